@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.25)
+project(gracecheck VERSION 0.1.0 LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+option(BUILD_TESTING "Build the tests" ON)
+option(GRACECHECK_WERROR "Treat compiler warnings as errors" OFF)
+
+# A run waits on protocol timers, so the default build favours compile time and checked containers.
+if(NOT CMAKE_BUILD_TYPE)
+    add_compile_options(-O1 -D_GLIBCXX_ASSERTIONS)
+endif()
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+                    -Wno-missing-field-initializers $<$<BOOL:${GRACECHECK_WERROR}>:-Werror>)
+# GCC 12 reports members of moved variants and optionals that are never read.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(pugixml REQUIRED)
+find_path(MUSTACHE_INCLUDE_DIR kainjow/mustache.hpp REQUIRED)
+pkg_check_modules(tins REQUIRED IMPORTED_TARGET libtins)
+pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(netlink REQUIRED IMPORTED_TARGET libnl-route-3.0)
+if(BUILD_TESTING)
+    enable_testing()
+    find_package(GTest REQUIRED)
+    find_package(rapidcheck REQUIRED)
+    include(GoogleTest)
+endif()
+
+include(cmake/modules.cmake)
+add_subdirectory(harness)
+
+# Cases register themselves, so nothing refers to their objects and an archive would lose them.
+gracecheck_module(testcases OBJECT PUBLIC script)
+gracecheck_embed(testcases gracecheck::testcases requirement_documents "testcases/requirements/*.json")

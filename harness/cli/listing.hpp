@@ -1,0 +1,13 @@
+#pragma once
+
+#include "script/case.hpp"
+
+/// The output of `list` and `coverage`.
+namespace gracecheck::cli {
+
+std::string list_text(const std::vector<const script::Case*>& cases);
+std::string list_json(const std::vector<const script::Case*>& cases);
+std::string coverage_text(const judge::Catalogue& catalogue, const std::vector<script::Case>& cases);
+std::string coverage_json(const judge::Catalogue& catalogue, const std::vector<script::Case>& cases);
+
+} // namespace gracecheck::cli

@@ -1,0 +1,120 @@
+#include "dut/configuration.hpp"
+
+#include <fmt/format.h>
+#include <kainjow/mustache.hpp>
+
+namespace gracecheck::dut {
+namespace {
+
+using kainjow::mustache::data;
+using Values = kainjow::mustache::object;
+
+data text(const std::string& value)
+{
+    return {value};
+}
+
+data flag(bool value)
+{
+    return {value ? data::type::bool_true : data::type::bool_false};
+}
+
+data seconds(std::optional<Seconds> value)
+{
+    return value ? text(std::to_string(value->count())) : flag(false);
+}
+
+Values values_of(const Interface& interface)
+{
+    const wire::Ipv4Prefix address = interface.attachment.address;
+    return {{"name", text(interface.attachment.name)},
+            {"address", text(address.address.str())},
+            {"prefix_length", text(std::to_string(address.length))},
+            {"network", text(address.network().str())},
+            {"broadcast", flag(interface.broadcast)},
+            {"point_to_point", flag(!interface.broadcast)},
+            {"priority", text(std::to_string(interface.priority))}};
+}
+
+Values values_of(const OspfSetup& ospf, const Timers& /*timers*/)
+{
+    const HelperPolicy& helper = ospf.helper;
+    kainjow::mustache::list accepted;
+    for (const wire::Ipv4Address router : helper.accepted_routers) {
+        accepted.push_back(text(router.str()));
+    }
+    return {{"router_id", text(ospf.router_id.str())},
+            {"helper", flag(helper.enabled)},
+            {"helper_planned_only", flag(helper.planned_only)},
+            {"helper_max_period", seconds(helper.max_period)},
+            {"helper_refused_router", helper.refused_router ? text(helper.refused_router->str()) : flag(false)},
+            {"helper_accepted_routers", accepted},
+            {"strict_lsa_checking", flag(helper.strict_lsa_checking)},
+            {"grace_period", seconds(ospf.grace_period)}};
+}
+
+Values values_of(const IsisSetup& isis, const Timers& timers)
+{
+    using wire::isis::Levels;
+    return {{"net", text(fmt::format("{}.{}.00", isis.area.str(), isis.system_id.str()))},
+            {"area", text(isis.area.str())},
+            {"system_id", text(isis.system_id.str())},
+            {"level_1_only", flag(isis.levels == Levels::one)},
+            {"level_2_only", flag(isis.levels == Levels::two)},
+            {"both_levels", flag(isis.levels == Levels::both)},
+            {"hello_multiplier", text(std::to_string(timers.dead_interval / timers.hello_interval))}};
+}
+
+Values values_of(const Setup& setup, const Timers& timers)
+{
+    Values values = std::visit([&](const auto& routing) { return values_of(routing, timers); }, setup.routing);
+    const bool isis = std::holds_alternative<IsisSetup>(setup.routing);
+    for (const auto& [name, member] : named_timers(isis ? wire::Protocol::isis : wire::Protocol::ospfv2)) {
+        values.emplace(name, seconds(timers.*member));
+    }
+    kainjow::mustache::list interfaces;
+    for (const Interface& interface : setup.interfaces) {
+        interfaces.emplace_back(values_of(interface));
+    }
+    values.emplace("interfaces", interfaces);
+    return values;
+}
+
+} // namespace
+
+std::string render(const std::string& text_template, const Setup& setup, const Timers& timers)
+{
+    kainjow::mustache::mustache engine(text_template);
+    engine.set_custom_escape([](const std::string& value) { return value; });
+    return engine.render(data(values_of(setup, timers)));
+}
+
+std::optional<std::string> template_fault(const std::string& text_template, wire::Protocol protocol)
+{
+    if (const kainjow::mustache::mustache engine(text_template); !engine.is_valid()) {
+        return engine.error_message();
+    }
+    Setup blank;
+    if (protocol == wire::Protocol::isis) {
+        blank.routing = IsisSetup{};
+    }
+    std::set<std::string> known;
+    for (const Values& values : {values_of(blank, {.hello_interval = 1s}), values_of(Interface{})}) {
+        for (const auto& [name, value] : values) {
+            known.insert(name);
+        }
+    }
+    // Mustache would put nothing in place of a misspelt name.
+    for (std::size_t open = text_template.find("{{"); open != std::string::npos;
+         open = text_template.find("{{", open + 2)) {
+        const std::size_t begin = std::min(text_template.find_first_not_of("{#^/& ", open), text_template.size());
+        const std::string name = text_template.substr(begin, text_template.find_first_of("} ", begin) - begin);
+        if (name != "." && !name.starts_with('!') && !known.contains(name)) {
+            return fmt::format("unknown template name '{}' (known for {}: {})", name, name_of(protocol),
+                               fmt::join(known, ", "));
+        }
+    }
+    return std::nullopt;
+}
+
+} // namespace gracecheck::dut

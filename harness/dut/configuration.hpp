@@ -1,0 +1,14 @@
+#pragma once
+
+#include "dut/profile.hpp"
+#include "dut/setup.hpp"
+
+namespace gracecheck::dut {
+
+/// Fills in a Mustache template with a case's set-up. Nothing is escaped.
+std::string render(const std::string& text_template, const Setup& setup, const Timers& timers);
+
+/// What is wrong with a template, if anything: its syntax, or a name that no set-up of this protocol gives.
+std::optional<std::string> template_fault(const std::string& text_template, wire::Protocol protocol);
+
+} // namespace gracecheck::dut

@@ -1,0 +1,99 @@
+#include "dut/profile.hpp"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <fstream>
+
+namespace gracecheck::dut {
+
+std::map<std::string_view, std::string_view> built_in_profiles(); // Generated from profiles/.
+
+namespace {
+
+constexpr std::size_t max_profile_size = 1U << 20U;
+
+std::string read_profile(const std::string& path)
+{
+    std::ifstream file(path, std::ios::binary);
+    std::string text(max_profile_size + 1, '\0');
+    file.read(text.data(), static_cast<std::streamsize>(text.size()));
+    if (!file.is_open() || file.bad()) {
+        throw std::system_error(errno, std::generic_category(), "cannot read it");
+    }
+    text.resize(file.gcount());
+    if (text.size() > max_profile_size) {
+        throw std::runtime_error("it is larger than 1 MiB");
+    }
+    return text;
+}
+
+} // namespace
+
+std::string_view name_of(wire::Protocol protocol)
+{
+    return protocol == wire::Protocol::isis ? "isis" : "ospfv2";
+}
+
+std::optional<wire::Protocol> protocol_named(std::string_view name)
+{
+    for (const wire::Protocol protocol : {wire::Protocol::ospfv2, wire::Protocol::isis}) {
+        if (name_of(protocol) == name) {
+            return protocol;
+        }
+    }
+    return std::nullopt;
+}
+
+std::vector<std::string_view> known_capabilities(wire::Protocol protocol)
+{
+    if (protocol == wire::Protocol::isis) {
+        return {"helper"};
+    }
+    return {"helper",
+            "helper.unplanned",
+            "helper.several",
+            "helper.lax-lsa-checking",
+            "helper.policy.never",
+            "helper.policy.planned-only",
+            "helper.policy.max-period",
+            "helper.policy.router-id",
+            "restarter"};
+}
+
+std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol)
+{
+    if (protocol == wire::Protocol::isis) {
+        return {{"hello_interval", &Timers::hello_interval},
+                {"holding_time", &Timers::dead_interval},
+                {"retransmit_interval", &Timers::retransmit_interval},
+                {"lsp_generation_interval", &Timers::origination_interval},
+                {"csnp_interval", &Timers::csnp_interval},
+                {"psnp_interval", &Timers::psnp_interval}};
+    }
+    return {{"hello_interval", &Timers::hello_interval},
+            {"dead_interval", &Timers::dead_interval},
+            {"retransmit_interval", &Timers::retransmit_interval},
+            {"min_ls_interval", &Timers::origination_interval}};
+}
+
+Profile load_profile(const std::string& name_or_path)
+{
+    const auto built_in = built_in_profiles();
+    if (const auto found = built_in.find(name_or_path); found != built_in.end()) {
+        return parse_profile(found->second);
+    }
+    if (std::error_code error; !std::filesystem::exists(name_or_path, error) && !error) {
+        std::vector<std::string_view> names(built_in.size());
+        std::ranges::transform(built_in, names.begin(), [](const auto& entry) { return entry.first; });
+        throw std::runtime_error(fmt::format("'{}' is neither a profile file nor a built-in DUT ({})", name_or_path,
+                                             fmt::join(names, ", ")));
+    }
+    try {
+        return parse_profile(read_profile(name_or_path));
+    } catch (const std::runtime_error& error) {
+        throw std::runtime_error(fmt::format("profile {}: {}", name_or_path, error.what()));
+    }
+}
+
+} // namespace gracecheck::dut

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "wire/frame.hpp"
+#include "wire/time.hpp"
+
+#include <map>
+#include <set>
+
+/// A profile says, as data, what a DUT claims and how to configure and run it. docs/profiles.md describes the format.
+namespace gracecheck::dut {
+
+using Command = std::vector<std::string>;
+
+/// The values that the DUT runs with. Every window derives from them.
+struct Timers {
+    Seconds hello_interval{};
+    Seconds dead_interval{}; ///< In IS-IS, the holding time.
+    Seconds retransmit_interval{};
+    Seconds origination_interval{}; ///< MinLSInterval, or the minimum LSP generation interval.
+    Seconds csnp_interval{};
+    Seconds psnp_interval{};
+};
+
+struct File {
+    std::string path;
+    std::string text_template;
+};
+
+struct Daemon {
+    std::string name;
+    Command command;
+    std::string ready; ///< A path that exists once the next daemon may start.
+};
+
+struct Step {
+    enum class Kind : std::uint8_t { run, start, stop, await_exit };
+
+    Kind kind = Kind::run;
+    std::string daemon; ///< For all but `run`.
+    Command arguments;  ///< The command of `run`, or what `start` adds to the daemon's.
+};
+
+/// All that applies to one protocol, with the profile's common files and daemons ahead of its own.
+struct ProtocolProfile {
+    std::set<std::string, std::less<>> capabilities;
+    Timers timers;
+    std::vector<File> files;
+    std::vector<Daemon> daemons;
+    std::map<std::string, std::vector<Step>, std::less<>> actions;
+};
+
+struct Profile {
+    std::string name;
+    Command version_command;
+    /// What is added to every window for scheduling and processing.
+    Duration tolerance = 1s;
+    /// How long the DUT may take to send its first packet, and a step of an action to finish.
+    Duration timeout = 20s;
+    std::vector<std::string> private_directories;
+    std::map<wire::Protocol, ProtocolProfile> protocols;
+};
+
+/// The protocol's name in profiles and case ids.
+std::string_view name_of(wire::Protocol protocol);
+std::optional<wire::Protocol> protocol_named(std::string_view name);
+std::vector<std::string_view> known_capabilities(wire::Protocol protocol);
+/// Each timer's name in profiles and templates.
+std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol);
+
+/// Throws std::runtime_error, naming the place and the cause, if the text is not a valid profile.
+Profile parse_profile(std::string_view json);
+/// A built-in profile by its name, or any other by its path.
+Profile load_profile(const std::string& name_or_path);
+
+} // namespace gracecheck::dut

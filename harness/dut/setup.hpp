@@ -1,0 +1,47 @@
+#pragma once
+
+#include "lab/network.hpp"
+#include "wire/isis/id.hpp"
+
+#include <optional>
+
+namespace gracecheck::dut {
+
+struct Interface {
+    std::string link_name; ///< What the capture calls the link.
+    lab::Attachment attachment;
+    bool broadcast = false;
+    std::uint8_t priority = 1;
+};
+
+/// RFC 3623 3.1 (4) and Appendix B.2.
+struct HelperPolicy {
+    bool enabled = true;
+    bool planned_only = false;
+    bool strict_lsa_checking = true;
+    std::optional<Seconds> max_period;
+    std::optional<wire::Ipv4Address> refused_router;
+    /// With `refused_router`: the other routers of the case, for a DUT that takes only a list of those to help.
+    std::vector<wire::Ipv4Address> accepted_routers;
+};
+
+struct OspfSetup {
+    wire::Ipv4Address router_id;
+    HelperPolicy helper;
+    /// If set, the DUT is to be able to restart gracefully itself, and to ask for this grace period.
+    std::optional<Seconds> grace_period;
+};
+
+struct IsisSetup {
+    wire::isis::SystemId system_id;
+    wire::isis::AreaAddress area;
+    wire::isis::Levels levels = wire::isis::Levels::both;
+};
+
+/// How a case wants the DUT configured, in no vendor's terms. Link N leads to interface N.
+struct Setup {
+    std::vector<Interface> interfaces;
+    std::variant<OspfSetup, IsisSetup> routing;
+};
+
+} // namespace gracecheck::dut

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "judge/trace.hpp"
+#include "judge/verdict.hpp"
+
+#include <functional>
+
+namespace gracecheck::judge {
+
+/// A kind of frame.
+struct Pattern {
+    std::string description; ///< A noun phrase: "a hello that names 192.0.2.2 as DR".
+    std::function<bool(const Record&)> matches;
+};
+
+/// What one of the DUT's frames says about a condition.
+struct Reading {
+    bool holds = false;
+    std::string text;
+};
+
+/// A state of the DUT that its frames reveal, and that lasts until a later frame says otherwise.
+struct Condition {
+    std::string if_true;  ///< A clause: "the DUT advertises its adjacency to 198.18.0.2".
+    std::string if_false; ///< The opposite clause.
+    /// Sees the DUT's frames of one session in order, and may keep state. Each query runs its own copy.
+    std::function<std::optional<Reading>(const Record&)> observe;
+};
+
+Condition operator!(Condition condition);
+Condition both(Condition a, Condition b);
+
+struct Sample {
+    const Record* record = nullptr;
+    Reading reading;
+};
+
+/// Every reading of a condition in one session.
+std::vector<Sample> sample(const Trace& trace, std::size_t session, const Condition& condition);
+
+/// A gap between the DUT's frames that is longer than the trace's limit.
+struct Silence {
+    const Record* last_frame = nullptr;
+    Duration length{};
+};
+
+/// The first such gap that touches the window. None begins before the DUT's first frame or during an outage.
+std::optional<Silence> find_silence(const Trace& trace, std::size_t session, Window window);
+
+/// Where a query looks. The stimulus is a frame in the trace, which proves that it was sent.
+struct Scope {
+    const Trace* trace = nullptr;
+    const Record* stimulus = nullptr;
+    Window window;
+};
+
+// A finding that rests on the absence of frames needs a DUT that talked through the window and after it.
+// With a silent DUT it is undecided.
+
+/// The DUT sends such a frame in the window, and after the stimulus.
+Finding dut_sends(const Scope& scope, const Pattern& pattern);
+Finding dut_never_sends(const Scope& scope, const Pattern& pattern);
+/// The condition holds as the window begins, and to its end.
+Finding keeps(const Scope& scope, const Condition& condition);
+/// The condition holds as the window begins, or comes to hold before its end.
+Finding reaches(const Scope& scope, const Condition& condition);
+
+} // namespace gracecheck::judge

@@ -1,0 +1,14 @@
+#include "judge/trace.hpp"
+
+namespace gracecheck::judge {
+
+Record& Trace::add(Time time, wire::LinkId link, Sender sender, wire::Bytes bytes)
+{
+    // The kernel stamps what arrives and the tester what it sends, so the two can cross by a hair.
+    time = records.empty() ? time : std::max(time, records.back().time);
+    wire::Frame frame = wire::decode_frame(bytes);
+    return records.emplace_back(
+        Record{records.size() + 1, time, link, sender, sessions.size() - 1, std::move(bytes), std::move(frame)});
+}
+
+} // namespace gracecheck::judge

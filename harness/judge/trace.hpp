@@ -1,0 +1,51 @@
+#pragma once
+
+#include "wire/frame.hpp"
+#include "wire/time.hpp"
+
+#include <deque>
+
+namespace gracecheck::judge {
+
+enum class Sender : std::uint8_t { tester, dut };
+
+struct Record {
+    std::size_t number = 0; ///< As Wireshark counts, from 1.
+    Time time;
+    wire::LinkId link{};
+    Sender sender = Sender::tester;
+    std::size_t session = 0;
+    wire::Bytes bytes;
+    wire::Frame frame;
+    bool malformed_on_purpose = false;
+
+    /// Only its routing protocol shows that a DUT is alive: its kernel answers ARP without it.
+    [[nodiscard]] bool shows_life() const { return sender == Sender::dut && frame.protocol().has_value(); }
+};
+
+struct Window {
+    Time begin;
+    Time end;
+
+    [[nodiscard]] bool contains(Time time) const { return begin <= time && time <= end; }
+    [[nodiscard]] Duration length() const { return end - begin; }
+};
+
+/// Every frame of one case, in order of time. A reference to a record stays valid.
+struct Trace {
+    std::vector<std::string> link_names;
+    std::deque<Record> records;
+    /// One for each fresh DUT. What one of them did says nothing about the next.
+    std::vector<Window> sessions;
+    /// When the DUT was restarting at the tester's wish, and so was free to be silent.
+    std::vector<Window> outages;
+    /// The longest that a working DUT stays silent.
+    Duration silence_limit{};
+
+    void begin_session(Time now) { sessions.push_back({now, now}); }
+    /// Notes that every frame up to `now` is in the trace.
+    void extend(Time now) { sessions.back().end = std::max(sessions.back().end, now); }
+    Record& add(Time time, wire::LinkId link, Sender sender, wire::Bytes bytes);
+};
+
+} // namespace gracecheck::judge

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "judge/requirement.hpp"
+
+#include <array>
+
+namespace gracecheck::judge {
+
+enum class Verdict : std::uint8_t { pass, fail, warn, unsupported, inconclusive, error };
+
+inline constexpr std::array all_verdicts{Verdict::pass,        Verdict::fail,         Verdict::warn,
+                                         Verdict::unsupported, Verdict::inconclusive, Verdict::error};
+
+std::string_view name_of(Verdict verdict);
+/// Throws std::invalid_argument for any other text than `name_of` gives.
+Verdict parse_verdict(std::string_view name);
+
+enum class Outcome : std::uint8_t {
+    open, ///< The trace does not yet reach far enough.
+    held,
+    violated,
+    undecided, ///< The trace reaches far enough, but proves nothing.
+};
+
+/// What a query found in a trace.
+struct Finding {
+    Outcome outcome = Outcome::open;
+    std::string expected;
+    std::string observed;
+    std::vector<std::size_t> frames;
+};
+
+struct Check {
+    Requirement requirement;
+    Verdict verdict = Verdict::inconclusive;
+    std::string expected;
+    std::string observed;
+    std::vector<std::size_t> frames;
+};
+
+/// What a DUT did where it is free to choose. It never affects the verdict.
+struct Observation {
+    std::string requirement;
+    std::string observed;
+    std::vector<std::size_t> frames;
+};
+
+/// Throws std::logic_error for a MAY, which nothing can violate.
+Check to_check(const Requirement& requirement, Finding finding);
+
+struct Judgement {
+    Verdict verdict = Verdict::inconclusive;
+    std::string reason;
+    std::vector<Check> checks;
+    std::vector<Observation> observations;
+
+    /// Takes this verdict if it outranks the present one: error, fail, inconclusive, warn, pass.
+    void raise(Verdict to, const std::string& why);
+};
+
+/// The verdict that the checks amount to. With no checks it is inconclusive.
+Judgement conclude(std::vector<Check> checks);
+
+} // namespace gracecheck::judge

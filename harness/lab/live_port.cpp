@@ -1,0 +1,69 @@
+#include "lab/live_port.hpp"
+
+#include <fmt/core.h>
+#include <pcap/pcap.h>
+
+namespace gracecheck::lab {
+namespace {
+
+constexpr int link_overhead = 22; // The Ethernet header and two VLAN tags.
+constexpr int buffer_size = 2 << 20;
+constexpr int frames_per_drain = 2048;
+
+} // namespace
+
+LivePort::LivePort(const std::string& interface, std::uint16_t mtu) : handle_(nullptr, pcap_close)
+{
+    std::array<char, PCAP_ERRBUF_SIZE> error{};
+    handle_.reset(pcap_create(interface.c_str(), error.data()));
+    pcap* const handle = handle_.get();
+    if (handle == nullptr) {
+        throw std::runtime_error(fmt::format("cannot open {}: {}", interface, error.data()));
+    }
+    if (pcap_set_snaplen(handle, mtu + link_overhead) < 0 || pcap_set_promisc(handle, 1) < 0 ||
+        pcap_set_immediate_mode(handle, 1) < 0 || pcap_set_buffer_size(handle, buffer_size) < 0 ||
+        pcap_set_tstamp_precision(handle, PCAP_TSTAMP_PRECISION_NANO) < 0 || pcap_activate(handle) < 0 ||
+        pcap_setdirection(handle, PCAP_D_IN) < 0 || pcap_setnonblock(handle, 1, error.data()) < 0) {
+        throw std::runtime_error(fmt::format("cannot capture on {}: {}", interface, pcap_geterr(handle)));
+    }
+}
+
+int LivePort::fd() const
+{
+    return pcap_get_selectable_fd(handle_.get());
+}
+
+void LivePort::send(wire::ByteView frame)
+{
+    if (pcap_inject(handle_.get(), frame.data(), frame.size()) < 0) {
+        ++unsent_;
+    }
+}
+
+void LivePort::drain(const Handler& handler)
+{
+    for (int count = 0; count < frames_per_drain; ++count) {
+        pcap_pkthdr* header = nullptr;
+        const u_char* data = nullptr;
+        const int result = pcap_next_ex(handle_.get(), &header, &data);
+        if (result < 0) {
+            throw std::runtime_error(fmt::format("the capture failed: {}", pcap_geterr(handle_.get())));
+        }
+        if (result == 0) {
+            return;
+        }
+        const auto stamp = std::chrono::seconds(header->ts.tv_sec) + std::chrono::nanoseconds(header->ts.tv_usec);
+        handler(std::chrono::system_clock::time_point(stamp), {data, header->caplen});
+    }
+}
+
+std::size_t LivePort::lost_frames()
+{
+    pcap_stat statistics{};
+    if (pcap_stats(handle_.get(), &statistics) < 0) {
+        throw std::runtime_error(fmt::format("cannot read capture statistics: {}", pcap_geterr(handle_.get())));
+    }
+    return statistics.ps_drop + unsent_;
+}
+
+} // namespace gracecheck::lab

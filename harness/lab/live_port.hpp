@@ -1,0 +1,32 @@
+#pragma once
+
+#include "wire/bytes.hpp"
+
+#include <chrono>
+#include <functional>
+#include <memory>
+
+struct pcap;
+
+namespace gracecheck::lab {
+
+/// Sends and receives the raw frames of one interface, through libpcap.
+class LivePort {
+public:
+    using Handler = std::function<void(std::chrono::system_clock::time_point, wire::ByteView)>;
+
+    LivePort(const std::string& interface, std::uint16_t mtu);
+
+    [[nodiscard]] int fd() const;
+    void send(wire::ByteView frame);
+    /// Hands over the frames that are waiting, with the kernel's time stamps. It takes a bounded number at a time.
+    void drain(const Handler& handler);
+    /// Frames that the kernel dropped on the way in or refused on the way out.
+    std::size_t lost_frames();
+
+private:
+    std::unique_ptr<pcap, void (*)(pcap*)> handle_;
+    std::size_t unsent_ = 0;
+};
+
+} // namespace gracecheck::lab

@@ -1,0 +1,94 @@
+#include "lab/netlink.hpp"
+
+#include "lab/process.hpp"
+
+#include <fmt/core.h>
+#include <net/if.h>
+#include <netlink/netlink.h>
+#include <netlink/route/addr.h>
+#include <netlink/route/link.h>
+#include <netlink/route/link/veth.h>
+extern "C" {
+#include <netlink/route/link/inet6.h>
+}
+
+namespace gracecheck::lab {
+namespace {
+
+template <class T>
+using Owned = std::unique_ptr<T, void (*)(T*)>;
+
+template <class T>
+Owned<T> own(T* object, void (*release)(T*))
+{
+    if (object == nullptr) {
+        throw std::bad_alloc();
+    }
+    return {object, release};
+}
+
+void expect(int result, const std::string& what)
+{
+    if (result < 0) {
+        throw std::runtime_error(fmt::format("cannot {}: {}", what, nl_geterror(result)));
+    }
+}
+
+Owned<nl_addr> address_of(int family, wire::ByteView octets)
+{
+    return own(nl_addr_build(family, octets.data(), octets.size()), nl_addr_put);
+}
+
+Owned<rtnl_link> find_link(nl_sock* socket, const std::string& name)
+{
+    rtnl_link* link = nullptr;
+    expect(rtnl_link_get_kernel(socket, 0, name.c_str(), &link), "find interface " + name);
+    return own(link, rtnl_link_put);
+}
+
+} // namespace
+
+Netlink::Netlink() : socket_(own(nl_socket_alloc(), nl_socket_free))
+{
+    if (!is_isolated()) {
+        throw std::logic_error("refusing to configure the host's network");
+    }
+    expect(nl_connect(socket_.get(), NETLINK_ROUTE), "open a netlink socket");
+}
+
+void Netlink::add_veth(const std::string& name, std::uint16_t mtu, const Attachment& far_end, const Namespace& far_side)
+{
+    const auto link = own(rtnl_link_veth_alloc(), rtnl_link_put);
+    const auto peer = own(rtnl_link_veth_get_peer(link.get()), rtnl_link_put);
+    rtnl_link_set_name(link.get(), name.c_str());
+    rtnl_link_set_mtu(link.get(), mtu);
+    rtnl_link_set_name(peer.get(), far_end.name.c_str());
+    rtnl_link_set_mtu(peer.get(), mtu);
+    rtnl_link_set_addr(peer.get(), address_of(AF_LLC, far_end.mac.octets).get());
+    rtnl_link_set_ns_fd(peer.get(), far_side.fd());
+    expect(rtnl_link_add(socket_.get(), link.get(), NLM_F_CREATE | NLM_F_EXCL), "create a veth pair");
+}
+
+void Netlink::add_address(const std::string& name, wire::Ipv4Prefix address)
+{
+    const auto local = address_of(AF_INET, wire::Writer().u32(address.address.value).view());
+    nl_addr_set_prefixlen(local.get(), address.length);
+    const auto request = own(rtnl_addr_alloc(), rtnl_addr_put);
+    rtnl_addr_set_ifindex(request.get(), rtnl_link_get_ifindex(find_link(socket_.get(), name).get()));
+    expect(rtnl_addr_set_local(request.get(), local.get()), "use address " + address.str());
+    expect(rtnl_addr_add(socket_.get(), request.get(), 0), fmt::format("add {} to {}", address.str(), name));
+}
+
+void Netlink::set_up(const std::string& name)
+{
+    const auto link = find_link(socket_.get(), name);
+    const auto no_address = own(rtnl_link_alloc(), rtnl_link_put);
+    rtnl_link_inet6_set_addr_gen_mode(no_address.get(), rtnl_link_inet6_str2addrgenmode("none"));
+    rtnl_link_change(socket_.get(), link.get(), no_address.get(), 0); // Fails only where there is no IPv6 to silence.
+
+    const auto up = own(rtnl_link_alloc(), rtnl_link_put);
+    rtnl_link_set_flags(up.get(), IFF_UP);
+    expect(rtnl_link_change(socket_.get(), link.get(), up.get(), 0), "bring up " + name);
+}
+
+} // namespace gracecheck::lab

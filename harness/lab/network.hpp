@@ -1,0 +1,40 @@
+#pragma once
+
+#include "wire/address.hpp"
+#include "wire/bytes.hpp"
+#include "wire/time.hpp"
+
+namespace gracecheck::lab {
+
+/// The DUT's end of a link.
+struct Attachment {
+    std::string name;
+    wire::MacAddress mac;
+    wire::Ipv4Prefix address;
+};
+
+/// A frame from the DUT.
+struct Arrival {
+    Time time;
+    wire::LinkId link{};
+    wire::Bytes bytes;
+};
+
+/// A case's clock and its links to the DUT. A case sees nothing else of the world.
+class Network {
+public:
+    Network() = default;
+    Network(const Network&) = delete;
+    Network& operator=(const Network&) = delete;
+    virtual ~Network() = default;
+
+    [[nodiscard]] virtual Time now() const = 0;
+    [[nodiscard]] virtual std::uint16_t mtu(wire::LinkId link) const = 0;
+    virtual void send(wire::LinkId link, wire::ByteView frame) = 0;
+    /// The frames that have arrived, oldest first. If there are none, waits for one, but not beyond `deadline`.
+    virtual std::vector<Arrival> receive(Time deadline) = 0;
+    /// How many frames were lost on the tester's side, in either direction.
+    virtual std::size_t lost_frames() = 0;
+};
+
+} // namespace gracecheck::lab

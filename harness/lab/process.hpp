@@ -1,0 +1,56 @@
+#pragma once
+
+#include "lab/descriptor.hpp"
+
+#include <sys/types.h>
+
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <vector>
+
+namespace gracecheck::lab {
+
+struct Exit {
+    int status = 0; ///< As waitpid gives it.
+
+    [[nodiscard]] bool succeeded() const { return status == 0; }
+    /// "exited with status 1" or "was killed by signal 9 (Killed)".
+    [[nodiscard]] std::string str() const;
+};
+
+/// Owns a child process and a pipe from it. The child is killed if it still runs when its owner ends.
+class Process {
+public:
+    /// Runs a program, with its standard output and error in the pipe. `prepare` runs in the child first.
+    /// Throws std::runtime_error, with the cause, if the program cannot be started.
+    static Process run(const std::vector<std::string>& command, const std::function<void()>& prepare = {});
+
+    /// Runs `body` in a copy of this process, and puts its result in the pipe. The copy is the first process of new
+    /// PID, network, mount, UTS and IPC namespaces, and of a user namespace unless this process is root.
+    /// When it ends, or this process is killed, the kernel ends and removes everything in them.
+    static Process isolate(const std::function<std::string()>& body);
+
+    Process(Process&& other) noexcept;
+    Process& operator=(Process&&) = delete;
+    ~Process();
+
+    [[nodiscard]] const Descriptor& output() const { return output_; }
+    /// How it ended, if it has.
+    std::optional<Exit> poll();
+    /// Waits for its end, but no longer than `limit`, and appends the beginning of its output.
+    std::optional<Exit> finish(std::chrono::nanoseconds limit, std::string& output);
+    void signal(int number) const;
+
+private:
+    Process(pid_t pid, Descriptor output) : pid_(pid), output_(std::move(output)) {}
+
+    pid_t pid_;
+    Descriptor output_;
+    std::optional<Exit> exit_;
+};
+
+/// Whether this process runs inside `Process::isolate`. Nothing outside it may touch links or mounts.
+bool is_isolated();
+
+} // namespace gracecheck::lab

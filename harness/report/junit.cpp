@@ -1,0 +1,78 @@
+// junit.xml. JUnit has no word for a warning, so a warn is a test that passed and says why in its output.
+#include "report/report.hpp"
+
+#include <fmt/core.h>
+#include <pugixml.hpp>
+
+#include <algorithm>
+#include <sstream>
+
+namespace gracecheck::report {
+namespace {
+
+using judge::Verdict;
+
+void set(pugi::xml_node node, const char* name, const std::string& value)
+{
+    node.append_attribute(name) = printable(value).c_str();
+}
+
+std::string seconds(Duration duration)
+{
+    return fmt::format("{:.3f}", in_seconds(duration));
+}
+
+pugi::xml_node add_test(pugi::xml_node suite, const std::string& id, Duration duration)
+{
+    std::string group = id.substr(0, id.find('/', id.find('/') + 1));
+    std::ranges::replace(group, '/', '.');
+    pugi::xml_node test = suite.append_child("testcase");
+    set(test, "name", id);
+    set(test, "classname", group);
+    set(test, "time", seconds(duration));
+    return test;
+}
+
+void add_result(pugi::xml_node test, const CaseResult& result)
+{
+    const Verdict verdict = result.judgement.verdict;
+    if (verdict == Verdict::unsupported) {
+        set(test.append_child("skipped"), "message", result.judgement.reason);
+    } else if (verdict == Verdict::warn) {
+        test.append_child("system-out").text() = ("warn\n" + explain(result, "")).c_str();
+    } else if (verdict != Verdict::pass) {
+        const pugi::xml_node problem = test.append_child(verdict == Verdict::fail ? "failure" : "error");
+        set(problem, "type", std::string(name_of(verdict)));
+        set(problem, "message", result.judgement.reason);
+        problem.text() = explain(result, "").c_str();
+    }
+}
+
+} // namespace
+
+std::string to_junit(const Report& report)
+{
+    pugi::xml_document document;
+    pugi::xml_node suites = document.append_child("testsuites");
+    const pugi::xml_node suite = suites.append_child("testsuite");
+    for (const pugi::xml_node node : {suites, suite}) {
+        set(node, "name", fmt::format("gracecheck: {} {}", report.dut_name, report.dut_version));
+        set(node, "tests", std::to_string(report.cases.size() + report.not_run.size()));
+        set(node, "failures", std::to_string(report.count(Verdict::fail)));
+        set(node, "errors",
+            std::to_string(report.count(Verdict::error) + report.count(Verdict::inconclusive) + report.not_run.size()));
+        set(node, "time", seconds(report.wall));
+    }
+    set(suite, "skipped", std::to_string(report.count(Verdict::unsupported)));
+    for (const CaseResult& result : report.cases) {
+        add_result(add_test(suite, result.id, result.duration), result);
+    }
+    for (const std::string& id : report.not_run) {
+        set(add_test(suite, id, {}).append_child("error"), "message", "the run ended before this case did");
+    }
+    std::ostringstream text;
+    document.save(text, "  ");
+    return text.str();
+}
+
+} // namespace gracecheck::report

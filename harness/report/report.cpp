@@ -1,0 +1,102 @@
+#include "report/report.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+
+namespace gracecheck::report {
+namespace {
+
+using judge::Verdict;
+
+/// The length of the printable UTF-8 character that `text` begins with, or zero.
+std::size_t printable_length(std::string_view text)
+{
+    const auto first = static_cast<unsigned char>(text[0]);
+    if (first < 0x80) {
+        return first >= 0x20 && first != 0x7f ? 1 : 0;
+    }
+    const auto length = static_cast<std::size_t>(std::countl_one(first));
+    if (length < 2 || length > 4 || length > text.size()) {
+        return 0;
+    }
+    std::uint32_t code = first & (0x7fU >> length);
+    for (const char next : text.substr(1, length - 1)) {
+        const auto octet = static_cast<unsigned char>(next);
+        if ((octet & 0xc0U) != 0x80) {
+            return 0;
+        }
+        code = code << 6U | (octet & 0x3fU);
+    }
+    constexpr std::array<std::uint32_t, 3> lowest{0xa0, 0x800, 0x10000}; // Below 0xa0 lie the C1 controls.
+    const bool barred = (code >= 0xd800 && code <= 0xdfff) || code == 0xfffe || code == 0xffff || code > 0x10ffff;
+    return code >= lowest.at(length - 2) && !barred ? length : 0;
+}
+
+} // namespace
+
+std::size_t Report::count(Verdict verdict) const
+{
+    return std::ranges::count(cases, verdict, [](const CaseResult& result) { return result.judgement.verdict; });
+}
+
+bool Report::judged_anything() const
+{
+    return count(Verdict::pass) + count(Verdict::fail) + count(Verdict::warn) > 0;
+}
+
+int exit_status_of(const Report& report)
+{
+    if (report.count(Verdict::error) > 0 || !report.judged_anything()) {
+        return exit_status::trouble;
+    }
+    if (report.count(Verdict::fail) > 0) {
+        return exit_status::failed;
+    }
+    return report.count(Verdict::inconclusive) > 0 ? exit_status::inconclusive : exit_status::ok;
+}
+
+std::string explain(const CaseResult& result, const std::filesystem::path& folder)
+{
+    std::string text;
+    const auto line = [&](std::string_view label, std::string_view value) {
+        text += fmt::format("  {:<12} {}\n", label, printable(value));
+    };
+    bool reason_shown = false;
+    for (const judge::Check& check : result.judgement.checks) {
+        if (check.verdict == Verdict::fail || check.verdict == Verdict::warn) {
+            line("requirement", fmt::format("{} ({})", check.requirement.id, name_of(check.requirement.level)));
+            line("", check.requirement.text);
+            line("expected", check.expected);
+            line("observed", check.observed);
+            line("frames", fmt::format("{}", fmt::join(check.frames, ", ")));
+            reason_shown = reason_shown || check.verdict == result.judgement.verdict;
+        }
+    }
+    if (!reason_shown) {
+        line("reason", result.judgement.reason);
+    }
+    if (!result.capture.empty()) {
+        line("capture", (folder / result.capture).string());
+    }
+    if (!reason_shown && !result.log.empty()) {
+        line("DUT's log", (folder / result.log).string());
+    }
+    line("rerun", result.rerun);
+    return text;
+}
+
+std::string printable(std::string_view text)
+{
+    std::string result;
+    while (!text.empty()) {
+        const std::size_t length = printable_length(text);
+        result += length > 0 ? std::string(text.substr(0, length))
+                             : fmt::format("\\x{:02x}", static_cast<unsigned char>(text[0]));
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    return result;
+}
+
+} // namespace gracecheck::report

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "script/case.hpp"
+
+#include <iosfwd>
+
+namespace gracecheck::runner {
+
+struct RunOptions {
+    std::string program; ///< How gracecheck was called, for the commands that rerun a case.
+    std::string dut;
+    std::string out;
+    std::size_t jobs = 1;
+};
+
+/// A case mostly waits, so there are many to a core.
+std::size_t default_jobs();
+
+/// Runs the cases side by side, shows them on `out`, writes the report and returns the exit status.
+/// Throws std::runtime_error if the run cannot begin.
+int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue, const RunOptions& options,
+        std::ostream& out);
+
+} // namespace gracecheck::runner

@@ -1,0 +1,121 @@
+#include "script/case.hpp"
+
+#include "judge/monitor.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::script {
+namespace {
+
+using judge::Verdict;
+
+std::vector<Case>& registry()
+{
+    static std::vector<Case> cases;
+    return cases;
+}
+
+/// Keeps `list` and `coverage` honest, and a script that checked nothing from passing on the monitors' word.
+void hold_to_declaration(judge::Judgement& judgement, const Case& test, const Lab& lab)
+{
+    std::set<std::string> touched{std::string(judge::survival_requirement)};
+    for (const judge::Check& check : lab.checks()) {
+        touched.insert(check.requirement.id);
+    }
+    for (const judge::Observation& observation : lab.observations()) {
+        touched.insert(observation.requirement);
+    }
+    for (const std::string& id : test.requirements) {
+        if (touched.erase(id) == 0 && judgement.verdict == Verdict::pass) {
+            judgement.raise(Verdict::error, fmt::format("the case declares {} but did not check it", id));
+        }
+    }
+    touched.erase(std::string(judge::survival_requirement));
+    if (!touched.empty()) {
+        judgement.raise(Verdict::error, fmt::format("the case checked {} but does not declare it", *touched.begin()));
+    }
+    if (lab.checks().empty() && judgement.verdict == Verdict::pass) {
+        judgement.raise(Verdict::error, "the case checked nothing");
+    }
+}
+
+} // namespace
+
+wire::Protocol Case::protocol() const
+{
+    if (const auto named = dut::protocol_named(std::string_view(id).substr(0, id.find('/')))) {
+        return *named;
+    }
+    throw std::logic_error(fmt::format("case {} names no protocol", id));
+}
+
+std::optional<std::string> Case::unsupported_by(const dut::Profile& profile) const
+{
+    const std::string_view name = dut::name_of(protocol());
+    const auto found = profile.protocols.find(protocol());
+    if (found == profile.protocols.end()) {
+        return fmt::format("the profile does not claim {}", name);
+    }
+    for (const std::string& capability : needs.claimed) {
+        if (!found->second.capabilities.contains(capability)) {
+            return fmt::format("the profile does not claim the {} capability '{}'", name, capability);
+        }
+    }
+    for (const std::string& capability : needs.unclaimed) {
+        if (found->second.capabilities.contains(capability)) {
+            return fmt::format("the case is for routers without the {} capability '{}'", name, capability);
+        }
+    }
+    return std::nullopt;
+}
+
+judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalogue)
+{
+    std::optional<std::string> death;
+    std::optional<std::pair<Verdict, std::string>> cut_short;
+    try {
+        test.script(lab);
+    } catch (const DutDied& event) {
+        death = event.what();
+    } catch (const Inconclusive& event) {
+        cut_short = {Verdict::inconclusive, event.what()};
+    } catch (const std::exception& event) {
+        cut_short = {Verdict::error, event.what()};
+    }
+
+    std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
+    checks.insert(checks.end(), lab.checks().begin(), lab.checks().end());
+    const std::optional<std::string> handicap = lab.handicap();
+    for (judge::Check& check : checks) {
+        // No lateness of the tester's excuses a crash.
+        if (handicap && !(death && check.requirement.id == judge::survival_requirement)) {
+            check.verdict = Verdict::inconclusive;
+        }
+    }
+
+    judge::Judgement judgement = judge::conclude(std::move(checks));
+    judgement.observations = lab.observations();
+    if (cut_short) {
+        judgement.raise(cut_short->first, cut_short->second);
+    }
+    if (judgement.verdict == Verdict::inconclusive) {
+        judgement.reason = handicap.value_or(cut_short ? cut_short->second : judgement.reason);
+    }
+    hold_to_declaration(judgement, test, lab);
+    return judgement;
+}
+
+const std::vector<Case>& all_cases()
+{
+    return registry();
+}
+
+void register_case(Case test)
+{
+    test.requirements.emplace_back(judge::survival_requirement);
+    std::vector<Case>& cases = registry();
+    const auto position = std::ranges::lower_bound(cases, test.id, {}, &Case::id);
+    cases.insert(position, std::move(test));
+}
+
+} // namespace gracecheck::script

@@ -1,0 +1,86 @@
+#pragma once
+
+#include "script/lab.hpp"
+
+namespace gracecheck::script {
+
+struct Needs {
+    std::vector<std::string> claimed;   ///< Capabilities that the profile must claim.
+    std::vector<std::string> unclaimed; ///< Capabilities that it must not claim.
+};
+
+struct Case {
+    std::string id; ///< protocol/role/name/variant
+    std::string title;
+    Needs needs;
+    /// Exactly what a passing run checks or observes. Any difference makes the verdict an error.
+    std::vector<std::string> requirements;
+    std::function<void(Lab&)> script;
+
+    [[nodiscard]] wire::Protocol protocol() const;
+    /// Why the case does not apply to this DUT, if it does not.
+    [[nodiscard]] std::optional<std::string> unsupported_by(const dut::Profile& profile) const;
+};
+
+/// Runs the script and the monitors, and gives the verdict. Whatever goes wrong becomes part of it.
+judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalogue);
+
+/// Every case in the program, in order of id.
+const std::vector<Case>& all_cases();
+void register_case(Case test);
+
+template <class... Names>
+Needs needs(Names... capabilities)
+{
+    return {.claimed = {capabilities...}};
+}
+template <class... Names>
+Needs lacks(Names... capabilities)
+{
+    return {.unclaimed = {capabilities...}};
+}
+template <class... Ids>
+std::vector<std::string> covers(Ids... requirements)
+{
+    return {requirements...};
+}
+template <class Variant, class... More>
+std::vector<Variant> on(Variant first, More... more)
+{
+    return {first, more...};
+}
+
+/// Registers `script(lab, variant)` once for each variant, under `name` followed by the variant's own name.
+template <class Variant, class Script>
+void add_cases(const std::string& name, const std::string& title, const std::vector<Variant>& variants,
+               const Needs& needed, const std::vector<std::string>& requirements, const Script& script)
+{
+    for (const Variant& variant : variants) {
+        register_case({name + "/" + std::string(variant.name), title, needed, requirements,
+                       [=](Lab& lab) { script(lab, variant); }});
+    }
+}
+
+} // namespace gracecheck::script
+
+#define GRACECHECK_JOIN_TOKENS(a, b) a##b
+#define GRACECHECK_JOIN(a, b) GRACECHECK_JOIN_TOKENS(a, b)
+
+#define GRACECHECK_CASES(function)                                                                                     \
+    static void function();                                                                                            \
+    [[maybe_unused]] static const bool GRACECHECK_JOIN(function, _done) = (function(), true);                          \
+    static void function()
+
+#define GRACECHECK_CASE(function, name, title, variants, ...)                                                          \
+    static void function(Lab&, const std::decay_t<decltype(variants)>::value_type&);                                   \
+    GRACECHECK_CASES(GRACECHECK_JOIN(function, _registration))                                                         \
+    {                                                                                                                  \
+        add_cases(name, title, variants, __VA_ARGS__, function);                                                       \
+    }                                                                                                                  \
+    static void function(Lab& lab, const std::decay_t<decltype(variants)>::value_type& variant)
+
+/// A block that calls `add_cases`, for cases that come from a table.
+#define CASES GRACECHECK_CASES(GRACECHECK_JOIN(cases_, __COUNTER__))
+
+/// CASE(name, title, on(variants), needs(capabilities), covers(requirements)) { script that uses `lab` and `variant` }
+#define CASE(...) GRACECHECK_CASE(GRACECHECK_JOIN(case_, __COUNTER__), __VA_ARGS__)

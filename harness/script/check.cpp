@@ -1,0 +1,58 @@
+#include "script/lab.hpp"
+
+namespace gracecheck::script {
+
+Check::Check(Lab& lab, const judge::Requirement& requirement, const judge::Record& stimulus)
+    : lab_(&lab), requirement_(&requirement), scope_{&lab.trace(), &stimulus, {stimulus.time, stimulus.time}}
+{
+}
+
+Check Check::from(Time begin) const
+{
+    Check moved = *this;
+    moved.scope_.window.begin = begin;
+    return moved;
+}
+
+Check Check::until(Time end) const
+{
+    Check moved = *this;
+    moved.scope_.window.end = end;
+    return moved;
+}
+
+bool Check::dut_sends(const judge::Pattern& pattern) const
+{
+    return decide([&] { return judge::dut_sends(scope_, pattern); });
+}
+
+bool Check::dut_never_sends(const judge::Pattern& pattern) const
+{
+    return decide([&] { return judge::dut_never_sends(scope_, pattern); });
+}
+
+bool Check::keeps(const judge::Condition& condition) const
+{
+    return decide([&] { return judge::keeps(scope_, condition); });
+}
+
+bool Check::reaches(const judge::Condition& condition) const
+{
+    return decide([&] { return judge::reaches(scope_, condition); });
+}
+
+bool Check::decide(const std::function<judge::Finding()>& query) const
+{
+    if (scope_.window.length() <= 0s) {
+        throw std::logic_error("the check of " + requirement_->id + " has an empty window");
+    }
+    judge::Finding finding = query();
+    while (finding.outcome == judge::Outcome::open) {
+        lab_->turn(never);
+        finding = query();
+    }
+    return lab_->checks_.emplace_back(judge::to_check(*requirement_, std::move(finding))).verdict ==
+           judge::Verdict::pass;
+}
+
+} // namespace gracecheck::script

@@ -1,0 +1,271 @@
+#include "script/lab.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::script {
+namespace {
+
+using judge::Record;
+using judge::Sender;
+
+/// The loop never sleeps for longer, so that it notices a dead process and can tell its own lateness.
+constexpr Duration longest_sleep = 100ms;
+constexpr std::size_t max_frames = 100'000;
+
+} // namespace
+
+Lab::Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol,
+         const judge::Catalogue& catalogue)
+    : network_(network), device_(device), profile_(profile), protocol_(protocol), catalogue_(catalogue)
+{
+    trace_.silence_limit = timers().dead_interval;
+}
+
+void Lab::start_dut(const dut::Setup& setup)
+{
+    nodes_.clear();
+    dut_has_started_ = false;
+    for (std::size_t i = trace_.link_names.size(); i < setup.interfaces.size(); ++i) {
+        trace_.link_names.push_back(setup.interfaces[i].link_name);
+    }
+    device_.start(setup);
+    trace_.begin_session(now());
+    last_turn_ = now();
+    finish_device_steps();
+
+    for (std::size_t i = 0; i < setup.interfaces.size(); ++i) {
+        const judge::Pattern spoke{"", [&](const Record& record) {
+                                       return record.sender == Sender::dut && index_of(record.link) == i &&
+                                              record.frame.protocol() == protocol_;
+                                   }};
+        if (!wait_until([&] { return last(spoke) != nullptr; }, profile_.timeout)) {
+            throw Inconclusive(fmt::format("the DUT runs but is silent: it sent no {} packet on {} within {:g} s",
+                                           dut::name_of(protocol_), setup.interfaces[i].attachment.name,
+                                           in_seconds(profile_.timeout)));
+        }
+        dut_has_started_ = true;
+    }
+}
+
+void Lab::prepare_dut_restart()
+{
+    trace_.outages.push_back({now(), never});
+    device_.begin("prepare_restart");
+    finish_device_steps();
+}
+
+const Record& Lab::restart_dut()
+{
+    if (trace_.outages.empty() || trace_.outages.back().end != never) {
+        trace_.outages.push_back({now(), never});
+    }
+    device_.begin("restart");
+    finish_device_steps();
+    take_in(now()); // What the DUT sent on its way down.
+    const Record* first =
+        await({"", std::mem_fn(&Record::shows_life)}, Sender::dut, trace_.records.size(), profile_.timeout);
+    trace_.outages.back().end = now();
+    if (first == nullptr) {
+        throw Inconclusive(
+            fmt::format("the DUT sent nothing within {:g} s of its restart", in_seconds(profile_.timeout)));
+    }
+    return *first;
+}
+
+void Lab::run_until(Time time)
+{
+    wait_until([] { return false; }, time - now());
+}
+
+bool Lab::wait_until(const std::function<bool()>& done, Duration limit)
+{
+    const Time deadline = now() + limit;
+    run_nodes();
+    while (!done()) {
+        if (now() >= deadline) {
+            return false;
+        }
+        turn(deadline);
+    }
+    return true;
+}
+
+void Lab::require(const std::string& state, const std::function<bool()>& done, Duration limit)
+{
+    if (!wait_until(done, limit)) {
+        throw Inconclusive(
+            fmt::format("the set-up was not reached: waited {:.0f} s in vain until {}", in_seconds(limit), state));
+    }
+}
+
+void Lab::require(const judge::Condition& condition, Duration limit)
+{
+    require(condition.if_true, [&] { return holds(condition); }, limit);
+}
+
+const Record& Lab::send(const speaker::Transmission& transmission)
+{
+    return put(transmission, nullptr);
+}
+
+const Record& Lab::send_malformed(const speaker::Transmission& transmission)
+{
+    Record& record = put(transmission, nullptr);
+    record.malformed_on_purpose = true;
+    return record;
+}
+
+const Record& Lab::next_sent(const judge::Pattern& pattern, Duration limit)
+{
+    const Record* record = await(pattern, Sender::tester, trace_.records.size(), limit);
+    if (record == nullptr) {
+        throw Inconclusive("the set-up was not reached: the tester had no occasion to send " + pattern.description);
+    }
+    return *record;
+}
+
+const Record* Lab::await_dut(const judge::Pattern& pattern, const Record& since, Duration limit)
+{
+    return await(pattern, Sender::dut, since.number, limit);
+}
+
+const Record& Lab::require_dut(const judge::Pattern& pattern, const Record& since, Duration limit)
+{
+    const Record* record = await_dut(pattern, since, limit);
+    if (record == nullptr) {
+        throw Inconclusive(fmt::format("the set-up was not reached: the DUT did not send {} after frame {}",
+                                       pattern.description, since.number));
+    }
+    return *record;
+}
+
+const Record* Lab::last(const judge::Pattern& pattern) const
+{
+    const auto found = std::find_if(trace_.records.rbegin(), trace_.records.rend(), pattern.matches);
+    return found != trace_.records.rend() && found->session + 1 == trace_.sessions.size() ? &*found : nullptr;
+}
+
+bool Lab::holds(const judge::Condition& condition) const
+{
+    const std::vector<judge::Sample> samples = judge::sample(trace_, trace_.sessions.size() - 1, condition);
+    return !samples.empty() && samples.back().reading.holds;
+}
+
+Check Lab::check(std::string_view requirement, const Record& stimulus)
+{
+    return {*this, catalogue_.at(requirement), stimulus};
+}
+
+void Lab::observe(std::string_view requirement, std::string observed, std::vector<std::size_t> frames)
+{
+    observations_.push_back({catalogue_.at(requirement).id, std::move(observed), std::move(frames)});
+}
+
+std::optional<std::string> Lab::handicap()
+{
+    if (const std::size_t lost = network_.lost_frames(); lost > 0) {
+        return fmt::format("the kernel dropped {} of the tester's frames", lost);
+    }
+    // The other half of the tolerance is the DUT's.
+    if (worst_lag_ > tolerance() / 2) {
+        return fmt::format("the tester ran {:.1f} s late; the machine is too busy, so try fewer --jobs",
+                           in_seconds(worst_lag_));
+    }
+    return std::nullopt;
+}
+
+void Lab::turn(Time until)
+{
+    run_nodes();
+    Time deadline = std::min(until, last_turn_ + longest_sleep);
+    for (const auto& node : nodes_) {
+        deadline = std::min(deadline, node->next_wakeup());
+    }
+    take_in(deadline);
+    if (dut_has_started_) {
+        worst_lag_ = std::max(worst_lag_, now() - std::max(deadline, last_turn_));
+    }
+    last_turn_ = now();
+    run_nodes();
+    poll_device();
+}
+
+void Lab::take_in(Time deadline)
+{
+    const Time before = now();
+    std::vector<lab::Arrival> arrivals = network_.receive(deadline);
+    for (lab::Arrival& arrival : arrivals) {
+        const Record& record = trace_.add(arrival.time, arrival.link, Sender::dut, std::move(arrival.bytes));
+        for (const auto& node : nodes_) {
+            node->receive(record.link, record.frame, now());
+        }
+    }
+    trace_.extend(before);
+    if (trace_.records.size() > max_frames) {
+        throw Inconclusive(fmt::format("the case has more than {} frames; the DUT floods its links", max_frames));
+    }
+}
+
+/// Lets the emulated routers speak until none has more to say.
+void Lab::run_nodes()
+{
+    for (bool spoke = true; spoke;) {
+        spoke = false;
+        for (const auto& node : nodes_) {
+            for (const speaker::Transmission& transmission : node->advance(now())) {
+                put(transmission, node.get());
+                spoke = true;
+            }
+        }
+    }
+}
+
+Record& Lab::put(const speaker::Transmission& transmission, const speaker::Node* sender)
+{
+    take_in(now()); // A frame that is already waiting must not look like an answer to this one.
+    Record& record = trace_.add(now(), transmission.link, Sender::tester, wire::encode(transmission.frame));
+    network_.send(record.link, record.bytes);
+    // A frame from the case itself is meant for the DUT alone.
+    for (const auto& node : nodes_) {
+        if (sender != nullptr && node.get() != sender) {
+            node->receive(record.link, record.frame, now());
+        }
+    }
+    return record;
+}
+
+void Lab::poll_device()
+{
+    const dut::Device::Status status = device_.poll();
+    device_busy_ = status.busy;
+    if (status.death && dut_has_started_) {
+        throw DutDied("the DUT died: " + *status.death);
+    }
+    if (status.death) {
+        throw std::runtime_error("the DUT did not start: " + *status.death);
+    }
+}
+
+/// The device bounds each step itself.
+void Lab::finish_device_steps()
+{
+    for (poll_device(); device_busy_;) {
+        turn(never);
+    }
+}
+
+const Record* Lab::await(const judge::Pattern& pattern, Sender sender, std::size_t after, Duration limit)
+{
+    const Record* found = nullptr;
+    const auto search = [&] {
+        for (; found == nullptr && after < trace_.records.size(); ++after) {
+            const Record& record = trace_.records[after];
+            found = record.sender == sender && pattern.matches(record) ? &record : nullptr;
+        }
+        return found != nullptr;
+    };
+    wait_until(search, limit);
+    return found;
+}
+
+} // namespace gracecheck::script

@@ -1,0 +1,138 @@
+#pragma once
+
+#include "dut/device.hpp"
+#include "dut/profile.hpp"
+#include "judge/query.hpp"
+#include "speaker/node.hpp"
+
+#include <memory>
+
+namespace gracecheck::script {
+
+class Lab;
+
+/// Ends a case as inconclusive: the state that it needs was not reached.
+struct Inconclusive : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+/// Ends a case as failed: a process of the DUT ended unasked.
+struct DutDied : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+/// One check of one requirement: `lab.check(id, stimulus).within(2s).dut_sends(pattern)`.
+/// The last call lets time pass until the trace decides, records the result and returns whether the check held.
+class [[nodiscard]] Check {
+public:
+    Check(Lab& lab, const judge::Requirement& requirement, const judge::Record& stimulus);
+
+    // The window begins at the stimulus unless `from` moves it.
+    Check from(Time begin) const;
+    Check until(Time end) const;
+    Check within(Duration length) const { return until(scope_.window.begin + length); }
+
+    // NOLINTBEGIN(modernize-use-nodiscard): a case's last check has nothing left to decide.
+    bool dut_sends(const judge::Pattern& pattern) const;
+    bool dut_never_sends(const judge::Pattern& pattern) const;
+    bool keeps(const judge::Condition& condition) const;
+    bool reaches(const judge::Condition& condition) const;
+    // NOLINTEND(modernize-use-nodiscard)
+
+private:
+    [[nodiscard]] bool decide(const std::function<judge::Finding()>& query) const;
+
+    Lab* lab_;
+    const judge::Requirement* requirement_;
+    judge::Scope scope_;
+};
+
+/// What a case works with: the DUT, the emulated routers, the clock and the trace.
+/// There is one event loop, and it turns only while the case waits.
+class Lab {
+public:
+    Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol,
+        const judge::Catalogue& catalogue);
+
+    [[nodiscard]] const dut::Timers& timers() const { return profile_.protocols.at(protocol_).timers; }
+    [[nodiscard]] Duration tolerance() const { return profile_.tolerance; }
+    [[nodiscard]] std::uint16_t mtu(wire::LinkId link) const { return network_.mtu(link); }
+
+    /// Starts a fresh DUT and waits until it speaks on every link. Earlier emulated routers are destroyed.
+    void start_dut(const dut::Setup& setup);
+    /// Runs the profile's action that prepares a graceful restart. The DUT may be silent from now on.
+    void prepare_dut_restart();
+    /// Runs the profile's action that restarts the DUT, and returns its first frame afterwards.
+    const judge::Record& restart_dut();
+
+    template <class Router, class Config>
+    Router& add(Config config)
+    {
+        auto router = std::make_unique<Router>(std::move(config));
+        Router& added = *router;
+        nodes_.push_back(std::move(router));
+        added.advance(now());
+        return added;
+    }
+
+    [[nodiscard]] Time now() const { return network_.now(); }
+    void run_until(Time time);
+    void run_for(Duration duration) { run_until(now() + duration); }
+    /// Lets time pass until `done` holds, and returns whether it did so within the limit.
+    bool wait_until(const std::function<bool()>& done, Duration limit);
+    /// The same for a state that the case cannot do without. `state` is a clause: "the witness is Full".
+    void require(const std::string& state, const std::function<bool()>& done, Duration limit);
+    void require(const judge::Condition& condition, Duration limit);
+
+    /// Puts a frame on a link now.
+    const judge::Record& send(const speaker::Transmission& transmission);
+    /// The same, and marks it in the capture as malformed on purpose.
+    const judge::Record& send_malformed(const speaker::Transmission& transmission);
+    /// The next such frame from an emulated router.
+    const judge::Record& next_sent(const judge::Pattern& pattern, Duration limit);
+    /// The DUT's first such frame after `since`, if there is one within the limit from now.
+    const judge::Record* await_dut(const judge::Pattern& pattern, const judge::Record& since, Duration limit);
+    /// The same for a frame that the case cannot do without.
+    const judge::Record& require_dut(const judge::Pattern& pattern, const judge::Record& since, Duration limit);
+    /// The last such frame so far, from either side.
+    [[nodiscard]] const judge::Record* last(const judge::Pattern& pattern) const;
+    [[nodiscard]] bool holds(const judge::Condition& condition) const;
+
+    Check check(std::string_view requirement, const judge::Record& stimulus);
+    /// Records what the DUT did where it is free to choose.
+    void observe(std::string_view requirement, std::string observed, std::vector<std::size_t> frames);
+
+    [[nodiscard]] const judge::Trace& trace() const { return trace_; }
+    [[nodiscard]] const std::vector<judge::Check>& checks() const { return checks_; }
+    [[nodiscard]] const std::vector<judge::Observation>& observations() const { return observations_; }
+    /// Why the tester's own conduct rules a verdict out, if it does.
+    std::optional<std::string> handicap();
+
+private:
+    friend class Check;
+
+    void turn(Time until);
+    void take_in(Time deadline);
+    void run_nodes();
+    judge::Record& put(const speaker::Transmission& transmission, const speaker::Node* sender);
+    void poll_device();
+    void finish_device_steps();
+    const judge::Record* await(const judge::Pattern& pattern, judge::Sender sender, std::size_t after, Duration limit);
+
+    lab::Network& network_;
+    dut::Device& device_;
+    const dut::Profile& profile_;
+    wire::Protocol protocol_;
+    const judge::Catalogue& catalogue_;
+
+    std::vector<std::unique_ptr<speaker::Node>> nodes_;
+    judge::Trace trace_;
+    std::vector<judge::Check> checks_;
+    std::vector<judge::Observation> observations_;
+    bool dut_has_started_ = false;
+    bool device_busy_ = false;
+    Time last_turn_{};
+    Duration worst_lag_{};
+};
+
+} // namespace gracecheck::script

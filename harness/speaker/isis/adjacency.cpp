@@ -1,0 +1,174 @@
+// Hellos, adjacencies and the DIS: RFC 1142 8.2 and 8.4, RFC 5303 3.2.
+#include "speaker/isis/router.hpp"
+
+namespace gracecheck::speaker::isis {
+
+bool Router::CircuitLevel::any_up() const
+{
+    return std::ranges::any_of(adjacencies, [](const auto& entry) { return entry.second.state == AdjacencyState::up; });
+}
+
+void Router::send_hellos(Circuit& circuit)
+{
+    for (const Level level : each_of(config_.levels)) {
+        Pdu pdu = hello(circuit, level);
+        if (hello_edit_) {
+            hello_edit_(pdu);
+        }
+        pad(pdu, circuit.pdu_size());
+        send(circuit, level, std::move(pdu));
+        if (!circuit.is_lan()) {
+            break; // One hello serves both levels.
+        }
+    }
+    circuit.next_hello = after(config_.hello_interval);
+}
+
+Pdu Router::hello(const Circuit& circuit, Level level) const
+{
+    Hello fixed{.circuit_type = config_.levels,
+                .source = config_.id,
+                .holding_time = seconds_field<std::uint16_t>(config_.holding_time)};
+    Tlvs tlvs{to_tlv(ProtocolSupported{ProtocolSupported::ipv4}), to_tlv(Area{config_.area}),
+              to_tlv(Ipv4Interface{circuit.config.port.address.address})};
+    if (circuit.is_lan()) {
+        fixed.lan = {level, circuit.config.priority, circuit.at(level).lan_id};
+        for (const auto& [mac, adjacency] : circuit.at(level).adjacencies) {
+            if (adjacency.state != AdjacencyState::down) {
+                append(tlvs, LanNeighbor{mac});
+            }
+        }
+    } else {
+        fixed.local_circuit_id = circuit.id;
+        tlvs.push_back(to_tlv(three_way(circuit)));
+    }
+    return {fixed, tlvs};
+}
+
+ThreeWay Router::three_way(const Circuit& circuit) const
+{
+    for (const Level level : each_of(config_.levels)) {
+        for (const auto& [mac, adjacency] : circuit.at(level).adjacencies) {
+            if (adjacency.state != AdjacencyState::down) {
+                const auto state =
+                    adjacency.state == AdjacencyState::up ? ThreeWayState::up : ThreeWayState::initializing;
+                return {state, circuit.id, adjacency.id, adjacency.circuit_id};
+            }
+        }
+    }
+    return {ThreeWayState::down, circuit.id};
+}
+
+void Router::on_hello(Circuit& circuit, wire::MacAddress source, const Pdu& pdu)
+{
+    const auto& received = std::get<Hello>(pdu.fixed);
+    if (received.lan.has_value() != circuit.is_lan()) {
+        return;
+    }
+    const std::vector<Area> areas = entries<Area>(pdu.tlvs);
+    const bool same_area = std::ranges::find(areas, config_.area, &Area::address) != areas.end();
+    for (const Level level : each_of(config_.levels)) {
+        const bool offered = includes(received.circuit_type, level) && (!received.lan || received.lan->level == level);
+        if (!offered || (level == Level::one && !same_area)) {
+            continue;
+        }
+        Adjacency& adjacency = circuit.at(level).adjacencies[source];
+        if (adjacency.id != received.source) {
+            set_state(circuit, level, adjacency, AdjacencyState::down);
+            adjacency.id = received.source;
+        }
+        const std::optional<AdjacencyState> state = next_state(circuit, adjacency.state, pdu);
+        if (!state) {
+            continue;
+        }
+        adjacency.expiry = after(Seconds(received.holding_time));
+        if (received.lan) {
+            adjacency.priority = received.lan->priority & 0x7fU;
+            adjacency.lan_id = received.lan->lan_id;
+        } else if (const auto option = first<ThreeWay>(pdu.tlvs)) {
+            adjacency.circuit_id = option->circuit_id;
+        }
+        set_state(circuit, level, adjacency, *state);
+    }
+}
+
+/// The state that a hello leads to. Without a value, the hello is discarded.
+std::optional<AdjacencyState> Router::next_state(const Circuit& circuit, AdjacencyState current, const Pdu& pdu) const
+{
+    if (circuit.is_lan()) {
+        const std::vector<LanNeighbor> heard = entries<LanNeighbor>(pdu.tlvs);
+        const bool two_way = std::ranges::find(heard, circuit.config.port.mac, &LanNeighbor::address) != heard.end();
+        return two_way ? AdjacencyState::up : AdjacencyState::initializing;
+    }
+    const std::optional<ThreeWay> option = first<ThreeWay>(pdu.tlvs);
+    if (!option) {
+        return AdjacencyState::up;
+    }
+    if (option->neighbor.value_or(config_.id) != config_.id ||
+        option->neighbor_circuit_id.value_or(circuit.id) != circuit.id) {
+        return std::nullopt;
+    }
+    switch (option->state) {
+    case ThreeWayState::down:
+        return AdjacencyState::initializing;
+    case ThreeWayState::initializing:
+        return AdjacencyState::up;
+    case ThreeWayState::up:
+        return current == AdjacencyState::down ? AdjacencyState::down : AdjacencyState::up;
+    }
+    return std::nullopt;
+}
+
+void Router::set_state(Circuit& circuit, Level level, Adjacency& adjacency, AdjacencyState state)
+{
+    state = std::min(state, limit_);
+    if (std::exchange(adjacency.state, state) == state) {
+        return;
+    }
+    circuit.next_hello = now();
+    // RFC 1142 7.3.17: a point-to-point circuit that comes up gets every LSP and a complete set of CSNPs.
+    if (state == AdjacencyState::up && !circuit.is_lan()) {
+        for (const auto& [id, stored] : database(level)) {
+            circuit.at(level).srm[id] = now();
+        }
+        circuit.at(level).next_csnp = now();
+    }
+}
+
+void Router::expire_adjacencies(Circuit& circuit, Level level)
+{
+    if (std::erase_if(circuit.at(level).adjacencies, [&](const auto& entry) { return due(entry.second.expiry); }) > 0) {
+        circuit.next_hello = now();
+    }
+}
+
+void Router::elect_dis(Circuit& circuit, Level level)
+{
+    if (!circuit.is_lan() || !due(circuit.elections_begin)) {
+        return;
+    }
+    CircuitLevel& state = circuit.at(level);
+    auto best = std::pair(circuit.config.priority, circuit.config.port.mac);
+    const Adjacency* winner = nullptr;
+    for (const auto& [mac, adjacency] : state.adjacencies) {
+        if (adjacency.state == AdjacencyState::up && std::pair(adjacency.priority, mac) > best) {
+            best = {adjacency.priority, mac};
+            winner = &adjacency;
+        }
+    }
+    const bool is_dis = winner == nullptr && state.any_up();
+    const NodeId lan_id = winner != nullptr ? winner->lan_id : NodeId{config_.id, circuit.id};
+    if (is_dis != state.is_dis) {
+        state.next_csnp = is_dis ? now() : never;
+    }
+    if (is_dis && state.lan_id != lan_id && state.lan_id.pseudonode != 0) {
+        purge(level, {state.lan_id}); // The pseudonode of the DIS before.
+    }
+    if (state.lan_id != lan_id) {
+        circuit.next_hello = now();
+    }
+    state.is_dis = is_dis;
+    state.lan_id = lan_id;
+}
+
+} // namespace gracecheck::speaker::isis

@@ -1,0 +1,200 @@
+// The update process: RFC 1142 7.3.15 to 7.3.17.
+#include "speaker/batches.hpp"
+#include "speaker/isis/router.hpp"
+
+namespace gracecheck::speaker::isis {
+namespace {
+
+constexpr Duration zero_age_lifetime = 60s;
+
+/// 7.3.16.3.
+std::strong_ordering recency(const LspEntry& a, const LspEntry& b)
+{
+    return std::pair(a.sequence, a.remaining_lifetime == 0) <=> std::pair(b.sequence, b.remaining_lifetime == 0);
+}
+
+/// Splits entries over SNPs: a TLV holds fifteen, and the longer fixed header has 33 octets.
+std::vector<std::vector<LspEntry>> per_snp(const std::vector<LspEntry>& all, std::size_t pdu_size)
+{
+    return batches(all, (pdu_size - 33) / (2 + 15 * 16) * 15, [](const LspEntry&) { return std::size_t{1}; });
+}
+
+Tlvs entry_tlvs(const std::vector<LspEntry>& batch)
+{
+    Tlvs tlvs;
+    for (const LspEntry& entry : batch) {
+        append(tlvs, entry);
+    }
+    return tlvs;
+}
+
+} // namespace
+
+LspEntry Router::StoredLsp::entry_at(Time now) const
+{
+    LspEntry entry = fixed().entry;
+    if (!is_purge()) {
+        entry.remaining_lifetime = seconds_field<std::uint16_t>(std::max<Duration>(expiry - now, 1s));
+    }
+    return entry;
+}
+
+void Router::flood(const Pdu& lsp)
+{
+    install(lsp);
+}
+
+void Router::purge(Level level, LspId id)
+{
+    const auto found = database(level).find(id);
+    if (found != database(level).end() && !found->second.is_purge()) {
+        Lsp header = found->second.fixed();
+        header.entry.remaining_lifetime = 0;
+        install(sealed({header}));
+    }
+}
+
+void Router::install(const Pdu& lsp)
+{
+    const auto& fixed = std::get<Lsp>(lsp.fixed);
+    const LspId id = fixed.entry.id;
+    const Time expiry = after(Seconds(fixed.entry.remaining_lifetime));
+    wake_at(expiry + zero_age_lifetime);
+    database(fixed.level).insert_or_assign(id, StoredLsp{{lsp.fixed, lsp.tlvs, lsp.header}, expiry});
+    for (Circuit& circuit : circuits_) {
+        circuit.at(fixed.level).srm[id] = now();
+        circuit.at(fixed.level).ssn.erase(id);
+    }
+}
+
+void Router::on_lsp(Circuit& circuit, const Pdu& pdu)
+{
+    if (!checksum_valid(pdu)) {
+        return;
+    }
+    const Level level = std::get<Lsp>(pdu.fixed).level;
+    const LspEntry& entry = std::get<Lsp>(pdu.fixed).entry;
+    CircuitLevel& flags = circuit.at(level);
+    const auto found = database(level).find(entry.id);
+    if (found == database(level).end()) {
+        if (entry.remaining_lifetime > 0) {
+            install(pdu);
+        }
+    } else if (const LspEntry held = found->second.entry_at(now()); std::is_lt(recency(entry, held))) {
+        flags.srm[entry.id] = now();
+        flags.ssn.erase(entry.id);
+        return;
+    } else if (std::is_gt(recency(entry, held))) {
+        install(pdu); // If it is one of this router's own, `maintain_own_lsps` answers it before it is flooded.
+    } else if (entry.remaining_lifetime > 0 && entry.checksum != held.checksum) {
+        purge(level, entry.id); // 7.3.16.2.
+        return;
+    }
+    flags.srm.erase(entry.id);
+    if (!circuit.is_lan()) {
+        flags.ssn[entry.id] = entry;
+    }
+}
+
+void Router::on_snp(Circuit& circuit, Level level, const Pdu& pdu)
+{
+    CircuitLevel& flags = circuit.at(level);
+    const Database& lsps = database(level);
+    std::set<LspId> mentioned;
+    for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
+        mentioned.insert(entry.id);
+        const auto found = lsps.find(entry.id);
+        if (found == lsps.end()) {
+            if (entry.remaining_lifetime != 0 && entry.sequence != 0 && entry.checksum != 0) {
+                flags.ssn[entry.id] = {entry.remaining_lifetime, entry.id};
+            }
+            continue;
+        }
+        const LspEntry held = found->second.entry_at(now());
+        const auto order = recency(entry, held);
+        const bool confused = std::is_eq(order) && entry.remaining_lifetime > 0 && entry.checksum != held.checksum;
+        if (std::is_lt(order) || confused) {
+            flags.ssn.erase(entry.id);
+            flags.srm[entry.id] = now();
+            continue;
+        }
+        if (std::is_gt(order)) {
+            flags.ssn[entry.id] = held;
+        }
+        if (!circuit.is_lan()) {
+            flags.srm.erase(entry.id);
+        }
+    }
+    if (const auto* csnp = pdu.as<Csnp>()) {
+        for (auto it = lsps.lower_bound(csnp->start); it != lsps.end() && it->first <= csnp->end; ++it) {
+            if (!mentioned.contains(it->first) && !it->second.is_purge()) {
+                flags.srm.try_emplace(it->first, now());
+            }
+        }
+    }
+}
+
+void Router::age(Level level)
+{
+    for (const auto& [id, stored] : database(level)) {
+        if (due(stored.expiry)) {
+            purge(level, id);
+        }
+    }
+    std::erase_if(database(level), [&](const auto& entry) { return due(entry.second.expiry + zero_age_lifetime); });
+}
+
+void Router::send_lsps(Circuit& circuit, Level level)
+{
+    CircuitLevel& flags = circuit.at(level);
+    const Database& lsps = database(level);
+    const bool up = flags.any_up();
+    std::erase_if(flags.srm, [&](const auto& flag) { return !up || !lsps.contains(flag.first); });
+    for (auto& [id, time] : flags.srm) {
+        if (due(time)) {
+            const StoredLsp& stored = lsps.at(id);
+            Pdu pdu = stored.pdu;
+            std::get<Lsp>(pdu.fixed).entry = stored.entry_at(now() + 1s); // 7.3.16.3: each hop takes a second off.
+            send(circuit, level, std::move(pdu));
+            time = after(config_.retransmit_interval);
+        }
+    }
+    if (circuit.is_lan()) {
+        flags.srm.clear();
+    }
+}
+
+void Router::send_psnps(Circuit& circuit, Level level)
+{
+    std::vector<LspEntry> all;
+    for (const auto& [id, entry] : std::exchange(circuit.at(level).ssn, {})) {
+        all.push_back(entry);
+    }
+    if (withhold_acknowledgments_ || circuit.at(level).is_dis) {
+        return;
+    }
+    for (const auto& batch : per_snp(all, circuit.pdu_size())) {
+        send(circuit, level, {Psnp{level, {config_.id}}, entry_tlvs(batch)});
+    }
+}
+
+void Router::send_csnps(Circuit& circuit, Level level)
+{
+    CircuitLevel& state = circuit.at(level);
+    if (!due(state.next_csnp)) {
+        return;
+    }
+    state.next_csnp = state.is_dis ? after(config_.csnp_interval) : never;
+    std::vector<LspEntry> all;
+    for (const auto& [id, stored] : database(level)) {
+        all.push_back(stored.entry_at(now()));
+    }
+    LspId start;
+    for (const auto& batch : per_snp(all, circuit.pdu_size())) {
+        const LspId end = batch.back().id == all.back().id ? last_lsp_id : batch.back().id;
+        send(circuit, level, {Csnp{level, {config_.id}, start, end}, entry_tlvs(batch)});
+        start = end.successor();
+    }
+}
+
+} // namespace gracecheck::speaker::isis

@@ -1,0 +1,55 @@
+#include "speaker/node.hpp"
+
+namespace gracecheck::speaker {
+
+void Node::receive(wire::LinkId link, const wire::Frame& frame, Time now)
+{
+    now_ = now;
+    for (std::size_t i = 0; i < ports_.size(); ++i) {
+        const Port& port = ports_[i];
+        if (port.link != link || (frame.destination != port.mac && !frame.destination.is_multicast())) {
+            continue;
+        }
+        // ARP belongs to the forwarding plane, which stays up while the routing software restarts.
+        if (const auto* arp = frame.as<wire::Arp>()) {
+            answer_arp(port, *arp);
+        } else {
+            on_frame(i, frame);
+        }
+    }
+}
+
+std::vector<Transmission> Node::advance(Time now)
+{
+    now_ = now;
+    on_tick();
+    wakeups_.erase(wakeups_.begin(), wakeups_.upper_bound(now));
+    std::vector<Transmission> output;
+    while (!outbox_.empty() && due(outbox_.begin()->first)) {
+        output.push_back(std::move(outbox_.extract(outbox_.begin()).mapped()));
+    }
+    return output;
+}
+
+Time Node::wake_at(Time time)
+{
+    wakeups_.insert(time);
+    return time;
+}
+
+void Node::transmit(Transmission transmission)
+{
+    if (const std::optional<Duration> delay = impairment_ ? impairment_(transmission) : Duration::zero()) {
+        outbox_.emplace(after(*delay), std::move(transmission));
+    }
+}
+
+void Node::answer_arp(const Port& port, const wire::Arp& arp)
+{
+    if (arp.is_request && arp.target == port.address.address) {
+        const wire::Arp reply{false, port.mac, arp.target, arp.sender_mac, arp.sender};
+        transmit({port.link, {arp.sender_mac, port.mac, reply}});
+    }
+}
+
+} // namespace gracecheck::speaker

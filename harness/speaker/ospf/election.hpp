@@ -1,0 +1,25 @@
+#pragma once
+
+#include "wire/ospf/lsa.hpp"
+
+namespace gracecheck::speaker::ospf {
+
+/// The Designated Router and its backup, by interface address. Zero means none.
+struct Designated {
+    wire::Ipv4Address router;
+    wire::Ipv4Address backup;
+
+    bool operator==(const Designated&) const = default;
+};
+
+struct Candidate {
+    wire::ospf::RouterId id;
+    wire::Ipv4Address address;
+    std::uint8_t priority = 0;
+    Designated declared;
+};
+
+/// RFC 2328 9.4, steps 1 to 4, as `self` runs it. `others` are its neighbours in state 2-Way or above.
+Designated elect(Candidate self, std::vector<Candidate> others);
+
+} // namespace gracecheck::speaker::ospf

@@ -1,0 +1,80 @@
+#include "wire/bytes.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::wire {
+
+std::string DecodeError::str() const
+{
+    return fmt::format("{} at offset {}", reason, offset);
+}
+
+Bytes Reader::bytes(std::size_t count, const char* field)
+{
+    const ByteView view = take(count, field);
+    return {view.begin(), view.end()};
+}
+
+Reader Reader::nested(std::size_t count, const char* field)
+{
+    const std::size_t base = offset_;
+    return Reader(take(count, field), base);
+}
+
+void Reader::fail(std::size_t offset, const std::string& reason)
+{
+    throw Failure(offset, reason);
+}
+
+void Reader::expect_end() const
+{
+    if (!empty()) {
+        fail(offset_, fmt::format("{} octets too many", remaining()));
+    }
+}
+
+ByteView Reader::take(std::size_t count, const char* field)
+{
+    if (count > remaining()) {
+        fail(offset_, fmt::format("{} needs {} octets but has {}", field, count, remaining()));
+    }
+    const ByteView taken = bytes_.first(count);
+    bytes_ = bytes_.subspan(count);
+    offset_ += count;
+    return taken;
+}
+
+std::uint32_t Reader::number(std::size_t count, const char* field)
+{
+    std::uint32_t value = 0;
+    for (const std::uint8_t octet : take(count, field)) {
+        value = value << 8U | octet;
+    }
+    return value;
+}
+
+Writer& Writer::bytes(ByteView value)
+{
+    bytes_.insert(bytes_.end(), value.begin(), value.end());
+    return *this;
+}
+
+void Writer::set_u16(std::size_t offset, std::uint64_t value)
+{
+    const Bytes field = Writer().u16(value).take();
+    bytes_.at(offset) = field[0];
+    bytes_.at(offset + 1) = field[1];
+}
+
+Writer& Writer::number(std::uint64_t value, std::size_t count)
+{
+    if (value >> (8 * count) != 0) {
+        throw std::length_error(fmt::format("{} does not fit a field of {} octets", value, count));
+    }
+    while (count-- > 0) {
+        bytes_.push_back(static_cast<std::uint8_t>(value >> (8 * count)));
+    }
+    return *this;
+}
+
+} // namespace gracecheck::wire

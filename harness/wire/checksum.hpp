@@ -1,0 +1,16 @@
+#pragma once
+
+#include "wire/bytes.hpp"
+
+namespace gracecheck::wire {
+
+/// The one's complement checksum of IP and of OSPF packets.
+std::uint16_t internet_checksum(ByteView bytes);
+
+/// The ISO 8473 checksum of LSAs and LSPs. The two octets at `position` hold it, and are taken as zero.
+std::uint16_t fletcher_checksum(ByteView bytes, std::size_t position);
+
+/// Whether `bytes`, checksum included, sum to zero.
+bool fletcher_valid(ByteView bytes);
+
+} // namespace gracecheck::wire

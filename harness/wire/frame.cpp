@@ -1,0 +1,182 @@
+#include "wire/frame.hpp"
+
+#include <tins/arp.h>
+#include <tins/dot3.h>
+#include <tins/ethernetII.h>
+#include <tins/exceptions.h>
+#include <tins/ip.h>
+#include <tins/llc.h>
+#include <tins/rawpdu.h>
+
+namespace gracecheck::wire {
+namespace {
+
+using Payload = decltype(Frame::payload);
+
+constexpr std::uint16_t max_802_3_length = 1500;
+constexpr std::uint16_t ethertype_ipv4 = 0x0800;
+constexpr std::uint16_t ethertype_arp = 0x0806;
+constexpr std::uint16_t ethertype_vlan = 0x8100;
+constexpr std::uint8_t iso_sap = 0xfe;
+constexpr std::uint8_t ip_protocol_ospf = 89;
+constexpr std::size_t ip_protocol_offset = 9;
+constexpr std::uint8_t internetwork_control = 0xc0; // The IP precedence of OSPF packets (RFC 2328 A.1).
+
+Tins::HWAddress<6> to_tins(const MacAddress& address)
+{
+    return {address.octets.data()};
+}
+
+Tins::IPv4Address to_tins(Ipv4Address address)
+{
+    return Tins::IPv4Address(Tins::Endian::host_to_be(address.value));
+}
+
+MacAddress from_tins(const Tins::HWAddress<6>& address)
+{
+    MacAddress result;
+    std::ranges::copy(address, result.octets.begin());
+    return result;
+}
+
+Ipv4Address from_tins(Tins::IPv4Address address)
+{
+    return {Tins::Endian::be_to_host<std::uint32_t>(address)};
+}
+
+Bytes encode_arp(const Frame& frame, const Arp& arp)
+{
+    Tins::ARP pdu(to_tins(arp.target), to_tins(arp.sender), to_tins(arp.target_mac), to_tins(arp.sender_mac));
+    pdu.opcode(arp.is_request ? Tins::ARP::REQUEST : Tins::ARP::REPLY);
+    return (Tins::EthernetII(to_tins(frame.destination), to_tins(frame.source)) / pdu).serialize();
+}
+
+Bytes encode_ospf(const Frame& frame, const OspfDatagram& datagram)
+{
+    Tins::IP ip(to_tins(datagram.destination), to_tins(datagram.source));
+    ip.ttl(datagram.ttl);
+    ip.tos(internetwork_control);
+    ip.protocol(ip_protocol_ospf);
+    return (Tins::EthernetII(to_tins(frame.destination), to_tins(frame.source)) / ip /
+            Tins::RawPDU(ospf::encode(datagram.packet)))
+        .serialize();
+}
+
+Bytes encode_isis(const Frame& frame, const isis::Pdu& pdu)
+{
+    Tins::LLC llc(iso_sap, iso_sap);
+    llc.type(Tins::LLC::UNNUMBERED);
+    llc.modifier_function(Tins::LLC::UI);
+    return (Tins::Dot3(to_tins(frame.destination), to_tins(frame.source)) / llc / Tins::RawPDU(isis::encode(pdu)))
+        .serialize();
+}
+
+ByteView raw_payload(const Tins::PDU& pdu)
+{
+    const auto* raw = pdu.find_pdu<Tins::RawPDU>();
+    return raw != nullptr ? ByteView(raw->payload()) : ByteView();
+}
+
+Payload decode_arp(ByteView bytes)
+{
+    const Tins::ARP arp(bytes.data(), static_cast<std::uint32_t>(bytes.size()));
+    return Arp{arp.opcode() == Tins::ARP::REQUEST, from_tins(arp.sender_hw_addr()), from_tins(arp.sender_ip_addr()),
+               from_tins(arp.target_hw_addr()), from_tins(arp.target_ip_addr())};
+}
+
+Payload decode_ipv4(ByteView bytes)
+{
+    if (bytes.size() <= ip_protocol_offset || bytes[ip_protocol_offset] != ip_protocol_ospf) {
+        return OtherPayload{};
+    }
+    const Tins::IP ip(bytes.data(), static_cast<std::uint32_t>(bytes.size()));
+    if (ip.is_fragmented()) {
+        return Undecodable{Protocol::ospfv2, {0, "IP fragments are not reassembled"}};
+    }
+    auto packet = ospf::decode_packet(raw_payload(ip));
+    if (!packet) {
+        return Undecodable{Protocol::ospfv2, packet.error()};
+    }
+    return OspfDatagram{from_tins(ip.src_addr()), from_tins(ip.dst_addr()), ip.ttl(), *std::move(packet)};
+}
+
+Payload decode_llc(ByteView bytes)
+{
+    if (bytes.size() < 2 || bytes[0] != iso_sap || bytes[1] != iso_sap) {
+        return OtherPayload{};
+    }
+    const Tins::LLC llc(bytes.data(), static_cast<std::uint32_t>(bytes.size()));
+    const ByteView payload = raw_payload(llc);
+    if (payload.empty() || payload[0] != isis::protocol_discriminator) {
+        return OtherPayload{};
+    }
+    auto pdu = isis::decode_pdu(payload);
+    if (!pdu) {
+        return Undecodable{Protocol::isis, pdu.error()};
+    }
+    return *std::move(pdu);
+}
+
+/// libtins is handed only the layers that matter, so that it never parses the foreign traffic on a link.
+Payload decode_payload(std::uint16_t type_or_length, ByteView bytes)
+{
+    try {
+        if (type_or_length <= max_802_3_length) {
+            return decode_llc(bytes.first(std::min<std::size_t>(type_or_length, bytes.size())));
+        }
+        if (type_or_length == ethertype_ipv4) {
+            return decode_ipv4(bytes);
+        }
+        if (type_or_length == ethertype_arp) {
+            return decode_arp(bytes);
+        }
+    } catch (const Tins::exception_base&) {
+        return OtherPayload{};
+    }
+    return OtherPayload{};
+}
+
+} // namespace
+
+std::optional<Protocol> Frame::protocol() const
+{
+    if (as<OspfDatagram>() != nullptr) {
+        return Protocol::ospfv2;
+    }
+    if (as<isis::Pdu>() != nullptr) {
+        return Protocol::isis;
+    }
+    const auto* undecodable = as<Undecodable>();
+    return undecodable != nullptr ? std::optional(undecodable->protocol) : std::nullopt;
+}
+
+Bytes encode(const Frame& frame)
+{
+    if (const auto* arp = frame.as<Arp>()) {
+        return encode_arp(frame, *arp);
+    }
+    if (const auto* datagram = frame.as<OspfDatagram>()) {
+        return encode_ospf(frame, *datagram);
+    }
+    if (const auto* pdu = frame.as<isis::Pdu>()) {
+        return encode_isis(frame, *pdu);
+    }
+    throw std::invalid_argument("the frame has no payload to encode");
+}
+
+Frame decode_frame(ByteView bytes)
+{
+    auto frame = decode_with(bytes, [](Reader& in) {
+        Frame result{{in.octets<6>("destination")}, {in.octets<6>("source")}};
+        std::uint16_t type_or_length = in.u16("type or length");
+        while (type_or_length == ethertype_vlan) {
+            in.u16("VLAN tag");
+            type_or_length = in.u16("type or length");
+        }
+        result.payload = decode_payload(type_or_length, in.rest());
+        return result;
+    });
+    return frame ? *std::move(frame) : Frame{};
+}
+
+} // namespace gracecheck::wire

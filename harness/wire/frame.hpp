@@ -1,0 +1,79 @@
+#pragma once
+
+#include "wire/isis/pdu.hpp"
+#include "wire/ospf/packet.hpp"
+
+namespace gracecheck::wire {
+
+enum class Protocol : std::uint8_t { ospfv2, isis };
+
+/// A frame that is none of the kinds below.
+struct OtherPayload {
+    bool operator==(const OtherPayload&) const = default;
+};
+
+struct Arp {
+    bool is_request = true;
+    MacAddress sender_mac;
+    Ipv4Address sender;
+    MacAddress target_mac;
+    Ipv4Address target;
+
+    bool operator==(const Arp&) const = default;
+};
+
+struct OspfDatagram {
+    Ipv4Address source;
+    Ipv4Address destination;
+    std::uint8_t ttl = 1;
+    ospf::Packet packet;
+
+    bool operator==(const OspfDatagram&) const = default;
+};
+
+/// A routing protocol's packet that does not decode.
+struct Undecodable {
+    Protocol protocol{};
+    DecodeError error;
+
+    bool operator==(const Undecodable&) const = default;
+};
+
+/// An Ethernet frame.
+struct Frame {
+    MacAddress destination;
+    MacAddress source;
+    std::variant<OtherPayload, Arp, OspfDatagram, isis::Pdu, Undecodable> payload;
+
+    template <class Payload>
+    [[nodiscard]] const Payload* as() const
+    {
+        return std::get_if<Payload>(&payload);
+    }
+
+    /// The body, if the frame holds an OSPF packet of this type.
+    template <class Body>
+    [[nodiscard]] const Body* ospf() const
+    {
+        const auto* datagram = as<OspfDatagram>();
+        return datagram != nullptr ? std::get_if<Body>(&datagram->packet.body) : nullptr;
+    }
+
+    /// The fixed header, if the frame holds an IS-IS PDU of this type.
+    template <class Fixed>
+    [[nodiscard]] const Fixed* isis() const
+    {
+        const auto* pdu = as<isis::Pdu>();
+        return pdu != nullptr ? pdu->as<Fixed>() : nullptr;
+    }
+
+    /// The routing protocol that the frame belongs to, whether or not it decodes.
+    [[nodiscard]] std::optional<Protocol> protocol() const;
+    bool operator==(const Frame&) const = default;
+};
+
+/// Throws std::invalid_argument for OtherPayload and Undecodable, which keep no content.
+Bytes encode(const Frame& frame);
+Frame decode_frame(ByteView bytes);
+
+} // namespace gracecheck::wire

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "dut/setup.hpp"
+#include "speaker/node.hpp"
+
+/// The address plan of every case. It uses only the ranges for documentation and benchmarking.
+namespace gracecheck::testcases {
+
+inline constexpr wire::LinkId test_link{0};
+/// Leads to the witness, which shows what the DUT tells the rest of the network.
+inline constexpr wire::LinkId witness_link{1};
+inline constexpr wire::LinkId second_link{2};
+
+/// Host 1 of each link is the DUT.
+inline constexpr std::uint8_t dut_host = 1;
+inline constexpr std::uint8_t neighbor_host = 2;
+
+constexpr wire::Ipv4Prefix address_on(wire::LinkId link, std::uint8_t host)
+{
+    constexpr std::array networks{wire::ipv4(192, 0, 2, 0), wire::ipv4(198, 51, 100, 0), wire::ipv4(203, 0, 113, 0)};
+    return {{networks.at(index_of(link)).value | host}, 24};
+}
+
+constexpr wire::MacAddress mac_on(wire::LinkId link, std::uint8_t host)
+{
+    return {{0x02, 0, 0, 0, static_cast<std::uint8_t>(link), host}};
+}
+
+/// A network somewhere behind an emulated router.
+constexpr wire::Ipv4Prefix remote_network(std::uint8_t number)
+{
+    return {wire::ipv4(198, 19, number, 0), 24};
+}
+
+inline speaker::Port port_on(wire::LinkId link, std::uint8_t host, std::uint16_t mtu)
+{
+    return {link, mac_on(link, host), address_on(link, host), mtu};
+}
+
+inline dut::Interface dut_interface(wire::LinkId link, bool broadcast = false, std::uint8_t priority = 1)
+{
+    constexpr std::array names{"test", "witness", "second"};
+    return {names.at(index_of(link)),
+            {"eth" + std::to_string(index_of(link)), mac_on(link, dut_host), address_on(link, dut_host)},
+            broadcast,
+            priority};
+}
+
+} // namespace gracecheck::testcases

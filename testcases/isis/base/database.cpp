@@ -1,0 +1,134 @@
+// The update process: RFC 1142 7.3.15 to 7.3.17.
+#include "testcases/isis/scene.hpp"
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+constexpr const char* synchronizes = "rfc1142/7.3.17/synchronize";
+constexpr const char* floods = "rfc1142/7.3.15.1/flood-new-lsp";
+constexpr const char* answers_older = "rfc1142/7.3.15.1/answer-older-lsp";
+constexpr const char* sends_csnps = "rfc1142/7.3.15.3/dis-sends-csnps";
+constexpr const char* retransmits = "rfc1142/7.3.15.5/retransmit-lsp";
+constexpr const char* acknowledges = "rfc1142/7.3.17/acknowledge-lsp";
+
+/// More than one CSNP can list.
+constexpr std::uint8_t many = 100;
+/// A router may pace its LSPs: by default, RFC 1142 leaves 33 ms between two on a LAN.
+constexpr Duration pacing = many * 33ms;
+
+constexpr SystemId remote = system_id(1, 1);
+constexpr LspId remote_id{{remote}};
+
+/// Gives a router the LSPs of many systems, at each level.
+std::vector<LspId> fill(const Scene& scene, Router& router, std::uint8_t group)
+{
+    std::vector<LspId> ids;
+    for (std::uint8_t number = 1; number <= many; ++number) {
+        ids.push_back({{system_id(group, number)}});
+        for (const Level level : scene.levels()) {
+            router.flood(remote_lsp(level, ids.back().node.system, 1));
+        }
+    }
+    return ids;
+}
+
+/// Fills the DUT's database by way of the witness.
+std::vector<LspId> fill_dut(Lab& lab, const Scene& scene)
+{
+    std::vector<LspId> ids = fill(scene, scene.witness(), 1);
+    lab.require(
+        "the DUT has acknowledged the witness's LSPs", [&] { return scene.witness().idle(); },
+        scene.timing().synchronization);
+    return ids;
+}
+
+const Record& flood(Lab& lab, const Scene& scene, Router& from, Level level, std::uint32_t sequence)
+{
+    from.flood(remote_lsp(level, remote, sequence));
+    return lab.next_sent(lsp({from.config().circuits.front().port.link, level}, remote_id, sequence),
+                         scene.timing().tolerance);
+}
+
+CASE("isis/base/synchronization", "A new neighbour and the DUT exchange databases that take several CSNPs",
+     at_all_levels(), needs(), covers(synchronizes))
+{
+    Scene scene(lab, variant);
+    const std::vector<LspId> duts = fill_dut(lab, scene);
+    const Record& hello = scene.start_neighbor();
+    const std::vector<LspId> neighbors = fill(scene, scene.neighbor(), 2);
+
+    const Duration window = scene.timing().election + scene.timing().synchronization + 4 * pacing;
+    for (const Level level : scene.levels()) {
+        lab.check(synchronizes, hello).within(window).reaches(has_flooded({test_link, level}, duts));
+        lab.check(synchronizes, hello).within(window).reaches(has_flooded({witness_link, level}, neighbors));
+    }
+}
+
+CASE("isis/base/flooding", "New LSPs and purges are passed on, and an old LSP is answered with the new one",
+     at_all_levels(), needs(), covers(floods, answers_older))
+{
+    Scene scene(lab, variant);
+    scene.converge();
+    const Duration window = scene.timing().transmission;
+    for (const Level level : scene.levels()) {
+        const Circuit test{test_link, level};
+        const Circuit witness{witness_link, level};
+        if (!lab.check(floods, flood(lab, scene, scene.witness(), level, 1))
+                 .within(window)
+                 .dut_sends(lsp(test, remote_id, 1)) ||
+            !lab.check(floods, flood(lab, scene, scene.neighbor(), level, 2))
+                 .within(window)
+                 .dut_sends(lsp(witness, remote_id, 2))) {
+            return;
+        }
+        lab.check(answers_older, flood(lab, scene, scene.neighbor(), level, 1))
+            .within(window)
+            .dut_sends(lsp(test, remote_id, 2));
+
+        scene.neighbor().purge(level, remote_id);
+        lab.check(floods, lab.next_sent(purge_of(test, remote_id), scene.timing().tolerance))
+            .within(window)
+            .dut_sends(purge_of(witness, remote_id));
+    }
+}
+
+CASE("isis/base/reliable-flooding", "On a point-to-point circuit an LSP is acknowledged, and repeated until it is",
+     at_all_levels({Role::point_to_point}), needs(), covers(acknowledges, floods, retransmits))
+{
+    Scene scene(lab, variant);
+    scene.converge();
+    scene.neighbor().withhold_acknowledgments(true);
+    for (const Level level : scene.levels()) {
+        const Record& sent = flood(lab, scene, scene.witness(), level, 1);
+        lab.check(acknowledges, sent)
+            .within(lab.timers().psnp_interval + scene.timing().tolerance)
+            .dut_sends(acknowledgment_of({witness_link, level}, remote_id, 1));
+
+        const judge::Pattern passed_on = lsp({test_link, level}, remote_id);
+        if (lab.check(floods, sent).within(scene.timing().transmission).dut_sends(passed_on)) {
+            lab.check(retransmits, lab.require_dut(passed_on, sent, 0s))
+                .within(scene.timing().transmission)
+                .dut_sends(passed_on);
+        }
+    }
+}
+
+CASE("isis/base/periodic-csnps", "As DIS the DUT describes its whole database in every CSNP interval",
+     at_all_levels({Role::dis}), needs(), covers(sends_csnps))
+{
+    Scene scene(lab, variant);
+    const std::vector<LspId> ids = fill_dut(lab, scene);
+    scene.converge();
+    for (int round = 0; round < 2; ++round) {
+        const Record& hello = scene.next_hello();
+        for (const Level level : scene.levels()) {
+            // The window may open in the middle of one set.
+            lab.check(sends_csnps, hello)
+                .within(2 * lab.timers().csnp_interval + scene.timing().tolerance)
+                .reaches(has_sent_complete_csnps({test_link, level}, hello.time, ids));
+        }
+    }
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

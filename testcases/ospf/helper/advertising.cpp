@@ -1,0 +1,141 @@
+// RFC 3623 section 3: what a helper advertises while it helps.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
+constexpr const char* keeps_dr = "rfc3623/3/keep-dr";
+
+void whole_restart(Scene& scene)
+{
+    Neighbor& restarter = scene.restarter();
+    const Record& grace = restarter.restart();
+    if (!scene.expect_help(enters, grace)) {
+        return;
+    }
+    const Record& hello = restarter.come_back();
+    if (!scene.lab().check(reforms, hello).within(scene.timing().adjacency).dut_sends(last_description(test_link))) {
+        return;
+    }
+    restarter.await_full();
+    scene.lab().run_for(scene.timing().delivery); // For the DUT to load what it lacks, and so to be Full as well.
+    restarter.finish_restart();
+    scene.expect_kept(keeps_advertising, grace, restarter.advertised(), scene.lab().now() + scene.timing().reaction);
+}
+
+CASE("ospfv2/helper/planned-restart", "The adjacency is advertised without a break through a whole restart",
+     everywhere(), needs("helper"), covers(enters, reforms, keeps_advertising))
+{
+    Scene scene(lab, variant);
+    whole_restart(scene);
+}
+
+CASE("ospfv2/helper/planned-restart-of-master", "The same holds when the restarting router is master of the exchange",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, reforms, keeps_advertising))
+{
+    Scene scene(lab, variant, {.restarter = {dut_id.value + 1}});
+    whole_restart(scene);
+}
+
+CASE("ospfv2/helper/one-way-hellos", "Hellos that do not list the helper leave the adjacency advertised", everywhere(),
+     needs("helper"), covers(keeps_advertising))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Record& grace = restarter.restart();
+    // Routing software that keeps dying right after its first hello.
+    for (const Time end = lab.now() + scene.timing().detection; lab.now() < end; lab.run_for(scene.timing().hello)) {
+        restarter.come_back(NeighborState::down);
+    }
+    scene.expect_kept(keeps_advertising, grace, restarter.advertised(), lab.now() + scene.timing().tolerance);
+}
+
+CASES
+{
+    for (const auto& [name, title, state] : {std::tuple("exstart", "ExStart", NeighborState::exstart),
+                                             std::tuple("exchange", "Exchange", NeighborState::exchange)}) {
+        add_cases(std::string("ospfv2/helper/stalled-in-") + name,
+                  std::string("The adjacency stays advertised while it is in ") + title, everywhere(), needs("helper"),
+                  covers(keeps_advertising), [limit = state](Lab& lab, const Network& network) {
+                      Scene scene(lab, network);
+                      const Record& grace = scene.restarter().restart();
+                      scene.restarter().come_back_and_stall(limit);
+                      scene.expect_help(keeps_advertising, grace);
+                  });
+    }
+}
+
+CASE("ospfv2/helper/stalled-in-loading", "The adjacency stays advertised while it is in Loading",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Record& grace = restarter.restart();
+
+    // It describes an opaque LSA, which a restarting router may originate, but its updates are lost.
+    const Lsa opaque = sealed({{.key = {LsType::area_opaque, opaque_id(254, 2), restarter.id()}}, {0, 1, 0, 0}});
+    restarter.router().impair(speaker::dropping<LinkStateUpdate>);
+    const Record& hello = restarter.come_back();
+    restarter.router().flood(opaque);
+    lab.require_dut(request_for(test_link, opaque.header.key), hello, scene.timing().adjacency);
+
+    scene.expect_help(keeps_advertising, grace);
+}
+
+CASE("ospfv2/helper/own-lsas-reoriginated", "LSAs that the helper originates while it helps still list the adjacency",
+     everywhere(), needs("helper"), covers(enters, keeps_advertising))
+{
+    Scene scene(lab, variant);
+    const Record& grace = scene.restarter().restart();
+    if (!scene.expect_help(enters, grace)) {
+        return;
+    }
+    const Record& provocation = scene.provoke_origination();
+    scene.expect_help(keeps_advertising, provocation);
+}
+
+CASE("ospfv2/helper/own-lsas-reoriginated-in-exstart", "They do so too while the adjacency is being formed again",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising))
+{
+    Scene scene(lab, variant);
+    const Record& grace = scene.restarter().restart();
+    scene.restarter().come_back_and_stall(NeighborState::exstart);
+    scene.provoke_origination();
+    scene.expect_help(keeps_advertising, grace);
+}
+
+CASE("ospfv2/helper/dr-kept", "The restarting DR stays DR while it is silent and when it comes back",
+     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Record& grace = restarter.restart();
+    lab.run_for(scene.timing().detection);
+    restarter.come_back();
+
+    lab.check(keeps_dr, grace)
+        .until(lab.now() + scene.timing().adjacency)
+        .keeps(names_as_dr(test_link, restarter.address()));
+}
+
+CASE("ospfv2/helper/dr-kept-in-election", "The restarting DR stays DR when a newcomer sets off an election",
+     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr))
+{
+    Scene scene(lab, variant);
+    const Record& grace = scene.restarter().restart();
+    lab.run_for(scene.timing().detection);
+
+    // It forms no adjacency, so it changes no LSA.
+    Router& newcomer = scene.add_router(wire::ipv4(198, 18, 0, 4), test_link, 4, 0);
+    newcomer.hold(NeighborState::two_way);
+    newcomer.start();
+    lab.require(hears(test_link, newcomer.config().id), scene.timing().dead);
+
+    lab.check(keeps_dr, grace)
+        .until(lab.now() + scene.timing().detection)
+        .keeps(names_as_dr(test_link, scene.restarter().address()));
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

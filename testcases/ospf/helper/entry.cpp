@@ -1,0 +1,217 @@
+// RFC 3623 3.1, checks 1 to 3 and 5, and sections 4 and 5: when a router starts to help, and whom.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* only_when_full = "rfc3623/3.1/only-when-full";
+constexpr const char* identifies = "rfc3623/3.1/identify-restarter";
+constexpr const char* pending_change = "rfc3623/3.1/refuse-on-pending-change";
+constexpr const char* pending_refresh = "rfc3623/3.1/pending-refresh-allowed";
+constexpr const char* expired = "rfc3623/3.1/refuse-expired";
+constexpr const char* not_while_restarting = "rfc3623/3.1/not-while-restarting";
+constexpr const char* several = "rfc3623/3.1/several-restarters";
+constexpr const char* no_grace_lsa = "rfc3623/4/no-grace-lsa-no-help";
+
+/// The restarter crashes, and after `outage` sends its grace-LSA ahead of any hello (section 5).
+const Record& crash(Scene& scene, Duration outage)
+{
+    Neighbor& restarter = scene.restarter();
+    const Lsa lsa = restarter.grace_lsa({.reason = RestartReason::unknown, .age = 1s});
+    restarter.go_down();
+    scene.lab().run_for(outage);
+    return scene.lab().send(restarter.router().frame(LinkStateUpdate{{lsa}}));
+}
+
+/// The witness causes an event that the DUT floods to the restarter, which then restarts.
+const Record& restart_after(Scene& scene, const Event& event, bool acknowledged)
+{
+    scene.restarter().router().withhold_acknowledgments(!acknowledged);
+    const Record& caused = scene.cause(event);
+    const LsaKey key = caused.frame.ospf<LinkStateUpdate>()->lsas.at(0).header.key;
+    scene.lab().require_dut(update_with(test_link, key), caused, scene.timing().delivery);
+    scene.lab().run_for(scene.timing().tolerance); // For the DUT to take in the acknowledgment, if there is one.
+    return scene.restarter().restart();
+}
+
+CASE("ospfv2/helper/no-grace-lsa", "A neighbour that goes down without a grace-LSA is withdrawn", everywhere(),
+     needs("helper"), covers(enters, no_grace_lsa))
+{
+    expect_refusal(lab, variant, no_grace_lsa, [](Scene& scene, Run run) -> const Record& {
+        if (run == Run::control) {
+            return scene.restarter().restart();
+        }
+        const Record& last_hello = scene.restarter().next_hello();
+        scene.restarter().go_down();
+        return last_hello;
+    });
+}
+
+CASE("ospfv2/helper/not-full", "A grace-LSA from a neighbour in Exchange does not make it advertised",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, only_when_full))
+{
+    if (Scene control(lab, variant); !control.expect_help(enters, control.restarter().restart())) {
+        return;
+    }
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    restarter.go_down();
+    restarter.come_back_and_stall(NeighborState::exchange);
+    lab.require(!restarter.advertised(), scene.timing().reaction);
+
+    const Record& grace = restarter.announce();
+    scene.provoke_origination(); // A router that had begun to help might show it only in its next LSAs.
+    scene.expect_kept(only_when_full, grace, !restarter.advertised(), lab.now() + scene.timing().reaction);
+}
+
+CASE("ospfv2/helper/unplanned-restart", "A grace-LSA that follows a crash is honoured while the adjacency lasts",
+     everywhere(), needs("helper", "helper.unplanned"), covers(enters))
+{
+    Scene scene(lab, variant);
+    scene.restarter().next_hello();
+    scene.expect_help(enters, crash(scene, scene.timing().hello));
+}
+
+CASE("ospfv2/helper/unplanned-restart-too-late", "A grace-LSA does not bring back an adjacency that has timed out",
+     on(p2p, dut_dr, dut_bdr), needs("helper", "helper.unplanned"), covers(enters, only_when_full))
+{
+    Scene control(lab, variant);
+    control.restarter().next_hello();
+    if (!control.expect_help(enters, crash(control, control.timing().hello))) {
+        return;
+    }
+    Scene scene(lab, variant);
+    const Record& grace = crash(scene, scene.timing().detection);
+    scene.provoke_origination();
+    scene.expect_kept(only_when_full, grace, !scene.restarter().advertised(), lab.now() + scene.timing().reaction);
+}
+
+CASE("ospfv2/helper/address-of-nobody", "On a broadcast network the address in the grace-LSA says who restarts",
+     on(dut_dr, dut_bdr), needs("helper"), covers(enters, identifies))
+{
+    expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
+        GraceLsa body = scene.restarter().grace_tlvs();
+        if (run == Run::refused) {
+            body.tlvs.back() = interface_address_tlv(address_on(test_link, 99).address);
+        }
+        return scene.restarter().restart(scene.restarter().grace_lsa(body));
+    });
+}
+
+CASE("ospfv2/helper/other-advertising-router", "On a point-to-point link the Advertising Router says who restarts",
+     on(p2p), needs("helper"), covers(enters, identifies))
+{
+    expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
+        Lsa lsa = scene.restarter().grace_lsa();
+        if (run == Run::refused) {
+            lsa.header.key.advertising_router = wire::ipv4(198, 18, 0, 99);
+        }
+        return scene.restarter().restart(sealed(lsa));
+    });
+}
+
+CASE("ospfv2/helper/grace-lsa-of-another-neighbor", "One neighbour's grace-LSA does not protect another",
+     on(two_p2p_links, dut_dr_of_three), needs("helper"), covers(enters, identifies))
+{
+    expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
+        const Record& grace = (run == Run::control ? scene.restarter() : scene.third()).announce();
+        scene.restarter().go_down();
+        return grace;
+    });
+}
+
+CASE("ospfv2/helper/relayed-grace-lsa", "A grace-LSA that arrives by way of the BDR protects its originator",
+     on(dut_dr_of_three), needs("helper"), covers(identifies))
+{
+    Scene scene(lab, variant);
+    const Lsa lsa = scene.restarter().grace_lsa({.age = 1s});
+    scene.restarter().next_hello();
+    scene.restarter().go_down();
+    scene.expect_help(identifies, scene.third().announce(lsa));
+}
+
+CASES
+{
+    for (const Event& event : topology_changes()) {
+        add_cases("ospfv2/helper/pending-" + std::string(event.name),
+                  "No help begins while " + std::string(event.title) + " is unacknowledged",
+                  event.name == new_external_route().name ? on(p2p, dut_dr, dut_bdr) : on(p2p), needs("helper"),
+                  covers(enters, pending_change), [=](Lab& lab, const Network& network) {
+                      expect_refusal(lab, network, pending_change, [&](Scene& scene, Run run) -> const Record& {
+                          return restart_after(scene, event, run == Run::control);
+                      });
+                  });
+    }
+    for (const Event& event : harmless_events()) {
+        add_cases("ospfv2/helper/pending-" + std::string(event.name),
+                  "Help begins although " + std::string(event.title) + " is unacknowledged", on(p2p, dut_dr),
+                  needs("helper"), covers(pending_refresh), [=](Lab& lab, const Network& network) {
+                      Scene scene(lab, network);
+                      scene.expect_help(pending_refresh, restart_after(scene, event, false));
+                  });
+    }
+}
+
+CASES
+{
+    for (const auto& [name, title, excess] :
+         {std::tuple("age-equals-period", "equals", 0s), std::tuple("age-exceeds-period", "exceeds", 10s)}) {
+        add_cases(std::string("ospfv2/helper/") + name,
+                  std::string("No help begins if the grace-LSA's age ") + title + " its period", on(p2p, dut_dr),
+                  needs("helper"), covers(enters, expired), [beyond = excess](Lab& lab, const Network& network) {
+                      expect_refusal(lab, network, expired, [&](Scene& scene, Run run) -> const Record& {
+                          // Sending adds a second. The control has the same age, and a period that is not yet over.
+                          const Seconds period = scene.timing().long_period;
+                          return scene.restarter().restart(
+                              {.period = run == Run::control ? 2 * period : period, .age = period + beyond - 1s});
+                      });
+                  });
+    }
+}
+
+CASE("ospfv2/helper/dut-is-restarting", "A router that is in graceful restart itself does not help", on(p2p, dut_bdr),
+     needs("helper", "restarter"), covers(enters, not_while_restarting))
+{
+    const Timing timing(lab);
+    const Options options{.dut_grace_period = std::chrono::ceil<Seconds>(timing.adjacency + 2 * timing.delivery)};
+    if (Scene control(lab, variant, options); !control.expect_help(enters, control.restarter().restart())) {
+        return;
+    }
+    Scene scene(lab, variant, options);
+    Neighbor& neighbor = scene.restarter();
+    const Record& began = scene.restart_dut_with_witness_stalled();
+    const Record& grace = neighbor.restart();
+    if (lab.await_dut(flush_of(grace_lsa_key(dut_id)), began, 0s) != nullptr) {
+        throw Inconclusive("the DUT ended its own restart before it had taken in the grace-LSA");
+    }
+    scene.witness().router().impair({});
+
+    // The DUT originates nothing until its own restart is over, at the latest when its grace period is.
+    scene.expect_withdrawal(not_while_restarting, grace, began.time + *options.dut_grace_period + timing.adjacency);
+}
+
+CASE("ospfv2/helper/several-restarters",
+     "Two neighbours are helped at once, and one's return does not end the other's help",
+     on(two_p2p_links, dut_dr_of_three), needs("helper", "helper.several"), covers(enters, keeps_advertising, several))
+{
+    Scene scene(lab, variant);
+    Neighbor& first = scene.restarter();
+    Neighbor& second = scene.third();
+    const Record& first_grace = first.announce();
+    const Record& second_grace = second.restart();
+    first.go_down();
+    const judge::Condition both_advertised = both(first.advertised(), second.advertised());
+    if (!scene.expect_kept(enters, first_grace, both_advertised, lab.now() + scene.timing().detection)) {
+        return;
+    }
+    lab.observe(several, "the DUT helped two neighbours at once", {first_grace.number, second_grace.number});
+
+    first.come_back();
+    first.await_full();
+    lab.run_for(scene.timing().delivery);
+    const Record& flush = first.finish_restart();
+    scene.expect_kept(keeps_advertising, flush, second.advertised(), lab.now() + scene.timing().detection);
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

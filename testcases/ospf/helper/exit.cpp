@@ -1,0 +1,127 @@
+// RFC 3623 3.2: when a router stops helping, and what it does then. Each case first shows that it was helping.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* on_flush = "rfc3623/3.2/exit-on-flush";
+constexpr const char* on_expiry = "rfc3623/3.2/exit-on-expiry";
+constexpr const char* on_change = "rfc3623/3.2/exit-on-topology-change";
+constexpr const char* no_change = "rfc3623/3.2/refresh-is-no-change";
+constexpr const char* recalculates_dr = "rfc3623/3.2/exit-recalculates-dr";
+constexpr const char* new_router_lsa = "rfc3623/3.2/exit-reoriginates-router-lsa";
+constexpr const char* new_network_lsa = "rfc3623/3.2/exit-reoriginates-network-lsa";
+
+/// The restarter comes back but stays in ExStart, so the DUT has no timer to wait for when the period ends.
+void expire_in_exstart(Scene& scene, const char* requirement, const judge::Condition& withdrawn)
+{
+    Neighbor& restarter = scene.restarter();
+    const Timing& timing = scene.timing();
+    const Record& grace = restarter.restart({.period = std::chrono::ceil<Seconds>(timing.short_period + timing.dead)});
+    restarter.come_back_and_stall(NeighborState::exstart);
+    if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
+        scene.lab()
+            .check(requirement, grace)
+            .until(restarter.expiry(grace) + Timing::age_step + timing.reaction)
+            .reaches(withdrawn);
+    }
+}
+
+CASE("ospfv2/helper/grace-period-expires",
+     "A neighbour that stays away is advertised for the grace period and no longer", everywhere(), needs("helper"),
+     covers(keeps_advertising, on_expiry))
+{
+    Scene scene(lab, variant);
+    const Record& grace = scene.restarter().restart({.period = scene.timing().short_period});
+    if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
+        scene.expect_withdrawal(on_expiry, grace, scene.restarter().expiry(grace) + Timing::age_step);
+    }
+}
+
+CASE("ospfv2/helper/grace-lsa-flushed", "Once the grace-LSA is flushed, a neighbour that falls silent is withdrawn",
+     everywhere(), needs("helper"), covers(enters, on_flush))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    if (!scene.expect_help(enters, restarter.restart())) {
+        return;
+    }
+    restarter.come_back();
+    restarter.await_full();
+    // With no other LSA, so that only the flush can be what ends the help.
+    const Record& flush = restarter.flush_grace_lsa();
+    restarter.go_down();
+    scene.expect_withdrawal(on_flush, flush, flush.time);
+}
+
+CASE("ospfv2/helper/grace-lsa-flushed-in-exchange", "A flush withdraws at once an adjacency that is not yet Full",
+     everywhere(), needs("helper"), covers(keeps_advertising, on_flush))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Record& grace = restarter.restart();
+    restarter.come_back_and_stall(NeighborState::exchange);
+    if (scene.expect_help(keeps_advertising, grace)) {
+        const Record& flush = restarter.flush_grace_lsa();
+        lab.check(on_flush, flush).until(lab.now() + scene.timing().reaction).reaches(!restarter.advertised());
+    }
+}
+
+CASES
+{
+    for (const Event& event : topology_changes()) {
+        add_cases("ospfv2/helper/" + std::string(event.name), "The help ends on " + std::string(event.title),
+                  event.name == new_external_route().name ? everywhere() : on(p2p, dut_dr), needs("helper"),
+                  covers(enters, on_change), [=](Lab& lab, const Network& network) {
+                      Scene scene(lab, network);
+                      if (scene.expect_help(enters, scene.restarter().restart())) {
+                          const Record& change = scene.cause(event);
+                          scene.expect_withdrawal(on_change, change, lab.now());
+                      }
+                  });
+    }
+    for (const Event& event : harmless_events()) {
+        add_cases("ospfv2/helper/" + std::string(event.name), "The help goes on after " + std::string(event.title),
+                  on(p2p, dut_dr), needs("helper"), covers(enters, no_change), [=](Lab& lab, const Network& network) {
+                      Scene scene(lab, network);
+                      if (scene.expect_help(enters, scene.restarter().restart())) {
+                          scene.expect_help(no_change, scene.cause(event));
+                      }
+                  });
+    }
+}
+
+CASE("ospfv2/helper/exit-recalculates-dr", "When the help ends, a DR that never came back is replaced",
+     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_advertising, recalculates_dr))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Timing& timing = scene.timing();
+    const Record& grace = restarter.restart({.period = timing.short_period});
+    if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
+        const wire::Ipv4Address backup =
+            variant.third_router ? scene.third().address() : restarter.adjacency().dut.address;
+        lab.check(recalculates_dr, grace)
+            .until(restarter.expiry(grace) + Timing::age_step + timing.dead + timing.hello + timing.tolerance)
+            .reaches(names_as_dr(test_link, backup));
+    }
+}
+
+CASE("ospfv2/helper/exit-reoriginates-router-lsa",
+     "When the help ends, the router-LSA drops an adjacency that is not Full", on(p2p, dut_dr, dut_bdr, dut_drother),
+     needs("helper"), covers(keeps_advertising, new_router_lsa))
+{
+    Scene scene(lab, variant);
+    expire_in_exstart(scene, new_router_lsa, !router_lsa_has_link(scene.restarter().adjacency()));
+}
+
+CASE("ospfv2/helper/exit-reoriginates-network-lsa",
+     "When the help ends, the network-LSA drops an adjacency that is not Full", on(dut_dr, dut_dr_of_three),
+     needs("helper"), covers(keeps_advertising, new_network_lsa))
+{
+    Scene scene(lab, variant);
+    expire_in_exstart(scene, new_network_lsa, !network_lsa_lists(scene.restarter().adjacency()));
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

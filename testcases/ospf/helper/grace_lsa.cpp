@@ -1,0 +1,73 @@
+// RFC 3623 Appendix A: the legal forms of a grace-LSA, its age and its scope.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* unknown_ignored = "rfc3623/A/unknown-tlv-ignored";
+constexpr const char* padding = "rfc3623/A/tlv-padding";
+constexpr const char* counts_from_age = "rfc3623/A/period-counts-from-age";
+constexpr const char* link_local = "rfc3623/A/link-local-scope";
+
+constexpr std::uint16_t unknown_type = 0x8001;
+
+using Tlvs = std::vector<GraceTlv>;
+
+void add_legal_form(const std::string& name, const std::string& title, const std::vector<Network>& networks,
+                    const char* requirement, void (*edit)(Tlvs&))
+{
+    add_cases("ospfv2/helper/" + name, title, networks, needs("helper"), covers(requirement),
+              [=](Lab& lab, const Network& network) {
+                  Scene scene(lab, network);
+                  GraceLsa body = scene.restarter().grace_tlvs();
+                  edit(body.tlvs);
+                  scene.expect_help(requirement, scene.restarter().restart(scene.restarter().grace_lsa(body)));
+              });
+}
+
+CASES
+{
+    const std::vector networks = on(p2p, dut_dr);
+    add_legal_form("unknown-tlv-first", "An unknown TLV ahead of the others is ignored", networks, unknown_ignored,
+                   [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4}}); });
+    add_legal_form("unknown-tlv-last", "An unknown TLV after the others is ignored", networks, unknown_ignored,
+                   [](Tlvs& tlvs) { tlvs.push_back({unknown_type, {1, 2, 3, 4}}); });
+    add_legal_form("unknown-tlv-empty", "An unknown TLV of length 0 is ignored", networks, unknown_ignored,
+                   [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type}); });
+    add_legal_form("unknown-tlv-padded", "An unknown TLV of five octets is skipped with its padding", networks,
+                   unknown_ignored, [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4, 5}}); });
+    add_legal_form("tlvs-reversed", "The grace period is found behind the padded restart reason", networks, padding,
+                   [](Tlvs& tlvs) { std::ranges::reverse(tlvs); });
+    add_legal_form(
+        "address-tlv", "A grace-LSA may have the interface address where none is required", on(p2p), enters,
+        [](Tlvs& tlvs) { tlvs.push_back(interface_address_tlv(address_on(test_link, neighbor_host).address)); });
+}
+
+CASE("ospfv2/helper/aged-grace-lsa", "The time that a grace-LSA has aged is taken off its period",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, counts_from_age))
+{
+    Scene scene(lab, variant);
+    const Seconds age = scene.timing().long_period;
+    const Record& grace = scene.restarter().restart({.period = age + scene.timing().short_period, .age = age});
+    if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
+        scene.expect_withdrawal(counts_from_age, grace, scene.restarter().expiry(grace) + Timing::age_step);
+    }
+}
+
+CASE("ospfv2/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the other links", on(p2p, dut_dr, dut_bdr),
+     needs("helper"), covers(link_local))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    // The control: an opaque LSA of area scope does reach the witness.
+    const Lsa opaque = sealed({{.key = {LsType::area_opaque, opaque_id(254, 2), restarter.id()}}, {0, 1, 0, 0}});
+    lab.require_dut(update_with(witness_link, opaque.header.key), restarter.announce(opaque), scene.timing().delivery);
+
+    const Record& grace = restarter.announce();
+    lab.check(link_local, grace)
+        .until(lab.now() + scene.timing().delivery)
+        .dut_never_sends(update_with(witness_link, grace_lsa_key(restarter.id())));
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

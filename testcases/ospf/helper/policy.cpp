@@ -1,0 +1,90 @@
+// RFC 3623 3.1, check 4, and Appendix B.2: local policy, and the restart reasons that it goes by.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* policy = "rfc3623/3.1/local-policy";
+constexpr const char* strict_parameter = "rfc3623/B.2/strict-checking-parameter";
+constexpr const char* strict_optional = "rfc3623/3.2/strict-checking-optional";
+
+const Record& plain_restart(Scene& scene, Run /*run*/)
+{
+    return scene.restarter().restart();
+}
+
+CASES
+{
+    using enum RestartReason;
+    for (const auto& [name, code] :
+         {std::pair("unknown", unknown), std::pair("software-restart", software_restart),
+          std::pair("software-upgrade", software_upgrade), std::pair("switchover", switchover)}) {
+        const bool planned = code == software_restart || code == software_upgrade;
+        add_cases(std::string("ospfv2/helper/reason-") + name,
+                  "A restart with reason " + std::to_string(static_cast<int>(code)) + " is helped", on(p2p, dut_dr),
+                  planned ? needs("helper") : needs("helper", "helper.unplanned"), covers(enters),
+                  [reason = code](Lab& lab, const Network& network) {
+                      Scene scene(lab, network);
+                      scene.expect_help(enters, scene.restarter().restart({.reason = reason}));
+                  });
+    }
+}
+
+CASE("ospfv2/helper/policy-never", "A router that is set never to help does not", on(p2p, dut_dr, dut_bdr),
+     needs("helper", "helper.policy.never"), covers(enters, policy))
+{
+    expect_refusal(lab, variant, policy, plain_restart,
+                   [](Run run) { return Options{{.enabled = run == Run::control}}; });
+}
+
+CASE("ospfv2/helper/policy-planned-only", "A router that is set to help with planned restarts only refuses reason 0",
+     on(p2p, dut_dr), needs("helper", "helper.policy.planned-only"), covers(enters, policy))
+{
+    // Reason 3 is left out: a switch to a redundant processor can be planned or not.
+    const auto restart = [](Scene& scene, Run run) -> const Record& {
+        return scene.restarter().restart(
+            {.reason = run == Run::control ? RestartReason::software_upgrade : RestartReason::unknown});
+    };
+    expect_refusal(lab, variant, policy, restart, [](Run) { return Options{{.planned_only = true}}; });
+}
+
+CASE("ospfv2/helper/policy-router-id", "A router that is set not to help one neighbour does not", on(p2p, dut_dr),
+     needs("helper", "helper.policy.router-id"), covers(enters, policy))
+{
+    expect_refusal(lab, variant, policy, plain_restart, [](Run run) {
+        const bool control = run == Run::control;
+        return Options{{.refused_router = control ? witness_id : restarter_id,
+                        .accepted_routers = {control ? restarter_id : witness_id}}};
+    });
+}
+
+CASE("ospfv2/helper/policy-max-period", "A router helps for no longer than its configured limit", on(p2p, dut_dr),
+     needs("helper", "helper.policy.max-period"), covers(enters, policy))
+{
+    const Seconds limit = Timing(lab).short_period;
+    const Options options{{.max_period = limit}};
+    if (Scene control(lab, variant, options);
+        !control.expect_help(enters, control.restarter().restart({.period = limit}))) {
+        return;
+    }
+    // It may refuse the longer period outright, or cut it short.
+    Scene scene(lab, variant, options);
+    const Record& grace = scene.restarter().restart();
+    scene.expect_withdrawal(policy, grace, grace.time + limit + Timing::age_step);
+}
+
+CASE("ospfv2/helper/strict-checking-off", "With strict LSA checking off, a topology change does not end the help",
+     on(p2p, dut_dr), needs("helper", "helper.lax-lsa-checking"), covers(enters, strict_parameter, strict_optional))
+{
+    Scene scene(lab, variant, {{.strict_lsa_checking = false}});
+    if (!scene.expect_help(enters, scene.restarter().restart())) {
+        return;
+    }
+    const Record& change = scene.cause(new_external_route());
+    if (scene.expect_help(strict_parameter, change)) {
+        lab.observe(strict_optional, "the DUT has such a setting, and went on helping", {change.number});
+    }
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

@@ -1,0 +1,54 @@
+// RFC 3623 3.1, the exception: a new grace-LSA from a neighbour that is being helped.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* renewal = "rfc3623/3.1/renewal-updates-period";
+
+CASE("ospfv2/helper/renewal-extends-period", "A second grace-LSA with a longer period extends the help",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(renewal))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Record& first = restarter.announce({.period = scene.timing().short_period});
+    lab.run_until(first.time + scene.timing().min_ls_interval);
+
+    const Record& second = restarter.restart();
+    scene.expect_kept(renewal, second, restarter.advertised(),
+                      restarter.expiry(first) + Timing::age_step + scene.timing().detection);
+}
+
+CASE("ospfv2/helper/renewal-shortens-period", "A second grace-LSA with a shorter period ends the help sooner",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, renewal))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Record& first = restarter.announce();
+    lab.run_until(first.time + scene.timing().min_ls_interval);
+
+    const Record& second = restarter.restart({.period = scene.timing().short_period});
+    if (scene.expect_help(enters, second)) {
+        scene.expect_withdrawal(renewal, second, restarter.expiry(second) + Timing::age_step);
+    }
+}
+
+CASE("ospfv2/helper/renewal-while-not-full", "A second grace-LSA counts even though the adjacency is not Full",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, renewal))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Timing& timing = scene.timing();
+    const Record& first =
+        restarter.restart({.period = std::chrono::ceil<Seconds>(timing.short_period + timing.adjacency)});
+    restarter.come_back_and_stall(NeighborState::exchange);
+    if (!scene.expect_kept(keeps_advertising, first, restarter.advertised(), lab.now() + timing.reaction)) {
+        return;
+    }
+    const Record& second = restarter.announce();
+    scene.expect_kept(renewal, second, restarter.advertised(),
+                      restarter.expiry(first) + Timing::age_step + timing.reaction);
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

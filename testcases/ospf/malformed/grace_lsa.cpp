@@ -1,0 +1,183 @@
+// Grace-LSAs that no correct router sends, and those at the edge of what it may send.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* serves_others = "gracecheck/robustness/serves-other-neighbors";
+
+using Tlvs = std::vector<GraceTlv>;
+
+// Where each TLV stands before a defect is applied.
+constexpr std::size_t period = 0;
+constexpr std::size_t reason = 1;
+constexpr std::size_t address = 2;
+
+/// A departure from a valid grace-LSA, at any of its layers.
+struct Defect {
+    void (*tlvs)(Tlvs&) = nullptr;
+    void (*lsa)(Lsa&) = nullptr;       ///< The LSA's length and checksum are made to fit afterwards.
+    void (*packet)(Packet&) = nullptr; ///< Nothing in the LSA is made to fit afterwards.
+};
+
+LinkStateUpdate& update_in(Packet& packet)
+{
+    return std::get<LinkStateUpdate>(packet.body);
+}
+
+LsaHeader& header_in(Packet& packet)
+{
+    return update_in(packet).lsas.at(0).header;
+}
+
+/// The restarter sends one grace-LSA with all three TLVs, and goes down.
+const Record& restart_with(Scene& scene, const Defect& defect)
+{
+    Neighbor& restarter = scene.restarter();
+    GraceLsa body = restarter.grace_tlvs();
+    body.tlvs.resize(address);
+    body.tlvs.push_back(interface_address_tlv(restarter.address()));
+    if (defect.tlvs != nullptr) {
+        defect.tlvs(body.tlvs);
+    }
+    Lsa lsa = restarter.grace_lsa(body, 1s);
+    if (defect.lsa != nullptr) {
+        defect.lsa(lsa);
+    }
+    speaker::Transmission transmission = restarter.router().frame(LinkStateUpdate{{sealed(lsa)}});
+    if (defect.packet != nullptr) {
+        defect.packet(std::get<wire::OspfDatagram>(transmission.frame.payload).packet);
+    }
+
+    restarter.next_hello();
+    restarter.go_down();
+    const bool valid = defect.tlvs == nullptr && defect.lsa == nullptr && defect.packet == nullptr;
+    return valid ? scene.lab().send(transmission) : scene.lab().send_malformed(transmission);
+}
+
+/// The RFCs do not say what to do with it: the DUT may help or not, but must go on serving the witness.
+void survives(const std::string& name, const std::string& what, const Defect& defect,
+              const std::vector<Network>& networks = on(p2p, dut_dr))
+{
+    add_cases(
+        "ospfv2/malformed/" + name, "The DUT survives a grace-LSA " + what, networks, needs("helper"),
+        covers(serves_others), [=](Lab& lab, const Network& network) {
+            Scene scene(lab, network);
+            const Record& sent = restart_with(scene, defect);
+            if (!lab.check(serves_others, sent).within(scene.timing().detection).keeps(scene.witness().advertised())) {
+                return;
+            }
+            lab.observe(serves_others,
+                        lab.holds(scene.restarter().advertised()) ? "the DUT helped the sender"
+                                                                  : "the DUT did not help the sender",
+                        {sent.number});
+
+            const LsaKey key = new_external_route().cause(scene.witness().router());
+            const Record& update = lab.next_sent(update_with(witness_link, key), scene.timing().reaction);
+            lab.check(serves_others, update)
+                .within(scene.timing().delivery)
+                .dut_sends(acknowledgment_of(witness_link, *carried(update, key)));
+        });
+}
+
+/// A requirement says that it earns no help.
+void refused(const std::string& name, const std::string& what, const char* requirement, const Defect& defect)
+{
+    add_cases("ospfv2/malformed/" + name, "No help begins on a grace-LSA " + what, on(p2p, dut_dr), needs("helper"),
+              covers(enters, requirement), [=](Lab& lab, const Network& network) {
+                  expect_refusal(lab, network, requirement, [&](Scene& scene, Run run) -> const Record& {
+                      return restart_with(scene, run == Run::control ? Defect{} : defect);
+                  });
+              });
+}
+
+CASES // Missing TLVs.
+{
+    survives("no-tlvs", "with no TLVs", {[](Tlvs& t) { t.clear(); }});
+    survives("missing-period", "with no grace period", {[](Tlvs& t) { t.erase(t.begin() + period); }});
+    survives("missing-reason", "with no restart reason", {[](Tlvs& t) { t.erase(t.begin() + reason); }});
+    survives("missing-address", "with no interface address", {[](Tlvs& t) { t.erase(t.begin() + address); }},
+             on(dut_dr));
+}
+
+CASES // Short and long TLVs.
+{
+    survives("empty-period", "whose period has no octets", {[](Tlvs& t) { t[period].value.clear(); }});
+    survives("short-period", "whose period has two octets", {[](Tlvs& t) { t[period].value = {0, 90}; }});
+    survives("long-period", "whose period has eight octets", {[](Tlvs& t) { t[period].value.resize(8); }});
+    survives("empty-reason", "whose reason has no octets", {[](Tlvs& t) { t[reason].value.clear(); }});
+    survives("long-reason", "whose reason has four octets", {[](Tlvs& t) { t[reason].value = {0, 0, 0, 1}; }});
+    survives("short-address", "whose address has three octets", {[](Tlvs& t) { t[address].value.resize(3); }});
+    survives("long-address", "whose address has sixteen octets", {[](Tlvs& t) { t[address].value.resize(16); }});
+    survives("unpadded-reason", "whose reason is not padded", {[](Tlvs& t) { t[reason].padding = wire::Bytes(); }});
+    survives("nonzero-padding", "whose padding is not zero", {[](Tlvs& t) { t[reason].padding = {0xff, 0xff, 0xff}; }});
+}
+
+CASES // Repeated TLVs.
+{
+    survives("repeated-period", "with two different periods", {[](Tlvs& t) { t.push_back(grace_period_tlv(1s)); }});
+    survives("repeated-reason", "with two different reasons",
+             {[](Tlvs& t) { t.push_back(restart_reason_tlv(RestartReason::unknown)); }});
+    survives("repeated-address", "with two different addresses",
+             {[](Tlvs& t) { t.push_back(interface_address_tlv(address_on(test_link, 99).address)); }});
+    survives("many-tlvs", "with 150 periods", {[](Tlvs& t) { t.resize(152, GraceTlv(t[period])); }});
+}
+
+CASES // Lengths that overrun.
+{
+    survives("overrunning-first-tlv", "whose first TLV claims 65535 octets",
+             {[](Tlvs& t) { t[period].length = 0xffff; }});
+    survives("overrunning-last-tlv", "whose last TLV runs past its end", {[](Tlvs& t) { t[address].length = 8; }});
+    survives("cut-tlv-value", "that ends after a TLV's header",
+             {.lsa = [](Lsa& l) { l.body.resize(l.body.size() - 4); }});
+    survives("cut-tlv-header", "that ends within a TLV's header",
+             {.lsa = [](Lsa& l) { l.body.resize(l.body.size() - 6); }});
+    survives("overrunning-lsa", "that runs past the end of its packet",
+             {.packet = [](Packet& p) { header_in(p).length += 64; }});
+    survives("lsa-length-zero", "of length 0", {.packet = [](Packet& p) { header_in(p).length = 0; }});
+    survives("overrunning-lsa-count", "in an update that claims 1000 LSAs",
+             {.packet = [](Packet& p) { update_in(p).count = 1000; }});
+}
+
+CASES // Boundary values.
+{
+    refused("period-zero", "with a period of 0 s", "rfc3623/3.1/refuse-expired",
+            {[](Tlvs& t) { t[period] = grace_period_tlv(0s); }});
+    refused("max-age", "that arrives at MaxAge", "rfc3623/3.1/refuse-expired",
+            {.lsa = [](Lsa& l) { l.header.age = max_age; }});
+    survives("period-1801", "with a period just above 1800 s", {[](Tlvs& t) { t[period] = grace_period_tlv(1801s); }});
+    survives("period-top-bit", "with a period of 2^31 s", {[](Tlvs& t) { t[period] = grace_period_tlv(0x80000000s); }});
+    survives("period-all-ones", "with a period of 2^32-1 s",
+             {[](Tlvs& t) { t[period] = grace_period_tlv(0xffffffffs); }});
+    survives("reason-4", "with the first undefined reason", {[](Tlvs& t) { t[reason].value = {4}; }});
+    survives("reason-255", "with reason 255", {[](Tlvs& t) { t[reason].value = {255}; }});
+    survives("address-zero", "with the address 0.0.0.0", {[](Tlvs& t) { t[address] = interface_address_tlv({}); }});
+    survives("address-of-dut", "with the DUT's own address",
+             {[](Tlvs& t) { t[address] = interface_address_tlv(address_on(test_link, dut_host).address); }});
+    survives("do-not-age", "with DoNotAge set", {.lsa = [](Lsa& l) { l.header.age |= do_not_age; }});
+    survives("opaque-id-1", "with opaque ID 1", {.lsa = [](Lsa& l) { ++l.header.key.id.value; }});
+    survives("reserved-sequence-number", "with sequence number 0x80000000",
+             {.lsa = [](Lsa& l) { l.header.sequence = initial_sequence_number - 1; }});
+}
+
+CASE("ospfv2/malformed/period-1800", "The longest period that a router should ask for is honoured", on(p2p, dut_dr),
+     needs("helper"), covers(enters))
+{
+    Scene scene(lab, variant);
+    scene.expect_help(enters, scene.restarter().restart({.period = 1800s}));
+}
+
+CASES // Checksums and flooding scope.
+{
+    refused("bad-lsa-checksum", "with a wrong checksum", "rfc2328/13/bad-lsa-checksum",
+            {.packet = [](Packet& p) { header_in(p).checksum ^= 0x0101U; }});
+    refused("bad-packet-checksum", "in a packet with a wrong checksum", "rfc2328/D.5.1/bad-packet-checksum",
+            {.packet = [](Packet& p) { p.checksum = checksum_of(p) ^ 0x0101U; }});
+    refused("area-scope", "of area scope", "rfc3623/A/grace-lsa-identity",
+            {.lsa = [](Lsa& l) { l.header.key.type = LsType::area_opaque; }});
+    refused("as-scope", "of AS scope", "rfc3623/A/grace-lsa-identity",
+            {.lsa = [](Lsa& l) { l.header.key.type = LsType::as_opaque; }});
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

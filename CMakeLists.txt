@@ -40,3 +40,7 @@ add_subdirectory(harness)
 # Cases register themselves, so nothing refers to their objects and an archive would lose them.
 gracecheck_module(testcases OBJECT PUBLIC script)
 gracecheck_embed(testcases gracecheck::testcases requirement_documents "testcases/requirements/*.json")
+
+if(BUILD_TESTING)
+    add_subdirectory(tests)
+endif()

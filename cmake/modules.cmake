@@ -17,7 +17,7 @@ function(gracecheck_module name)
 
     if(BUILD_TESTING AND tests)
         add_executable(${name}_test ${tests})
-        target_link_libraries(${name}_test PRIVATE ${name} ${ARG_TEST} test_support GTest::gmock_main)
+        target_link_libraries(${name}_test PRIVATE ${name} ${ARG_TEST} GTest::gmock_main)
         gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST
                              PROPERTIES LABELS unit ENVIRONMENT "RC_PARAMS=seed=3623")
     endif()

@@ -1,4 +1,4 @@
-gracecheck_module(wire PUBLIC fmt::fmt PRIVATE PkgConfig::tins)
+gracecheck_module(wire PUBLIC fmt::fmt PRIVATE PkgConfig::tins TEST rapidcheck)
 gracecheck_module(speaker PUBLIC wire)
 gracecheck_module(judge PUBLIC wire PRIVATE nlohmann_json::nlohmann_json)
 gracecheck_module(lab PUBLIC wire PRIVATE PkgConfig::pcap PkgConfig::netlink)
@@ -6,7 +6,8 @@ gracecheck_module(dut PUBLIC lab PRIVATE nlohmann_json::nlohmann_json)
 target_include_directories(dut SYSTEM PRIVATE "${MUSTACHE_INCLUDE_DIR}")
 gracecheck_embed(dut gracecheck::dut built_in_profiles "dut/profiles/*.json")
 gracecheck_module(script PUBLIC speaker judge dut)
-gracecheck_module(report PUBLIC judge PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml)
+gracecheck_module(report PUBLIC judge PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml
+                  TEST nlohmann_json::nlohmann_json pugixml::pugixml)
 gracecheck_module(runner PUBLIC script report)
 
 add_executable(gracecheck cli/main.cpp cli/listing.cpp)

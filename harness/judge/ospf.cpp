@@ -5,38 +5,52 @@
 namespace gracecheck::judge::ospf {
 namespace {
 
-const Lsa* carried_lsa(const Record& record, const LsaKey& key)
+/// Each instance of this LSA in a Link State Update, in order.
+std::vector<const Lsa*> instances(const Record& record, const LsaKey& key)
 {
+    std::vector<const Lsa*> found;
     if (const auto* update = record.frame.ospf<LinkStateUpdate>()) {
         for (const Lsa& lsa : update->lsas) {
             if (lsa.header.key == key) {
-                return &lsa;
+                found.push_back(&lsa);
             }
         }
     }
-    return nullptr;
+    return found;
 }
 
-/// Follows one of the DUT's own LSAs. A router sends the instance that it holds, so the last one sent is current.
+/// Follows one of the DUT's own LSAs by the newest instance that the DUT has sent.
 template <class Body, class Test>
-auto follow(LsaKey key, std::string name, std::string content, Test has_content)
+auto follow(const LsaKey& key, const std::string& name, const std::string& content, Test has_content)
 {
-    return [=](const Record& record) -> std::optional<Reading> {
-        const Lsa* lsa = carried_lsa(record, key);
-        if (lsa == nullptr) {
-            return std::nullopt;
-        }
+    const auto read = [=](const Lsa& lsa) {
         const std::string subject =
-            fmt::format("its {} {:#010x}", name, static_cast<std::uint32_t>(lsa->header.sequence));
-        if (lsa->header.is_max_age()) {
+            fmt::format("its {} {:#010x}", name, static_cast<std::uint32_t>(lsa.header.sequence));
+        if (lsa.header.is_max_age()) {
             return Reading{false, subject + " is flushed"};
         }
-        const auto body = decode_body<Body>(*lsa);
+        const auto body = decode_body<Body>(lsa);
         if (!body) {
             return Reading{false, fmt::format("{} does not decode: {}", subject, body.error().str())};
         }
         const bool holds = has_content(*body);
         return Reading{holds, fmt::format("{} {} {}", subject, holds ? "lists" : "does not list", content)};
+    };
+    return [=, newest = std::optional<LsaHeader>()](const Record& record) mutable {
+        std::optional<Reading> result;
+        for (const Lsa* lsa : instances(record, key)) {
+            // After a flush the sequence numbers may begin again.
+            if (newest && !newest->is_max_age() && lsa->header.sequence < newest->sequence) {
+                continue;
+            }
+            newest = lsa->header;
+            Reading next = read(*lsa);
+            if (result) {
+                next.overtaken = result->holds != next.holds ? result->text : result->overtaken;
+            }
+            result = std::move(next);
+        }
+        return result;
     };
 }
 
@@ -117,8 +131,8 @@ Condition hears(wire::LinkId link, RouterId neighbor)
 
 const LsaHeader* carried(const Record& record, const LsaKey& key)
 {
-    const Lsa* lsa = carried_lsa(record, key);
-    return lsa != nullptr ? &lsa->header : nullptr;
+    const std::vector<const Lsa*> all = instances(record, key);
+    return all.empty() ? nullptr : &all.back()->header;
 }
 
 Pattern update_with(wire::LinkId link, const LsaKey& key)

@@ -32,7 +32,7 @@ Condition names_as_dr(wire::LinkId link, wire::Ipv4Address address);
 Condition names_as_backup(wire::LinkId link, wire::Ipv4Address address);
 Condition hears(wire::LinkId link, RouterId neighbor);
 
-/// The header of this LSA in a Link State Update.
+/// The header of the last instance of this LSA in a Link State Update.
 const LsaHeader* carried(const Record& record, const LsaKey& key);
 
 Pattern update_with(wire::LinkId link, const LsaKey& key);

@@ -106,11 +106,11 @@ Condition both(Condition a, Condition b)
                 one = fresh[0] ? fresh[0] : one;
                 other = fresh[1] ? fresh[1] : other;
                 if (one && other && one->holds && other->holds) {
-                    return fresh[0] ? fresh[0] : fresh[1];
+                    return !fresh[0] || (fresh[1] && fresh[1]->overtaken) ? fresh[1] : fresh[0];
                 }
                 for (const std::optional<Reading>& reading : fresh) {
                     if (reading && !reading->holds) {
-                        return reading;
+                        return Reading{false, reading->text};
                     }
                 }
                 return std::nullopt;
@@ -192,6 +192,9 @@ Finding keeps(const Scope& scope, const Condition& condition)
         if (!each.reading.holds) {
             return found(scope, Outcome::violated, expected, each.reading.text, *each.record);
         }
+        if (each.reading.overtaken && each.record->time > scope.window.begin) {
+            return found(scope, Outcome::violated, expected, *each.reading.overtaken, *each.record);
+        }
     }
     return if_alive(scope, found(scope, Outcome::held, expected, samples.back().reading.text, *samples.back().record));
 }
@@ -211,8 +214,9 @@ Finding reaches(const Scope& scope, const Condition& condition)
     if (samples.empty()) {
         return if_alive(scope, {Outcome::violated, expected, "no frame shows that", {scope.stimulus->number}});
     }
-    return if_alive(scope, found(scope, Outcome::violated, expected, "to the end, " + samples.back().reading.text,
-                                 *samples.back().record));
+    return if_alive(scope,
+                    found(scope, Outcome::violated, expected,
+                          "it never came to that; last seen, " + samples.back().reading.text, *samples.back().record));
 }
 
 } // namespace gracecheck::judge

@@ -17,6 +17,8 @@ struct Pattern {
 struct Reading {
     bool holds = false;
     std::string text;
+    /// If the same frame first said the opposite, how. An update can carry several instances of one LSA.
+    std::optional<std::string> overtaken;
 };
 
 /// A state of the DUT that its frames reveal, and that lasts until a later frame says otherwise.

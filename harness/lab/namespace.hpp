@@ -21,11 +21,23 @@ public:
     /// Runs `work` in it, and comes back.
     void visit(const std::function<void()>& work) const;
 
-    [[nodiscard]] int fd() const { return handle_.get(); }
+    [[nodiscard]] int fd() const { return place_.handle.get(); }
 
 private:
+    /// A namespace, and for a mount namespace the root directory in it, without which setns would leave a chroot.
+    struct Place {
+        Descriptor handle;
+        Descriptor root;
+
+        static Place current(Kind kind);
+        void enter() const;
+    };
+
+    /// Runs `work`, which may leave the namespace of this kind, and then returns to it.
+    void with_return(const std::function<void()>& work) const;
+
     Kind kind_;
-    Descriptor handle_;
+    Place place_;
 };
 
 } // namespace gracecheck::lab

@@ -91,6 +91,16 @@ const Record& Scene::next_hello()
     return lab_->next_sent(any_hello({test_link, levels().front()}), timing_.next_hello);
 }
 
+const Record& Scene::release_neighbor()
+{
+    neighbor_->hold(AdjacencyState::up);
+    const auto heard = [&](Level level) { return neighbor_->state_of(dut_id, level) != AdjacencyState::down; };
+    lab_->require(
+        "the neighbour hears the DUT", [&] { return std::ranges::all_of(levels(), heard); },
+        lab_->timers().dead_interval);
+    return next_hello();
+}
+
 NodeId Scene::lan_id(Level level) const
 {
     const judge::Pattern hello = any_hello({test_link, level});

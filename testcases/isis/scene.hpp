@@ -72,6 +72,8 @@ public:
     /// Starts the neighbour and waits until the DUT advertises the adjacency at every level.
     void converge();
     const Record& next_hello();
+    /// Lets a neighbour that was held down go on, and returns a hello that shows that it hears the DUT.
+    const Record& release_neighbor();
 
     /// The LAN ID that the DUT's last hello on the test link carried.
     [[nodiscard]] NodeId lan_id(Level level) const;

@@ -126,6 +126,7 @@ const Record& Scene::cause(const Event& event)
 
 const Record& Scene::provoke_origination()
 {
+    const bool was_advertised = lab_->holds(restarter().advertised());
     std::vector<LsaHeader> returned;
     for (const LsaKey& key :
          {router_lsa_key(dut_id), LsaKey{LsType::network, address_on(test_link, dut_host).address, dut_id}}) {
@@ -137,13 +138,17 @@ const Record& Scene::provoke_origination()
         }
     }
     const Record& sent = lab_->next_sent(update_with(witness_link, router_lsa_key(dut_id)), timing_.tolerance);
-    for (const LsaHeader& header : returned) {
-        const judge::Pattern newer = instance_after(header);
-        const judge::Pattern flushed = flush_of(header.key);
-        lab_->require_dut(
-            {newer.description, [&](const Record& record) { return newer.matches(record) || flushed.matches(record); }},
-            sent, timing_.delivery + timing_.reaction);
-    }
+    const auto answered = [&](const LsaHeader& header) {
+        return lab_->await_dut(instance_after(header), sent, 0s) != nullptr ||
+               lab_->await_dut(flush_of(header.key), sent, 0s) != nullptr;
+    };
+    // An answer that changes what the DUT advertises has already shown what the case looks for.
+    lab_->require(
+        "the DUT originates anew the LSAs that were handed back to it",
+        [&] {
+            return std::ranges::all_of(returned, answered) || lab_->holds(restarter().advertised()) != was_advertised;
+        },
+        timing_.delivery + timing_.reaction);
     return sent;
 }
 

@@ -49,8 +49,7 @@ CASE("isis/base/adjacency", "A point-to-point adjacency comes up by the three-wa
     if (!expect_one_way(lab, scene, handshake)) {
         return;
     }
-    scene.neighbor().hold(AdjacencyState::up);
-    const Record& hello = scene.next_hello();
+    const Record& hello = scene.release_neighbor();
     lab.check(handshake, hello)
         .within(2 * scene.timing().next_hello)
         .reaches(reports_three_way({test_link, scene.levels().front()}, ThreeWayState::up, neighbor_id));
@@ -62,12 +61,7 @@ CASE("isis/base/adjacency", "A LAN adjacency comes up when each side lists the o
 {
     Scene scene(lab, variant);
     if (expect_one_way(lab, scene, lan_adjacency)) {
-        scene.neighbor().hold(AdjacencyState::up);
-        lab.require(
-            "the neighbour hears the DUT",
-            [&] { return scene.neighbor().state_of(dut_id, scene.levels().back()) != AdjacencyState::down; },
-            lab.timers().dead_interval);
-        expect_advertised(lab, scene, lsp_follows, scene.next_hello());
+        expect_advertised(lab, scene, lsp_follows, scene.release_neighbor());
     }
 }
 
@@ -89,12 +83,14 @@ CASES
                       const Record& last = scene.next_hello();
                       scene.neighbor().stop();
                       for (const Level level : scene.levels()) {
-                          lab.check(requirement, last)
-                              .within(holding_time - 1s - scene.timing().tolerance)
-                              .keeps(scene.advertised(level));
+                          // A link to another system's pseudonode says nothing about adjacencies (RFC 1142 7.3.7).
+                          const judge::Condition up = network.role == Role::not_dis
+                                                          ? hears({test_link, level}, mac_on(test_link, neighbor_host))
+                                                          : scene.advertised(level);
+                          lab.check(requirement, last).within(holding_time - 1s - scene.timing().tolerance).keeps(up);
                           lab.check(requirement, last)
                               .within(holding_time + scene.timing().next_hello + scene.timing().reaction)
-                              .reaches(!scene.advertised(level));
+                              .reaches(!up);
                       }
                   });
     }
@@ -145,33 +141,36 @@ CASE("isis/base/dis-resigns", "The DUT gives way to a higher priority and purges
     }
 }
 
+// A router that is not DIS shows nowhere whether a LAN adjacency is Up or Initializing.
 CASE("isis/base/restart-request-without-capability",
-     "A router without restart signaling takes a restart request as any other hello", at_all_levels(), lacks("helper"),
-     covers(ordinary_hello))
+     "A router without restart signaling takes a restart request as any other hello",
+     at_all_levels({Role::point_to_point, Role::dis}), lacks("helper"), covers(ordinary_hello))
 {
     Scene scene(lab, variant);
     scene.converge();
+    // Falling back to Initializing need not change an LSP (RFC 5303 3.2), so there the three-way state is judged.
+    const auto in_state = [&](ThreeWayState state, Level level) {
+        const judge::Condition listed = scene.advertised(level);
+        return scene.is_lan() ? (state == ThreeWayState::up ? listed : !listed)
+                              : reports_three_way({test_link, level}, state, neighbor_id);
+    };
+    const auto expect = [&](ThreeWayState state, const Record& hello, Duration window) {
+        return std::ranges::all_of(scene.levels(), [&](Level level) {
+            return lab.check(ordinary_hello, hello).within(window).reaches(in_state(state, level));
+        });
+    };
+    const Duration window = scene.timing().election + scene.timing().reaction;
 
     // The neighbour has forgotten the DUT, and says so in three-way state Down or in an empty list of neighbours.
     scene.neighbor().hold(AdjacencyState::down);
     scene.neighbor().edit_hellos(
         [](wire::isis::Pdu& pdu) { pdu.tlvs.push_back(to_tlv(wire::isis::Restart{.rr = true})); });
     const Record& request = scene.start_neighbor();
-    for (const Level level : scene.levels()) {
-        if (!lab.check(ordinary_hello, request)
-                 .within(scene.timing().next_hello + scene.timing().reaction)
-                 .reaches(!scene.advertised(level))) {
-            return;
-        }
+    if (!expect(ThreeWayState::initializing, request, window)) {
+        return;
     }
-
-    // A router that merely discarded these hellos would have timed out too, but could not form the adjacency from them.
-    scene.neighbor().hold(AdjacencyState::up);
-    lab.require(
-        "the neighbour hears the DUT",
-        [&] { return scene.neighbor().state_of(dut_id, scene.levels().back()) != AdjacencyState::down; },
-        lab.timers().dead_interval);
-    expect_advertised(lab, scene, ordinary_hello, scene.next_hello());
+    // A router that discarded these hellos would lose the adjacency too, but could not form it again from them.
+    expect(ThreeWayState::up, scene.release_neighbor(), window);
     lab.check(ordinary_hello, request).until(lab.now()).dut_never_sends(hello_with_restart_tlv(test_link));
 }
 

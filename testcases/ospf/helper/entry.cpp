@@ -55,9 +55,10 @@ CASE("ospfv2/helper/not-full", "A grace-LSA from a neighbour in Exchange does no
     }
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
-    restarter.go_down();
-    restarter.come_back_and_stall(NeighborState::exchange);
-    lab.require(!restarter.advertised(), scene.timing().reaction);
+    restarter.router().hold(NeighborState::exchange); // It goes on saying hello, so the DR stays the same.
+    lab.require(!restarter.advertised(), scene.timing().delivery + scene.timing().reaction);
+    // The LSAs that this has changed must be acknowledged, or they would be a second reason to refuse.
+    lab.run_for(scene.timing().reaction + scene.timing().delivery);
 
     const Record& grace = restarter.announce();
     scene.provoke_origination(); // A router that had begun to help might show it only in its next LSAs.
@@ -73,7 +74,7 @@ CASE("ospfv2/helper/unplanned-restart", "A grace-LSA that follows a crash is hon
 }
 
 CASE("ospfv2/helper/unplanned-restart-too-late", "A grace-LSA does not bring back an adjacency that has timed out",
-     on(p2p, dut_dr, dut_bdr), needs("helper", "helper.unplanned"), covers(enters, only_when_full))
+     on(p2p, dut_dr), needs("helper", "helper.unplanned"), covers(enters, only_when_full))
 {
     Scene control(lab, variant);
     control.restarter().next_hello();

@@ -1,0 +1,78 @@
+#include "dut/configuration.hpp"
+
+#include <gmock/gmock.h>
+
+namespace gracecheck::dut {
+namespace {
+
+using testing::HasSubstr;
+
+const std::string minimal = R"({"format": 1, "name": "x", "protocols": {"ospfv2": {
+    "capabilities": ["helper"],
+    "timers": {"hello_interval": 1, "dead_interval": 4, "retransmit_interval": 2, "min_ls_interval": 5},
+    "files": {"/run/x.conf": ["id {{router_id}}"]},
+    "daemons": [{"name": "x", "command": ["x", "-f"]}]}}})";
+
+/// The error for the minimal profile with one piece replaced.
+std::string error_with(const std::string& piece, const std::string& replacement)
+{
+    std::string text = minimal;
+    text.replace(text.find(piece), piece.size(), replacement);
+    try {
+        parse_profile(text);
+    } catch (const std::runtime_error& error) {
+        return error.what();
+    }
+    return "no error";
+}
+
+TEST(Profile, TakesCommentsAndAByteOrderMark)
+{
+    const Profile profile = parse_profile("\xef\xbb\xbf// note\r\n" + minimal);
+    EXPECT_EQ(profile.protocols.at(wire::Protocol::ospfv2).timers.dead_interval, 4s);
+}
+
+TEST(Profile, AnErrorNamesThePlaceAndTheCause)
+{
+    EXPECT_THAT(error_with(R"("helper"])", R"("helper",])"), HasSubstr("line 2, column"));
+    EXPECT_THAT(error_with(R"("format": 1)", R"("format": 2)"), HasSubstr("format 1 only"));
+    EXPECT_THAT(error_with(R"("name": "x",)", ""), HasSubstr("'name' is missing"));
+    EXPECT_THAT(error_with(R"("name": "x",)", R"("name": "x", "name": "y",)"), HasSubstr("twice"));
+    EXPECT_THAT(error_with("capabilities", "capabilites"), HasSubstr("protocols.ospfv2: unknown key 'capabilites'"));
+    EXPECT_THAT(error_with("helper", "helpr"), HasSubstr("unknown capability 'helpr'"));
+    EXPECT_THAT(error_with("helper", "restarter"), HasSubstr("needs the actions"));
+    EXPECT_THAT(error_with(R"("hello_interval": 1)", R"("hello_interval": 0.5)"),
+                HasSubstr("hello_interval: must be a whole number"));
+    EXPECT_THAT(error_with(R"("dead_interval": 4)", R"("dead_interval": 2)"), HasSubstr("three times"));
+    EXPECT_THAT(error_with(R"(["x", "-f"])", R"("x -f")"),
+                HasSubstr("daemons[0].command: must be a list of arguments"));
+    EXPECT_THAT(error_with("router_id", "routerid"), HasSubstr("unknown template name 'routerid'"));
+    EXPECT_THAT(error_with("{{router_id}}", "{{#interfaces}}"), HasSubstr("Unclosed section"));
+    EXPECT_THAT(error_with("/run/x.conf", "x.conf"), HasSubstr("absolute path"));
+    EXPECT_THAT(error_with(R"("daemons")", R"("actions": {"restart": [{"stop": "y"}]}, "daemons")"),
+                HasSubstr("unknown daemon 'y'"));
+    EXPECT_THAT(error_with(R"(["helper"])", std::string(100, '[')), HasSubstr("deeper"));
+}
+
+TEST(Profile, BuiltInOnesLoadAndAnUnknownNameListsThem)
+{
+    EXPECT_EQ(load_profile("frr").protocols.size(), 2);
+    EXPECT_EQ(load_profile("bird").protocols.size(), 1);
+    EXPECT_THAT([] { load_profile("quagga"); }, testing::ThrowsMessage<std::runtime_error>(HasSubstr("bird, frr")));
+}
+
+TEST(Configuration, FillsInTheSetupWithoutEscaping)
+{
+    const dut::Setup setup{{{"a", {"e<0>", {}, {wire::ipv4(192, 0, 2, 1), 24}}, true, 7}},
+                           OspfSetup{.helper = {.max_period = 18s}}};
+    EXPECT_EQ(render("{{#interfaces}}{{name}} {{network}} {{priority}} {{hello_interval}}{{/interfaces}} "
+                     "{{helper_max_period}}{{#grace_period}}!{{/grace_period}}",
+                     setup, {.hello_interval = 3s}),
+              "e<0> 192.0.2.0/24 7 3 18");
+    const dut::Setup isis{{}, IsisSetup{{{0, 0, 0, 0, 0, 1}}, {{0x49, 0, 1}}}};
+    EXPECT_EQ(render("{{net}} x{{hello_multiplier}}", isis, {.hello_interval = 2s, .dead_interval = 8s}),
+              "49.0001.0000.0000.0001.00 x4");
+}
+
+} // namespace
+} // namespace gracecheck::dut

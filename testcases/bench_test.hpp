@@ -1,0 +1,119 @@
+#pragma once
+
+#include "script/case.hpp"
+#include "speaker/isis/router.hpp"
+#include "speaker/ospf/router.hpp"
+#include "testcases/catalogue.hpp"
+
+namespace gracecheck::testcases {
+
+/// A lab in virtual time whose DUT is one of the speakers. Left alone, it knows nothing of graceful restart.
+class Bench : public lab::Network, public dut::Device {
+public:
+    /// Called at every turn of the loop, with the time since the DUT started.
+    std::function<void(Duration)> meddle = [](Duration) {};
+    std::unique_ptr<speaker::Node> dut;
+    dut::Setup setup;
+    std::optional<std::string> death;
+    std::size_t lost = 0;
+
+    static dut::Profile profile()
+    {
+        dut::Profile result = dut::load_profile("frr");
+        result.protocols.at(wire::Protocol::ospfv2).capabilities.erase("restarter");
+        return result;
+    }
+
+    judge::Judgement play(const script::Case& test)
+    {
+        script::Lab lab(*this, *this, profile_, test.protocol(), catalogue());
+        return script::play(test, lab, catalogue());
+    }
+
+    void stall(Duration duration) { now_ += duration; }
+
+    void start(const dut::Setup& wanted) override
+    {
+        setup = wanted;
+        started_ = now_;
+        std::visit([&](const auto& routing) { start_router(routing); }, setup.routing);
+    }
+
+    void begin(std::string_view /*action*/) override { throw std::logic_error("the bench has no actions"); }
+    Status poll() override { return {.death = death}; }
+    [[nodiscard]] Time now() const override { return now_; }
+    [[nodiscard]] std::uint16_t mtu(wire::LinkId /*link*/) const override { return 1500; }
+    void send(wire::LinkId link, wire::ByteView frame) override
+    {
+        inbox_.push_back({now_, link, {frame.begin(), frame.end()}});
+    }
+    std::size_t lost_frames() override { return lost; }
+
+    std::vector<lab::Arrival> receive(Time deadline) override
+    {
+        std::vector<lab::Arrival> arrivals;
+        while (arrivals.empty() && now_ < deadline) {
+            now_ = inbox_.empty() ? std::clamp(dut->next_wakeup(), now_ + 1ms, std::max(deadline, now_ + 1ms))
+                                  : now_ + 1ms;
+            meddle(now_ - started_);
+            for (const lab::Arrival& frame : std::exchange(inbox_, {})) {
+                dut->receive(frame.link, wire::decode_frame(frame.bytes), now_);
+            }
+            for (const speaker::Transmission& sent : dut->advance(now_)) {
+                arrivals.push_back({now_, sent.link, encode(sent.frame)});
+            }
+        }
+        return arrivals;
+    }
+
+private:
+    template <class Attachment, class Type>
+    std::vector<Attachment> attachments(Type broadcast) const
+    {
+        std::vector<Attachment> result;
+        for (const dut::Interface& each : setup.interfaces) {
+            result.push_back({{static_cast<wire::LinkId>(result.size()), each.attachment.mac, each.attachment.address},
+                              each.broadcast ? broadcast : Type::point_to_point,
+                              each.priority});
+        }
+        return result;
+    }
+
+    template <class Router, class Config>
+    void start_router(Config config)
+    {
+        auto router = std::make_unique<Router>(std::move(config));
+        router->advance(now_);
+        router->start();
+        dut = std::move(router);
+    }
+
+    void start_router(const dut::OspfSetup& ospf)
+    {
+        using namespace speaker::ospf;
+        const dut::Timers& timers = profile_.protocols.at(wire::Protocol::ospfv2).timers;
+        start_router<Router>(Config{ospf.router_id,
+                                    {},
+                                    attachments<InterfaceConfig>(NetworkType::broadcast),
+                                    timers.hello_interval,
+                                    timers.dead_interval,
+                                    timers.retransmit_interval,
+                                    timers.origination_interval});
+    }
+
+    void start_router(const dut::IsisSetup& isis)
+    {
+        using namespace speaker::isis;
+        const dut::Timers& timers = profile_.protocols.at(wire::Protocol::isis).timers;
+        start_router<Router>(Config{isis.system_id, isis.area, isis.levels,
+                                    attachments<CircuitConfig>(CircuitType::lan), timers.hello_interval,
+                                    timers.dead_interval, timers.csnp_interval, timers.retransmit_interval});
+    }
+
+    dut::Profile profile_ = profile();
+    Time now_{};
+    Time started_{};
+    std::vector<lab::Arrival> inbox_;
+};
+
+} // namespace gracecheck::testcases

@@ -1,0 +1,209 @@
+// Shows that the cases can fail, and can pass, with DUTs whose behaviour is known.
+#include "testcases/bench_test.hpp"
+#include "testcases/ospf/scene.hpp"
+
+#include <gmock/gmock.h>
+
+namespace gracecheck::testcases {
+namespace {
+
+using judge::Verdict;
+using script::Case;
+using testing::HasSubstr;
+using testing::MatchesRegex;
+
+std::vector<Case> supported(std::string_view prefix)
+{
+    const dut::Profile profile = Bench::profile();
+    std::vector<Case> cases;
+    std::ranges::copy_if(script::all_cases(), std::back_inserter(cases), [&](const Case& test) {
+        return test.id.starts_with(prefix) && !test.unsupported_by(profile);
+    });
+    return cases;
+}
+
+bool names_any(const Case& test, const std::vector<std::string>& endings)
+{
+    return std::ranges::any_of(test.requirements, [&](const std::string& id) {
+        return std::ranges::any_of(endings, [&](const std::string& ending) { return id.ends_with(ending); });
+    });
+}
+
+bool is_broken(const judge::Judgement& judgement)
+{
+    return judgement.verdict == Verdict::fail || judgement.verdict == Verdict::warn;
+}
+
+/// Makes the DUT help its neighbours from shortly after convergence, whatever they do.
+void always_help(Bench& bench)
+{
+    bench.meddle = [&](Duration age) {
+        for (const auto id : {ospf::restarter_id, ospf::third_id, ospf::RouterId{ospf::dut_id.value + 1}}) {
+            if (age > 9s) {
+                dynamic_cast<ospf::Router&>(*bench.dut).help(id);
+            }
+        }
+    };
+}
+
+const Case& planned_restart()
+{
+    return *std::ranges::find(script::all_cases(), "ospfv2/helper/planned-restart/p2p", &Case::id);
+}
+
+TEST(Cases, HaveUniqueWellFormedIdsAndKnownRequirementsAndCapabilities)
+{
+    std::set<std::string> ids;
+    for (const Case& test : script::all_cases()) {
+        EXPECT_THAT(test.id, MatchesRegex("(isis|ospfv2)/(base|helper|malformed)(/[a-z0-9-]+){2}"));
+        EXPECT_TRUE(ids.insert(test.id).second) << test.id;
+        for (const std::string& id : test.requirements) {
+            EXPECT_EQ(catalogue().at(id).untestable, "");
+        }
+        EXPECT_THAT(test.needs.claimed, testing::IsSubsetOf(dut::known_capabilities(test.protocol())));
+    }
+    EXPECT_FALSE(ids.empty());
+}
+
+TEST(Cases, NoHelperCasePassesARouterThatNeverHelps)
+{
+    for (const Case& test : supported("ospfv2/")) {
+        const judge::Judgement judgement = Bench().play(test);
+        if (names_any(test, {"link-local-scope", "serves-other-neighbors"})) {
+            EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;
+        } else {
+            EXPECT_TRUE(is_broken(judgement)) << test.id << ": " << judgement.reason;
+        }
+    }
+}
+
+TEST(Cases, ARouterThatAlwaysHelpsBreaksJustTheRulesOnRefusingAndEnding)
+{
+    const std::vector<std::string> broken{"only-when-full",
+                                          "refuse-on-pending-change",
+                                          "refuse-expired",
+                                          "local-policy",
+                                          "no-grace-lsa-no-help",
+                                          "exit-on-flush",
+                                          "exit-on-expiry",
+                                          "exit-on-topology-change",
+                                          "exit-recalculates-dr",
+                                          "exit-reoriginates-router-lsa",
+                                          "exit-reoriginates-network-lsa",
+                                          "period-counts-from-age",
+                                          "grace-lsa-identity",
+                                          "bad-lsa-checksum",
+                                          "bad-packet-checksum"};
+    for (const Case& test : supported("ospfv2/")) {
+        if (names_any(test, {"only-when-full"})) {
+            continue; // These need the adjacency withdrawn first; the next test has them.
+        }
+        Bench bench;
+        always_help(bench);
+        const judge::Judgement judgement = bench.play(test);
+        const bool refuses_or_ends =
+            names_any(test, broken) || test.id.find("renewal-shortens") != std::string::npos ||
+            (names_any(test, {"identify-restarter"}) && test.id.find("relayed") == std::string::npos);
+        if (refuses_or_ends) {
+            EXPECT_TRUE(is_broken(judgement)) << test.id << ": " << judgement.reason;
+            EXPECT_THAT(judgement.reason,
+                        testing::Not(testing::AnyOf(HasSubstr(ospf::enters), HasSubstr(ospf::keeps_advertising))))
+                << test.id;
+        } else {
+            EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;
+        }
+    }
+}
+
+TEST(Cases, ARouterThatHelpsWithoutTheEntryChecksIsCaughtWithANeighborThatIsNotFull)
+{
+    for (const Case& test : supported("ospfv2/helper/not-full/")) {
+        Bench bench;
+        bench.meddle = [&](Duration) {
+            auto& router = dynamic_cast<ospf::Router&>(*bench.dut);
+            if (router.find(ospf::grace_lsa_key(ospf::restarter_id)) != nullptr) {
+                router.help(ospf::restarter_id);
+            }
+        };
+        EXPECT_THAT(bench.play(test).reason, HasSubstr("only-when-full")) << test.id;
+    }
+}
+
+TEST(Cases, TheIsisSpeakerPassesTheBaseCases)
+{
+    for (const Case& test : supported("isis/base/")) {
+        const judge::Judgement judgement = Bench().play(test);
+        EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;
+    }
+}
+
+TEST(Cases, NoIsisCasePassesARouterThatKeepsItsLspsToItself)
+{
+    for (const Case& test : supported("isis/base/")) {
+        Bench bench;
+        bench.meddle = [&](Duration) {
+            bench.dut->impair([](const speaker::Transmission& sent) {
+                return sent.frame.isis<wire::isis::Hello>() != nullptr || sent.link == witness_link
+                           ? std::optional(Duration{})
+                           : std::nullopt;
+            });
+        };
+        if (test.id.find("/adjacency/") == std::string::npos && test.id.find("/dis-elected/") == std::string::npos) {
+            EXPECT_NE(bench.play(test).verdict, Verdict::pass) << test.id;
+        }
+    }
+}
+
+TEST(Play, ALateTesterBlamesNobody)
+{
+    Bench bench;
+    bool stalled = false;
+    bench.meddle = [&](Duration age) {
+        if (age > 8s && !std::exchange(stalled, true)) {
+            bench.stall(800ms);
+        }
+    };
+    const judge::Judgement judgement = bench.play(planned_restart());
+    EXPECT_EQ(judgement.verdict, Verdict::inconclusive);
+    EXPECT_THAT(judgement.reason, HasSubstr("late"));
+    EXPECT_THAT(judgement.checks, testing::Each(testing::Field(&judge::Check::verdict, Verdict::inconclusive)));
+}
+
+TEST(Play, LostFramesRuleOutAPass)
+{
+    Bench bench;
+    always_help(bench);
+    bench.lost = 3;
+    EXPECT_EQ(bench.play(planned_restart()).reason, "the kernel dropped 3 of the tester's frames");
+}
+
+TEST(Play, ACrashFailsEvenIfTheTesterWasHandicapped)
+{
+    Bench bench;
+    bench.lost = 1;
+    bench.meddle = [&](Duration age) { bench.death = age > 8s ? std::optional("it was killed") : std::nullopt; };
+    const judge::Judgement judgement = bench.play(planned_restart());
+    EXPECT_EQ(judgement.verdict, Verdict::fail);
+    EXPECT_THAT(judgement.reason, HasSubstr("it was killed"));
+}
+
+TEST(Play, AScriptMustCheckWhatItDeclaresAndNothingElse)
+{
+    Case empty = planned_restart();
+    empty.requirements.clear();
+    empty.script = [](script::Lab& lab) { const ospf::Scene scene(lab, ospf::p2p); };
+    EXPECT_EQ(Bench().play(empty).reason, "the case checked nothing");
+
+    Case boastful = planned_restart();
+    boastful.requirements.emplace_back("rfc3623/3/keep-dr");
+    Bench bench;
+    always_help(bench);
+    EXPECT_THAT(bench.play(boastful).reason, HasSubstr("declares rfc3623/3/keep-dr"));
+
+    Case secretive = planned_restart();
+    secretive.requirements.clear();
+    EXPECT_EQ(Bench().play(secretive).verdict, Verdict::error);
+}
+
+} // namespace
+} // namespace gracecheck::testcases

@@ -1,0 +1,136 @@
+// Whole runs against the real daemons.
+#include "report/folder.hpp"
+#include "support.hpp"
+
+#include <fnmatch.h>
+#include <grp.h>
+
+namespace gracecheck::tests {
+namespace {
+
+constexpr uid_t nobody = 65534;
+
+void become_ordinary_user()
+{
+    if (geteuid() == 0 && (setgroups(0, nullptr) != 0 || setgid(nobody) != 0 || setuid(nobody) != 0)) {
+        throw std::runtime_error("cannot give up root");
+    }
+}
+
+/// A row of the table in a page under reports/: | number | verdict | `requirement` | `pattern`, `pattern` |
+struct Recorded {
+    std::string verdict;
+    std::string requirement;
+    std::string pattern;
+    bool seen = false;
+};
+
+std::vector<Recorded> findings_in(const fs::path& page)
+{
+    std::vector<Recorded> findings;
+    for (const std::string& line : split(read_file(page), '\n')) {
+        const Words cells = split(line, '|');
+        if (cells.size() == 5 && (cells[2] == " fail " || cells[2] == " warn ")) {
+            const Words patterns = split(cells[4], '`');
+            for (std::size_t i = 1; i < patterns.size(); i += 2) {
+                findings.push_back({cells[2].substr(1, 4), split(cells[3], '`').at(1), patterns[i]});
+            }
+        }
+    }
+    return findings;
+}
+
+class Daemons : public InFolder {
+protected:
+    void expect_recorded_verdicts(const std::string& dut, const Words& patterns)
+    {
+        const Outcome outcome = run_cases(dut, patterns);
+        EXPECT_LE(outcome.status, 1);
+        const Json result = report();
+        expect_sound_evidence(result["cases"]);
+
+        const fs::path page = fs::path(GRACECHECK_SOURCE_DIR) / "reports" /
+                              (dut + "-" + result["dut"]["version"].get<std::string>() + ".md");
+        if (!fs::exists(page)) {
+            GTEST_SKIP() << "no findings are recorded for this version, at " << page;
+        }
+        std::vector<Recorded> findings = findings_in(page);
+        for (const Json& test : result["cases"]) {
+            const std::string id = test["id"];
+            const auto recorded = std::ranges::find_if(
+                findings, [&](const Recorded& each) { return fnmatch(each.pattern.c_str(), id.c_str(), 0) == 0; });
+            if (recorded == findings.end()) {
+                EXPECT_THAT(test["verdict"].get<std::string>(), testing::AnyOf("pass", "unsupported"))
+                    << id << ": " << test["reason"];
+                continue;
+            }
+            recorded->seen = true;
+            EXPECT_EQ(test["verdict"], recorded->verdict) << id;
+            EXPECT_THAT(test["reason"].get<std::string>(), testing::StartsWith(recorded->requirement)) << id;
+        }
+        for (const Recorded& finding : findings) {
+            EXPECT_TRUE(finding.seen) << finding.pattern;
+        }
+    }
+
+private:
+    /// Every case that ran has its files, and tshark has nothing against the frames that were meant to be valid.
+    void expect_sound_evidence(const Json& cases)
+    {
+        std::string all_captures; // A pcapng file may have any number of sections.
+        for (const Json& test : cases) {
+            if (test["verdict"] == "unsupported") {
+                continue;
+            }
+            all_captures += read_file(out() / test["capture"].get<std::string>());
+            EXPECT_NE(read_file(out() / test["log"].get<std::string>()), "");
+            EXPECT_TRUE(fs::exists(out() / test["configuration"].at(0).get<std::string>()));
+            for (const Json& check : test["checks"]) {
+                EXPECT_FALSE(check["frames"].empty()) << test["id"];
+            }
+        }
+        const fs::path capture = folder / "all.pcapng";
+        report::write_file(capture, all_captures);
+        const std::string valid = R"(frame.packet_flags_direction == 2 && !(frame.comment contains "malformed"))";
+        EXPECT_THAT(tshark(capture, valid + " && " + tshark_complaint, {"frame.number", "_ws.expert.message"}),
+                    testing::IsEmpty());
+        EXPECT_THAT(tshark(capture, valid + " && ospf.v2.grace.period", {"frame.number"}),
+                    testing::Not(testing::IsEmpty()));
+    }
+};
+
+TEST_F(Daemons, FrrGetsTheRecordedVerdicts)
+{
+    expect_recorded_verdicts("frr", {"ospfv2/*", "isis/base/*"});
+}
+
+TEST_F(Daemons, BirdGetsTheRecordedVerdicts)
+{
+    expect_recorded_verdicts("bird", {"ospfv2/*"});
+}
+
+TEST_F(Daemons, BothRunForAnOrdinaryUser)
+{
+    if (run({"unshare", "--user", "--map-root-user", "--net", "true"}, become_ordinary_user).status != 0) {
+        GTEST_SKIP() << "this host allows ordinary users no user namespaces";
+    }
+    fs::permissions(folder, fs::perms::all);
+    const fs::path program = folder / "gracecheck";
+    fs::copy_file(GRACECHECK_PROGRAM, program);
+    const std::string id = "ospfv2/helper/reason-software-restart/p2p";
+    lab::Process bird =
+        lab::Process::run({program, "run", "--dut", "bird", "--out", folder / "bird", id}, become_ordinary_user);
+    const Outcome frr =
+        run({program, "run", "--dut", "frr", "--out", out(), id, "isis/base/flooding/p2p-l2"}, become_ordinary_user);
+    ASSERT_EQ(frr.status, 0) << frr.output;
+    EXPECT_EQ(outcome_of(bird).status, 0);
+
+    // The frames that a check cites are those that Wireshark shows under these numbers.
+    const Json result = report()["cases"].at(1);
+    const Words grace_lsas =
+        tshark(out() / result["capture"].get<std::string>(), "ospf.v2.grace.reason == 1", {"frame.number"});
+    EXPECT_EQ(result["checks"].back()["frames"].at(0).dump(), grace_lsas.at(0));
+}
+
+} // namespace
+} // namespace gracecheck::tests

@@ -68,9 +68,10 @@ public:
 
 private:
     template <class Attachment, class Type>
-    std::vector<Attachment> attachments(Type broadcast) const
+    [[nodiscard]] std::vector<Attachment> attachments(Type broadcast) const
     {
         std::vector<Attachment> result;
+        result.reserve(setup.interfaces.size());
         for (const dut::Interface& each : setup.interfaces) {
             result.push_back({{static_cast<wire::LinkId>(result.size()), each.attachment.mac, each.attachment.address},
                               each.broadcast ? broadcast : Type::point_to_point,

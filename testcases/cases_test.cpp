@@ -95,15 +95,16 @@ TEST(Cases, ARouterThatAlwaysHelpsBreaksJustTheRulesOnRefusingAndEnding)
                                           "bad-lsa-checksum",
                                           "bad-packet-checksum"};
     for (const Case& test : supported("ospfv2/")) {
-        if (names_any(test, {"only-when-full"})) {
-            continue; // These need the adjacency withdrawn first; the next test has them.
+        if (names_any(test, {"only-when-full"}) || test.id.ends_with("pending-own-lsa/p2p")) {
+            continue; // These need an adjacency withdrawn first.
         }
         Bench bench;
         always_help(bench);
         const judge::Judgement judgement = bench.play(test);
         const bool refuses_or_ends =
             names_any(test, broken) || test.id.find("renewal-shortens") != std::string::npos ||
-            (names_any(test, {"identify-restarter"}) && test.id.find("relayed") == std::string::npos);
+            (names_any(test, {"identify-restarter"}) && test.id.find("relayed") == std::string::npos &&
+             !test.id.ends_with("address-of-nobody/p2p"));
         if (refuses_or_ends) {
             EXPECT_TRUE(is_broken(judgement)) << test.id << ": " << judgement.reason;
             EXPECT_THAT(judgement.reason,

@@ -1,10 +1,6 @@
 #include "testcases/catalogue.hpp"
 
-#include <map>
-
 namespace gracecheck::testcases {
-
-std::map<std::string_view, std::string_view> requirement_documents(); // Generated from requirements/.
 
 const judge::Catalogue& catalogue()
 {

@@ -2,7 +2,12 @@
 
 #include "judge/requirement.hpp"
 
+#include <map>
+
 namespace gracecheck::testcases {
+
+/// The text of each file in requirements/, by name.
+std::map<std::string_view, std::string_view> requirement_documents();
 
 /// The requirements of every document in requirements/.
 const judge::Catalogue& catalogue();

@@ -39,11 +39,11 @@ void ProcessDevice::start(const Setup& setup)
     std::vector<lab::Attachment> attachments(setup.interfaces.size());
     std::ranges::transform(setup.interfaces, attachments.begin(), &Interface::attachment);
     dut_side_ = &network_.rebuild(attachments);
-    PrivateFiles& files = files_.emplace(profile_.private_directories);
+    files_ = std::make_unique<PrivateFiles>(profile_.private_directories);
     auto& rendered = configurations_.emplace_back();
     for (const File& file : protocol_.files) {
         rendered.push_back({file.path, render(file.text_template, setup, protocol_.timers)});
-        files.write(file.path, rendered.back().text);
+        files_->write(file.path, rendered.back().text);
     }
     for (const Daemon& daemon : protocol_.daemons) {
         steps_.push_back({Step::Kind::start, daemon.name});
@@ -99,7 +99,7 @@ ProcessDevice::Child ProcessDevice::spawn(const std::string& name, const Command
     write_log("gracecheck", fmt::format("running {}", fmt::join(command, " ")));
     return {name, lab::Process::run(command, [&] {
                 dut_side_->enter();
-                files_.value().mounts().enter();
+                files_->mounts().enter();
             })};
 }
 
@@ -107,7 +107,7 @@ void ProcessDevice::begin_step(const Step& step)
 {
     const bool running = daemons_.contains(step.daemon);
     if (step.kind == Step::Kind::run) {
-        command_.emplace(spawn(step.arguments.front(), step.arguments));
+        command_ = std::make_unique<Child>(spawn(step.arguments.front(), step.arguments));
     } else if (running == (step.kind == Step::Kind::start)) {
         throw std::runtime_error(
             fmt::format("a step of the profile expects {} {}to be running", step.daemon, running ? "not " : ""));
@@ -126,14 +126,14 @@ bool ProcessDevice::finish_step(const Step& step)
     std::string awaited;
     if (step.kind == Step::Kind::start) {
         const std::string& ready = daemon_named(step.daemon).ready;
-        if (ready.empty() || files_.value().exists(ready)) {
+        if (ready.empty() || files_->exists(ready)) {
             return true;
         }
         awaited = fmt::format("{} did not create {}", step.daemon, ready);
     } else {
-        Child& child = step.kind == Step::Kind::run ? command_.value() : daemons_.at(step.daemon);
+        Child& child = step.kind == Step::Kind::run ? *command_ : daemons_.at(step.daemon);
         if (const auto ending = ending_of(child)) {
-            if (step.kind == Step::Kind::run && !child.process.poll().value().succeeded()) {
+            if (step.kind == Step::Kind::run && !child.process.poll().value_or(lab::Exit{}).succeeded()) {
                 throw std::runtime_error("the command " + *ending);
             }
             daemons_.erase(step.daemon);

@@ -53,9 +53,9 @@ private:
     const ProtocolProfile& protocol_;
     lab::VethNetwork& network_;
     const lab::Namespace* dut_side_ = nullptr;
-    std::optional<PrivateFiles> files_;
+    std::unique_ptr<PrivateFiles> files_;
     std::map<std::string, Child> daemons_;
-    std::optional<Child> command_;
+    std::unique_ptr<Child> command_;
     std::deque<Step> steps_;
     Time step_deadline_ = never; ///< Set while the first of `steps_` is under way.
     std::vector<std::vector<RenderedFile>> configurations_;

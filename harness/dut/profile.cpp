@@ -7,8 +7,6 @@
 
 namespace gracecheck::dut {
 
-std::map<std::string_view, std::string_view> built_in_profiles(); // Generated from profiles/.
-
 namespace {
 
 constexpr std::size_t max_profile_size = 1U << 20U;
@@ -53,6 +51,7 @@ std::vector<std::string_view> known_capabilities(wire::Protocol protocol)
     return {"helper",
             "helper.unplanned",
             "helper.several",
+            "helper.any-period",
             "helper.lax-lsa-checking",
             "helper.policy.never",
             "helper.policy.planned-only",

@@ -67,6 +67,9 @@ std::vector<std::string_view> known_capabilities(wire::Protocol protocol);
 /// Each timer's name in profiles and templates.
 std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol);
 
+/// The text of each file in profiles/, by name.
+std::map<std::string_view, std::string_view> built_in_profiles();
+
 /// Throws std::runtime_error, naming the place and the cause, if the text is not a valid profile.
 Profile parse_profile(std::string_view json);
 /// A built-in profile by its name, or any other by its path.

@@ -28,8 +28,9 @@ const Hello* hello_on(Circuit circuit, const Record& record)
     if (hello == nullptr || record.link != circuit.link) {
         return nullptr;
     }
-    return (hello->lan ? hello->lan->level == circuit.level : includes(hello->circuit_type, circuit.level)) ? hello
-                                                                                                            : nullptr;
+    const bool at_level =
+        hello->lan ? hello->lan->level == circuit.level : includes(hello->circuit_type, circuit.level);
+    return at_level ? hello : nullptr;
 }
 
 template <class Fixed>

@@ -13,8 +13,8 @@ namespace {
 
 std::optional<Finding> survival(const Trace& trace, const std::optional<std::string>& death)
 {
-    const auto last = std::find_if(trace.records.rbegin(), trace.records.rend(), std::mem_fn(&Record::shows_life));
-    if (last == trace.records.rend()) {
+    const Record* last = trace.last(&Record::shows_life);
+    if (last == nullptr) {
         return std::nullopt;
     }
     const std::string expected =

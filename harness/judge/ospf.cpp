@@ -188,6 +188,15 @@ Pattern last_description(wire::LinkId link)
             }};
 }
 
+Pattern description_of(wire::LinkId link, const LsaKey& key)
+{
+    return {"a Database Description that lists the " + key.str(), [=](const Record& record) {
+                const auto* description = record.frame.ospf<DatabaseDescription>();
+                return record.link == link && description != nullptr &&
+                       std::ranges::count(description->headers, key, &LsaHeader::key) > 0;
+            }};
+}
+
 Pattern request_for(wire::LinkId link, const LsaKey& key)
 {
     return {"a request for the " + key.str(), [=](const Record& record) {

@@ -44,6 +44,7 @@ Pattern acknowledgment_of(wire::LinkId link, const LsaHeader& header);
 Pattern any_description(wire::LinkId link);
 /// A Database Description with the I and M bits clear.
 Pattern last_description(wire::LinkId link);
+Pattern description_of(wire::LinkId link, const LsaKey& key);
 Pattern request_for(wire::LinkId link, const LsaKey& key);
 
 } // namespace gracecheck::judge::ospf

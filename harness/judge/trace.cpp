@@ -11,4 +11,14 @@ Record& Trace::add(Time time, wire::LinkId link, Sender sender, wire::Bytes byte
         Record{records.size() + 1, time, link, sender, sessions.size() - 1, std::move(bytes), std::move(frame)});
 }
 
+const Record* Trace::last(const std::function<bool(const Record&)>& matches) const
+{
+    for (std::size_t number = records.size(); number > 0; --number) {
+        if (matches(records[number - 1])) {
+            return &records[number - 1];
+        }
+    }
+    return nullptr;
+}
+
 } // namespace gracecheck::judge

@@ -4,6 +4,7 @@
 #include "wire/time.hpp"
 
 #include <deque>
+#include <functional>
 
 namespace gracecheck::judge {
 
@@ -46,6 +47,7 @@ struct Trace {
     /// Notes that every frame up to `now` is in the trace.
     void extend(Time now) { sessions.back().end = std::max(sessions.back().end, now); }
     Record& add(Time time, wire::LinkId link, Sender sender, wire::Bytes bytes);
+    [[nodiscard]] const Record* last(const std::function<bool(const Record&)>& matches) const;
 };
 
 } // namespace gracecheck::judge

@@ -46,8 +46,8 @@ Check to_check(const Requirement& requirement, Finding finding)
         verdict = requirement.level == Level::must ? Verdict::fail : Verdict::warn;
     }
     std::vector<std::size_t>& frames = finding.frames;
-    std::sort(frames.begin(), frames.end());
-    frames.erase(std::unique(frames.begin(), frames.end()), frames.end());
+    std::ranges::sort(frames);
+    frames.erase(std::ranges::unique(frames).begin(), frames.end());
     return {requirement, verdict, std::move(finding.expected), std::move(finding.observed), std::move(frames)};
 }
 

@@ -4,6 +4,8 @@
 
 #include <poll.h>
 
+#include <map>
+
 namespace gracecheck::lab {
 namespace {
 
@@ -56,15 +58,20 @@ std::vector<Arrival> VethNetwork::receive(Time deadline)
     // Reading both clocks afresh each time keeps a step of the system clock out of the trace.
     const auto system_now = std::chrono::system_clock::now();
     const Time case_now = now();
-    std::vector<Arrival> arrivals;
+    std::multimap<std::chrono::system_clock::time_point, Arrival> arrivals;
     for (std::size_t i = 0; i < ports_.size(); ++i) {
         ports_[i].drain([&](std::chrono::system_clock::time_point stamp, wire::ByteView frame) {
-            arrivals.push_back(
-                {case_now + (stamp - system_now), static_cast<wire::LinkId>(i), {frame.begin(), frame.end()}});
+            arrivals.emplace(
+                stamp,
+                Arrival{case_now + (stamp - system_now), static_cast<wire::LinkId>(i), {frame.begin(), frame.end()}});
         });
     }
-    std::ranges::stable_sort(arrivals, {}, &Arrival::time);
-    return arrivals;
+    std::vector<Arrival> in_order;
+    in_order.reserve(arrivals.size());
+    for (auto& [time, arrival] : arrivals) {
+        in_order.push_back(std::move(arrival));
+    }
+    return in_order;
 }
 
 std::size_t VethNetwork::lost_frames()

@@ -141,8 +141,8 @@ const Record& Lab::require_dut(const judge::Pattern& pattern, const Record& sinc
 
 const Record* Lab::last(const judge::Pattern& pattern) const
 {
-    const auto found = std::find_if(trace_.records.rbegin(), trace_.records.rend(), pattern.matches);
-    return found != trace_.records.rend() && found->session + 1 == trace_.sessions.size() ? &*found : nullptr;
+    const Record* found = trace_.last(pattern.matches);
+    return found != nullptr && found->session + 1 == trace_.sessions.size() ? found : nullptr;
 }
 
 bool Lab::holds(const judge::Condition& condition) const

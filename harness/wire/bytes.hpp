@@ -99,7 +99,7 @@ private:
 template <class Read>
 auto decode_with(ByteView bytes, Read read, std::size_t base = 0)
 {
-    Reader reader(bytes, base);
+    Reader reader(bytes, base); // NOLINT(misc-const-correctness): `read` consumes it.
     using Result = Decoded<decltype(read(reader))>;
     try {
         auto value = read(reader);

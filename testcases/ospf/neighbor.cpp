@@ -38,6 +38,14 @@ const Record& Neighbor::restart(const Lsa& lsa)
     return announcement;
 }
 
+const Record& Neighbor::crash(Duration outage)
+{
+    next_hello();
+    go_down();
+    lab_->run_for(outage);
+    return lab_->send(router_->frame(LinkStateUpdate{{grace_lsa({.reason = RestartReason::unknown, .age = 1s})}}));
+}
+
 const Record& Neighbor::come_back(NeighborState limit)
 {
     router_->hold(limit);

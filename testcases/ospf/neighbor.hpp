@@ -52,6 +52,10 @@ public:
     const Record& restart(const Lsa& lsa);
     const Record& restart(const Grace& grace = {}) { return restart(grace_lsa(grace)); }
 
+    /// Goes down without a word, and after `outage` sends a grace-LSA with reason 0 ahead of any hello (section 5).
+    const Record& crash(Duration outage);
+    const Record& crash() { return crash(timing_.hello); }
+
     /// Starts again as a restarting router that goes no further than `limit`, and returns its first hello.
     const Record& come_back(NeighborState limit = NeighborState::full);
     /// Comes back, and waits until the DUT has shown that its side of the adjacency is no longer Full either.

@@ -31,6 +31,9 @@ Adjacency adjacency_to(const Router& router, Adjacency::Kind kind)
 
 Scene::Scene(Lab& lab, const Network& network, const Options& options) : lab_(&lab), network_(network), timing_(lab)
 {
+    if (2 * timing_.long_period > 1800s) {
+        throw std::runtime_error("the profile's timers are so slow that a case would need a grace period above 1800 s");
+    }
     const bool broadcast = network.role != Role::point_to_point;
     dut::Setup setup{{dut_interface(test_link, broadcast, priorities_in(network).dut), dut_interface(witness_link)},
                      dut::OspfSetup{dut_id, options.policy, options.dut_grace_period}};
@@ -122,6 +125,16 @@ const Record& Scene::cause(const Event& event)
     const Record& sent = lab_->next_sent(update_with(witness_link, key), timing_.reaction);
     lab_->require_dut(acknowledgment_of(witness_link, *carried(sent, key)), sent, timing_.delivery);
     return sent;
+}
+
+const Record& Scene::restart_after(const Event& event, bool acknowledged)
+{
+    restarter().router().withhold_acknowledgments(!acknowledged);
+    const Record& caused = cause(event);
+    const LsaKey key = caused.frame.ospf<LinkStateUpdate>()->lsas.at(0).header.key;
+    lab_->require_dut(update_with(test_link, key), caused, timing_.delivery);
+    lab_->run_for(timing_.tolerance); // For the DUT to take in the acknowledgment, if there is one.
+    return restarter().restart();
 }
 
 const Record& Scene::provoke_origination()

@@ -62,6 +62,8 @@ public:
 
     /// Has the witness do something, and returns the frame that tells the DUT, once the DUT has acknowledged it.
     const Record& cause(const Event& event);
+    /// Causes an event, which the DUT floods to the restarter, and then has the restarter restart.
+    const Record& restart_after(const Event& event, bool acknowledged);
     /// Makes the DUT originate its LSAs again with no change in the topology: the witness hands them back with a higher
     /// sequence number (RFC 2328 13.4). Returns the frame that does so, once the DUT has answered.
     const Record& provoke_origination();
@@ -94,6 +96,7 @@ private:
 
 inline constexpr const char* enters = "rfc3623/3.1/enter-helper-mode";
 inline constexpr const char* keeps_advertising = "rfc3623/3/keep-advertising";
+inline constexpr const char* keeps_dr = "rfc3623/3/keep-dr";
 
 /// Which run of a scenario this is: the one that the DUT must help with, or the one that differs in a single point.
 enum class Run : std::uint8_t { control, refused };

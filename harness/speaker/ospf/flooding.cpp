@@ -30,18 +30,19 @@ void Router::on_update(Interface& interface, Neighbor& neighbor, const LinkState
             continue;
         }
         const StoredLsa* stored = lookup(header.key, interface);
-        const auto order =
-            stored != nullptr ? recency(header, stored->header_at(now())) : std::strong_ordering::greater;
+        const bool acknowledges_floods = !interface.is_backup() || from_dr;
         if (header.is_max_age() && stored == nullptr && !is_synchronizing()) {
             direct.push_back(header);
-        } else if (std::is_gt(order)) {
-            if (!install_and_flood(lsa, interface, &neighbor) && (!interface.is_backup() || from_dr)) {
+            continue;
+        }
+        if (stored == nullptr || std::is_gt(recency(header, stored->header_at(now())))) {
+            if (!install_and_flood(lsa, interface, &neighbor) && acknowledges_floods) {
                 delayed.push_back(header);
             }
         } else if (neighbor.request_list.contains(header.key)) {
             start_exchange(interface, neighbor); // BadLSReq.
             break;
-        } else if (std::is_lt(order)) {
+        } else if (std::is_lt(recency(header, stored->header_at(now())))) {
             send_updates(interface, &neighbor, {stored->for_transmission(now())});
         } else if (neighbor.retransmission_list.erase(header.key) == 0) {
             direct.push_back(header);

@@ -148,7 +148,8 @@ void Router::on_tick()
                 set_state(interface, neighbor, NeighborState::down);
             }
         }
-        if (due(interface.wait_timer) || (interface.neighbor_change && !interface.is_waiting())) {
+        if ((due(interface.wait_timer) && limit_ != NeighborState::down) ||
+            (interface.neighbor_change && !interface.is_waiting())) {
             run_election(interface);
         }
         if (due(interface.next_hello)) {

@@ -53,7 +53,8 @@ public:
     /// Leaves graceful restart: it originates its LSAs anew and flushes the stale ones, the grace-LSAs among them.
     void finish_restart();
 
-    /// Takes no adjacency beyond this state. `full` lets go.
+    /// Takes no adjacency beyond this state. `full` lets go. Held in `down`, it keeps sending the hello that it
+    /// started with, as software would that dies and starts again every HelloInterval.
     void hold(NeighborState limit);
     void withhold_acknowledgments(bool withhold) { withhold_acknowledgments_ = withhold; }
     /// Acts as helper for this neighbour, come what may, until `stop_helping`.
@@ -151,7 +152,7 @@ private:
     void note_declarations(Interface& interface, const Candidate& before, const Candidate& current);
     void two_way_received(Interface& interface, Neighbor& neighbor);
     void check_adjacency(Interface& interface, Neighbor& neighbor);
-    void set_state(Interface& interface, Neighbor& neighbor, NeighborState state);
+    static void set_state(Interface& interface, Neighbor& neighbor, NeighborState state);
     void run_election(Interface& interface);
 
     // exchange.cpp

@@ -150,9 +150,10 @@ CASE("isis/base/restart-request-without-capability",
     scene.converge();
     // Falling back to Initializing need not change an LSP (RFC 5303 3.2), so there the three-way state is judged.
     const auto in_state = [&](ThreeWayState state, Level level) {
-        const judge::Condition listed = scene.advertised(level);
-        return scene.is_lan() ? (state == ThreeWayState::up ? listed : !listed)
-                              : reports_three_way({test_link, level}, state, neighbor_id);
+        if (!scene.is_lan()) {
+            return reports_three_way({test_link, level}, state, neighbor_id);
+        }
+        return state == ThreeWayState::up ? scene.advertised(level) : !scene.advertised(level);
     };
     const auto expect = [&](ThreeWayState state, const Record& hello, Duration window) {
         return std::ranges::all_of(scene.levels(), [&](Level level) {

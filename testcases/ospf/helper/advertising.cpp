@@ -5,8 +5,6 @@ namespace gracecheck::testcases::ospf {
 namespace {
 
 constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
-constexpr const char* keeps_dr = "rfc3623/3/keep-dr";
-
 void whole_restart(Scene& scene)
 {
     Neighbor& restarter = scene.restarter();
@@ -44,11 +42,8 @@ CASE("ospfv2/helper/one-way-hellos", "Hellos that do not list the helper leave t
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
     const Record& grace = restarter.restart();
-    // Routing software that keeps dying right after its first hello.
-    for (const Time end = lab.now() + scene.timing().detection; lab.now() < end; lab.run_for(scene.timing().hello)) {
-        restarter.come_back(NeighborState::down);
-    }
-    scene.expect_kept(keeps_advertising, grace, restarter.advertised(), lab.now() + scene.timing().tolerance);
+    restarter.come_back(NeighborState::down);
+    scene.expect_help(keeps_advertising, grace);
 }
 
 CASES

@@ -13,27 +13,6 @@ constexpr const char* not_while_restarting = "rfc3623/3.1/not-while-restarting";
 constexpr const char* several = "rfc3623/3.1/several-restarters";
 constexpr const char* no_grace_lsa = "rfc3623/4/no-grace-lsa-no-help";
 
-/// The restarter crashes, and after `outage` sends its grace-LSA ahead of any hello (section 5).
-const Record& crash(Scene& scene, Duration outage)
-{
-    Neighbor& restarter = scene.restarter();
-    const Lsa lsa = restarter.grace_lsa({.reason = RestartReason::unknown, .age = 1s});
-    restarter.go_down();
-    scene.lab().run_for(outage);
-    return scene.lab().send(restarter.router().frame(LinkStateUpdate{{lsa}}));
-}
-
-/// The witness causes an event that the DUT floods to the restarter, which then restarts.
-const Record& restart_after(Scene& scene, const Event& event, bool acknowledged)
-{
-    scene.restarter().router().withhold_acknowledgments(!acknowledged);
-    const Record& caused = scene.cause(event);
-    const LsaKey key = caused.frame.ospf<LinkStateUpdate>()->lsas.at(0).header.key;
-    scene.lab().require_dut(update_with(test_link, key), caused, scene.timing().delivery);
-    scene.lab().run_for(scene.timing().tolerance); // For the DUT to take in the acknowledgment, if there is one.
-    return scene.restarter().restart();
-}
-
 CASE("ospfv2/helper/no-grace-lsa", "A neighbour that goes down without a grace-LSA is withdrawn", everywhere(),
      needs("helper"), covers(enters, no_grace_lsa))
 {
@@ -69,20 +48,17 @@ CASE("ospfv2/helper/unplanned-restart", "A grace-LSA that follows a crash is hon
      everywhere(), needs("helper", "helper.unplanned"), covers(enters))
 {
     Scene scene(lab, variant);
-    scene.restarter().next_hello();
-    scene.expect_help(enters, crash(scene, scene.timing().hello));
+    scene.expect_help(enters, scene.restarter().crash());
 }
 
 CASE("ospfv2/helper/unplanned-restart-too-late", "A grace-LSA does not bring back an adjacency that has timed out",
      on(p2p, dut_dr), needs("helper", "helper.unplanned"), covers(enters, only_when_full))
 {
-    Scene control(lab, variant);
-    control.restarter().next_hello();
-    if (!control.expect_help(enters, crash(control, control.timing().hello))) {
+    if (Scene control(lab, variant); !control.expect_help(enters, control.restarter().crash())) {
         return;
     }
     Scene scene(lab, variant);
-    const Record& grace = crash(scene, scene.timing().detection);
+    const Record& grace = scene.restarter().crash(scene.timing().detection);
     scene.provoke_origination();
     scene.expect_kept(only_when_full, grace, !scene.restarter().advertised(), lab.now() + scene.timing().reaction);
 }
@@ -97,6 +73,15 @@ CASE("ospfv2/helper/address-of-nobody", "On a broadcast network the address in t
         }
         return scene.restarter().restart(scene.restarter().grace_lsa(body));
     });
+}
+
+CASE("ospfv2/helper/address-of-nobody", "On a point-to-point link the address in the grace-LSA plays no part", on(p2p),
+     needs("helper"), covers(identifies))
+{
+    Scene scene(lab, variant);
+    GraceLsa body = scene.restarter().grace_tlvs();
+    body.tlvs.push_back(interface_address_tlv(address_on(test_link, 99).address));
+    scene.expect_help(identifies, scene.restarter().restart(scene.restarter().grace_lsa(body)));
 }
 
 CASE("ospfv2/helper/other-advertising-router", "On a point-to-point link the Advertising Router says who restarts",
@@ -139,7 +124,7 @@ CASES
                   event.name == new_external_route().name ? on(p2p, dut_dr, dut_bdr) : on(p2p), needs("helper"),
                   covers(enters, pending_change), [=](Lab& lab, const Network& network) {
                       expect_refusal(lab, network, pending_change, [&](Scene& scene, Run run) -> const Record& {
-                          return restart_after(scene, event, run == Run::control);
+                          return scene.restart_after(event, run == Run::control);
                       });
                   });
     }
@@ -148,9 +133,23 @@ CASES
                   "Help begins although " + std::string(event.title) + " is unacknowledged", on(p2p, dut_dr),
                   needs("helper"), covers(pending_refresh), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
-                      scene.expect_help(pending_refresh, restart_after(scene, event, false));
+                      scene.expect_help(pending_refresh, scene.restart_after(event, false));
                   });
     }
+}
+
+CASE("ospfv2/helper/pending-own-lsa", "No help begins while a change to the DUT's own router-LSA is unacknowledged",
+     on(two_p2p_links), needs("helper"), covers(enters, pending_change))
+{
+    expect_refusal(lab, variant, pending_change, [&](Scene& scene, Run run) -> const Record& {
+        scene.restarter().router().withhold_acknowledgments(run == Run::refused);
+        const Record& last_hello = scene.third().next_hello();
+        scene.third().go_down();
+        lab.require(!scene.third().advertised(), scene.timing().detection);
+        lab.require_dut(update_with(test_link, router_lsa_key(dut_id)), last_hello, scene.timing().delivery);
+        lab.run_for(scene.timing().tolerance);
+        return scene.restarter().restart();
+    });
 }
 
 CASES
@@ -174,15 +173,18 @@ CASE("ospfv2/helper/dut-is-restarting", "A router that is in graceful restart it
      needs("helper", "restarter"), covers(enters, not_while_restarting))
 {
     const Timing timing(lab);
-    const Options options{.dut_grace_period = std::chrono::ceil<Seconds>(timing.adjacency + 2 * timing.delivery)};
+    const Options options{.dut_grace_period = std::chrono::ceil<Seconds>(timing.adjacency + 3 * timing.delivery)};
     if (Scene control(lab, variant, options); !control.expect_help(enters, control.restarter().restart())) {
         return;
     }
     Scene scene(lab, variant, options);
     Neighbor& neighbor = scene.restarter();
+    const LsaHeader earlier = neighbor.router().find(router_lsa_key(dut_id))->header;
+    const Time earliest_expiry = lab.now() + *options.dut_grace_period;
     const Record& began = scene.restart_dut_with_witness_stalled();
     const Record& grace = neighbor.restart();
-    if (lab.await_dut(flush_of(grace_lsa_key(dut_id)), began, 0s) != nullptr) {
+    if (lab.now() > earliest_expiry || lab.await_dut(flush_of(grace_lsa_key(dut_id)), began, 0s) != nullptr ||
+        lab.await_dut(instance_after(earlier), began, 0s) != nullptr) {
         throw Inconclusive("the DUT ended its own restart before it had taken in the grace-LSA");
     }
     scene.witness().router().impair({});

@@ -39,15 +39,19 @@ CASE("ospfv2/helper/grace-period-expires",
 }
 
 CASE("ospfv2/helper/grace-lsa-flushed", "Once the grace-LSA is flushed, a neighbour that falls silent is withdrawn",
-     everywhere(), needs("helper"), covers(enters, on_flush))
+     everywhere(), needs("helper"), covers(enters, keeps_advertising, on_flush))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
-    if (!scene.expect_help(enters, restarter.restart())) {
+    const Record& grace = restarter.restart();
+    if (!scene.expect_help(enters, grace)) {
         return;
     }
     restarter.come_back();
     restarter.await_full();
+    if (!scene.expect_kept(keeps_advertising, grace, restarter.advertised(), lab.now() + scene.timing().tolerance)) {
+        return;
+    }
     // With no other LSA, so that only the flush can be what ends the help.
     const Record& flush = restarter.flush_grace_lsa();
     restarter.go_down();
@@ -91,20 +95,66 @@ CASES
     }
 }
 
-CASE("ospfv2/helper/exit-recalculates-dr", "When the help ends, a DR that never came back is replaced",
-     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_advertising, recalculates_dr))
+CASE("ospfv2/helper/own-lsa-changes", "The help ends when the DUT loses another neighbour and so changes its own LSA",
+     on(two_p2p_links, dut_dr_of_three), needs("helper"), covers(enters, on_change))
 {
     Scene scene(lab, variant);
+    if (scene.expect_help(enters, scene.restarter().restart())) {
+        const Record& last_hello = scene.third().next_hello();
+        scene.third().go_down();
+        scene.expect_withdrawal(on_change, last_hello, last_hello.time + scene.timing().detection);
+    }
+}
+
+CASE("ospfv2/helper/topology-change-in-exstart",
+     "A topology change withdraws at once an adjacency that is not yet Full", on(p2p, dut_dr, dut_bdr), needs("helper"),
+     covers(keeps_advertising, on_change))
+{
+    Scene scene(lab, variant);
+    const Record& grace = scene.restarter().restart();
+    scene.restarter().come_back_and_stall(NeighborState::exstart);
+    if (scene.expect_help(keeps_advertising, grace)) {
+        const Record& change = scene.cause(new_external_route());
+        lab.check(on_change, change)
+            .until(lab.now() + scene.timing().reaction)
+            .reaches(!scene.restarter().advertised());
+    }
+}
+
+/// The restarting DR stays DR to the end of its period, and within `delay` after that the backup succeeds it.
+void expect_succession(Scene& scene, const Network& network, const Record& grace, Duration delay)
+{
     Neighbor& restarter = scene.restarter();
     const Timing& timing = scene.timing();
-    const Record& grace = restarter.restart({.period = timing.short_period});
-    if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
-        const wire::Ipv4Address backup =
-            variant.third_router ? scene.third().address() : restarter.adjacency().dut.address;
-        lab.check(recalculates_dr, grace)
-            .until(restarter.expiry(grace) + Timing::age_step + timing.dead + timing.hello + timing.tolerance)
+    const Time expiry = restarter.expiry(grace);
+    const wire::Ipv4Address backup = network.third_router ? scene.third().address() : restarter.adjacency().dut.address;
+    if (scene.lab()
+            .check(keeps_dr, grace)
+            .until(expiry - Timing::age_step - timing.tolerance)
+            .keeps(names_as_dr(test_link, restarter.address()))) {
+        scene.lab()
+            .check(recalculates_dr, grace)
+            .until(expiry + Timing::age_step + delay + timing.hello + timing.tolerance)
             .reaches(names_as_dr(test_link, backup));
     }
+}
+
+CASE("ospfv2/helper/exit-recalculates-dr", "When the help ends, a DR that never came back is replaced",
+     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr, recalculates_dr))
+{
+    Scene scene(lab, variant);
+    expect_succession(scene, variant, scene.restarter().restart({.period = scene.timing().short_period}),
+                      scene.timing().dead);
+}
+
+// No inactivity timer fires here, so only the exit itself can bring the election about.
+CASE("ospfv2/helper/exit-recalculates-dr-one-way", "When the help ends, a DR that hears nobody is replaced",
+     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr, recalculates_dr))
+{
+    Scene scene(lab, variant);
+    const Record& grace = scene.restarter().restart({.period = scene.timing().short_period});
+    scene.restarter().come_back(NeighborState::down);
+    expect_succession(scene, variant, grace, scene.timing().hello);
 }
 
 CASE("ospfv2/helper/exit-reoriginates-router-lsa",

@@ -60,13 +60,24 @@ CASE("ospfv2/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
     // The control: an opaque LSA of area scope does reach the witness.
-    const Lsa opaque = sealed({{.key = {LsType::area_opaque, opaque_id(254, 2), restarter.id()}}, {0, 1, 0, 0}});
-    lab.require_dut(update_with(witness_link, opaque.header.key), restarter.announce(opaque), scene.timing().delivery);
+    const LsaKey opaque{LsType::area_opaque, opaque_id(254, 2), restarter.id()};
+    restarter.router().originate(opaque.type, opaque.id, {0, 1, 0, 0});
+    const Record& control = lab.next_sent(update_with(test_link, opaque), scene.timing().tolerance);
+    lab.require_dut(update_with(witness_link, opaque), control, scene.timing().delivery);
 
     const Record& grace = restarter.announce();
-    lab.check(link_local, grace)
-        .until(lab.now() + scene.timing().delivery)
-        .dut_never_sends(update_with(witness_link, grace_lsa_key(restarter.id())));
+    const LsaKey key = grace_lsa_key(restarter.id());
+    if (!lab.check(link_local, grace)
+             .until(lab.now() + scene.timing().delivery)
+             .dut_never_sends(update_with(witness_link, key))) {
+        return;
+    }
+
+    // Nor does a database exchange on another link list it (RFC 5250 3.2).
+    scene.witness().router().start();
+    lab.require_dut(description_of(witness_link, opaque), grace, scene.timing().adjacency);
+    scene.witness().await_full();
+    lab.check(link_local, grace).until(lab.now()).dut_never_sends(description_of(witness_link, key));
 }
 
 } // namespace

@@ -37,13 +37,14 @@ CASE("ospfv2/helper/policy-never", "A router that is set never to help does not"
                    [](Run run) { return Options{{.enabled = run == Run::control}}; });
 }
 
-CASE("ospfv2/helper/policy-planned-only", "A router that is set to help with planned restarts only refuses reason 0",
-     on(p2p, dut_dr), needs("helper", "helper.policy.planned-only"), covers(enters, policy))
+CASE("ospfv2/helper/policy-planned-only",
+     "A router that is set to help with planned restarts only refuses after a crash", on(p2p, dut_dr),
+     needs("helper", "helper.policy.planned-only"), covers(enters, policy))
 {
-    // Reason 3 is left out: a switch to a redundant processor can be planned or not.
+    // Reasons 0 and 3 may also be given for a planned restart, so the refused one is unplanned in every respect.
     const auto restart = [](Scene& scene, Run run) -> const Record& {
-        return scene.restarter().restart(
-            {.reason = run == Run::control ? RestartReason::software_upgrade : RestartReason::unknown});
+        return run == Run::control ? scene.restarter().restart({.reason = RestartReason::software_upgrade})
+                                   : scene.restarter().crash();
     };
     expect_refusal(lab, variant, policy, restart, [](Run) { return Options{{.planned_only = true}}; });
 }
@@ -84,6 +85,14 @@ CASE("ospfv2/helper/strict-checking-off", "With strict LSA checking off, a topol
     if (scene.expect_help(strict_parameter, change)) {
         lab.observe(strict_optional, "the DUT has such a setting, and went on helping", {change.number});
     }
+}
+
+CASE("ospfv2/helper/strict-checking-off-at-entry",
+     "With strict LSA checking off, an unacknowledged change does not prevent help", on(p2p, dut_dr),
+     needs("helper", "helper.lax-lsa-checking"), covers(strict_parameter))
+{
+    Scene scene(lab, variant, {{.strict_lsa_checking = false}});
+    scene.expect_help(strict_parameter, scene.restart_after(new_external_route(), false));
 }
 
 } // namespace

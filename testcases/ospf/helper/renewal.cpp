@@ -14,9 +14,7 @@ CASE("ospfv2/helper/renewal-extends-period", "A second grace-LSA with a longer p
     const Record& first = restarter.announce({.period = scene.timing().short_period});
     lab.run_until(first.time + scene.timing().min_ls_interval);
 
-    const Record& second = restarter.restart();
-    scene.expect_kept(renewal, second, restarter.advertised(),
-                      restarter.expiry(first) + Timing::age_step + scene.timing().detection);
+    scene.expect_help_until_expiry(renewal, restarter.restart({.period = 2 * scene.timing().short_period}));
 }
 
 CASE("ospfv2/helper/renewal-shortens-period", "A second grace-LSA with a shorter period ends the help sooner",
@@ -28,7 +26,7 @@ CASE("ospfv2/helper/renewal-shortens-period", "A second grace-LSA with a shorter
     lab.run_until(first.time + scene.timing().min_ls_interval);
 
     const Record& second = restarter.restart({.period = scene.timing().short_period});
-    if (scene.expect_help(enters, second)) {
+    if (scene.expect_help(enters, second) && scene.expect_help_until_expiry(renewal, second)) {
         scene.expect_withdrawal(renewal, second, restarter.expiry(second) + Timing::age_step);
     }
 }

@@ -161,7 +161,7 @@ CASES // Boundary values.
 }
 
 CASE("ospfv2/malformed/period-1800", "The longest period that a router should ask for is honoured", on(p2p, dut_dr),
-     needs("helper"), covers(enters))
+     needs("helper", "helper.any-period"), covers(enters))
 {
     Scene scene(lab, variant);
     scene.expect_help(enters, scene.restarter().restart({.period = 1800s}));
@@ -175,6 +175,8 @@ CASES // Checksums and flooding scope.
             {.packet = [](Packet& p) { p.checksum = checksum_of(p) ^ 0x0101U; }});
     refused("area-scope", "of area scope", "rfc3623/A/grace-lsa-identity",
             {.lsa = [](Lsa& l) { l.header.key.type = LsType::area_opaque; }});
+    refused("other-opaque-type", "with another opaque type", "rfc3623/A/grace-lsa-identity",
+            {.lsa = [](Lsa& l) { l.header.key.id = opaque_id(254, 0); }});
     refused("as-scope", "of AS scope", "rfc3623/A/grace-lsa-identity",
             {.lsa = [](Lsa& l) { l.header.key.type = LsType::as_opaque; }});
 }

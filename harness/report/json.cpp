@@ -1,4 +1,4 @@
-// report.json. docs/reports.md describes the format.
+// report.json. docs/usage.md describes the format.
 #include "report/report.hpp"
 
 #include <nlohmann/json.hpp>

@@ -23,6 +23,8 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(pugixml REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(Threads REQUIRED)
 find_path(MUSTACHE_INCLUDE_DIR kainjow/mustache.hpp REQUIRED)
 pkg_check_modules(tins REQUIRED IMPORTED_TARGET libtins)
 pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
@@ -38,7 +40,7 @@ include(cmake/modules.cmake)
 add_subdirectory(harness)
 
 # Cases register themselves, so nothing refers to their objects and an archive would lose them.
-gracecheck_module(testcases OBJECT PUBLIC script)
+gracecheck_module(testcases OBJECT PUBLIC script TEST reference)
 gracecheck_embed(testcases gracecheck::testcases requirement_documents "testcases/requirements/*.json")
 
 if(BUILD_TESTING)

@@ -1,4 +1,4 @@
-gracecheck_module(wire PUBLIC fmt::fmt PRIVATE PkgConfig::tins TEST rapidcheck)
+gracecheck_module(wire PUBLIC fmt::fmt PRIVATE PkgConfig::tins OpenSSL::Crypto TEST rapidcheck)
 gracecheck_module(speaker PUBLIC wire)
 gracecheck_module(judge PUBLIC wire PRIVATE nlohmann_json::nlohmann_json)
 gracecheck_module(lab PUBLIC wire PRIVATE PkgConfig::pcap PkgConfig::netlink)
@@ -8,7 +8,9 @@ gracecheck_embed(dut gracecheck::dut built_in_profiles "dut/profiles/*.json")
 gracecheck_module(script PUBLIC speaker judge dut)
 gracecheck_module(report PUBLIC judge PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml
                   TEST nlohmann_json::nlohmann_json pugixml::pugixml)
-gracecheck_module(runner PUBLIC script report)
+gracecheck_module(reference PUBLIC speaker dut)
+gracecheck_embed(reference gracecheck::reference profile_texts "reference/profiles/*.json")
+gracecheck_module(runner PUBLIC script report reference PRIVATE Threads::Threads)
 
 add_executable(gracecheck cli/main.cpp cli/listing.cpp)
 target_link_libraries(gracecheck PRIVATE runner testcases CLI11::CLI11 nlohmann_json::nlohmann_json)

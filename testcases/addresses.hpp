@@ -14,6 +14,7 @@ inline constexpr wire::LinkId second_link{2};
 /// Host 1 of each link is the DUT.
 inline constexpr std::uint8_t dut_host = 1;
 inline constexpr std::uint8_t neighbor_host = 2;
+inline constexpr std::uint8_t third_host = 3;
 
 constexpr wire::Ipv4Prefix address_on(wire::LinkId link, std::uint8_t host)
 {
@@ -30,6 +31,21 @@ constexpr wire::MacAddress mac_on(wire::LinkId link, std::uint8_t host)
 constexpr wire::Ipv4Prefix remote_network(std::uint8_t number)
 {
     return {wire::ipv4(198, 19, number, 0), 24};
+}
+
+constexpr wire::Ipv6Prefix remote_ipv6_network(std::uint8_t number)
+{
+    return {{{0x20, 0x01, 0x0d, 0xb8, 1, number}}, 48};
+}
+
+constexpr wire::Ipv6Prefix ipv6_address_on(wire::LinkId link, std::uint8_t host)
+{
+    return {{{0x20, 0x01, 0x0d, 0xb8, 0, static_cast<std::uint8_t>(link), 0, 0, 0, 0, 0, 0, 0, 0, 0, host}}, 64};
+}
+
+constexpr wire::Ipv6Address link_local_of(std::uint8_t host)
+{
+    return {{0xfe, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, host}};
 }
 
 inline speaker::Port port_on(wire::LinkId link, std::uint8_t host, std::uint16_t mtu)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "reference/virtual_links.hpp"
 #include "script/case.hpp"
 #include "speaker/isis/router.hpp"
 #include "speaker/ospf/router.hpp"
@@ -8,7 +9,7 @@
 namespace gracecheck::testcases {
 
 /// A lab in virtual time whose DUT is one of the speakers. Left alone, it knows nothing of graceful restart.
-class Bench : public lab::Network, public dut::Device {
+class Bench : public reference::VirtualLinks, public dut::Device {
 public:
     /// Called at every turn of the loop, with the time since the DUT started.
     std::function<void(Duration)> meddle = [](Duration) {};
@@ -41,32 +42,20 @@ public:
 
     void begin(std::string_view /*action*/) override { throw std::logic_error("the bench has no actions"); }
     Status poll() override { return {.death = death}; }
-    [[nodiscard]] Time now() const override { return now_; }
-    [[nodiscard]] std::uint16_t mtu(wire::LinkId /*link*/) const override { return 1500; }
-    void send(wire::LinkId link, wire::ByteView frame) override
-    {
-        inbox_.push_back({now_, link, {frame.begin(), frame.end()}});
-    }
     std::size_t lost_frames() override { return lost; }
 
-    std::vector<lab::Arrival> receive(Time deadline) override
+private:
+    [[nodiscard]] Time dut_wakeup() const override { return dut->next_wakeup(); }
+
+    std::vector<speaker::Transmission> run_dut(const std::vector<speaker::Transmission>& frames) override
     {
-        std::vector<lab::Arrival> arrivals;
-        while (arrivals.empty() && now_ < deadline) {
-            now_ = inbox_.empty() ? std::clamp(dut->next_wakeup(), now_ + 1ms, std::max(deadline, now_ + 1ms))
-                                  : now_ + 1ms;
-            meddle(now_ - started_);
-            for (const lab::Arrival& frame : std::exchange(inbox_, {})) {
-                dut->receive(frame.link, wire::decode_frame(frame.bytes), now_);
-            }
-            for (const speaker::Transmission& sent : dut->advance(now_)) {
-                arrivals.push_back({now_, sent.link, encode(sent.frame)});
-            }
+        meddle(now_ - started_);
+        for (const auto& [link, frame] : frames) {
+            dut->receive(link, frame, now_);
         }
-        return arrivals;
+        return dut->advance(now_);
     }
 
-private:
     template <class Attachment, class Type>
     [[nodiscard]] std::vector<Attachment> attachments(Type broadcast) const
     {
@@ -106,15 +95,13 @@ private:
     {
         using namespace speaker::isis;
         const dut::Timers& timers = profile_.protocols.at(wire::Protocol::isis).timers;
-        start_router<Router>(Config{isis.system_id, isis.area, isis.levels,
-                                    attachments<CircuitConfig>(CircuitType::lan), timers.hello_interval,
-                                    timers.dead_interval, timers.csnp_interval, timers.retransmit_interval});
+        start_router<Router>(Config{
+            isis.system_id, isis.area, isis.levels, attachments<CircuitConfig>(CircuitType::lan), timers.hello_interval,
+            timers.dead_interval, timers.csnp_interval, timers.retransmit_interval, 1200s, isis.key});
     }
 
     dut::Profile profile_ = profile();
-    Time now_{};
     Time started_{};
-    std::vector<lab::Arrival> inbox_;
 };
 
 } // namespace gracecheck::testcases

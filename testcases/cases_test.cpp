@@ -55,7 +55,8 @@ TEST(Cases, HaveUniqueWellFormedIdsAndKnownRequirementsAndCapabilities)
 {
     std::set<std::string> ids;
     for (const Case& test : script::all_cases()) {
-        EXPECT_THAT(test.id, MatchesRegex("(isis|ospfv2)/(base|helper|malformed)(/[a-z0-9-]+){2}"));
+        EXPECT_THAT(test.id,
+                    MatchesRegex("(isis|ospfv2)/(base|helper|restarter|starter|overload|malformed)(/[a-z0-9-]+){2}"));
         EXPECT_TRUE(ids.insert(test.id).second) << test.id;
         for (const std::string& id : test.requirements) {
             EXPECT_EQ(catalogue().at(id).untestable, "");

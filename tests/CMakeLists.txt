@@ -12,5 +12,5 @@ function(gracecheck_test name label)
                          PROPERTIES LABELS ${label} TIMEOUT 900)
 endfunction()
 
-gracecheck_test(tools unit cli_test.cpp shared_captures_test.cpp tshark_test.cpp)
+gracecheck_test(tools unit cli_test.cpp reference_test.cpp shared_captures_test.cpp tshark_test.cpp)
 gracecheck_test(end_to_end end-to-end broken_dut_test.cpp cleanup_test.cpp daemons_test.cpp)

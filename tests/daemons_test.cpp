@@ -101,12 +101,33 @@ private:
 
 TEST_F(Daemons, FrrGetsTheRecordedVerdicts)
 {
-    expect_recorded_verdicts("frr", {"ospfv2/*", "isis/base/*"});
+    expect_recorded_verdicts("frr", {"ospfv2/*", "isis/*"});
 }
 
 TEST_F(Daemons, BirdGetsTheRecordedVerdicts)
 {
     expect_recorded_verdicts("bird", {"ospfv2/*"});
+}
+
+TEST_F(Daemons, TheReferenceRouterPassesAsAProcess)
+{
+    // One variant of each case: virtual time has them all.
+    const Outcome outcome = run_cases(
+        "reference", {"isis/*/p2p-l2", "isis/*/restart/*", "isis/*/start/*", "--exclude", "isis/malformed/flags-*"});
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_THAT(outcome.output, testing::Not(HasSubstr("\nwarn ")));
+}
+
+TEST_F(Daemons, FrrFailsTheHelperCasesIfItsProfileClaimsRestart)
+{
+    Json profile = built_in_profile("frr");
+    profile["protocols"]["isis"]["capabilities"].push_back("helper");
+    EXPECT_EQ(run_cases(save(profile), {"isis/helper/*/p2p-l2", "isis/helper/*/lan-non-dis-l2"}).status, 1);
+    const Json cases = report()["cases"];
+    for (const Json& test : cases) {
+        EXPECT_THAT(test["verdict"].get<std::string>(), testing::AnyOf("fail", "unsupported"))
+            << test["id"] << test["reason"];
+    }
 }
 
 TEST_F(Daemons, BothRunForAnOrdinaryUser)

@@ -57,6 +57,7 @@ std::string coverage_text(const judge::Catalogue& catalogue, const std::vector<s
     }
     std::string text;
     std::map<std::string, Tally> tallies;
+    Tally cells;
     for (const judge::Requirement& requirement : catalogue.all()) {
         Tally& tally = tallies[requirement.id.substr(0, requirement.id.find('/'))];
         std::string status = "no case";
@@ -69,6 +70,10 @@ std::string coverage_text(const judge::Catalogue& catalogue, const std::vector<s
         } else {
             ++tally.open;
         }
+        if (const std::optional<judge::Cell>& cell = requirement.cell) {
+            ++(cases_of(requirement, cases).empty() ? cells.open : cells.covered);
+            status += fmt::format(" [{} router, {}: {}]", cell->table, cell->state, cell->event);
+        }
         text += fmt::format("{:<{}}  {:<6}  {}\n", requirement.id, width, name_of(requirement.level), status);
     }
     text += "\n";
@@ -76,7 +81,7 @@ std::string coverage_text(const judge::Catalogue& catalogue, const std::vector<s
         text += fmt::format("{}: {} with cases, {} untestable, {} with no case\n", document, tally.covered,
                             tally.untestable, tally.open);
     }
-    return text;
+    return text + fmt::format("state-table cells: {} of {} with cases\n", cells.covered, cells.covered + cells.open);
 }
 
 std::string coverage_json(const judge::Catalogue& catalogue, const std::vector<script::Case>& cases)
@@ -87,6 +92,9 @@ std::string coverage_json(const judge::Catalogue& catalogue, const std::vector<s
                    {"level", name_of(requirement.level)},
                    {"statement", requirement.text},
                    {"cases", cases_of(requirement, cases)}};
+        if (const std::optional<judge::Cell>& cell = requirement.cell) {
+            entry["cell"] = {{"table", cell->table}, {"event", cell->event}, {"state", cell->state}};
+        }
         if (!requirement.untestable.empty()) {
             entry["untestable"] = requirement.untestable;
         }

@@ -27,8 +27,11 @@ data seconds(std::optional<Seconds> value)
 Values values_of(const Interface& interface)
 {
     const wire::Ipv4Prefix address = interface.attachment.address;
+    const std::vector<wire::Ipv6Prefix>& ipv6 = interface.attachment.ipv6_addresses;
     return {{"name", text(interface.attachment.name)},
             {"address", text(address.address.str())},
+            {"mac", text(interface.attachment.mac.str())},
+            {"link_local", ipv6.empty() ? flag(false) : text(ipv6.front().address.str())},
             {"prefix_length", text(std::to_string(address.length))},
             {"network", text(address.network().str())},
             {"broadcast", flag(interface.broadcast)},
@@ -55,13 +58,25 @@ Values values_of(const OspfSetup& ospf, const Timers& /*timers*/)
 
 Values values_of(const IsisSetup& isis, const Timers& timers)
 {
+    using wire::isis::Algorithm;
     using wire::isis::Levels;
+    const auto secret_if = [&](Algorithm algorithm) {
+        return isis.key && isis.key->algorithm == algorithm ? text(isis.key->secret) : flag(false);
+    };
     return {{"net", text(fmt::format("{}.{}.00", isis.area.str(), isis.system_id.str()))},
             {"area", text(isis.area.str())},
             {"system_id", text(isis.system_id.str())},
             {"level_1_only", flag(isis.levels == Levels::one)},
             {"level_2_only", flag(isis.levels == Levels::two)},
             {"both_levels", flag(isis.levels == Levels::both)},
+            {"cleartext_key", secret_if(Algorithm::cleartext)},
+            {"hmac_md5_key", secret_if(Algorithm::hmac_md5)},
+            {"hmac_sha_256_key", secret_if(Algorithm::hmac_sha_256)},
+            {"key_id", text(std::to_string(isis.key.value_or(wire::isis::Key{}).id))},
+            {"overload_time", seconds(isis.overload_time)},
+            {"t1", seconds(timers.t1)},
+            {"t1_expirations", text(std::to_string(timers.t1_expirations))},
+            {"t2", seconds(timers.t2)},
             {"hello_multiplier", text(std::to_string(timers.dead_interval / timers.hello_interval))}};
 }
 

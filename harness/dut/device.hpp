@@ -8,9 +8,15 @@ namespace gracecheck::dut {
 /// A command of the profile that fails or takes too long makes a call throw std::runtime_error.
 class Device {
 public:
+    struct RenderedFile {
+        std::string path;
+        std::string text;
+    };
+
     struct Status {
         bool busy = false;                ///< A start or an action is still under way.
         std::optional<std::string> death; ///< Which process ended unasked, and how.
+        Time last_launch{};               ///< When a process of the DUT was last started.
     };
 
     Device() = default;
@@ -23,6 +29,19 @@ public:
     /// Begins one of the profile's actions.
     virtual void begin(std::string_view action) = 0;
     virtual Status poll() = 0;
+
+    /// The files that each start was given.
+    [[nodiscard]] const std::vector<std::vector<RenderedFile>>& configurations() const { return configurations_; }
+    /// What the DUT and its commands have written, each line with the case's time and its source.
+    virtual const std::string& log() { return log_; }
+
+protected:
+    void write_log(Time time, std::string_view source, std::string_view line);
+
+    std::vector<std::vector<RenderedFile>> configurations_;
+
+private:
+    std::string log_;
 };
 
 } // namespace gracecheck::dut

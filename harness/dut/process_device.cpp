@@ -9,7 +9,6 @@
 namespace gracecheck::dut {
 namespace {
 
-constexpr std::size_t max_log_size = 8U << 20U;
 constexpr std::size_t max_line_size = 4096;
 constexpr std::size_t max_quoted_size = 200;
 
@@ -38,7 +37,7 @@ void ProcessDevice::start(const Setup& setup)
 
     std::vector<lab::Attachment> attachments(setup.interfaces.size());
     std::ranges::transform(setup.interfaces, attachments.begin(), &Interface::attachment);
-    dut_side_ = &network_.rebuild(attachments);
+    dut_side_ = &network_.rebuild(attachments, setup.forwarding);
     files_ = std::make_unique<PrivateFiles>(profile_.private_directories);
     auto& rendered = configurations_.emplace_back();
     for (const File& file : protocol_.files) {
@@ -83,7 +82,7 @@ Device::Status ProcessDevice::poll()
         steps_.pop_front();
         step_deadline_ = never;
     }
-    return {.busy = !steps_.empty()};
+    return {.busy = !steps_.empty(), .last_launch = last_launch_};
 }
 
 const std::string& ProcessDevice::log()
@@ -91,12 +90,12 @@ const std::string& ProcessDevice::log()
     for (auto& [name, child] : daemons_) {
         collect_output(child);
     }
-    return log_;
+    return Device::log();
 }
 
 ProcessDevice::Child ProcessDevice::spawn(const std::string& name, const Command& command)
 {
-    write_log("gracecheck", fmt::format("running {}", fmt::join(command, " ")));
+    note("gracecheck", fmt::format("running {}", fmt::join(command, " ")));
     return {name, lab::Process::run(command, [&] {
                 dut_side_->enter();
                 files_->mounts().enter();
@@ -114,15 +113,22 @@ void ProcessDevice::begin_step(const Step& step)
     } else if (step.kind == Step::Kind::start) {
         Command command = daemon_named(step.daemon).command;
         command.insert(command.end(), step.arguments.begin(), step.arguments.end());
+        last_launch_ = network_.now();
         daemons_.emplace(step.daemon, spawn(step.daemon, command));
+    } else if (step.kind == Step::Kind::signal) {
+        note("gracecheck", fmt::format("sending signal {} to {}", step.signal, step.daemon));
+        daemons_.at(step.daemon).process.signal(step.signal);
     } else if (step.kind == Step::Kind::stop) {
-        write_log("gracecheck", "stopping " + step.daemon);
+        note("gracecheck", "stopping " + step.daemon);
         daemons_.at(step.daemon).process.signal(SIGTERM);
     }
 }
 
 bool ProcessDevice::finish_step(const Step& step)
 {
+    if (step.kind == Step::Kind::signal) {
+        return true;
+    }
     std::string awaited;
     if (step.kind == Step::Kind::start) {
         const std::string& ready = daemon_named(step.daemon).ready;
@@ -156,7 +162,7 @@ std::optional<std::string> ProcessDevice::ending_of(Child& child)
     }
     if (!child.unfinished_line.empty()) {
         child.last_line = std::exchange(child.unfinished_line, "");
-        write_log(child.name, child.last_line);
+        note(child.name, child.last_line);
     }
     const std::string ending = fmt::format("{} {}", child.name, exit->str());
     return child.last_line.empty()
@@ -176,21 +182,11 @@ void ProcessDevice::collect_output(Child& child)
         }
         if (end > 0) {
             child.last_line = rest.substr(0, end);
-            write_log(child.name, child.last_line);
+            note(child.name, child.last_line);
         }
         rest.remove_prefix(rest[end] == '\n' ? end + 1 : end);
     }
     text.erase(0, text.size() - rest.size());
-}
-
-void ProcessDevice::write_log(std::string_view source, std::string_view line)
-{
-    if (log_.size() < max_log_size) {
-        log_ += fmt::format("{:8.3f} {}: {}\n", in_seconds(network_.now().time_since_epoch()), source, line);
-        if (log_.size() >= max_log_size) {
-            log_ += "The log is cut here, at 8 MiB.\n";
-        }
-    }
 }
 
 const Daemon& ProcessDevice::daemon_named(const std::string& name) const

@@ -13,11 +13,6 @@ namespace gracecheck::dut {
 /// A DUT made of this host's programs, run in network and mount namespaces of their own.
 class ProcessDevice : public Device {
 public:
-    struct RenderedFile {
-        std::string path;
-        std::string text;
-    };
-
     ProcessDevice(const Profile& profile, wire::Protocol protocol, lab::VethNetwork& network)
         : profile_(profile), protocol_(profile.protocols.at(protocol)), network_(network)
     {
@@ -27,10 +22,7 @@ public:
     void begin(std::string_view action) override;
     Status poll() override;
 
-    /// The files that each start was given.
-    [[nodiscard]] const std::vector<std::vector<RenderedFile>>& configurations() const { return configurations_; }
-    /// What the daemons and commands have written, each line with the case's time and its source.
-    const std::string& log();
+    const std::string& log() override;
 
 private:
     struct Child {
@@ -46,7 +38,7 @@ private:
     /// "ospfd exited with status 1", with its last words, if it has ended.
     std::optional<std::string> ending_of(Child& child);
     void collect_output(Child& child);
-    void write_log(std::string_view source, std::string_view line);
+    void note(std::string_view source, std::string_view line) { write_log(network_.now(), source, line); }
     [[nodiscard]] const Daemon& daemon_named(const std::string& name) const;
 
     const Profile& profile_;
@@ -58,8 +50,7 @@ private:
     std::unique_ptr<Child> command_;
     std::deque<Step> steps_;
     Time step_deadline_ = never; ///< Set while the first of `steps_` is under way.
-    std::vector<std::vector<RenderedFile>> configurations_;
-    std::string log_;
+    Time last_launch_{};
 };
 
 /// The version that the profile's version command prints, or "unknown" if it has none.

@@ -43,10 +43,26 @@ std::optional<wire::Protocol> protocol_named(std::string_view name)
     return std::nullopt;
 }
 
+std::vector<std::pair<std::string_view, Edition>> named_editions()
+{
+    return {{"rfc8706", Edition::rfc8706},
+            {"rfc5306", Edition::rfc5306},
+            {"rfc3847", Edition::rfc5306},
+            {"draft-01", Edition::draft_01}};
+}
+
 std::vector<std::string_view> known_capabilities(wire::Protocol protocol)
 {
     if (protocol == wire::Protocol::isis) {
-        return {"helper"};
+        return {"helper",
+                "restarter",
+                "restarter.planned",
+                "starter",
+                "overload-on-boot",
+                "ipv6",
+                "authentication.cleartext",
+                "authentication.hmac-md5",
+                "authentication.hmac-sha-256"};
     }
     return {"helper",
             "helper.unplanned",
@@ -85,8 +101,8 @@ Profile load_profile(const std::string& name_or_path)
     if (std::error_code error; !std::filesystem::exists(name_or_path, error) && !error) {
         std::vector<std::string_view> names(built_in.size());
         std::ranges::transform(built_in, names.begin(), [](const auto& entry) { return entry.first; });
-        throw std::runtime_error(fmt::format("'{}' is neither a profile file nor a built-in DUT ({})", name_or_path,
-                                             fmt::join(names, ", ")));
+        throw std::runtime_error(fmt::format("'{}' is neither a profile file nor a built-in DUT ({}, reference, sim)",
+                                             name_or_path, fmt::join(names, ", ")));
     }
     try {
         return parse_profile(read_profile(name_or_path));

@@ -19,6 +19,10 @@ struct Timers {
     Seconds origination_interval{}; ///< MinLSInterval, or the minimum LSP generation interval.
     Seconds csnp_interval{};
     Seconds psnp_interval{};
+    // RFC 8706 3.1, for a DUT that claims `restarter` or `starter`.
+    Seconds t1{};
+    int t1_expirations = 0; ///< After this many it cancels T1.
+    Seconds t2{};
 };
 
 struct File {
@@ -33,16 +37,21 @@ struct Daemon {
 };
 
 struct Step {
-    enum class Kind : std::uint8_t { run, start, stop, await_exit };
+    enum class Kind : std::uint8_t { run, start, stop, await_exit, signal };
 
     Kind kind = Kind::run;
     std::string daemon; ///< For all but `run`.
     Command arguments;  ///< The command of `run`, or what `start` adds to the daemon's.
+    int signal = 0;
 };
+
+/// The specification of IS-IS restart signaling that a DUT follows. RFC 3847 behaves as RFC 5306 does.
+enum class Edition : std::uint8_t { draft_01, rfc5306, rfc8706 };
 
 /// All that applies to one protocol, with the profile's common files and daemons ahead of its own.
 struct ProtocolProfile {
     std::set<std::string, std::less<>> capabilities;
+    Edition edition = Edition::rfc8706;
     Timers timers;
     std::vector<File> files;
     std::vector<Daemon> daemons;
@@ -63,6 +72,8 @@ struct Profile {
 /// The protocol's name in profiles and case ids.
 std::string_view name_of(wire::Protocol protocol);
 std::optional<wire::Protocol> protocol_named(std::string_view name);
+/// The names of the editions in profiles, the newest first.
+std::vector<std::pair<std::string_view, Edition>> named_editions();
 std::vector<std::string_view> known_capabilities(wire::Protocol protocol);
 /// Each timer's name in profiles and templates.
 std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol);

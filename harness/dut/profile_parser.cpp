@@ -4,6 +4,8 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include <csignal>
+
 namespace gracecheck::dut {
 namespace {
 
@@ -12,6 +14,7 @@ using Json = nlohmann::ordered_json;
 constexpr int profile_format = 1;
 constexpr int max_depth = 16;
 constexpr int max_seconds = 600;
+constexpr int max_count = 100;
 
 /// A value in the profile, with its place for the error messages.
 class Field {
@@ -83,6 +86,16 @@ public:
         return value_->get<std::string>();
     }
 
+    template <class Value>
+    [[nodiscard]] Value choice(std::string_view what,
+                               const std::vector<std::pair<std::string_view, Value>>& choices) const
+    {
+        std::vector<std::string_view> names(choices.size());
+        std::ranges::transform(choices, names.begin(), [](const auto& each) { return each.first; });
+        require_one_of(what, text(), names);
+        return choices.at(std::ranges::find(names, text()) - names.begin()).second;
+    }
+
     [[nodiscard]] std::string path() const
     {
         require(text().starts_with('/'), "must be an absolute path");
@@ -111,6 +124,13 @@ public:
         return value_->get<double>();
     }
 
+    [[nodiscard]] int count() const
+    {
+        require(value_->is_number_integer() && number() >= 1 && number() <= max_count,
+                fmt::format("must be a whole number from 1 to {}", max_count));
+        return value_->get<int>();
+    }
+
     [[nodiscard]] Duration duration() const
     {
         require(number() > 0 && number() <= max_seconds,
@@ -129,14 +149,22 @@ private:
     std::string place_;
 };
 
-Timers parse_timers(const Field& field, wire::Protocol protocol)
+Timers parse_timers(const Field& field, wire::Protocol protocol, bool needs_restart_timers)
 {
     Timers timers;
     std::vector<std::string_view> names;
     for (const auto& [name, member] : named_timers(protocol)) {
         names.push_back(name);
     }
+    if (protocol == wire::Protocol::isis) {
+        names.insert(names.end(), {"t1", "t1_expirations", "t2"});
+    }
     field.allow_only(names);
+    if (needs_restart_timers || field.has("t1") || field.has("t1_expirations") || field.has("t2")) {
+        timers.t1 = field["t1"].whole_seconds();
+        timers.t1_expirations = field["t1_expirations"].count();
+        timers.t2 = field["t2"].whole_seconds();
+    }
     for (const auto& [name, member] : named_timers(protocol)) {
         timers.*member = field[name].whole_seconds();
     }
@@ -175,9 +203,15 @@ Step parse_step(const Field& field, const std::vector<Daemon>& daemons)
         field.allow_only({"start", "arguments"});
         step = {Step::Kind::start, field["start"].text(),
                 field.has("arguments") ? field["arguments"].texts() : Command()};
+    } else if (field.has("signal")) {
+        field.allow_only({"signal", "to"});
+        step = {.kind = Step::Kind::signal,
+                .daemon = field["to"].text(),
+                .signal =
+                    field["signal"].choice<int>("signal", {{"HUP", SIGHUP}, {"USR1", SIGUSR1}, {"USR2", SIGUSR2}})};
     } else {
-        field.allow_only({"run", "start", "stop", "await_exit"});
-        field.require(field.members().size() == 1, "must have one of run, start, stop and await_exit");
+        field.allow_only({"run", "start", "stop", "await_exit", "signal"});
+        field.require(field.members().size() == 1, "must have one of run, start, stop, await_exit and signal");
         step = {field.has("stop") ? Step::Kind::stop : Step::Kind::await_exit, field.members().front().second.text()};
     }
     std::vector<std::string_view> names(daemons.size());
@@ -188,17 +222,24 @@ Step parse_step(const Field& field, const std::vector<Daemon>& daemons)
 
 ProtocolProfile parse_protocol(const Field& root, const Field& field, wire::Protocol protocol)
 {
-    field.allow_only({"capabilities", "timers", "files", "daemons", "actions"});
-    ProtocolProfile result{.timers = parse_timers(field["timers"], protocol)};
+    const bool isis = protocol == wire::Protocol::isis;
+    field.allow_only({"capabilities", "edition", "timers", "files", "daemons", "actions"});
+    ProtocolProfile result;
+    if (field.has("edition")) {
+        field.require(isis, "only isis has editions");
+        result.edition = field["edition"].choice("edition", named_editions());
+    }
     for (const Field& capability : field.items_of("capabilities")) {
         capability.require_one_of("capability", capability.text(), known_capabilities(protocol));
         result.capabilities.insert(capability.text());
     }
+    const auto claims = [&](std::string_view capability) { return result.capabilities.contains(capability); };
+    result.timers = parse_timers(field["timers"], protocol, isis && (claims("restarter") || claims("starter")));
     add_files_and_daemons(result, root, protocol);
     add_files_and_daemons(result, field, protocol);
     field.require(!result.daemons.empty(), "needs at least one entry in 'daemons'");
 
-    const std::vector<std::string_view> actions{"prepare_restart", "restart"};
+    const std::vector<std::string_view> actions{"prepare_restart", "cancel_restart", "restart", "reboot"};
     for (const auto& [name, steps] : field.members_of("actions")) {
         steps.require_one_of("action", name, actions);
         std::vector<Step>& parsed = result.actions[name];
@@ -206,8 +247,13 @@ ProtocolProfile parse_protocol(const Field& root, const Field& field, wire::Prot
             parsed.push_back(parse_step(step, result.daemons));
         }
     }
-    field.require(!result.capabilities.contains("restarter") || result.actions.size() == actions.size(),
-                  "the capability 'restarter' needs the actions prepare_restart and restart");
+    for (const auto& [capability, action] :
+         {std::pair("restarter", "restart"), std::pair(isis ? "restarter.planned" : "restarter", "prepare_restart"),
+          std::pair("restarter.planned", "cancel_restart"), std::pair("starter", "reboot"),
+          std::pair("overload-on-boot", "reboot")}) {
+        field.require(!claims(capability) || result.actions.contains(action),
+                      fmt::format("the capability '{}' needs the action '{}'", capability, action));
+    }
     return result;
 }
 

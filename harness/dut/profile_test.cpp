@@ -40,7 +40,7 @@ TEST(Profile, AnErrorNamesThePlaceAndTheCause)
     EXPECT_THAT(error_with(R"("name": "x",)", R"("name": "x", "name": "y",)"), HasSubstr("twice"));
     EXPECT_THAT(error_with("capabilities", "capabilites"), HasSubstr("protocols.ospfv2: unknown key 'capabilites'"));
     EXPECT_THAT(error_with("helper", "helpr"), HasSubstr("unknown capability 'helpr'"));
-    EXPECT_THAT(error_with("helper", "restarter"), HasSubstr("needs the actions"));
+    EXPECT_THAT(error_with("helper", "restarter"), HasSubstr("needs the action 'restart'"));
     EXPECT_THAT(error_with(R"("hello_interval": 1)", R"("hello_interval": 0.5)"),
                 HasSubstr("hello_interval: must be a whole number"));
     EXPECT_THAT(error_with(R"("dead_interval": 4)", R"("dead_interval": 2)"), HasSubstr("three times"));

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lab/network.hpp"
-#include "wire/isis/id.hpp"
+#include "wire/isis/authentication.hpp"
 
 #include <optional>
 
@@ -36,12 +36,16 @@ struct IsisSetup {
     wire::isis::SystemId system_id;
     wire::isis::AreaAddress area;
     wire::isis::Levels levels = wire::isis::Levels::both;
+    std::optional<wire::isis::Key> key; ///< For every PDU.
+    /// If set, the DUT is to keep the overload bit set for this long after it boots (RFC 3277).
+    std::optional<Seconds> overload_time;
 };
 
 /// How a case wants the DUT configured, in no vendor's terms. Link N leads to interface N.
 struct Setup {
     std::vector<Interface> interfaces;
     std::variant<OspfSetup, IsisSetup> routing;
+    bool forwarding = false; ///< The case sends probes through the DUT.
 };
 
 } // namespace gracecheck::dut

@@ -17,11 +17,6 @@ using wire::isis::Psnp;
 using wire::isis::ThreeWayState;
 using wire::isis::Tlvs;
 
-const Tlvs& tlvs_of(const Record& record)
-{
-    return std::get<wire::isis::Pdu>(record.frame.payload).tlvs;
-}
-
 const Hello* hello_on(Circuit circuit, const Record& record)
 {
     const auto* hello = record.frame.isis<Hello>();
@@ -108,6 +103,11 @@ Condition lists(Level level, wire::isis::SystemId system, Select selected, const
 
 } // namespace
 
+const Tlvs& tlvs_of(const Record& record)
+{
+    return std::get<wire::isis::Pdu>(record.frame.payload).tlvs;
+}
+
 Condition lsp_lists(Level level, NodeId node, NodeId neighbor)
 {
     return lists(
@@ -158,20 +158,21 @@ Condition names_as_dis(Circuit circuit, wire::isis::SystemId system)
             })};
 }
 
-Condition has_flooded(Circuit circuit, const std::vector<LspId>& ids)
+Condition has_flooded(Circuit circuit, Time since, const std::vector<LspId>& ids)
 {
     const std::string what = fmt::format("all {} level {} LSPs", ids.size(), number_of(circuit.level));
-    return {
-        "the DUT has passed on " + what, "the DUT has not passed on " + what,
-        [circuit, missing = std::set(ids.begin(), ids.end())](const Record& record) mutable -> std::optional<Reading> {
-            const auto* sent = pdu_on<Lsp>(circuit, record);
-            if (sent == nullptr || sent->entry.remaining_lifetime == 0 || missing.erase(sent->entry.id) == 0) {
-                return std::nullopt;
-            }
-            return missing.empty() ? Reading{true, "it sent the last of them"}
-                                   : Reading{false, fmt::format("{} are missing, the first of them {}", missing.size(),
-                                                                missing.begin()->str())};
-        }};
+    return {"the DUT has passed on " + what, "the DUT has not passed on " + what,
+            [circuit, since,
+             missing = std::set(ids.begin(), ids.end())](const Record& record) mutable -> std::optional<Reading> {
+                const auto* sent = pdu_on<Lsp>(circuit, record);
+                if (sent == nullptr || record.time < since || sent->entry.remaining_lifetime == 0 ||
+                    missing.erase(sent->entry.id) == 0) {
+                    return std::nullopt;
+                }
+                return missing.empty() ? Reading{true, "it sent the last of them"}
+                                       : Reading{false, fmt::format("{} are missing, the first of them {}",
+                                                                    missing.size(), missing.begin()->str())};
+            }};
 }
 
 Condition has_sent_complete_csnps(Circuit circuit, Time since, const std::vector<LspId>& ids)

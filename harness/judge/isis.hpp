@@ -15,6 +15,9 @@ struct Circuit {
     Level level = Level::one;
 };
 
+/// The TLVs of a record that holds an IS-IS PDU.
+const wire::isis::Tlvs& tlvs_of(const Record& record);
+
 /// The LSPs of `node`, the DUT or one of its pseudonodes, list this neighbour.
 Condition lsp_lists(Level level, NodeId node, NodeId neighbor);
 
@@ -27,8 +30,8 @@ Condition hears(Circuit circuit, wire::MacAddress neighbor);
 /// The LAN ID in the DUT's hellos is a pseudonode of this system.
 Condition names_as_dis(Circuit circuit, wire::isis::SystemId system);
 
-/// The DUT has sent each of these LSPs on the circuit.
-Condition has_flooded(Circuit circuit, const std::vector<LspId>& ids);
+/// The DUT has sent each of these LSPs on the circuit after `since`.
+Condition has_flooded(Circuit circuit, Time since, const std::vector<LspId>& ids);
 /// The CSNPs that the DUT sent after `since` cover every LSP ID between them, and list each of `ids`.
 Condition has_sent_complete_csnps(Circuit circuit, Time since, const std::vector<LspId>& ids);
 

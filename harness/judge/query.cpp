@@ -13,16 +13,6 @@ std::string moment(const Scope& scope, const Record& record)
                        record.number < scope.stimulus->number ? "before" : "after", scope.stimulus->number);
 }
 
-std::string span(const Scope& scope, std::string_view from_the_stimulus)
-{
-    const double begin = in_seconds(scope.window.begin - scope.stimulus->time);
-    const double end = in_seconds(scope.window.end - scope.stimulus->time);
-    if (scope.window.begin == scope.stimulus->time) {
-        return fmt::format("{} {:.1f} s after frame {}", from_the_stimulus, end, scope.stimulus->number);
-    }
-    return fmt::format("between {:.1f} s and {:.1f} s after frame {}", begin, end, scope.stimulus->number);
-}
-
 const Record* first_match(const Scope& scope, const Pattern& pattern)
 {
     for (const Record& record : scope.trace->records) {
@@ -34,37 +24,12 @@ const Record* first_match(const Scope& scope, const Pattern& pattern)
     return nullptr;
 }
 
-/// Gives `finding` only once the DUT is known to have been alive through the whole window.
-Finding if_alive(const Scope& scope, Finding finding)
-{
-    const std::size_t session = scope.stimulus->session;
-    if (const std::optional<Silence> silence = find_silence(*scope.trace, session, scope.window)) {
-        finding.outcome = Outcome::undecided;
-        finding.observed = fmt::format("the DUT fell silent after frame {}", silence->last_frame->number);
-        finding.frames.push_back(silence->last_frame->number);
-        return finding;
-    }
-    const auto alive = std::ranges::find_if(scope.trace->records, [&](const Record& record) {
-        return record.session == session && record.shows_life() && record.time >= scope.window.end;
-    });
-    if (alive != scope.trace->records.end()) {
-        finding.observed += fmt::format("; the DUT was still talking in frame {}", alive->number);
-        finding.frames.push_back(alive->number);
-    } else if (scope.trace->sessions.at(session).end > scope.window.end + scope.trace->silence_limit) {
-        finding.outcome = Outcome::undecided;
-        finding.observed = "the DUT was not heard after the window";
-    } else {
-        finding.outcome = Outcome::open;
-    }
-    return finding;
-}
-
 /// The reading that is in force as the window begins, then those within it.
 std::vector<Sample> samples_in(const Scope& scope, const Condition& condition)
 {
     std::vector<Sample> samples;
     for (Sample& next : sample(*scope.trace, scope.stimulus->session, condition)) {
-        if (next.record->time < scope.window.begin) {
+        if (next.record->time <= scope.window.begin) {
             samples.clear();
         }
         if (next.record->time <= scope.window.end) {
@@ -83,6 +48,37 @@ Finding found(const Scope& scope, Outcome outcome, std::string expected, std::st
 }
 
 } // namespace
+
+std::string describe_window(const Scope& scope, std::string_view preposition)
+{
+    const double begin = in_seconds(scope.window.begin - scope.stimulus->time);
+    const double end = in_seconds(scope.window.end - scope.stimulus->time);
+    if (scope.window.begin == scope.stimulus->time) {
+        return fmt::format("{} {:.1f} s after frame {}", preposition, end, scope.stimulus->number);
+    }
+    return fmt::format("between {:.1f} s and {:.1f} s after frame {}", begin, end, scope.stimulus->number);
+}
+
+Finding if_alive(const Scope& scope, Finding finding)
+{
+    const std::size_t session = scope.stimulus->session;
+    if (const std::optional<Silence> silence = find_silence(*scope.trace, session, scope.window)) {
+        finding.outcome = Outcome::undecided;
+        finding.observed = fmt::format("the DUT fell silent after frame {}", silence->last_frame->number);
+        finding.frames.push_back(silence->last_frame->number);
+        return finding;
+    }
+    const auto alive = std::ranges::find_if(scope.trace->records, [&](const Record& record) {
+        return record.session == session && record.shows_life() && record.time >= scope.window.end;
+    });
+    if (alive != scope.trace->records.end()) {
+        finding.observed += fmt::format("; the DUT was still talking in frame {}", alive->number);
+        finding.frames.push_back(alive->number);
+    } else {
+        finding.outcome = Outcome::open;
+    }
+    return finding;
+}
 
 Condition operator!(Condition condition)
 {
@@ -159,7 +155,8 @@ std::optional<Silence> find_silence(const Trace& trace, std::size_t session, Win
 
 Finding dut_sends(const Scope& scope, const Pattern& pattern)
 {
-    const std::string expected = fmt::format("the DUT sends {} {}", pattern.description, span(scope, "within"));
+    const std::string expected =
+        fmt::format("the DUT sends {} {}", pattern.description, describe_window(scope, "within"));
     if (const Record* match = first_match(scope, pattern)) {
         return found(scope, Outcome::held, expected, "it did", *match);
     }
@@ -168,16 +165,22 @@ Finding dut_sends(const Scope& scope, const Pattern& pattern)
 
 Finding dut_never_sends(const Scope& scope, const Pattern& pattern)
 {
-    const std::string expected = fmt::format("the DUT does not send {} {}", pattern.description, span(scope, "for"));
+    const std::string expected =
+        fmt::format("the DUT does not send {} {}", pattern.description, describe_window(scope, "for"));
     if (const Record* match = first_match(scope, pattern)) {
         return found(scope, Outcome::violated, expected, "it did", *match);
     }
     return if_alive(scope, {Outcome::held, expected, "it did not", {scope.stimulus->number}});
 }
 
+Finding inspection(const Scope& scope, const Record& record, std::string expected, const Reading& reading)
+{
+    return found(scope, reading.holds ? Outcome::held : Outcome::violated, std::move(expected), reading.text, record);
+}
+
 Finding keeps(const Scope& scope, const Condition& condition)
 {
-    const std::string expected = fmt::format("{} {}", condition.if_true, span(scope, "for"));
+    const std::string expected = fmt::format("{} {}", condition.if_true, describe_window(scope, "for"));
     const std::vector<Sample> samples = samples_in(scope, condition);
     const bool held_at_first =
         !samples.empty() && samples.front().record->time <= scope.window.begin && samples.front().reading.holds;
@@ -201,7 +204,7 @@ Finding keeps(const Scope& scope, const Condition& condition)
 
 Finding reaches(const Scope& scope, const Condition& condition)
 {
-    const std::string expected = fmt::format("{} {}", condition.if_true, span(scope, "within"));
+    const std::string expected = fmt::format("{} {}", condition.if_true, describe_window(scope, "within"));
     if (scope.trace->sessions.at(scope.stimulus->session).end < scope.window.begin) {
         return {Outcome::open, expected};
     }

@@ -4,6 +4,7 @@
 #include "judge/verdict.hpp"
 
 #include <functional>
+#include <map>
 
 namespace gracecheck::judge {
 
@@ -56,12 +57,18 @@ struct Scope {
     Window window;
 };
 
-// A finding that rests on the absence of frames needs a DUT that talked through the window and after it.
-// With a silent DUT it is undecided.
+/// "within 2.0 s after frame 7", where `preposition` is "within".
+std::string describe_window(const Scope& scope, std::string_view preposition);
+
+/// A finding that rests on the absence of frames needs a DUT that talked through the window and after it.
+/// Until that is known it is open, and with a silent DUT it is undecided.
+Finding if_alive(const Scope& scope, Finding finding);
 
 /// The DUT sends such a frame in the window, and after the stimulus.
 Finding dut_sends(const Scope& scope, const Pattern& pattern);
 Finding dut_never_sends(const Scope& scope, const Pattern& pattern);
+/// What a look at one of the DUT's frames found.
+Finding inspection(const Scope& scope, const Record& record, std::string expected, const Reading& reading);
 /// The condition holds as the window begins, and to its end.
 Finding keeps(const Scope& scope, const Condition& condition);
 /// The condition holds as the window begins, or comes to hold before its end.

@@ -33,6 +33,10 @@ void Catalogue::add(std::string_view json)
                 throw std::invalid_argument(fmt::format("requirement {} is listed twice", id));
             }
             requirements_.push_back({id, parse_level(text("level")), text("text"), entry.value("untestable", "")});
+            if (entry.contains("cell")) {
+                const auto& cell = entry.at("cell");
+                requirements_.back().cell = {cell.at("table"), cell.at("event"), cell.at("state")};
+            }
         }
     } catch (const nlohmann::json::exception& error) {
         throw std::invalid_argument(fmt::format("faulty requirement catalogue: {}", error.what()));

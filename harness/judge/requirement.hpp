@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,11 +14,19 @@ std::string_view name_of(Level level);
 /// Throws std::invalid_argument for any other text than `name_of` gives.
 Level parse_level(std::string_view name);
 
+/// A cell of one of a specification's state tables.
+struct Cell {
+    std::string table;
+    std::string event;
+    std::string state;
+};
+
 struct Requirement {
     std::string id; ///< document/section/name
     Level level = Level::must;
     std::string text;
     std::string untestable; ///< Why the wire cannot show it, if it cannot.
+    std::optional<Cell> cell;
 };
 
 class Catalogue {

@@ -32,6 +32,19 @@ struct Window {
     [[nodiscard]] Duration length() const { return end - begin; }
 };
 
+/// One stream of the forwarding probe. Only a sample of its packets are records.
+struct Flow {
+    struct Packet {
+        Time sent;
+        std::optional<wire::LinkId> link; ///< Where it came out of the DUT.
+        std::size_t frame = 0;            ///< Its last record, or zero.
+    };
+
+    std::string destination;
+    Duration interval{};
+    std::vector<Packet> packets; ///< By sequence number.
+};
+
 /// Every frame of one case, in order of time. A reference to a record stays valid.
 struct Trace {
     std::vector<std::string> link_names;
@@ -42,6 +55,9 @@ struct Trace {
     std::vector<Window> outages;
     /// The longest that a working DUT stays silent.
     Duration silence_limit{};
+    std::vector<Flow> flows;
+    /// A probe that has not come out after this long is lost.
+    Duration transit_limit{};
 
     void begin_session(Time now) { sessions.push_back({now, now}); }
     /// Notes that every frame up to `now` is in the trace.

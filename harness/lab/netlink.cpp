@@ -1,5 +1,6 @@
 #include "lab/netlink.hpp"
 
+#include "lab/libnl.hpp"
 #include "lab/process.hpp"
 
 #include <fmt/core.h>
@@ -15,29 +16,7 @@ extern "C" {
 namespace gracecheck::lab {
 namespace {
 
-template <class T>
-using Owned = std::unique_ptr<T, void (*)(T*)>;
-
-template <class T>
-Owned<T> own(T* object, void (*release)(T*))
-{
-    if (object == nullptr) {
-        throw std::bad_alloc();
-    }
-    return {object, release};
-}
-
-void expect(int result, const std::string& what)
-{
-    if (result < 0) {
-        throw std::runtime_error(fmt::format("cannot {}: {}", what, nl_geterror(result)));
-    }
-}
-
-Owned<nl_addr> address_of(int family, wire::ByteView octets)
-{
-    return own(nl_addr_build(family, octets.data(), octets.size()), nl_addr_put);
-}
+using namespace libnl;
 
 Owned<rtnl_link> find_link(nl_sock* socket, const std::string& name)
 {
@@ -48,12 +27,11 @@ Owned<rtnl_link> find_link(nl_sock* socket, const std::string& name)
 
 } // namespace
 
-Netlink::Netlink() : socket_(own(nl_socket_alloc(), nl_socket_free))
+Netlink::Netlink() : socket_(libnl::connect())
 {
     if (!is_isolated()) {
         throw std::logic_error("refusing to configure the host's network");
     }
-    expect(nl_connect(socket_.get(), NETLINK_ROUTE), "open a netlink socket");
 }
 
 void Netlink::add_veth(const std::string& name, std::uint16_t mtu, const Attachment& far_end, const Namespace& far_side)
@@ -69,14 +47,16 @@ void Netlink::add_veth(const std::string& name, std::uint16_t mtu, const Attachm
     expect(rtnl_link_add(socket_.get(), link.get(), NLM_F_CREATE | NLM_F_EXCL), "create a veth pair");
 }
 
-void Netlink::add_address(const std::string& name, wire::Ipv4Prefix address)
+void Netlink::add_address(const std::string& name, const wire::IpPrefix& address)
 {
-    const auto local = address_of(AF_INET, wire::Writer().u32(address.address.value).view());
-    nl_addr_set_prefixlen(local.get(), address.length);
     const auto request = own(rtnl_addr_alloc(), rtnl_addr_put);
     rtnl_addr_set_ifindex(request.get(), rtnl_link_get_ifindex(find_link(socket_.get(), name).get()));
-    expect(rtnl_addr_set_local(request.get(), local.get()), "use address " + address.str());
-    expect(rtnl_addr_add(socket_.get(), request.get(), 0), fmt::format("add {} to {}", address.str(), name));
+    expect(rtnl_addr_set_local(request.get(), prefix_of(address).get()), "use an address");
+    if (std::holds_alternative<wire::Ipv6Prefix>(address)) {
+        rtnl_addr_set_flags(request.get(), IFA_F_NODAD); // It is usable at once.
+    }
+    expect(rtnl_addr_add(socket_.get(), request.get(), 0),
+           fmt::format("add {} to {}", std::visit([](const auto& each) { return each.str(); }, address), name));
 }
 
 void Netlink::set_up(const std::string& name)

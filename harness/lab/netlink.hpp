@@ -17,7 +17,7 @@ public:
 
     /// Makes a veth pair with one end here and the other in `far_side`.
     void add_veth(const std::string& name, std::uint16_t mtu, const Attachment& far_end, const Namespace& far_side);
-    void add_address(const std::string& name, wire::Ipv4Prefix address);
+    void add_address(const std::string& name, const wire::IpPrefix& address);
     /// Brings an interface up with no IPv6 link-local address, so that the kernel sends nothing of its own accord.
     void set_up(const std::string& name);
 

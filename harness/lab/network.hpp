@@ -11,6 +11,7 @@ struct Attachment {
     std::string name;
     wire::MacAddress mac;
     wire::Ipv4Prefix address;
+    std::vector<wire::Ipv6Prefix> ipv6_addresses; ///< The link-local one first, if there are any.
 };
 
 /// A frame from the DUT.

@@ -2,6 +2,7 @@
 
 #include "lab/netlink.hpp"
 
+#include <fcntl.h>
 #include <poll.h>
 
 #include <map>
@@ -13,7 +14,7 @@ constexpr std::uint16_t veth_mtu = 1500;
 
 } // namespace
 
-const Namespace& VethNetwork::rebuild(const std::vector<Attachment>& attachments)
+const Namespace& VethNetwork::rebuild(const std::vector<Attachment>& attachments, bool forwarding)
 {
     lost_earlier_ = lost_frames();
     ports_.clear();
@@ -33,6 +34,16 @@ const Namespace& VethNetwork::rebuild(const std::vector<Attachment>& attachments
         for (const Attachment& attachment : attachments) {
             netlink.add_address(attachment.name, attachment.address);
             netlink.set_up(attachment.name);
+            for (const wire::Ipv6Prefix& address : attachment.ipv6_addresses) {
+                netlink.add_address(attachment.name, address);
+            }
+        }
+        if (forwarding) {
+            // These are the namespace's own: a file under /proc/sys/net belongs to the namespace that opens it.
+            Descriptor::open("/proc/sys/net/ipv4/ip_forward", O_WRONLY).write_all("1");
+            if (!attachments.front().ipv6_addresses.empty()) {
+                Descriptor::open("/proc/sys/net/ipv6/conf/all/forwarding", O_WRONLY).write_all("1");
+            }
         }
     });
     return dut_side;

@@ -12,7 +12,7 @@ namespace gracecheck::lab {
 class VethNetwork : public Network {
 public:
     /// Replaces the links and the DUT's namespace with fresh ones, one link for each attachment.
-    const Namespace& rebuild(const std::vector<Attachment>& attachments);
+    const Namespace& rebuild(const std::vector<Attachment>& attachments, bool forwarding = false);
 
     /// The date and time of the clock's zero.
     [[nodiscard]] std::chrono::system_clock::time_point epoch() const { return epoch_; }

@@ -1,6 +1,7 @@
 #include "runner/case_run.hpp"
 
 #include "dut/process_device.hpp"
+#include "reference/simulation.hpp"
 #include "report/folder.hpp"
 #include "report/pcapng.hpp"
 
@@ -8,11 +9,12 @@
 
 namespace gracecheck::runner {
 
-report::CaseResult run_case(const script::Case& test, const dut::Profile& profile, const judge::Catalogue& catalogue,
-                            const std::filesystem::path& folder)
+namespace {
+
+report::CaseResult run_on(lab::Network& network, dut::Device& device, std::chrono::system_clock::time_point epoch,
+                          const script::Case& test, const dut::Profile& profile, const judge::Catalogue& catalogue,
+                          const std::filesystem::path& folder)
 {
-    lab::VethNetwork network;
-    dut::ProcessDevice device(profile, test.protocol(), network);
     script::Lab lab(network, device, profile, test.protocol(), catalogue);
     report::CaseResult result{.id = test.id,
                               .title = test.title,
@@ -25,7 +27,7 @@ report::CaseResult run_case(const script::Case& test, const dut::Profile& profil
         return path;
     };
     try {
-        result.capture = keep("capture.pcapng", report::to_pcapng(lab.trace(), network.epoch()));
+        result.capture = keep("capture.pcapng", report::to_pcapng(lab.trace(), epoch));
         result.log = keep("dut.log", device.log());
         int start = 0;
         for (const auto& files : device.configurations()) {
@@ -38,6 +40,21 @@ report::CaseResult run_case(const script::Case& test, const dut::Profile& profil
         result.judgement.raise(judge::Verdict::error, error.what());
     }
     return result;
+}
+
+} // namespace
+
+report::CaseResult run_case(const script::Case& test, const Target& target, const judge::Catalogue& catalogue,
+                            const std::filesystem::path& folder)
+{
+    if (target.simulated) {
+        reference::Simulation simulation(target.profile);
+        // With no date in it, the capture is the same in every run.
+        return run_on(simulation, simulation, {}, test, target.profile, catalogue, folder);
+    }
+    lab::VethNetwork network;
+    dut::ProcessDevice device(target.profile, test.protocol(), network);
+    return run_on(network, device, network.epoch(), test, target.profile, catalogue, folder);
 }
 
 } // namespace gracecheck::runner

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "report/report.hpp"
+#include "runner/target.hpp"
 #include "script/case.hpp"
 
 namespace gracecheck::runner {
 
-/// Runs one case against a fresh DUT on veth links, and leaves its evidence under the report's absolute `folder`.
-/// Only for use inside `lab::Process::isolate`.
-report::CaseResult run_case(const script::Case& test, const dut::Profile& profile, const judge::Catalogue& catalogue,
+/// Runs one case against a fresh DUT, and leaves its evidence under the report's absolute `folder`.
+/// Unless the DUT is simulated, this is only for use inside `lab::Process::isolate`.
+report::CaseResult run_case(const script::Case& test, const Target& target, const judge::Catalogue& catalogue,
                             const std::filesystem::path& folder);
 
 } // namespace gracecheck::runner

@@ -64,10 +64,11 @@ void require_lab()
 
 class Run {
 public:
-    Run(const judge::Catalogue& catalogue, const RunOptions& options, dut::Profile profile, std::string version,
+    Run(const judge::Catalogue& catalogue, const RunOptions& options, Target target, std::string version,
         std::ostream& out)
-        : catalogue_(catalogue), options_(options), profile_(std::move(profile)), folder_(options.out),
-          terminal_(out, report::Terminal::Style::detect(), options.out), report_{profile_.name, std::move(version)}
+        : catalogue_(catalogue), options_(options), target_(std::move(target)), folder_(options.out),
+          terminal_(out, report::Terminal::Style::detect(), options.out),
+          report_{target_.profile.name, std::move(version)}
     {
     }
 
@@ -77,9 +78,9 @@ public:
             report_.not_run.push_back(test->id);
         }
         save();
-        terminal_.begin(report_, options_.jobs);
+        terminal_.begin(report_, target_.simulated ? 1 : options_.jobs);
         for (const script::Case* test : cases) {
-            if (const auto reason = test->unsupported_by(profile_)) {
+            if (const auto reason = test->unsupported_by(target_.profile)) {
                 finish(*test, {.judgement = {Verdict::unsupported, *reason}});
             } else {
                 waiting_.push_back(test);
@@ -119,10 +120,14 @@ private:
         }
         const script::Case& test = *waiting_.front();
         waiting_.pop_front();
+        if (target_.simulated) {
+            finish(test, run_case(test, target_, catalogue_, folder_.path()));
+            return;
+        }
         last_start_ = Clock::now();
         try {
             running_.push_back({&test, lab::Process::isolate([&] {
-                                    return report::to_json(run_case(test, profile_, catalogue_, folder_.path()));
+                                    return report::to_json(run_case(test, target_, catalogue_, folder_.path()));
                                 })});
         } catch (const std::system_error& error) {
             finish(test, {.judgement = {Verdict::error, error.what()}});
@@ -132,7 +137,7 @@ private:
     void wait() const
     {
         pollfd signals{interruption_.fd(), POLLIN, 0};
-        poll(&signals, 1, static_cast<int>(start_spacing.count() / 3));
+        poll(&signals, 1, target_.simulated ? 0 : static_cast<int>(start_spacing.count() / 3));
     }
 
     /// Returns whether the job is over.
@@ -140,10 +145,10 @@ private:
     {
         const std::optional<lab::Exit> exit = job.process.poll();
         job.process.output().read_available(job.output);
-        const dut::Timers& timers = profile_.protocols.at(job.test->protocol()).timers;
+        const dut::Timers& timers = target_.profile.protocols.at(job.test->protocol()).timers;
         const Duration limit = case_limit_in_timers * (timers.dead_interval + timers.origination_interval +
-                                                       timers.retransmit_interval + profile_.tolerance) +
-                               10 * profile_.timeout;
+                                                       timers.retransmit_interval + target_.profile.tolerance) +
+                               10 * (target_.profile.timeout + timers.t2);
         const Duration elapsed = Clock::now() - job.began;
         if (exit && exit->succeeded()) {
             finish(*job.test, report::case_from_json(job.output));
@@ -180,7 +185,7 @@ private:
     Interruption interruption_;
     const judge::Catalogue& catalogue_;
     const RunOptions& options_;
-    dut::Profile profile_;
+    Target target_;
     report::Folder folder_;
     report::Terminal terminal_;
     report::Report report_;
@@ -205,16 +210,18 @@ int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& c
         std::ostream& out)
 {
     // An earlier report stays until it is clear that this run can begin.
-    dut::Profile profile = dut::load_profile(options.dut);
+    Target target = find_target(options.dut);
     std::string version;
     try {
-        version = dut::find_version(profile);
+        version = dut::find_version(target.profile);
     } catch (const std::runtime_error& error) {
         throw std::runtime_error(
-            fmt::format("cannot find the version of {}; is it installed? {}", profile.name, error.what()));
+            fmt::format("cannot find the version of {}; is it installed? {}", target.profile.name, error.what()));
     }
-    require_lab();
-    return Run(catalogue, options, std::move(profile), std::move(version), out).execute(cases);
+    if (!target.simulated) {
+        require_lab();
+    }
+    return Run(catalogue, options, std::move(target), std::move(version), out).execute(cases);
 }
 
 } // namespace gracecheck::runner

@@ -41,6 +41,15 @@ void hold_to_declaration(judge::Judgement& judgement, const Case& test, const La
 
 } // namespace
 
+Needs Needs::operator+(const Needs& more) const
+{
+    Needs all = *this;
+    all.claimed.insert(all.claimed.end(), more.claimed.begin(), more.claimed.end());
+    all.unclaimed.insert(all.unclaimed.end(), more.unclaimed.begin(), more.unclaimed.end());
+    all.conditions.insert(all.conditions.end(), more.conditions.begin(), more.conditions.end());
+    return all;
+}
+
 wire::Protocol Case::protocol() const
 {
     if (const auto named = dut::protocol_named(std::string_view(id).substr(0, id.find('/')))) {
@@ -64,6 +73,11 @@ std::optional<std::string> Case::unsupported_by(const dut::Profile& profile) con
     for (const std::string& capability : needs.unclaimed) {
         if (found->second.capabilities.contains(capability)) {
             return fmt::format("the case is for routers without the {} capability '{}'", name, capability);
+        }
+    }
+    for (const auto& condition : needs.conditions) {
+        if (auto reason = condition(profile)) {
+            return reason;
         }
     }
     return std::nullopt;

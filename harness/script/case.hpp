@@ -7,6 +7,10 @@ namespace gracecheck::script {
 struct Needs {
     std::vector<std::string> claimed;   ///< Capabilities that the profile must claim.
     std::vector<std::string> unclaimed; ///< Capabilities that it must not claim.
+    /// Each gives a reason if the profile does not suit the case in some other way.
+    std::vector<std::function<std::optional<std::string>(const dut::Profile&)>> conditions;
+
+    [[nodiscard]] Needs operator+(const Needs& more) const;
 };
 
 struct Case {

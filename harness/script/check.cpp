@@ -1,3 +1,4 @@
+#include "judge/traffic.hpp"
 #include "script/lab.hpp"
 
 namespace gracecheck::script {
@@ -41,16 +42,41 @@ bool Check::reaches(const judge::Condition& condition) const
     return decide([&] { return judge::reaches(scope_, condition); });
 }
 
+bool Check::forwards(const std::vector<std::size_t>& flows, wire::LinkId link) const
+{
+    return decide([&] { return judge::forwards(scope_, flows, link); });
+}
+
+bool Check::never_forwards(const std::vector<std::size_t>& flows, wire::LinkId link) const
+{
+    return decide([&] { return judge::never_forwards(scope_, flows, link); });
+}
+
+bool Check::finds(const judge::Record& record, std::string expected, const judge::Reading& reading) const
+{
+    return this->record(judge::inspection(scope_, record, std::move(expected), reading));
+}
+
 bool Check::decide(const std::function<judge::Finding()>& query) const
 {
     if (scope_.window.length() <= 0s) {
         throw std::logic_error("the check of " + requirement_->id + " has an empty window");
     }
+    lab_->run_nodes(true);
     judge::Finding finding = query();
     while (finding.outcome == judge::Outcome::open) {
-        lab_->turn(never);
+        // Probes turn the loop far more often than anything happens that a query could go by.
+        const std::size_t known = lab_->trace_.records.size();
+        for (const Time next = lab_->now() + 100ms; lab_->trace_.records.size() == known && lab_->now() < next;) {
+            lab_->turn(next);
+        }
         finding = query();
     }
+    return record(std::move(finding));
+}
+
+bool Check::record(judge::Finding finding) const
+{
     return lab_->checks_.emplace_back(judge::to_check(*requirement_, std::move(finding))).verdict ==
            judge::Verdict::pass;
 }

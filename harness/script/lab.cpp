@@ -19,11 +19,13 @@ Lab::Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile
     : network_(network), device_(device), profile_(profile), protocol_(protocol), catalogue_(catalogue)
 {
     trace_.silence_limit = timers().dead_interval;
+    trace_.transit_limit = tolerance();
 }
 
 void Lab::start_dut(const dut::Setup& setup)
 {
     nodes_.clear();
+    prober_.stop_all();
     dut_has_started_ = false;
     for (std::size_t i = trace_.link_names.size(); i < setup.interfaces.size(); ++i) {
         trace_.link_names.push_back(setup.interfaces[i].link_name);
@@ -47,29 +49,41 @@ void Lab::start_dut(const dut::Setup& setup)
     }
 }
 
-void Lab::prepare_dut_restart()
+void Lab::act(std::string_view action)
 {
-    trace_.outages.push_back({now(), never});
-    device_.begin("prepare_restart");
+    run_nodes(true);
+    device_.begin(action);
     finish_device_steps();
 }
 
-const Record& Lab::restart_dut()
+void Lab::prepare_dut_restart()
+{
+    excuse_silence(never);
+    act("prepare_restart");
+}
+
+const Record& Lab::restart_dut(std::string_view action, const judge::Pattern& first)
 {
     if (trace_.outages.empty() || trace_.outages.back().end != never) {
-        trace_.outages.push_back({now(), never});
+        excuse_silence(never);
     }
-    device_.begin("restart");
-    finish_device_steps();
-    take_in(now()); // What the DUT sent on its way down.
-    const Record* first =
-        await({"", std::mem_fn(&Record::shows_life)}, Sender::dut, trace_.records.size(), profile_.timeout);
+    act(action);
+    const Record* found = await_dut(first, before_launch(), profile_.timeout);
     trace_.outages.back().end = now();
-    if (first == nullptr) {
-        throw Inconclusive(
-            fmt::format("the DUT sent nothing within {:g} s of its restart", in_seconds(profile_.timeout)));
+    if (found == nullptr) {
+        throw Inconclusive(fmt::format("the DUT did not send {} within {:g} s of its restart", first.description,
+                                       in_seconds(profile_.timeout)));
     }
-    return *first;
+    return *found;
+}
+
+const Record& Lab::before_launch() const
+{
+    const Record* record = trace_.last([&](const Record& each) { return each.time < last_launch_; });
+    if (record == nullptr) {
+        throw std::logic_error("the DUT has not been restarted");
+    }
+    return *record;
 }
 
 void Lab::run_until(Time time)
@@ -80,7 +94,7 @@ void Lab::run_until(Time time)
 bool Lab::wait_until(const std::function<bool()>& done, Duration limit)
 {
     const Time deadline = now() + limit;
-    run_nodes();
+    run_nodes(true);
     while (!done()) {
         if (now() >= deadline) {
             return false;
@@ -176,8 +190,7 @@ std::optional<std::string> Lab::handicap()
 
 void Lab::turn(Time until)
 {
-    run_nodes();
-    Time deadline = std::min(until, last_turn_ + longest_sleep);
+    Time deadline = std::min({until, last_turn_ + longest_sleep, prober_.next_due()});
     for (const auto& node : nodes_) {
         deadline = std::min(deadline, node->next_wakeup());
     }
@@ -186,6 +199,7 @@ void Lab::turn(Time until)
         worst_lag_ = std::max(worst_lag_, now() - std::max(deadline, last_turn_));
     }
     last_turn_ = now();
+    prober_.send_due();
     run_nodes();
     poll_device();
 }
@@ -195,6 +209,9 @@ void Lab::take_in(Time deadline)
     const Time before = now();
     std::vector<lab::Arrival> arrivals = network_.receive(deadline);
     for (lab::Arrival& arrival : arrivals) {
+        if (prober_.take(arrival)) {
+            continue;
+        }
         const Record& record = trace_.add(arrival.time, arrival.link, Sender::dut, std::move(arrival.bytes));
         for (const auto& node : nodes_) {
             node->receive(record.link, record.frame, now());
@@ -207,12 +224,13 @@ void Lab::take_in(Time deadline)
 }
 
 /// Lets the emulated routers speak until none has more to say.
-void Lab::run_nodes()
+void Lab::run_nodes(bool touched)
 {
-    for (bool spoke = true; spoke;) {
+    for (bool spoke = true; spoke; touched = false) {
         spoke = false;
         for (const auto& node : nodes_) {
-            for (const speaker::Transmission& transmission : node->advance(now())) {
+            for (const speaker::Transmission& transmission :
+                 touched ? node->advance(now()) : node->advance_if_due(now())) {
                 put(transmission, node.get());
                 spoke = true;
             }
@@ -238,6 +256,7 @@ void Lab::poll_device()
 {
     const dut::Device::Status status = device_.poll();
     device_busy_ = status.busy;
+    last_launch_ = status.last_launch;
     if (status.death && dut_has_started_) {
         throw DutDied("the DUT died: " + *status.death);
     }

@@ -3,6 +3,7 @@
 #include "dut/device.hpp"
 #include "dut/profile.hpp"
 #include "judge/query.hpp"
+#include "script/prober.hpp"
 #include "speaker/node.hpp"
 
 #include <memory>
@@ -37,9 +38,14 @@ public:
     bool dut_never_sends(const judge::Pattern& pattern) const;
     bool keeps(const judge::Condition& condition) const;
     bool reaches(const judge::Condition& condition) const;
+    bool forwards(const std::vector<std::size_t>& flows, wire::LinkId link) const;
+    bool never_forwards(const std::vector<std::size_t>& flows, wire::LinkId link) const;
+    /// For a field of a frame that has already come. It needs no window.
+    bool finds(const judge::Record& record, std::string expected, const judge::Reading& reading) const;
     // NOLINTEND(modernize-use-nodiscard)
 
 private:
+    [[nodiscard]] bool record(judge::Finding finding) const;
     [[nodiscard]] bool decide(const std::function<judge::Finding()>& query) const;
 
     Lab* lab_;
@@ -54,16 +60,26 @@ public:
     Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol,
         const judge::Catalogue& catalogue);
 
-    [[nodiscard]] const dut::Timers& timers() const { return profile_.protocols.at(protocol_).timers; }
+    [[nodiscard]] const dut::ProtocolProfile& claims() const { return profile_.protocols.at(protocol_); }
+    [[nodiscard]] const dut::Timers& timers() const { return claims().timers; }
     [[nodiscard]] Duration tolerance() const { return profile_.tolerance; }
     [[nodiscard]] std::uint16_t mtu(wire::LinkId link) const { return network_.mtu(link); }
 
     /// Starts a fresh DUT and waits until it speaks on every link. Earlier emulated routers are destroyed.
     void start_dut(const dut::Setup& setup);
+    /// Runs one of the profile's actions, and waits for its end.
+    void act(std::string_view action);
     /// Runs the profile's action that prepares a graceful restart. The DUT may be silent from now on.
     void prepare_dut_restart();
-    /// Runs the profile's action that restarts the DUT, and returns its first frame afterwards.
-    const judge::Record& restart_dut();
+    /// Runs an action that restarts the DUT, and returns its first frame afterwards that is like this.
+    const judge::Record& restart_dut(std::string_view action = "restart",
+                                     const judge::Pattern& first = {"a packet", &judge::Record::shows_life});
+    /// The last frame before the DUT's present process was launched.
+    [[nodiscard]] const judge::Record& before_launch() const;
+    /// Lets the DUT be silent until then without being taken to hang.
+    void excuse_silence(Time until) { trace_.outages.push_back({now(), until}); }
+    /// Starts a stream of probes, which lasts as long as this DUT, and returns the position of its flow in the trace.
+    std::size_t probe(const Stream& stream) { return prober_.start(stream); }
 
     template <class Router, class Config>
     Router& add(Config config)
@@ -113,7 +129,8 @@ private:
 
     void turn(Time until);
     void take_in(Time deadline);
-    void run_nodes();
+    /// `touched` means that the case may have changed one of them.
+    void run_nodes(bool touched = false);
     judge::Record& put(const speaker::Transmission& transmission, const speaker::Node* sender);
     void poll_device();
     void finish_device_steps();
@@ -127,10 +144,12 @@ private:
 
     std::vector<std::unique_ptr<speaker::Node>> nodes_;
     judge::Trace trace_;
+    Prober prober_{network_, trace_};
     std::vector<judge::Check> checks_;
     std::vector<judge::Observation> observations_;
     bool dut_has_started_ = false;
     bool device_busy_ = false;
+    Time last_launch_{};
     Time last_turn_{};
     Duration worst_lag_{};
 };

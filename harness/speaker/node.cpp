@@ -10,9 +10,12 @@ void Node::receive(wire::LinkId link, const wire::Frame& frame, Time now)
         if (port.link != link || (frame.destination != port.mac && !frame.destination.is_multicast())) {
             continue;
         }
-        // ARP belongs to the forwarding plane, which stays up while the routing software restarts.
+        wake_at(now);
+        // Address resolution belongs to the forwarding plane, which stays up while the routing software restarts.
         if (const auto* arp = frame.as<wire::Arp>()) {
             answer_arp(port, *arp);
+        } else if (const auto* message = frame.as<wire::NeighborDiscovery>()) {
+            answer_solicitation(port, frame.source, *message);
         } else {
             on_frame(i, frame);
         }
@@ -29,6 +32,12 @@ std::vector<Transmission> Node::advance(Time now)
         output.push_back(std::move(outbox_.extract(outbox_.begin()).mapped()));
     }
     return output;
+}
+
+std::vector<Transmission> Node::advance_if_due(Time now)
+{
+    now_ = now;
+    return due(next_wakeup()) ? advance(now) : std::vector<Transmission>();
 }
 
 Time Node::wake_at(Time time)
@@ -49,6 +58,14 @@ void Node::answer_arp(const Port& port, const wire::Arp& arp)
     if (arp.is_request && arp.target == port.address.address) {
         const wire::Arp reply{false, port.mac, arp.target, arp.sender_mac, arp.sender};
         transmit({port.link, {arp.sender_mac, port.mac, reply}});
+    }
+}
+
+void Node::answer_solicitation(const Port& port, wire::MacAddress asker, const wire::NeighborDiscovery& message)
+{
+    if (message.is_solicitation && message.target == port.link_local) {
+        transmit({port.link,
+                  {asker, port.mac, wire::NeighborDiscovery{false, message.target, message.source, message.target}}});
     }
 }
 

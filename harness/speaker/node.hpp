@@ -15,6 +15,7 @@ struct Port {
     wire::MacAddress mac;
     wire::Ipv4Prefix address;
     std::uint16_t mtu = 1500;
+    std::optional<wire::Ipv6Address> link_local; ///< Without one, the router has no IPv6.
 };
 
 /// The `port` of each interface or circuit.
@@ -53,6 +54,9 @@ public:
     void receive(wire::LinkId link, const wire::Frame& frame, Time now);
     /// Runs what is due, and returns the frames to send now.
     std::vector<Transmission> advance(Time now);
+    /// The same, but it saves the work unless a frame has come or a timer is due. Not after a call that changes the
+    /// node.
+    std::vector<Transmission> advance_if_due(Time now);
     /// When `advance` is needed next if nothing arrives.
     [[nodiscard]] Time next_wakeup() const { return wakeups_.empty() ? never : *wakeups_.begin(); }
 
@@ -73,6 +77,7 @@ protected:
 
 private:
     void answer_arp(const Port& port, const wire::Arp& arp);
+    void answer_solicitation(const Port& port, wire::MacAddress asker, const wire::NeighborDiscovery& message);
 
     std::vector<Port> ports_;
     Time now_{};

@@ -37,4 +37,22 @@ std::string Ipv6Prefix::str() const
     return fmt::format("{}/{}", address.str(), length);
 }
 
+bool contains(const IpPrefix& prefix, const IpAddress& address)
+{
+    if (prefix.index() != address.index()) {
+        return false;
+    }
+    if (const auto* v4 = std::get_if<Ipv4Prefix>(&prefix)) {
+        return Ipv4Prefix{std::get<Ipv4Address>(address), v4->length}.network() == v4->network();
+    }
+    const auto& v6 = std::get<Ipv6Prefix>(prefix);
+    for (std::size_t bit = 0; bit < v6.length; ++bit) {
+        if (((v6.address.octets.at(bit / 8) ^ std::get<Ipv6Address>(address).octets.at(bit / 8)) & 0x80U >> bit % 8) !=
+            0) {
+            return false;
+        }
+    }
+    return true;
+}
+
 } // namespace gracecheck::wire

@@ -4,6 +4,7 @@
 #include <compare>
 #include <cstdint>
 #include <string>
+#include <variant>
 
 namespace gracecheck::wire {
 
@@ -64,5 +65,10 @@ struct Ipv6Prefix {
     [[nodiscard]] std::string str() const;
     auto operator<=>(const Ipv6Prefix&) const = default;
 };
+
+using IpAddress = std::variant<Ipv4Address, Ipv6Address>;
+using IpPrefix = std::variant<Ipv4Prefix, Ipv6Prefix>;
+
+bool contains(const IpPrefix& prefix, const IpAddress& address);
 
 } // namespace gracecheck::wire

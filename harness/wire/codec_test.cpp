@@ -235,7 +235,10 @@ std::vector<Frame> frames()
     const MacAddress mac{{2, 0, 0, 0, 0, 1}};
     return {{mac, mac, Arp{true, mac, router, {}, router}},
             {mac, mac, OspfDatagram{router, ospf::all_spf_routers, 1, ospf_packets().at(3)}},
-            {isis::all_iss, mac, isis_pdus().at(4)}};
+            {isis::all_iss, mac, isis_pdus().at(4)},
+            {mac, mac, NeighborDiscovery{false, {{0xfe, 0x80}}, {{0xfe, 0x80, 1}}, {{0xfe, 0x80, 2}}}},
+            {mac, mac, Probe{router, router, 1, 2}},
+            {mac, mac, Probe{Ipv6Address{{0x20, 0x01, 0x0d, 0xb8}}, Ipv6Address{{0x20, 0x01, 0x0d, 0xb8, 1}}, 1, 2}}};
 }
 
 TEST(Frame, SurvivesARoundTripWithEthernetPadding)

@@ -4,9 +4,12 @@
 #include <tins/dot3.h>
 #include <tins/ethernetII.h>
 #include <tins/exceptions.h>
+#include <tins/icmpv6.h>
 #include <tins/ip.h>
+#include <tins/ipv6.h>
 #include <tins/llc.h>
 #include <tins/rawpdu.h>
+#include <tins/udp.h>
 
 namespace gracecheck::wire {
 namespace {
@@ -17,6 +20,12 @@ constexpr std::uint16_t max_802_3_length = 1500;
 constexpr std::uint16_t ethertype_ipv4 = 0x0800;
 constexpr std::uint16_t ethertype_arp = 0x0806;
 constexpr std::uint16_t ethertype_vlan = 0x8100;
+constexpr std::uint16_t ethertype_ipv6 = 0x86dd;
+constexpr std::uint8_t ip_protocol_udp = 17;
+constexpr std::uint8_t ip_protocol_icmpv6 = 58;
+constexpr std::size_t next_header_offset = 6;
+constexpr std::size_t ipv6_header_size = 40;
+constexpr std::uint16_t discard_port = 9;
 constexpr std::uint8_t iso_sap = 0xfe;
 constexpr std::uint8_t ip_protocol_ospf = 89;
 constexpr std::size_t ip_protocol_offset = 9;
@@ -44,11 +53,59 @@ Ipv4Address from_tins(Tins::IPv4Address address)
     return {Tins::Endian::be_to_host<std::uint32_t>(address)};
 }
 
+Tins::IPv6Address to_tins(const Ipv6Address& address)
+{
+    return {address.octets.data()};
+}
+
+Ipv6Address from_tins(const Tins::IPv6Address& address)
+{
+    Ipv6Address result;
+    std::ranges::copy(address, result.octets.begin());
+    return result;
+}
+
+Tins::EthernetII ethernet(const Frame& frame)
+{
+    return {to_tins(frame.destination), to_tins(frame.source)};
+}
+
+Bytes encode_discovery(const Frame& frame, const NeighborDiscovery& message)
+{
+    Tins::IPv6 ip(to_tins(message.destination), to_tins(message.source));
+    ip.hop_limit(255);
+    Tins::ICMPv6 icmp(message.is_solicitation ? Tins::ICMPv6::NEIGHBOUR_SOLICIT : Tins::ICMPv6::NEIGHBOUR_ADVERT);
+    icmp.target_addr(to_tins(message.target));
+    if (message.is_solicitation) {
+        icmp.source_link_layer_addr(to_tins(frame.source));
+    } else {
+        icmp.router(1);
+        icmp.solicited(1);
+        icmp.override(1);
+        icmp.target_link_layer_addr(to_tins(frame.source));
+    }
+    return (ethernet(frame) / ip / icmp).serialize();
+}
+
+Bytes encode_probe(const Frame& frame, const Probe& probe)
+{
+    const auto udp =
+        Tins::UDP(discard_port, discard_port) / Tins::RawPDU(Writer().u16(probe.flow).u32(probe.sequence).take());
+    if (const auto* destination = std::get_if<Ipv4Address>(&probe.destination)) {
+        Tins::IP ip(to_tins(*destination), to_tins(std::get<Ipv4Address>(probe.source)));
+        ip.ttl(probe.hop_limit);
+        return (ethernet(frame) / ip / udp).serialize();
+    }
+    Tins::IPv6 ip(to_tins(std::get<Ipv6Address>(probe.destination)), to_tins(std::get<Ipv6Address>(probe.source)));
+    ip.hop_limit(probe.hop_limit);
+    return (ethernet(frame) / ip / udp).serialize();
+}
+
 Bytes encode_arp(const Frame& frame, const Arp& arp)
 {
     Tins::ARP pdu(to_tins(arp.target), to_tins(arp.sender), to_tins(arp.target_mac), to_tins(arp.sender_mac));
     pdu.opcode(arp.is_request ? Tins::ARP::REQUEST : Tins::ARP::REPLY);
-    return (Tins::EthernetII(to_tins(frame.destination), to_tins(frame.source)) / pdu).serialize();
+    return (ethernet(frame) / pdu).serialize();
 }
 
 Bytes encode_ospf(const Frame& frame, const OspfDatagram& datagram)
@@ -57,9 +114,7 @@ Bytes encode_ospf(const Frame& frame, const OspfDatagram& datagram)
     ip.ttl(datagram.ttl);
     ip.tos(internetwork_control);
     ip.protocol(ip_protocol_ospf);
-    return (Tins::EthernetII(to_tins(frame.destination), to_tins(frame.source)) / ip /
-            Tins::RawPDU(ospf::encode(datagram.packet)))
-        .serialize();
+    return (ethernet(frame) / ip / Tins::RawPDU(ospf::encode(datagram.packet))).serialize();
 }
 
 Bytes encode_isis(const Frame& frame, const isis::Pdu& pdu)
@@ -84,12 +139,45 @@ Payload decode_arp(ByteView bytes)
                from_tins(arp.target_hw_addr()), from_tins(arp.target_ip_addr())};
 }
 
+template <class Ip>
+Payload decode_probe(const Ip& ip, std::uint8_t hop_limit)
+{
+    const auto* udp = ip.template find_pdu<Tins::UDP>();
+    const auto probe = decode_with(raw_payload(ip), [&](Reader& in) {
+        return Probe{from_tins(ip.src_addr()), from_tins(ip.dst_addr()), in.u16("flow"), in.u32("sequence number"),
+                     hop_limit};
+    });
+    return udp != nullptr && udp->dport() == discard_port && probe ? Payload(*probe) : OtherPayload{};
+}
+
+Payload decode_ipv6(ByteView bytes)
+{
+    if (bytes.size() <= ipv6_header_size) {
+        return OtherPayload{};
+    }
+    const std::uint8_t icmp_type = bytes[next_header_offset] == ip_protocol_icmpv6 ? bytes[ipv6_header_size] : 0;
+    const bool solicits = icmp_type == Tins::ICMPv6::NEIGHBOUR_SOLICIT;
+    if (bytes[next_header_offset] != ip_protocol_udp && !solicits && icmp_type != Tins::ICMPv6::NEIGHBOUR_ADVERT) {
+        return OtherPayload{};
+    }
+    const Tins::IPv6 ip(bytes.data(), static_cast<std::uint32_t>(bytes.size()));
+    if (const auto* icmp = ip.find_pdu<Tins::ICMPv6>()) {
+        return NeighborDiscovery{solicits, from_tins(ip.src_addr()), from_tins(ip.dst_addr()),
+                                 from_tins(icmp->target_addr())};
+    }
+    return decode_probe(ip, ip.hop_limit());
+}
+
 Payload decode_ipv4(ByteView bytes)
 {
-    if (bytes.size() <= ip_protocol_offset || bytes[ip_protocol_offset] != ip_protocol_ospf) {
+    const std::uint8_t protocol = bytes.size() > ip_protocol_offset ? bytes[ip_protocol_offset] : 0;
+    if (protocol != ip_protocol_ospf && protocol != ip_protocol_udp) {
         return OtherPayload{};
     }
     const Tins::IP ip(bytes.data(), static_cast<std::uint32_t>(bytes.size()));
+    if (protocol == ip_protocol_udp) {
+        return decode_probe(ip, ip.ttl());
+    }
     if (ip.is_fragmented()) {
         return Undecodable{Protocol::ospfv2, {0, "IP fragments are not reassembled"}};
     }
@@ -127,6 +215,9 @@ Payload decode_payload(std::uint16_t type_or_length, ByteView bytes)
         if (type_or_length == ethertype_ipv4) {
             return decode_ipv4(bytes);
         }
+        if (type_or_length == ethertype_ipv6) {
+            return decode_ipv6(bytes);
+        }
         if (type_or_length == ethertype_arp) {
             return decode_arp(bytes);
         }
@@ -160,6 +251,12 @@ Bytes encode(const Frame& frame)
     }
     if (const auto* pdu = frame.as<isis::Pdu>()) {
         return encode_isis(frame, *pdu);
+    }
+    if (const auto* message = frame.as<NeighborDiscovery>()) {
+        return encode_discovery(frame, *message);
+    }
+    if (const auto* probe = frame.as<Probe>()) {
+        return encode_probe(frame, *probe);
     }
     throw std::invalid_argument("the frame has no payload to encode");
 }

@@ -22,6 +22,27 @@ struct Arp {
     bool operator==(const Arp&) const = default;
 };
 
+/// An IPv6 neighbour solicitation or advertisement. The link-layer address in it is the frame's source.
+struct NeighborDiscovery {
+    bool is_solicitation = true;
+    Ipv6Address source;
+    Ipv6Address destination;
+    Ipv6Address target;
+
+    bool operator==(const NeighborDiscovery&) const = default;
+};
+
+/// A numbered UDP packet to the discard port. Both addresses are of one family.
+struct Probe {
+    IpAddress source;
+    IpAddress destination;
+    std::uint16_t flow = 0;
+    std::uint32_t sequence = 0;
+    std::uint8_t hop_limit = 64;
+
+    bool operator==(const Probe&) const = default;
+};
+
 struct OspfDatagram {
     Ipv4Address source;
     Ipv4Address destination;
@@ -43,7 +64,7 @@ struct Undecodable {
 struct Frame {
     MacAddress destination;
     MacAddress source;
-    std::variant<OtherPayload, Arp, OspfDatagram, isis::Pdu, Undecodable> payload;
+    std::variant<OtherPayload, Arp, OspfDatagram, isis::Pdu, Undecodable, NeighborDiscovery, Probe> payload;
 
     template <class Payload>
     [[nodiscard]] const Payload* as() const

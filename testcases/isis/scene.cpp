@@ -3,9 +3,10 @@
 namespace gracecheck::testcases::isis {
 namespace {
 
-constexpr std::uint8_t dut_priority = 64;
 /// The neighbour's circuit number, which is its pseudonode ID when it is DIS.
 constexpr std::uint8_t neighbor_pseudonode = 1;
+/// For a DUT that does not declare its T2 (RFC 8706 3.1).
+constexpr Duration typical_t2 = 60s;
 
 wire::isis::AreaAddress area()
 {
@@ -14,55 +15,124 @@ wire::isis::AreaAddress area()
 
 } // namespace
 
+Network::Network(Role its_role, Levels its_levels) : role(its_role), levels(its_levels)
+{
+    constexpr std::array roles{"p2p", "lan-dis", "lan-non-dis"};
+    constexpr std::array suffixes{"", "-l1", "-l2", "-l1l2"};
+    name = std::string(roles.at(static_cast<std::size_t>(role))) + suffixes.at(static_cast<std::size_t>(levels));
+}
+
 std::vector<Network> at_all_levels(const std::vector<Role>& roles)
 {
-    constexpr std::array role_names{"p2p", "lan-dis", "lan-non-dis"};
     std::vector<Network> networks;
     for (const Role role : roles) {
-        for (const auto& [suffix, levels] :
-             {std::pair("-l1", Levels::one), std::pair("-l2", Levels::two), std::pair("-l1l2", Levels::both)}) {
-            networks.push_back({std::string(role_names.at(static_cast<std::size_t>(role))) + suffix, role, levels});
-        }
+        networks.insert(networks.end(), {{role, Levels::one}, {role, Levels::two}, {role, Levels::both}});
     }
     return networks;
 }
 
-Timing::Timing(const Lab& lab)
-    : tolerance(lab.tolerance()), next_hello(lab.timers().hello_interval + tolerance),
-      election(4 * lab.timers().hello_interval + tolerance),
-      transmission(2 * lab.timers().retransmit_interval + tolerance),
-      reaction(lab.timers().origination_interval + transmission),
-      synchronization(2 * (lab.timers().csnp_interval + lab.timers().psnp_interval + transmission))
+std::vector<Network> at_some_levels(const std::vector<Role>& roles)
+{
+    std::vector<Network> networks = at_all_levels(roles);
+    std::erase_if(networks, [](const Network& each) {
+        return each.levels == (each.role == Role::dis ? Levels::two : Levels::one);
+    });
+    return networks;
+}
+
+Needs editions(const std::vector<Edition>& wanted)
+{
+    return {.conditions = {[=](const dut::Profile& profile) {
+                const bool applies = std::ranges::count(wanted, profile.protocols.at(wire::Protocol::isis).edition) > 0;
+                return applies ? std::nullopt
+                               : std::optional<std::string>("the case is for another edition than the profile's");
+            }}};
+}
+
+std::vector<Authentication> authentications()
+{
+    using enum wire::isis::Algorithm;
+    return {{"cleartext", {cleartext, "gracecheck"}, "rfc1142/8.2.4.1/wrong-password-discarded"},
+            {"hmac-md5", {hmac_md5, "gracecheck"}, "rfc5304/2/wrong-hmac-md5-discarded"},
+            {"hmac-sha-256", {hmac_sha_256, "gracecheck"}, "rfc5310/3.5/wrong-hmac-sha-discarded"}};
+}
+
+Timing::Timing(const dut::Timers& timers, Duration its_tolerance)
+    : tolerance(its_tolerance), next_hello(timers.hello_interval + tolerance),
+      election(4 * timers.hello_interval + tolerance), transmission(2 * timers.retransmit_interval + tolerance),
+      reaction(timers.origination_interval + transmission),
+      synchronization(2 * (timers.csnp_interval + timers.psnp_interval + transmission)), retry(timers.t1 + tolerance),
+      long_holding_time(std::chrono::ceil<Seconds>(2 * (reaction + next_hello)))
 {
 }
 
-Scene::Scene(Lab& lab, Network network) : lab_(&lab), network_(std::move(network)), timing_(lab)
+Scene::Scene(Lab& lab, Network network, Options options)
+    : lab_(&lab), network_(std::move(network)), options_(std::move(options)), timing_(lab.timers(), lab.tolerance())
 {
-    lab.start_dut({{dut_interface(test_link, is_lan(), dut_priority), dut_interface(witness_link, false, dut_priority)},
-                   dut::IsisSetup{dut_id, area(), network_.levels}});
-    neighbor_ = &add_router(neighbor_id, test_link);
-    witness_ = &add_router(witness_id, witness_link);
+    dut::Setup setup{
+        {dut_interface(test_link, is_lan(), dut_priority), dut_interface(witness_link, false, dut_priority)},
+        dut::IsisSetup{dut_id, area(), network_.levels, options_.key, options_.overload_time},
+        options_.traffic};
+    if (options_.second_link) {
+        setup.interfaces.push_back(dut_interface(second_link, false, dut_priority));
+    }
+    for (std::size_t i = 0; i < setup.interfaces.size() && port(test_link, dut_host).link_local; ++i) {
+        setup.interfaces[i].attachment.ipv6_addresses = {{link_local_of(dut_host), 64},
+                                                         ipv6_address_on(static_cast<wire::LinkId>(i), dut_host)};
+    }
+    lab.start_dut(setup);
+    neighbor_ = &add_router(neighbor_id, port(test_link, neighbor_host),
+                            network_.role == Role::dis ? dut_priority - 10 : dut_priority + 10);
+    witness_ = &add_router(witness_id, port(witness_link, neighbor_host), dut_priority);
     witness_->start();
     for (const Level level : levels()) {
         lab.require(lsp_lists(level, {dut_id}, {witness_id}), timing_.election + timing_.reaction);
     }
 }
 
-Router& Scene::add_router(SystemId id, wire::LinkId link)
+std::vector<Circuit> Scene::circuits() const
+{
+    std::vector<Circuit> result;
+    for (const Level level : levels()) {
+        if (is_lan() || result.empty()) {
+            result.push_back({test_link, level});
+        }
+    }
+    return result;
+}
+
+speaker::Port Scene::port(wire::LinkId link, std::uint8_t host) const
+{
+    // The links do not exist before the DUT does.
+    speaker::Port result = port_on(link, host, host == dut_host ? 0 : lab_->mtu(link));
+    if (options_.traffic && lab_->claims().capabilities.contains("ipv6")) {
+        result.link_local = link_local_of(host);
+    }
+    return result;
+}
+
+Peer& Scene::add_router(SystemId id, const speaker::Port& port, std::uint8_t priority)
 {
     using speaker::isis::CircuitType;
     const dut::Timers& timers = lab_->timers();
-    return lab_->add<Router>(speaker::isis::Config{
+    Peer& peer = lab_->add<Peer>(speaker::isis::Config{
         .id = id,
         .area = area(),
         .levels = network_.levels,
-        .circuits = {{port_on(link, neighbor_host, lab_->mtu(link)),
-                      link == test_link && is_lan() ? CircuitType::lan : CircuitType::point_to_point,
-                      static_cast<std::uint8_t>(network_.role == Role::dis ? dut_priority - 1 : dut_priority + 1)}},
+        .circuits = {{port, port.link == test_link && is_lan() ? CircuitType::lan : CircuitType::point_to_point,
+                      priority}},
         .hello_interval = timers.hello_interval,
-        .holding_time = timers.dead_interval,
+        .holding_time = options_.holding_time.value_or(timers.dead_interval),
         .csnp_interval = timers.csnp_interval,
-        .retransmit_interval = timers.retransmit_interval});
+        .retransmit_interval = timers.retransmit_interval,
+        .key = options_.key});
+    peer.help.capable = options_.capable;
+    if (is(Edition::draft_01)) {
+        // The draft's TLV always has three octets.
+        peer.signal.remaining_time = 0;
+        peer.help.names_addressee = false;
+    }
+    return peer;
 }
 
 const Record& Scene::start_neighbor()
@@ -74,21 +144,52 @@ const Record& Scene::start_neighbor()
 void Scene::converge()
 {
     start_neighbor();
+    // A DUT that is still starting may say hello only as often as T1 expires.
+    const Duration starting = 3 * timing_.retry;
     for (const Level level : levels()) {
         if (is_lan()) {
             lab_->require(names_as_dis({test_link, level}, network_.role == Role::dis ? dut_id : neighbor_id),
-                          2 * timing_.election);
+                          2 * timing_.election + starting);
         }
-        lab_->require(advertised(level), timing_.election + timing_.reaction);
+        lab_->require(advertised(level), timing_.election + timing_.reaction + starting);
         lab_->require(
             "the neighbour holds the witness's LSP", [&] { return neighbor_->find(level, {{witness_id}}) != nullptr; },
-            timing_.synchronization);
+            timing_.synchronization + starting);
     }
+}
+
+void Scene::settle()
+{
+    const Duration t2 = lab_->timers().t2 > 0s ? lab_->timers().t2 : typical_t2;
+    for (const Level level : levels()) {
+        lab_->require(!is_starting({test_link, level}), t2 + timing_.next_hello);
+        // It may keep the bit for reasons of its own, but must not clear it in the middle of the case.
+        lab_->wait_until([&] { return !lab_->holds(is_overloaded(level, dut_id)); }, t2);
+    }
+    const judge::Pattern any_lsp{"an LSP",
+                                 [](const Record& record) { return record.frame.isis<wire::isis::Lsp>() != nullptr; }};
+    const Duration quiet = lab_->timers().origination_interval +
+                           std::max(lab_->timers().retransmit_interval, lab_->timers().csnp_interval) +
+                           timing_.tolerance;
+    lab_->require(
+        "no more LSPs are flooded", [&] { return lab_->now() - lab_->last(any_lsp)->time >= quiet; },
+        2 * timing_.synchronization + quiet);
 }
 
 const Record& Scene::next_hello()
 {
-    return lab_->next_sent(any_hello({test_link, levels().front()}), timing_.next_hello);
+    const judge::Pattern hello = any_hello(circuits().front());
+    return lab_->next_sent({hello.description,
+                            [&](const Record& record) {
+                                return hello.matches(record) && record.frame.source == mac_on(test_link, neighbor_host);
+                            }},
+                           timing_.next_hello);
+}
+
+const Record& Scene::greet()
+{
+    neighbor_->greet();
+    return next_hello();
 }
 
 const Record& Scene::release_neighbor()
@@ -98,7 +199,7 @@ const Record& Scene::release_neighbor()
     lab_->require(
         "the neighbour hears the DUT", [&] { return std::ranges::all_of(levels(), heard); },
         lab_->timers().dead_interval);
-    return next_hello();
+    return greet();
 }
 
 NodeId Scene::lan_id(Level level) const
@@ -118,11 +219,108 @@ judge::Condition Scene::advertised(Level level) const
     return lsp_lists(level, {dut_id}, {neighbor_id, is_lan() ? neighbor_pseudonode : std::uint8_t{0}});
 }
 
-wire::isis::Pdu remote_lsp(Level level, SystemId system, std::uint32_t sequence)
+std::vector<LspId> Scene::fill(Peer& router, std::uint8_t group) const
+{
+    std::vector<LspId> ids;
+    for (std::uint8_t number = 1; number <= Timing::many; ++number) {
+        ids.push_back({{system_id(group, number)}});
+        for (const Level level : levels()) {
+            router.flood(remote_lsp(level, ids.back().node.system));
+        }
+    }
+    return ids;
+}
+
+std::vector<LspId> Scene::fill_dut()
+{
+    std::vector<LspId> ids = fill(*witness_, 1);
+    lab_->require(
+        "the DUT has acknowledged the witness's LSPs", [&] { return witness_->idle(); }, timing_.synchronization);
+    return ids;
+}
+
+const Record& Scene::flood(Peer& from, Level level, SystemId system, std::uint32_t sequence)
+{
+    from.flood(remote_lsp(level, system, sequence));
+    return lab_->next_sent(lsp({from.config().circuits.front().port.link, level}, {{system}}, sequence),
+                           timing_.tolerance);
+}
+
+Flows Scene::probe(std::uint8_t network, int per_second)
+{
+    const auto start = [&](const wire::IpAddress& source, const wire::IpAddress& destination) {
+        return lab_->probe({witness_link, mac_on(witness_link, neighbor_host), mac_on(witness_link, dut_host), source,
+                            destination, per_second});
+    };
+    Flows flows{start(address_on(witness_link, neighbor_host).address,
+                      wire::Ipv4Address{remote_network(network).address.value + 1})};
+    if (port(test_link, dut_host).link_local) {
+        wire::Ipv6Address destination = remote_ipv6_network(network).address;
+        destination.octets.back() = 1;
+        flows.push_back(start(ipv6_address_on(witness_link, neighbor_host).address, destination));
+    }
+    return flows;
+}
+
+bool Scene::arrives(const Flows& flows, wire::LinkId link) const
+{
+    // The very last may still be under way.
+    return std::ranges::all_of(flows, [&](std::size_t flow) {
+        const std::vector<judge::Flow::Packet>& packets = lab_->trace().flows.at(flow).packets;
+        return packets.size() > 1 && packets[packets.size() - 2].link == link;
+    });
+}
+
+void Scene::require_traffic(const Flows& flows, wire::LinkId link)
+{
+    lab_->require(
+        "the DUT forwards the probes", [&] { return arrives(flows, link); },
+        timing_.synchronization + timing_.reaction);
+}
+
+bool Scene::expect_traffic(std::string_view requirement, const Record& stimulus, Time deadline, const Flows& flows,
+                           wire::LinkId link)
+{
+    lab_->wait_until([&] { return arrives(flows, link); }, deadline - lab_->now());
+    return lab_->check(requirement, stimulus).from(lab_->now()).within(timing_.tolerance).forwards(flows, link);
+}
+
+bool Scene::expect_overloaded_lsp_first(std::string_view requirement, const Record& stimulus, const Circuit& circuit,
+                                        Time end)
+{
+    const judge::Pattern overloaded = own_lsp(circuit, dut_id, true);
+    if (!lab_->check(requirement, stimulus).until(end).dut_sends(overloaded)) {
+        return false;
+    }
+    const Record& sent = lab_->require_dut(overloaded, stimulus, 0s);
+    const Record* csnp = lab_->await_dut(any_csnp(circuit), stimulus, 0s);
+    const bool in_order = csnp == nullptr || csnp->number > sent.number;
+    return lab_->check(requirement, stimulus)
+        .finds(sent, "the overloaded LSP precedes the DUT's first CSNP",
+               {in_order, in_order ? "it does" : "it follows the CSNP of frame " + std::to_string(csnp->number)});
+}
+
+void Scene::expect_well_formed(const Record& since)
+{
+    lab_->check(tlv_in_every_hello, since).until(lab_->now()).dut_never_sends(hello_without_restart_tlv());
+    lab_->check(remaining_time_present, since).until(lab_->now()).dut_never_sends(hello_lacking_remaining_time());
+}
+
+std::vector<wire::IpPrefix> remote_prefixes(const std::vector<std::uint8_t>& networks)
+{
+    std::vector<wire::IpPrefix> prefixes;
+    for (const std::uint8_t network : networks) {
+        prefixes.insert(prefixes.end(), {remote_network(network), remote_ipv6_network(network)});
+    }
+    return prefixes;
+}
+
+Pdu remote_lsp(Level level, SystemId system, std::uint32_t sequence, std::uint16_t lifetime)
 {
     using namespace wire::isis;
-    return sealed({Lsp{level, {.remaining_lifetime = 1200, .id = {{system}}, .sequence = sequence}},
-                   {to_tlv(Area{area()}), to_tlv(ProtocolSupported{ProtocolSupported::ipv4}),
+    return sealed({Lsp{level, {.remaining_lifetime = lifetime, .id = {{system}}, .sequence = sequence}},
+                   {to_tlv(Area{area()}),
+                    {ProtocolSupported::code, {ProtocolSupported::ipv4, ProtocolSupported::ipv6}},
                     to_tlv(Ipv4Reach{remote_network(system.octets.back()), sequence})}});
 }
 

@@ -1,31 +1,58 @@
 #pragma once
 
-#include "judge/isis.hpp"
+#include "judge/isis_restart.hpp"
 #include "script/case.hpp"
-#include "speaker/isis/router.hpp"
+#include "speaker/isis/peer.hpp"
 #include "testcases/addresses.hpp"
 
 namespace gracecheck::testcases::isis {
 
 using namespace script;
 using namespace judge::isis;
+using dut::Edition;
 using judge::Record;
 using speaker::isis::AdjacencyState;
-using speaker::isis::Router;
+using speaker::isis::Peer;
 using wire::isis::Levels;
-using wire::isis::SystemId;
+using wire::isis::Pdu;
+using wire::isis::ThreeWayState;
 
 /// The DUT's place on the link to its neighbour.
 enum class Role : std::uint8_t { point_to_point, dis, not_dis };
 
 struct Network {
+    Network(Role its_role, Levels its_levels);
+
     std::string name;
-    Role role = Role::point_to_point;
-    Levels levels = Levels::both;
+    Role role;
+    Levels levels;
 };
 
+inline const std::vector<Role>& all_roles()
+{
+    static const std::vector roles{Role::point_to_point, Role::dis, Role::not_dis};
+    return roles;
+}
+
 /// Each of the roles at level 1, at level 2 and at both.
-std::vector<Network> at_all_levels(const std::vector<Role>& roles = {Role::point_to_point, Role::dis, Role::not_dis});
+std::vector<Network> at_all_levels(const std::vector<Role>& roles = all_roles());
+/// For rules in which the level makes no difference: each of the roles at one level and at both.
+std::vector<Network> at_some_levels(const std::vector<Role>& roles = all_roles());
+
+/// The case is for these editions only.
+Needs editions(const std::vector<Edition>& wanted);
+inline Needs since_rfc3847()
+{
+    return editions({Edition::rfc5306, Edition::rfc8706});
+}
+inline Needs only_rfc8706()
+{
+    return editions({Edition::rfc8706});
+}
+inline Needs only_the_draft()
+{
+    return editions({Edition::draft_01});
+}
 
 constexpr SystemId system_id(std::uint8_t group, std::uint8_t number)
 {
@@ -35,10 +62,19 @@ constexpr SystemId system_id(std::uint8_t group, std::uint8_t number)
 inline constexpr SystemId dut_id = system_id(0, 1);
 inline constexpr SystemId neighbor_id = system_id(0, 2);
 inline constexpr SystemId witness_id = system_id(0, 3);
+inline constexpr SystemId third_id = system_id(0, 4);
+inline constexpr std::uint8_t dut_priority = 64;
 
 /// The windows of the IS-IS cases, from the profile's timers and its tolerance.
 struct Timing {
-    explicit Timing(const Lab& lab);
+    explicit Timing(const dut::Timers& timers, Duration its_tolerance);
+
+    /// A remaining time counts whole seconds.
+    static constexpr Duration rounding = 1s;
+    /// More LSPs than one CSNP can list.
+    static constexpr std::uint8_t many = 100;
+    /// For that many on a LAN, where by default RFC 1142 leaves 33 ms between two.
+    static constexpr Duration pacing = many * 33ms;
 
     Duration tolerance;
     /// From an event to the hello that reports it.
@@ -52,26 +88,67 @@ struct Timing {
     /// For a CSNP, the PSNP that answers it, and the LSPs that the PSNP asks for; twice, in case the first CSNP is
     /// early.
     Duration synchronization;
+    /// From one RR to the next.
+    Duration retry;
+    /// A holding time so long that its middle and its end can be told apart.
+    Seconds long_holding_time;
 };
 
-///     neighbor ----- DUT ----- witness
+struct Authentication {
+    std::string name; ///< As in the capability.
+    wire::isis::Key key;
+    std::string requirement;
+
+    [[nodiscard]] Needs needed() const { return needs("authentication." + name); }
+};
+
+std::vector<Authentication> authentications();
+
+struct Options {
+    bool capable = false; ///< Whether the tester's routers take part in restart signaling.
+    bool traffic = false;
+    bool second_link = false;
+    std::optional<wire::isis::Key> key;
+    std::optional<Seconds> overload_time;
+    std::optional<Seconds> holding_time; ///< Of the tester's routers, in place of the DUT's.
+};
+
+/// The flows of one destination: IPv4, and IPv6 if the DUT has it.
+using Flows = std::vector<std::size_t>;
+
+///     neighbor --+-- DUT ----- witness
+///       (third) -+
 ///
 /// The constructor starts a fresh DUT and brings the witness up. The neighbour is not yet started.
 class Scene {
 public:
-    Scene(Lab& lab, Network network);
+    Scene(Lab& lab, Network network, Options options = {});
 
+    [[nodiscard]] Lab& lab() const { return *lab_; }
     [[nodiscard]] const Timing& timing() const { return timing_; }
-    [[nodiscard]] Router& neighbor() const { return *neighbor_; }
-    [[nodiscard]] Router& witness() const { return *witness_; }
-    [[nodiscard]] std::vector<Level> levels() const { return each_of(network_.levels); }
+    [[nodiscard]] Peer& neighbor() const { return *neighbor_; }
+    [[nodiscard]] Peer& witness() const { return *witness_; }
+    [[nodiscard]] Role role() const { return network_.role; }
     [[nodiscard]] bool is_lan() const { return network_.role != Role::point_to_point; }
+    [[nodiscard]] bool is(Edition edition) const { return lab_->claims().edition == edition; }
+    [[nodiscard]] std::vector<Level> levels() const { return each_of(network_.levels); }
+    /// The test link at each level that has hellos of its own: on a point-to-point link, one stands for both.
+    [[nodiscard]] std::vector<Circuit> circuits() const;
+
+    /// Adds a router to one of the links. It is not started.
+    Peer& add_router(SystemId id, const speaker::Port& port, std::uint8_t priority);
+    [[nodiscard]] speaker::Port port(wire::LinkId link, std::uint8_t host) const;
 
     /// Starts the neighbour, or starts it again, and returns its first hello.
     const Record& start_neighbor();
     /// Starts the neighbour and waits until the DUT advertises the adjacency at every level.
     void converge();
+    /// Waits until the DUT has finished starting, and floods no more.
+    void settle();
+    /// The neighbour's next hello.
     const Record& next_hello();
+    /// Has the neighbour send its hellos now, and returns the first.
+    const Record& greet();
     /// Lets a neighbour that was held down go on, and returns a hello that shows that it hears the DUT.
     const Record& release_neighbor();
 
@@ -80,17 +157,43 @@ public:
     /// The DUT's own LSPs tell of the neighbour: directly, by its pseudonode LSP, or by a link to the neighbour's.
     [[nodiscard]] judge::Condition advertised(Level level) const;
 
-private:
-    Router& add_router(SystemId id, wire::LinkId link);
+    /// Gives a router the LSPs of many systems, at each level.
+    std::vector<LspId> fill(Peer& router, std::uint8_t group) const;
+    /// Fills the DUT's database by way of the witness.
+    std::vector<LspId> fill_dut();
+    /// Has a router flood the LSP of a remote system, and returns the frame.
+    const Record& flood(Peer& from, Level level, SystemId system, std::uint32_t sequence = 1);
 
+    /// Starts probes from the witness's link to a remote network.
+    Flows probe(std::uint8_t network, int per_second = 100);
+    /// Whether the last settled packet of each flow came out on this link.
+    [[nodiscard]] bool arrives(const Flows& flows, wire::LinkId link) const;
+    void require_traffic(const Flows& flows, wire::LinkId link);
+    /// Checks that the flows come out on the link without loss, once they do or at the latest from `deadline` on.
+    bool expect_traffic(std::string_view requirement, const Record& stimulus, Time deadline, const Flows& flows,
+                        wire::LinkId link);
+
+    /// Checks that the DUT sends its overloaded LSP on the circuit by then, and ahead of any CSNP.
+    bool expect_overloaded_lsp_first(std::string_view requirement, const Record& stimulus, const Circuit& circuit,
+                                     Time end);
+    /// Checks the form of every Restart TLV that the DUT has sent since `since`, as far as all editions agree on it.
+    void expect_well_formed(const Record& since);
+
+private:
     Lab* lab_;
     Network network_;
+    Options options_;
     Timing timing_;
-    Router* neighbor_ = nullptr;
-    Router* witness_ = nullptr;
+    Peer* neighbor_ = nullptr;
+    Peer* witness_ = nullptr;
 };
 
+inline constexpr const char* tlv_in_every_hello = "rfc8706/3.2/tlv-in-every-hello";
+inline constexpr const char* remaining_time_present = "rfc8706/3.2/remaining-time-present";
+
+/// The IPv4 and IPv6 prefixes of some remote networks.
+std::vector<wire::IpPrefix> remote_prefixes(const std::vector<std::uint8_t>& networks);
 /// The LSP of a system that has nothing but a prefix.
-wire::isis::Pdu remote_lsp(Level level, SystemId system, std::uint32_t sequence);
+Pdu remote_lsp(Level level, SystemId system, std::uint32_t sequence = 1, std::uint16_t lifetime = 1200);
 
 } // namespace gracecheck::testcases::isis

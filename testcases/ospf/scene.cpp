@@ -5,8 +5,6 @@ namespace {
 
 using speaker::ospf::Start;
 
-constexpr std::uint8_t third_host = 3;
-
 struct Priorities {
     std::uint8_t dut;
     std::uint8_t restarter;

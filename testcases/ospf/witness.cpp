@@ -16,7 +16,6 @@ constexpr Ipv4Address new_external_network = remote_network(6).address;
 constexpr RouterId lan_router = wire::ipv4(198, 18, 0, 201);
 constexpr RouterId late_lan_router = wire::ipv4(198, 18, 0, 202);
 constexpr RouterId boundary_router = wire::ipv4(198, 18, 0, 204);
-constexpr Ipv4Address private_opaque_id = opaque_id(254, 1);
 
 LsaKey key_of(LsType type, Ipv4Address id)
 {
@@ -70,7 +69,7 @@ LsaKey withdraw_external(Router& witness)
 
 LsaKey new_opaque(Router& witness, LsType type)
 {
-    return originate(witness, type, private_opaque_id, {0, 1, 0, 4, 0, 0, 0, 0});
+    return originate(witness, type, router_information_id, router_information());
 }
 
 } // namespace

@@ -7,6 +7,13 @@ namespace gracecheck::testcases::ospf {
 
 inline constexpr RouterId witness_id = wire::ipv4(198, 18, 0, 200);
 
+/// An opaque LSA that means nothing to routing: Router Information (RFC 7770) with no capability set.
+inline constexpr wire::Ipv4Address router_information_id = opaque_id(4, 0);
+inline wire::Bytes router_information()
+{
+    return {0, 1, 0, 4, 0, 0, 0, 0};
+}
+
 /// Has the witness originate its LSAs.
 void furnish(Router& witness);
 

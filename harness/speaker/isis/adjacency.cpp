@@ -8,20 +8,20 @@ bool Router::CircuitLevel::any_up() const
     return std::ranges::any_of(adjacencies, [](const auto& entry) { return entry.second.state == AdjacencyState::up; });
 }
 
-void Router::send_hellos(Circuit& circuit)
+std::vector<Level> Router::hello_levels(const Circuit& circuit) const
 {
-    for (const Level level : each_of(config_.levels)) {
-        Pdu pdu = hello(circuit, level);
-        if (hello_edit_) {
-            hello_edit_(pdu);
-        }
-        pad(pdu, circuit.pdu_size());
-        send(circuit, level, std::move(pdu));
-        if (!circuit.is_lan()) {
-            break; // One hello serves both levels.
-        }
+    std::vector<Level> levels = each_of(config_.levels);
+    levels.resize(circuit.is_lan() ? levels.size() : 1);
+    return levels;
+}
+
+void Router::send_regular_hello(Circuit& circuit, Level level)
+{
+    Pdu pdu = hello(circuit, level);
+    if (hello_edit_) {
+        hello_edit_(pdu);
     }
-    circuit.next_hello = after(config_.hello_interval);
+    send(circuit, level, std::move(pdu));
 }
 
 Pdu Router::hello(const Circuit& circuit, Level level) const
@@ -31,6 +31,10 @@ Pdu Router::hello(const Circuit& circuit, Level level) const
                 .holding_time = seconds_field<std::uint16_t>(config_.holding_time)};
     Tlvs tlvs{to_tlv(ProtocolSupported{ProtocolSupported::ipv4}), to_tlv(Area{config_.area}),
               to_tlv(Ipv4Interface{circuit.config.port.address.address})};
+    if (const std::optional<wire::Ipv6Address> link_local = circuit.config.port.link_local) {
+        tlvs.front().value.push_back(ProtocolSupported::ipv6);
+        tlvs.push_back(to_tlv(Ipv6Interface{*link_local}));
+    }
     if (circuit.is_lan()) {
         fixed.lan = {level, circuit.config.priority, circuit.at(level).lan_id};
         for (const auto& [mac, adjacency] : circuit.at(level).adjacencies) {
@@ -77,19 +81,31 @@ void Router::on_hello(Circuit& circuit, wire::MacAddress source, const Pdu& pdu)
             set_state(circuit, level, adjacency, AdjacencyState::down);
             adjacency.id = received.source;
         }
-        const std::optional<AdjacencyState> state = next_state(circuit, adjacency.state, pdu);
-        if (!state) {
-            continue;
-        }
-        adjacency.expiry = after(Seconds(received.holding_time));
-        if (received.lan) {
-            adjacency.priority = received.lan->priority & 0x7fU;
-            adjacency.lan_id = received.lan->lan_id;
-        } else if (const auto option = first<ThreeWay>(pdu.tlvs)) {
-            adjacency.circuit_id = option->circuit_id;
-        }
-        set_state(circuit, level, adjacency, *state);
+        accept_hello(circuit, level, adjacency, pdu);
     }
+}
+
+void Router::accept_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu)
+{
+    const std::optional<AdjacencyState> state = next_state(circuit, adjacency.state, pdu);
+    if (!state) {
+        return;
+    }
+    const auto& received = std::get<Hello>(pdu.fixed);
+    adjacency.expiry = after(Seconds(received.holding_time));
+    if (received.lan) {
+        adjacency.priority = received.lan->priority & 0x7fU;
+        adjacency.lan_id = received.lan->lan_id;
+    } else if (const auto option = first<ThreeWay>(pdu.tlvs)) {
+        adjacency.circuit_id = option->circuit_id;
+    }
+    if (const auto address = first<Ipv4Interface>(pdu.tlvs)) {
+        adjacency.ipv4 = address->address;
+    }
+    if (const auto address = first<Ipv6Interface>(pdu.tlvs)) {
+        adjacency.ipv6 = address->address;
+    }
+    set_state(circuit, level, adjacency, *state);
 }
 
 /// The state that a hello leads to. Without a value, the hello is discarded.
@@ -125,19 +141,18 @@ void Router::set_state(Circuit& circuit, Level level, Adjacency& adjacency, Adja
     if (std::exchange(adjacency.state, state) == state) {
         return;
     }
+    ++changes_;
     circuit.next_hello = now();
     // RFC 1142 7.3.17: a point-to-point circuit that comes up gets every LSP and a complete set of CSNPs.
     if (state == AdjacencyState::up && !circuit.is_lan()) {
-        for (const auto& [id, stored] : database(level)) {
-            circuit.at(level).srm[id] = now();
-        }
-        circuit.at(level).next_csnp = now();
+        resynchronize(circuit, level);
     }
 }
 
 void Router::expire_adjacencies(Circuit& circuit, Level level)
 {
     if (std::erase_if(circuit.at(level).adjacencies, [&](const auto& entry) { return due(entry.second.expiry); }) > 0) {
+        ++changes_;
         circuit.next_hello = now();
     }
 }
@@ -165,6 +180,7 @@ void Router::elect_dis(Circuit& circuit, Level level)
         purge(level, {state.lan_id}); // The pseudonode of the DIS before.
     }
     if (state.lan_id != lan_id) {
+        ++changes_;
         circuit.next_hello = now();
     }
     state.is_dis = is_dis;

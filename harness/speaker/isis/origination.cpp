@@ -5,17 +5,14 @@
 namespace gracecheck::speaker::isis {
 namespace {
 
-constexpr std::size_t tlv_space = 1492 - 27; // The default LSP buffer size, less the fixed header.
+constexpr std::size_t tlv_space = 1492 - 27 - 37; // The default LSP buffer size, less the header and authentication.
 
-void add_fragments(std::map<LspId, Tlvs>& lsps, NodeId node, const Tlvs& tlvs)
+void append_prefix(Tlvs& tlvs, const wire::IpPrefix& prefix, std::uint32_t metric)
 {
-    LspId id{node};
-    for (Tlvs& fragment : batches(tlvs, tlv_space, [](const Tlv& tlv) { return 2 + tlv.value.size(); })) {
-        if (id.node != node) {
-            throw std::length_error("the TLVs do not fit 256 LSPs");
-        }
-        lsps[id] = std::move(fragment);
-        id = id.successor();
+    if (const auto* v4 = std::get_if<wire::Ipv4Prefix>(&prefix)) {
+        append(tlvs, Ipv4Reach{*v4, metric});
+    } else {
+        append(tlvs, Ipv6Reach{std::get<wire::Ipv6Prefix>(prefix), metric});
     }
 }
 
@@ -23,22 +20,22 @@ void add_fragments(std::map<LspId, Tlvs>& lsps, NodeId node, const Tlvs& tlvs)
 
 void Router::maintain_own_lsps(Level level)
 {
-    const std::map<LspId, Tlvs> wanted = wanted_lsps(level);
+    const std::map<LspId, OwnLsp> wanted = wanted_lsps(level);
     const Database& lsps = database(level);
     const Duration refresh_margin = config_.lsp_lifetime / 4;
-    for (const auto& [id, tlvs] : wanted) {
-        LspEntry& last = originated_[{level, id}];
+    for (const auto& [id, content] : wanted) {
+        auto& [last, last_content] = originated_[{level, id}];
         if (const auto found = lsps.find(id); found != lsps.end()) {
             const StoredLsp& current = found->second;
-            if (current.fixed().entry == last && current.pdu.tlvs == tlvs && !due(current.expiry - refresh_margin)) {
+            if (current.fixed().entry == last && content == last_content && !due(current.expiry - refresh_margin)) {
                 continue;
             }
             last.sequence = std::max(last.sequence, current.fixed().entry.sequence);
         }
         const LspEntry entry{seconds_field<std::uint16_t>(config_.lsp_lifetime), id, last.sequence + 1};
-        const Pdu lsp =
-            sealed({Lsp{level, entry, config_.levels == Levels::one ? Lsp::level_1_is : Lsp::level_2_is}, tlvs});
+        const Pdu lsp = finished({Lsp{level, entry, content.flags}, content.tlvs});
         last = std::get<Lsp>(lsp.fixed).entry;
+        last_content = content;
         install(lsp);
         after(config_.lsp_lifetime - refresh_margin);
     }
@@ -49,15 +46,30 @@ void Router::maintain_own_lsps(Level level)
     }
 }
 
-std::map<LspId, Tlvs> Router::wanted_lsps(Level level) const
+std::map<LspId, Router::OwnLsp> Router::wanted_lsps(Level level) const
 {
-    std::map<LspId, Tlvs> lsps;
+    std::map<LspId, OwnLsp> lsps;
+    const auto add_fragments = [&](NodeId node, const Tlvs& tlvs) {
+        LspId id{node};
+        for (Tlvs& fragment : batches(tlvs, tlv_space, [](const Tlv& tlv) { return 2 + tlv.value.size(); })) {
+            if (id.node != node) {
+                throw std::length_error("the TLVs do not fit 256 LSPs");
+            }
+            lsps[id] = {config_.levels == Levels::one ? Lsp::level_1_is : Lsp::level_2_is, std::move(fragment)};
+            id = id.successor();
+        }
+    };
+
     Tlvs own{to_tlv(Area{config_.area}), to_tlv(ProtocolSupported{ProtocolSupported::ipv4})};
+    if (std::ranges::any_of(circuits_,
+                            [](const Circuit& circuit) { return circuit.config.port.link_local.has_value(); })) {
+        append(own, ProtocolSupported{ProtocolSupported::ipv6});
+    }
     for (const Circuit& circuit : circuits_) {
         const CircuitLevel& state = circuit.at(level);
         Tlvs pseudonode{to_tlv(IsReach{{config_.id}})};
         for (const auto& [mac, adjacency] : state.adjacencies) {
-            if (adjacency.state == AdjacencyState::up) {
+            if (adjacency.state == AdjacencyState::up && !adjacency.suppressed) {
                 append(circuit.is_lan() ? pseudonode : own,
                        IsReach{{adjacency.id}, circuit.is_lan() ? 0 : circuit.config.metric});
             }
@@ -67,19 +79,25 @@ std::map<LspId, Tlvs> Router::wanted_lsps(Level level) const
             append(own, IsReach{state.lan_id, circuit.config.metric});
         }
         if (state.is_dis) {
-            add_fragments(lsps, state.lan_id, pseudonode);
+            add_fragments(state.lan_id, pseudonode);
         }
+    }
+    for (const IsReach& neighbor : remote_neighbors_) {
+        append(own, neighbor);
     }
     for (const Circuit& circuit : circuits_) {
         append(own, Ipv4Interface{circuit.config.port.address.address});
     }
     for (const Circuit& circuit : circuits_) {
-        append(own, Ipv4Reach{circuit.config.port.address.network(), circuit.config.metric});
+        append_prefix(own, circuit.config.port.address.network(), circuit.config.metric);
     }
-    for (const wire::Ipv4Prefix prefix : prefixes_) {
-        append(own, Ipv4Reach{prefix, 1});
+    for (const wire::IpPrefix& prefix : prefixes_at(level)) {
+        append_prefix(own, prefix, 1);
     }
-    add_fragments(lsps, {config_.id}, own);
+    add_fragments({config_.id}, own);
+    if (overload_) {
+        lsps.at({{config_.id}}).flags |= Lsp::overload;
+    }
     return lsps;
 }
 

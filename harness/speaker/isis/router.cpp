@@ -78,7 +78,7 @@ bool Router::idle() const
 void Router::on_frame(std::size_t port, const wire::Frame& frame)
 {
     const auto* pdu = frame.as<Pdu>();
-    if (!running_ || pdu == nullptr) {
+    if (!running_ || pdu == nullptr || !accepts(*pdu)) {
         return;
     }
     Circuit& circuit = circuits_.at(port);
@@ -92,11 +92,11 @@ void Router::on_frame(std::size_t port, const wire::Frame& frame)
     } else if (const auto* lsp = pdu->as<Lsp>(); lsp != nullptr && adjacent_at(lsp->level)) {
         on_lsp(circuit, *pdu);
     } else if (const auto* csnp = pdu->as<Csnp>(); csnp != nullptr && adjacent_at(csnp->level)) {
-        on_snp(circuit, csnp->level, *pdu);
+        on_snp(circuit, csnp->level, circuit.at(csnp->level).adjacencies.at(frame.source), *pdu);
     } else if (const auto* psnp = pdu->as<Psnp>(); psnp != nullptr && adjacent_at(psnp->level)) {
         // On a LAN only the DIS answers a PSNP (RFC 1142 7.3.17).
         if (!circuit.is_lan() || circuit.at(psnp->level).is_dis) {
-            on_snp(circuit, psnp->level, *pdu);
+            on_snp(circuit, psnp->level, circuit.at(psnp->level).adjacencies.at(frame.source), *pdu);
         }
     }
 }
@@ -113,7 +113,10 @@ void Router::on_tick()
             elect_dis(circuit, level);
         }
         if (due(circuit.next_hello)) {
-            send_hellos(circuit);
+            for (const Level level : hello_levels(circuit)) {
+                send_regular_hello(circuit, level);
+            }
+            circuit.next_hello = after(config_.hello_interval);
         }
     }
     for (const Level level : levels) {
@@ -129,9 +132,26 @@ void Router::on_tick()
 
 void Router::send(const Circuit& circuit, Level level, Pdu pdu)
 {
+    transmit(framed(circuit, level, std::move(pdu)));
+}
+
+Transmission Router::framed(const Circuit& circuit, Level level, Pdu pdu) const
+{
+    const auto authenticate = [&] {
+        // An LSP keeps its originator's authentication.
+        if (config_.key && pdu.as<Lsp>() == nullptr) {
+            pdu = authenticated(pdu, *config_.key);
+        }
+    };
+    // A point-to-point hello needs its padding only until the adjacency is up (RFC 1142 8.2.3).
+    if (pdu.as<Hello>() != nullptr && (circuit.is_lan() || !circuit.at(level).any_up())) {
+        authenticate(); // For the room that it takes.
+        pad(pdu, circuit.pdu_size());
+    }
+    authenticate();
     const wire::MacAddress lan_group = level == Level::one ? all_l1_iss : all_l2_iss;
     const Port& port = circuit.config.port;
-    transmit({port.link, {circuit.is_lan() ? lan_group : all_iss, port.mac, std::move(pdu)}}); // RFC 5309 4.1.
+    return {port.link, {circuit.is_lan() ? lan_group : all_iss, port.mac, std::move(pdu)}}; // RFC 5309 4.1.
 }
 
 } // namespace gracecheck::speaker::isis

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "speaker/node.hpp"
+#include "wire/isis/authentication.hpp"
 
 namespace gracecheck::speaker::isis {
 
@@ -27,9 +28,11 @@ struct Config {
     Duration csnp_interval = 10s;
     Duration retransmit_interval = 5s;
     Duration lsp_lifetime = 1200s;
+    std::optional<Key> key; ///< For every PDU.
 };
 
-/// An IS-IS router with wide metrics (RFC 1142 7.3, 8.2 and 8.4, RFC 5303). It computes no routes.
+/// An IS-IS router with wide metrics (RFC 1142 7.3, 8.2 and 8.4, RFC 5303). It computes no routes, and knows
+/// nothing of restart signaling.
 ///
 /// So that it never holds a DUT up, it sends each PDU as soon as it has reason to.
 class Router : public Node {
@@ -53,8 +56,12 @@ public:
     void edit_hellos(HelloEdit edit) { hello_edit_ = std::move(edit); }
     void set_priority(std::uint8_t priority, std::size_t circuit = 0);
 
-    void set_prefixes(std::vector<wire::Ipv4Prefix> prefixes) { prefixes_ = std::move(prefixes); }
-    /// Installs any LSP as it stands and floods it, as though it came from elsewhere in the network.
+    void set_overload(bool overload) { overload_ = overload; }
+    /// Adjacencies for its LSP to systems that lie behind it.
+    void set_remote_neighbors(std::vector<IsReach> neighbors) { remote_neighbors_ = std::move(neighbors); }
+    void set_prefixes(std::vector<wire::IpPrefix> prefixes) { prefixes_ = std::move(prefixes); }
+    /// Installs any LSP, authenticated if the router has a key, and floods it, as though it came from elsewhere in the
+    /// network.
     void flood(const Pdu& lsp);
     void purge(Level level, LspId id);
 
@@ -71,7 +78,7 @@ public:
     /// No LSP is waiting to be sent or acknowledged.
     [[nodiscard]] bool idle() const;
 
-private:
+protected:
     struct Adjacency {
         SystemId id;
         AdjacencyState state = AdjacencyState::down;
@@ -79,6 +86,15 @@ private:
         std::uint8_t priority = 0;
         NodeId lan_id;
         std::optional<std::uint32_t> circuit_id;
+        std::optional<wire::Ipv4Address> ipv4;
+        std::optional<wire::Ipv6Address> ipv6;
+
+        // For restart signaling, which subclasses add.
+        bool capable = false;
+        bool requesting = false; ///< Its last hello had RR set.
+        bool restart_mode = false;
+        bool planned_restart = false;
+        bool suppressed = false; ///< It is left out of the router's LSPs.
     };
 
     /// What a circuit keeps for one level. A point-to-point adjacency stands in each level that it serves.
@@ -118,46 +134,73 @@ private:
 
     using Database = std::map<LspId, StoredLsp>;
 
+    struct OwnLsp {
+        std::uint8_t flags = 0;
+        Tlvs tlvs;
+
+        bool operator==(const OwnLsp&) const = default;
+    };
+
     // router.cpp
     void on_frame(std::size_t port, const wire::Frame& frame) override;
     void on_tick() override;
-    void send(const Circuit& circuit, Level level, Pdu pdu);
+    [[nodiscard]] virtual bool accepts(const Pdu& pdu) const { return !config_.key || is_authentic(pdu, *config_.key); }
+    virtual void send(const Circuit& circuit, Level level, Pdu pdu);
+    [[nodiscard]] Transmission framed(const Circuit& circuit, Level level, Pdu pdu) const;
+    /// The LSP with its authentication and checksum.
+    [[nodiscard]] Pdu finished(const Pdu& lsp) const
+    {
+        return config_.key ? authenticated(lsp, *config_.key) : sealed(lsp);
+    }
     Database& database(Level level) { return databases_.at(number_of(level) - 1); }
+    [[nodiscard]] const Database& database(Level level) const { return databases_.at(number_of(level) - 1); }
 
     // adjacency.cpp
-    void send_hellos(Circuit& circuit);
-    [[nodiscard]] Pdu hello(const Circuit& circuit, Level level) const;
-    [[nodiscard]] ThreeWay three_way(const Circuit& circuit) const;
+    /// The levels that have a hello of their own. On a point-to-point circuit, the first stands for both.
+    [[nodiscard]] std::vector<Level> hello_levels(const Circuit& circuit) const;
+    virtual void send_regular_hello(Circuit& circuit, Level level);
+    [[nodiscard]] virtual Pdu hello(const Circuit& circuit, Level level) const;
+    [[nodiscard]] virtual ThreeWay three_way(const Circuit& circuit) const;
     void on_hello(Circuit& circuit, wire::MacAddress source, const Pdu& pdu);
-    [[nodiscard]] std::optional<AdjacencyState> next_state(const Circuit& circuit, AdjacencyState current,
-                                                           const Pdu& pdu) const;
-    void set_state(Circuit& circuit, Level level, Adjacency& adjacency, AdjacencyState state);
+    /// Takes a hello at one of the levels that it serves.
+    virtual void accept_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu);
+    [[nodiscard]] virtual std::optional<AdjacencyState> next_state(const Circuit& circuit, AdjacencyState current,
+                                                                   const Pdu& pdu) const;
+    virtual void set_state(Circuit& circuit, Level level, Adjacency& adjacency, AdjacencyState state);
     void expire_adjacencies(Circuit& circuit, Level level);
     void elect_dis(Circuit& circuit, Level level);
 
     // update.cpp
-    void on_lsp(Circuit& circuit, const Pdu& pdu);
-    void on_snp(Circuit& circuit, Level level, const Pdu& pdu);
+    virtual void on_lsp(Circuit& circuit, const Pdu& pdu);
+    virtual void on_snp(Circuit& circuit, Level level, const Adjacency& sender, const Pdu& pdu);
     void install(const Pdu& lsp);
+    /// Has every LSP and a complete set of CSNPs sent.
+    void resynchronize(Circuit& circuit, Level level);
     void age(Level level);
     void send_lsps(Circuit& circuit, Level level);
     void send_psnps(Circuit& circuit, Level level);
     void send_csnps(Circuit& circuit, Level level);
 
     // origination.cpp
-    void maintain_own_lsps(Level level);
-    [[nodiscard]] std::map<LspId, Tlvs> wanted_lsps(Level level) const;
+    virtual void maintain_own_lsps(Level level);
+    [[nodiscard]] virtual std::map<LspId, OwnLsp> wanted_lsps(Level level) const;
+    [[nodiscard]] virtual std::vector<wire::IpPrefix> prefixes_at(Level /*level*/) const { return prefixes_; }
 
     Config config_;
     std::vector<Circuit> circuits_;
     std::array<Database, 2> databases_;
-    std::map<std::pair<Level, LspId>, LspEntry> originated_; ///< The last version that it made of each of its LSPs.
+    /// The last version that it made of each of its LSPs.
+    std::map<std::pair<Level, LspId>, std::pair<LspEntry, OwnLsp>> originated_;
 
     bool running_ = false;
     AdjacencyState limit_ = AdjacencyState::up;
     bool withhold_acknowledgments_ = false;
     HelloEdit hello_edit_;
-    std::vector<wire::Ipv4Prefix> prefixes_;
+    bool overload_ = false;
+    std::vector<IsReach> remote_neighbors_;
+    std::vector<wire::IpPrefix> prefixes_;
+    std::size_t lsps_installed_ = 0;
+    std::size_t changes_ = 0; ///< Counts the changes to databases and adjacencies.
 };
 
 } // namespace gracecheck::speaker::isis

@@ -124,7 +124,7 @@ TEST_F(IsisSpeaker, AfterARestartItOvertakesItsOldLspAndPurgesSpareFragments)
 {
     Router& router = add(1);
     const Router& neighbor = add(2);
-    router.set_prefixes(std::vector<wire::Ipv4Prefix>(200, {wire::ipv4(198, 19, 0, 1), 32}));
+    router.set_prefixes(std::vector<wire::IpPrefix>(200, wire::Ipv4Prefix{wire::ipv4(198, 19, 0, 1), 32}));
     hub.run_for(10s);
     const std::uint32_t before = neighbor.find(Level::one, {{id(1)}})->as<Lsp>()->entry.sequence;
     ASSERT_NE(neighbor.find(Level::one, {{id(1)}, 1}), nullptr);

@@ -13,10 +13,10 @@ std::strong_ordering recency(const LspEntry& a, const LspEntry& b)
     return std::pair(a.sequence, a.remaining_lifetime == 0) <=> std::pair(b.sequence, b.remaining_lifetime == 0);
 }
 
-/// Splits entries over SNPs: a TLV holds fifteen, and the longer fixed header has 33 octets.
+/// Splits entries over SNPs: a TLV holds fifteen, the longer fixed header has 33 octets, and authentication up to 37.
 std::vector<std::vector<LspEntry>> per_snp(const std::vector<LspEntry>& all, std::size_t pdu_size)
 {
-    return batches(all, (pdu_size - 33) / (2 + 15 * 16) * 15, [](const LspEntry&) { return std::size_t{1}; });
+    return batches(all, (pdu_size - 33 - 37) / (2 + 15 * 16) * 15, [](const LspEntry&) { return std::size_t{1}; });
 }
 
 Tlvs entry_tlvs(const std::vector<LspEntry>& batch)
@@ -41,7 +41,15 @@ LspEntry Router::StoredLsp::entry_at(Time now) const
 
 void Router::flood(const Pdu& lsp)
 {
-    install(lsp);
+    install(config_.key ? finished(lsp) : lsp);
+}
+
+void Router::resynchronize(Circuit& circuit, Level level)
+{
+    for (const auto& [id, stored] : database(level)) {
+        circuit.at(level).srm[id] = now();
+    }
+    circuit.at(level).next_csnp = now();
 }
 
 void Router::purge(Level level, LspId id)
@@ -50,7 +58,7 @@ void Router::purge(Level level, LspId id)
     if (found != database(level).end() && !found->second.is_purge()) {
         Lsp header = found->second.fixed();
         header.entry.remaining_lifetime = 0;
-        install(sealed({header}));
+        install(finished({header}));
     }
 }
 
@@ -58,6 +66,8 @@ void Router::install(const Pdu& lsp)
 {
     const auto& fixed = std::get<Lsp>(lsp.fixed);
     const LspId id = fixed.entry.id;
+    ++changes_;
+    ++lsps_installed_;
     const Time expiry = after(Seconds(fixed.entry.remaining_lifetime));
     wake_at(expiry + zero_age_lifetime);
     database(fixed.level).insert_or_assign(id, StoredLsp{{lsp.fixed, lsp.tlvs, lsp.header}, expiry});
@@ -96,7 +106,7 @@ void Router::on_lsp(Circuit& circuit, const Pdu& pdu)
     }
 }
 
-void Router::on_snp(Circuit& circuit, Level level, const Pdu& pdu)
+void Router::on_snp(Circuit& circuit, Level level, const Adjacency& /*sender*/, const Pdu& pdu)
 {
     CircuitLevel& flags = circuit.at(level);
     const Database& lsps = database(level);

@@ -4,8 +4,6 @@
 namespace gracecheck::testcases::isis {
 namespace {
 
-using wire::isis::ThreeWayState;
-
 constexpr const char* handshake = "rfc5303/3.2/three-way-handshake";
 constexpr const char* lan_adjacency = "rfc1142/8.4.1.5/lan-adjacency";
 constexpr const char* lsp_follows = "rfc1142/7.3.6/lsp-follows-adjacency";
@@ -67,8 +65,9 @@ CASE("isis/base/adjacency", "A LAN adjacency comes up when each side lists the o
 
 CASES
 {
-    for (const auto& [roles, id] : {std::pair(std::vector{Role::point_to_point}, "rfc1142/8.2.5/p2p-holding-time"),
-                                    std::pair(std::vector{Role::dis, Role::not_dis}, "rfc1142/8.4.1.5/lan-holding-time")}) {
+    for (const auto& [roles, id] :
+         {std::pair(std::vector{Role::point_to_point}, "rfc1142/8.2.5/p2p-holding-time"),
+          std::pair(std::vector{Role::dis, Role::not_dis}, "rfc1142/8.4.1.5/lan-holding-time")}) {
         add_cases("isis/base/holding-time", "An adjacency lasts for the holding time in the neighbour's last hello",
                   at_all_levels(roles), needs(), covers(id), [requirement = id](Lab& lab, const Network& network) {
                       Scene scene(lab, network);

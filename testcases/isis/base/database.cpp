@@ -11,56 +11,23 @@ constexpr const char* sends_csnps = "rfc1142/7.3.15.3/dis-sends-csnps";
 constexpr const char* retransmits = "rfc1142/7.3.15.5/retransmit-lsp";
 constexpr const char* acknowledges = "rfc1142/7.3.17/acknowledge-lsp";
 
-/// More than one CSNP can list.
-constexpr std::uint8_t many = 100;
-/// A router may pace its LSPs: by default, RFC 1142 leaves 33 ms between two on a LAN.
-constexpr Duration pacing = many * 33ms;
-
 constexpr SystemId remote = system_id(1, 1);
 constexpr LspId remote_id{{remote}};
-
-/// Gives a router the LSPs of many systems, at each level.
-std::vector<LspId> fill(const Scene& scene, Router& router, std::uint8_t group)
-{
-    std::vector<LspId> ids;
-    for (std::uint8_t number = 1; number <= many; ++number) {
-        ids.push_back({{system_id(group, number)}});
-        for (const Level level : scene.levels()) {
-            router.flood(remote_lsp(level, ids.back().node.system, 1));
-        }
-    }
-    return ids;
-}
-
-/// Fills the DUT's database by way of the witness.
-std::vector<LspId> fill_dut(Lab& lab, const Scene& scene)
-{
-    std::vector<LspId> ids = fill(scene, scene.witness(), 1);
-    lab.require(
-        "the DUT has acknowledged the witness's LSPs", [&] { return scene.witness().idle(); },
-        scene.timing().synchronization);
-    return ids;
-}
-
-const Record& flood(Lab& lab, const Scene& scene, Router& from, Level level, std::uint32_t sequence)
-{
-    from.flood(remote_lsp(level, remote, sequence));
-    return lab.next_sent(lsp({from.config().circuits.front().port.link, level}, remote_id, sequence),
-                         scene.timing().tolerance);
-}
 
 CASE("isis/base/synchronization", "A new neighbour and the DUT exchange databases that take several CSNPs",
      at_all_levels(), needs(), covers(synchronizes))
 {
     Scene scene(lab, variant);
-    const std::vector<LspId> duts = fill_dut(lab, scene);
+    const std::vector<LspId> duts = scene.fill_dut();
     const Record& hello = scene.start_neighbor();
-    const std::vector<LspId> neighbors = fill(scene, scene.neighbor(), 2);
+    const std::vector<LspId> neighbors = scene.fill(scene.neighbor(), 2);
 
-    const Duration window = scene.timing().election + scene.timing().synchronization + 4 * pacing;
+    const Duration window = scene.timing().election + scene.timing().synchronization + 4 * Timing::pacing;
     for (const Level level : scene.levels()) {
-        lab.check(synchronizes, hello).within(window).reaches(has_flooded({test_link, level}, duts));
-        lab.check(synchronizes, hello).within(window).reaches(has_flooded({witness_link, level}, neighbors));
+        lab.check(synchronizes, hello).within(window).reaches(has_flooded({test_link, level}, hello.time, duts));
+        lab.check(synchronizes, hello)
+            .within(window)
+            .reaches(has_flooded({witness_link, level}, hello.time, neighbors));
     }
 }
 
@@ -73,15 +40,15 @@ CASE("isis/base/flooding", "New LSPs and purges are passed on, and an old LSP is
     for (const Level level : scene.levels()) {
         const Circuit test{test_link, level};
         const Circuit witness{witness_link, level};
-        if (!lab.check(floods, flood(lab, scene, scene.witness(), level, 1))
+        if (!lab.check(floods, scene.flood(scene.witness(), level, remote, 1))
                  .within(window)
                  .dut_sends(lsp(test, remote_id, 1)) ||
-            !lab.check(floods, flood(lab, scene, scene.neighbor(), level, 2))
+            !lab.check(floods, scene.flood(scene.neighbor(), level, remote, 2))
                  .within(window)
                  .dut_sends(lsp(witness, remote_id, 2))) {
             return;
         }
-        lab.check(answers_older, flood(lab, scene, scene.neighbor(), level, 1))
+        lab.check(answers_older, scene.flood(scene.neighbor(), level, remote, 1))
             .within(window)
             .dut_sends(lsp(test, remote_id, 2));
 
@@ -99,7 +66,7 @@ CASE("isis/base/reliable-flooding", "On a point-to-point circuit an LSP is ackno
     scene.converge();
     scene.neighbor().withhold_acknowledgments(true);
     for (const Level level : scene.levels()) {
-        const Record& sent = flood(lab, scene, scene.witness(), level, 1);
+        const Record& sent = scene.flood(scene.witness(), level, remote, 1);
         lab.check(acknowledges, sent)
             .within(lab.timers().psnp_interval + scene.timing().tolerance)
             .dut_sends(acknowledgment_of({witness_link, level}, remote_id, 1));
@@ -117,7 +84,7 @@ CASE("isis/base/periodic-csnps", "As DIS the DUT describes its whole database in
      at_all_levels({Role::dis}), needs(), covers(sends_csnps))
 {
     Scene scene(lab, variant);
-    const std::vector<LspId> ids = fill_dut(lab, scene);
+    const std::vector<LspId> ids = scene.fill_dut();
     scene.converge();
     for (int round = 0; round < 2; ++round) {
         const Record& hello = scene.next_hello();
@@ -127,6 +94,28 @@ CASE("isis/base/periodic-csnps", "As DIS the DUT describes its whole database in
                 .within(2 * lab.timers().csnp_interval + scene.timing().tolerance)
                 .reaches(has_sent_complete_csnps({test_link, level}, hello.time, ids));
         }
+    }
+}
+
+CASES
+{
+    for (const Authentication& method : authentications()) {
+        add_cases("isis/base/" + method.name + "-authentication",
+                  "With " + method.name + " authentication, only an LSP with the right key is passed on",
+                  std::vector<Network>{{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}},
+                  method.needed(), covers(floods, method.requirement), [=](Lab& lab, const Network& network) {
+                      Scene scene(lab, network, {.key = method.key});
+                      scene.converge();
+                      const Level level = scene.levels().back();
+                      const judge::Pattern passed_on = lsp({witness_link, level}, remote_id);
+                      const Pdu forged = authenticated(remote_lsp(level, remote), {method.key.algorithm, "gracechock"});
+                      lab.check(method.requirement, lab.send(scene.neighbor().frame(level, forged)))
+                          .within(scene.timing().transmission)
+                          .dut_never_sends(passed_on);
+                      lab.check(floods, scene.flood(scene.neighbor(), level, remote))
+                          .within(scene.timing().transmission)
+                          .dut_sends(passed_on);
+                  });
     }
 }
 

@@ -69,7 +69,8 @@ CASE("ospfv2/helper/stalled-in-loading", "The adjacency stays advertised while i
     const Record& grace = restarter.restart();
 
     // It describes an opaque LSA, which a restarting router may originate, but its updates are lost.
-    const Lsa opaque = sealed({{.key = {LsType::area_opaque, opaque_id(254, 2), restarter.id()}}, {0, 1, 0, 0}});
+    const Lsa opaque =
+        sealed({{.key = {LsType::area_opaque, router_information_id, restarter.id()}}, router_information()});
     restarter.router().impair(speaker::dropping<LinkStateUpdate>);
     const Record& hello = restarter.come_back();
     restarter.router().flood(opaque);

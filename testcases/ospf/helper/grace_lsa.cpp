@@ -60,8 +60,8 @@ CASE("ospfv2/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
     // The control: an opaque LSA of area scope does reach the witness.
-    const LsaKey opaque{LsType::area_opaque, opaque_id(254, 2), restarter.id()};
-    restarter.router().originate(opaque.type, opaque.id, {0, 1, 0, 0});
+    const LsaKey opaque{LsType::area_opaque, router_information_id, restarter.id()};
+    restarter.router().originate(opaque.type, opaque.id, router_information());
     const Record& control = lab.next_sent(update_with(test_link, opaque), scene.timing().tolerance);
     lab.require_dut(update_with(witness_link, opaque), control, scene.timing().delivery);
 

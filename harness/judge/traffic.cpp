@@ -1,0 +1,99 @@
+#include "judge/traffic.hpp"
+
+#include <fmt/format.h>
+
+namespace gracecheck::judge {
+namespace {
+
+/// The frame of the first packet in the window that is `wanted`; or if that is not in the capture, of the last before
+/// it.
+template <class Test>
+std::size_t frame_near(const Flow& flow, Window window, Test wanted)
+{
+    std::size_t frame = 0;
+    for (const Flow::Packet& packet : flow.packets) {
+        frame = packet.frame != 0 ? packet.frame : frame;
+        if (window.contains(packet.sent) && wanted(packet)) {
+            break;
+        }
+    }
+    return frame;
+}
+
+Finding judge_flows(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link, bool all)
+{
+    const Trace& trace = *scope.trace;
+    std::vector<std::string> destinations;
+    std::vector<std::string> results;
+    Finding finding{.outcome = Outcome::held, .frames = {scope.stimulus->number}};
+    bool idle = flows.empty();
+    for (const std::size_t position : flows) {
+        const Flow& flow = trace.flows.at(position);
+        const Traffic traffic = measure(flow, scope.window);
+        const std::size_t on_link = traffic.delivered.contains(link) ? traffic.delivered.at(link) : 0;
+        const bool as_expected = on_link == (all ? traffic.sent : 0);
+        finding.outcome = as_expected ? finding.outcome : Outcome::violated;
+        idle = idle || traffic.sent == 0;
+        finding.frames.push_back(frame_near(flow, scope.window, [&](const Flow::Packet& packet) {
+            return as_expected || (packet.link == link) != all;
+        }));
+        destinations.push_back(flow.destination);
+        results.push_back(fmt::format("to {}: {}", flow.destination, traffic.str(trace)));
+    }
+    finding.expected = fmt::format("{} probe to {} leaves the DUT on link '{}' {}", all ? "every" : "no",
+                                   fmt::join(destinations, " or "), trace.link_names.at(index_of(link)),
+                                   describe_window(scope, "for"));
+    finding.observed = fmt::format("{}", fmt::join(results, "; "));
+    if (trace.sessions.at(scope.stimulus->session).end < scope.window.end + trace.transit_limit) {
+        finding.outcome = Outcome::open;
+    } else if (idle) {
+        finding.outcome = Outcome::undecided;
+    }
+    // Traffic that does not come out proves nothing about a DUT that has stopped.
+    return all || finding.outcome != Outcome::held ? finding : if_alive(scope, finding);
+}
+
+} // namespace
+
+std::string Traffic::str(const Trace& trace) const
+{
+    std::string text = fmt::format("{} sent, {} lost", sent, lost);
+    if (lost > 0) {
+        text += fmt::format(", longest gap {:.0f} ms", 1000 * in_seconds(longest_gap));
+    }
+    for (const auto& [link, count] : delivered) {
+        text += fmt::format(", {} on link '{}'", count, trace.link_names.at(index_of(link)));
+    }
+    return text;
+}
+
+Traffic measure(const Flow& flow, Window window)
+{
+    Traffic traffic;
+    Time gap_began = never;
+    for (auto packet = std::ranges::lower_bound(flow.packets, window.begin, {}, &Flow::Packet::sent);
+         packet != flow.packets.end() && packet->sent <= window.end; ++packet) {
+        ++traffic.sent;
+        if (const std::optional<wire::LinkId> link = packet->link) {
+            ++traffic.delivered[*link];
+            gap_began = never;
+        } else {
+            ++traffic.lost;
+            gap_began = std::min(gap_began, packet->sent);
+            traffic.longest_gap = std::max(traffic.longest_gap, packet->sent + flow.interval - gap_began);
+        }
+    }
+    return traffic;
+}
+
+Finding forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link)
+{
+    return judge_flows(scope, flows, link, true);
+}
+
+Finding never_forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link)
+{
+    return judge_flows(scope, flows, link, false);
+}
+
+} // namespace gracecheck::judge

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "judge/query.hpp"
+
+/// What the forwarding probe reveals.
+namespace gracecheck::judge {
+
+/// The fate of the packets that one flow sent in a window.
+struct Traffic {
+    std::size_t sent = 0;
+    std::size_t lost = 0;
+    /// From the first packet of the longest run of lost ones to the next packet.
+    Duration longest_gap{};
+    std::map<wire::LinkId, std::size_t> delivered;
+
+    [[nodiscard]] std::string str(const Trace& trace) const;
+};
+
+Traffic measure(const Flow& flow, Window window);
+
+// `flows` are positions in the trace. A flow that sent nothing in the window makes the finding undecided.
+
+/// Every packet that the flows sent in the window comes out of the DUT on this link.
+Finding forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link);
+/// None of them does.
+Finding never_forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link);
+
+} // namespace gracecheck::judge

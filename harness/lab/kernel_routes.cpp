@@ -1,0 +1,53 @@
+#include "lab/kernel_routes.hpp"
+
+#include "lab/libnl.hpp"
+
+#include <net/if.h>
+#include <netlink/route/route.h>
+
+namespace gracecheck::lab {
+namespace {
+
+using namespace libnl;
+
+/// Worse than any route of the kernel's own.
+constexpr std::uint32_t priority = 2000;
+
+} // namespace
+
+KernelRoutes::KernelRoutes() : socket_(libnl::connect()) {}
+
+void KernelRoutes::replace_all(const std::map<wire::IpPrefix, NextHop>& routes)
+{
+    std::vector<Owned<nl_addr>> wanted;
+    for (const auto& [prefix, next_hop] : routes) {
+        const auto route = own(rtnl_route_alloc(), rtnl_route_put);
+        expect(rtnl_route_set_dst(route.get(), wanted.emplace_back(prefix_of(prefix)).get()),
+               "use a route's destination");
+        rtnl_route_set_protocol(route.get(), RTPROT_ISIS);
+        rtnl_route_set_priority(route.get(), priority);
+        auto hop = own(rtnl_route_nh_alloc(), rtnl_route_nh_free);
+        rtnl_route_nh_set_ifindex(hop.get(), static_cast<int>(if_nametoindex(next_hop.interface.c_str())));
+        rtnl_route_nh_set_gateway(
+            hop.get(), std::visit([](const auto& address) { return address_of(address); }, next_hop.address).get());
+        rtnl_route_add_nexthop(route.get(), hop.release());
+        expect(rtnl_route_add(socket_.get(), route.get(), NLM_F_REPLACE),
+               "install a route through " + next_hop.interface);
+    }
+
+    nl_cache* found = nullptr;
+    expect(rtnl_route_alloc_cache(socket_.get(), AF_UNSPEC, 0, &found), "list the routes");
+    const auto table = own(found, nl_cache_free);
+    for (nl_object* object = nl_cache_get_first(found); object != nullptr; object = nl_cache_get_next(object)) {
+        auto* route = static_cast<rtnl_route*>(nl_object_priv(object));
+        const auto same = [&](const Owned<nl_addr>& prefix) {
+            return nl_addr_cmp(prefix.get(), rtnl_route_get_dst(route)) == 0;
+        };
+        if (rtnl_route_get_protocol(route) == RTPROT_ISIS && rtnl_route_get_priority(route) == priority &&
+            std::ranges::none_of(wanted, same)) {
+            expect(rtnl_route_delete(socket_.get(), route, 0), "remove a route");
+        }
+    }
+}
+
+} // namespace gracecheck::lab

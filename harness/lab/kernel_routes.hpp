@@ -1,0 +1,30 @@
+#pragma once
+
+#include "wire/address.hpp"
+
+#include <map>
+#include <memory>
+
+struct nl_sock;
+
+namespace gracecheck::lab {
+
+/// The IS-IS routes in the kernel's main table, as a routing daemon keeps them.
+class KernelRoutes {
+public:
+    struct NextHop {
+        std::string interface;
+        wire::IpAddress address;
+    };
+
+    KernelRoutes();
+
+    /// Makes these the only ones, also in place of those that an earlier process left. A route that stays is never
+    /// absent.
+    void replace_all(const std::map<wire::IpPrefix, NextHop>& routes);
+
+private:
+    std::unique_ptr<nl_sock, void (*)(nl_sock*)> socket_;
+};
+
+} // namespace gracecheck::lab

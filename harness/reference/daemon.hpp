@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+namespace gracecheck::reference {
+
+/// Runs the reference router on the interfaces that its configuration names, with its routes in the kernel, until a
+/// signal ends it. The routes stay, and `restart` says that they are still there. SIGUSR1 plans a restart and SIGUSR2
+/// cancels the plan.
+[[noreturn]] void run_daemon(const std::string& configuration_path, bool restart);
+
+} // namespace gracecheck::reference

@@ -1,0 +1,173 @@
+// The reference router as a helper: RFC 8706 3.2.1 to 3.2.3, and section 4.2 of the draft.
+#include "reference/isis_router.hpp"
+
+namespace gracecheck::reference {
+
+using dut::Edition;
+
+void IsisRouter::on_restart_request(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu)
+{
+    const auto& received = std::get<Hello>(pdu.fixed);
+    const NodeId lan_id = adjacency.lan_id;
+    const bool was_up = adjacency.state == AdjacencyState::up;
+    adjacency.planned_restart = false;
+    if (!was_up || on("adjacency-kept")) {
+        accept_ordinary_hello(circuit, level, adjacency, pdu);
+        if (was_up && phase_ == Phase::running) {
+            set_state(circuit, level, adjacency, AdjacencyState::initializing);
+        }
+    } else {
+        const bool refreshes = is(Edition::draft_01) ? on("hold-time-never-refreshed")
+                                                     : (!adjacency.restart_mode && !on("hold-time-refreshed")) ||
+                                                           on("hold-time-refreshed-once");
+        if (refreshes) {
+            adjacency.expiry = after(Seconds(received.holding_time));
+        }
+        adjacency.restart_mode = true;
+        if (const auto option = first<ThreeWay>(pdu.tlvs); option && !on("ra-updates-three-way")) {
+            adjacency.circuit_id = option->circuit_id;
+        }
+        if (on("dis-unchanged")) {
+            adjacency.priority = 0;
+        }
+    }
+    adjacency.lan_id = received.lan && on("lan-id-ignored") ? received.lan->lan_id : lan_id;
+    if ((was_up || !on("ra-without-adjacency")) && !on_in_phase("answers-rr")) {
+        schedule_reply(circuit, level, adjacency, false,
+                       was_up && (!circuit.is_lan() || is_csnp_sender(circuit, level)));
+    }
+}
+
+void IsisRouter::on_other_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu,
+                                const Restart& restart)
+{
+    const bool was_up = adjacency.state == AdjacencyState::up;
+    const Time expiry = adjacency.expiry;
+    if (adjacency.restart_mode && was_up && on("restart-mode-has-no-effect")) {
+        adjacency.expiry = after(Seconds(std::get<Hello>(pdu.fixed).holding_time));
+        return;
+    }
+    accept_ordinary_hello(circuit, level, adjacency, pdu);
+    adjacency.restart_mode = adjacency.restart_mode && on("restart-mode-cleared");
+
+    const bool was_planned = std::exchange(adjacency.planned_restart, restart.pr && was_up && restart.remaining_time);
+    if (!adjacency.planned_restart) {
+        if (on("plan-cancelled")) {
+            adjacency.expiry = was_up ? std::max(adjacency.expiry, expiry) : adjacency.expiry;
+        }
+        return;
+    }
+    if (was_planned && !on("pr-refreshes-once")) {
+        adjacency.expiry = expiry;
+    } else if (!on("pr-sets-holding-time")) {
+        const Seconds asked(restart.remaining_time.value_or(0));
+        promised_[adjacency.id] = now() + asked;
+        if (!on("planned-state-maintained")) {
+            adjacency.expiry = after(on("pa-remaining-time") ? 2 * asked : asked);
+        }
+    }
+    if (!on("pa-sent")) {
+        schedule_reply(circuit, level, adjacency, true, false);
+    }
+}
+
+void IsisRouter::note_suppression(Adjacency& adjacency, bool was_up, const Restart& restart)
+{
+    // A starting router of RFC 8706 cannot set SA in the hello that carries its RA.
+    bool suppressed = restart.sa || (adjacency.suppressed && (restart.ra || on("unsuppress-adjacency")));
+    int& hellos = sa_hellos_[adjacency.id];
+    hellos = restart.sa ? hellos + 1 : 0;
+    if (on("suppress-adjacency") || (on("suppression-lasts") && hellos > 3) ||
+        (on("new-adjacency-suppressed") && !adjacency.suppressed && (!was_up || hellos > 1))) {
+        suppressed = false;
+    }
+    if (std::exchange(adjacency.suppressed, suppressed) != suppressed) {
+        ++changes_;
+    }
+}
+
+void IsisRouter::schedule_reply(const Circuit& circuit, Level level, const Adjacency& adjacency, bool to_plan,
+                                bool resynchronizes)
+{
+    if (!circuit.is_lan() && level != each_of(config_.levels).back()) {
+        return; // One hello has served both levels, and one answers it.
+    }
+    Time time = after(circuit.is_lan() && !on("no-ra-delay") ? 10ms + 1ms * static_cast<int>(random_() % 30) : 0ms);
+    if (!to_plan && on("immediate-ra")) {
+        time = circuit.next_hello;
+    }
+    if (resynchronizes && on("ra-before-lsps")) {
+        resynchronize_neighbor(circuits_.at(position(circuit)), level);
+        time = after(50ms);
+    }
+    replies_.emplace(time, Reply{position(circuit), level, adjacency.id, to_plan, resynchronizes});
+}
+
+void IsisRouter::send_reply(const Reply& reply)
+{
+    Circuit& circuit = circuits_.at(reply.circuit);
+    for (const auto& [mac, adjacency] : circuit.at(reply.level).adjacencies) {
+        if (adjacency.id != reply.to || !(reply.to_plan ? adjacency.planned_restart : adjacency.requesting)) {
+            continue;
+        }
+        const bool misleads = reply.to_plan && (on("pa-remaining-time") || on("planned-state-maintained"));
+        const Duration remaining = (misleads ? promised_[reply.to] : adjacency.expiry) - now() -
+                                   (!reply.to_plan && on("ra-remaining-time") ? 5s : 0s);
+        send_hello(
+            circuit, reply.level,
+            {.ra = !reply.to_plan,
+             .sa = own_flags().sa && !is(Edition::rfc8706),
+             .pa = reply.to_plan,
+             .remaining_time = seconds_field<std::uint16_t>(std::clamp<Duration>(remaining, 0s, 65535s)),
+             .neighbor = on(reply.to_plan ? "pa-names-restarter" : "ra-names-restarter") ? config_.id : reply.to});
+    }
+    if (reply.resynchronizes) {
+        resynchronize_neighbor(circuit, reply.level);
+    }
+}
+
+void IsisRouter::resynchronize_neighbor(Circuit& circuit, Level level)
+{
+    for (const Level each : circuit.is_lan() ? std::vector{level} : each_of(config_.levels)) {
+        CircuitLevel& state = circuit.at(each);
+        const Time next_csnp = state.next_csnp;
+        resynchronize(circuit, each);
+        if (on("complete-csnps")) {
+            state.next_csnp = next_csnp;
+        }
+        if (on("floods-all-lsps")) {
+            std::erase_if(state.srm, [&](const auto& flag) { return flag.first.node.system != config_.id; });
+        }
+    }
+}
+
+bool IsisRouter::is_csnp_sender(const Circuit& circuit, Level level) const
+{
+    return std::ranges::none_of(circuit.at(level).adjacencies, [&](const auto& entry) {
+        const auto& [mac, adjacency] = entry;
+        const bool candidate = (adjacency.capable && !adjacency.restart_mode) || on("csnp-sender-on-lan");
+        return adjacency.state == AdjacencyState::up && candidate &&
+               std::pair(adjacency.priority, mac) > std::pair(circuit.config.priority, circuit.config.port.mac);
+    });
+}
+
+/// 3.2.3 (a): a DIS that is about to restart cannot be relied on to pass an update around.
+void IsisRouter::on_lsp_update()
+{
+    if (std::exchange(lsps_seen_, lsps_installed_) == lsps_installed_) {
+        return;
+    }
+    for (Circuit& circuit : circuits_) {
+        for (CircuitLevel& state : circuit.levels) {
+            for (auto& [mac, adjacency] : state.adjacencies) {
+                const bool is_dis = circuit.is_lan() && state.lan_id.system == adjacency.id;
+                if (adjacency.planned_restart &&
+                    ((is_dis && !on("restarting-dis-dropped")) || on("drops-planned-on-change"))) {
+                    adjacency.expiry = after(1ms);
+                }
+            }
+        }
+    }
+}
+
+} // namespace gracecheck::reference

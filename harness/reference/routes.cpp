@@ -1,0 +1,148 @@
+// The reference router's decision process: RFC 1142 7.2, RFC 1195.
+#include "reference/isis_router.hpp"
+
+namespace gracecheck::reference {
+namespace {
+
+/// What the LSPs of one system or pseudonode say.
+struct Vertex {
+    bool overloaded = false;
+    std::vector<IsReach> neighbors;
+    std::vector<std::pair<wire::IpPrefix, std::uint32_t>> prefixes;
+
+    void add(const Tlvs& tlvs)
+    {
+        std::ranges::copy(is_neighbors(tlvs), std::back_inserter(neighbors));
+        for (const Ipv4Reach& reach : entries<Ipv4Reach>(tlvs)) {
+            prefixes.emplace_back(reach.prefix.network(), reach.metric);
+        }
+        for (const Ipv6Reach& reach : entries<Ipv6Reach>(tlvs)) {
+            prefixes.emplace_back(reach.prefix, reach.metric);
+        }
+    }
+};
+
+using Graph = std::map<NodeId, Vertex>;
+
+/// The two-way check of RFC 1142 7.2.8.2.
+bool links_back(const Graph& graph, NodeId from, NodeId to)
+{
+    const auto found = graph.find(from);
+    return found != graph.end() && std::ranges::count(found->second.neighbors, to, &IsReach::id) > 0;
+}
+
+struct Path {
+    NodeId to;
+    wire::LinkId link{};
+    wire::MacAddress mac;
+    std::optional<wire::Ipv4Address> ipv4;
+    std::optional<wire::Ipv6Address> ipv6;
+
+    [[nodiscard]] std::optional<Route> route_for(const wire::IpPrefix& prefix) const
+    {
+        if (std::holds_alternative<wire::Ipv4Prefix>(prefix)) {
+            return ipv4 ? std::optional(Route{link, mac, *ipv4}) : std::nullopt;
+        }
+        return ipv6 ? std::optional(Route{link, mac, *ipv6}) : std::nullopt;
+    }
+};
+
+} // namespace
+
+/// What it has learned at level 1, it advertises at level 2.
+std::vector<wire::IpPrefix> IsisRouter::prefixes_at(Level level) const
+{
+    std::vector<wire::IpPrefix> prefixes = prefixes_;
+    if (level == Level::two && !(began_as_ == Phase::restarting && on("inter-level-information"))) {
+        std::ranges::transform(level_1_routes_, std::back_inserter(prefixes),
+                               [](const auto& route) { return route.first; });
+    }
+    return prefixes;
+}
+
+Routes IsisRouter::shortest_paths(Level level) const
+{
+    Graph graph;
+    for (const auto& [id, stored] : database(level)) {
+        // Without its LSP number zero, a system's other LSPs do not count.
+        if (!stored.is_purge() && (id.number == 0 || graph.contains(id.node))) {
+            graph[id.node].overloaded |=
+                id.number == 0 && id.node.pseudonode == 0 && (stored.fixed().flags & Lsp::overload) != 0;
+            graph[id.node].add(stored.pdu.tlvs);
+        }
+    }
+
+    std::multimap<std::uint64_t, Path> tentative;
+    std::set<NodeId> reached{{config_.id}};
+    for (const Circuit& circuit : circuits_) {
+        const NodeId local = circuit.is_lan() ? circuit.at(level).lan_id : NodeId{config_.id};
+        reached.insert(local);
+        for (const auto& [mac, adjacency] : circuit.at(level).adjacencies) {
+            if (adjacency.state == AdjacencyState::up && (!adjacency.suppressed || on("spf-excludes-suppressed")) &&
+                links_back(graph, {adjacency.id}, local)) {
+                tentative.emplace(circuit.config.metric,
+                                  Path{{adjacency.id}, circuit.config.port.link, mac, adjacency.ipv4, adjacency.ipv6});
+            }
+        }
+    }
+
+    Routes routes;
+    std::map<wire::IpPrefix, std::uint64_t> costs;
+    while (!tentative.empty()) {
+        const auto [cost, path] = *tentative.begin();
+        tentative.erase(tentative.begin());
+        if (!reached.insert(path.to).second) {
+            continue;
+        }
+        const Vertex& vertex = graph.at(path.to);
+        for (const auto& [prefix, metric] : vertex.prefixes) {
+            const std::optional<Route> route = path.route_for(prefix);
+            if (route && !(vertex.overloaded && on("own-prefixes-reachable")) &&
+                (!costs.contains(prefix) || cost + metric < costs[prefix])) {
+                costs[prefix] = cost + metric;
+                routes[prefix] = *route;
+            }
+        }
+        const bool came_back = times_up_.contains(path.to.system) && times_up_.at(path.to.system) > 1;
+        if (vertex.overloaded && !on("no-transit") && !on("no-transit-through-overloaded") &&
+            !(came_back && on("no-black-hole"))) {
+            continue;
+        }
+        for (const IsReach& neighbor : vertex.neighbors) {
+            if (links_back(graph, neighbor.id, path.to)) {
+                tentative.emplace(cost + neighbor.metric, path)->second.to = neighbor.id;
+            }
+        }
+    }
+    for (const Circuit& circuit : circuits_) {
+        routes.erase(circuit.config.port.address.network());
+    }
+    return routes;
+}
+
+bool IsisRouter::updates_forwarding() const
+{
+    if (phase_ == Phase::restarting) {
+        return t3_expired_ != never ? !on("t3-expiry-forwarding") : on("forwarding-unchanged");
+    }
+    return phase_ == Phase::starting ? !on("routes-as-normal")
+                                     : !(began_as_ == Phase::restarting && on("all-spf-done"));
+}
+
+void IsisRouter::update_routes()
+{
+    const auto state = std::pair(changes_, updates_forwarding());
+    if (std::exchange(routed_for_, state) == state) {
+        return;
+    }
+    Routes routes = shortest_paths(Level::one);
+    if (std::exchange(level_1_routes_, routes) != routes) {
+        after(1ms); // For the level 2 LSP to follow.
+    }
+    routes.merge(shortest_paths(Level::two)); // Level 1 has precedence.
+    if (updates_forwarding() && installed_ != routes) {
+        new_routes_ = installed_ = routes;
+    }
+}
+
+} // namespace gracecheck::reference

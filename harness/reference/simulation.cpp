@@ -1,0 +1,105 @@
+#include "reference/simulation.hpp"
+
+#include "dut/configuration.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::reference {
+namespace {
+
+using Phase = IsisRouter::Phase;
+
+constexpr Duration boot_time = 500ms;
+
+} // namespace
+
+void Simulation::start(const dut::Setup& setup)
+{
+    const dut::File& file = profile_.files.front();
+    const std::string text = dut::render(file.text_template, setup, profile_.timers);
+    configurations_.push_back({{file.path, text}});
+    settings_ = parse_settings(text);
+    note("starting afresh");
+    shut_down(Phase::starting);
+}
+
+void Simulation::begin(std::string_view action)
+{
+    note(action);
+    if (action == "restart" || action == "reboot") {
+        shut_down(action == "restart" ? Phase::restarting : Phase::starting);
+    } else if (router_) {
+        router_->plan_restart(action == "prepare_restart");
+        touched_ = true;
+    }
+}
+
+dut::Device::Status Simulation::poll()
+{
+    status_.busy = boot_at_ != never;
+    return status_;
+}
+
+std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker::Transmission>& frames)
+{
+    if (now_ >= boot_at_) {
+        boot_at_ = never;
+        status_.last_launch = now_;
+        router_ = std::make_unique<IsisRouter>(settings_);
+        router_->advance(now_);
+        router_->begin(next_phase_);
+        touched_ = true;
+    }
+    std::vector<speaker::Transmission> output;
+    try {
+        for (const auto& [link, frame] : frames) {
+            if (const auto* probe = frame.as<wire::Probe>()) {
+                if (auto forwarded = forward(*probe)) {
+                    output.push_back(std::move(*forwarded));
+                }
+            } else if (router_) {
+                router_->receive(link, frame, now_);
+            }
+        }
+        if (router_) {
+            std::ranges::move(std::exchange(touched_, false) ? router_->advance(now_) : router_->advance_if_due(now_),
+                              std::back_inserter(output));
+            if (std::optional<Routes> routes = router_->take_routes()) {
+                routes_ = std::move(*routes);
+                note(fmt::format("{} routes installed", routes_.size()));
+            }
+        }
+    } catch (const std::runtime_error& crash) {
+        status_.death = fmt::format("the router crashed: {}", crash.what());
+        router_.reset();
+    }
+    return output;
+}
+
+void Simulation::shut_down(Phase next)
+{
+    router_.reset();
+    next_phase_ = next;
+    boot_at_ = now_ + boot_time;
+}
+
+std::optional<speaker::Transmission> Simulation::forward(wire::Probe probe) const
+{
+    const Route* best = nullptr;
+    // Of the prefixes that contain one address, the longer comes later.
+    for (const auto& [prefix, route] : routes_) {
+        best = contains(prefix, probe.destination) ? &route : best;
+    }
+    if (best == nullptr || --probe.hop_limit == 0) {
+        return std::nullopt;
+    }
+    return speaker::Transmission{best->link,
+                                 {best->mac, settings_.isis.circuits.at(index_of(best->link)).port.mac, probe}};
+}
+
+void Simulation::note(std::string_view event)
+{
+    write_log(now_, "sim", event);
+}
+
+} // namespace gracecheck::reference

@@ -1,0 +1,232 @@
+#include "runner/selftest.hpp"
+
+#include "judge/monitor.hpp"
+#include "reference/simulation.hpp"
+#include "report/report.hpp"
+
+#include <fmt/format.h>
+
+#include <atomic>
+#include <future>
+#include <ostream>
+#include <thread>
+
+namespace gracecheck::runner {
+namespace {
+
+using judge::Verdict;
+using script::Case;
+using Names = std::vector<std::string>;
+
+/// One case against the router with some switches.
+struct Trial {
+    const Case* test;
+    const dut::Profile* profile;
+    std::string requirement; ///< The one that the router breaks, if any.
+    judge::Judgement judgement;
+
+    [[nodiscard]] bool caught() const
+    {
+        return std::ranges::any_of(judgement.checks, [&](const judge::Check& check) {
+            return check.requirement.id == requirement &&
+                   (check.verdict == Verdict::fail || check.verdict == Verdict::warn);
+        });
+    }
+};
+
+std::string fault_of(const std::string& requirement)
+{
+    return requirement.substr(requirement.rfind('/') + 1);
+}
+
+class Selftest {
+public:
+    Selftest(const std::vector<const Case*>& cases, const judge::Catalogue& catalogue, std::ostream& out)
+        : catalogue_(catalogue), out_(out)
+    {
+        std::ranges::copy_if(cases, std::back_inserter(cases_),
+                             [&](const Case* test) { return profile({}).protocols.contains(test->protocol()); });
+        if (cases_.size() < cases.size()) {
+            out_ << fmt::format("{} cases are left out: the reference router does not speak their protocol.\n",
+                                cases.size() - cases_.size());
+        }
+    }
+
+    int run(bool all_cases)
+    {
+        if (cases_.empty()) {
+            return report::exit_status::trouble;
+        }
+        try_legal_routers();
+        try_faulty_routers(all_cases);
+        out_ << (problems_ == 0 ? "The selftest holds.\n"
+                                : fmt::format("The selftest found {} problems.\n", problems_));
+        return problems_ == 0 ? report::exit_status::ok : report::exit_status::failed;
+    }
+
+private:
+    const dut::Profile& profile(const Names& switches)
+    {
+        const auto [entry, is_new] = profiles_.try_emplace(switches);
+        if (is_new) {
+            entry->second = reference::Switches(switches).profile();
+        }
+        return entry->second;
+    }
+
+    void problem(const std::string& text)
+    {
+        ++problems_;
+        out_ << "PROBLEM " << text << '\n';
+    }
+
+    void play(std::vector<Trial>& trials) const
+    {
+        std::atomic<std::size_t> next = 0;
+        std::vector<std::future<void>> workers(std::max(std::thread::hardware_concurrency(), 1U));
+        for (std::future<void>& worker : workers) {
+            worker = std::async(std::launch::async, [&] {
+                for (std::size_t i = next++; i < trials.size(); i = next++) {
+                    Trial& trial = trials[i];
+                    reference::Simulation simulation(*trial.profile);
+                    script::Lab lab(simulation, simulation, *trial.profile, trial.test->protocol(), catalogue_);
+                    trial.judgement = script::play(*trial.test, lab, catalogue_);
+                }
+            });
+        }
+        std::ranges::for_each(workers, [](std::future<void>& worker) { worker.get(); });
+    }
+
+    void try_legal_routers()
+    {
+        std::vector<Names> routers;
+        for (const std::string_view edition : reference::editions()) {
+            routers.push_back({std::string(edition)});
+        }
+        for (const reference::Variation& variation : reference::variations()) {
+            routers.push_back(
+                {std::string(variation.name),
+                 std::string(variation.edition.empty() ? reference::editions().front() : variation.edition)});
+        }
+        std::vector<Trial> trials;
+        for (const Case* test : cases_) {
+            for (const Names& switches : routers) {
+                if (!test->unsupported_by(profile(switches))) {
+                    trials.push_back({test, &profile(switches)});
+                }
+            }
+        }
+        play(trials);
+        std::size_t passed = 0;
+        for (const Trial& trial : trials) {
+            if (trial.judgement.verdict == Verdict::pass) {
+                ++passed;
+            } else {
+                problem(fmt::format("{} is {} on the legal router {}: {}", trial.test->id,
+                                    name_of(trial.judgement.verdict), trial.profile->name, trial.judgement.reason));
+            }
+        }
+        out_ << fmt::format("Legal routers: {} of {} runs pass ({} editions, {} variations).\n", passed, trials.size(),
+                            reference::editions().size(), reference::variations().size())
+             << std::flush;
+    }
+
+    /// Each fault of a case's requirements, in the newest edition that the case applies to.
+    void add_faulty_trials(const Case& test, std::vector<Trial>& trials, std::set<std::string>& faultless)
+    {
+        const std::vector<std::string_view> editions = reference::editions();
+        const auto edition = std::ranges::find_if(
+            editions, [&](std::string_view name) { return !test.unsupported_by(profile({std::string(name)})); });
+        if (edition == editions.end()) {
+            problem(test.id + " applies to no edition of the reference router");
+            return;
+        }
+        for (const std::string& requirement : test.requirements) {
+            // Every case has this requirement, and a crash is no proof that one tests anything else.
+            const bool incidental =
+                requirement == judge::survival_requirement && test.id.find("/malformed/") == std::string::npos;
+            if (incidental || catalogue_.at(requirement).level == judge::Level::may) {
+                continue;
+            }
+            if (std::ranges::count(reference::faults(), fault_of(requirement), &reference::Fault::name) == 0) {
+                faultless.insert(requirement);
+            } else {
+                trials.push_back({&test, &profile({std::string(*edition), fault_of(requirement)}), requirement});
+            }
+        }
+    }
+
+    void try_faulty_routers(bool all_cases)
+    {
+        std::vector<Trial> trials;
+        std::set<std::string> faultless;
+        for (const Case* test : cases_) {
+            add_faulty_trials(*test, trials, faultless);
+        }
+        play(trials);
+
+        std::map<std::string, int> catches;
+        std::set<const Case*> catchers;
+        for (const Trial& trial : trials) {
+            catches[fault_of(trial.requirement)] += trial.caught() ? 1 : 0;
+            if (trial.caught() && trial.requirement != judge::survival_requirement) {
+                catchers.insert(trial.test);
+            }
+        }
+        std::ranges::for_each(faultless,
+                              [&](const std::string& requirement) { problem(requirement + " has no fault"); });
+        std::size_t expected = 0;
+        std::size_t caught = 0;
+        for (const reference::Fault& fault : reference::faults()) {
+            if (!all_cases && !catches.contains(fault.name)) {
+                continue;
+            }
+            ++expected;
+            if (const int count = catches[fault.name]; count > 0) {
+                ++caught;
+                out_ << fmt::format("caught  {:<36} by {} {}\n", fault.name, count, count == 1 ? "case" : "cases");
+            } else {
+                problem(fmt::format("no check of its requirement catches the fault {}: the router {}", fault.name,
+                                    fault.description));
+            }
+        }
+        for (const Case* test : cases_) {
+            if (!catchers.contains(test)) {
+                problem(test->id + " catches no fault");
+            }
+        }
+        out_ << fmt::format(
+            "Faults: {} of {} are caught by a check of their own requirement.\nCases: {} of {} catch a fault.\n",
+            caught, expected, catchers.size(), cases_.size());
+    }
+
+    const judge::Catalogue& catalogue_;
+    std::ostream& out_;
+    std::vector<const Case*> cases_;
+    std::map<Names, dut::Profile> profiles_;
+    int problems_ = 0;
+};
+
+} // namespace
+
+int selftest(const std::vector<const Case*>& cases, bool all_cases, const judge::Catalogue& catalogue,
+             std::ostream& out)
+{
+    return Selftest(cases, catalogue, out).run(all_cases);
+}
+
+std::string describe_switches()
+{
+    std::string text =
+        fmt::format("Editions\n  {}\n\nLegal variations: the router\n", fmt::join(reference::editions(), ", "));
+    for (const reference::Variation& variation : reference::variations()) {
+        text += fmt::format("  {:<36} {}\n", variation.name, variation.description);
+    }
+    text += "\nFaults, each named for the requirement that it breaks: the router\n";
+    for (const reference::Fault& fault : reference::faults()) {
+        text += fmt::format("  {:<36} {}\n", fault.name, fault.description);
+    }
+    return text;
+}
+
+} // namespace gracecheck::runner

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "script/case.hpp"
+
+#include <iosfwd>
+
+namespace gracecheck::runner {
+
+/// Tests the cases against the reference router in virtual time, and returns the exit status. It holds if:
+/// - every case passes in each edition that it applies to, and under each legal variation;
+/// - every requirement that a case checks has a fault, which a check of that very requirement catches;
+/// - every case catches a fault.
+/// Cases of a protocol that the reference router does not speak are counted and left out.
+int selftest(const std::vector<const script::Case*>& cases, bool all_cases, const judge::Catalogue& catalogue,
+             std::ostream& out);
+
+/// The reference router's editions, variations and faults.
+std::string describe_switches();
+
+} // namespace gracecheck::runner

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "speaker/isis/router.hpp"
+
+namespace gracecheck::speaker::isis {
+
+/// How a peer answers a restarting or starting neighbour. The defaults are those of a correct helper.
+struct Help {
+    bool capable = true; ///< If not, it neither sends nor reads the Restart TLV.
+    bool acknowledges = true;
+    std::optional<Seconds> remaining_time; ///< What its RA says, in place of the neighbour's holding time.
+    std::optional<SystemId> addressee;     ///< Whom its RA names, in place of the neighbour.
+    bool names_addressee = true;
+    bool echoes_circuit_id = true;     ///< If not, its three-way option has a wrong one for the neighbour.
+    Levels csnp_levels = Levels::both; ///< It sends CSNPs of any kind at these levels only.
+    bool completes_csnps = true;       ///< If not, its CSNPs stop short of the last LSP ID.
+    std::set<LspId> withheld;          ///< LSPs that it lists but does not send.
+};
+
+/// The tester's IS-IS router: a Router whose part in restart signaling a case directs.
+class Peer : public Router {
+public:
+    using Router::Router;
+
+    Help help;
+    /// The Restart TLV of its regular hellos.
+    Restart signal;
+
+    /// While set, no adjacency times out.
+    void keep_adjacencies(bool keep) { keeps_adjacencies_ = keep; }
+    /// Neither sends nor hears, but forgets nothing: as though it restarted and lost no state.
+    void pause() { paused_ = true; }
+    void resume();
+
+    /// Its present hello with another Restart TLV, for a case to alter and pass to `frame`.
+    [[nodiscard]] Pdu hello_with(Level level, const Restart& restart) const;
+    /// A PDU, padded and authenticated, in a frame from this router.
+    [[nodiscard]] Transmission frame(Level level, Pdu pdu) const
+    {
+        return framed(circuits_.front(), level, std::move(pdu));
+    }
+
+    /// Sends its regular hellos now.
+    void greet();
+    /// Sends an RA to each neighbour now, as `help` describes it.
+    void acknowledge();
+    /// Sends a set of CSNPs and then every LSP now, as far as `help` allows.
+    void synchronize();
+
+private:
+    void on_frame(std::size_t port, const wire::Frame& frame) override;
+    void on_tick() override;
+    void accept_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu) override;
+    [[nodiscard]] Pdu hello(const Circuit& circuit, Level level) const override;
+    [[nodiscard]] ThreeWay three_way(const Circuit& circuit) const override;
+    void send(const Circuit& circuit, Level level, Pdu pdu) override;
+    void acknowledge(const Circuit& circuit, Level level, const Adjacency& adjacency, bool plan);
+
+    bool keeps_adjacencies_ = false;
+    bool paused_ = false;
+};
+
+} // namespace gracecheck::speaker::isis

@@ -1,0 +1,150 @@
+// RFC 8706 3.2.1 (c) and 3.3.1: what a helper sends after its RA, and what becomes of the DIS.
+#include "testcases/isis/helping.hpp"
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+constexpr const char* complete_csnps = "rfc8706/3.2.1/complete-csnps";
+constexpr const char* floods_all = "rfc8706/3.2.1/floods-all-lsps";
+constexpr const char* ra_first = "rfc8706/3.2.1/ra-before-lsps";
+constexpr const char* sender = "rfc8706/3.2.1/csnp-sender-on-lan";
+constexpr const char* dis_unchanged = "rfc8706/3.2.1/dis-unchanged";
+constexpr const char* lan_id_ignored = "rfc8706/3.3.1/lan-id-ignored";
+
+/// The neighbour asks for nothing after its RR, so whatever the DUT sends, it sends of its own accord.
+void expect_database(Helping& scene, const char* for_csnps, const char* for_lsps, const Record& request,
+                     const std::vector<LspId>& ids)
+{
+    const Duration window = scene.timing().transmission + 2 * Timing::pacing * ids.size() / Timing::many;
+    for (const Level level : scene.levels()) {
+        scene.lab()
+            .check(for_csnps, request)
+            .within(window)
+            .reaches(has_sent_complete_csnps({test_link, level}, request.time, ids));
+        scene.lab().check(for_lsps, request).within(window).reaches(has_flooded({test_link, level}, request.time, ids));
+    }
+}
+
+CASES
+{
+    for (const bool large : {false, true}) {
+        add_cases(large ? "isis/helper/large-database" : "isis/helper/database",
+                  large ? "An RR is answered with a set of several CSNPs, and every LSP"
+                        : "An RR is answered with CSNPs and every LSP",
+                  at_all_levels(), needs("helper"), covers(immediate_ra, complete_csnps, floods_all),
+                  [=](Lab& lab, const Network& network) {
+                      Helping scene(lab, network);
+                      std::vector<LspId> ids = large ? scene.fill_dut() : std::vector<LspId>();
+                      ids.insert(ids.end(), {{{dut_id}}, {{neighbor_id}}, {{witness_id}}});
+                      scene.settle();
+                      scene.go_silent();
+                      const Record& request = scene.request();
+                      if (scene.expect_ra(request) != nullptr) {
+                          expect_database(scene, complete_csnps, floods_all, request, ids);
+                      }
+                  });
+    }
+}
+
+CASE("isis/helper/acknowledgment-first", "The RA goes out ahead of the LSPs and CSNPs", at_some_levels(),
+     needs("helper"), covers(immediate_ra, ra_first))
+{
+    Helping scene(lab, variant);
+    const Circuit circuit = scene.circuits().front();
+    // Just after a regular CSNP, if it sends any, so that the next one is not mistaken for an answer.
+    lab.await_dut(any_csnp(circuit), lab.trace().records.back(), lab.timers().csnp_interval + scene.timing().tolerance);
+    scene.go_silent();
+    const Record& request = scene.request();
+    if (const Record* answer = scene.expect_ra(request)) {
+        const judge::Pattern csnp = any_csnp(circuit);
+        const judge::Pattern flooded = lsp(circuit, {{witness_id}});
+        const Record& first = lab.require_dut(
+            {"a CSNP or an LSP", [&](const Record& each) { return csnp.matches(each) || flooded.matches(each); }},
+            request, scene.timing().transmission);
+        const bool in_order = answer->number < first.number;
+        lab.check(ra_first, request)
+            .finds(first, "the RA precedes the first CSNP or LSP",
+                   {in_order, std::string(in_order ? "that followed" : "that preceded") + " the RA of frame " +
+                                  std::to_string(answer->number)});
+    }
+}
+
+/// The DIS restarts, with a third router on the LAN that does not outrank the DUT as the sender of CSNPs.
+CASES
+{
+    const auto dut_sends = [](const std::string& name, const std::string& what, const Needs& more,
+                              const std::function<void(Helping&)>& add_third) {
+        add_cases("isis/helper/csnp-sender-" + name,
+                  "The DUT resynchronizes a restarting DIS when a third router " + what,
+                  at_some_levels({Role::not_dis}), needs("helper") + more, covers(immediate_ra, sender),
+                  [=](Lab& lab, const Network& network) {
+                      Helping scene(lab, network);
+                      add_third(scene);
+                      scene.go_silent();
+                      const Record& request = scene.request();
+                      if (scene.expect_ra(request) != nullptr) {
+                          expect_database(scene, sender, sender, request, {{{witness_id}}});
+                      }
+                  });
+    };
+    dut_sends("by-priority", "has a lower priority", {}, [](Helping& scene) { scene.add_third(dut_priority - 1); });
+    dut_sends("by-address", "has the same priority and a lower MAC address", {},
+              [](Helping& scene) { scene.add_third(dut_priority, true, mac_on(test_link, 0)); });
+    dut_sends("beside-incapable", "has a higher priority but sends no Restart TLV", {},
+              [](Helping& scene) { scene.add_third(dut_priority + 1, false); });
+    dut_sends("beside-restarting", "has a higher priority but is in restart mode", since_rfc3847(), [](Helping& scene) {
+        Peer& third = scene.add_third(dut_priority + 1);
+        third.pause();
+        scene.request(third);
+        scene.lab().run_for(scene.timing().transmission); // For the answers to that request to pass.
+    });
+}
+
+CASE("isis/helper/csnp-sender-outranked", "A helper that a third router outranks still acknowledges",
+     at_some_levels({Role::not_dis}), needs("helper"), covers(immediate_ra, sender))
+{
+    Helping scene(lab, variant);
+    scene.add_third(dut_priority + 1);
+    scene.go_silent();
+    scene.await_dut_hello();
+    const Record& request = scene.request();
+    if (scene.expect_ra(request) != nullptr) {
+        // The RFC says who has to send, but does not forbid the others to.
+        const Record* csnp = lab.await_dut(any_csnp(scene.circuits().front()), request, scene.timing().transmission);
+        lab.observe(sender,
+                    csnp != nullptr ? "the DUT sent CSNPs all the same" : "the DUT left the CSNPs to the third router",
+                    {request.number});
+    }
+}
+
+CASES
+{
+    for (const bool other_id : {false, true}) {
+        const char* requirement = other_id ? lan_id_ignored : dis_unchanged;
+        add_cases(other_id ? "isis/helper/lan-id-ignored" : "isis/helper/dis-unchanged",
+                  other_id ? "The LAN ID in a restarting DIS's RR is ignored" : "A restarting DIS stays DIS",
+                  at_all_levels({Role::not_dis}), needs("helper") + (other_id ? since_rfc3847() : Needs{}),
+                  covers(immediate_ra, requirement), [=](Lab& lab, const Network& network) {
+                      Helping scene(lab, network);
+                      const NodeId before = scene.lan_id(scene.levels().front());
+                      scene.go_silent();
+                      const Record& request = scene.send(scene.neighbor(), {.rr = true}, [&](Pdu& pdu) {
+                          Helping::forgetting(ThreeWayState::down)(pdu);
+                          if (auto& lan = std::get<wire::isis::Hello>(pdu.fixed).lan; lan && other_id) {
+                              lan->lan_id.pseudonode = 99;
+                          }
+                      });
+                      if (scene.expect_ra(request) == nullptr) {
+                          return;
+                      }
+                      for (const Circuit& circuit : scene.circuits()) {
+                          lab.check(requirement, request)
+                              .within(scene.timing().next_hello + scene.timing().reaction)
+                              .keeps(both(has_lan_id(circuit, before), scene.advertised(circuit.level)));
+                      }
+                  });
+    }
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

@@ -1,0 +1,142 @@
+// RFC 8706 3.2.3: the helper's side of PR and PA.
+#include "testcases/isis/helping.hpp"
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+constexpr const char* pa_sent = "rfc8706/4.1/pa-sent";
+constexpr const char* sets_holding_time = "rfc8706/3.2.3/pr-sets-holding-time";
+constexpr const char* refreshes_once = "rfc8706/3.2.3/pr-refreshes-once";
+constexpr const char* remaining_time = "rfc8706/3.2.3/pa-remaining-time";
+constexpr const char* names_restarter = "rfc8706/3.2.3/pa-names-restarter";
+constexpr const char* cancelled = "rfc8706/4.1/plan-cancelled";
+constexpr const char* maintained = "rfc8706/3.2.3/planned-state-maintained";
+constexpr const char* dis_dropped = "rfc8706/3.2.3/restarting-dis-dropped";
+constexpr const char* may_drop = "rfc8706/3.2.3/drop-on-topology-change";
+constexpr const char* may_suspend = "rfc8706/3.2.3/flooding-suspended";
+
+Needs planning()
+{
+    return needs("helper") + only_rfc8706();
+}
+
+/// The neighbour announces a restart that will take twice its holding time.
+struct Plan {
+    explicit Plan(Helping& scene) : asked(2 * scene.holding_time())
+    {
+        scene.await_dut_hello();
+        scene.neighbor().signal = {.pr = true, .remaining_time = seconds_field<std::uint16_t>(asked)};
+        request = &scene.greet();
+        answer = scene.expect_answer(pa_sent, *request, {.pr = false, .pa = true});
+    }
+
+    /// When the DUT has said that the adjacency will expire.
+    [[nodiscard]] Time promised() const
+    {
+        return answer->time + Seconds(restart_of(*answer).value_or(Restart{}).remaining_time.value_or(0));
+    }
+
+    Seconds asked;
+    const Record* request = nullptr;
+    const Record* answer = nullptr; ///< None if the check for it failed.
+};
+
+CASE("isis/helper/planned-restart", "After a PR the adjacency outlasts its usual holding time, until the RR comes",
+     at_all_levels(), planning(), covers(pa_sent, sets_holding_time, names_restarter, maintained, immediate_ra))
+{
+    Helping scene(lab, variant);
+    const Plan plan(scene);
+    if (plan.answer == nullptr) {
+        return;
+    }
+    scene.neighbor().pause();
+    scene.expect_addressee(names_restarter, *plan.request, *plan.answer);
+    if (scene.expect_remaining_time(sets_holding_time, *plan.request, *plan.answer, plan.request->time + plan.asked) &&
+        scene.expect_kept(maintained, *plan.request, plan.request->time + scene.holding_time() * 3 / 2)) {
+        scene.expect_ra(scene.request());
+    }
+}
+
+CASE("isis/helper/planned-restart-expires", "The adjacency ends when the PA says that it will", at_some_levels(),
+     planning(), covers(pa_sent, maintained, remaining_time))
+{
+    Helping scene(lab, variant);
+    const Plan plan(scene);
+    scene.neighbor().pause();
+    if (plan.answer != nullptr && scene.expect_kept(maintained, *plan.request, plan.promised())) {
+        scene.expect_gone(remaining_time, *plan.request, plan.promised());
+    }
+}
+
+CASE("isis/helper/repeated-plan-keeps-deadline", "Only the first PR refreshes the holding time", at_some_levels(),
+     planning(), covers(pa_sent, refreshes_once))
+{
+    Helping scene(lab, variant);
+    const Plan plan(scene);
+    if (plan.answer == nullptr) {
+        return;
+    }
+    lab.run_until(plan.request->time + (plan.promised() - plan.request->time) / 2);
+    const Record& later = scene.greet();
+    scene.neighbor().pause();
+    const Record* answer = scene.expect_answer(pa_sent, later, {.pa = true});
+    if (answer != nullptr && scene.expect_remaining_time(refreshes_once, later, *answer, plan.promised())) {
+        scene.expect_gone(refreshes_once, later, plan.promised());
+    }
+}
+
+CASE("isis/helper/plan-cancelled", "When PR is cleared, the usual holding time applies again", at_some_levels(),
+     planning(), covers(pa_sent, cancelled))
+{
+    Helping scene(lab, variant);
+    if (const Plan plan(scene); plan.answer == nullptr) {
+        return;
+    }
+    scene.neighbor().signal = {};
+    const Record& hello = scene.go_silent();
+    // The RFC's "locally configured value" may be the DUT's own holding time or the one in the hello.
+    const Time shorter = hello.time + std::min(scene.holding_time(), lab.timers().dead_interval);
+    const Time longer = hello.time + std::max(scene.holding_time(), lab.timers().dead_interval);
+    if (scene.expect_kept(cancelled, hello, shorter)) {
+        scene.expect_gone(cancelled, hello, longer);
+    }
+}
+
+CASE("isis/helper/planned-dis-and-update", "A new LSP ends the adjacency with a DIS that is about to restart",
+     at_some_levels({Role::not_dis}), planning(), covers(pa_sent, maintained, dis_dropped))
+{
+    Helping scene(lab, variant);
+    const Plan plan(scene);
+    scene.neighbor().pause();
+    if (plan.answer == nullptr || !scene.expect_kept(maintained, *plan.request, lab.now() + scene.timing().reaction)) {
+        return;
+    }
+    const Level level = scene.levels().front();
+    const Record& update = scene.flood(scene.witness(), level, system_id(1, 1));
+    lab.check(dis_dropped, update)
+        .within(scene.timing().next_hello + scene.timing().reaction)
+        .reaches(!scene.up(level));
+}
+
+CASE("isis/helper/planned-restart-and-update",
+     "A helper is free in what it does about a new LSP during a planned restart",
+     at_some_levels({Role::point_to_point}), planning(), covers(pa_sent, may_drop, may_suspend))
+{
+    Helping scene(lab, variant);
+    if (const Plan plan(scene); plan.answer == nullptr) {
+        return;
+    }
+    scene.neighbor().pause();
+    const Level level = scene.levels().front();
+    const Record& update = scene.flood(scene.witness(), level, system_id(1, 1));
+    lab.run_for(scene.timing().next_hello + scene.timing().reaction);
+    const bool flooded = lab.await_dut(lsp({test_link, level}, {{system_id(1, 1)}}), update, 0s) != nullptr;
+    lab.observe(may_drop, lab.holds(scene.up(level)) ? "the DUT kept the adjacency" : "the DUT ended the adjacency",
+                {update.number});
+    lab.observe(may_suspend,
+                flooded ? "the DUT flooded the LSP to the neighbour" : "the DUT did not flood the LSP to the neighbour",
+                {update.number});
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

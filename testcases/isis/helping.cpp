@@ -1,0 +1,151 @@
+#include "testcases/isis/helping.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+Options for_helper(const Lab& lab, Options options)
+{
+    options.capable = true;
+    options.holding_time = Timing(lab.timers(), lab.tolerance()).long_holding_time;
+    return options;
+}
+
+} // namespace
+
+Helping::Helping(Lab& lab, const Network& network, Options options)
+    : Scene(lab, network, for_helper(lab, std::move(options)))
+{
+    converge();
+    settle();
+}
+
+Peer& Helping::add_third(std::uint8_t priority, bool capable, std::optional<wire::MacAddress> mac)
+{
+    speaker::Port its_port = port(test_link, third_host);
+    its_port.mac = mac.value_or(its_port.mac);
+    Peer& third = add_router(third_id, its_port, priority);
+    third.help.capable = capable;
+    third.start();
+    lab().require(
+        "the third router is adjacent to the DUT and holds the witness's LSP",
+        [&] {
+            return std::ranges::all_of(levels(), [&](Level level) {
+                return third.state_of(dut_id, level) == AdjacencyState::up &&
+                       third.find(level, {{witness_id}}) != nullptr;
+            });
+        },
+        timing().election + timing().synchronization);
+    lab().run_for(timing().election);
+    settle();
+    return third;
+}
+
+const Record& Helping::go_silent()
+{
+    const Record& last = greet();
+    neighbor().pause();
+    return last;
+}
+
+void Helping::await_dut_hello()
+{
+    lab().require_dut(any_hello(circuits().back()), lab().trace().records.back(), timing().next_hello);
+}
+
+speaker::Transmission Helping::hello(const Peer& from, Level level, Restart restart, const Edit& edit) const
+{
+    if (is(Edition::draft_01)) {
+        restart.remaining_time = restart.remaining_time.value_or(0);
+    }
+    Pdu pdu = from.hello_with(level, restart);
+    if (edit) {
+        edit(pdu);
+    }
+    return from.frame(level, pdu);
+}
+
+const Record& Helping::send(const Peer& from, const Restart& restart, const Edit& edit)
+{
+    std::vector<const Record*> sent;
+    for (const Circuit& circuit : circuits()) {
+        sent.push_back(&lab().send(hello(from, circuit.level, restart, edit)));
+    }
+    return *sent.front();
+}
+
+Helping::Edit Helping::forgetting(ThreeWayState state)
+{
+    using namespace wire::isis;
+    return [=](Pdu& pdu) {
+        std::erase_if(pdu.tlvs, [](const Tlv& tlv) { return tlv.code == LanNeighbor::code; });
+        for (Tlv& tlv : pdu.tlvs) {
+            if (tlv.code == ThreeWay::code) {
+                tlv = to_tlv(ThreeWay{state, first<ThreeWay>({tlv}).value_or(ThreeWay{}).circuit_id});
+            }
+        }
+    };
+}
+
+const Record* Helping::expect_answer(std::string_view requirement, const Record& stimulus, const Flags& flags)
+{
+    const bool answered = std::ranges::all_of(circuits(), [&](const Circuit& circuit) {
+        return lab().check(requirement, stimulus).within(timing().tolerance).dut_sends(hello_with(circuit, flags));
+    });
+    return answered ? lab().await_dut(hello_with(circuits().front(), flags), stimulus, 0s) : nullptr;
+}
+
+bool Helping::expect_remaining_time(std::string_view requirement, const Record& stimulus, const Record& answer,
+                                    Time expiry)
+{
+    const Duration left = expiry - answer.time;
+    const Duration margin = Timing::rounding + timing().tolerance;
+    const std::optional<std::uint16_t> given = restart_of(answer).value_or(Restart{}).remaining_time;
+    return lab()
+        .check(requirement, stimulus)
+        .finds(answer,
+               fmt::format("the answer gives {:.0f} s as remaining, give or take {:g} s", in_seconds(left),
+                           in_seconds(margin)),
+               {given && std::chrono::abs(Seconds(*given) - left) <= margin, describe_hello(answer)});
+}
+
+bool Helping::expect_addressee(std::string_view requirement, const Record& stimulus, const Record& answer)
+{
+    return lab()
+        .check(requirement, stimulus)
+        .finds(answer, "the answer names " + neighbor_id.str(),
+               {restart_of(answer).value_or(Restart{}).neighbor == neighbor_id, describe_hello(answer)});
+}
+
+judge::Condition Helping::up(Level level) const
+{
+    const Circuit circuit{test_link, level};
+    judge::Condition in_hellos = is_lan() ? hears(circuit, mac_on(test_link, neighbor_host))
+                                          : reports_three_way(circuit, ThreeWayState::up, neighbor_id);
+    if (role() == Role::not_dis) {
+        in_hellos = both(in_hellos, names_as_dis(circuit, neighbor_id));
+    }
+    judge::Condition condition = both(in_hellos, advertised(level));
+    const std::string adjacency =
+        fmt::format("the DUT's level {} adjacency with {}", number_of(level), neighbor_id.str());
+    condition.if_true = adjacency + " is up";
+    condition.if_false = adjacency + " is not up";
+    return condition;
+}
+
+bool Helping::expect_kept(std::string_view requirement, const Record& stimulus, Time expiry)
+{
+    const Time end = expiry - Timing::rounding - timing().tolerance;
+    return std::ranges::all_of(
+        levels(), [&](Level level) { return lab().check(requirement, stimulus).until(end).keeps(up(level)); });
+}
+
+bool Helping::expect_gone(std::string_view requirement, const Record& stimulus, Time expiry)
+{
+    const Time end = expiry + Timing::rounding + timing().next_hello;
+    return std::ranges::all_of(
+        levels(), [&](Level level) { return lab().check(requirement, stimulus).until(end).reaches(!up(level)); });
+}
+
+} // namespace gracecheck::testcases::isis

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "testcases/isis/scene.hpp"
+
+namespace gracecheck::testcases::isis {
+
+inline constexpr const char* immediate_ra = "rfc8706/3.2.1/immediate-ra";
+inline constexpr const char* adjacency_kept = "rfc8706/4.1/adjacency-kept";
+
+/// A scene in which the DUT is the helper. The constructor returns when the network has converged and is quiet.
+/// The neighbour's holding time is the long one.
+class Helping : public Scene {
+public:
+    using Edit = std::function<void(Pdu&)>;
+
+    Helping(Lab& lab, const Network& network, Options options = {});
+
+    [[nodiscard]] Seconds holding_time() const { return timing().long_holding_time; }
+
+    /// Adds a third router to the LAN, and waits until the network is quiet again.
+    Peer& add_third(std::uint8_t priority, bool capable = true, std::optional<wire::MacAddress> mac = {});
+    /// The neighbour says hello and then falls silent. Returns that hello.
+    const Record& go_silent();
+    /// Waits for a regular hello of the DUT's, so that the next is as far off as can be.
+    void await_dut_hello();
+
+    /// A hello from `from` with this Restart TLV, in the edition's form.
+    [[nodiscard]] speaker::Transmission hello(const Peer& from, Level level, Restart restart,
+                                              const Edit& edit = {}) const;
+    /// Sends one for each circuit, and returns the first.
+    const Record& send(const Peer& from, const Restart& restart, const Edit& edit = {});
+    /// The RR of a router that has forgotten its adjacencies.
+    const Record& request(const Peer& from)
+    {
+        return send(from, {.rr = true}, forgetting(ThreeWayState::initializing));
+    }
+    const Record& request() { return request(neighbor()); }
+    /// Makes a hello say that it knows no neighbour, in this state if it is a point-to-point one.
+    static Edit forgetting(ThreeWayState state);
+
+    /// Checks that each circuit has an answer at once, and returns the first circuit's.
+    const Record* expect_answer(std::string_view requirement, const Record& stimulus, const Flags& flags);
+    const Record* expect_ra(const Record& stimulus)
+    {
+        return expect_answer(immediate_ra, stimulus, {.rr = false, .ra = true});
+    }
+    /// Checks that an RA or PA gives the time that is left until `expiry`.
+    bool expect_remaining_time(std::string_view requirement, const Record& stimulus, const Record& answer, Time expiry);
+    bool expect_addressee(std::string_view requirement, const Record& stimulus, const Record& answer);
+
+    /// All that the DUT's hellos and LSPs can show of the adjacency with the neighbour says that it is up.
+    [[nodiscard]] judge::Condition up(Level level) const;
+    /// Checks that the adjacency lasts until just before `expiry`.
+    bool expect_kept(std::string_view requirement, const Record& stimulus, Time expiry);
+    /// Checks that the adjacency is gone just after `expiry`.
+    bool expect_gone(std::string_view requirement, const Record& stimulus, Time expiry);
+};
+
+} // namespace gracecheck::testcases::isis

@@ -1,0 +1,174 @@
+// RFC 3277: the overload bit after a boot, from the side of the router that sets it and of its neighbour.
+#include "testcases/isis/scene.hpp"
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+constexpr const char* set_after_boot = "rfc3277/2/bit-set-after-boot";
+constexpr const char* at_each_adjacency = "rfc3277/2/lsp-at-each-adjacency";
+constexpr const char* not_empty = "rfc3277/2/lsp-not-empty";
+constexpr const char* cleared = "rfc3277/2/bit-cleared-on-trigger";
+constexpr const char* own_prefixes = "rfc3277/2/own-prefixes-reachable";
+constexpr const char* no_black_hole = "rfc3277/2/no-black-hole";
+constexpr const char* no_transit = "rfc3277/3/no-transit";
+
+constexpr const char* helper_no_transit = "rfc8706/3.4.1.1/no-transit-through-overloaded";
+
+constexpr std::uint8_t attached_network = 10;
+constexpr std::uint8_t far_network = 12;
+constexpr SystemId far_id = system_id(1, far_network);
+
+Seconds overload_time(const Lab& lab)
+{
+    const Timing timing(lab.timers(), lab.tolerance());
+    return std::chrono::ceil<Seconds>(2 * (timing.election + timing.reaction));
+}
+
+const Record& reboot(const Scene& scene)
+{
+    return scene.lab().restart_dut("reboot", any_hello({witness_link, scene.levels().front()}));
+}
+
+CASE("isis/overload/after-boot", "After a boot the LSP is overloaded but not empty, until the configured time is over",
+     at_some_levels(), needs("overload-on-boot"), covers(set_after_boot, not_empty, cleared))
+{
+    Scene scene(lab, variant, {.overload_time = overload_time(lab)});
+    const Timing& timing = scene.timing();
+    scene.converge();
+    const Time began = lab.now();
+    const Record& first = reboot(scene);
+    const Time earliest_end = began + overload_time(lab) - Timing::rounding - timing.tolerance;
+    for (const Level level : scene.levels()) {
+        const Circuit circuit{witness_link, level};
+        if (!lab.check(set_after_boot, first).until(earliest_end).dut_sends(own_lsp(circuit, dut_id, true)) ||
+            !lab.check(set_after_boot, first).until(earliest_end).dut_never_sends(own_lsp(circuit, dut_id, false))) {
+            return;
+        }
+    }
+    for (const Level level : scene.levels()) {
+        lab.check(not_empty, first)
+            .from(earliest_end - timing.tolerance)
+            .until(earliest_end)
+            .reaches(both(lsp_has_prefix(level, dut_id, address_on(test_link, dut_host).network()),
+                          lsp_lists(level, {dut_id}, {witness_id})));
+        lab.check(cleared, first)
+            .until(first.time + overload_time(lab) + Timing::rounding + timing.reaction)
+            .dut_sends(own_lsp({witness_link, level}, dut_id, false));
+    }
+}
+
+CASE("isis/overload/new-adjacency", "An adjacency that comes up later gets the overloaded LSP before any CSNP",
+     at_some_levels(), needs("overload-on-boot"), covers(at_each_adjacency))
+{
+    Scene scene(lab, variant, {.overload_time = overload_time(lab)});
+    reboot(scene);
+    lab.run_for(scene.timing().next_hello);
+    const Record& hello = scene.start_neighbor();
+    for (const Level level : scene.levels()) {
+        scene.expect_overloaded_lsp_first(at_each_adjacency, hello, {test_link, level},
+                                          hello.time + scene.timing().election + scene.timing().reaction);
+    }
+}
+
+/// Puts a far router behind these routers, each at its own cost.
+void attach_far_router(const Scene& scene, const std::vector<std::pair<Peer*, std::uint32_t>>& routers)
+{
+    using namespace wire::isis;
+    for (const Level level : scene.levels()) {
+        Pdu far = remote_lsp(level, far_id);
+        far.tlvs.push_back(to_tlv(Ipv6Reach{remote_ipv6_network(far_network), 1}));
+        for (const auto& [router, cost] : routers) {
+            append(far.tlvs, IsReach{{router->config().id}, cost});
+            router->set_remote_neighbors({{{far_id}, cost}});
+        }
+        routers.back().first->flood(sealed(far));
+    }
+}
+
+/// Sets or clears the neighbour's overload bit, and returns the LSP that says so.
+const Record& set_overload(const Scene& scene, bool set)
+{
+    scene.neighbor().set_overload(set);
+    return scene.lab().next_sent(lsp({test_link, scene.levels().front()}, {{neighbor_id}}), scene.timing().tolerance);
+}
+
+// At both levels at once, a route would be left at the other level.
+std::vector<Network> single_levels(const std::vector<Role>& roles)
+{
+    std::vector<Network> networks = at_all_levels(roles);
+    std::erase_if(networks, [](const Network& network) { return network.levels == Levels::both; });
+    return networks;
+}
+
+void expect_no_transit(Lab& lab, const Network& network, const char* requirement)
+{
+    Scene scene(lab, network, {.traffic = true});
+    scene.converge();
+    scene.neighbor().set_prefixes(remote_prefixes({attached_network}));
+    attach_far_router(scene, {{&scene.neighbor(), 10}});
+    const Flows attached = scene.probe(attached_network);
+    const Flows beyond = scene.probe(far_network);
+    scene.require_traffic(attached, test_link);
+    scene.require_traffic(beyond, test_link);
+
+    const Record& overloaded = set_overload(scene, true);
+    const Time settled = overloaded.time + scene.timing().reaction;
+    lab.check(requirement, overloaded)
+        .from(settled)
+        .within(scene.timing().next_hello)
+        .never_forwards(beyond, test_link);
+    lab.check(own_prefixes, overloaded).from(settled).within(scene.timing().next_hello).forwards(attached, test_link);
+}
+
+CASE("isis/overload/overloaded-neighbor",
+     "No traffic goes through an overloaded neighbour, whose own networks stay reachable", single_levels(all_roles()),
+     needs(), covers(no_transit, own_prefixes))
+{
+    expect_no_transit(lab, variant, no_transit);
+}
+
+// What RFC 3277 recommends, RFC 8706 requires.
+CASE("isis/overload/overloaded-restarter", "A helper sends no traffic through a neighbour whose T3 has expired",
+     single_levels({Role::point_to_point}), needs("helper") + since_rfc3847(), covers(helper_no_transit, own_prefixes))
+{
+    expect_no_transit(lab, variant, helper_no_transit);
+}
+
+// Figure 1: the DUT is RtrA, the neighbour RtrB, a router on the second link RtrC, and the far router RtrD.
+// RtrB has no route to D.1 while it is overloaded, so whatever is sent to it then is lost.
+CASE("isis/overload/four-routers",
+     "Traffic keeps to its detour while the returning router is overloaded, and moves back afterwards",
+     single_levels({Role::point_to_point}), needs(), covers(no_black_hole))
+{
+    Scene scene(lab, variant, {.traffic = true, .second_link = true});
+    const Timing& timing = scene.timing();
+    Peer& detour = scene.add_router(third_id, scene.port(second_link, third_host), 1);
+    detour.start();
+    scene.converge();
+    attach_far_router(scene, {{&scene.neighbor(), 10}, {&detour, 50}});
+    const Flows flows = scene.probe(far_network);
+    scene.require_traffic(flows, test_link);
+
+    // RtrB goes down and comes back. Its new LSP reaches the DUT by way of RtrD and RtrC ahead of its hellos.
+    const Level level = scene.levels().front();
+    scene.neighbor().pause();
+    lab.require(!scene.advertised(level), lab.timers().dead_interval + timing.reaction);
+    scene.require_traffic(flows, second_link);
+    Pdu overloaded = *scene.neighbor().find(level, {{neighbor_id}});
+    std::get<wire::isis::Lsp>(overloaded.fixed).flags |= wire::isis::Lsp::overload;
+    std::get<wire::isis::Lsp>(overloaded.fixed).entry.sequence += 10;
+    detour.flood(sealed(overloaded));
+    lab.run_for(timing.reaction);
+    scene.neighbor().set_overload(true);
+    scene.neighbor().resume();
+    const Record& hello = scene.start_neighbor();
+    lab.require(scene.advertised(level), timing.election + timing.reaction);
+
+    if (lab.check(no_black_hole, hello).until(lab.now() + timing.reaction).forwards(flows, second_link)) {
+        const Record& ready = set_overload(scene, false);
+        scene.expect_traffic(no_black_hole, ready, ready.time + timing.reaction, flows, test_link);
+    }
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

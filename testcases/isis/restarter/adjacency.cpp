@@ -1,0 +1,282 @@
+// RFC 8706 3.2.3 and 3.3.1: how a router announces its restart, and gets its adjacencies back.
+#include "testcases/isis/restarting.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+using wire::isis::ThreeWay;
+
+constexpr const char* rr_on_restart = "rfc8706/4.2/rr-on-restart";
+constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
+constexpr const char* forwarding_unchanged = "rfc8706/3.4.1.1/forwarding-unchanged";
+constexpr const char* same_lsps = "rfc8706/3.4.1.1/same-lsps-desirable";
+constexpr const char* three_way_init = "rfc8706/3.3.1/three-way-init";
+constexpr const char* up_on_ra = "rfc8706/3.3.1/up-on-ra";
+constexpr const char* wrong_circuit_id = "rfc8706/3.3.1/wrong-circuit-id-ignored";
+constexpr const char* forces = "rfc8706/3.3.1/force-reinitialization";
+constexpr const char* inhibited = "rfc8706/3.3.1/normal-hellos-inhibited";
+constexpr const char* lan_id_kept = "rfc8706/3.3.1/lan-id-kept";
+constexpr const char* pr_sent = "rfc8706/4.2/pr-sent";
+constexpr const char* pr_cleared = "rfc8706/4.2/pr-cleared";
+constexpr const char* pr_stays_set = "rfc8706/3.2.3/pr-stays-set";
+constexpr const char* pr_remaining_time = "rfc8706/3.2.3/pr-remaining-time";
+constexpr const char* pr_needs_forwarding = "rfc8706/3.2.3/pr-needs-forwarding";
+constexpr const char* proceeds = "rfc8706/4.2/proceeds-after-pa";
+constexpr const char* holding_time_covers = "draft-ietf-isis-restart-01/4.2/holding-time-covers-restart";
+constexpr const char* normal_hellos = "draft-ietf-isis-restart-01/4.2/normal-hellos-during-restart";
+
+Needs restarter()
+{
+    return able_to(Phase::restarting);
+}
+
+std::vector<Network> p2p()
+{
+    return at_all_levels({Role::point_to_point});
+}
+
+/// Checks that the first hello after the restart has RR set, on both links and at each level.
+bool expect_requests(Restarting& scene, const char* requirement)
+{
+    std::vector<Circuit> circuits = scene.circuits();
+    circuits.push_back({witness_link, scene.levels().front()});
+    return std::ranges::all_of(circuits, [&](const Circuit& circuit) {
+        const Record& first =
+            scene.lab().require_dut(any_hello(circuit), scene.lab().before_launch(), scene.timing().next_hello);
+        const Restart flags = restart_of(first).value_or(Restart{});
+        return scene.lab()
+            .check(requirement, scene.lab().before_launch())
+            .finds(first, "the first hello after the restart has RR set and SA clear",
+                   {flags.rr && !flags.sa, describe_hello(first)});
+    });
+}
+
+void whole_restart(Lab& lab, const Network& network, const Options& options, int rate)
+{
+    Restarting scene(lab, network, Phase::restarting, options);
+    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    const Flows flows = scene.probe(10, rate);
+    scene.require_traffic(flows, test_link);
+    scene.settle();
+
+    const Record& before = scene.next_hello();
+    const Record& first = scene.begin();
+    if (expect_requests(scene, rr_on_restart) &&
+        scene.expect_lsps(synchronized, first, first.time + scene.timing().retry + scene.timing().synchronization)) {
+        lab.check(forwarding_unchanged, before).until(lab.now()).forwards(flows, test_link);
+        scene.expect_well_formed(before);
+    }
+}
+
+CASE("isis/restarter/restart", "The DUT restarts with RR, synchronizes and floods its LSPs, and no traffic is lost",
+     at_all_levels(), restarter(),
+     covers(rr_on_restart, synchronized, forwarding_unchanged, tlv_in_every_hello, remaining_time_present))
+{
+    whole_restart(lab, variant, {.traffic = true},
+                  variant.role == Role::point_to_point && variant.levels == Levels::two ? 1000 : 100);
+}
+
+CASES
+{
+    for (const Authentication& method : authentications()) {
+        add_cases("isis/restarter/" + method.name + "-restart",
+                  "A restart works with " + method.name + " authentication",
+                  std::vector<Network>{{Role::point_to_point, Levels::two}, {Role::dis, Levels::both}},
+                  restarter() + method.needed(),
+                  covers(rr_on_restart, synchronized, forwarding_unchanged, tlv_in_every_hello, remaining_time_present),
+                  [=](Lab& lab, const Network& network) {
+                      whole_restart(lab, network, {.traffic = true, .key = method.key}, 100);
+                  });
+    }
+}
+
+CASE("isis/restarter/three-way-state", "The first RR is in state Initializing, and the RA brings the adjacency up",
+     p2p(), restarter(), covers(three_way_init, up_on_ra))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const Record& first = scene.begin();
+    // It may be Up already, if it has heard the neighbour before it spoke.
+    const ThreeWayState state = wire::isis::first<ThreeWay>(tlvs_of(first)).value_or(ThreeWay{}).state;
+    lab.check(three_way_init, lab.before_launch())
+        .finds(first, "the first hello is not in three-way state Down",
+               {state != ThreeWayState::down, state == ThreeWayState::down ? "it is" : "it is not"});
+    const Record& ra = scene.send_ra();
+    scene.neighbor().pause(); // So that no other hello can bring the adjacency up.
+    lab.check(up_on_ra, ra)
+        .within(std::max(scene.timing().retry, scene.timing().next_hello))
+        .reaches(reports_three_way(scene.circuits().front(), ThreeWayState::up, neighbor_id));
+}
+
+CASE("isis/restarter/wrong-circuit-id", "The adjacency stays Initializing until the helper echoes the right circuit ID",
+     p2p(), restarter() + retries(), covers(wrong_circuit_id, up_on_ra))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const judge::Condition up = reports_three_way(scene.circuits().front(), ThreeWayState::up, neighbor_id);
+    scene.neighbor().help.echoes_circuit_id = false;
+    const Record& first = scene.begin();
+    if (lab.check(wrong_circuit_id, first).within(scene.timing().retry).keeps(!up)) {
+        scene.neighbor().help.echoes_circuit_id = true;
+        lab.check(up_on_ra, scene.send_ra())
+            .within(std::max(scene.timing().retry, scene.timing().next_hello))
+            .reaches(up);
+    }
+}
+
+CASE("isis/restarter/forced-reinitialization", "An incapable neighbour that has noticed nothing is made to begin anew",
+     p2p(), restarter() + since_rfc3847() + retries(), covers(forces))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    scene.neighbor().help.acknowledges = false;
+    scene.begin();
+    scene.neighbor().help.capable = false;
+    const Record& hello = scene.greet(); // It is Up, and echoes the circuit ID of the DUT's RR.
+    const judge::Pattern normal = hello_with(scene.circuits().front(), normal_hello);
+    lab.check(forces, hello)
+        .within(scene.timing().next_hello)
+        .dut_sends(
+            {"a normal hello in three-way state Down", [&](const Record& record) {
+                 return normal.matches(record) &&
+                        wire::isis::first<ThreeWay>(tlvs_of(record)).value_or(ThreeWay{ThreeWayState::up}).state ==
+                            ThreeWayState::down;
+             }});
+}
+
+CASE("isis/restarter/no-normal-hellos", "While T1 runs on a circuit, every hello there has RR set", at_some_levels(),
+     restarter() + retries(), covers(inhibited))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    scene.neighbor().help.acknowledges = false;
+    const Record& first = scene.begin();
+    for (const Circuit& circuit : scene.circuits()) {
+        // Three of the five expirations, which jitter cannot use up.
+        lab.check(inhibited, first).within(3 * lab.timers().t1).dut_never_sends(hello_with(circuit, {.rr = false}));
+    }
+}
+
+CASE("isis/restarter/lan-id", "A DIS has the same LAN ID after its restart", at_all_levels({Role::dis}),
+     restarter() + since_rfc3847(), covers(lan_id_kept))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    std::map<Level, NodeId> before;
+    for (const Level level : scene.levels()) {
+        before[level] = scene.lan_id(level);
+    }
+    const Record& first = scene.begin();
+    lab.run_for(scene.timing().retry + scene.timing().election);
+    for (const Circuit& circuit : scene.circuits()) {
+        lab.require_dut(hello_with(circuit, {.rr = false}), first, lab.timers().t2);
+        lab.check(lan_id_kept, first)
+            .from(lab.now())
+            .within(scene.timing().next_hello)
+            .reaches(has_lan_id(circuit, before[circuit.level]));
+    }
+}
+
+/// Has the DUT plan a restart, and returns its first PR if each circuit has one.
+const Record* plan(Restarting& scene)
+{
+    Lab& lab = scene.lab();
+    const Record& before = scene.next_hello();
+    lab.act("prepare_restart");
+    const Time end = lab.now() + scene.timing().next_hello;
+    const bool announced = std::ranges::all_of(scene.circuits(), [&](const Circuit& circuit) {
+        return lab.check(pr_sent, before).until(end).dut_sends(hello_with(circuit, {.pr = true}));
+    });
+    return announced ? lab.await_dut(hello_with(scene.circuits().back(), {.pr = true}), before, 0s) : nullptr;
+}
+
+Needs planner()
+{
+    return restarter() + needs("restarter.planned") + only_rfc8706();
+}
+
+CASE("isis/restarter/planned-restart",
+     "The DUT announces its restart with PR, for long enough, and forwards through it", at_some_levels(), planner(),
+     covers(pr_sent, pr_stays_set, proceeds, pr_remaining_time, pr_needs_forwarding))
+{
+    Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
+    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    const Flows flows = scene.probe(10);
+    scene.require_traffic(flows, test_link);
+    const Record* announcement = plan(scene);
+    if (announcement == nullptr) {
+        return;
+    }
+    lab.check(pr_stays_set, *announcement)
+        .within(2 * scene.timing().next_hello)
+        .dut_never_sends(hello_with(scene.circuits().back(), {.rr = false, .pr = false}));
+
+    const Record& first = scene.begin();
+    expect_requests(scene, proceeds);
+    const Duration outage = first.time - scene.began();
+    lab.check(pr_remaining_time, first)
+        .finds(*announcement,
+               fmt::format("the PR asks for more than the {:.1f} s that the restart took", in_seconds(outage)),
+               {Seconds(restart_of(*announcement).value_or(Restart{}).remaining_time.value_or(0)) > outage,
+                describe_hello(*announcement)});
+    lab.check(pr_needs_forwarding, *announcement)
+        .until(first.time + scene.timing().tolerance)
+        .forwards(flows, test_link);
+}
+
+CASE("isis/restarter/plan-cancelled", "PR is cleared when the planned restart is called off", at_some_levels(),
+     planner(), covers(pr_sent, pr_cleared))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    if (const Record* announcement = plan(scene)) {
+        lab.act("cancel_restart");
+        const Time end = lab.now() + scene.timing().next_hello;
+        for (const Circuit& circuit : scene.circuits()) {
+            lab.check(pr_cleared, *announcement).until(end).dut_sends(hello_with(circuit, normal_hello));
+        }
+    }
+}
+
+CASE("isis/restarter/draft-holding-time", "By the draft, the holding time covers the whole restart",
+     at_some_levels({Role::point_to_point}), restarter() + only_the_draft(), covers(holding_time_covers, normal_hellos))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const Record& last =
+        lab.require_dut(any_hello(scene.circuits().front()), lab.trace().records.back(), scene.timing().next_hello);
+    const Seconds holding_time(last.frame.isis<wire::isis::Hello>()->holding_time);
+    const Record& first = scene.begin();
+    const Record& normal = lab.require_dut(hello_with(scene.circuits().front(), {.rr = false}), first,
+                                           lab.timers().t2 + scene.timing().next_hello);
+    lab.check(holding_time_covers, last)
+        .finds(normal,
+               fmt::format("a normal hello renews the adjacency within its holding time of {} s", holding_time.count()),
+               {normal.time - last.time <= holding_time, "it sent the next one"});
+    const Record* own =
+        lab.await_dut(own_lsp({witness_link, scene.levels().front()}, dut_id), first, scene.timing().synchronization);
+    lab.observe(normal_hellos,
+                own != nullptr && own->time - normal.time < scene.timing().tolerance
+                    ? "normal hellos began with the end of the restart"
+                    : "normal hellos began before the end of the restart",
+                {normal.number});
+}
+
+CASE("isis/restarter/lsp-contents", "The restart ends with new LSPs, which may or may not be the same as before",
+     at_some_levels(), restarter(), covers(synchronized, same_lsps))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const judge::Pattern own = own_lsp({witness_link, scene.levels().back()}, dut_id);
+    const Record& before = *lab.last(own);
+    scene.block();
+    const Record& first = scene.begin();
+    lab.run_for(scene.timing().retry + scene.timing().reaction);
+    const Record& released = scene.release();
+    if (scene.expect_lsps(synchronized, first, released.time + scene.timing().synchronization)) {
+        const Record& after = lab.require_dut(own, released, scene.timing().transmission);
+        lab.observe(same_lsps,
+                    tlvs_of(after) == tlvs_of(before) ? "its LSP is the same as before"
+                                                      : "its LSP differs from the one before",
+                    {before.number, after.number});
+    }
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

@@ -1,0 +1,111 @@
+// RFC 8706 3.4.1.1: a restarting router's own LSPs, CSNPs and forwarding, during the restart and at its end.
+#include "testcases/isis/restarting.hpp"
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
+constexpr const char* not_early = "rfc8706/3.4.1.1/no-own-lsps-early";
+constexpr const char* not_purged = "rfc8706/3.4.1.1/own-lsps-not-purged";
+constexpr const char* stale_purged = "rfc8706/3.4.1.1/stale-lsps-purged";
+constexpr const char* stale_pseudonode = "rfc8706/3.4.1.1/stale-pseudonode-purged";
+constexpr const char* sends_csnps = "rfc8706/3.4.1.1/csnps-while-restarting";
+constexpr const char* own_entries = "rfc8706/3.4.1.1/csnp-own-entries";
+constexpr const char* entries_optional = "rfc8706/3.4.1.1/own-lsps-in-csnps-optional";
+constexpr const char* forwarding_unchanged = "rfc8706/3.4.1.1/forwarding-unchanged";
+constexpr const char* all_spf_done = "rfc8706/4.2/all-spf-done";
+
+Needs restarter()
+{
+    return able_to(Phase::restarting);
+}
+
+CASE("isis/restarter/own-lsps-held-back", "No LSP is originated during the restart, not even when an adjacency changes",
+     at_some_levels(), restarter(), covers(not_early, synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting, {.second_link = true});
+    scene.block();
+    const Record& first = scene.begin();
+    scene.add_router(third_id, scene.port(second_link, third_host), 1).start();
+    if (scene.expect_no_lsps(not_early, first, lab.now() + scene.timing().retry + scene.timing().reaction)) {
+        scene.expect_lsps(synchronized, first, scene.release().time + scene.timing().synchronization);
+    }
+}
+
+CASES
+{
+    for (const bool pseudonode : {false, true}) {
+        const char* purged = pseudonode ? stale_pseudonode : stale_purged;
+        const LspId stale = pseudonode ? LspId{{dut_id, 0xee}} : LspId{{dut_id}, 0xee};
+        add_cases(pseudonode ? "isis/restarter/stale-pseudonode" : "isis/restarter/stale-fragment",
+                  std::string("An old ") + (pseudonode ? "pseudonode LSP" : "fragment") +
+                      " is left alone during the restart, and purged after it",
+                  at_some_levels(), restarter(), covers(not_purged, purged), [=](Lab& lab, const Network& network) {
+                      Restarting scene(lab, network, Phase::restarting);
+                      scene.block();
+                      scene.begin();
+                      const Level level = scene.levels().back();
+                      lab.run_for(scene.timing().tolerance);
+                      scene.witness().flood(wire::isis::sealed({wire::isis::Lsp{level, {1200, stale, 5}}}));
+                      const Record& sent = lab.next_sent(lsp({witness_link, level}, stale), scene.timing().tolerance);
+                      if (lab.check(not_purged, sent)
+                              .within(scene.timing().retry + scene.timing().reaction)
+                              .dut_never_sends(own_purge(dut_id))) {
+                          lab.check(purged, sent)
+                              .until(scene.release().time + scene.timing().synchronization)
+                              .dut_sends(purge_of({witness_link, level}, stale));
+                      }
+                  });
+    }
+}
+
+CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists its own LSPs only as it has received them",
+     at_all_levels({Role::dis}), restarter() + since_rfc3847(), covers(sends_csnps, own_entries, entries_optional))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    const Record& first = scene.begin();
+    const Time end = first.time + scene.timing().election + 2 * lab.timers().csnp_interval;
+    const Circuit circuit = scene.circuits().back();
+    if (lab.check(sends_csnps, first).until(end).dut_sends(any_csnp(circuit)) &&
+        lab.check(own_entries, first).until(end).dut_never_sends(scene.earlier().csnp_with_new_version())) {
+        const judge::Pattern csnp = any_csnp(circuit);
+        const Record& last = *lab.last(
+            {"", [&](const Record& each) { return each.sender == judge::Sender::dut && csnp.matches(each); }});
+        const bool listed = std::ranges::count(wire::isis::entries<wire::isis::LspEntry>(tlvs_of(last)),
+                                               LspId{{dut_id}}, &wire::isis::LspEntry::id) > 0;
+        lab.observe(entries_optional, listed ? "the DUT lists its own LSP" : "the DUT leaves its own LSP out",
+                    {last.number});
+    }
+}
+
+CASE("isis/restarter/forwarding",
+     "Forwarding ignores a change in the network until the restart ends, and then follows it", at_all_levels(),
+     restarter(), covers(forwarding_unchanged, all_spf_done))
+{
+    Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
+    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    const Flows old_route = scene.probe(10);
+    const Flows new_route = scene.probe(11, 20);
+    scene.require_traffic(old_route, test_link);
+    scene.block();
+    const Record& before = scene.next_hello();
+    scene.begin();
+
+    scene.neighbor().set_prefixes(remote_prefixes({11}));
+    const Time end = lab.now() + scene.timing().retry + scene.timing().reaction;
+    if (lab.check(forwarding_unchanged, before).until(end).forwards(old_route, test_link) &&
+        lab.check(forwarding_unchanged, before).until(end).never_forwards(new_route, test_link)) {
+        const Record& released = scene.release();
+        if (scene.expect_traffic(all_spf_done, released, released.time + scene.timing().synchronization, new_route,
+                                 test_link)) {
+            lab.check(all_spf_done, released)
+                .from(lab.now())
+                .within(scene.timing().tolerance)
+                .never_forwards(old_route, test_link);
+        }
+    }
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

@@ -1,0 +1,285 @@
+// RFC 8706 3.4: when a restarting router is synchronized. That it floods its own LSPs again shows it.
+#include "testcases/isis/restarting.hpp"
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
+constexpr const char* waits = "rfc8706/3.4/waits-for-listed-lsps";
+constexpr const char* union_of_interfaces = "rfc8706/3.4/union-of-interfaces";
+constexpr const char* first_set_only = "rfc8706/3.4/first-set-only";
+constexpr const char* zero_lifetime = "rfc8706/3.4/zero-lifetime-not-awaited";
+constexpr const char* expired = "rfc8706/3.4/expired-lsp-not-awaited";
+constexpr const char* early_lsp = "rfc8706/3.4/early-lsp-counts";
+constexpr const char* waits_for_t1 = "rfc8706/3.4/waits-for-t1";
+constexpr const char* other_level = "rfc8706/3.4.1.1/waits-for-other-level";
+constexpr const char* inter_level = "rfc8706/3.4.1.1/inter-level-information";
+constexpr const char* t2_expires = "rfc8706/4.2/restarting-t2-expires";
+constexpr const char* t3_from_ra = "rfc8706/4.2/t3-from-ra";
+constexpr const char* t3_expires = "rfc8706/4.2/t3-expires";
+constexpr const char* t3_minimum = "rfc8706/3.3.1/t3-minimum";
+constexpr const char* t3_only_if_up = "rfc8706/3.3.1/t3-only-if-up";
+constexpr const char* t3_hellos = "rfc8706/3.4.1.1/t3-expiry-hellos";
+constexpr const char* t3_forwarding = "rfc8706/3.4.1.1/t3-expiry-forwarding";
+constexpr const char* overload_until_t2 = "rfc8706/3.4.1.1/overload-until-t2";
+constexpr const char* all_spf_done = "rfc8706/4.2/all-spf-done";
+
+Needs restarter()
+{
+    return able_to(Phase::restarting);
+}
+
+std::vector<Network> both_levels()
+{
+    return {{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}, {Role::not_dis, Levels::both}};
+}
+
+/// Checks that the DUT waits for the withheld LSP, and as the control that it stops waiting once that has come.
+void expect_wait(Restarting& scene, const char* requirement, const Record& stimulus)
+{
+    if (scene.expect_no_lsps(requirement, stimulus,
+                             scene.lab().now() + scene.timing().retry + scene.timing().reaction)) {
+        const Record& released = scene.release();
+        scene.expect_lsps(synchronized, stimulus, released.time + scene.timing().synchronization);
+    }
+}
+
+/// Checks that the DUT ends its restart as soon as it can, which is well before T2 expires.
+bool expect_prompt_end(Restarting& scene, const char* requirement, const Record& stimulus)
+{
+    return scene.expect_lsps(requirement, stimulus,
+                             scene.lab().now() + scene.timing().retry + scene.timing().synchronization);
+}
+
+CASE("isis/restarter/lsp-withheld", "The restart lasts until every listed LSP has come", at_all_levels(), restarter(),
+     covers(waits, synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    expect_wait(scene, waits, scene.begin());
+}
+
+CASE("isis/restarter/lsp-withheld-on-one-interface", "It lasts so even if only one interface listed that LSP",
+     at_some_levels(), restarter() + retries(), covers(union_of_interfaces, synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.withhold(scene.witness());
+    scene.neighbor().help.csnp_levels = Levels::none;
+    const Record& first = scene.begin();
+    lab.run_for(scene.timing().retry);
+    scene.send_csnps();
+    expect_wait(scene, union_of_interfaces, first);
+}
+
+CASE("isis/restarter/lsp-listed-later", "An LSP that only later CSNPs list is not waited for", at_some_levels(),
+     restarter(), covers(first_set_only))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    const Record& first = scene.begin();
+    lab.run_for(2 * scene.timing().retry);
+    scene.withhold(scene.witness(), system_id(1, 2));
+    scene.witness().synchronize();
+    lab.run_for(scene.timing().tolerance);
+    scene.release();
+    scene.expect_lsps(first_set_only, first, lab.now() + scene.timing().synchronization);
+}
+
+CASE("isis/restarter/purged-lsp-listed", "An LSP that is listed as purged is not waited for", at_some_levels(),
+     restarter(), covers(zero_lifetime))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.withhold(scene.witness(), Restarting::missing, Levels::both, 0);
+    expect_prompt_end(scene, zero_lifetime, scene.begin());
+}
+
+CASE("isis/restarter/listed-lsp-expires", "An LSP is waited for until its lifetime is over, and no longer",
+     at_some_levels(), restarter(), covers(waits, expired))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const Timing& timing = scene.timing();
+    const Record& first = [&]() -> const Record& {
+        scene.witness().pause(); // Until the lifetime can be counted from a DUT that is there.
+        scene.neighbor().pause();
+        return scene.begin();
+    }();
+    const auto lifetime =
+        std::chrono::ceil<Seconds>(timing.retry + timing.reaction + Timing::rounding + timing.tolerance);
+    const Time expiry = lab.now() + lifetime;
+    for (Peer* helper : {&scene.neighbor(), &scene.witness()}) {
+        scene.withhold(*helper, Restarting::missing, Levels::both, seconds_field<std::uint16_t>(lifetime));
+        helper->resume();
+        helper->acknowledge();
+        helper->synchronize();
+    }
+    if (scene.expect_no_lsps(waits, first, expiry - Timing::rounding - timing.tolerance)) {
+        scene.expect_lsps(expired, first, expiry + Timing::rounding + timing.reaction);
+    }
+}
+
+CASE("isis/restarter/lsp-before-csnps", "An LSP that came before the CSNPs is not waited for again", at_some_levels(),
+     restarter() + retries(), covers(early_lsp))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    scene.neighbor().help.csnp_levels = Levels::none;
+    const Record& first = scene.begin();
+    lab.run_for(scene.timing().retry);
+    scene.release();
+    lab.run_for(scene.timing().tolerance);
+    scene.block(); // So that it never comes a second time.
+    scene.send_csnps();
+    expect_prompt_end(scene, early_lsp, first);
+}
+
+CASE("isis/restarter/one-interface-unfinished", "The restart lasts while T1 runs on an interface with an adjacency",
+     at_some_levels(), restarter() + retries() + since_rfc3847(), covers(waits_for_t1, synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    // The witness answers only once the neighbour's RA has given the DUT an adjacency on the test link.
+    scene.neighbor().help.csnp_levels = scene.witness().help.csnp_levels = Levels::none;
+    const Record& first = scene.begin();
+    lab.run_for(scene.timing().tolerance);
+    scene.witness().help.csnp_levels = Levels::both;
+    scene.witness().synchronize();
+    if (scene.expect_no_lsps(waits_for_t1, first, first.time + 3 * lab.timers().t1)) {
+        scene.send_csnps();
+        expect_prompt_end(scene, synchronized, first);
+    }
+}
+
+CASE("isis/restarter/one-level-unfinished", "The level 2 LSP waits for level 1, and then carries its prefixes",
+     both_levels(), restarter(), covers(other_level, synchronized, inter_level))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    const judge::Condition carried = lsp_has_prefix(Level::two, dut_id, remote_network(10));
+    const bool carries = lab.wait_until([&] { return lab.holds(carried); }, scene.timing().synchronization);
+    scene.settle();
+    scene.block(Levels::one);
+    const Record& first = scene.begin();
+    expect_wait(scene, other_level, first);
+    if (carries) {
+        lab.check(inter_level, first).until(lab.now() + scene.timing().reaction).keeps(carried);
+    } else {
+        lab.observe(inter_level, "the DUT carries no prefix into level 2, restart or not", {first.number});
+    }
+}
+
+CASE("isis/restarter/t2-expires", "When an LSP never comes, the restart ends with T2", at_some_levels(), restarter(),
+     covers(waits, t2_expires, all_spf_done))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    const Record& first = scene.begin();
+    const Seconds t2 = lab.timers().t2;
+    const Time end = first.time + t2 + scene.timing().reaction;
+    if (scene.expect_no_lsps(waits, first, scene.began() + t2 - scene.timing().tolerance) &&
+        scene.expect_lsps(t2_expires, first, end)) {
+        for (const Level level : scene.levels()) {
+            lab.check(all_spf_done, first)
+                .from(lab.now())
+                .within(scene.timing().reaction)
+                .reaches(!is_overloaded(level, dut_id));
+        }
+    }
+}
+
+/// A remaining time that runs out while T1 could still be running, and long before T2 does.
+Seconds short_t3(const Lab& lab)
+{
+    return std::chrono::ceil<Seconds>(lab.timers().t1 + Timing::rounding + 2 * lab.tolerance());
+}
+
+/// Restarts a DUT that cannot synchronize, beside a neighbour that gives it little time. Returns the first hello.
+const Record& begin_short_of_time(Restarting& scene)
+{
+    scene.block();
+    scene.neighbor().help.remaining_time = short_t3(scene.lab());
+    return scene.begin();
+}
+
+CASE("isis/restarter/t3-expires",
+     "When the helper's time runs out, the LSPs go out overloaded until the DUT is synchronized", at_all_levels(),
+     restarter(), covers(t3_from_ra, t3_expires, overload_until_t2, all_spf_done))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const Timing& timing = scene.timing();
+    const Record& first = begin_short_of_time(scene);
+    const Time expiry = first.time + short_t3(lab);
+    if (!scene.expect_no_lsps(t3_from_ra, first, expiry - Timing::rounding - timing.tolerance) ||
+        !scene.expect_lsps(t3_from_ra, first, expiry + Timing::rounding + timing.reaction)) {
+        return;
+    }
+    const Time flooded = lab.now();
+    const auto each_level = [&](auto check) { return std::ranges::all_of(scene.levels(), check); };
+    if (each_level([&](Level level) {
+            const Record& lsp = lab.require_dut(scene.earlier().new_version(level, false), first, 0s);
+            const bool overloaded = (lsp.frame.isis<wire::isis::Lsp>()->flags & wire::isis::Lsp::overload) != 0;
+            return lab.check(t3_expires, first)
+                .finds(lsp, "the first LSP has the overload bit set",
+                       {overloaded, overloaded ? "it has" : "it has not"});
+        }) &&
+        each_level([&](Level level) {
+            return lab.check(overload_until_t2, first)
+                .from(flooded)
+                .within(timing.reaction)
+                .keeps(is_overloaded(level, dut_id));
+        })) {
+        const Record& released = scene.release();
+        each_level([&](Level level) {
+            return lab.check(all_spf_done, released)
+                .within(timing.synchronization)
+                .reaches(!is_overloaded(level, dut_id));
+        });
+    }
+}
+
+CASE("isis/restarter/t3-is-the-minimum", "A later RA with more time does not extend T3", at_some_levels(), restarter(),
+     covers(t3_minimum))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const Record& first = begin_short_of_time(scene);
+    lab.run_for(scene.timing().tolerance);
+    scene.neighbor().help.acknowledges = false;
+    scene.witness().acknowledge();
+    scene.expect_lsps(t3_minimum, first, first.time + short_t3(lab) + Timing::rounding + scene.timing().reaction);
+}
+
+CASE("isis/restarter/t3-from-helper-without-adjacency", "The RA of a helper that has no adjacency does not set T3",
+     at_some_levels({Role::point_to_point, Role::not_dis}), restarter() + since_rfc3847(), covers(t3_only_if_up))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.neighbor().pause();
+    const Record& first = begin_short_of_time(scene);
+    scene.neighbor().hold(AdjacencyState::down);
+    scene.neighbor().resume();
+    const Record& ra = scene.send_ra();
+    scene.expect_no_lsps(t3_only_if_up, first, ra.time + short_t3(lab) + Timing::rounding + scene.timing().reaction);
+}
+
+CASE("isis/restarter/t3-expiry-hellos", "When T3 expires, normal hellos take over even where T1 is still running",
+     at_some_levels(), restarter() + retries(), covers(t3_hellos))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.neighbor().help.csnp_levels = Levels::none;
+    const Record& first = begin_short_of_time(scene);
+    for (const Circuit& circuit : scene.circuits()) {
+        lab.check(t3_hellos, first)
+            .within(short_t3(lab) + Timing::rounding + scene.timing().next_hello)
+            .dut_sends(hello_with(circuit, normal_hello));
+    }
+}
+
+CASE("isis/restarter/t3-expiry-forwarding", "When T3 expires, forwarding follows what the DUT knows by then",
+     at_some_levels(), restarter() + since_rfc3847(), covers(t3_forwarding))
+{
+    Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
+    const Record& first = begin_short_of_time(scene);
+    scene.neighbor().set_prefixes(remote_prefixes({11}));
+    scene.expect_traffic(t3_forwarding, first, first.time + short_t3(lab) + scene.timing().synchronization,
+                         scene.probe(11), test_link);
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "testcases/isis/scene.hpp"
+
+namespace gracecheck::testcases::isis {
+
+/// Whether the DUT keeps its forwarding state. The RFC's tables for the two have much in common.
+enum class Phase : std::uint8_t { restarting, starting };
+
+/// The DUT claims the role, and its T2 is long enough for the cases to tell it from T1 and T3.
+Needs able_to(Phase phase);
+/// T1 runs so many times, and so slowly, that cancelling it can be told from giving up.
+Needs retries();
+
+/// A scene in which the DUT restarts or starts, and the tester's routers help it.
+/// The constructor returns when the network has converged and is quiet.
+class Restarting : public Scene {
+public:
+    /// A system whose LSP the helpers may list and withhold.
+    static constexpr SystemId missing = system_id(1, 1);
+
+    Restarting(Lab& lab, const Network& network, Phase phase, Options options = {});
+
+    /// Restarts or reboots the DUT, and returns its first hello on the test link.
+    const Record& begin();
+    /// When the DUT was told to.
+    [[nodiscard]] Time began() const { return began_; }
+    [[nodiscard]] const EarlierLsps& earlier() const { return *earlier_; }
+
+    /// A helper lists an LSP of this system at these levels, and does not send it.
+    void withhold(Peer& helper, SystemId system = missing, Levels at = Levels::both,
+                  std::uint16_t lifetime = 1200) const;
+    /// Both helpers do, so that the DUT cannot be synchronized.
+    void block(Levels at = Levels::both);
+    /// The helpers send that LSP after all. Returns the frame.
+    const Record& release(SystemId system = missing);
+    /// The neighbour sends its CSNPs from now on, and a set at once. Returns the first.
+    const Record& send_csnps(Levels at = Levels::both);
+    /// The neighbour acknowledges from now on, and once at once. Returns that RA.
+    const Record& send_ra();
+
+    /// The hello that T1 repeats.
+    [[nodiscard]] judge::Pattern request(const Circuit& circuit) const;
+    /// The DUT's first such hello on the test link.
+    const Record& first_request(const Record& first_hello);
+    /// Checks that another follows the stimulus within T1, `times` times over.
+    bool expect_retries(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times = 1);
+    /// Checks that there is no more RR from `since` on, and that the hellos that are due then come.
+    bool expect_cancelled(std::string_view requirement, const Record& stimulus, const Circuit& circuit, Time since);
+
+    /// Checks that the DUT originates no LSP until then.
+    bool expect_no_lsps(std::string_view requirement, const Record& stimulus, Time end);
+    /// Checks that the DUT floods its LSP of each level by then.
+    bool expect_lsps(std::string_view requirement, const Record& stimulus, Time end);
+
+private:
+    Phase phase_;
+    Time began_{};
+    std::unique_ptr<EarlierLsps> earlier_;
+};
+
+} // namespace gracecheck::testcases::isis

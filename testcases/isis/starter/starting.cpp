@@ -1,0 +1,169 @@
+// RFC 8706 3.3.2 and 3.4.1.2: a router that comes back with no forwarding state. Its old LSPs are still in the network.
+#include "testcases/isis/restarting.hpp"
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+constexpr const char* sa_on_start = "rfc8706/4.3/sa-on-start";
+constexpr const char* retry = "rfc8706/4.3/starting-retry";
+constexpr const char* synchronized = "rfc8706/4.3/starting-synchronized";
+constexpr const char* t2_expires = "rfc8706/4.3/starting-t2-expires";
+constexpr const char* adjacency_up = "rfc8706/4.3/starting-adjacency-up";
+constexpr const char* rr_after_t1 = "rfc8706/3.3.2/rr-only-after-t1";
+constexpr const char* single_expiration = "rfc8706/3.3.1/single-expiration";
+constexpr const char* sa_lasts = "rfc8706/3.4.1.2/sa-until-synchronized";
+constexpr const char* overload_lasts = "rfc8706/3.4.1.2/overload-until-synchronized";
+constexpr const char* may_clear = "rfc8706/3.4.1.2/overload-clearing-optional";
+constexpr const char* pseudonodes = "rfc8706/3.4.1.2/pseudonodes-as-normal";
+constexpr const char* routes = "rfc8706/3.4.1.2/routes-as-normal";
+constexpr const char* valid_flags = "rfc8706/3.2/valid-flag-combinations";
+constexpr const char* starts_with_rr = "draft-ietf-isis-restart-01/4.2/starts-with-rr";
+
+Needs starter()
+{
+    return able_to(Phase::starting);
+}
+
+/// Long enough for a starting router to have had its RA and its CSNPs.
+Duration handshake(const Restarting& scene)
+{
+    return scene.timing().election + scene.timing().retry;
+}
+
+bool expect_hellos(Restarting& scene, const char* requirement, const Record& stimulus, Time end, const Flags& flags)
+{
+    return std::ranges::all_of(scene.circuits(), [&](const Circuit& circuit) {
+        return scene.lab().check(requirement, stimulus).until(end).dut_sends(hello_with(circuit, flags));
+    });
+}
+
+bool expect_sa_until(Restarting& scene, const Record& first, Time end)
+{
+    // RFC 8706 allows no SA beside an RA.
+    return std::ranges::all_of(scene.circuits(), [&](const Circuit& circuit) {
+        return scene.lab()
+            .check(sa_lasts, first)
+            .until(end)
+            .dut_never_sends(hello_with(circuit, {.ra = false, .sa = false}));
+    });
+}
+
+CASE("isis/starter/start", "The DUT starts with SA, then asks with RR and SA, and ends with normal hellos",
+     at_all_levels(), starter() + since_rfc3847(), covers(sa_on_start, retry, sa_lasts, synchronized, may_clear))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    const Record& first = scene.begin();
+    const Restart flags = restart_of(first).value_or(Restart{});
+    const Time end = first.time + handshake(scene);
+    if (!lab.check(sa_on_start, lab.before_launch())
+             .finds(first, "the first hello has SA set and RR clear", {flags.sa && !flags.rr, describe_hello(first)}) ||
+        !expect_hellos(scene, retry, first, end, {.rr = true, .sa = true}) || !expect_sa_until(scene, first, end)) {
+        return;
+    }
+    const Record& released = scene.release();
+    if (expect_hellos(scene, synchronized, released,
+                      released.time + scene.timing().next_hello + scene.timing().reaction, normal_hello)) {
+        const bool cleared = lab.wait_until([&] { return !lab.holds(is_overloaded(scene.levels().front(), dut_id)); },
+                                            scene.timing().reaction);
+        lab.observe(may_clear, cleared ? "the DUT cleared the overload bit" : "the DUT kept the overload bit",
+                    {released.number});
+    }
+}
+
+CASE("isis/starter/t2-expires", "When an LSP never comes, SA is cleared with T2", at_some_levels(),
+     starter() + since_rfc3847(), covers(sa_lasts, t2_expires))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    const Record& first = scene.begin();
+    if (expect_sa_until(scene, first, scene.began() + lab.timers().t2 - scene.timing().tolerance)) {
+        expect_hellos(scene, t2_expires, first, first.time + lab.timers().t2 + scene.timing().next_hello, normal_hello);
+    }
+}
+
+CASE("isis/starter/no-request-without-adjacency", "RR stays clear on a circuit until an adjacency is up there",
+     at_some_levels(), starter() + since_rfc3847(), covers(rr_after_t1, retry, single_expiration))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    scene.neighbor().stop();
+    const Record& first = scene.begin();
+    if (lab.check(rr_after_t1, first)
+            .within(2 * scene.timing().retry)
+            .dut_never_sends(hello_with(scene.circuits().front(), {.rr = true}))) {
+        const Record& hello = scene.start_neighbor();
+        expect_hellos(scene, retry, hello, hello.time + handshake(scene), {.rr = true, .sa = true});
+        lab.observe(single_expiration,
+                    "the profile declares " + std::to_string(lab.timers().t1_expirations) + " expirations",
+                    {hello.number});
+    }
+}
+
+CASE("isis/starter/overload",
+     "The first LSP at an adjacency is overloaded and precedes the CSNPs, and so it stays until synchronization",
+     at_all_levels(), starter(), covers(adjacency_up, overload_lasts))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    const Record& first = scene.begin();
+    const Time end = first.time + handshake(scene) + scene.timing().reaction;
+    for (const Level level : scene.levels()) {
+        if (!scene.expect_overloaded_lsp_first(adjacency_up, lab.before_launch(), {test_link, level}, end)) {
+            return;
+        }
+    }
+    for (const Level level : scene.levels()) {
+        lab.check(overload_lasts, first).until(end).dut_never_sends(own_lsp({witness_link, level}, dut_id, false));
+    }
+}
+
+CASE("isis/starter/pseudonode", "A starting DIS floods its pseudonode LSP without waiting to be synchronized",
+     at_all_levels({Role::dis}), starter(), covers(pseudonodes))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    const Record& first = scene.begin();
+    for (const Level level : scene.levels()) {
+        lab.check(pseudonodes, first)
+            .within(handshake(scene) + scene.timing().reaction)
+            .dut_sends(pseudonode_lsp(level, dut_id));
+    }
+}
+
+CASE("isis/starter/routes", "A starting router forwards as soon as it has a route", at_some_levels(), starter(),
+     covers(routes))
+{
+    Restarting scene(lab, variant, Phase::starting, {.traffic = true});
+    scene.block();
+    // A neighbour that heeded SA would not advertise the adjacency, and so leave the DUT with no route.
+    scene.neighbor().help.capable = false;
+    const Record& first = scene.begin();
+    scene.neighbor().set_prefixes(remote_prefixes({11}));
+    scene.expect_traffic(routes, first, first.time + scene.timing().election + scene.timing().synchronization,
+                         scene.probe(11), test_link);
+}
+
+CASE("isis/starter/flag-combinations", "A starting router that answers an RR does not set RA beside SA",
+     at_some_levels(), starter() + only_rfc8706(), covers(valid_flags))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    const Record& first = scene.begin();
+    lab.run_for(handshake(scene));
+    scene.neighbor().signal.rr = true;
+    lab.require_dut(hello_with(scene.circuits().front(), {.ra = true}), scene.greet(), scene.timing().next_hello);
+    lab.check(valid_flags, first).until(lab.now()).dut_never_sends(hello_with_invalid_flags());
+}
+
+CASE("isis/starter/draft-start", "By the draft, a starting router sends RR", at_some_levels(),
+     starter() + only_the_draft(), covers(starts_with_rr))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    const Record& first = scene.begin();
+    lab.check(starts_with_rr, lab.before_launch())
+        .finds(first, "the first hello has RR set", {restart_of(first).value_or(Restart{}).rr, describe_hello(first)});
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

@@ -1,0 +1,255 @@
+// The timer T1 of a restarting and of a starting router: RFC 8706 3.3 and tables 2 and 3. The helpers withhold an LSP
+// throughout, so that only what happens on the test link can end T1.
+#include "testcases/isis/restarting.hpp"
+
+namespace gracecheck::testcases::isis {
+namespace {
+
+/// Registers cases for one phase, and names its requirements.
+struct Table {
+    Phase phase;
+    std::string role;
+    std::string prefix;
+    std::string table_section;
+    std::string prose_section;
+
+    [[nodiscard]] std::string in(const std::string& section, const std::string& name) const
+    {
+        return "rfc8706/" + section + "/" + prefix + name;
+    }
+    [[nodiscard]] std::string cell(const std::string& name) const { return in(table_section, name); }
+
+    /// `arrange` sets the neighbour's help, before the DUT comes back. `script` gets the DUT's first RR.
+    void add(const std::string& name, const std::string& title, const std::vector<Network>& networks, const Needs& more,
+             const std::vector<std::string>& requirements, const std::function<void(Restarting&)>& arrange,
+             const std::function<void(Restarting&, const Record&)>& script) const
+    {
+        // A starting router of the draft behaves as a restarting one.
+        const Needs edition = phase == Phase::starting ? since_rfc3847() : Needs{};
+        add_cases("isis/" + role + "/" + name, title, networks, able_to(phase) + edition + more, requirements,
+                  [=, its_phase = phase](Lab& lab, const Network& network) {
+                      Restarting scene(lab, network, its_phase);
+                      scene.block();
+                      arrange(scene);
+                      script(scene, scene.first_request(scene.begin()));
+                  });
+    }
+};
+
+std::function<void(Restarting&)> answering(bool ra, bool csnps)
+{
+    return [=](Restarting& scene) {
+        scene.neighbor().help.acknowledges = ra;
+        scene.neighbor().help.csnp_levels = csnps ? Levels::both : Levels::none;
+    };
+}
+
+std::vector<Network> lans()
+{
+    return at_some_levels({Role::dis, Role::not_dis});
+}
+
+bool retries_everywhere(Restarting& scene, const std::string& requirement, const Record& stimulus, int times = 1)
+{
+    return std::ranges::all_of(scene.circuits(), [&](const Circuit& circuit) {
+        return scene.expect_retries(requirement, stimulus, circuit, times);
+    });
+}
+
+void cancelled_everywhere(Restarting& scene, const std::string& requirement, const Record& stimulus, Time since)
+{
+    for (const Circuit& circuit : scene.circuits()) {
+        scene.expect_cancelled(requirement, stimulus, circuit, since);
+    }
+}
+
+/// Waits until the DUT has shown that it has the adjacency, without which it would discard CSNPs.
+void await_adjacency(Restarting& scene)
+{
+    for (const Circuit& circuit : scene.circuits()) {
+        scene.lab().require(scene.is_lan() ? hears(circuit, mac_on(test_link, neighbor_host))
+                                           : reports_three_way(circuit, ThreeWayState::up, neighbor_id),
+                            2 * scene.timing().retry);
+    }
+}
+
+void add_expirations(const Table& table)
+{
+    for (const auto& [suffix, what, ra, csnps] :
+         {std::tuple("", "nothing", false, false), std::tuple("-after-ra", "only an RA", true, false),
+          std::tuple("-after-csnp", "only CSNPs", false, true)}) {
+        const std::string retry = table.cell(std::string("retry") + suffix);
+        const std::string gives_up = table.cell(std::string("gives-up") + suffix);
+        table.add(std::string("t1-retries") + suffix,
+                  std::string("With ") + what + " in answer, the RR is repeated at each T1", at_some_levels(),
+                  retries(), {retry}, answering(ra, csnps),
+                  [=](Restarting& scene, const Record& first) { retries_everywhere(scene, retry, first, 3); });
+        table.add(std::string("t1-gives-up") + suffix,
+                  std::string("With ") + what + " in answer, the RRs end after the set number", at_some_levels(), {},
+                  {gives_up}, answering(ra, csnps), [=](Restarting& scene, const Record& first) {
+                      const dut::Timers& timers = scene.lab().timers();
+                      cancelled_everywhere(scene, gives_up, first, first.time + timers.t1_expirations * timers.t1);
+                  });
+    }
+}
+
+void add_orders(const Table& table)
+{
+    const std::string ra_noted = table.cell(table.phase == Phase::starting ? "ra-is-noted" : "retry-after-ra");
+    const std::string csnp_after_ra = table.cell("csnp-after-ra");
+    table.add("ra-then-csnps", "An RA does not cancel T1, and the CSNPs that follow it do", at_all_levels(), retries(),
+              {ra_noted, csnp_after_ra}, answering(true, false), [=](Restarting& scene, const Record& first) {
+                  if (retries_everywhere(scene, ra_noted, first)) {
+                      scene.lab().run_for(scene.timing().tolerance);
+                      const Record& csnp = scene.send_csnps();
+                      cancelled_everywhere(scene, csnp_after_ra, csnp, csnp.time);
+                  }
+              });
+
+    const std::string csnp_noted = table.cell("csnp-is-noted");
+    const std::string ra_after_csnp = table.cell("ra-after-csnp");
+    table.add("csnps-then-ra", "CSNPs do not cancel T1, and the RA that follows them does", at_all_levels(), retries(),
+              {csnp_noted, ra_after_csnp}, answering(false, false), [=](Restarting& scene, const Record&) {
+                  await_adjacency(scene);
+                  const Record& csnp = scene.send_csnps();
+                  scene.neighbor().help.csnp_levels = Levels::none; // The one set has to be remembered.
+                  if (retries_everywhere(scene, csnp_noted, csnp)) {
+                      const Record& ra = scene.send_ra();
+                      cancelled_everywhere(scene, ra_after_csnp, ra, ra.time);
+                  }
+              });
+}
+
+/// Something that must not cancel T1. As the control, the case then puts it right, which must.
+void add_near_miss(const Table& table, const std::string& name, const std::string& title,
+                   const std::vector<Network>& networks, const Needs& more, const std::string& requirement,
+                   const std::function<void(Restarting&)>& arrange)
+{
+    const std::string control = table.cell("csnp-after-ra");
+    table.add(name, title, networks, retries() + more, {requirement, control}, arrange,
+              [=](Restarting& scene, const Record& first) {
+                  if (!scene.expect_retries(requirement, first, scene.circuits().back(), 2)) {
+                      return;
+                  }
+                  speaker::isis::Help& help = scene.neighbor().help;
+                  help.addressee.reset();
+                  help.completes_csnps = true;
+                  scene.send_ra();
+                  const Record& csnp = scene.send_csnps();
+                  cancelled_everywhere(scene, control, csnp, csnp.time);
+              });
+}
+
+void add_near_misses(const Table& table)
+{
+    add_near_miss(table, "ra-for-another-router", "An RA that names another router does not cancel T1", lans(),
+                  since_rfc3847(), table.in(table.prose_section, "ra-for-other"),
+                  [](Restarting& scene) { scene.neighbor().help.addressee = third_id; });
+    add_near_miss(table, "incomplete-csnps", "CSNPs that do not cover every LSP ID do not cancel T1", at_some_levels(),
+                  {}, table.in(table.prose_section, "partial-csnps"),
+                  [](Restarting& scene) { scene.neighbor().help.completes_csnps = false; });
+    add_near_miss(table, "csnps-of-one-level", "The CSNPs of level 1 do not cancel the T1 that waits for level 2",
+                  {{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}, {Role::not_dis, Levels::both}}, {},
+                  table.in("3.3.3", "levels-apart"),
+                  [](Restarting& scene) { scene.neighbor().help.csnp_levels = Levels::one; });
+    add_near_miss(table, "csnps-of-a-restarting-neighbor",
+                  "The CSNPs of a neighbour that restarts too do not cancel T1", lans(), since_rfc3847(),
+                  table.in("3.4", "csnp-of-restarter"), [](Restarting& scene) {
+                      scene.neighbor().help.csnp_levels = Levels::none;
+                      Peer& third = scene.add_router(third_id, scene.port(test_link, third_host), 1);
+                      third.help.acknowledges = false;
+                      third.keep_adjacencies(true);
+                      third.start();
+                      scene.lab().run_for(scene.timing().election + scene.timing().synchronization);
+                      third.signal.rr = true;
+                  });
+}
+
+const Record& drop_the_tlv(Restarting& scene)
+{
+    scene.neighbor().help.capable = false;
+    return scene.greet();
+}
+
+void add_incapable_neighbors(const Table& table)
+{
+    const std::string no_tlv = table.cell("no-tlv");
+    table.add("neighbor-without-tlv", "On a point-to-point circuit, a hello without the TLV cancels T1",
+              at_all_levels({Role::point_to_point}), retries(), {no_tlv}, answering(false, false),
+              [=](Restarting& scene, const Record&) {
+                  const Record& hello = drop_the_tlv(scene);
+                  cancelled_everywhere(scene, no_tlv, hello, hello.time);
+              });
+    const std::string lan_no_tlv = table.in(table.prose_section, "lan-no-tlv");
+    table.add("neighbor-without-tlv", "On a LAN, a hello without the TLV does not cancel T1", lans(),
+              retries() + since_rfc3847(), {lan_no_tlv}, answering(false, false),
+              [=](Restarting& scene, const Record&) { retries_everywhere(scene, lan_no_tlv, drop_the_tlv(scene), 2); });
+}
+
+void add_mutual_restart(const Table& table)
+{
+    const std::string answers = table.cell("answers-rr");
+    table.add("neighbor-restarts-too", "An RR is answered with an RA even in the middle of the DUT's own return",
+              at_some_levels(), {}, {answers}, answering(true, true), [=](Restarting& scene, const Record&) {
+                  scene.lab().run_for(scene.timing().next_hello);
+                  scene.neighbor().signal.rr = true;
+                  const Record& request = scene.greet();
+                  for (const Circuit& circuit : scene.circuits()) {
+                      scene.lab()
+                          .check(answers, request)
+                          .within(scene.timing().tolerance)
+                          .dut_sends(hello_with(circuit, {.ra = true}));
+                  }
+              });
+}
+
+/// Where the editions differ for a restarting router on a LAN.
+void add_editions(const Table& table)
+{
+    const auto nameless = [](Restarting& scene) { scene.neighbor().help.names_addressee = false; };
+    const std::string accepts = "rfc5306/3.2/accept-ra-without-id";
+    table.add("ra-without-system-id", "By RFC 5306, an RA that names nobody is taken as meant for the DUT", lans(),
+              retries() + editions({Edition::rfc5306}), {accepts}, nameless,
+              [=](Restarting& scene, const Record& first) {
+                  cancelled_everywhere(scene, accepts, first, first.time + scene.timing().retry);
+              });
+
+    const std::string optional = "rfc8706/3.2/ra-without-id-optional";
+    const std::string control = table.cell("csnp-after-ra");
+    table.add("ra-without-system-id-optional",
+              "By RFC 8706, an RA that names nobody may be taken or not; one that names the DUT is", lans(),
+              retries() + only_rfc8706(), {optional, control}, nameless, [=](Restarting& scene, const Record& first) {
+                  Lab& lab = scene.lab();
+                  const bool repeated =
+                      lab.await_dut(scene.request(scene.circuits().front()), first, scene.timing().retry) != nullptr;
+                  lab.observe(optional, repeated ? "the DUT did not take the RA" : "the DUT took the RA",
+                              {first.number});
+                  scene.neighbor().help.names_addressee = true;
+                  scene.send_ra();
+                  const Record& csnp = scene.send_csnps();
+                  cancelled_everywhere(scene, control, csnp, csnp.time);
+              });
+
+    const std::string cancels = "draft-ietf-isis-restart-01/4.2/lan-no-tlv-cancels";
+    table.add("draft-neighbor-without-tlv", "By the draft, a hello without the TLV cancels T1 on a LAN too", lans(),
+              retries() + only_the_draft(), {cancels}, answering(false, false), [=](Restarting& scene, const Record&) {
+                  const Record& hello = drop_the_tlv(scene);
+                  cancelled_everywhere(scene, cancels, hello, hello.time);
+              });
+}
+
+CASES
+{
+    const Table restarting{Phase::restarting, "restarter", "restarting-", "4.2", "3.3.1"};
+    for (const Table& table : {restarting, Table{Phase::starting, "starter", "starting-", "4.3", "3.3.2"}}) {
+        add_expirations(table);
+        add_orders(table);
+        add_near_misses(table);
+        add_incapable_neighbors(table);
+        add_mutual_restart(table);
+    }
+    add_editions(restarting);
+}
+
+} // namespace
+} // namespace gracecheck::testcases::isis

@@ -1,0 +1,78 @@
+// The reference router, in virtual time and as a process.
+#include "support.hpp"
+
+namespace gracecheck::tests {
+namespace {
+
+using Sim = InFolder;
+
+TEST_F(Sim, TheSelftestHolds)
+{
+    const Outcome outcome = gracecheck({"selftest"});
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_THAT(outcome.output, HasSubstr("The selftest holds."));
+}
+
+TEST_F(Sim, ASelftestOfNoCaseThatItCanRunDoesNotHold)
+{
+    EXPECT_EQ(gracecheck({"selftest", "ospfv2/*"}).status, 2);
+}
+
+TEST_F(Sim, EveryCellAndEveryTestableRequirementOfIsisRestartHasACase)
+{
+    std::set<std::string> cells;
+    std::map<std::string, int> per_table;
+    for (const Json& requirement : Json::parse(gracecheck({"coverage", "--json"}).output)) {
+        const std::string id = requirement["id"];
+        if (!id.starts_with("rfc3623/") && !requirement.contains("untestable")) {
+            EXPECT_FALSE(requirement["cases"].empty()) << id;
+        }
+        if (requirement.contains("cell")) {
+            EXPECT_TRUE(cells.insert(requirement["cell"].dump()).second) << id;
+            ++per_table[requirement["cell"]["table"]];
+        }
+    }
+    EXPECT_EQ(per_table, (std::map<std::string, int>{{"running", 6}, {"restarting", 20}, {"starting", 16}}));
+}
+
+TEST_F(Sim, TwoRunsLeaveTheSameCaptureAndProbesDoNotDrownIt)
+{
+    const std::string id = "isis/restarter/restart/p2p-l2";
+    ASSERT_EQ(run_cases("sim:jitter", {id}).status, 0);
+    const fs::path capture = out() / report()["cases"][0]["capture"].get<std::string>();
+    const std::string first = read_file(capture);
+    ASSERT_EQ(run_cases("sim:jitter", {id}).status, 0);
+    EXPECT_EQ(read_file(capture), first);
+    EXPECT_LT(tshark(capture, "udp", {"frame.number"}).size(), 100);
+    EXPECT_THAT(report()["cases"][0]["checks"].dump(),
+                testing::ContainsRegex("2001:db8:10a::1: [0-9]{3,} sent, 0 lost"));
+}
+
+TEST_F(Sim, AFaultIsReportedWithItsLossAndAnUnknownSwitchIsRefused)
+{
+    const Outcome outcome = run_cases("sim:pr-needs-forwarding", {"isis/restarter/planned-restart/p2p-l2"});
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.output, testing::ContainsRegex("[1-9][0-9]* lost, longest gap [1-9][0-9]* ms"));
+    EXPECT_THAT(run_cases("sim:sloow", {}).output, HasSubstr("no switch 'sloow'"));
+}
+
+TEST_F(Sim, TsharkAgreesWithItsRestartTlvs)
+{
+    const auto tlvs_in = [&](const std::string& dut, const std::string& id) {
+        EXPECT_EQ(run_cases(dut, {id}).status, 0);
+        const fs::path capture = out() / report()["cases"][0]["capture"].get<std::string>();
+        EXPECT_THAT(tshark(capture, tshark_complaint, {"frame.number"}), testing::IsEmpty());
+        const Words lines = tshark(
+            capture, "frame.packet_flags_direction == 1 && isis.hello",
+            {"isis.hello.clv_restart_flags", "isis.hello.clv_restart.remain_time", "isis.hello.clv_restart.neighbor"});
+        return std::set<std::string>(lines.begin(), lines.end());
+    };
+    // SA, RR with SA, normal, PA and RA. tshark shows the further fields beside an RA only.
+    EXPECT_THAT(tlvs_in("sim", "isis/helper/planned-restart/p2p-l2"),
+                testing::UnorderedElementsAre("0x04||", "0x05||", "0x00||", "0x10||", "0x02|20|1980.1800.0002"));
+    EXPECT_THAT(tlvs_in("sim", "isis/restarter/planned-restart/lan-dis-l1"),
+                testing::IsSupersetOf({"0x08||", "0x01||"}));
+}
+
+} // namespace
+} // namespace gracecheck::tests

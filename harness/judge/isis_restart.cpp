@@ -137,6 +137,12 @@ Pattern hello_lacking_remaining_time()
                            [](const Restart& tlv) { return (tlv.ra || tlv.pr || tlv.pa) && !tlv.remaining_time; });
 }
 
+Pattern hello_lacking_neighbor()
+{
+    return hello_whose_tlv("an RA or PA without a system ID",
+                           [](const Restart& tlv) { return (tlv.ra || tlv.pa) && !tlv.neighbor; });
+}
+
 Pattern hello_with_spare_fields()
 {
     return hello_whose_tlv("a Restart TLV with a field that its flags do not call for", [](const Restart& tlv) {

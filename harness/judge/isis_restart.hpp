@@ -34,6 +34,7 @@ Condition has_lan_id(Circuit circuit, NodeId id);
 Pattern hello_without_restart_tlv();
 Pattern hello_with_invalid_flags();
 Pattern hello_lacking_remaining_time();
+Pattern hello_lacking_neighbor();
 Pattern hello_with_spare_fields();
 Pattern hello_with_tlv_length_other_than(std::size_t length);
 

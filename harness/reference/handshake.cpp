@@ -27,7 +27,8 @@ void IsisRouter::send_regular_hello(Circuit& circuit, Level level)
     const Handshake& exchange = handshake(circuit, level);
     const bool t1_runs = exchange.t1 != never && !exchange.cancelled;
     const bool quiet = on("quiet") && is(Edition::draft_01) && phase_ == Phase::restarting && t3_expired_ == never;
-    if (quiet || (t1_runs && opens_with_rr() && !on("normal-hellos-inhibited"))) {
+    if (quiet || (t1_runs && exchange.expirations == 0 && on("sa-hello-when-up")) ||
+        (t1_runs && opens_with_rr() && !on("normal-hellos-inhibited"))) {
         return;
     }
     Restart flags = own_flags();
@@ -105,7 +106,7 @@ void IsisRouter::on_acknowledgment(Circuit& circuit, Level level, const Pdu& pdu
             ? std::ranges::count(entries<LanNeighbor>(pdu.tlvs), circuit.config.port.mac, &LanNeighbor::address) > 0
             : first<ThreeWay>(pdu.tlvs).value_or(ThreeWay{}).state == ThreeWayState::up;
     if (phase_ == Phase::restarting && t3_expired_ == never && restart.remaining_time && !on("t3-from-ra") &&
-        (neighbor_is_up || is(Edition::draft_01) || on("t3-only-if-up"))) {
+        (neighbor_is_up || (is(Edition::draft_01) && !on("t3-from-any-ra")) || on("t3-only-if-up"))) {
         t3_ = std::min(on("t3-minimum") ? never : t3_, after(Seconds(*restart.remaining_time)));
     }
 }

@@ -57,7 +57,7 @@ void IsisRouter::on_other_hello(Circuit& circuit, Level level, Adjacency& adjace
         }
         return;
     }
-    if (was_planned && !on("pr-refreshes-once")) {
+    if ((was_planned && !on("pr-refreshes-once")) || on("pr-refreshes")) {
         adjacency.expiry = expiry;
     } else if (!on("pr-sets-holding-time")) {
         const Seconds asked(restart.remaining_time.value_or(0));

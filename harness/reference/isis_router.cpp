@@ -212,7 +212,7 @@ void IsisRouter::send_hello(const Circuit& circuit, Level level, Restart restart
         (on("long-tlv") && !is(Edition::rfc8706))) {
         restart.remaining_time = restart.remaining_time.value_or(0);
     }
-    if (is(Edition::draft_01) || on("remaining-time-present")) {
+    if (is(Edition::draft_01) || on("remaining-time-present") || on("neighbor-id-present")) {
         restart.neighbor.reset();
     }
     if (on("remaining-time-present")) {
@@ -258,7 +258,7 @@ bool IsisRouter::holds_back(const Circuit& circuit, Level level, const Lsp& lsp)
                (on("retransmit-lsp") && !sent_once_.emplace(position(circuit), level, id, lsp.entry.sequence).second);
     }
     if (purge) {
-        return id.node.pseudonode == 0 ? on("stale-lsps-purged")
+        return id.node.pseudonode == 0 ? on("stale-lsps-purged") || on("stale-lsps-should-be-purged")
                                        : on("purge-on-resigning") || on("stale-pseudonode-purged");
     }
     const bool late = (on("starting-adjacency-up") || on("lsp-at-each-adjacency")) &&

@@ -45,6 +45,15 @@ Needs retries()
             }}};
 }
 
+Needs starts_with_requests()
+{
+    return since_rfc3847() + Needs{.conditions = {[](const dut::Profile& profile) {
+                                       return timers_of(profile).t1_expirations > 1
+                                                  ? std::nullopt
+                                                  : std::optional<std::string>("the case needs two expirations of T1");
+                                   }}};
+}
+
 Restarting::Restarting(Lab& lab, const Network& network, Phase phase, Options options)
     : Scene(lab, network, for_helpers(std::move(options))), phase_(phase)
 {
@@ -91,7 +100,13 @@ const Record& Restarting::release(SystemId system)
         helper->help.withheld.erase({{system}});
         helper->synchronize();
     }
-    return lab().next_sent(lsp({witness_link, levels().front()}, {{system}}), timing().tolerance);
+    // The DUT may pass it on to one helper before that has sent it.
+    return lab().next_sent({"the withheld LSP",
+                            [&](const Record& record) {
+                                const auto* sent = record.frame.isis<wire::isis::Lsp>();
+                                return sent != nullptr && sent->entry.id == LspId{{system}};
+                            }},
+                           timing().tolerance);
 }
 
 const Record& Restarting::send_csnps(Levels at)
@@ -106,6 +121,20 @@ const Record& Restarting::send_ra()
     neighbor().help.acknowledges = true;
     neighbor().acknowledge();
     return lab().next_sent(hello_with(circuits().front(), {.ra = true}), timing().tolerance);
+}
+
+bool Restarting::expect_first_hellos(std::string_view requirement, const Flags& flags)
+{
+    std::vector<Circuit> all = circuits();
+    all.push_back({witness_link, levels().front()});
+    return std::ranges::all_of(all, [&](const Circuit& circuit) {
+        const Record& first = lab().require_dut(any_hello(circuit), lab().before_launch(), timing().next_hello);
+        const judge::Pattern wanted = hello_with(circuit, flags);
+        return lab()
+            .check(requirement, lab().before_launch())
+            .finds(first, "the first hello on the link is " + wanted.description,
+                   {wanted.matches(first), describe_hello(first)});
+    });
 }
 
 judge::Pattern Restarting::request(const Circuit& circuit) const

@@ -12,6 +12,9 @@ Needs able_to(Phase phase);
 /// T1 runs so many times, and so slowly, that cancelling it can be told from giving up.
 Needs retries();
 
+/// A starting router sends RR at all, which it does not if the first expiration of T1 is its last.
+Needs starts_with_requests();
+
 /// A scene in which the DUT restarts or starts, and the tester's routers help it.
 /// The constructor returns when the network has converged and is quiet.
 class Restarting : public Scene {
@@ -39,6 +42,8 @@ public:
     /// The neighbour acknowledges from now on, and once at once. Returns that RA.
     const Record& send_ra();
 
+    /// Checks the flags of the DUT's first hello on each link, and on a LAN at each level.
+    bool expect_first_hellos(std::string_view requirement, const Flags& flags);
     /// The hello that T1 repeats.
     [[nodiscard]] judge::Pattern request(const Circuit& circuit) const;
     /// The DUT's first such hello on the test link.

@@ -25,7 +25,7 @@ struct Table {
              const std::function<void(Restarting&, const Record&)>& script) const
     {
         // A starting router of the draft behaves as a restarting one.
-        const Needs edition = phase == Phase::starting ? since_rfc3847() : Needs{};
+        const Needs edition = phase == Phase::starting ? starts_with_requests() : Needs{};
         add_cases("isis/" + role + "/" + name, title, networks, able_to(phase) + edition + more, requirements,
                   [=, its_phase = phase](Lab& lab, const Network& network) {
                       Restarting scene(lab, network, its_phase);
@@ -128,7 +128,10 @@ void add_near_miss(const Table& table, const std::string& name, const std::strin
     const std::string control = table.cell("csnp-after-ra");
     table.add(name, title, networks, retries() + more, {requirement, control}, arrange,
               [=](Restarting& scene, const Record& first) {
-                  if (!scene.expect_retries(requirement, first, scene.circuits().back(), 2)) {
+                  // Where the CSNPs of one level are missing, it is that level's T1 that has to go on.
+                  const Circuit circuit = scene.neighbor().help.csnp_levels == Levels::two ? scene.circuits().front()
+                                                                                           : scene.circuits().back();
+                  if (!scene.expect_retries(requirement, first, circuit, 2)) {
                       return;
                   }
                   speaker::isis::Help& help = scene.neighbor().help;
@@ -148,10 +151,14 @@ void add_near_misses(const Table& table)
     add_near_miss(table, "incomplete-csnps", "CSNPs that do not cover every LSP ID do not cancel T1", at_some_levels(),
                   {}, table.in(table.prose_section, "partial-csnps"),
                   [](Restarting& scene) { scene.neighbor().help.completes_csnps = false; });
-    add_near_miss(table, "csnps-of-one-level", "The CSNPs of level 1 do not cancel the T1 that waits for level 2",
-                  {{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}, {Role::not_dis, Levels::both}}, {},
-                  table.in("3.3.3", "levels-apart"),
-                  [](Restarting& scene) { scene.neighbor().help.csnp_levels = Levels::one; });
+    for (const Levels sent : {Levels::one, Levels::two}) {
+        const std::string level = std::to_string(static_cast<int>(sent));
+        add_near_miss(table, "csnps-of-level-" + level + "-only",
+                      "The CSNPs of level " + level + " do not cancel the T1 that waits for the other level",
+                      {{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}, {Role::not_dis, Levels::both}},
+                      {}, table.in("3.3.3", "levels-apart"),
+                      [=](Restarting& scene) { scene.neighbor().help.csnp_levels = sent; });
+    }
     add_near_miss(table, "csnps-of-a-restarting-neighbor",
                   "The CSNPs of a neighbour that restarts too do not cancel T1", lans(), since_rfc3847(),
                   table.in("3.4", "csnp-of-restarter"), [](Restarting& scene) {

@@ -6,6 +6,7 @@ namespace {
 
 constexpr const char* pa_sent = "rfc8706/4.1/pa-sent";
 constexpr const char* sets_holding_time = "rfc8706/3.2.3/pr-sets-holding-time";
+constexpr const char* refreshes = "rfc8706/3.2.3/pr-refreshes";
 constexpr const char* refreshes_once = "rfc8706/3.2.3/pr-refreshes-once";
 constexpr const char* remaining_time = "rfc8706/3.2.3/pa-remaining-time";
 constexpr const char* names_restarter = "rfc8706/3.2.3/pa-names-restarter";
@@ -58,13 +59,25 @@ CASE("isis/helper/planned-restart", "After a PR the adjacency outlasts its usual
 }
 
 CASE("isis/helper/planned-restart-expires", "The adjacency ends when the PA says that it will", at_some_levels(),
-     planning(), covers(pa_sent, maintained, remaining_time))
+     planning(), covers(pa_sent, remaining_time))
 {
     Helping scene(lab, variant);
     const Plan plan(scene);
     scene.neighbor().pause();
-    if (plan.answer != nullptr && scene.expect_kept(maintained, *plan.request, plan.promised())) {
+    if (plan.answer != nullptr && scene.expect_kept(remaining_time, *plan.request, plan.promised())) {
         scene.expect_gone(remaining_time, *plan.request, plan.promised());
+    }
+}
+
+CASE("isis/helper/first-plan-refreshes", "The first PR gives the adjacency its whole holding time again",
+     at_some_levels(), planning(), covers(pa_sent, refreshes))
+{
+    Helping scene(lab, variant);
+    lab.run_until(scene.go_silent().time + scene.holding_time() / 2);
+    const Record& request = scene.send(
+        scene.neighbor(), {.pr = true, .remaining_time = seconds_field<std::uint16_t>(scene.holding_time())});
+    if (scene.expect_answer(pa_sent, request, {.pa = true}) != nullptr) {
+        scene.expect_kept(refreshes, request, request.time + scene.holding_time());
     }
 }
 

@@ -238,12 +238,19 @@ CASE("isis/helper/request-from-another-address", "An RR from another MAC address
     const Record& last = scene.go_silent();
     lab.run_for(scene.holding_time() / 2);
     for (const Circuit& circuit : scene.circuits()) {
-        speaker::Transmission request =
+        speaker::Transmission stray =
             scene.hello(scene.neighbor(), circuit.level, {.rr = true}, Helping::forgetting(ThreeWayState::down));
-        request.frame.source = mac_on(test_link, 99);
-        lab.send(request);
+        stray.frame.source = mac_on(test_link, 99);
+        lab.send(stray);
     }
-    scene.expect_gone(same_address, lab.trace().records.back(), last.time + scene.holding_time());
+    const Record& request = lab.trace().records.back();
+    const Time expiry = last.time + scene.holding_time();
+    if (scene.expect_gone(same_address, request, expiry) && scene.role() == Role::dis) {
+        // It must not have moved the adjacency over to the other address either.
+        lab.check(same_address, request)
+            .until(expiry + Timing::rounding + scene.timing().reaction)
+            .reaches(!scene.advertised(scene.levels().front()));
+    }
 }
 
 CASE("isis/helper/simultaneous-restarters",

@@ -37,21 +37,7 @@ std::vector<Network> p2p()
     return at_all_levels({Role::point_to_point});
 }
 
-/// Checks that the first hello after the restart has RR set, on both links and at each level.
-bool expect_requests(Restarting& scene, const char* requirement)
-{
-    std::vector<Circuit> circuits = scene.circuits();
-    circuits.push_back({witness_link, scene.levels().front()});
-    return std::ranges::all_of(circuits, [&](const Circuit& circuit) {
-        const Record& first =
-            scene.lab().require_dut(any_hello(circuit), scene.lab().before_launch(), scene.timing().next_hello);
-        const Restart flags = restart_of(first).value_or(Restart{});
-        return scene.lab()
-            .check(requirement, scene.lab().before_launch())
-            .finds(first, "the first hello after the restart has RR set and SA clear",
-                   {flags.rr && !flags.sa, describe_hello(first)});
-    });
-}
+constexpr Flags restart_request{.rr = true, .sa = false};
 
 void whole_restart(Lab& lab, const Network& network, const Options& options, int rate)
 {
@@ -63,7 +49,7 @@ void whole_restart(Lab& lab, const Network& network, const Options& options, int
 
     const Record& before = scene.next_hello();
     const Record& first = scene.begin();
-    if (expect_requests(scene, rr_on_restart) &&
+    if (scene.expect_first_hellos(rr_on_restart, restart_request) &&
         scene.expect_lsps(synchronized, first, first.time + scene.timing().retry + scene.timing().synchronization)) {
         lab.check(forwarding_unchanged, before).until(lab.now()).forwards(flows, test_link);
         scene.expect_well_formed(before);
@@ -210,8 +196,9 @@ CASE("isis/restarter/planned-restart",
         .within(2 * scene.timing().next_hello)
         .dut_never_sends(hello_with(scene.circuits().back(), {.rr = false, .pr = false}));
 
+    scene.block(); // A restart that is over in a moment could hide a loss between two probes.
     const Record& first = scene.begin();
-    expect_requests(scene, proceeds);
+    scene.expect_first_hellos(proceeds, restart_request);
     const Duration outage = first.time - scene.began();
     lab.check(pr_remaining_time, first)
         .finds(*announcement,
@@ -219,7 +206,7 @@ CASE("isis/restarter/planned-restart",
                {Seconds(restart_of(*announcement).value_or(Restart{}).remaining_time.value_or(0)) > outage,
                 describe_hello(*announcement)});
     lab.check(pr_needs_forwarding, *announcement)
-        .until(first.time + scene.timing().tolerance)
+        .until(first.time + scene.timing().reaction)
         .forwards(flows, test_link);
 }
 

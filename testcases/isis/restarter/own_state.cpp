@@ -9,6 +9,8 @@ constexpr const char* not_early = "rfc8706/3.4.1.1/no-own-lsps-early";
 constexpr const char* not_purged = "rfc8706/3.4.1.1/own-lsps-not-purged";
 constexpr const char* stale_purged = "rfc8706/3.4.1.1/stale-lsps-purged";
 constexpr const char* stale_pseudonode = "rfc8706/3.4.1.1/stale-pseudonode-purged";
+constexpr const char* draft_purged = "draft-ietf-isis-restart-01/4.3.1.2/stale-lsps-should-be-purged";
+constexpr const char* draft_pseudonodes = "draft-ietf-isis-restart-01/4.3.1.2/pseudonodes-during-restart";
 constexpr const char* sends_csnps = "rfc8706/3.4.1.1/csnps-while-restarting";
 constexpr const char* own_entries = "rfc8706/3.4.1.1/csnp-own-entries";
 constexpr const char* entries_optional = "rfc8706/3.4.1.1/own-lsps-in-csnps-optional";
@@ -32,31 +34,52 @@ CASE("isis/restarter/own-lsps-held-back", "No LSP is originated during the resta
     }
 }
 
-CASES
+/// Returns the frame that hands the DUT this LSP of its own, which it will not originate again.
+const Record& expect_late_purge(Restarting& scene, LspId stale, const char* purged)
 {
-    for (const bool pseudonode : {false, true}) {
-        const char* purged = pseudonode ? stale_pseudonode : stale_purged;
-        const LspId stale = pseudonode ? LspId{{dut_id, 0xee}} : LspId{{dut_id}, 0xee};
-        add_cases(pseudonode ? "isis/restarter/stale-pseudonode" : "isis/restarter/stale-fragment",
-                  std::string("An old ") + (pseudonode ? "pseudonode LSP" : "fragment") +
-                      " is left alone during the restart, and purged after it",
-                  at_some_levels(), restarter(), covers(not_purged, purged), [=](Lab& lab, const Network& network) {
-                      Restarting scene(lab, network, Phase::restarting);
-                      scene.block();
-                      scene.begin();
-                      const Level level = scene.levels().back();
-                      lab.run_for(scene.timing().tolerance);
-                      scene.witness().flood(wire::isis::sealed({wire::isis::Lsp{level, {1200, stale, 5}}}));
-                      const Record& sent = lab.next_sent(lsp({witness_link, level}, stale), scene.timing().tolerance);
-                      if (lab.check(not_purged, sent)
-                              .within(scene.timing().retry + scene.timing().reaction)
-                              .dut_never_sends(own_purge(dut_id))) {
-                          lab.check(purged, sent)
-                              .until(scene.release().time + scene.timing().synchronization)
-                              .dut_sends(purge_of({witness_link, level}, stale));
-                      }
-                  });
+    Lab& lab = scene.lab();
+    scene.block();
+    scene.begin();
+    const Circuit circuit{witness_link, scene.levels().back()};
+    lab.run_for(scene.timing().tolerance);
+    scene.witness().flood(wire::isis::sealed({wire::isis::Lsp{circuit.level, {1200, stale, 5}}}));
+    const Record& sent = lab.next_sent(lsp(circuit, stale), scene.timing().tolerance);
+    if (lab.check(not_purged, sent)
+            .within(scene.timing().retry + scene.timing().reaction)
+            .dut_never_sends(own_purge(dut_id))) {
+        lab.check(purged, sent)
+            .until(scene.release().time + scene.timing().synchronization)
+            .dut_sends(purge_of(circuit, stale));
     }
+    return sent;
+}
+
+CASE("isis/restarter/stale-fragment", "An old fragment is left alone during the restart, and purged after it",
+     at_some_levels(), restarter() + since_rfc3847(), covers(not_purged, stale_purged))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    expect_late_purge(scene, {{dut_id}, 0xee}, stale_purged);
+}
+
+CASE("isis/restarter/stale-pseudonode", "An old pseudonode LSP is left alone during the restart, and purged after it",
+     at_some_levels(), restarter(), covers(not_purged, stale_pseudonode))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    expect_late_purge(scene, {{dut_id, 0xee}}, stale_pseudonode);
+}
+
+CASE("isis/restarter/draft-stale-fragment",
+     "By the draft, an old fragment is left alone during the restart, and should be purged after it",
+     at_some_levels({Role::dis}), restarter() + only_the_draft(), covers(not_purged, draft_purged, draft_pseudonodes))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const Record& sent = expect_late_purge(scene, {{dut_id}, 0xee}, draft_purged);
+    const Record* pseudonode = lab.await_dut(pseudonode_lsp(scene.levels().back(), dut_id), lab.before_launch(), 0s);
+    const bool early =
+        pseudonode != nullptr && pseudonode->time < sent.time + scene.timing().retry + scene.timing().reaction;
+    lab.observe(draft_pseudonodes,
+                early ? "the DUT sent its pseudonode LSP during the restart" : "the DUT held its pseudonode LSP back",
+                {sent.number});
 }
 
 CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists its own LSPs only as it has received them",
@@ -99,6 +122,12 @@ CASE("isis/restarter/forwarding",
         const Record& released = scene.release();
         if (scene.expect_traffic(all_spf_done, released, released.time + scene.timing().synchronization, new_route,
                                  test_link)) {
+            lab.wait_until(
+                [&] {
+                    return !scene.arrives({old_route.front()}, test_link) &&
+                           !scene.arrives({old_route.back()}, test_link);
+                },
+                released.time + scene.timing().synchronization - lab.now());
             lab.check(all_spf_done, released)
                 .from(lab.now())
                 .within(scene.timing().tolerance)

@@ -19,6 +19,7 @@ constexpr const char* t3_from_ra = "rfc8706/4.2/t3-from-ra";
 constexpr const char* t3_expires = "rfc8706/4.2/t3-expires";
 constexpr const char* t3_minimum = "rfc8706/3.3.1/t3-minimum";
 constexpr const char* t3_only_if_up = "rfc8706/3.3.1/t3-only-if-up";
+constexpr const char* t3_from_any_ra = "draft-ietf-isis-restart-01/4.2/t3-from-any-ra";
 constexpr const char* t3_hellos = "rfc8706/3.4.1.1/t3-expiry-hellos";
 constexpr const char* t3_forwarding = "rfc8706/3.4.1.1/t3-expiry-forwarding";
 constexpr const char* overload_until_t2 = "rfc8706/3.4.1.1/overload-until-t2";
@@ -67,6 +68,21 @@ CASE("isis/restarter/lsp-withheld-on-one-interface", "It lasts so even if only o
     scene.neighbor().help.csnp_levels = Levels::none;
     const Record& first = scene.begin();
     lab.run_for(scene.timing().retry);
+    scene.send_csnps();
+    expect_wait(scene, union_of_interfaces, first);
+}
+
+CASE("isis/restarter/lsp-withheld-on-last-interface", "It lasts so too if that interface is the last to list anything",
+     at_some_levels(), restarter() + retries() + since_rfc3847(), covers(union_of_interfaces, synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.withhold(scene.neighbor());
+    scene.neighbor().help.csnp_levels = scene.witness().help.csnp_levels = Levels::none;
+    const Record& first = scene.begin();
+    lab.run_for(scene.timing().tolerance);
+    scene.witness().help.csnp_levels = Levels::both;
+    scene.witness().synchronize();
+    lab.run_for(scene.timing().tolerance);
     scene.send_csnps();
     expect_wait(scene, union_of_interfaces, first);
 }
@@ -148,7 +164,15 @@ CASE("isis/restarter/one-interface-unfinished", "The restart lasts while T1 runs
     }
 }
 
-CASE("isis/restarter/one-level-unfinished", "The level 2 LSP waits for level 1, and then carries its prefixes",
+CASE("isis/restarter/level-2-unfinished", "The level 1 LSP waits for level 2", both_levels(), restarter(),
+     covers(other_level, synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block(Levels::two);
+    expect_wait(scene, other_level, scene.begin());
+}
+
+CASE("isis/restarter/level-1-unfinished", "The level 2 LSP waits for level 1, and then carries its prefixes",
      both_levels(), restarter(), covers(other_level, synchronized, inter_level))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -246,29 +270,62 @@ CASE("isis/restarter/t3-is-the-minimum", "A later RA with more time does not ext
     scene.expect_lsps(t3_minimum, first, first.time + short_t3(lab) + Timing::rounding + scene.timing().reaction);
 }
 
+/// The only short remaining time comes from a neighbour that has no adjacency. Returns the time by which it would tell.
+Time hear_from_a_stranger(Restarting& scene)
+{
+    scene.neighbor().pause();
+    begin_short_of_time(scene);
+    scene.neighbor().hold(AdjacencyState::down);
+    scene.neighbor().resume();
+    return scene.send_ra().time + short_t3(scene.lab()) + Timing::rounding + scene.timing().reaction;
+}
+
 CASE("isis/restarter/t3-from-helper-without-adjacency", "The RA of a helper that has no adjacency does not set T3",
      at_some_levels({Role::point_to_point, Role::not_dis}), restarter() + since_rfc3847(), covers(t3_only_if_up))
 {
     Restarting scene(lab, variant, Phase::restarting);
-    scene.neighbor().pause();
-    const Record& first = begin_short_of_time(scene);
-    scene.neighbor().hold(AdjacencyState::down);
-    scene.neighbor().resume();
-    const Record& ra = scene.send_ra();
-    scene.expect_no_lsps(t3_only_if_up, first, ra.time + short_t3(lab) + Timing::rounding + scene.timing().reaction);
+    const Time end = hear_from_a_stranger(scene);
+    scene.expect_no_lsps(t3_only_if_up, lab.before_launch(), end);
+}
+
+CASE("isis/restarter/draft-t3-from-any-helper", "By the draft, even the RA of a helper that has no adjacency sets T3",
+     at_some_levels({Role::point_to_point, Role::not_dis}), restarter() + only_the_draft(), covers(t3_from_any_ra))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    const Time end = hear_from_a_stranger(scene);
+    scene.expect_lsps(t3_from_any_ra, lab.before_launch(), end);
+}
+
+/// T1 giving up would bring normal hellos as well.
+std::optional<std::string> t1_outlasts_t3(const dut::Profile& profile)
+{
+    const dut::Timers& timers = profile.protocols.at(wire::Protocol::isis).timers;
+    const Duration needed = timers.t1 + timers.hello_interval + 2 * Timing::rounding + 3 * profile.tolerance;
+    return timers.t1_expirations * timers.t1 > needed
+               ? std::nullopt
+               : std::optional<std::string>("the case needs a T1 that runs for longer");
 }
 
 CASE("isis/restarter/t3-expiry-hellos", "When T3 expires, normal hellos take over even where T1 is still running",
-     at_some_levels(), restarter() + retries(), covers(t3_hellos))
+     at_some_levels(), restarter() + Needs{.conditions = {t1_outlasts_t3}}, covers(t3_hellos))
 {
     Restarting scene(lab, variant, Phase::restarting);
-    scene.neighbor().help.csnp_levels = Levels::none;
+    const judge::Pattern on_witness_link = hello_with({witness_link, scene.levels().front()}, normal_hello);
+    const auto holding_time_of = [](const Record& hello) {
+        return hello.frame.isis<wire::isis::Hello>()->holding_time;
+    };
+    const auto usual = holding_time_of(lab.require_dut(on_witness_link, scene.next_hello(), scene.timing().next_hello));
+    scene.neighbor().help.csnp_levels = scene.witness().help.csnp_levels = Levels::none;
     const Record& first = begin_short_of_time(scene);
+    const Duration window = short_t3(lab) + Timing::rounding + scene.timing().next_hello;
     for (const Circuit& circuit : scene.circuits()) {
-        lab.check(t3_hellos, first)
-            .within(short_t3(lab) + Timing::rounding + scene.timing().next_hello)
-            .dut_sends(hello_with(circuit, normal_hello));
+        lab.check(t3_hellos, first).within(window).dut_sends(hello_with(circuit, normal_hello));
     }
+    lab.check(t3_hellos, first)
+        .within(window)
+        .dut_sends({"a normal hello with its usual holding time", [&](const Record& record) {
+                        return on_witness_link.matches(record) && holding_time_of(record) == usual;
+                    }});
 }
 
 CASE("isis/restarter/t3-expiry-forwarding", "When T3 expires, forwarding follows what the DUT knows by then",

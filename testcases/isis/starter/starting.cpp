@@ -10,6 +10,7 @@ constexpr const char* synchronized = "rfc8706/4.3/starting-synchronized";
 constexpr const char* t2_expires = "rfc8706/4.3/starting-t2-expires";
 constexpr const char* adjacency_up = "rfc8706/4.3/starting-adjacency-up";
 constexpr const char* rr_after_t1 = "rfc8706/3.3.2/rr-only-after-t1";
+constexpr const char* hello_when_up = "rfc8706/3.3.2/sa-hello-when-up";
 constexpr const char* single_expiration = "rfc8706/3.3.1/single-expiration";
 constexpr const char* sa_lasts = "rfc8706/3.4.1.2/sa-until-synchronized";
 constexpr const char* overload_lasts = "rfc8706/3.4.1.2/overload-until-synchronized";
@@ -40,24 +41,20 @@ bool expect_hellos(Restarting& scene, const char* requirement, const Record& sti
 bool expect_sa_until(Restarting& scene, const Record& first, Time end)
 {
     // RFC 8706 allows no SA beside an RA.
+    const Flags without_sa = scene.is(Edition::rfc8706) ? Flags{.ra = false, .sa = false} : Flags{.sa = false};
     return std::ranges::all_of(scene.circuits(), [&](const Circuit& circuit) {
-        return scene.lab()
-            .check(sa_lasts, first)
-            .until(end)
-            .dut_never_sends(hello_with(circuit, {.ra = false, .sa = false}));
+        return scene.lab().check(sa_lasts, first).until(end).dut_never_sends(hello_with(circuit, without_sa));
     });
 }
 
 CASE("isis/starter/start", "The DUT starts with SA, then asks with RR and SA, and ends with normal hellos",
-     at_all_levels(), starter() + since_rfc3847(), covers(sa_on_start, retry, sa_lasts, synchronized, may_clear))
+     at_all_levels(), starter() + starts_with_requests(), covers(sa_on_start, retry, sa_lasts, synchronized, may_clear))
 {
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
     const Record& first = scene.begin();
-    const Restart flags = restart_of(first).value_or(Restart{});
     const Time end = first.time + handshake(scene);
-    if (!lab.check(sa_on_start, lab.before_launch())
-             .finds(first, "the first hello has SA set and RR clear", {flags.sa && !flags.rr, describe_hello(first)}) ||
+    if (!scene.expect_first_hellos(sa_on_start, {.rr = false, .sa = true}) ||
         !expect_hellos(scene, retry, first, end, {.rr = true, .sa = true}) || !expect_sa_until(scene, first, end)) {
         return;
     }
@@ -83,7 +80,7 @@ CASE("isis/starter/t2-expires", "When an LSP never comes, SA is cleared with T2"
 }
 
 CASE("isis/starter/no-request-without-adjacency", "RR stays clear on a circuit until an adjacency is up there",
-     at_some_levels(), starter() + since_rfc3847(), covers(rr_after_t1, retry, single_expiration))
+     at_some_levels(), starter() + starts_with_requests(), covers(rr_after_t1, retry, single_expiration))
 {
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
@@ -93,11 +90,34 @@ CASE("isis/starter/no-request-without-adjacency", "RR stays clear on a circuit u
             .within(2 * scene.timing().retry)
             .dut_never_sends(hello_with(scene.circuits().front(), {.rr = true}))) {
         const Record& hello = scene.start_neighbor();
+        // Jitter may take a quarter off T1.
+        lab.check(rr_after_t1, hello)
+            .within(Duration(lab.timers().t1) / 2)
+            .dut_never_sends(hello_with(scene.circuits().front(), {.rr = true}));
         expect_hellos(scene, retry, hello, hello.time + handshake(scene), {.rr = true, .sa = true});
         lab.observe(single_expiration,
                     "the profile declares " + std::to_string(lab.timers().t1_expirations) + " expirations",
                     {hello.number});
     }
+}
+
+CASE("isis/starter/hello-when-up", "The hello that reports the adjacency as Up has SA set and RR clear",
+     at_all_levels({Role::point_to_point}), starter() + since_rfc3847(), covers(hello_when_up))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    const Record& first = scene.begin();
+    const judge::Pattern sa = hello_with(scene.circuits().front(), {.rr = false, .sa = true});
+    const auto is_up = [](const Record& record) {
+        return wire::isis::first<wire::isis::ThreeWay>(tlvs_of(record)).value_or(wire::isis::ThreeWay{}).state ==
+               ThreeWayState::up;
+    };
+    const Record& up = lab.require_dut(
+        {"a hello in state Up",
+         [&](const Record& record) { return any_hello(scene.circuits().front()).matches(record) && is_up(record); }},
+        lab.before_launch(), handshake(scene));
+    lab.check(hello_when_up, first)
+        .finds(up, "the first hello in state Up is " + sa.description, {sa.matches(up), describe_hello(up)});
 }
 
 CASE("isis/starter/overload",

@@ -121,6 +121,7 @@ private:
 
     // routes.cpp: the decision process.
     [[nodiscard]] std::vector<wire::IpPrefix> prefixes_at(Level level) const override;
+    [[nodiscard]] bool ignores_overload_of(SystemId system) const;
     [[nodiscard]] Routes shortest_paths(Level level) const;
     [[nodiscard]] bool updates_forwarding() const;
     void update_routes();

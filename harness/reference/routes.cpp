@@ -53,11 +53,18 @@ struct Path {
 std::vector<wire::IpPrefix> IsisRouter::prefixes_at(Level level) const
 {
     std::vector<wire::IpPrefix> prefixes = prefixes_;
-    if (level == Level::two && !(began_as_ == Phase::restarting && on("inter-level-information"))) {
+    const bool forgets = began_as_ == Phase::restarting && on("inter-level-information");
+    if (level == Level::two && !forgets) {
         std::ranges::transform(level_1_routes_, std::back_inserter(prefixes),
                                [](const auto& route) { return route.first; });
     }
     return prefixes;
+}
+
+bool IsisRouter::ignores_overload_of(SystemId system) const
+{
+    const bool came_back = times_up_.contains(system) && times_up_.at(system) > 1;
+    return on("no-transit") || on("no-transit-through-overloaded") || (came_back && on("no-black-hole"));
 }
 
 Routes IsisRouter::shortest_paths(Level level) const
@@ -103,9 +110,7 @@ Routes IsisRouter::shortest_paths(Level level) const
                 routes[prefix] = *route;
             }
         }
-        const bool came_back = times_up_.contains(path.to.system) && times_up_.at(path.to.system) > 1;
-        if (vertex.overloaded && !on("no-transit") && !on("no-transit-through-overloaded") &&
-            !(came_back && on("no-black-hole"))) {
+        if (vertex.overloaded && !ignores_overload_of(path.to.system)) {
             continue;
         }
         for (const IsReach& neighbor : vertex.neighbors) {
@@ -125,8 +130,8 @@ bool IsisRouter::updates_forwarding() const
     if (phase_ == Phase::restarting) {
         return t3_expired_ != never ? !on("t3-expiry-forwarding") : on("forwarding-unchanged");
     }
-    return phase_ == Phase::starting ? !on("routes-as-normal")
-                                     : !(began_as_ == Phase::restarting && on("all-spf-done"));
+    const bool stuck = began_as_ == Phase::restarting && on("all-spf-done");
+    return phase_ == Phase::starting ? !on("routes-as-normal") : !stuck;
 }
 
 void IsisRouter::update_routes()

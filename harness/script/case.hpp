@@ -34,17 +34,17 @@ const std::vector<Case>& all_cases();
 void register_case(Case test);
 
 template <class... Names>
-Needs needs(Names... capabilities)
+Needs needs(const Names&... capabilities)
 {
     return {.claimed = {capabilities...}};
 }
 template <class... Names>
-Needs lacks(Names... capabilities)
+Needs lacks(const Names&... capabilities)
 {
     return {.unclaimed = {capabilities...}};
 }
 template <class... Ids>
-std::vector<std::string> covers(Ids... requirements)
+std::vector<std::string> covers(const Ids&... requirements)
 {
     return {requirements...};
 }

@@ -80,7 +80,7 @@ const Record& Restarting::begin()
 
 void Restarting::withhold(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const
 {
-    helper.help.withheld.insert({{system}});
+    helper.help.withheld.insert(LspId{{system}});
     for (const Level level : levels()) {
         if (includes(at, level)) {
             helper.flood(remote_lsp(level, system, 1, lifetime));
@@ -97,7 +97,7 @@ void Restarting::block(Levels at)
 const Record& Restarting::release(SystemId system)
 {
     for (Peer* helper : {&neighbor(), &witness()}) {
-        helper->help.withheld.erase({{system}});
+        helper->help.withheld.erase(LspId{{system}});
         helper->synchronize();
     }
     // The DUT may pass it on to one helper before that has sent it.

@@ -82,13 +82,9 @@ std::map<LspId, Router::OwnLsp> Router::wanted_lsps(Level level) const
             add_fragments(state.lan_id, pseudonode);
         }
     }
-    for (const IsReach& neighbor : remote_neighbors_) {
-        append(own, neighbor);
-    }
+    std::ranges::transform(remote_neighbors_, std::back_inserter(own), to_tlv<IsReach>);
     for (const Circuit& circuit : circuits_) {
         append(own, Ipv4Interface{circuit.config.port.address.address});
-    }
-    for (const Circuit& circuit : circuits_) {
         append_prefix(own, circuit.config.port.address.network(), circuit.config.metric);
     }
     for (const wire::IpPrefix& prefix : prefixes_at(level)) {

@@ -131,7 +131,7 @@ CASES // All 32 combinations of the flags, named by their octet.
 CASE("isis/malformed/tlv-in-lsp", "A Restart TLV in an LSP is ignored, and the LSP is flooded", networks(),
      needs("helper"), covers(disallowed_ignored))
 {
-    Helping scene(lab, variant);
+    const Helping scene(lab, variant);
     const Level level = scene.levels().front();
     Pdu pdu = remote_lsp(level, system_id(1, 1));
     pdu.tlvs.push_back(to_tlv(Restart{.rr = true, .sa = true}));
@@ -152,7 +152,7 @@ CASES
                                        {complete ? Role::not_dis : Role::dis, Levels::one}},
                   needs("helper"), covers(disallowed_ignored), [=](Lab& lab, const Network& network) {
                       using namespace wire::isis;
-                      Helping scene(lab, network);
+                      const Helping scene(lab, network);
                       const Level level = scene.levels().front();
                       // Either says that the neighbour lacks the witness's LSP.
                       Pdu pdu = complete ? Pdu{Csnp{level, {neighbor_id}}}

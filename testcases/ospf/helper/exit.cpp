@@ -124,7 +124,7 @@ CASE("ospfv2/helper/topology-change-in-exstart",
 /// The restarting DR stays DR to the end of its period, and within `delay` after that the backup succeeds it.
 void expect_succession(Scene& scene, const Network& network, const Record& grace, Duration delay)
 {
-    Neighbor& restarter = scene.restarter();
+    const Neighbor& restarter = scene.restarter();
     const Timing& timing = scene.timing();
     const Time expiry = restarter.expiry(grace);
     const wire::Ipv4Address backup = network.third_router ? scene.third().address() : restarter.adjacency().dut.address;

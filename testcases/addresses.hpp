@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dut/setup.hpp"
+#include "script/prober.hpp"
 #include "speaker/node.hpp"
 
 /// The address plan of every case. It uses only the ranges for documentation and benchmarking.
@@ -38,6 +39,11 @@ constexpr wire::Ipv6Prefix remote_ipv6_network(std::uint8_t number)
     return {{{0x20, 0x01, 0x0d, 0xb8, 1, number}}, 48};
 }
 
+constexpr wire::IpPrefix remote_prefix(wire::ospf::Version version, std::uint8_t number)
+{
+    return version == wire::ospf::Version::v2 ? wire::IpPrefix(remote_network(number)) : remote_ipv6_network(number);
+}
+
 constexpr wire::Ipv6Prefix ipv6_address_on(wire::LinkId link, std::uint8_t host)
 {
     return {{{0x20, 0x01, 0x0d, 0xb8, 0, static_cast<std::uint8_t>(link), 0, 0, 0, 0, 0, 0, 0, 0, 0, host}}, 64};
@@ -51,6 +57,25 @@ constexpr wire::Ipv6Address link_local_of(std::uint8_t host)
 inline speaker::Port port_on(wire::LinkId link, std::uint8_t host, std::uint16_t mtu)
 {
     return {link, mac_on(link, host), address_on(link, host), mtu};
+}
+
+/// Probes from the witness to the first host of a remote network.
+inline script::Stream stream_to(const wire::IpPrefix& network, int per_second)
+{
+    script::Stream stream{.link = witness_link,
+                          .from = mac_on(witness_link, neighbor_host),
+                          .dut = mac_on(witness_link, dut_host),
+                          .per_second = per_second};
+    if (const auto* v4 = std::get_if<wire::Ipv4Prefix>(&network)) {
+        stream.source = address_on(witness_link, neighbor_host).address;
+        stream.destination = wire::Ipv4Address{v4->address.value + 1};
+    } else {
+        wire::Ipv6Address host = std::get<wire::Ipv6Prefix>(network).address;
+        host.octets.back() = 1;
+        stream.source = ipv6_address_on(witness_link, neighbor_host).address;
+        stream.destination = host;
+    }
+    return stream;
 }
 
 inline dut::Interface dut_interface(wire::LinkId link, bool broadcast = false, std::uint8_t priority = 1)

@@ -21,7 +21,8 @@ public:
     static dut::Profile profile()
     {
         dut::Profile result = dut::load_profile("frr");
-        result.protocols.at(wire::Protocol::ospfv2).capabilities.erase("restarter");
+        std::erase_if(result.protocols.at(wire::Protocol::ospfv2).capabilities,
+                      [](const std::string& name) { return !name.starts_with("helper"); });
         return result;
     }
 
@@ -82,12 +83,8 @@ private:
     {
         using namespace speaker::ospf;
         const dut::Timers& timers = profile_.protocols.at(wire::Protocol::ospfv2).timers;
-        start_router<Router>(Config{ospf.router_id,
-                                    {},
-                                    attachments<InterfaceConfig>(NetworkType::broadcast),
-                                    timers.hello_interval,
-                                    timers.dead_interval,
-                                    timers.retransmit_interval,
+        start_router<Router>(Config{ospf.router_id, Version::v2, attachments<InterfaceConfig>(NetworkType::broadcast),
+                                    timers.hello_interval, timers.dead_interval, timers.retransmit_interval,
                                     timers.origination_interval});
     }
 

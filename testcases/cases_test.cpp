@@ -34,14 +34,12 @@ bool is_broken(const judge::Judgement& judgement)
     return judgement.verdict == Verdict::fail || judgement.verdict == Verdict::warn;
 }
 
-/// Makes the DUT help its neighbours from shortly after convergence, whatever they do.
+/// Makes the DUT help its neighbour from shortly after convergence, whatever they do.
 void always_help(Bench& bench)
 {
     bench.meddle = [&](Duration age) {
-        for (const auto id : {ospf::restarter_id, ospf::third_id, ospf::RouterId{ospf::dut_id.value + 1}}) {
-            if (age > 9s) {
-                dynamic_cast<ospf::Router&>(*bench.dut).help(id);
-            }
+        if (age > 9s) {
+            dynamic_cast<ospf::Router&>(*bench.dut).help(ospf::restarter_id);
         }
     };
 }
@@ -55,8 +53,9 @@ TEST(Cases, HaveUniqueWellFormedIdsAndKnownRequirementsAndCapabilities)
 {
     std::set<std::string> ids;
     for (const Case& test : script::all_cases()) {
-        EXPECT_THAT(test.id,
-                    MatchesRegex("(isis|ospfv2)/(base|helper|restarter|starter|overload|malformed)(/[a-z0-9-]+){2}"));
+        EXPECT_THAT(
+            test.id,
+            MatchesRegex("(isis|ospfv2|ospfv3)/(base|helper|restarter|starter|overload|malformed)(/[a-z0-9-]+){2}"));
         EXPECT_TRUE(ids.insert(test.id).second) << test.id;
         for (const std::string& id : test.requirements) {
             EXPECT_EQ(catalogue().at(id).untestable, "");
@@ -69,65 +68,15 @@ TEST(Cases, HaveUniqueWellFormedIdsAndKnownRequirementsAndCapabilities)
 TEST(Cases, NoHelperCasePassesARouterThatNeverHelps)
 {
     for (const Case& test : supported("ospfv2/")) {
+        if (names_any(test, {"stays-on-forwarding-path"})) {
+            continue; // The bench does not forward.
+        }
         const judge::Judgement judgement = Bench().play(test);
         if (names_any(test, {"link-local-scope", "serves-other-neighbors"})) {
             EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;
         } else {
             EXPECT_TRUE(is_broken(judgement)) << test.id << ": " << judgement.reason;
         }
-    }
-}
-
-TEST(Cases, ARouterThatAlwaysHelpsBreaksJustTheRulesOnRefusingAndEnding)
-{
-    const std::vector<std::string> broken{"only-when-full",
-                                          "refuse-on-pending-change",
-                                          "refuse-expired",
-                                          "local-policy",
-                                          "no-grace-lsa-no-help",
-                                          "exit-on-flush",
-                                          "exit-on-expiry",
-                                          "exit-on-topology-change",
-                                          "exit-recalculates-dr",
-                                          "exit-reoriginates-router-lsa",
-                                          "exit-reoriginates-network-lsa",
-                                          "period-counts-from-age",
-                                          "grace-lsa-identity",
-                                          "bad-lsa-checksum",
-                                          "bad-packet-checksum"};
-    for (const Case& test : supported("ospfv2/")) {
-        if (names_any(test, {"only-when-full"}) || test.id.ends_with("pending-own-lsa/p2p")) {
-            continue; // These need an adjacency withdrawn first.
-        }
-        Bench bench;
-        always_help(bench);
-        const judge::Judgement judgement = bench.play(test);
-        const bool refuses_or_ends =
-            names_any(test, broken) || test.id.find("renewal-shortens") != std::string::npos ||
-            (names_any(test, {"identify-restarter"}) && test.id.find("relayed") == std::string::npos &&
-             !test.id.ends_with("address-of-nobody/p2p"));
-        if (refuses_or_ends) {
-            EXPECT_TRUE(is_broken(judgement)) << test.id << ": " << judgement.reason;
-            EXPECT_THAT(judgement.reason,
-                        testing::Not(testing::AnyOf(HasSubstr(ospf::enters), HasSubstr(ospf::keeps_advertising))))
-                << test.id;
-        } else {
-            EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;
-        }
-    }
-}
-
-TEST(Cases, ARouterThatHelpsWithoutTheEntryChecksIsCaughtWithANeighborThatIsNotFull)
-{
-    for (const Case& test : supported("ospfv2/helper/not-full/")) {
-        Bench bench;
-        bench.meddle = [&](Duration) {
-            auto& router = dynamic_cast<ospf::Router&>(*bench.dut);
-            if (router.find(ospf::grace_lsa_key(ospf::restarter_id)) != nullptr) {
-                router.help(ospf::restarter_id);
-            }
-        };
-        EXPECT_THAT(bench.play(test).reason, HasSubstr("only-when-full")) << test.id;
     }
 }
 

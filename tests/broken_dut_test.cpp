@@ -8,7 +8,7 @@ class BrokenDut : public InFolder {
 protected:
     BrokenDut() { profile["timeout"] = 3; }
 
-    Json& daemon() { return profile["protocols"]["ospfv2"]["daemons"][0]; }
+    Json& daemon() { return profile["daemons"][0]; }
 
     /// Has BIRD receive a signal once the case is under way.
     void signal_later(const std::string& signal)
@@ -24,7 +24,8 @@ protected:
     void expect_all(const std::string& verdict, int status, const std::string& cause)
     {
         const Outcome outcome =
-            run_cases(save(profile), {"*/planned-restart/p2p", "*/no-grace-lsa/broadcast-dr", "*/no-tlvs/p2p"});
+            run_cases(save(profile),
+                      {"ospfv2/*/planned-restart/p2p", "ospfv2/*/no-grace-lsa/broadcast-dr", "ospfv2/*/no-tlvs/p2p"});
         EXPECT_EQ(outcome.status, status) << outcome.output;
         EXPECT_THAT(outcome.output, HasSubstr(cause));
         const Json cases = report()["cases"];
@@ -46,7 +47,7 @@ TEST_F(BrokenDut, ItsProgramIsMissing)
 
 TEST_F(BrokenDut, ItRejectsItsConfiguration)
 {
-    profile["protocols"]["ospfv2"]["files"]["/run/bird/bird.conf"] = {"nonsense"};
+    profile["files"]["/run/bird/bird.conf"] = {"nonsense"};
     expect_all("error", 2,
                "did not start: bird exited with status 1; its last output was: bird: /run/bird/bird.conf:1");
 }
@@ -68,12 +69,14 @@ TEST_F(BrokenDut, ItStaysSilent)
 {
     daemon()["command"] = {"sleep", "600"};
     expect_all("inconclusive", 2, "the DUT runs but is silent: it sent no ospfv2 packet on eth0");
+    EXPECT_THAT(report()["cases"][0]["first_attempt"].get<std::string>(), HasSubstr("silent"));
 }
 
 TEST_F(BrokenDut, ItIsKilledInMidCase)
 {
     signal_later("KILL");
     expect_all("fail", 1, "the DUT died: bird was killed by signal 9");
+    EXPECT_TRUE(report()["cases"][0]["first_attempt"].is_null());
 }
 
 TEST_F(BrokenDut, ItHangsInMidCase)

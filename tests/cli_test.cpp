@@ -9,9 +9,9 @@ using Cli = InFolder;
 TEST_F(Cli, ListSelectsByPatternAndCoverageAgreesWithIt)
 {
     const Json some =
-        Json::parse(gracecheck({"list", "--json", "ospfv2/*/planned-restart", "--exclude", "*/broadcast-*"}).output);
+        Json::parse(gracecheck({"list", "--json", "ospfv2/*/one-way-hellos", "--exclude", "*/broadcast-*"}).output);
     ASSERT_EQ(some.size(), 1);
-    EXPECT_EQ(some[0]["id"], "ospfv2/helper/planned-restart/p2p");
+    EXPECT_EQ(some[0]["id"], "ospfv2/helper/one-way-hellos/p2p");
     EXPECT_NE(some[0]["title"], "");
 
     std::set<std::pair<std::string, std::string>> listed;

@@ -13,18 +13,13 @@ TEST_F(Sim, TheSelftestHolds)
     EXPECT_THAT(outcome.output, HasSubstr("The selftest holds."));
 }
 
-TEST_F(Sim, ASelftestOfNoCaseThatItCanRunDoesNotHold)
-{
-    EXPECT_EQ(gracecheck({"selftest", "ospfv2/*"}).status, 2);
-}
-
-TEST_F(Sim, EveryCellAndEveryTestableRequirementOfIsisRestartHasACase)
+TEST_F(Sim, EveryCellAndEveryTestableRequirementHasACase)
 {
     std::set<std::string> cells;
     std::map<std::string, int> per_table;
     for (const Json& requirement : Json::parse(gracecheck({"coverage", "--json"}).output)) {
         const std::string id = requirement["id"];
-        if (!id.starts_with("rfc3623/") && !requirement.contains("untestable")) {
+        if (!requirement.contains("untestable")) {
             EXPECT_FALSE(requirement["cases"].empty()) << id;
         }
         if (requirement.contains("cell")) {
@@ -54,6 +49,16 @@ TEST_F(Sim, AFaultIsReportedWithItsLossAndAnUnknownSwitchIsRefused)
     EXPECT_EQ(outcome.status, 1);
     EXPECT_THAT(outcome.output, testing::ContainsRegex("[1-9][0-9]* lost, longest gap [1-9][0-9]* ms"));
     EXPECT_THAT(run_cases("sim:sloow", {}).output, HasSubstr("no switch 'sloow'"));
+}
+
+TEST_F(Sim, AnOspfResultGivesTheTrafficThatWasLost)
+{
+    const std::string id = "ospfv3/helper/planned-restart/p2p";
+    ASSERT_EQ(run_cases("sim", {id}).status, 0);
+    EXPECT_GT(report()["cases"][0]["traffic"][0]["sent"], 100);
+    EXPECT_EQ(report()["cases"][0]["traffic"][0]["lost"], 0);
+    ASSERT_EQ(run_cases("sim:stays-on-forwarding-path", {id}).status, 0);
+    EXPECT_GT(report()["cases"][0]["traffic"][0]["longest_gap_s"], 5);
 }
 
 TEST_F(Sim, TsharkAgreesWithItsRestartTlvs)

@@ -2,6 +2,7 @@
 #include "support.hpp"
 #include "wire/frame.hpp"
 #include "wire/ospf/grace.hpp"
+#include "wire/ospf/lsa_v3.hpp"
 
 #include <pcap/pcap.h>
 
@@ -18,11 +19,32 @@ void expect_same_body(const ospf::Lsa& lsa)
     EXPECT_EQ(body->encode(), lsa.body);
 }
 
+void expect_same_v3_body(const ospf::Lsa& lsa)
+{
+    using enum ospf::LsaKind;
+    const ospf::LsaKind kind = kind_of(lsa.header.key.type);
+    if (kind == router) {
+        expect_same_body<ospf::v3::RouterLsa>(lsa);
+    } else if (kind == network) {
+        expect_same_body<ospf::v3::NetworkLsa>(lsa);
+    } else if (kind == asbr_summary) {
+        expect_same_body<ospf::v3::InterAreaRouterLsa>(lsa);
+    } else if (kind == link) {
+        expect_same_body<ospf::v3::LinkLsa>(lsa);
+    } else if (kind == prefixes) {
+        expect_same_body<ospf::v3::IntraAreaPrefixLsa>(lsa);
+    } else if (kind != other) {
+        expect_same_body<ospf::v3::RouteLsa>(lsa);
+    }
+}
+
 void expect_same_body(const ospf::Lsa& lsa)
 {
     using enum ospf::LsType;
     const ospf::LsType type = lsa.header.key.type;
-    if (type == router) {
+    if (version_of(type) == ospf::Version::v3) {
+        expect_same_v3_body(lsa);
+    } else if (type == router) {
         expect_same_body<ospf::RouterLsa>(lsa);
     } else if (type == network) {
         expect_same_body<ospf::NetworkLsa>(lsa);
@@ -67,7 +89,7 @@ Bytes reencoded(const Frame& frame)
         if (const auto* update = frame.ospf<ospf::LinkStateUpdate>()) {
             std::ranges::for_each(update->lsas, [](const ospf::Lsa& lsa) { expect_same_body(lsa); });
         }
-        return encode(datagram->packet);
+        return encode(datagram->packet, datagram->envelope());
     }
     if (const auto* pdu = frame.as<isis::Pdu>()) {
         using namespace isis;
@@ -83,7 +105,14 @@ Bytes reencoded(const Frame& frame)
     return {};
 }
 
-TEST(SharedCaptures, EveryPduOnEthernetReencodesToTheSameBytes)
+/// The captures on Frame Relay have two octets of address, and then an EtherType.
+Bytes as_ethernet(ByteView frame, int link_type)
+{
+    return link_type == DLT_FRELAY ? Writer().bytes(Bytes(12)).bytes(frame.subspan(2)).take()
+                                   : Bytes(frame.begin(), frame.end());
+}
+
+TEST(SharedCaptures, EveryPduOnEthernetOrFrameRelayReencodesToTheSameBytes)
 {
     const fs::path captures = fs::path(GRACECHECK_SOURCE_DIR) / "../shared/captures";
     if (!fs::exists(captures)) {
@@ -100,20 +129,21 @@ TEST(SharedCaptures, EveryPduOnEthernetReencodesToTheSameBytes)
         const std::unique_ptr<pcap_t, void (*)(pcap_t*)> file(pcap_open_offline(path.c_str(), error.data()),
                                                               pcap_close);
         ASSERT_TRUE(file) << error.data();
-        if (pcap_datalink(file.get()) != DLT_EN10MB) {
+        const int link_type = pcap_datalink(file.get());
+        if (link_type != DLT_EN10MB && link_type != DLT_FRELAY) {
             continue;
         }
         Words decoded;
         pcap_pkthdr* header = nullptr;
         const u_char* data = nullptr;
         for (int number = 1; pcap_next_ex(file.get(), &header, &data) == 1; ++number) {
-            const ByteView bytes(data, header->caplen);
+            const Bytes bytes = as_ethernet({data, header->caplen}, link_type);
             if (const Bytes again = reencoded(decode_frame(bytes)); !again.empty()) {
                 EXPECT_FALSE(std::ranges::search(bytes, again).empty()) << "frame " << number;
                 decoded.push_back(std::to_string(number));
             }
         }
-        EXPECT_EQ(decoded, tshark(path, "isis || ospf.version == 2", {"frame.number"}));
+        EXPECT_EQ(decoded, tshark(path, "isis || ospf", {"frame.number"}));
         total += decoded.size();
     }
     EXPECT_GT(total, 0);

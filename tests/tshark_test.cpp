@@ -2,6 +2,7 @@
 #include "report/folder.hpp"
 #include "report/pcapng.hpp"
 #include "support.hpp"
+#include "wire/ospf/contents.hpp"
 #include "wire/ospf/grace.hpp"
 
 namespace gracecheck::tests {
@@ -96,6 +97,40 @@ TEST_F(Tshark, OspfHelloAndExchange)
     expect(LinkStateRequest{{header.key}},
            {{"ospf.lsa", "2"}, {"ospf.link_state_id", "192.0.2.2"}, {"ospf.advrouter", "192.0.2.9"}});
     expect(LinkStateAck{{header}}, {{"ospf.msg", "5"}, {"ospf.lsa.age", "12"}, {"ospf.lsa.seqnum", "0x80000001"}});
+}
+
+TEST_F(Tshark, Ospfv3)
+{
+    using namespace ospf;
+    const auto expect_v3 = [&](PacketBody body, const Fields& fields) {
+        const OspfDatagram datagram{Ipv6Address{{0xfe, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1}},
+                                    all_spf_routers_v3,
+                                    1,
+                                    {.version = Version::v3, .router_id = host(9), .body = std::move(body)}};
+        expect(Frame{multicast_mac(all_spf_routers_v3), mac, datagram}, fields);
+        EXPECT_THAT(run({"tshark", "-V", "-r", capture()}).output,
+                    testing::ContainsRegex("Checksum: 0x.... .correct.\n +Instance"));
+    };
+    const auto update = [&](LsaKind kind, const Contents& contents) {
+        const LsType type = type_of(Version::v3, kind);
+        return LinkStateUpdate{{lsa(type, {7}, encode(type, contents))}};
+    };
+    const Reach reach{Ipv6Prefix{{{0x20, 0x01, 0x0d, 0xb8, 0, 5}}, 48}, 20};
+    expect_v3(Hello{.hello_interval = 10, .priority = 7, .dead_interval = 40, .interface_id = 5},
+              {{"eth.dst", "33:33:00:00:00:05"},
+               {"ospf.hello.interface_id", "5"},
+               {"ospf.hello.router_priority", "7"},
+               {"ospf.hello.router_dead_interval", "40"}});
+    expect_v3(update(LsaKind::router, {.links = {{LinkType::transit, host(2), 3, 4, 10}}}),
+              {{"ospf.v3.lsa.interface_id", "3"},
+               {"ospf.v3.lsa.neighbor_interface_id", "4"},
+               {"ospf.v3.lsa.neighbor_router_id", "192.0.2.2"}});
+    expect_v3(update(LsaKind::asbr_summary, {.boundary_router = host(4), .metric = 30}),
+              {{"ospf.v3.lsa.destination_router_id", "192.0.2.4"}, {"ospf.metric", "30"}});
+    for (const LsaKind kind : {LsaKind::summary, LsaKind::external, LsaKind::nssa, LsaKind::prefixes}) {
+        expect_v3(update(kind, {.prefixes = {reach}, .referenced = router_lsa_key(host(9), Version::v3)}),
+                  {{"ospf.v3.address_prefix.ipv6", "2001:db8:5::"}, {"ospf.metric", "20"}});
+    }
 }
 
 TEST_F(Tshark, OspfLsas)

@@ -24,39 +24,95 @@ data seconds(std::optional<Seconds> value)
     return value ? text(std::to_string(value->count())) : flag(false);
 }
 
+template <class Item>
+data texts(const std::vector<Item>& items)
+{
+    kainjow::mustache::list list;
+    for (const Item& item : items) {
+        list.push_back(text(wire::to_string(item)));
+    }
+    return list;
+}
+
 Values values_of(const Interface& interface)
 {
     const wire::Ipv4Prefix address = interface.attachment.address;
     const std::vector<wire::Ipv6Prefix>& ipv6 = interface.attachment.ipv6_addresses;
+    const bool multicast = interface.neighbors.empty();
     return {{"name", text(interface.attachment.name)},
             {"address", text(address.address.str())},
             {"mac", text(interface.attachment.mac.str())},
             {"link_local", ipv6.empty() ? flag(false) : text(ipv6.front().address.str())},
             {"prefix_length", text(std::to_string(address.length))},
             {"network", text(address.network().str())},
-            {"broadcast", flag(interface.broadcast)},
-            {"point_to_point", flag(!interface.broadcast)},
+            {"ipv6_address", ipv6.size() < 2 ? flag(false) : text(ipv6.back().address.str())},
+            {"broadcast", flag(interface.broadcast && multicast)},
+            {"point_to_point", flag(!interface.broadcast && multicast)},
+            {"nbma", flag(interface.broadcast && !multicast)},
+            {"point_to_multipoint", flag(!interface.broadcast && !multicast)},
+            {"neighbors", texts(interface.neighbors)},
+            {"area_id", text(interface.area.str())},
             {"priority", text(std::to_string(interface.priority))}};
 }
 
-Values values_of(const OspfSetup& ospf, const Timers& /*timers*/)
+/// All of them, or those of one area.
+data list_of(const std::vector<Interface>& interfaces, std::optional<wire::ospf::AreaId> area = std::nullopt)
 {
+    kainjow::mustache::list list;
+    for (const Interface& interface : interfaces) {
+        if (!area || interface.area == area) {
+            list.emplace_back(values_of(interface));
+        }
+    }
+    return list;
+}
+
+Values values_of(wire::ospf::AreaId area, const OspfSetup& ospf, const std::vector<Interface>& interfaces)
+{
+    const bool backbone = area == wire::ospf::AreaId{};
+    return {{"area_id", text(area.str())},
+            {"stub", flag(!backbone && ospf.stub)},
+            {"nssa", flag(!backbone && ospf.nssa)},
+            {"virtual_neighbor", !backbone && ospf.virtual_neighbor ? text(ospf.virtual_neighbor->str()) : flag(false)},
+            {"interfaces", list_of(interfaces, area)}};
+}
+
+Values values_of(const OspfSetup& ospf, const Setup& setup, const Timers& /*timers*/)
+{
+    using wire::ospf::Algorithm;
     const HelperPolicy& helper = ospf.helper;
-    kainjow::mustache::list accepted;
-    for (const wire::Ipv4Address router : helper.accepted_routers) {
-        accepted.push_back(text(router.str()));
+    const bool v2 = ospf.version == wire::ospf::Version::v2;
+    const auto secret_if = [&](Algorithm algorithm) {
+        return ospf.key && ospf.key->algorithm == algorithm ? text(ospf.key->secret) : flag(false);
+    };
+    std::set<wire::ospf::AreaId> area_ids;
+    std::ranges::transform(setup.interfaces, std::inserter(area_ids, area_ids.end()), &Interface::area);
+    kainjow::mustache::list areas;
+    for (const wire::ospf::AreaId area : area_ids) {
+        areas.emplace_back(values_of(area, ospf, setup.interfaces));
     }
     return {{"router_id", text(ospf.router_id.str())},
             {"helper", flag(helper.enabled)},
             {"helper_planned_only", flag(helper.planned_only)},
             {"helper_max_period", seconds(helper.max_period)},
             {"helper_refused_router", helper.refused_router ? text(helper.refused_router->str()) : flag(false)},
-            {"helper_accepted_routers", accepted},
+            {"helper_accepted_routers", texts(helper.accepted_routers)},
             {"strict_lsa_checking", flag(helper.strict_lsa_checking)},
-            {"grace_period", seconds(ospf.grace_period)}};
+            {"grace_period", seconds(ospf.grace_period)},
+            {"restarter", flag(ospf.restart != RestartSupport::none)},
+            {"restarter_unplanned", flag(ospf.restart == RestartSupport::unplanned)},
+            {"ospf_version", text(v2 ? "2" : "3")},
+            {"ip_version", text(v2 ? "4" : "6")},
+            {"areas", areas},
+            {"asbr", flag(!ospf.external_networks.empty())},
+            {"external_networks", texts(ospf.external_networks)},
+            {"simple_key", secret_if(Algorithm::simple)},
+            {"md5_key", secret_if(Algorithm::md5)},
+            {"hmac_sha_256_key", secret_if(Algorithm::hmac_sha_256)},
+            {"key_id", text(std::to_string(ospf.key.value_or(wire::ospf::Key{}).id))}};
 }
 
-Values values_of(const IsisSetup& isis, const Timers& timers)
+Values values_of(const IsisSetup& isis, const Setup& /*setup*/, const Timers& timers)
 {
     using wire::isis::Algorithm;
     using wire::isis::Levels;
@@ -82,16 +138,12 @@ Values values_of(const IsisSetup& isis, const Timers& timers)
 
 Values values_of(const Setup& setup, const Timers& timers)
 {
-    Values values = std::visit([&](const auto& routing) { return values_of(routing, timers); }, setup.routing);
+    Values values = std::visit([&](const auto& routing) { return values_of(routing, setup, timers); }, setup.routing);
     const bool isis = std::holds_alternative<IsisSetup>(setup.routing);
     for (const auto& [name, member] : named_timers(isis ? wire::Protocol::isis : wire::Protocol::ospfv2)) {
         values.emplace(name, seconds(timers.*member));
     }
-    kainjow::mustache::list interfaces;
-    for (const Interface& interface : setup.interfaces) {
-        interfaces.emplace_back(values_of(interface));
-    }
-    values.emplace("interfaces", interfaces);
+    values.emplace("interfaces", list_of(setup.interfaces));
     return values;
 }
 
@@ -114,7 +166,8 @@ std::optional<std::string> template_fault(const std::string& text_template, wire
         blank.routing = IsisSetup{};
     }
     std::set<std::string> known;
-    for (const Values& values : {values_of(blank, {.hello_interval = 1s}), values_of(Interface{})}) {
+    for (const Values& values : {values_of(blank, {.hello_interval = 1s}), values_of(Interface{}),
+                                 protocol == wire::Protocol::isis ? Values() : values_of({}, OspfSetup{}, {})}) {
         for (const auto& [name, value] : values) {
             known.insert(name);
         }

@@ -119,8 +119,8 @@ void ProcessDevice::begin_step(const Step& step)
         note("gracecheck", fmt::format("sending signal {} to {}", step.signal, step.daemon));
         daemons_.at(step.daemon).process.signal(step.signal);
     } else if (step.kind == Step::Kind::stop) {
-        note("gracecheck", "stopping " + step.daemon);
-        daemons_.at(step.daemon).process.signal(SIGTERM);
+        note("gracecheck", (step.signal == SIGKILL ? "killing " : "stopping ") + step.daemon);
+        daemons_.at(step.daemon).process.signal(step.signal);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
 #include <filesystem>
 #include <fstream>
 
@@ -30,12 +31,13 @@ std::string read_profile(const std::string& path)
 
 std::string_view name_of(wire::Protocol protocol)
 {
-    return protocol == wire::Protocol::isis ? "isis" : "ospfv2";
+    constexpr std::array names{"ospfv2", "isis", "ospfv3"};
+    return names.at(static_cast<std::size_t>(protocol));
 }
 
 std::optional<wire::Protocol> protocol_named(std::string_view name)
 {
-    for (const wire::Protocol protocol : {wire::Protocol::ospfv2, wire::Protocol::isis}) {
+    for (const wire::Protocol protocol : all_protocols) {
         if (name_of(protocol) == name) {
             return protocol;
         }
@@ -64,16 +66,31 @@ std::vector<std::string_view> known_capabilities(wire::Protocol protocol)
                 "authentication.hmac-md5",
                 "authentication.hmac-sha-256"};
     }
-    return {"helper",
-            "helper.unplanned",
-            "helper.several",
-            "helper.any-period",
-            "helper.lax-lsa-checking",
-            "helper.policy.never",
-            "helper.policy.planned-only",
-            "helper.policy.max-period",
-            "helper.policy.router-id",
-            "restarter"};
+    std::vector<std::string_view> names{"helper",
+                                        "helper.unplanned",
+                                        "helper.several",
+                                        "helper.any-period",
+                                        "helper.lax-lsa-checking",
+                                        "helper.policy.never",
+                                        "helper.policy.planned-only",
+                                        "helper.policy.max-period",
+                                        "helper.policy.router-id",
+                                        "restarter",
+                                        "restarter.unplanned",
+                                        "restarter.default-period",
+                                        "restarter.off",
+                                        "areas",
+                                        "areas.stub",
+                                        "areas.nssa",
+                                        "asbr",
+                                        "virtual-link",
+                                        "nbma",
+                                        "point-to-multipoint",
+                                        "authentication.hmac-sha-256"};
+    if (protocol == wire::Protocol::ospfv2) {
+        names.insert(names.end(), {"authentication.simple", "authentication.md5"});
+    }
+    return names;
 }
 
 std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol)
@@ -90,6 +107,40 @@ std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::P
             {"dead_interval", &Timers::dead_interval},
             {"retransmit_interval", &Timers::retransmit_interval},
             {"min_ls_interval", &Timers::origination_interval}};
+}
+
+VersionNumber version_number(std::string_view text)
+{
+    VersionNumber numbers;
+    text.remove_prefix(std::min(text.find_first_of("0123456789"), text.size()));
+    for (int number = 0;; text.remove_prefix(1)) {
+        const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+        if (error != std::errc()) {
+            return numbers;
+        }
+        numbers.push_back(number);
+        text = {end, text.end()};
+        if (!text.starts_with('.')) {
+            return numbers;
+        }
+    }
+}
+
+void adapt_to_version(Profile& profile, std::string_view version)
+{
+    for (auto& [protocol, claims] : profile.protocols) {
+        for (const auto& [capability, since] : std::exchange(claims.capabilities_since, {})) {
+            VersionNumber found = version_number(version);
+            if (found.empty()) {
+                throw std::runtime_error(fmt::format(
+                    "the profile's capabilities depend on the version, and '{}' is no version number", version));
+            }
+            found.resize(since.size());
+            if (found >= since) {
+                claims.capabilities.insert(capability);
+            }
+        }
+    }
 }
 
 Profile load_profile(const std::string& name_or_path)

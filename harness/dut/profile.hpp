@@ -42,15 +42,20 @@ struct Step {
     Kind kind = Kind::run;
     std::string daemon; ///< For all but `run`.
     Command arguments;  ///< The command of `run`, or what `start` adds to the daemon's.
-    int signal = 0;
+    int signal = 0;     ///< What `signal` and `stop` send.
 };
 
 /// The specification of IS-IS restart signaling that a DUT follows. RFC 3847 behaves as RFC 5306 does.
 enum class Edition : std::uint8_t { draft_01, rfc5306, rfc8706 };
 
+/// The numbers of a version, such as 8, 4, 4.
+using VersionNumber = std::vector<int>;
+
 /// All that applies to one protocol, with the profile's common files and daemons ahead of its own.
 struct ProtocolProfile {
     std::set<std::string, std::less<>> capabilities;
+    /// Further ones, each with the first version that has it. `adapt_to_version` moves them to the others.
+    std::map<std::string, VersionNumber> capabilities_since;
     Edition edition = Edition::rfc8706;
     Timers timers;
     std::vector<File> files;
@@ -69,6 +74,8 @@ struct Profile {
     std::map<wire::Protocol, ProtocolProfile> protocols;
 };
 
+inline constexpr std::array all_protocols{wire::Protocol::ospfv2, wire::Protocol::ospfv3, wire::Protocol::isis};
+
 /// The protocol's name in profiles and case ids.
 std::string_view name_of(wire::Protocol protocol);
 std::optional<wire::Protocol> protocol_named(std::string_view name);
@@ -77,6 +84,11 @@ std::vector<std::pair<std::string_view, Edition>> named_editions();
 std::vector<std::string_view> known_capabilities(wire::Protocol protocol);
 /// Each timer's name in profiles and templates.
 std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol);
+
+/// The first dotted numbers in a text, such as "frr-10.3-dev". Empty if it has none.
+VersionNumber version_number(std::string_view text);
+/// Claims what the profile claims for this version. Throws std::runtime_error if that matters and it has no number.
+void adapt_to_version(Profile& profile, std::string_view version);
 
 /// The text of each file in profiles/, by name.
 std::map<std::string_view, std::string_view> built_in_profiles();

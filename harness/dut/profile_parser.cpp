@@ -210,9 +210,11 @@ Step parse_step(const Field& field, const std::vector<Daemon>& daemons)
                 .signal =
                     field["signal"].choice<int>("signal", {{"HUP", SIGHUP}, {"USR1", SIGUSR1}, {"USR2", SIGUSR2}})};
     } else {
-        field.allow_only({"run", "start", "stop", "await_exit", "signal"});
-        field.require(field.members().size() == 1, "must have one of run, start, stop, await_exit and signal");
-        step = {field.has("stop") ? Step::Kind::stop : Step::Kind::await_exit, field.members().front().second.text()};
+        field.allow_only({"run", "start", "stop", "kill", "await_exit", "signal"});
+        field.require(field.members().size() == 1, "must have one of run, start, stop, kill, await_exit and signal");
+        step = {.kind = field.has("await_exit") ? Step::Kind::await_exit : Step::Kind::stop,
+                .daemon = field.members().front().second.text(),
+                .signal = field.has("kill") ? SIGKILL : SIGTERM};
     }
     std::vector<std::string_view> names(daemons.size());
     std::ranges::transform(daemons, names.begin(), &Daemon::name);
@@ -223,23 +225,38 @@ Step parse_step(const Field& field, const std::vector<Daemon>& daemons)
 ProtocolProfile parse_protocol(const Field& root, const Field& field, wire::Protocol protocol)
 {
     const bool isis = protocol == wire::Protocol::isis;
-    field.allow_only({"capabilities", "edition", "timers", "files", "daemons", "actions"});
+    field.allow_only({"capabilities", "capabilities_since", "edition", "timers", "files", "daemons", "actions"});
     ProtocolProfile result;
     if (field.has("edition")) {
         field.require(isis, "only isis has editions");
         result.edition = field["edition"].choice("edition", named_editions());
     }
-    for (const Field& capability : field.items_of("capabilities")) {
+    const auto name_in = [&](const Field& capability) {
         capability.require_one_of("capability", capability.text(), known_capabilities(protocol));
-        result.capabilities.insert(capability.text());
+        return capability.text();
+    };
+    for (const Field& capability : field.items_of("capabilities")) {
+        result.capabilities.insert(name_in(capability));
     }
-    const auto claims = [&](std::string_view capability) { return result.capabilities.contains(capability); };
+    for (const auto& [version, capabilities] : field.members_of("capabilities_since")) {
+        const VersionNumber since = version_number(version);
+        capabilities.require(!since.empty() && fmt::format("{}", fmt::join(since, ".")) == version,
+                             "the key must be a version, such as 9.1");
+        capabilities.require(root.has("version_command"), "needs a 'version_command'");
+        for (const Field& capability : capabilities.items()) {
+            result.capabilities_since[name_in(capability)] = since;
+        }
+    }
+    const auto claims = [&](const std::string& capability) {
+        return result.capabilities.contains(capability) || result.capabilities_since.contains(capability);
+    };
     result.timers = parse_timers(field["timers"], protocol, isis && (claims("restarter") || claims("starter")));
     add_files_and_daemons(result, root, protocol);
     add_files_and_daemons(result, field, protocol);
     field.require(!result.daemons.empty(), "needs at least one entry in 'daemons'");
 
-    const std::vector<std::string_view> actions{"prepare_restart", "cancel_restart", "restart", "reboot"};
+    const std::vector<std::string_view> actions{"prepare_restart", "cancel_restart", "restart",
+                                                "reboot",          "crash",          "withdraw_external"};
     for (const auto& [name, steps] : field.members_of("actions")) {
         steps.require_one_of("action", name, actions);
         std::vector<Step>& parsed = result.actions[name];
@@ -250,7 +267,8 @@ ProtocolProfile parse_protocol(const Field& root, const Field& field, wire::Prot
     for (const auto& [capability, action] :
          {std::pair("restarter", "restart"), std::pair(isis ? "restarter.planned" : "restarter", "prepare_restart"),
           std::pair("restarter.planned", "cancel_restart"), std::pair("starter", "reboot"),
-          std::pair("overload-on-boot", "reboot")}) {
+          std::pair("overload-on-boot", "reboot"), std::pair("restarter.unplanned", "crash"),
+          std::pair("asbr", "withdraw_external")}) {
         field.require(!claims(capability) || result.actions.contains(action),
                       fmt::format("the capability '{}' needs the action '{}'", capability, action));
     }
@@ -308,7 +326,8 @@ Profile parse_profile(std::string_view json)
     for (const Field& directory : root.items_of("private_directories")) {
         profile.private_directories.push_back(directory.path());
     }
-    root["protocols"].allow_only({name_of(wire::Protocol::ospfv2), name_of(wire::Protocol::isis)});
+    root["protocols"].allow_only(
+        {name_of(wire::Protocol::ospfv2), name_of(wire::Protocol::ospfv3), name_of(wire::Protocol::isis)});
     for (const auto& [name, field] : root["protocols"].members()) {
         if (const auto protocol = protocol_named(name)) {
             profile.protocols[*protocol] = parse_protocol(root, field, *protocol);

@@ -56,9 +56,37 @@ TEST(Profile, AnErrorNamesThePlaceAndTheCause)
 
 TEST(Profile, BuiltInOnesLoadAndAnUnknownNameListsThem)
 {
-    EXPECT_EQ(load_profile("frr").protocols.size(), 2);
-    EXPECT_EQ(load_profile("bird").protocols.size(), 1);
+    EXPECT_EQ(load_profile("frr").protocols.size(), 3);
+    EXPECT_EQ(load_profile("bird").protocols.size(), 2);
     EXPECT_THAT([] { load_profile("quagga"); }, testing::ThrowsMessage<std::runtime_error>(HasSubstr("bird, frr")));
+}
+
+TEST(Profile, ClaimsWhatTheVersionFoundHas)
+{
+    const auto claims_it = [](std::string_view version) {
+        Profile profile = load_profile("frr");
+        adapt_to_version(profile, version);
+        return profile.protocols.at(wire::Protocol::ospfv2).capabilities.contains("restarter.unplanned");
+    };
+    EXPECT_FALSE(claims_it("8.4.4"));
+    EXPECT_TRUE(claims_it("9"));
+    EXPECT_TRUE(claims_it("frr-10.3-dev"));
+    EXPECT_THAT([&] { claims_it("unknown"); },
+                testing::ThrowsMessage<std::runtime_error>(HasSubstr("no version number")));
+    EXPECT_THAT(error_with(R"("timers")", R"("capabilities_since": {"new": []}, "timers")"),
+                HasSubstr("must be a version"));
+    EXPECT_THAT(error_with(R"("timers")", R"("capabilities_since": {"2.1": []}, "timers")"),
+                HasSubstr("needs a 'version_command'"));
+}
+
+TEST(Configuration, GroupsInterfacesByArea)
+{
+    const dut::Setup setup{
+        {{.attachment = {"a"}, .area = {1}}, {.attachment = {"b"}}, {.attachment = {"c"}, .area = {1}}},
+        OspfSetup{.stub = true}};
+    EXPECT_EQ(render("{{#areas}}{{area_id}}{{#stub}} stub{{/stub}}:{{#interfaces}}{{name}}{{/interfaces}};{{/areas}}",
+                     setup, {}),
+              "0.0.0.0:b;0.0.0.1 stub:ac;");
 }
 
 TEST(Configuration, FillsInTheSetupWithoutEscaping)

@@ -2,6 +2,7 @@
 
 #include "lab/network.hpp"
 #include "wire/isis/authentication.hpp"
+#include "wire/ospf/authentication.hpp"
 
 #include <optional>
 
@@ -12,6 +13,9 @@ struct Interface {
     lab::Attachment attachment;
     bool broadcast = false;
     std::uint8_t priority = 1;
+    wire::ospf::AreaId area;
+    /// With these, OSPF is to use no multicast: a broadcast network becomes NBMA, and any other point-to-multipoint.
+    std::vector<wire::IpAddress> neighbors;
 };
 
 /// RFC 3623 3.1 (4) and Appendix B.2.
@@ -25,11 +29,22 @@ struct HelperPolicy {
     std::vector<wire::Ipv4Address> accepted_routers;
 };
 
+/// RFC 3623 Appendix B.1.
+enum class RestartSupport : std::uint8_t { none, planned, unplanned };
+
 struct OspfSetup {
     wire::Ipv4Address router_id;
     HelperPolicy helper;
-    /// If set, the DUT is to be able to restart gracefully itself, and to ask for this grace period.
+    wire::ospf::Version version = wire::ospf::Version::v2;
+    RestartSupport restart = RestartSupport::none;
+    /// What the DUT is to ask for in its own restart. Without it, the DUT chooses.
     std::optional<Seconds> grace_period;
+    // These three are about the one area beside the backbone.
+    bool stub = false;
+    bool nssa = false;
+    std::optional<wire::ospf::RouterId> virtual_neighbor;
+    std::vector<wire::IpPrefix> external_networks; ///< The DUT is to announce them in AS-external-LSAs.
+    std::optional<wire::ospf::Key> key;            ///< For every interface.
 };
 
 struct IsisSetup {

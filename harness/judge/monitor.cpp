@@ -44,7 +44,11 @@ std::optional<Finding> grace_lsa_scope(const Trace& trace)
             continue;
         }
         for (const wire::ospf::Lsa& lsa : update->lsas) {
-            if (!is_grace_lsa(lsa.header.key)) {
+            // The DUT has a grace-LSA of its own for each link, and in OSPFv2 they all look alike.
+            const bool own =
+                record.sender == Sender::dut &&
+                lsa.header.key.advertising_router == record.frame.as<wire::OspfDatagram>()->packet.router_id;
+            if (!is_grace_lsa(lsa.header.key) || own) {
                 continue;
             }
             auto& links = received[lsa.header.key];

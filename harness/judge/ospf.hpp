@@ -1,25 +1,50 @@
 #pragma once
 
 #include "judge/query.hpp"
+#include "wire/ospf/contents.hpp"
 
 /// What a DUT's OSPF packets reveal.
 namespace gracecheck::judge::ospf {
 
 using namespace wire::ospf;
 
-struct Endpoint {
-    RouterId id;
-    wire::Ipv4Address address;
+/// The packets of one link, or only those of one area there: a virtual link shares the link of its transit area.
+struct Segment {
+    Segment(wire::LinkId on, std::optional<AreaId> in = std::nullopt) : link(on), area(in) {}
+
+    [[nodiscard]] bool has(const Record& record) const;
+    /// "on link 0 in area 0.0.0.1", by the link's number in the capture.
+    [[nodiscard]] std::string str() const;
+
+    wire::LinkId link;
+    std::optional<AreaId> area;
 };
 
-/// An adjacency that the DUT's own LSAs describe. On a broadcast network, that is one with the DR at either end.
+struct Endpoint {
+    RouterId id;
+    wire::Ipv4Address address; ///< How hellos name it as DR, which in OSPFv3 is the Router ID again.
+};
+
+/// An adjacency that the DUT's own LSAs describe. On a network with a DR, that is one with the DR at either end.
 struct Adjacency {
-    enum class Kind : std::uint8_t { point_to_point, dut_is_dr, neighbor_is_dr };
+    enum class Kind : std::uint8_t { point_to_point, dut_is_dr, neighbor_is_dr, virtual_link };
 
     Kind kind = Kind::point_to_point;
     Endpoint dut;
     Endpoint neighbor;
+    AreaId area;
+    /// Tells parallel links apart: by the DUT's address in OSPFv2, and by the neighbour's Interface ID in OSPFv3.
+    std::optional<std::uint32_t> parallel;
 };
+
+/// A look at what an LSA says.
+using Test = std::function<bool(const Contents&)>;
+
+/// One of the DUT's LSAs of this kind in the area is not flushed and passes the test. `content` names what is sought.
+/// It goes by the newest instances that the DUT has sent, and is silent until there has been one.
+Condition has_lsa(RouterId dut, AreaId area, LsaKind kind, const std::string& content, const Test& test);
+/// The DUT has a summary, external or NSSA LSA for this prefix.
+Condition announces(RouterId dut, AreaId area, LsaKind kind, const wire::IpPrefix& prefix);
 
 /// The DUT's router-LSA has the point-to-point or transit link that this adjacency gives it (RFC 2328 12.4.1).
 Condition router_lsa_has_link(const Adjacency& adjacency);
@@ -28,23 +53,33 @@ Condition network_lsa_lists(const Adjacency& adjacency);
 /// Every LSA that depends on the adjacency describes it.
 Condition advertises(const Adjacency& adjacency);
 
-Condition names_as_dr(wire::LinkId link, wire::Ipv4Address address);
-Condition names_as_backup(wire::LinkId link, wire::Ipv4Address address);
-Condition hears(wire::LinkId link, RouterId neighbor);
+Condition names_as_dr(const Segment& segment, wire::Ipv4Address address);
+Condition names_as_backup(const Segment& segment, wire::Ipv4Address address);
+Condition hears(const Segment& segment, RouterId neighbor);
 
+/// The area of the OSPF packet in this frame, which must have one.
+AreaId area_of(const Record& record);
 /// The header of the last instance of this LSA in a Link State Update.
 const LsaHeader* carried(const Record& record, const LsaKey& key);
 
-Pattern update_with(wire::LinkId link, const LsaKey& key);
+/// The first LSA in a Link State Update that passes the test.
+const Lsa* carried_if(const Record& record, const std::function<bool(const Lsa&)>& test);
+
+Pattern any_hello(const Segment& segment);
+Pattern update_with(const Segment& segment, const LsaKey& key);
+/// An update with this instance of an LSA, or a later one.
+Pattern update_with(const Segment& segment, const LsaHeader& header);
 Pattern flush_of(const LsaKey& key);
 /// An instance of the LSA with a higher sequence number, on any link.
 Pattern instance_after(const LsaHeader& header);
+/// The same in one area.
+Pattern instance_after(const LsaHeader& header, AreaId area);
 /// An acknowledgment of this instance, or an update that implies one.
-Pattern acknowledgment_of(wire::LinkId link, const LsaHeader& header);
-Pattern any_description(wire::LinkId link);
-/// A Database Description with the I and M bits clear.
-Pattern last_description(wire::LinkId link);
-Pattern description_of(wire::LinkId link, const LsaKey& key);
-Pattern request_for(wire::LinkId link, const LsaKey& key);
+Pattern acknowledgment_of(const Segment& segment, const LsaHeader& header);
+Pattern any_description(const Segment& segment);
+/// A Database Description with the I and M bits clear. Where there are several neighbours, `to` picks one.
+Pattern last_description(const Segment& segment, std::optional<wire::MacAddress> to = std::nullopt);
+Pattern description_of(const Segment& segment, const LsaKey& key);
+Pattern request_for(const Segment& segment, const LsaKey& key);
 
 } // namespace gracecheck::judge::ospf

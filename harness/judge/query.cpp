@@ -47,6 +47,11 @@ Finding found(const Scope& scope, Outcome outcome, std::string expected, std::st
             {scope.stimulus->number, record.number}};
 }
 
+std::string it_did(const Pattern& pattern, const Record& match)
+{
+    return pattern.detail ? "it sent " + pattern.detail(match) : "it did";
+}
+
 } // namespace
 
 std::string describe_window(const Scope& scope, std::string_view preposition)
@@ -158,7 +163,7 @@ Finding dut_sends(const Scope& scope, const Pattern& pattern)
     const std::string expected =
         fmt::format("the DUT sends {} {}", pattern.description, describe_window(scope, "within"));
     if (const Record* match = first_match(scope, pattern)) {
-        return found(scope, Outcome::held, expected, "it did", *match);
+        return found(scope, Outcome::held, expected, it_did(pattern, *match), *match);
     }
     return if_alive(scope, {Outcome::violated, expected, "it did not", {scope.stimulus->number}});
 }
@@ -168,7 +173,7 @@ Finding dut_never_sends(const Scope& scope, const Pattern& pattern)
     const std::string expected =
         fmt::format("the DUT does not send {} {}", pattern.description, describe_window(scope, "for"));
     if (const Record* match = first_match(scope, pattern)) {
-        return found(scope, Outcome::violated, expected, "it did", *match);
+        return found(scope, Outcome::violated, expected, it_did(pattern, *match), *match);
     }
     return if_alive(scope, {Outcome::held, expected, "it did not", {scope.stimulus->number}});
 }

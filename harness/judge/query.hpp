@@ -12,6 +12,8 @@ namespace gracecheck::judge {
 struct Pattern {
     std::string description; ///< A noun phrase: "a hello that names 192.0.2.2 as DR".
     std::function<bool(const Record&)> matches;
+    /// Optional: what exactly matched, as a noun phrase.
+    std::function<std::string(const Record&)> detail;
 };
 
 /// What one of the DUT's frames says about a condition.

@@ -86,6 +86,18 @@ Traffic measure(const Flow& flow, Window window)
     return traffic;
 }
 
+std::vector<Loss> losses(const Trace& trace)
+{
+    std::vector<Loss> all;
+    for (const Flow& flow : trace.flows) {
+        if (!flow.packets.empty()) {
+            const Traffic traffic = measure(flow, {Time(), flow.packets.back().sent - trace.transit_limit});
+            all.push_back({flow.destination, traffic.sent, traffic.lost, traffic.longest_gap});
+        }
+    }
+    return all;
+}
+
 Finding forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link)
 {
     return judge_flows(scope, flows, link, true);

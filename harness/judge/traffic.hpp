@@ -17,6 +17,8 @@ struct Traffic {
 };
 
 Traffic measure(const Flow& flow, Window window);
+/// One for each flow. The packets that may still have been on their way when it ended are left out.
+std::vector<Loss> losses(const Trace& trace);
 
 // `flows` are positions in the trace. A flow that sent nothing in the window makes the finding undecided.
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "judge/requirement.hpp"
+#include "wire/time.hpp"
 
 #include <array>
 
@@ -45,6 +46,14 @@ struct Observation {
     std::vector<std::size_t> frames;
 };
 
+/// What became of one stream of probes over the whole case, whether or not a check judged it.
+struct Loss {
+    std::string destination;
+    std::size_t sent = 0;
+    std::size_t lost = 0;
+    Duration longest_gap{};
+};
+
 /// Throws std::logic_error for a MAY, which nothing can violate.
 Check to_check(const Requirement& requirement, Finding finding);
 
@@ -53,6 +62,7 @@ struct Judgement {
     std::string reason;
     std::vector<Check> checks;
     std::vector<Observation> observations;
+    std::vector<Loss> traffic;
 
     /// Takes this verdict if it outranks the present one: error, fail, inconclusive, warn, pass.
     void raise(Verdict to, const std::string& why);

@@ -24,7 +24,7 @@ void KernelRoutes::replace_all(const std::map<wire::IpPrefix, NextHop>& routes)
         const auto route = own(rtnl_route_alloc(), rtnl_route_put);
         expect(rtnl_route_set_dst(route.get(), wanted.emplace_back(prefix_of(prefix)).get()),
                "use a route's destination");
-        rtnl_route_set_protocol(route.get(), RTPROT_ISIS);
+        rtnl_route_set_protocol(route.get(), RTPROT_STATIC);
         rtnl_route_set_priority(route.get(), priority);
         auto hop = own(rtnl_route_nh_alloc(), rtnl_route_nh_free);
         rtnl_route_nh_set_ifindex(hop.get(), static_cast<int>(if_nametoindex(next_hop.interface.c_str())));
@@ -43,7 +43,7 @@ void KernelRoutes::replace_all(const std::map<wire::IpPrefix, NextHop>& routes)
         const auto same = [&](const Owned<nl_addr>& prefix) {
             return nl_addr_cmp(prefix.get(), rtnl_route_get_dst(route)) == 0;
         };
-        if (rtnl_route_get_protocol(route) == RTPROT_ISIS && rtnl_route_get_priority(route) == priority &&
+        if (rtnl_route_get_protocol(route) == RTPROT_STATIC && rtnl_route_get_priority(route) == priority &&
             std::ranges::none_of(wanted, same)) {
             expect(rtnl_route_delete(socket_.get(), route, 0), "remove a route");
         }

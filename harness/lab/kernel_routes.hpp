@@ -9,7 +9,7 @@ struct nl_sock;
 
 namespace gracecheck::lab {
 
-/// The IS-IS routes in the kernel's main table, as a routing daemon keeps them.
+/// One routing daemon's routes in the kernel's main table.
 class KernelRoutes {
 public:
     struct NextHop {

@@ -55,8 +55,7 @@ void Netlink::add_address(const std::string& name, const wire::IpPrefix& address
     if (std::holds_alternative<wire::Ipv6Prefix>(address)) {
         rtnl_addr_set_flags(request.get(), IFA_F_NODAD); // It is usable at once.
     }
-    expect(rtnl_addr_add(socket_.get(), request.get(), 0),
-           fmt::format("add {} to {}", std::visit([](const auto& each) { return each.str(); }, address), name));
+    expect(rtnl_addr_add(socket_.get(), request.get(), 0), fmt::format("add {} to {}", to_string(address), name));
 }
 
 void Netlink::set_up(const std::string& name)

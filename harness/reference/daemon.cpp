@@ -3,14 +3,16 @@
 #include "lab/descriptor.hpp"
 #include "lab/kernel_routes.hpp"
 #include "lab/live_port.hpp"
-#include "reference/isis_router.hpp"
+#include "reference/routing.hpp"
 
 #include <fcntl.h>
+#include <netinet/in.h>
 #include <poll.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
 #include <csignal>
+#include <fstream>
 #include <iostream>
 
 namespace gracecheck::reference {
@@ -20,6 +22,7 @@ lab::Descriptor watch_signals()
 {
     sigset_t signals;
     sigemptyset(&signals);
+    sigaddset(&signals, SIGHUP);
     sigaddset(&signals, SIGUSR1);
     sigaddset(&signals, SIGUSR2);
     pthread_sigmask(SIG_BLOCK, &signals, nullptr);
@@ -36,6 +39,29 @@ void install(lab::KernelRoutes& kernel, const Routes& routes, const Settings& se
     std::cerr << routes.size() << " routes installed\n";
 }
 
+Storage load(const std::string& path)
+{
+    Storage storage;
+    if (Duration::rep ticks = 0; std::ifstream(path) >> ticks >> storage.boots) {
+        storage.grace_end = Time(Duration(ticks));
+    }
+    return storage;
+}
+
+void save(const std::string& path, const Storage& storage)
+{
+    if (!(std::ofstream(path) << storage.grace_end.time_since_epoch().count() << ' ' << storage.boots << std::flush)) {
+        throw std::runtime_error("cannot write " + path);
+    }
+}
+
+/// Without these sockets the kernel would answer each unicast OSPF packet with an ICMP error. Nothing reads them.
+std::array<lab::Descriptor, 2> claim_ospf()
+{
+    return {lab::Descriptor(socket(AF_INET, SOCK_RAW, wire::ospf::ip_protocol)),
+            lab::Descriptor(socket(AF_INET6, SOCK_RAW, wire::ospf::ip_protocol))};
+}
+
 } // namespace
 
 void run_daemon(const std::string& configuration_path, bool restart)
@@ -48,20 +74,25 @@ void run_daemon(const std::string& configuration_path, bool restart)
     lab::KernelRoutes kernel;
     std::vector<lab::LivePort> ports;
     std::vector<pollfd> descriptors{{signals.get(), POLLIN, 0}};
-    for (const CircuitConfig& circuit : settings.isis.circuits) {
-        descriptors.push_back(
-            {ports.emplace_back(settings.interfaces.at(ports.size()), circuit.port.mtu).fd(), POLLIN, 0});
+    for (const speaker::Port& port : settings.ports) {
+        descriptors.push_back({ports.emplace_back(settings.interfaces.at(ports.size()), port.mtu).fd(), POLLIN, 0});
     }
+    const auto sockets = claim_ospf();
 
-    const auto now = [zero = std::chrono::steady_clock::now()] {
-        return Time(std::chrono::steady_clock::now() - zero);
-    };
-    IsisRouter router(settings);
-    router.begin(restart ? IsisRouter::Phase::restarting : IsisRouter::Phase::starting);
+    // This clock goes on across a restart, so that a time in the storage keeps its meaning.
+    const auto now = [] { return Time(std::chrono::steady_clock::now().time_since_epoch()); };
+    const std::string storage_path = configuration_path + ".state";
+    Storage storage = load(storage_path);
+    std::optional<Storage> saved;
+    const std::unique_ptr<Routing> routing = boot(settings, storage, restart, now());
+    speaker::Node& router = routing->node();
     for (bool touched = true;;) {
         const std::vector<speaker::Transmission> output =
             std::exchange(touched, false) ? router.advance(now()) : router.advance_if_due(now());
-        if (const std::optional<Routes> routes = router.take_routes()) {
+        if (std::exchange(saved, storage) != storage) {
+            save(storage_path, storage);
+        }
+        if (const std::optional<Routes> routes = routing->take_routes()) {
             install(kernel, *routes, settings);
         }
         for (const auto& [link, frame] : output) {
@@ -72,12 +103,16 @@ void run_daemon(const std::string& configuration_path, bool restart)
             std::chrono::ceil<std::chrono::milliseconds>(std::clamp<Duration>(router.next_wakeup() - now(), 0s, 1s));
         poll(descriptors.data(), descriptors.size(), static_cast<int>(wait.count()));
         for (signalfd_siginfo signal{}; read(signals.get(), &signal, sizeof signal) > 0; touched = true) {
-            router.plan_restart(signal.ssi_signo == SIGUSR1);
+            if (signal.ssi_signo == SIGHUP) {
+                routing->withdraw_external();
+            } else {
+                routing->plan_restart(signal.ssi_signo == SIGUSR1);
+            }
         }
         for (std::size_t i = 0; i < ports.size(); ++i) {
             ports[i].drain([&](auto /*stamp*/, wire::ByteView bytes) {
                 // Everything else is the kernel's business.
-                if (const wire::Frame frame = wire::decode_frame(bytes); frame.protocol() == wire::Protocol::isis) {
+                if (const wire::Frame frame = wire::decode_frame(bytes); frame.protocol()) {
                     router.receive(static_cast<wire::LinkId>(i), frame, now());
                 }
             });

@@ -37,23 +37,140 @@ std::array<std::uint8_t, 6> next_six_octets(std::istream& words)
     return wire::Reader(next_octets(words)).octets<6>("the address");
 }
 
-void read_circuit(std::istream& words, Settings& settings)
+wire::Ipv4Address ipv4_in(const std::string& text)
 {
-    settings.interfaces.push_back(next<std::string>(words));
-    CircuitConfig circuit{{static_cast<wire::LinkId>(settings.isis.circuits.size()), {next_six_octets(words)}}};
     in_addr address{};
-    if (inet_pton(AF_INET, next<std::string>(words).c_str(), &address) != 1) {
+    if (inet_pton(AF_INET, text.c_str(), &address) != 1) {
         throw std::invalid_argument("the IPv4 address is faulty");
     }
-    circuit.port.address = {{ntohl(address.s_addr)}, static_cast<std::uint8_t>(std::clamp(next<int>(words), 0, 32))};
-    circuit.type = next<std::string>(words) == "lan" ? CircuitType::lan : CircuitType::point_to_point;
-    circuit.priority = static_cast<std::uint8_t>(next<int>(words));
-    if (std::string link_local;
-        words >> link_local &&
-        inet_pton(AF_INET6, link_local.c_str(), circuit.port.link_local.emplace().octets.data()) != 1) {
+    return {ntohl(address.s_addr)};
+}
+
+wire::Ipv6Address ipv6_in(const std::string& text)
+{
+    wire::Ipv6Address address;
+    if (inet_pton(AF_INET6, text.c_str(), address.octets.data()) != 1) {
         throw std::invalid_argument("the IPv6 address is faulty");
     }
+    return address;
+}
+
+wire::IpPrefix prefix_in(const std::string& text)
+{
+    const std::string address = text.substr(0, text.find('/'));
+    const int length = std::stoi(text.substr(address.size() + 1));
+    if (address.find(':') == std::string::npos) {
+        return wire::Ipv4Prefix{ipv4_in(address), static_cast<std::uint8_t>(std::clamp(length, 0, 32))};
+    }
+    return wire::Ipv6Prefix{ipv6_in(address), static_cast<std::uint8_t>(std::clamp(length, 0, 128))};
+}
+
+speaker::Port read_port(std::istream& words, Settings& settings)
+{
+    settings.interfaces.push_back(next<std::string>(words));
+    return settings.ports.emplace_back(speaker::Port{
+        static_cast<wire::LinkId>(settings.ports.size()),
+        {next_six_octets(words)},
+        {ipv4_in(next<std::string>(words)), static_cast<std::uint8_t>(std::clamp(next<int>(words), 0, 32))}});
+}
+
+void read_circuit(std::istream& words, Settings& settings)
+{
+    CircuitConfig circuit{read_port(words, settings)};
+    circuit.type = next<std::string>(words) == "lan" ? CircuitType::lan : CircuitType::point_to_point;
+    circuit.priority = static_cast<std::uint8_t>(next<int>(words));
+    if (std::string link_local; words >> link_local) {
+        circuit.port.link_local = ipv6_in(link_local);
+    }
     settings.isis.circuits.push_back(circuit);
+}
+
+void read_interface(std::istream& words, Settings& settings)
+{
+    using enum speaker::ospf::NetworkType;
+    const std::map<std::string, speaker::ospf::NetworkType> types{
+        {"p2p", point_to_point}, {"broadcast", broadcast}, {"nbma", nbma}, {"p2mp", point_to_multipoint}};
+    speaker::ospf::InterfaceConfig interface{.port = read_port(words, settings),
+                                             .type = types.at(next<std::string>(words)),
+                                             .priority = static_cast<std::uint8_t>(next<int>(words)),
+                                             .area = ipv4_in(next<std::string>(words))};
+    if (std::string link_local; words >> link_local) {
+        interface.port.link_local = ipv6_in(link_local);
+        interface.port.ipv6_address = {ipv6_in(next<std::string>(words)), 64};
+    }
+    settings.ospf.router.interfaces.push_back(interface);
+}
+
+/// It follows the interfaces. A virtual link goes over the first one in its area.
+void read_area(std::istream& words, OspfSettings& ospf)
+{
+    using speaker::ospf::AreaType;
+    using speaker::ospf::InterfaceConfig;
+    std::vector<InterfaceConfig>& interfaces = ospf.router.interfaces;
+    const wire::Ipv4Address area = ipv4_in(next<std::string>(words));
+    std::string kind;
+    words >> kind;
+    for (InterfaceConfig& interface : interfaces) {
+        if (interface.area == area && (kind == "stub" || kind == "nssa")) {
+            interface.area_type = kind == "stub" ? AreaType::stub : AreaType::nssa;
+        }
+    }
+    if (kind == "virtual-link") {
+        const speaker::Port port =
+            interfaces.at(std::ranges::find(interfaces, area, &InterfaceConfig::area) - interfaces.begin()).port;
+        interfaces.push_back({.port = port, .type = speaker::ospf::NetworkType::virtual_link, .transit_area = area});
+        ospf.virtual_neighbor = ipv4_in(next<std::string>(words));
+    }
+}
+
+void read_helper(std::istream& words, dut::HelperPolicy& helper)
+{
+    for (std::string word; words >> word;) {
+        helper.enabled = helper.enabled && word != "never";
+        helper.planned_only = helper.planned_only || word == "planned-only";
+        helper.strict_lsa_checking = helper.strict_lsa_checking && word != "lax";
+        if (word == "limit") {
+            helper.max_period = Seconds(next<int>(words));
+        } else if (word == "refuse") {
+            helper.refused_router = ipv4_in(next<std::string>(words));
+        }
+    }
+}
+
+void read_ospf_line(const std::string& keyword, std::istream& words, Settings& settings)
+{
+    OspfSettings& ospf = settings.ospf;
+    speaker::ospf::Config& router = ospf.router;
+    if (keyword == "ospf") {
+        router.version = next<int>(words) == 3 ? wire::ospf::Version::v3 : wire::ospf::Version::v2;
+        router.id = ipv4_in(next<std::string>(words));
+        for (Duration* timer :
+             {&router.hello_interval, &router.dead_interval, &router.retransmit_interval, &router.min_ls_interval}) {
+            *timer = Seconds(std::max(next<int>(words), 1));
+        }
+    } else if (keyword == "helper") {
+        read_helper(words, ospf.helper);
+    } else if (keyword == "restarter") {
+        ospf.restart =
+            next<std::string>(words) == "planned" ? dut::RestartSupport::planned : dut::RestartSupport::unplanned;
+        if (int period = 0; words >> period) {
+            ospf.grace_period = Seconds(period);
+        }
+    } else if (keyword == "ospf-key") {
+        const auto algorithm = static_cast<wire::ospf::Algorithm>(std::clamp(next<int>(words), 0, 2));
+        const auto id = static_cast<std::uint8_t>(next<int>(words));
+        router.key = {algorithm, next<std::string>(words), id};
+    } else if (keyword == "external") {
+        for (std::string prefix; words >> prefix;) {
+            ospf.external_networks.push_back(prefix_in(prefix));
+        }
+    } else if (keyword == "interface") {
+        read_interface(words, settings);
+    } else if (keyword == "area") {
+        read_area(words, ospf);
+    } else {
+        throw std::invalid_argument("the keyword is unknown");
+    }
 }
 
 void read_line(const std::string& keyword, std::istream& words, Settings& settings)
@@ -81,7 +198,7 @@ void read_line(const std::string& keyword, std::istream& words, Settings& settin
     } else if (keyword == "circuit") {
         read_circuit(words, settings);
     } else {
-        throw std::invalid_argument("the keyword is unknown");
+        read_ospf_line(keyword, words, settings);
     }
 }
 
@@ -102,7 +219,7 @@ Settings parse_settings(const std::string& text)
         }
     }
     if (settings.interfaces.empty()) {
-        throw std::runtime_error("the configuration has no circuit");
+        throw std::runtime_error("the configuration has no circuit or interface");
     }
     return settings;
 }

@@ -1,14 +1,28 @@
 #pragma once
 
+#include "dut/setup.hpp"
 #include "reference/switches.hpp"
 #include "speaker/isis/router.hpp"
+#include "speaker/ospf/config.hpp"
 
 namespace gracecheck::reference {
+
+struct OspfSettings {
+    speaker::ospf::Config router;
+    dut::HelperPolicy helper;
+    dut::RestartSupport restart = dut::RestartSupport::none;
+    Seconds grace_period = 120s;
+    std::vector<wire::IpPrefix> external_networks;
+    wire::ospf::RouterId virtual_neighbor;
+};
 
 struct Settings {
     Switches switches;
     speaker::isis::Config isis;
-    std::vector<std::string> interfaces; ///< The name of each circuit's.
+    OspfSettings ospf; ///< It runs OSPF if this has interfaces, and IS-IS otherwise.
+    // The name and the addresses on each link.
+    std::vector<std::string> interfaces;
+    std::vector<speaker::Port> ports;
     Duration t1{};
     int t1_expirations = 0;
     Duration t2{};

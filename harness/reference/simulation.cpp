@@ -7,8 +7,6 @@
 namespace gracecheck::reference {
 namespace {
 
-using Phase = IsisRouter::Phase;
-
 constexpr Duration boot_time = 500ms;
 
 } // namespace
@@ -20,17 +18,21 @@ void Simulation::start(const dut::Setup& setup)
     configurations_.push_back({{file.path, text}});
     settings_ = parse_settings(text);
     note("starting afresh");
-    shut_down(Phase::starting);
+    storage_ = {};
+    routes_.clear();
+    shut_down(false);
 }
 
 void Simulation::begin(std::string_view action)
 {
     note(action);
-    if (action == "restart" || action == "reboot") {
-        shut_down(action == "restart" ? Phase::restarting : Phase::starting);
+    touched_ = true;
+    if (action == "restart" || action == "crash" || action == "reboot") {
+        shut_down(action != "reboot");
+    } else if (router_ && action == "withdraw_external") {
+        router_->withdraw_external();
     } else if (router_) {
         router_->plan_restart(action == "prepare_restart");
-        touched_ = true;
     }
 }
 
@@ -45,9 +47,7 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
     if (now_ >= boot_at_) {
         boot_at_ = never;
         status_.last_launch = now_;
-        router_ = std::make_unique<IsisRouter>(settings_);
-        router_->advance(now_);
-        router_->begin(next_phase_);
+        router_ = boot(settings_, storage_, restarts_, now_);
         touched_ = true;
     }
     std::vector<speaker::Transmission> output;
@@ -58,11 +58,12 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
                     output.push_back(std::move(*forwarded));
                 }
             } else if (router_) {
-                router_->receive(link, frame, now_);
+                router_->node().receive(link, frame, now_);
             }
         }
         if (router_) {
-            std::ranges::move(std::exchange(touched_, false) ? router_->advance(now_) : router_->advance_if_due(now_),
+            speaker::Node& node = router_->node();
+            std::ranges::move(std::exchange(touched_, false) ? node.advance(now_) : node.advance_if_due(now_),
                               std::back_inserter(output));
             if (std::optional<Routes> routes = router_->take_routes()) {
                 routes_ = std::move(*routes);
@@ -76,10 +77,10 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
     return output;
 }
 
-void Simulation::shut_down(Phase next)
+void Simulation::shut_down(bool restart)
 {
     router_.reset();
-    next_phase_ = next;
+    restarts_ = restart;
     boot_at_ = now_ + boot_time;
 }
 
@@ -93,8 +94,7 @@ std::optional<speaker::Transmission> Simulation::forward(wire::Probe probe) cons
     if (best == nullptr || --probe.hop_limit == 0) {
         return std::nullopt;
     }
-    return speaker::Transmission{best->link,
-                                 {best->mac, settings_.isis.circuits.at(index_of(best->link)).port.mac, probe}};
+    return speaker::Transmission{best->link, {best->mac, settings_.ports.at(index_of(best->link)).mac, probe}};
 }
 
 void Simulation::note(std::string_view event)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dut/device.hpp"
-#include "reference/isis_router.hpp"
+#include "reference/routing.hpp"
 #include "reference/virtual_links.hpp"
 
 #include <memory>
@@ -12,23 +12,24 @@ namespace gracecheck::reference {
 /// It is configured through the same profile as the real process.
 class Simulation : public VirtualLinks, public dut::Device {
 public:
-    explicit Simulation(const dut::Profile& profile) : profile_(profile.protocols.at(wire::Protocol::isis)) {}
+    Simulation(const dut::Profile& profile, wire::Protocol protocol) : profile_(profile.protocols.at(protocol)) {}
 
     void start(const dut::Setup& setup) override;
     void begin(std::string_view action) override;
     Status poll() override;
 
 private:
-    [[nodiscard]] Time dut_wakeup() const override { return router_ ? router_->next_wakeup() : boot_at_; }
+    [[nodiscard]] Time dut_wakeup() const override { return router_ ? router_->node().next_wakeup() : boot_at_; }
     std::vector<speaker::Transmission> run_dut(const std::vector<speaker::Transmission>& frames) override;
-    void shut_down(IsisRouter::Phase next);
+    void shut_down(bool restart);
     [[nodiscard]] std::optional<speaker::Transmission> forward(wire::Probe probe) const;
     void note(std::string_view event);
 
     const dut::ProtocolProfile& profile_;
     Settings settings_;
-    std::unique_ptr<IsisRouter> router_;
-    IsisRouter::Phase next_phase_ = IsisRouter::Phase::starting;
+    Storage storage_;
+    std::unique_ptr<Routing> router_;
+    bool restarts_ = false;
     Time boot_at_ = never;
     bool touched_ = false;
     Routes routes_;

@@ -4,10 +4,29 @@
 
 namespace gracecheck::reference {
 
-const std::vector<Variation>& variations()
+std::vector<Fault> faults(wire::Protocol protocol)
 {
-    static const std::vector<Variation> all{
-        {"slow", "sends everything 400 ms late"},
+    return protocol == wire::Protocol::isis ? isis_faults() : ospf_faults(protocol);
+}
+
+std::vector<Variation> variations(wire::Protocol protocol)
+{
+    const Variation slow{"slow", "sends everything 400 ms late"};
+    if (protocol != wire::Protocol::isis) {
+        return {
+            slow,
+            {"other-timers", "runs with other hello, dead and retransmission intervals"},
+            {"min-ls-arrival", "discards an LSA that follows its last instance within a second"},
+            {"other-forms", "reverses the lists in its LSAs, and adds TOS metrics or splits its router-LSA"},
+            {"aggregates",
+             "helps a neighbour on all of its links or on none, and refuses it on all for a pending change"},
+            {"patient-helper", "stops its inactivity timer while it helps, and cuts a period that is too long short"},
+            {"restless", "repeats its grace-LSAs after a crash, and originates its LSAs again whenever help ends"},
+            {"forgetful", "begins its OSPFv2 cryptographic sequence numbers anew after a restart"},
+        };
+    }
+    return {
+        slow,
         {"jitter", "shortens hello intervals and T1 by up to a quarter"},
         {"other-timers", "runs with other hello, holding, CSNP, T1 and T2 times"},
         {"single-try", "cancels T1 when it first expires"},
@@ -22,7 +41,6 @@ const std::vector<Variation>& variations()
         {"long-tlv", "always sends a remaining time in its Restart TLV", "rfc5306"},
         {"quiet", "sends no normal hello until its restart is over", "draft-01"},
     };
-    return all;
 }
 
 std::vector<std::string_view> editions()
@@ -42,9 +60,12 @@ Switches::Switches(const std::vector<std::string>& names) : names_(names.begin()
         throw std::runtime_error("the reference router can follow only one edition");
     }
     for (const std::string& name : names) {
-        if (std::ranges::count(known_editions, name) + std::ranges::count(variations(), name, &Variation::name) +
-                std::ranges::count(faults(), name, &Fault::name) ==
-            0) {
+        const auto knows_it = [&](wire::Protocol protocol) {
+            return std::ranges::count(variations(protocol), name, &Variation::name) +
+                       std::ranges::count(faults(protocol), name, &Fault::name) >
+                   0;
+        };
+        if (std::ranges::count(known_editions, name) == 0 && std::ranges::none_of(dut::all_protocols, knows_it)) {
             throw std::runtime_error(
                 fmt::format("the reference router has no switch '{}'; 'gracecheck selftest --list' shows them", name));
         }
@@ -61,9 +82,11 @@ dut::Profile Switches::profile() const
 {
     dut::Profile profile = dut::parse_profile(profile_texts().at("reference"));
     dut::ProtocolProfile& isis = profile.protocols.at(wire::Protocol::isis);
-    std::string& text = isis.files.front().text_template;
     for (const std::string& name : names_) {
-        text.insert(text.find('\n'), " " + name);
+        for (auto& [protocol, claims] : profile.protocols) {
+            std::string& text = claims.files.front().text_template;
+            text.insert(text.find('\n'), " " + name);
+        }
         profile.name += ":" + name;
     }
     isis.edition = edition_.value_or(isis.edition);
@@ -85,6 +108,9 @@ dut::Profile Switches::profile() const
                        .t1 = 5s,
                        .t1_expirations = 10,
                        .t2 = 200s};
+        for (const wire::Protocol protocol : {wire::Protocol::ospfv2, wire::Protocol::ospfv3}) {
+            profile.protocols.at(protocol).timers = {10s, 40s, 5s, 5s};
+        }
     }
     if (has("single-try")) {
         isis.timers.t1_expirations = 1;

@@ -17,12 +17,14 @@ struct Fault {
 struct Variation {
     std::string_view name;
     std::string_view description;
-    std::string_view edition; ///< The edition in which it makes a difference, if not the newest.
+    std::string_view edition; ///< The edition of IS-IS restart in which it makes a difference, if not the newest.
 };
 
-const std::vector<Fault>& faults();
-const std::vector<Variation>& variations();
-/// Those of profiles, and "none" for a router without restart signaling.
+const std::vector<Fault>& isis_faults();
+std::vector<Fault> ospf_faults(wire::Protocol protocol);
+std::vector<Fault> faults(wire::Protocol protocol);
+std::vector<Variation> variations(wire::Protocol protocol);
+/// Of IS-IS restart: those of profiles, and "none" for a router without restart signaling.
 std::vector<std::string_view> editions();
 
 /// How the router is to behave: an edition, variations, and faults.

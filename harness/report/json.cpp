@@ -15,12 +15,12 @@ double rounded_seconds(Duration duration)
     return in_seconds(std::chrono::round<std::chrono::milliseconds>(duration));
 }
 
-Json path_or_null(const std::string& path)
+Json text_or_null(const std::string& text)
 {
-    return path.empty() ? Json() : Json(path);
+    return text.empty() ? Json() : Json(text);
 }
 
-std::string path_from(const Json& value)
+std::string text_or_empty(const Json& value)
 {
     return value.is_null() ? "" : value.get<std::string>();
 }
@@ -43,17 +43,26 @@ Json json_of(const CaseResult& result)
         observations.push_back(
             {{"requirement", each.requirement}, {"observed", each.observed}, {"frames", each.frames}});
     }
+    Json traffic = Json::array();
+    for (const judge::Loss& each : judgement.traffic) {
+        traffic.push_back({{"destination", each.destination},
+                           {"sent", each.sent},
+                           {"lost", each.lost},
+                           {"longest_gap_s", rounded_seconds(each.longest_gap)}});
+    }
     return {{"id", result.id},
             {"title", result.title},
             {"verdict", name_of(judgement.verdict)},
             {"reason", printable(judgement.reason)},
             {"duration_s", rounded_seconds(result.duration)},
-            {"capture", path_or_null(result.capture)},
-            {"log", path_or_null(result.log)},
+            {"capture", text_or_null(result.capture)},
+            {"log", text_or_null(result.log)},
             {"configuration", result.configuration},
             {"rerun", result.rerun},
+            {"first_attempt", text_or_null(printable(result.first_attempt))},
             {"checks", checks},
-            {"observations", observations}};
+            {"observations", observations},
+            {"traffic", traffic}};
 }
 
 std::string dump(const Json& json, int indent)
@@ -87,15 +96,18 @@ CaseResult case_from_json(std::string_view json)
     const Json value = Json::parse(json);
     const auto text = [](const Json& object, const char* key) { return object.at(key).get<std::string>(); };
     const auto frames = [](const Json& object) { return object.at("frames").get<std::vector<std::size_t>>(); };
-    CaseResult result{
-        .id = text(value, "id"),
-        .title = text(value, "title"),
-        .judgement = {judge::parse_verdict(text(value, "verdict")), text(value, "reason")},
-        .duration = std::chrono::round<Duration>(std::chrono::duration<double>(value.at("duration_s").get<double>())),
-        .capture = path_from(value.at("capture")),
-        .log = path_from(value.at("log")),
-        .configuration = value.at("configuration").get<std::vector<std::string>>(),
-        .rerun = text(value, "rerun")};
+    const auto duration = [](const Json& object, const char* key) {
+        return std::chrono::round<Duration>(std::chrono::duration<double>(object.at(key).get<double>()));
+    };
+    CaseResult result{.id = text(value, "id"),
+                      .title = text(value, "title"),
+                      .judgement = {judge::parse_verdict(text(value, "verdict")), text(value, "reason")},
+                      .duration = duration(value, "duration_s"),
+                      .capture = text_or_empty(value.at("capture")),
+                      .log = text_or_empty(value.at("log")),
+                      .configuration = value.at("configuration").get<std::vector<std::string>>(),
+                      .rerun = text(value, "rerun"),
+                      .first_attempt = text_or_empty(value.value("first_attempt", Json()))};
     for (const Json& check : value.at("checks")) {
         result.judgement.checks.push_back(
             {{text(check, "requirement"), judge::parse_level(text(check, "level")), text(check, "statement")},
@@ -106,6 +118,10 @@ CaseResult case_from_json(std::string_view json)
     }
     for (const Json& each : value.at("observations")) {
         result.judgement.observations.push_back({text(each, "requirement"), text(each, "observed"), frames(each)});
+    }
+    for (const Json& each : value.value("traffic", Json::array())) {
+        result.judgement.traffic.push_back({text(each, "destination"), each.at("sent").get<std::size_t>(),
+                                            each.at("lost").get<std::size_t>(), duration(each, "longest_gap_s")});
     }
     return result;
 }

@@ -77,6 +77,10 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
     if (!reason_shown) {
         line("reason", result.judgement.reason);
     }
+    for (const judge::Loss& each : result.judgement.traffic) {
+        line("traffic", fmt::format("to {}: {} sent, {} lost, longest gap {:.0f} ms", each.destination, each.sent,
+                                    each.lost, 1000 * in_seconds(each.longest_gap)));
+    }
     if (!result.capture.empty()) {
         line("capture", (folder / result.capture).string());
     }

@@ -17,7 +17,8 @@ struct CaseResult {
     std::string capture;
     std::string log;
     std::vector<std::string> configuration;
-    std::string rerun; ///< The command that runs this case alone.
+    std::string rerun;         ///< The command that runs this case alone.
+    std::string first_attempt; ///< If this is a second attempt, why the first was inconclusive.
 };
 
 struct Report {

@@ -44,7 +44,8 @@ void Terminal::show(const CaseResult& result)
     if (verdict == Verdict::unsupported) {
         print(fmt::format("{} {}: {}\n", label, result.id, result.judgement.reason));
     } else {
-        print(fmt::format("{} {} ({:.1f} s)\n{}", label, result.id, in_seconds(result.duration),
+        print(fmt::format("{} {} ({:.1f} s{})\n{}", label, result.id, in_seconds(result.duration),
+                          result.first_attempt.empty() ? "" : ", second attempt",
                           verdict == Verdict::pass ? "" : explain(result, folder_)));
     }
 }

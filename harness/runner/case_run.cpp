@@ -48,7 +48,7 @@ report::CaseResult run_case(const script::Case& test, const Target& target, cons
                             const std::filesystem::path& folder)
 {
     if (target.simulated) {
-        reference::Simulation simulation(target.profile);
+        reference::Simulation simulation(target.profile, test.protocol());
         // With no date in it, the capture is the same in every run.
         return run_on(simulation, simulation, {}, test, target.profile, catalogue, folder);
     }

@@ -115,7 +115,10 @@ private:
 
     void start_next()
     {
-        if (waiting_.empty() || running_.size() >= options_.jobs || Clock::now() < last_start_ + start_spacing) {
+        // Second attempts come last, and have less beside them.
+        const bool again = !waiting_.empty() && first_attempts_.contains(waiting_.front());
+        if (waiting_.empty() || running_.size() >= (again ? (options_.jobs + 3) / 4 : options_.jobs) ||
+            Clock::now() < last_start_ + start_spacing) {
             return;
         }
         const script::Case& test = *waiting_.front();
@@ -151,7 +154,13 @@ private:
                                10 * (target_.profile.timeout + timers.t2);
         const Duration elapsed = Clock::now() - job.began;
         if (exit && exit->succeeded()) {
-            finish(*job.test, report::case_from_json(job.output));
+            report::CaseResult result = report::case_from_json(job.output);
+            if (result.judgement.verdict == Verdict::inconclusive &&
+                first_attempts_.emplace(job.test, result.judgement.reason).second) {
+                waiting_.push_back(job.test);
+            } else {
+                finish(*job.test, std::move(result));
+            }
         } else if (exit || elapsed > limit) {
             const std::string what = exit ? exit->str() : "did not end in time";
             finish(*job.test,
@@ -165,6 +174,9 @@ private:
     {
         result.id = test.id;
         result.title = test.title;
+        if (const auto first = first_attempts_.find(&test); first != first_attempts_.end()) {
+            result.first_attempt = first->second;
+        }
         // Another folder, so that the rerun does not replace the report that is being read.
         result.rerun = fmt::format("{} run --dut {} {} --out gracecheck-rerun", shell_word(options_.program),
                                    shell_word(options_.dut), test.id);
@@ -191,6 +203,7 @@ private:
     report::Report report_;
     std::deque<const script::Case*> waiting_;
     std::list<Job> running_;
+    std::map<const script::Case*, std::string> first_attempts_; ///< Why each was inconclusive.
     Clock::time_point began_ = Clock::now();
     Clock::time_point last_start_;
     Clock::time_point last_save_;
@@ -218,6 +231,7 @@ int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& c
         throw std::runtime_error(
             fmt::format("cannot find the version of {}; is it installed? {}", target.profile.name, error.what()));
     }
+    adapt_to_version(target.profile, version);
     if (!target.simulated) {
         require_lab();
     }

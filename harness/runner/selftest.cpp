@@ -39,29 +39,27 @@ std::string fault_of(const std::string& requirement)
     return requirement.substr(requirement.rfind('/') + 1);
 }
 
+/// The selftest of one protocol.
 class Selftest {
 public:
-    Selftest(const std::vector<const Case*>& cases, const judge::Catalogue& catalogue, std::ostream& out)
-        : catalogue_(catalogue), out_(out)
+    Selftest(wire::Protocol protocol, std::vector<const Case*> cases, const judge::Catalogue& catalogue,
+             std::ostream& out)
+        : protocol_(protocol), faults_(reference::faults(protocol)), catalogue_(catalogue), out_(out),
+          cases_(std::move(cases))
     {
-        std::ranges::copy_if(cases, std::back_inserter(cases_),
-                             [&](const Case* test) { return profile({}).protocols.contains(test->protocol()); });
-        if (cases_.size() < cases.size()) {
-            out_ << fmt::format("{} cases are left out: the reference router does not speak their protocol.\n",
-                                cases.size() - cases_.size());
+        if (protocol != wire::Protocol::isis) {
+            editions_.resize(1); // They differ in IS-IS only.
         }
     }
 
+    /// Returns the number of problems.
     int run(bool all_cases)
     {
-        if (cases_.empty()) {
-            return report::exit_status::trouble;
-        }
+        out_ << dut::name_of(protocol_) << '\n';
         try_legal_routers();
         try_faulty_routers(all_cases);
-        out_ << (problems_ == 0 ? "The selftest holds.\n"
-                                : fmt::format("The selftest found {} problems.\n", problems_));
-        return problems_ == 0 ? report::exit_status::ok : report::exit_status::failed;
+        out_ << '\n';
+        return problems_;
     }
 
 private:
@@ -88,8 +86,8 @@ private:
             worker = std::async(std::launch::async, [&] {
                 for (std::size_t i = next++; i < trials.size(); i = next++) {
                     Trial& trial = trials[i];
-                    reference::Simulation simulation(*trial.profile);
-                    script::Lab lab(simulation, simulation, *trial.profile, trial.test->protocol(), catalogue_);
+                    reference::Simulation simulation(*trial.profile, protocol_);
+                    script::Lab lab(simulation, simulation, *trial.profile, protocol_, catalogue_);
                     trial.judgement = script::play(*trial.test, lab, catalogue_);
                 }
             });
@@ -100,13 +98,13 @@ private:
     void try_legal_routers()
     {
         std::vector<Names> routers;
-        for (const std::string_view edition : reference::editions()) {
+        for (const std::string_view edition : editions_) {
             routers.push_back({std::string(edition)});
         }
-        for (const reference::Variation& variation : reference::variations()) {
-            routers.push_back(
-                {std::string(variation.name),
-                 std::string(variation.edition.empty() ? reference::editions().front() : variation.edition)});
+        const std::vector<reference::Variation> variations = reference::variations(protocol_);
+        for (const reference::Variation& variation : variations) {
+            routers.push_back({std::string(variation.name),
+                               std::string(variation.edition.empty() ? editions_.front() : variation.edition)});
         }
         std::vector<Trial> trials;
         for (const Case* test : cases_) {
@@ -126,18 +124,19 @@ private:
                                     name_of(trial.judgement.verdict), trial.profile->name, trial.judgement.reason));
             }
         }
-        out_ << fmt::format("Legal routers: {} of {} runs pass ({} editions, {} variations).\n", passed, trials.size(),
-                            reference::editions().size(), reference::variations().size())
+        out_ << fmt::format("Legal routers: {} of {} runs pass ({}{} variations).\n", passed, trials.size(),
+                            editions_.size() > 1 ? fmt::format("{} editions, ", editions_.size()) : "",
+                            variations.size())
              << std::flush;
     }
 
     /// Each fault of a case's requirements, in the newest edition that the case applies to.
     void add_faulty_trials(const Case& test, std::vector<Trial>& trials, std::set<std::string>& faultless)
     {
-        const std::vector<std::string_view> editions = reference::editions();
+
         const auto edition = std::ranges::find_if(
-            editions, [&](std::string_view name) { return !test.unsupported_by(profile({std::string(name)})); });
-        if (edition == editions.end()) {
+            editions_, [&](std::string_view name) { return !test.unsupported_by(profile({std::string(name)})); });
+        if (edition == editions_.end()) {
             problem(test.id + " applies to no edition of the reference router");
             return;
         }
@@ -148,7 +147,7 @@ private:
             if (incidental || catalogue_.at(requirement).level == judge::Level::may) {
                 continue;
             }
-            if (std::ranges::count(reference::faults(), fault_of(requirement), &reference::Fault::name) == 0) {
+            if (std::ranges::count(faults_, fault_of(requirement), &reference::Fault::name) == 0) {
                 faultless.insert(requirement);
             } else {
                 trials.push_back({&test, &profile({std::string(*edition), fault_of(requirement)}), requirement});
@@ -166,18 +165,25 @@ private:
         play(trials);
 
         std::map<std::string, int> catches;
+        std::map<std::string, bool> requirement_caught; // Two requirements can have one name, and so one fault.
         std::set<const Case*> catchers;
         for (const Trial& trial : trials) {
             catches[fault_of(trial.requirement)] += trial.caught() ? 1 : 0;
+            requirement_caught[trial.requirement] |= trial.caught();
             if (trial.caught() && trial.requirement != judge::survival_requirement) {
                 catchers.insert(trial.test);
             }
         }
         std::ranges::for_each(faultless,
                               [&](const std::string& requirement) { problem(requirement + " has no fault"); });
+        for (const auto& [requirement, is_caught] : requirement_caught) {
+            if (!is_caught && catches.at(fault_of(requirement)) > 0) {
+                problem(fmt::format("no check of {} catches its fault", requirement));
+            }
+        }
         std::size_t expected = 0;
         std::size_t caught = 0;
-        for (const reference::Fault& fault : reference::faults()) {
+        for (const reference::Fault& fault : faults_) {
             if (!all_cases && !catches.contains(fault.name)) {
                 continue;
             }
@@ -200,6 +206,9 @@ private:
             caught, expected, catchers.size(), cases_.size());
     }
 
+    wire::Protocol protocol_;
+    std::vector<reference::Fault> faults_;
+    std::vector<std::string_view> editions_ = reference::editions();
     const judge::Catalogue& catalogue_;
     std::ostream& out_;
     std::vector<const Case*> cases_;
@@ -212,19 +221,32 @@ private:
 int selftest(const std::vector<const Case*>& cases, bool all_cases, const judge::Catalogue& catalogue,
              std::ostream& out)
 {
-    return Selftest(cases, catalogue, out).run(all_cases);
+    int problems = 0;
+    for (const wire::Protocol protocol : dut::all_protocols) {
+        std::vector<const Case*> of_protocol;
+        std::ranges::copy_if(cases, std::back_inserter(of_protocol),
+                             [&](const Case* test) { return test->protocol() == protocol; });
+        if (!of_protocol.empty()) {
+            problems += Selftest(protocol, std::move(of_protocol), catalogue, out).run(all_cases);
+        }
+    }
+    out << (problems == 0 ? "The selftest holds.\n" : fmt::format("The selftest found {} problems.\n", problems));
+    return problems == 0 ? report::exit_status::ok : report::exit_status::failed;
 }
 
 std::string describe_switches()
 {
-    std::string text =
-        fmt::format("Editions\n  {}\n\nLegal variations: the router\n", fmt::join(reference::editions(), ", "));
-    for (const reference::Variation& variation : reference::variations()) {
-        text += fmt::format("  {:<36} {}\n", variation.name, variation.description);
-    }
-    text += "\nFaults, each named for the requirement that it breaks: the router\n";
-    for (const reference::Fault& fault : reference::faults()) {
-        text += fmt::format("  {:<36} {}\n", fault.name, fault.description);
+    std::string text = fmt::format("Editions of IS-IS restart\n  {}\n", fmt::join(reference::editions(), ", "));
+    for (const wire::Protocol protocol : dut::all_protocols) {
+        text += fmt::format("\nLegal variations in {}: the router\n", dut::name_of(protocol));
+        for (const reference::Variation& variation : reference::variations(protocol)) {
+            text += fmt::format("  {:<36} {}\n", variation.name, variation.description);
+        }
+        text += fmt::format("\nFaults in {}, each named for the requirement that it breaks: the router\n",
+                            dut::name_of(protocol));
+        for (const reference::Fault& fault : reference::faults(protocol)) {
+            text += fmt::format("  {:<36} {}\n", fault.name, fault.description);
+        }
     }
     return text;
 }

@@ -10,7 +10,6 @@ namespace gracecheck::runner {
 /// - every case passes in each edition that it applies to, and under each legal variation;
 /// - every requirement that a case checks has a fault, which a check of that very requirement catches;
 /// - every case catches a fault.
-/// Cases of a protocol that the reference router does not speak are counted and left out.
 int selftest(const std::vector<const script::Case*>& cases, bool all_cases, const judge::Catalogue& catalogue,
              std::ostream& out);
 

@@ -1,6 +1,7 @@
 #include "script/case.hpp"
 
 #include "judge/monitor.hpp"
+#include "judge/traffic.hpp"
 
 #include <fmt/core.h>
 
@@ -109,6 +110,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
 
     judge::Judgement judgement = judge::conclude(std::move(checks));
     judgement.observations = lab.observations();
+    judgement.traffic = judge::losses(lab.trace());
     if (cut_short) {
         judgement.raise(cut_short->first, cut_short->second);
     }

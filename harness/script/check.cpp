@@ -65,11 +65,7 @@ bool Check::decide(const std::function<judge::Finding()>& query) const
     lab_->run_nodes(true);
     judge::Finding finding = query();
     while (finding.outcome == judge::Outcome::open) {
-        // Probes turn the loop far more often than anything happens that a query could go by.
-        const std::size_t known = lab_->trace_.records.size();
-        for (const Time next = lab_->now() + 100ms; lab_->trace_.records.size() == known && lab_->now() < next;) {
-            lab_->turn(next);
-        }
+        lab_->turn(never);
         finding = query();
     }
     return record(std::move(finding));

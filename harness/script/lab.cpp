@@ -36,6 +36,9 @@ void Lab::start_dut(const dut::Setup& setup)
     finish_device_steps();
 
     for (std::size_t i = 0; i < setup.interfaces.size(); ++i) {
+        if (!setup.interfaces[i].neighbors.empty()) {
+            continue; // Without multicast it cannot speak before a neighbour has answered for its address.
+        }
         const judge::Pattern spoke{"", [&](const Record& record) {
                                        return record.sender == Sender::dut && index_of(record.link) == i &&
                                               record.frame.protocol() == protocol_;
@@ -190,16 +193,21 @@ std::optional<std::string> Lab::handicap()
 
 void Lab::turn(Time until)
 {
-    Time deadline = std::min({until, last_turn_ + longest_sleep, prober_.next_due()});
+    Time limit = std::min(until, last_turn_ + longest_sleep);
     for (const auto& node : nodes_) {
-        deadline = std::min(deadline, node->next_wakeup());
+        limit = std::min(limit, node->next_wakeup());
     }
-    take_in(deadline);
-    if (dut_has_started_) {
-        worst_lag_ = std::max(worst_lag_, now() - std::max(deadline, last_turn_));
-    }
-    last_turn_ = now();
-    prober_.send_due();
+    // Probes come and go far more often than anything happens that a case could be waiting for.
+    const std::size_t known = trace_.records.size();
+    do {
+        const Time deadline = std::min(limit, prober_.next_due());
+        take_in(deadline);
+        if (dut_has_started_) {
+            worst_lag_ = std::max(worst_lag_, now() - std::max(deadline, last_turn_));
+        }
+        last_turn_ = now();
+        prober_.send_due();
+    } while (trace_.records.size() == known && now() < limit);
     run_nodes();
     poll_device();
 }

@@ -60,9 +60,12 @@ public:
     Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol,
         const judge::Catalogue& catalogue);
 
+    [[nodiscard]] wire::Protocol protocol() const { return protocol_; }
     [[nodiscard]] const dut::ProtocolProfile& claims() const { return profile_.protocols.at(protocol_); }
     [[nodiscard]] const dut::Timers& timers() const { return claims().timers; }
     [[nodiscard]] Duration tolerance() const { return profile_.tolerance; }
+    /// How long the DUT may take to start.
+    [[nodiscard]] Duration timeout() const { return profile_.timeout; }
     [[nodiscard]] std::uint16_t mtu(wire::LinkId link) const { return network_.mtu(link); }
 
     /// Starts a fresh DUT and waits until it speaks on every link. Earlier emulated routers are destroyed.

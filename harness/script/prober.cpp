@@ -17,8 +17,7 @@ std::size_t Prober::start(const Stream& stream)
     if (stream.per_second < 1 || stream.per_second > max_rate) {
         throw std::invalid_argument("a probe sends 1 to 1000 packets a second");
     }
-    trace_.flows.push_back({std::visit([](const auto& address) { return address.str(); }, stream.destination),
-                            Duration(1s) / stream.per_second});
+    trace_.flows.push_back({to_string(stream.destination), Duration(1s) / stream.per_second});
     return running_.emplace_back(Running{stream, trace_.flows.size() - 1, network_.now()}).flow;
 }
 

@@ -12,13 +12,16 @@ void Node::receive(wire::LinkId link, const wire::Frame& frame, Time now)
         }
         wake_at(now);
         // Address resolution belongs to the forwarding plane, which stays up while the routing software restarts.
+        // Ports on one link have the same addresses, so one answer does for all.
         if (const auto* arp = frame.as<wire::Arp>()) {
             answer_arp(port, *arp);
-        } else if (const auto* message = frame.as<wire::NeighborDiscovery>()) {
-            answer_solicitation(port, frame.source, *message);
-        } else {
-            on_frame(i, frame);
+            return;
         }
+        if (const auto* message = frame.as<wire::NeighborDiscovery>()) {
+            answer_solicitation(port, frame.source, *message);
+            return;
+        }
+        on_frame(i, frame);
     }
 }
 
@@ -63,7 +66,7 @@ void Node::answer_arp(const Port& port, const wire::Arp& arp)
 
 void Node::answer_solicitation(const Port& port, wire::MacAddress asker, const wire::NeighborDiscovery& message)
 {
-    if (message.is_solicitation && message.target == port.link_local) {
+    if (message.is_solicitation && (message.target == port.link_local || message.target == port.ipv6_address.address)) {
         transmit({port.link,
                   {asker, port.mac, wire::NeighborDiscovery{false, message.target, message.source, message.target}}});
     }

@@ -16,6 +16,7 @@ struct Port {
     wire::Ipv4Prefix address;
     std::uint16_t mtu = 1500;
     std::optional<wire::Ipv6Address> link_local; ///< Without one, the router has no IPv6.
+    wire::Ipv6Prefix ipv6_address;
 };
 
 /// The `port` of each interface or circuit.

@@ -37,9 +37,6 @@ constexpr Ipv4Address ipv4(std::uint32_t a, std::uint32_t b, std::uint32_t c, st
     return {a << 24U | b << 16U | c << 8U | d};
 }
 
-/// The Ethernet group of an IPv4 multicast address.
-MacAddress multicast_mac(Ipv4Address group);
-
 /// An address with a prefix length. The host bits are kept, so that it can also describe an interface.
 struct Ipv4Prefix {
     Ipv4Address address;
@@ -62,6 +59,8 @@ struct Ipv6Prefix {
     Ipv6Address address;
     std::uint8_t length = 0;
 
+    [[nodiscard]] Ipv6Prefix network() const;
+
     [[nodiscard]] std::string str() const;
     auto operator<=>(const Ipv6Prefix&) const = default;
 };
@@ -69,6 +68,10 @@ struct Ipv6Prefix {
 using IpAddress = std::variant<Ipv4Address, Ipv6Address>;
 using IpPrefix = std::variant<Ipv4Prefix, Ipv6Prefix>;
 
+std::string to_string(const IpAddress& address);
+std::string to_string(const IpPrefix& prefix);
+/// The Ethernet group of a multicast address.
+MacAddress multicast_mac(const IpAddress& group);
 bool contains(const IpPrefix& prefix, const IpAddress& address);
 
 } // namespace gracecheck::wire

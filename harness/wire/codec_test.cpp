@@ -1,5 +1,6 @@
 #include "wire/checksum.hpp"
 #include "wire/frame.hpp"
+#include "wire/ospf/contents.hpp"
 #include "wire/ospf/grace.hpp"
 
 #include <gmock/gmock.h>
@@ -103,6 +104,38 @@ RC_GTEST_PROP(Ospf, AnyLsaBodyGivesAnOffsetOrTheSameBytes, (const Bytes& body))
     check(std::type_identity<ospf::SummaryLsa>());
     check(std::type_identity<ospf::ExternalLsa>());
     check(std::type_identity<ospf::GraceLsa>());
+    check(std::type_identity<ospf::v3::RouterLsa>());
+    check(std::type_identity<ospf::v3::NetworkLsa>());
+    check(std::type_identity<ospf::v3::RouteLsa>());
+    check(std::type_identity<ospf::v3::InterAreaRouterLsa>());
+    check(std::type_identity<ospf::v3::LinkLsa>());
+    check(std::type_identity<ospf::v3::IntraAreaPrefixLsa>());
+}
+
+RC_GTEST_PROP(Ospf, DamagedBytesOfVersion3GiveAnOffsetOrTheSameBytes, ())
+{
+    using namespace ospf;
+    const Lsa lsa = sealed({{.key = router_lsa_key(router, Version::v3)}, v3::RouterLsa{.links = {{}}}.encode()});
+    std::vector<Packet> packets;
+    for (const PacketBody& body : std::vector<PacketBody>{
+             ospf::Hello{.neighbors = {router}}, DatabaseDescription{.headers = {lsa.header}},
+             LinkStateRequest{{lsa.header.key}}, LinkStateUpdate{{lsa}}, LinkStateAck{{lsa.header}}}) {
+        const Packet& packet = packets.emplace_back(Packet{.version = Version::v3, .body = body});
+        RC_ASSERT(*decode_packet(encode(packet), Version::v3) == packet);
+    }
+    const Bytes bytes = mutated(packets);
+    const auto decoded = decode_packet(bytes, Version::v3);
+    RC_ASSERT((decoded ? encode(*decoded) == bytes : decoded.error().offset <= bytes.size()));
+}
+
+TEST(Ospf, TheScopeOfAVersion3TypeGoesByItsBitsUnlessItIsUnknownWithoutTheUBit)
+{
+    using namespace ospf;
+    EXPECT_EQ(scope_of(v3_type(0x2001)), FloodingScope::area);
+    EXPECT_EQ(scope_of(v3_type(0xc00c)), FloodingScope::as);
+    EXPECT_EQ(scope_of(v3_type(0x400c)), FloodingScope::link);
+    EXPECT_EQ(scope_of(v3_grace_type), FloodingScope::link);
+    EXPECT_EQ(scope_of(LsType::as_opaque), FloodingScope::as);
 }
 
 TEST(Ospf, OverridesReachTheWire)

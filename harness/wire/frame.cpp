@@ -27,7 +27,7 @@ constexpr std::size_t next_header_offset = 6;
 constexpr std::size_t ipv6_header_size = 40;
 constexpr std::uint16_t discard_port = 9;
 constexpr std::uint8_t iso_sap = 0xfe;
-constexpr std::uint8_t ip_protocol_ospf = 89;
+constexpr std::uint8_t ip_protocol_ah = 51;
 constexpr std::size_t ip_protocol_offset = 9;
 constexpr std::uint8_t internetwork_control = 0xc0; // The IP precedence of OSPF packets (RFC 2328 A.1).
 
@@ -110,11 +110,20 @@ Bytes encode_arp(const Frame& frame, const Arp& arp)
 
 Bytes encode_ospf(const Frame& frame, const OspfDatagram& datagram)
 {
-    Tins::IP ip(to_tins(datagram.destination), to_tins(datagram.source));
+    const ospf::Envelope envelope = datagram.envelope();
+    const Tins::RawPDU packet(ospf::encode(datagram.packet, envelope));
+    if (std::holds_alternative<Ipv6Address>(datagram.source)) {
+        Tins::IPv6 ip(to_tins(envelope.destination), to_tins(envelope.source));
+        ip.hop_limit(datagram.ttl);
+        ip.traffic_class(internetwork_control);
+        ip.next_header(ospf::ip_protocol);
+        return (ethernet(frame) / ip / packet).serialize();
+    }
+    Tins::IP ip(to_tins(std::get<Ipv4Address>(datagram.destination)), to_tins(std::get<Ipv4Address>(datagram.source)));
     ip.ttl(datagram.ttl);
     ip.tos(internetwork_control);
-    ip.protocol(ip_protocol_ospf);
-    return (ethernet(frame) / ip / Tins::RawPDU(ospf::encode(datagram.packet))).serialize();
+    ip.protocol(ospf::ip_protocol);
+    return (ethernet(frame) / ip / packet).serialize();
 }
 
 Bytes encode_isis(const Frame& frame, const isis::Pdu& pdu)
@@ -150,10 +159,39 @@ Payload decode_probe(const Ip& ip, std::uint8_t hop_limit)
     return udp != nullptr && udp->dport() == discard_port && probe ? Payload(*probe) : OtherPayload{};
 }
 
+/// Not by libtins, which takes the length of an Authentication Header in the wrong unit.
+Payload decode_ospfv3(ByteView bytes)
+{
+    const auto payload = decode_with(bytes, [](Reader& in) -> Payload {
+        in.u32("version, class and flow label");
+        const std::uint16_t length = in.u16("payload length");
+        const std::uint8_t next_header = in.u8("next header");
+        const std::uint8_t hop_limit = in.u8("hop limit");
+        const ospf::Envelope envelope{{in.octets<16>("source")}, {in.octets<16>("destination")}};
+        Reader rest = in.nested(length, "IPv6 payload");
+        in.rest();
+        if (next_header == ip_protocol_ah) {
+            rest.u8("next header");
+            rest.bytes(4 * (rest.u8("AH length") + 2) - 2, "Authentication Header");
+        }
+
+        auto packet = ospf::decode_packet(rest.rest(), ospf::Version::v3, envelope);
+        if (!packet) {
+            return Undecodable{Protocol::ospfv3, packet.error()};
+        }
+        return OspfDatagram{envelope.source, envelope.destination, hop_limit, *std::move(packet)};
+    });
+    return payload ? *payload : Undecodable{Protocol::ospfv3, payload.error()};
+}
+
 Payload decode_ipv6(ByteView bytes)
 {
     if (bytes.size() <= ipv6_header_size) {
         return OtherPayload{};
+    }
+    if (bytes[next_header_offset] == ospf::ip_protocol ||
+        (bytes[next_header_offset] == ip_protocol_ah && bytes[ipv6_header_size] == ospf::ip_protocol)) {
+        return decode_ospfv3(bytes);
     }
     const std::uint8_t icmp_type = bytes[next_header_offset] == ip_protocol_icmpv6 ? bytes[ipv6_header_size] : 0;
     const bool solicits = icmp_type == Tins::ICMPv6::NEIGHBOUR_SOLICIT;
@@ -171,7 +209,7 @@ Payload decode_ipv6(ByteView bytes)
 Payload decode_ipv4(ByteView bytes)
 {
     const std::uint8_t protocol = bytes.size() > ip_protocol_offset ? bytes[ip_protocol_offset] : 0;
-    if (protocol != ip_protocol_ospf && protocol != ip_protocol_udp) {
+    if (protocol != ospf::ip_protocol && protocol != ip_protocol_udp) {
         return OtherPayload{};
     }
     const Tins::IP ip(bytes.data(), static_cast<std::uint32_t>(bytes.size()));
@@ -229,10 +267,16 @@ Payload decode_payload(std::uint16_t type_or_length, ByteView bytes)
 
 } // namespace
 
+ospf::Envelope OspfDatagram::envelope() const
+{
+    const auto* from = std::get_if<Ipv6Address>(&source);
+    return from != nullptr ? ospf::Envelope{*from, std::get<Ipv6Address>(destination)} : ospf::Envelope{};
+}
+
 std::optional<Protocol> Frame::protocol() const
 {
-    if (as<OspfDatagram>() != nullptr) {
-        return Protocol::ospfv2;
+    if (const auto* datagram = as<OspfDatagram>()) {
+        return datagram->packet.version == ospf::Version::v2 ? Protocol::ospfv2 : Protocol::ospfv3;
     }
     if (as<isis::Pdu>() != nullptr) {
         return Protocol::isis;

@@ -5,7 +5,7 @@
 
 namespace gracecheck::wire {
 
-enum class Protocol : std::uint8_t { ospfv2, isis };
+enum class Protocol : std::uint8_t { ospfv2, isis, ospfv3 };
 
 /// A frame that is none of the kinds below.
 struct OtherPayload {
@@ -43,12 +43,14 @@ struct Probe {
     bool operator==(const Probe&) const = default;
 };
 
+/// OSPFv2 in IPv4, or OSPFv3 in IPv6.
 struct OspfDatagram {
-    Ipv4Address source;
-    Ipv4Address destination;
+    IpAddress source;
+    IpAddress destination;
     std::uint8_t ttl = 1;
     ospf::Packet packet;
 
+    [[nodiscard]] ospf::Envelope envelope() const;
     bool operator==(const OspfDatagram&) const = default;
 };
 

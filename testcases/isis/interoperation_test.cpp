@@ -1,6 +1,6 @@
 // The reference router takes the neighbour's place beside FRR's isisd.
 #include "dut/process_device.hpp"
-#include "reference/isis_router.hpp"
+#include "reference/isis/router.hpp"
 #include "testcases/catalogue.hpp"
 #include "testcases/isis/scene.hpp"
 
@@ -17,7 +17,7 @@ void exchange_routes(Lab& lab, const Network& network)
     auto& router = lab.add<reference::IsisRouter>(
         reference::Settings{.isis = scene.neighbor().config(), .t1 = 3s, .t1_expirations = 2, .t2 = 10s});
     router.set_prefixes(remote_prefixes({10}));
-    router.begin(reference::IsisRouter::Phase::starting);
+    router.begin(/*restart=*/false);
 
     reference::Routes routes;
     const auto routes_through_frr = [&](const wire::IpPrefix& prefix) {

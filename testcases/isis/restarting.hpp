@@ -4,11 +4,19 @@
 
 namespace gracecheck::testcases::isis {
 
+inline constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
+inline constexpr const char* forwarding_unchanged = "rfc8706/3.4.1.1/forwarding-unchanged";
+inline constexpr const char* all_spf_done = "rfc8706/4.2/all-spf-done";
+
 /// Whether the DUT keeps its forwarding state. The RFC's tables for the two have much in common.
 enum class Phase : std::uint8_t { restarting, starting };
 
 /// The DUT claims the role, and its T2 is long enough for the cases to tell it from T1 and T3.
 Needs able_to(Phase phase);
+inline Needs restarter()
+{
+    return able_to(Phase::restarting);
+}
 /// T1 runs so many times, and so slowly, that cancelling it can be told from giving up.
 Needs retries();
 

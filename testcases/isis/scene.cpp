@@ -248,16 +248,9 @@ const Record& Scene::flood(Peer& from, Level level, SystemId system, std::uint32
 
 Flows Scene::probe(std::uint8_t network, int per_second)
 {
-    const auto start = [&](const wire::IpAddress& source, const wire::IpAddress& destination) {
-        return lab_->probe({witness_link, mac_on(witness_link, neighbor_host), mac_on(witness_link, dut_host), source,
-                            destination, per_second});
-    };
-    Flows flows{start(address_on(witness_link, neighbor_host).address,
-                      wire::Ipv4Address{remote_network(network).address.value + 1})};
+    Flows flows{lab_->probe(stream_to(remote_network(network), per_second))};
     if (port(test_link, dut_host).link_local) {
-        wire::Ipv6Address destination = remote_ipv6_network(network).address;
-        destination.octets.back() = 1;
-        flows.push_back(start(ipv6_address_on(witness_link, neighbor_host).address, destination));
+        flows.push_back(lab_->probe(stream_to(remote_ipv6_network(network), per_second)));
     }
     return flows;
 }

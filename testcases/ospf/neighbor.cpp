@@ -1,11 +1,43 @@
 #include "testcases/ospf/neighbor.hpp"
 
+#include "judge/ospf_restart.hpp"
+
 namespace gracecheck::testcases::ospf {
+
+std::optional<Time> end_of_period(const Record& record, const Lsa& lsa)
+{
+    const auto body = decode_body<GraceLsa>(lsa);
+    const std::optional<Seconds> period = body ? body->period() : std::nullopt;
+    return period ? std::optional(record.time + *period - Seconds(lsa.header.age & ~do_not_age)) : std::nullopt;
+}
+
+judge::Pattern Neighbor::last_description() const
+{
+    return judge::ospf::last_description(segment(), interface().config.port.mac);
+}
+
+std::vector<Lsa> Neighbor::lsas_of(RouterId origin, LsaKind kind) const
+{
+    std::vector<Lsa> lsas;
+    for (const auto& [key, stored] :
+         router_->database(scope_of(type_of(router_->config().version, kind)), interface_)) {
+        if (key.advertising_router == origin && kind_of(key.type) == kind && !stored.lsa.header.is_max_age()) {
+            lsas.push_back(stored.lsa);
+        }
+    }
+    return lsas;
+}
+
+bool Neighbor::is_known_by_address() const
+{
+    return router_->config().version == Version::v2 &&
+           (interface().elects() || interface().is(speaker::ospf::NetworkType::point_to_multipoint));
+}
 
 GraceLsa Neighbor::grace_tlvs(const Grace& grace) const
 {
     GraceLsa body{{grace_period_tlv(grace.period.value_or(timing_.long_period)), restart_reason_tlv(grace.reason)}};
-    if (adjacency_.kind != Adjacency::Kind::point_to_point) {
+    if (is_known_by_address()) {
         body.tlvs.push_back(interface_address_tlv(address()));
     }
     return body;
@@ -13,16 +45,15 @@ GraceLsa Neighbor::grace_tlvs(const Grace& grace) const
 
 Lsa Neighbor::grace_lsa(const GraceLsa& tlvs, Seconds age)
 {
-    last_grace_lsa_ =
-        sealed({{.age = seconds_field<std::uint16_t>(age), .key = grace_lsa_key(id()), .sequence = next_sequence_++},
-                tlvs.encode()});
+    last_grace_lsa_ = sealed(
+        {{.age = seconds_field<std::uint16_t>(age), .key = grace_key(), .sequence = next_sequence_++}, tlvs.encode()});
     return last_grace_lsa_;
 }
 
 const Record& Neighbor::announce(const Lsa& lsa)
 {
-    router_->flood(lsa);
-    return delivered(update_with(link(), lsa.header.key), lsa.header);
+    router_->flood(lsa, interface_);
+    return delivered(update_with(segment(), lsa.header.key), lsa.header);
 }
 
 void Neighbor::go_down()
@@ -31,8 +62,22 @@ void Neighbor::go_down()
     went_down_ = lab_->now();
 }
 
+void Neighbor::mute()
+{
+    router_->help(adjacency_.dut.id);
+    router_->impair([link = link(), area = adjacency_.area](const speaker::Transmission& sent) {
+        const auto* datagram = sent.frame.as<wire::OspfDatagram>();
+        const bool muted = sent.link == link && datagram != nullptr && datagram->packet.area_id == area;
+        return muted ? std::nullopt : std::optional(Duration::zero());
+    });
+    went_down_ = lab_->now();
+}
+
 const Record& Neighbor::restart(const Lsa& lsa)
 {
+    if (twin_ != nullptr) {
+        twin_->announce();
+    }
     const Record& announcement = announce(lsa);
     go_down();
     return announcement;
@@ -43,7 +88,7 @@ const Record& Neighbor::crash(Duration outage)
     next_hello();
     go_down();
     lab_->run_for(outage);
-    return lab_->send(router_->frame(LinkStateUpdate{{grace_lsa({.reason = RestartReason::unknown, .age = 1s})}}));
+    return lab_->send(frame(LinkStateUpdate{{grace_lsa({.reason = RestartReason::unknown, .age = 1s})}}));
 }
 
 const Record& Neighbor::come_back(NeighborState limit)
@@ -56,7 +101,8 @@ const Record& Neighbor::come_back(NeighborState limit)
 const Record& Neighbor::next_hello()
 {
     const auto own_hello = [&](const Record& record) {
-        return record.frame.ospf<Hello>() != nullptr && record.frame.as<wire::OspfDatagram>()->packet.router_id == id();
+        return segment().has(record) && record.frame.ospf<Hello>() != nullptr &&
+               record.frame.as<wire::OspfDatagram>()->packet.router_id == id();
     };
     return lab_->next_sent({"a hello", own_hello}, timing_.hello + timing_.tolerance);
 }
@@ -64,15 +110,23 @@ const Record& Neighbor::next_hello()
 void Neighbor::come_back_and_stall(NeighborState limit)
 {
     const Record& hello = come_back(limit);
-    lab_->require_dut(any_description(link()), hello, timing_.adjacency);
+    lab_->require_dut(any_description(segment()), hello, timing_.adjacency);
     lab_->require(
-        "the restarting router has begun the database exchange",
-        [&] { return router_->state_of(adjacency_.dut.id) == limit; }, timing_.adjacency);
+        "the restarting router has begun the database exchange", [&] { return state() == limit; }, timing_.adjacency);
+}
+
+void Neighbor::await(NeighborState least)
+{
+    // Twice the time, since a virtual link comes up after its transit area.
+    lab_->require(id().str() + " is adjacent to the DUT", [&] { return state() >= least; }, 2 * timing_.adjacency);
 }
 
 void Neighbor::await_full()
 {
-    lab_->require(id().str() + " is Full with the DUT", [&] { return is_full(); }, timing_.adjacency);
+    await(NeighborState::full);
+    if (twin_ != nullptr) {
+        twin_->await(NeighborState::full);
+    }
 }
 
 const Record& Neighbor::flush_grace_lsa()
@@ -83,24 +137,24 @@ const Record& Neighbor::flush_grace_lsa()
 
 const Record& Neighbor::finish_restart()
 {
-    const LsaKey key = grace_lsa_key(id());
-    const bool got_it_back = router_->find(key) != nullptr;
-    router_->finish_restart();
-    if (!got_it_back) {
-        return flush_grace_lsa();
+    // A helper need not hand a grace-LSA back.
+    for (const Neighbor* each : {this, twin_}) {
+        if (each != nullptr && router_->find(each->grace_key(), each->interface_) == nullptr) {
+            Lsa flushed = each->last_grace_lsa_;
+            flushed.header.age = max_age;
+            router_->flood(flushed, each->interface_);
+        }
     }
+    router_->finish_restart();
     last_grace_lsa_.header.age = max_age;
-    return delivered(flush_of(key), last_grace_lsa_.header);
+    return delivered(effective_flush(segment(), last_grace_lsa_.header), last_grace_lsa_.header);
 }
 
 Time Neighbor::expiry(const Record& announcement) const
 {
-    for (const Lsa& lsa : announcement.frame.ospf<LinkStateUpdate>()->lsas) {
-        if (lsa.header.key == grace_lsa_key(id())) {
-            if (const std::optional<Seconds> period = decode_body<GraceLsa>(lsa)->period()) {
-                return announcement.time + *period - Seconds(lsa.header.age);
-            }
-        }
+    const Lsa* lsa = carried_if(announcement, [&](const Lsa& each) { return each.header.key == grace_key(); });
+    if (const std::optional<Time> end = lsa != nullptr ? end_of_period(announcement, *lsa) : std::nullopt) {
+        return *end;
     }
     throw std::logic_error("the frame announces no grace period");
 }
@@ -108,7 +162,7 @@ Time Neighbor::expiry(const Record& announcement) const
 const Record& Neighbor::delivered(const judge::Pattern& pattern, const LsaHeader& header)
 {
     const Record& sent = lab_->next_sent(pattern, timing_.tolerance);
-    lab_->await_dut(acknowledgment_of(link(), header), sent, timing_.delivery);
+    lab_->await_dut(acknowledgment_of(segment(), header), sent, timing_.delivery);
     return sent;
 }
 

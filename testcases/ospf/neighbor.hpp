@@ -2,6 +2,7 @@
 
 #include "judge/ospf.hpp"
 #include "speaker/ospf/router.hpp"
+#include "testcases/addresses.hpp"
 #include "testcases/ospf/timing.hpp"
 #include "wire/ospf/grace.hpp"
 
@@ -19,23 +20,43 @@ struct Grace {
     Seconds age{}; ///< Before the second that sending adds.
 };
 
-/// An emulated neighbour of the DUT, and the steps of its graceful restart.
+/// When the period of a grace-LSA that this frame carries ends, if it has one.
+std::optional<Time> end_of_period(const Record& record, const Lsa& lsa);
+
+/// One adjacency of an emulated router with the DUT, and the steps of that router's graceful restart.
 class Neighbor {
 public:
-    Neighbor(script::Lab& lab, Router& router, const Adjacency& adjacency)
-        : lab_(&lab), timing_(lab), router_(&router), adjacency_(adjacency)
+    Neighbor(script::Lab& lab, Router& router, std::size_t interface, const Adjacency& adjacency)
+        : lab_(&lab), timing_(lab), router_(&router), interface_(interface), adjacency_(adjacency)
     {
     }
+
+    /// Another adjacency of the same router, which takes part in `restart`, `await_full` and `finish_restart`.
+    void set_twin(Neighbor& twin) { twin_ = &twin; }
 
     [[nodiscard]] Router& router() const { return *router_; }
     [[nodiscard]] RouterId id() const { return adjacency_.neighbor.id; }
     [[nodiscard]] wire::Ipv4Address address() const { return adjacency_.neighbor.address; }
-    [[nodiscard]] wire::LinkId link() const { return router_->config().interfaces.front().port.link; }
+    [[nodiscard]] wire::LinkId link() const { return interface().config.port.link; }
+    [[nodiscard]] Segment segment() const { return {link(), adjacency_.area}; }
+    [[nodiscard]] const speaker::ospf::Interface& interface() const { return router_->interface(interface_); }
     [[nodiscard]] const Adjacency& adjacency() const { return adjacency_; }
     [[nodiscard]] judge::Condition advertised() const { return advertises(adjacency_); }
-    [[nodiscard]] bool is_full() const { return router_->state_of(adjacency_.dut.id) == NeighborState::full; }
+    [[nodiscard]] NeighborState state() const { return router_->state_of(adjacency_.dut.id, interface_); }
+    [[nodiscard]] bool is_full() const { return state() == NeighborState::full; }
+    /// The DUT's last Database Description to it.
+    [[nodiscard]] judge::Pattern last_description() const;
+    /// Its copies of a router's LSAs of one kind, but for the flushed ones.
+    [[nodiscard]] std::vector<Lsa> lsas_of(RouterId origin, LsaKind kind) const;
+    [[nodiscard]] speaker::Transmission frame(PacketBody body) const
+    {
+        return router_->frame(std::move(body), interface_);
+    }
+    [[nodiscard]] LsaKey grace_key() const { return grace_lsa_key(id(), router_->config().version, interface().id); }
+    /// Whether a grace-LSA on its network needs an interface address.
+    [[nodiscard]] bool is_known_by_address() const;
 
-    /// The period, the reason, and on a broadcast network the address.
+    /// The period, the reason, and the address where that is needed.
     [[nodiscard]] GraceLsa grace_tlvs(const Grace& grace = {}) const;
     /// The next instance of its grace-LSA.
     Lsa grace_lsa(const GraceLsa& tlvs, Seconds age = {});
@@ -48,7 +69,9 @@ public:
     const Record& next_hello();
     /// Falls silent.
     void go_down();
-    /// Announces a restart, and goes down.
+    /// Falls silent on this adjacency alone. As in a restart, its LSAs go on listing the DUT.
+    void mute();
+    /// Announces a restart, and goes down. A twin asks for a period that outlasts the case.
     const Record& restart(const Lsa& lsa);
     const Record& restart(const Grace& grace = {}) { return restart(grace_lsa(grace)); }
 
@@ -60,6 +83,8 @@ public:
     const Record& come_back(NeighborState limit = NeighborState::full);
     /// Comes back, and waits until the DUT has shown that its side of the adjacency is no longer Full either.
     void come_back_and_stall(NeighborState limit);
+    /// Waits until its side of the adjacency has come this far.
+    void await(NeighborState least);
     void await_full();
     /// Flushes its last grace-LSA and does nothing else.
     const Record& flush_grace_lsa();
@@ -76,7 +101,9 @@ private:
     script::Lab* lab_;
     Timing timing_;
     Router* router_;
+    std::size_t interface_;
     Adjacency adjacency_;
+    Neighbor* twin_ = nullptr;
     std::int32_t next_sequence_ = initial_sequence_number;
     Lsa last_grace_lsa_;
     Time went_down_{};

@@ -1,77 +1,82 @@
 #pragma once
 
-#include "script/case.hpp"
-#include "testcases/addresses.hpp"
+#include "testcases/ospf/network.hpp"
 #include "testcases/ospf/witness.hpp"
 
 namespace gracecheck::testcases::ospf {
 
-using namespace script;
-
-/// The DUT's place on the link to the restarting router. The DUT's LSAs name a neighbour on a broadcast network only
-/// if one of the two is DR, so wherever the DUT is not DR, the restarting router is.
-enum class Role : std::uint8_t { point_to_point, dr, backup, other };
-
-struct Network {
-    std::string_view name;
-    Role role = Role::point_to_point;
-    /// A further router: the BDR of the broadcast network, or a neighbour on a second point-to-point link.
-    bool third_router = false;
-};
-
-inline constexpr Network p2p{"p2p"};
-inline constexpr Network two_p2p_links{"p2p", Role::point_to_point, true};
-inline constexpr Network dut_dr{"broadcast-dr", Role::dr};
-inline constexpr Network dut_dr_of_three{"broadcast-dr-of-three", Role::dr, true};
-inline constexpr Network dut_bdr{"broadcast-bdr", Role::backup};
-inline constexpr Network dut_drother{"broadcast-drother", Role::other, true};
-
-inline std::vector<Network> everywhere()
-{
-    return {p2p, dut_dr, dut_dr_of_three, dut_bdr, dut_drother};
-}
-
 inline constexpr RouterId dut_id = wire::ipv4(198, 18, 0, 100);
 inline constexpr RouterId restarter_id = wire::ipv4(198, 18, 0, 2);
 inline constexpr RouterId third_id = wire::ipv4(198, 18, 0, 3);
+inline constexpr AreaId backbone{};
+inline constexpr AreaId other_area{1};
+
+/// The numbers of the remote networks behind the router on the test link, and of those that the DUT brings into OSPF.
+inline constexpr std::uint8_t probed_network = 10;
+inline constexpr std::array<std::uint8_t, 2> external_networks{20, 21};
 
 struct Options {
     dut::HelperPolicy policy;
+    dut::RestartSupport restart = dut::RestartSupport::none;
     std::optional<Seconds> dut_grace_period;
     /// Below the DUT's by default, which makes the DUT master of the database exchange.
     RouterId restarter = restarter_id;
+    bool dut_is_asbr = false;
+    /// The DUT is DR only because it was there first: the others have higher priorities.
+    bool dut_is_outranked = false;
+    /// The case judges the probes, so they are dense and must be getting through before it begins.
+    bool judges_traffic = false;
+    speaker::ospf::Form form; ///< Of the emulated routers' LSAs.
 };
 
 ///     restarter --+-- DUT ----- witness
 ///        (third) -+
 ///
-/// The constructor starts a fresh DUT, and returns when the network has converged and is quiet.
+/// The constructor starts a fresh DUT, and returns when the network has converged and is quiet. From then on probes go
+/// from the witness's link to a network behind the restarter.
 class Scene {
 public:
     Scene(Lab& lab, const Network& network, const Options& options = {});
+    Scene(const Scene&) = delete;
+    Scene& operator=(const Scene&) = delete;
 
     [[nodiscard]] Lab& lab() const { return *lab_; }
     [[nodiscard]] const Timing& timing() const { return timing_; }
+    [[nodiscard]] const Network& network() const { return network_; }
+    [[nodiscard]] Version version() const { return version_; }
+    /// The router on the test link. Over a virtual link, this is the virtual adjacency.
     Neighbor& restarter() { return neighbors_.at(0); }
     Neighbor& witness() { return neighbors_.at(1); }
     /// It helps the restarter throughout, so that it never causes a topology change itself.
     Neighbor& third() { return neighbors_.at(2); }
+    /// The restarter's other adjacency: on the second of parallel links, or in the transit area.
+    Neighbor& twin() { return neighbors_.back(); }
+    std::deque<Neighbor>& neighbors() { return neighbors_; }
+    [[nodiscard]] std::optional<Key> key() const;
 
     /// Adds a router to one of the links. It is not started.
     Router& add_router(RouterId id, wire::LinkId link, std::uint8_t host, std::uint8_t priority);
+    /// Puts these remote networks behind the restarter, in place of the earlier ones.
+    void set_networks(const std::vector<std::uint8_t>& numbers);
+    /// Starts probes to a remote network, and returns their flow.
+    std::size_t probe(std::uint8_t number);
+    void require_traffic(std::size_t flow);
+    [[nodiscard]] std::size_t flow() const { return flow_; }
+    [[nodiscard]] judge::Condition summarizes(AreaId into, std::uint8_t number) const;
+    [[nodiscard]] judge::Condition redistributes(std::uint8_t number) const;
+    [[nodiscard]] static judge::Condition sets_bit_v();
+    /// Waits until no more LSAs are flooded.
+    void settle();
 
-    /// Has the witness do something, and returns the frame that tells the DUT, once the DUT has acknowledged it.
-    const Record& cause(const Event& event);
+    /// Has a router do something, and returns the frame that tells the DUT, once the DUT has acknowledged it.
+    const Record& cause(const Event& event, Neighbor& by);
+    const Record& cause(const Event& event) { return cause(event, witness()); }
     /// Causes an event, which the DUT floods to the restarter, and then has the restarter restart.
     const Record& restart_after(const Event& event, bool acknowledged);
-    /// Makes the DUT originate its LSAs again with no change in the topology: the witness hands them back with a higher
+    /// Makes the DUT originate its LSAs again with no change in the topology: a neighbour hands them back with a higher
     /// sequence number (RFC 2328 13.4). Returns the frame that does so, once the DUT has answered.
-    const Record& provoke_origination();
-
-    /// Restarts the DUT gracefully, and returns its first frame afterwards once the restarter is Full with it again.
-    /// The witness helps, but its Database Descriptions are lost until its impairment is lifted, so the restart goes
-    /// on.
-    const Record& restart_dut_with_witness_stalled();
+    const Record& provoke_origination(Neighbor& by);
+    const Record& provoke_origination() { return provoke_origination(witness()); }
 
     /// Checks that a condition on the DUT's LSAs holds from the stimulus to `end`. Near the end the witness asks for
     /// the DUT's router-LSA, so that the pass rests on a fresh frame and on a witness that is still served.
@@ -83,20 +88,38 @@ public:
     /// Checks that the DUT withdraws a silent restarter that it has no cause to help from `since` on.
     /// A router may keep its inactivity timer from firing while it helps, so that timer gets its full run.
     bool expect_withdrawal(std::string_view requirement, const Record& stimulus, Time since);
+    /// After a restart: checks that the DUT advertises all that it did at first, floods a change, and holds the
+    /// restarter's latest router-LSA.
+    bool expect_normal_life(std::string_view requirement);
 
 private:
-    void add_neighbors(const Options& options);
+    // set_up.cpp
+    [[nodiscard]] AreaId area_on(wire::LinkId link) const;
+    [[nodiscard]] bool has_second_link() const;
+    [[nodiscard]] dut::Setup dut_setup() const;
+    [[nodiscard]] speaker::ospf::InterfaceConfig interface_on(wire::LinkId link, std::uint8_t host,
+                                                              std::uint8_t priority) const;
+    Router& add_router(RouterId id, std::vector<speaker::ospf::InterfaceConfig> interfaces);
+    Neighbor& add_neighbor(Router& router, std::size_t interface);
+    void add_neighbors();
     void converge();
 
     Lab* lab_;
     Network network_;
+    Options options_;
+    Version version_;
     Timing timing_;
-    std::vector<Neighbor> neighbors_;
+    std::deque<Neighbor> neighbors_;
+    std::vector<judge::Condition> advertised_; ///< What the DUT's LSAs say in the converged network.
+    std::size_t flow_ = 0;
 };
 
 inline constexpr const char* enters = "rfc3623/3.1/enter-helper-mode";
 inline constexpr const char* keeps_advertising = "rfc3623/3/keep-advertising";
 inline constexpr const char* keeps_dr = "rfc3623/3/keep-dr";
+inline constexpr const char* on_flush = "rfc3623/3.2/exit-on-flush";
+inline constexpr const char* on_change = "rfc3623/3.2/exit-on-topology-change";
+inline constexpr const char* pending_change = "rfc3623/3.1/refuse-on-pending-change";
 
 /// Which run of a scenario this is: the one that the DUT must help with, or the one that differs in a single point.
 enum class Run : std::uint8_t { control, refused };

@@ -10,7 +10,7 @@ struct Timing {
         : tolerance(lab.tolerance()), hello(lab.timers().hello_interval), dead(lab.timers().dead_interval),
           min_ls_interval(lab.timers().origination_interval), reaction(min_ls_interval + tolerance),
           detection(dead + reaction), delivery(2 * lab.timers().retransmit_interval + tolerance),
-          adjacency(dead + 2 * hello + 2 * delivery),
+          adjacency(dead + 2 * hello + 2 * delivery), aftermath(delivery + reaction), settling(aftermath + reaction),
           short_period(std::chrono::ceil<Seconds>(delivery + detection + 2 * age_step + tolerance)),
           long_period(5 * short_period)
     {
@@ -31,6 +31,10 @@ struct Timing {
     Duration delivery;
     /// From a neighbour's first hello to Full: the wait timer, the hellos, and a loss in each of exchange and loading.
     Duration adjacency;
+    /// From the end of a database exchange to the LSAs that follow from it: the loading, and a reaction.
+    Duration aftermath;
+    /// The same if it takes a second instance of an LSA, and so a second MinLSInterval.
+    Duration settling;
     /// The shortest grace period within which help can be told from no help.
     Seconds short_period;
     /// A grace period that outlasts any case.

@@ -1,106 +1,165 @@
 #include "testcases/ospf/witness.hpp"
 
-#include "testcases/addresses.hpp"
-
 namespace gracecheck::testcases::ospf {
 namespace {
 
-using wire::Ipv4Address;
+using speaker::ospf::AreaType;
 
-constexpr Ipv4Address mask = remote_network(0).mask();
-constexpr Ipv4Address stub_network = remote_network(1).address;
-constexpr Ipv4Address lan_address{remote_network(2).address.value + 1};
-constexpr Ipv4Address summarized_network = remote_network(3).address;
-constexpr Ipv4Address external_network = remote_network(5).address;
-constexpr Ipv4Address new_external_network = remote_network(6).address;
+/// The networks behind a router, by their numbers.
+enum class Remote : std::uint8_t { stub = 1, lan = 2, summarized = 3, external = 5, new_external = 6 };
+
 constexpr RouterId lan_router = wire::ipv4(198, 18, 0, 201);
 constexpr RouterId late_lan_router = wire::ipv4(198, 18, 0, 202);
 constexpr RouterId boundary_router = wire::ipv4(198, 18, 0, 204);
 
-LsaKey key_of(LsType type, Ipv4Address id)
+bool is_v2(const Router& router)
 {
-    return {type, id, witness_id};
+    return router.config().version == Version::v2;
 }
 
-LsaKey originate(Router& witness, LsType type, Ipv4Address id, wire::Bytes body, std::uint8_t options = option_e)
+std::uint8_t number_of(const Router& router, Remote network)
 {
-    witness.originate(type, id, std::move(body), options);
-    return key_of(type, id);
+    return static_cast<std::uint8_t>(static_cast<int>(network) + (router.config().id == witness_id ? 0 : 100));
 }
 
-LsaKey refresh(Router& witness, LsType type, Ipv4Address id)
+wire::IpPrefix prefix_of(const Router& router, Remote network)
 {
-    witness.refresh(type, id);
-    return key_of(type, id);
+    return remote_prefix(router.config().version, number_of(router, network));
 }
 
-LsaKey set_links(Router& witness, std::uint16_t stub_metric)
+/// The Link State ID of the LSA about a network. OSPFv3 takes any number, and so this one too.
+wire::Ipv4Address id_of(const Router& router, Remote network)
 {
-    witness.set_remote_links(
-        {{LinkType::stub, stub_network, mask, stub_metric}, {LinkType::transit, lan_address, lan_address, 10}});
-    return router_lsa_key(witness_id);
+    return {remote_network(number_of(router, network)).address.value + (network == Remote::lan ? 1 : 0)};
 }
 
-LsaKey set_lan(Router& witness, std::vector<RouterId> routers)
+LsaKey key_of(const Router& router, LsaKind kind, wire::Ipv4Address id)
 {
-    return originate(witness, LsType::network, lan_address, NetworkLsa{mask, std::move(routers)}.encode());
+    const bool in_nssa = kind == LsaKind::external && router.interface().config.area_type == AreaType::nssa;
+    return {type_of(router.config().version, in_nssa ? LsaKind::nssa : kind), id, router.config().id};
 }
 
-LsaKey set_summary(Router& witness, std::uint32_t metric)
+LsaKey originate(Router& router, LsaKind kind, wire::Ipv4Address id, Contents contents, std::uint8_t more_options = 0)
 {
-    return originate(witness, LsType::summary, summarized_network, SummaryLsa{.mask = mask, .metric = metric}.encode());
+    const LsaKey key = key_of(router, kind, id);
+    contents.options = router.options() | more_options;
+    router.originate(key.type, id, encode(key.type, contents),
+                     static_cast<std::uint8_t>(contents.options & (option_e | more_options)));
+    return key;
 }
 
-LsaKey set_asbr_summary(Router& witness, std::uint32_t metric)
+LsaKey refresh(Router& router, const LsaKey& key)
 {
-    return originate(witness, LsType::asbr_summary, boundary_router, SummaryLsa{.metric = metric}.encode());
+    router.refresh(key.type, key.id);
+    return key;
 }
 
-LsaKey set_external(Router& witness, Ipv4Address network, std::uint32_t metric, std::uint8_t options = option_e)
+LsaKey set_links(Router& router, std::uint16_t metric)
 {
-    return originate(witness, LsType::as_external, network, ExternalLsa{mask, {{.metric = metric}}}.encode(), options);
+    const wire::Ipv4Address lan = id_of(router, Remote::lan);
+    router.set_remote(
+        {.links = {{LinkType::transit, is_v2(router) ? lan : router.config().id, lan.value, lan.value, metric}},
+         .prefixes = {{stub_behind(router), 10}}});
+    return router_lsa_key(router.config().id, router.config().version);
 }
 
-LsaKey withdraw_external(Router& witness)
+LsaKey set_lan(Router& router, std::vector<RouterId> others)
 {
-    witness.withdraw(LsType::as_external, external_network);
-    return key_of(LsType::as_external, external_network);
+    others.insert(others.begin(), router.config().id);
+    return originate(router, LsaKind::network, id_of(router, Remote::lan),
+                     {.attached_routers = std::move(others), .prefixes = {{prefix_of(router, Remote::lan)}}});
 }
 
-LsaKey new_opaque(Router& witness, LsType type)
+LsaKey set_route(Router& router, Remote network, std::uint32_t metric)
 {
-    return originate(witness, type, router_information_id, router_information());
+    return originate(router, network == Remote::summarized ? LsaKind::summary : LsaKind::external,
+                     id_of(router, network), {.prefixes = {{prefix_of(router, network), metric}}});
+}
+
+LsaKey set_asbr_summary(Router& router, std::uint32_t metric, std::uint8_t more_options = 0)
+{
+    return originate(router, LsaKind::asbr_summary, boundary_router,
+                     {.boundary_router = boundary_router, .metric = metric}, more_options);
+}
+
+LsaKey external_key(const Router& router)
+{
+    return key_of(router, LsaKind::external, id_of(router, Remote::external));
+}
+
+LsaKey withdraw_external(Router& router)
+{
+    const LsaKey key = external_key(router);
+    router.withdraw(key.type, key.id);
+    return key;
+}
+
+LsaKey inform(Router& router, FloodingScope scope)
+{
+    const Lsa lsa = router_information(router, scope);
+    router.originate(lsa.header.key.type, lsa.header.key.id, lsa.body);
+    return lsa.header.key;
 }
 
 } // namespace
 
-void furnish(Router& witness)
+Lsa router_information(const Router& router, FloodingScope scope)
 {
-    set_links(witness, 10);
-    set_lan(witness, {witness_id, lan_router});
-    set_summary(witness, 10);
-    set_asbr_summary(witness, 10);
-    set_external(witness, external_network, 10);
+    const bool area = scope == FloodingScope::area;
+    const LsaKey key = is_v2(router)
+                           ? LsaKey{area ? LsType::area_opaque : LsType::as_opaque, opaque_id(4, 0), router.config().id}
+                           : LsaKey{v3_type(area ? 0xa00c : 0xc00c), {}, router.config().id};
+    return sealed({{.key = key}, {0, 1, 0, 4, 0, 0, 0, 0}});
+}
+
+void furnish(Router& router)
+{
+    const AreaType area = router.interface().config.area_type;
+    set_links(router, 10);
+    set_lan(router, {lan_router});
+    set_route(router, Remote::summarized, 10);
+    if (area == AreaType::normal) {
+        set_asbr_summary(router, 10);
+    }
+    if (area != AreaType::stub) {
+        set_route(router, Remote::external, 10);
+    }
+}
+
+wire::IpPrefix stub_behind(const Router& router)
+{
+    return prefix_of(router, Remote::stub);
 }
 
 Event new_external_route()
 {
     return {"new-external-lsa", "a new AS-external-LSA",
-            [](Router& w) { return set_external(w, new_external_network, 10); }};
+            [](Router& r) { return set_route(r, Remote::new_external, 10); }};
+}
+
+Event changed_metric()
+{
+    return {"changed-router-lsa", "a changed router-LSA", [](Router& r) { return set_links(r, 20); }};
+}
+
+Event unreachable_router_joins()
+{
+    return {"changed-network-lsa", "a changed network-LSA",
+            [](Router& r) { return set_lan(r, {lan_router, late_lan_router}); }};
 }
 
 std::vector<Event> topology_changes()
 {
     return {
-        {"changed-router-lsa", "a changed router-LSA", [](Router& w) { return set_links(w, 20); }},
-        {"changed-network-lsa", "a changed network-LSA",
-         [](Router& w) { return set_lan(w, {witness_id, lan_router, late_lan_router}); }},
-        {"changed-summary-lsa", "a changed summary-LSA", [](Router& w) { return set_summary(w, 20); }},
-        {"changed-asbr-summary-lsa", "a changed ASBR-summary-LSA", [](Router& w) { return set_asbr_summary(w, 20); }},
+        changed_metric(),
+        unreachable_router_joins(),
+        {"changed-summary-lsa", "a changed summary-LSA",
+         [](Router& r) { return set_route(r, Remote::summarized, 20); }},
+        {"changed-asbr-summary-lsa", "a changed ASBR-summary-LSA", [](Router& r) { return set_asbr_summary(r, 20); }},
         {"changed-external-lsa", "a changed AS-external-LSA",
-         [](Router& w) { return set_external(w, external_network, 20); }},
+         [](Router& r) { return set_route(r, Remote::external, 20); }},
         {"changed-options", "an LSA with changed options",
-         [](Router& w) { return set_external(w, external_network, 10, option_e | option_dc); }},
+         [](Router& r) { return set_asbr_summary(r, 10, option_dc); }},
         {"flushed-external-lsa", "a flushed AS-external-LSA", withdraw_external},
         new_external_route(),
     };
@@ -110,13 +169,13 @@ std::vector<Event> harmless_events()
 {
     return {
         {"refreshed-router-lsa", "a refreshed router-LSA",
-         [](Router& w) { return refresh(w, LsType::router, witness_id); }},
+         [](Router& r) { return refresh(r, router_lsa_key(r.config().id, r.config().version)); }},
         {"refreshed-external-lsa", "a refreshed AS-external-LSA",
-         [](Router& w) { return refresh(w, LsType::as_external, external_network); }},
-        {"new-area-opaque-lsa", "a new opaque LSA of area scope",
-         [](Router& w) { return new_opaque(w, LsType::area_opaque); }},
-        {"new-as-opaque-lsa", "a new opaque LSA of AS scope",
-         [](Router& w) { return new_opaque(w, LsType::as_opaque); }},
+         [](Router& r) { return refresh(r, external_key(r)); }},
+        {"new-area-opaque-lsa", "a new Router Information LSA of area scope",
+         [](Router& r) { return inform(r, FloodingScope::area); }},
+        {"new-as-opaque-lsa", "a new Router Information LSA of AS scope",
+         [](Router& r) { return inform(r, FloodingScope::as); }},
     };
 }
 

@@ -2,34 +2,36 @@
 
 #include "testcases/ospf/neighbor.hpp"
 
-/// The network behind the witness: one LSA of each type that a normal area has, and ways to change them.
+/// The network behind the witness or the third router: one LSA of each type that its area has, and ways to change them.
 namespace gracecheck::testcases::ospf {
 
 inline constexpr RouterId witness_id = wire::ipv4(198, 18, 0, 200);
 
-/// An opaque LSA that means nothing to routing: Router Information (RFC 7770) with no capability set.
-inline constexpr wire::Ipv4Address router_information_id = opaque_id(4, 0);
-inline wire::Bytes router_information()
-{
-    return {0, 1, 0, 4, 0, 0, 0, 0};
-}
+/// An LSA that means nothing to routing: Router Information (RFC 7770) with no capability set.
+Lsa router_information(const Router& router, FloodingScope scope);
 
-/// Has the witness originate its LSAs.
-void furnish(Router& witness);
+/// Has the router originate its LSAs.
+void furnish(Router& router);
+/// The stub network that this gives it.
+wire::IpPrefix stub_behind(const Router& router);
 
-/// Something that the witness can do to its LSAs.
+/// Something that such a router can do to its LSAs.
 struct Event {
     std::string_view name;
     std::string_view title; ///< A noun phrase.
     /// Does it, and returns the LSA that shows it.
-    LsaKey (*cause)(Router& witness);
+    LsaKey (*cause)(Router& router);
 };
 
 /// Changes of contents to LSAs of types 1 to 5 (RFC 1793 3.3).
 std::vector<Event> topology_changes();
 /// New instances that are no topology change.
 std::vector<Event> harmless_events();
-/// The one of the topology changes that stands for all.
+/// The one of the topology changes that stands for all. In an NSSA, the route comes in an NSSA-LSA.
 Event new_external_route();
+/// One that every type of area can have.
+Event changed_metric();
+/// One that changes no route.
+Event unreachable_router_joins();
 
 } // namespace gracecheck::testcases::ospf

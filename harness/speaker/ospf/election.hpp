@@ -4,7 +4,7 @@
 
 namespace gracecheck::speaker::ospf {
 
-/// The Designated Router and its backup, by interface address. Zero means none.
+/// The Designated Router and its backup, as hellos name them. Zero means none.
 struct Designated {
     wire::Ipv4Address router;
     wire::Ipv4Address backup;
@@ -14,7 +14,7 @@ struct Designated {
 
 struct Candidate {
     wire::ospf::RouterId id;
-    wire::Ipv4Address address;
+    wire::Ipv4Address address; ///< In OSPFv3, the Router ID again.
     std::uint8_t priority = 0;
     Designated declared;
 };

@@ -17,12 +17,20 @@ bool is_duplicate(const std::optional<DD>& last, const DD& received)
 
 } // namespace
 
+DD Router::blank_description(const Interface& interface, const Neighbor& neighbor) const
+{
+    return {.mtu = interface.is(NetworkType::virtual_link) ? std::uint16_t{0} : interface.config.port.mtu,
+            .options = packet_options(interface) | (config_.version == Version::v2 ? option_o : 0U),
+            .sequence = neighbor.dd_sequence};
+}
+
 void Router::start_exchange(Interface& interface, Neighbor& neighbor)
 {
     set_state(interface, neighbor, NeighborState::exstart);
     next_dd_sequence_ += 1000;
     neighbor.dd_sequence = next_dd_sequence_;
-    neighbor.last_sent = {.mtu = interface.config.port.mtu, .flags = opening_flags, .sequence = neighbor.dd_sequence};
+    neighbor.last_sent = blank_description(interface, neighbor);
+    neighbor.last_sent.flags = opening_flags;
     neighbor.resend_description = now();
 }
 
@@ -73,9 +81,9 @@ bool Router::negotiate(Interface& interface, Neighbor& neighbor, const DD& descr
     neighbor.last_received = description;
     neighbor.resend_description = never;
     set_state(interface, neighbor, NeighborState::exchange);
-    for (const Database* database : {&database_, &interface.link_database}) {
-        for (const auto& [key, stored] : *database) {
-            if (key.type >= LsType::link_opaque && !neighbor.is_opaque_capable()) {
+    for (const FloodingScope scope : {FloodingScope::area, FloodingScope::as, FloodingScope::link}) {
+        for (const auto& [key, stored] : database(scope, interface.index)) {
+            if (!interface.carries(key.type) || !neighbor.takes(key.type)) {
                 continue;
             }
             if (stored.header_at(now()).is_max_age()) {
@@ -94,7 +102,8 @@ void Router::accept_description(Interface& interface, Neighbor& neighbor, const 
     neighbor.resend_description = never;
     for (const LsaHeader& header : description.headers) {
         const StoredLsa* stored = lookup(header.key, interface);
-        if (stored == nullptr || std::is_gt(recency(header, stored->header_at(now())))) {
+        if (interface.carries(header.key.type) &&
+            (stored == nullptr || std::is_gt(recency(header, stored->header_at(now()))))) {
             neighbor.request_list[header.key] = header;
         }
     }
@@ -120,7 +129,7 @@ void Router::accept_description(Interface& interface, Neighbor& neighbor, const 
 
 void Router::send_next_description(Interface& interface, Neighbor& neighbor)
 {
-    DD description{.mtu = interface.config.port.mtu, .sequence = neighbor.dd_sequence};
+    DD description = blank_description(interface, neighbor);
     while (!neighbor.summary_list.empty() && description.headers.size() < interface.room() / lsa_header_size) {
         if (const StoredLsa* stored = lookup(neighbor.summary_list.front(), interface)) {
             description.headers.push_back(stored->header_at(now()));
@@ -142,7 +151,9 @@ void Router::on_request(Interface& interface, Neighbor& neighbor, const LinkStat
             start_exchange(interface, neighbor); // BadLSReq.
             return;
         }
-        lsas.push_back(stored->for_transmission(now()));
+        if (!withheld_ || !withheld_(key)) {
+            lsas.push_back(stored->for_transmission(now()));
+        }
     }
     send_updates(interface, &neighbor, lsas);
 }

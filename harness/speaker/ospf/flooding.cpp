@@ -7,7 +7,7 @@ namespace {
 
 bool is_known(LsType type)
 {
-    return (type >= LsType::router && type <= LsType::as_external) ||
+    return version_of(type) == Version::v3 || kind_of(type) != LsaKind::other ||
            (type >= LsType::link_opaque && type <= LsType::as_opaque);
 }
 
@@ -26,7 +26,7 @@ void Router::on_update(Interface& interface, Neighbor& neighbor, const LinkState
     std::vector<LsaHeader> delayed;
     for (const Lsa& lsa : update.lsas) {
         const LsaHeader& header = lsa.header;
-        if (!checksum_valid(lsa) || !is_known(header.key.type)) {
+        if (!checksum_valid(lsa) || !is_known(header.key.type) || !interface.carries(header.key.type)) {
             continue;
         }
         const StoredLsa* stored = lookup(header.key, interface);
@@ -36,7 +36,9 @@ void Router::on_update(Interface& interface, Neighbor& neighbor, const LinkState
             continue;
         }
         if (stored == nullptr || std::is_gt(recency(header, stored->header_at(now())))) {
-            if (!install_and_flood(lsa, interface, &neighbor) && acknowledges_floods) {
+            const bool too_soon = stored != nullptr && header.key.advertising_router != config_.id &&
+                                  now() < stored->installed + config_.min_ls_arrival;
+            if (!too_soon && !install_and_flood(lsa, interface, &neighbor) && acknowledges_floods) {
                 delayed.push_back(header);
             }
         } else if (neighbor.request_list.contains(header.key)) {
@@ -66,6 +68,7 @@ void Router::on_acknowledgment(Interface& interface, Neighbor& neighbor, const L
 
 bool Router::install_and_flood(const Lsa& lsa, Interface& home, const Neighbor* sender)
 {
+    on_install(lsa, home, sender);
     const LsaKey key = lsa.header.key;
     const StoredLsa& stored = database_for(key, home)[key] = {lsa, now()};
     wake_at(stored.reaches_age(max_age));
@@ -73,7 +76,7 @@ bool Router::install_and_flood(const Lsa& lsa, Interface& home, const Neighbor* 
     bool flooded_back = false;
     for (Interface& interface : interfaces_) {
         const bool is_home = &interface == &home;
-        if (key.type == LsType::link_opaque && !is_home) {
+        if (!spreads(key.type, home, interface)) {
             continue;
         }
         bool needed = false;
@@ -106,7 +109,7 @@ bool Router::enlist(const LsaHeader& header, Neighbor& neighbor, const Neighbor*
             return false;
         }
     }
-    if (&neighbor == sender || (header.key.type >= LsType::link_opaque && !neighbor.is_opaque_capable())) {
+    if (&neighbor == sender || !neighbor.takes(header.key.type)) {
         return false;
     }
     neighbor.retransmission_list[header.key] = after(config_.retransmit_interval);
@@ -149,6 +152,17 @@ void Router::flush(const StoredLsa& stored, Interface& home)
     Lsa lsa = stored.lsa;
     lsa.header.age = max_age;
     install_and_flood(lsa, home, nullptr);
+}
+
+void Router::for_each_database(const std::function<void(Database&, Interface&)>& visit)
+{
+    visit(as_database_, interfaces_.front());
+    for (Interface& interface : interfaces_) {
+        if (place_of(router_lsa_key(config_.id), interface.index).first == interface.index) {
+            visit(area_databases_.at(interface.config.area), interface);
+        }
+        visit(interface.link_database, interface);
+    }
 }
 
 void Router::age(Database& database, Interface& home)

@@ -7,43 +7,62 @@ void Router::send_hello(Interface& interface)
 {
     Hello hello{.network_mask = interface.config.port.address.mask(),
                 .hello_interval = seconds_field<std::uint16_t>(config_.hello_interval),
+                .options = packet_options(interface),
                 .priority = interface.config.priority,
                 .dead_interval = seconds_field<std::uint32_t>(config_.dead_interval),
                 .designated_router = interface.designated.router,
-                .backup_designated_router = interface.designated.backup};
+                .backup_designated_router = interface.designated.backup,
+                .interface_id = interface.id};
     for (const auto& [id, neighbor] : interface.neighbors) {
         if (neighbor.state >= NeighborState::init) {
             hello.neighbors.push_back(id);
         }
     }
-    transmit(packet(interface, all_spf_routers, hello));
     interface.next_hello = after(config_.hello_interval);
+    if (!is_operational(interface)) {
+        return;
+    }
+    if (interface.multicasts()) {
+        transmit(packet(interface, group(false), hello));
+    } else if (interface.neighbors.empty() && interface.config.peer) {
+        transmit(packet(interface, *interface.config.peer, hello));
+    } else {
+        for (const auto& [id, neighbor] : interface.neighbors) {
+            send_to(interface, &neighbor, hello);
+        }
+    }
 }
 
 void Router::on_hello(Interface& interface, const wire::Frame& frame, const Hello& hello)
 {
+    const bool v2 = config_.version == Version::v2;
     if (Seconds(hello.hello_interval) != config_.hello_interval ||
-        Seconds(hello.dead_interval) != config_.dead_interval || (hello.options & option_e) == 0 ||
-        (interface.is_broadcast() && hello.network_mask != interface.config.port.address.mask())) {
+        Seconds(hello.dead_interval) != config_.dead_interval ||
+        ((hello.options ^ options(interface.index)) & (option_e | option_n)) != 0 ||
+        (v2 && interface.elects() && hello.network_mask != interface.config.port.address.mask())) {
         return;
     }
     const auto& datagram = std::get<wire::OspfDatagram>(frame.payload);
     const RouterId id = datagram.packet.router_id;
-    Neighbor& neighbor = interface.neighbors[id];
+    const auto [entry, is_new] = interface.neighbors.try_emplace(id);
+    Neighbor& neighbor = entry->second;
     const Candidate before = neighbor.identity;
-    if (!helped_.contains(id)) {
-        neighbor.identity = {
-            id, datagram.source, hello.priority, {hello.designated_router, hello.backup_designated_router}};
+    if (is_new || !helps(interface, id, Duty::election)) {
+        neighbor.identity = {id,
+                             v2 ? std::get<wire::Ipv4Address>(datagram.source) : id,
+                             hello.priority,
+                             {hello.designated_router, hello.backup_designated_router}};
+        neighbor.interface_id = hello.interface_id;
     }
-    neighbor.mac = frame.source;
+    neighbor.peer = {datagram.source, frame.source};
     neighbor.inactivity = after(config_.dead_interval);
     if (neighbor.state == NeighborState::down) {
         set_state(interface, neighbor, NeighborState::init);
     }
 
     // RFC 3623 2 (3): a restarting router takes its role back when a neighbour still names it.
-    if (restarting_ && interface.is_waiting() && hello.designated_router == interface.address()) {
-        interface.designated.router = interface.address();
+    if (restarting_ && interface.is_waiting() && hello.designated_router == interface.name) {
+        interface.designated.router = interface.name;
         interface.wait_timer = now();
     }
 
@@ -79,9 +98,9 @@ void Router::two_way_received(Interface& interface, Neighbor& neighbor)
 /// The event AdjOK?.
 void Router::check_adjacency(Interface& interface, Neighbor& neighbor)
 {
-    const bool wanted = limit_ >= NeighborState::exstart &&
-                        (!interface.is_broadcast() || interface.is_designated(interface.address()) ||
-                         interface.is_designated(neighbor.identity.address));
+    const bool wanted =
+        limit_ >= NeighborState::exstart && (!interface.elects() || interface.is_designated(interface.name) ||
+                                             interface.is_designated(neighbor.identity.address));
     if (wanted && neighbor.state == NeighborState::two_way) {
         start_exchange(interface, neighbor);
     } else if (!wanted && neighbor.state > NeighborState::two_way) {
@@ -96,7 +115,9 @@ void Router::set_state(Interface& interface, Neighbor& neighbor, NeighborState s
     }
     if (state <= NeighborState::exstart) {
         neighbor = {.identity = neighbor.identity,
-                    .mac = neighbor.mac,
+                    .peer = neighbor.peer,
+                    .interface_id = neighbor.interface_id,
+                    .sequences = state == NeighborState::down ? decltype(neighbor.sequences)() : neighbor.sequences,
                     .inactivity = state == NeighborState::down ? never : neighbor.inactivity};
     }
     neighbor.state = state;
@@ -106,20 +127,20 @@ void Router::run_election(Interface& interface)
 {
     interface.wait_timer = never;
     interface.neighbor_change = false;
-    if (!interface.is_broadcast()) {
+    if (!interface.elects()) {
         return;
     }
     std::vector<Candidate> others;
     for (const auto& [id, neighbor] : interface.neighbors) {
-        if (neighbor.state >= NeighborState::two_way || helped_.contains(id)) {
+        if (neighbor.state >= NeighborState::two_way || helps(interface, id, Duty::election)) {
             others.push_back(neighbor.identity);
         }
     }
     const Designated result =
-        elect({config_.id, interface.address(), interface.config.priority, interface.designated}, others);
+        elect({config_.id, interface.name, interface.config.priority, interface.designated}, others);
     if (std::exchange(interface.designated, result) != result) {
-        send_hello(
-            interface); // Ahead of the Database Descriptions, which make sense only to those who know the result.
+        // Ahead of the Database Descriptions, which make sense only to those who know the result.
+        send_hello(interface);
     }
     for (auto& [id, neighbor] : interface.neighbors) {
         check_adjacency(interface, neighbor);

@@ -7,8 +7,20 @@ Router::Router(Config config) : Node(ports_of(config.interfaces)), config_(std::
     if (config_.interfaces.empty()) {
         throw std::invalid_argument("an OSPF router needs an interface");
     }
-    for (const InterfaceConfig& interface : config_.interfaces) {
-        interfaces_.push_back({interface});
+    for (const InterfaceConfig& each : config_.interfaces) {
+        const Port& port = each.port;
+        Interface interface{each, interfaces_.size(), port.address.address, port.address.address.value,
+                            port.address.address};
+        if (config_.version == Version::v3) {
+            if (!port.link_local) {
+                throw std::invalid_argument("an OSPFv3 interface needs a link-local address");
+            }
+            interface.name = config_.id;
+            interface.id = config_.first_interface_id + static_cast<std::uint32_t>(interface.index);
+            interface.address = interface.is(NetworkType::virtual_link) ? port.ipv6_address.address : *port.link_local;
+        }
+        interfaces_.push_back(std::move(interface));
+        area_databases_.try_emplace(each.area);
     }
 }
 
@@ -19,9 +31,9 @@ void Router::start(Start how)
     restarting_ = how == Start::graceful;
     for (Interface& interface : interfaces_) {
         interface.next_hello = now();
-        if (interface.is_broadcast() && interface.config.priority > 0) {
+        if (interface.elects() && interface.config.priority > 0) {
             if (how == Start::established) {
-                interface.designated.router = interface.address();
+                interface.designated.router = interface.name;
             } else {
                 interface.wait_timer = after(config_.dead_interval);
             }
@@ -33,9 +45,10 @@ void Router::stop()
 {
     running_ = false;
     for (Interface& interface : interfaces_) {
-        interface = {interface.config};
+        interface = {interface.config, interface.index, interface.name, interface.id, interface.address};
+        area_databases_.at(interface.config.area).clear();
     }
-    database_.clear();
+    as_database_.clear();
     originated_.clear();
     pending_.clear();
     helped_.clear();
@@ -74,9 +87,20 @@ void Router::send(PacketBody body, std::size_t interface)
     transmit(frame(std::move(body), interface));
 }
 
-Transmission Router::frame(PacketBody body, std::size_t interface) const
+Transmission Router::frame(PacketBody body, std::size_t interface)
 {
-    return packet(interfaces_.at(interface), all_spf_routers, std::move(body));
+    const Interface& from = interfaces_.at(interface);
+    return packet(from, from.config.peer.value_or(group(false)), std::move(body));
+}
+
+void Router::forget(const LsaKey& key, std::size_t interface)
+{
+    database_for(key, interfaces_.at(interface)).erase(key);
+    for (Interface& each : interfaces_) {
+        for (auto& [id, neighbor] : each.neighbors) {
+            neighbor.retransmission_list.erase(key);
+        }
+    }
 }
 
 NeighborState Router::state_of(RouterId neighbor, std::size_t interface) const
@@ -86,11 +110,32 @@ NeighborState Router::state_of(RouterId neighbor, std::size_t interface) const
     return found == neighbors.end() ? NeighborState::down : found->second.state;
 }
 
+const Database& Router::database(FloodingScope scope, std::size_t interface) const
+{
+    const Interface& home = interfaces_.at(interface);
+    if (scope == FloodingScope::link) {
+        return home.link_database;
+    }
+    return scope == FloodingScope::area ? area_databases_.at(home.config.area) : as_database_;
+}
+
 const Lsa* Router::find(const LsaKey& key, std::size_t interface) const
 {
-    const Database& database = key.type == LsType::link_opaque ? interfaces_.at(interface).link_database : database_;
-    const auto found = database.find(key);
-    return found == database.end() ? nullptr : &found->second.lsa;
+    const Database& lsas = database(scope_of(key.type), interface);
+    const auto found = lsas.find(key);
+    return found == lsas.end() ? nullptr : &found->second.lsa;
+}
+
+std::uint32_t Router::options(std::size_t interface) const
+{
+    constexpr std::array<std::uint32_t, 3> of_area{option_e, 0, option_n};
+    return of_area.at(static_cast<std::size_t>(interfaces_.at(interface).config.area_type)) |
+           (config_.version == Version::v3 ? v3::option_v6 | v3::option_r : 0);
+}
+
+std::uint32_t Router::packet_options(const Interface& interface) const
+{
+    return options(interface.index) | (config_.version == Version::v3 && config_.key ? v3::option_at : 0);
 }
 
 bool Router::idle() const
@@ -101,25 +146,48 @@ bool Router::idle() const
            });
 }
 
+/// RFC 2328 8.2 and D.5, RFC 7166 4.6.
+bool Router::accepts(Interface& interface, const wire::OspfDatagram& datagram)
+{
+    const Packet& received = datagram.packet;
+    const bool v3 = config_.version == Version::v3;
+    const bool addressed = datagram.destination == interface.address || datagram.destination == group(false).address ||
+                           (datagram.destination == group(true).address && interface.is_designated(interface.name));
+    if (!addressed || received.version != config_.version || received.area_id != interface.config.area) {
+        return false;
+    }
+    if (!config_.key) {
+        return !received.checksum && received.authentication_type == 0;
+    }
+    if ((received.checksum && !v3) || !is_authentic(datagram, *config_.key)) {
+        return false;
+    }
+    const auto neighbor = interface.neighbors.find(received.router_id);
+    const std::optional<std::uint64_t> sequence = sequence_of(received);
+    if (neighbor == interface.neighbors.end() || !sequence) {
+        return true;
+    }
+    std::optional<std::uint64_t>& last = neighbor->second.sequences.at(v3 ? received.body.index() : 0);
+    if (v3 ? sequence <= last : sequence < last) {
+        return false;
+    }
+    last = sequence;
+    return true;
+}
+
 void Router::on_frame(std::size_t port, const wire::Frame& frame)
 {
     const auto* datagram = frame.as<wire::OspfDatagram>();
-    if (!running_ || limit_ == NeighborState::down || datagram == nullptr) {
-        return;
-    }
-    // RFC 2328 8.2.
     Interface& interface = interfaces_.at(port);
-    const Packet& received = datagram->packet;
-    const bool addressed = datagram->destination == interface.address() || datagram->destination == all_spf_routers ||
-                           (datagram->destination == all_d_routers && interface.is_designated(interface.address()));
-    if (!addressed || received.checksum || received.area_id != config_.area || received.authentication_type != 0) {
+    if (!running_ || limit_ == NeighborState::down || datagram == nullptr || !is_operational(interface) ||
+        !accepts(interface, *datagram)) {
         return;
     }
     if (const auto* hello = frame.ospf<Hello>()) {
         on_hello(interface, frame, *hello);
         return;
     }
-    const auto found = interface.neighbors.find(received.router_id);
+    const auto found = interface.neighbors.find(datagram->packet.router_id);
     if (found == interface.neighbors.end()) {
         return;
     }
@@ -159,50 +227,84 @@ void Router::on_tick()
             continue_exchange(interface, neighbor);
             retransmit(interface, neighbor);
         }
-        age(interface.link_database, interface);
     }
-    age(database_, interfaces_.front());
+    for_each_database([&](Database& database, Interface& home) { age(database, home); });
     if (!restarting_) {
         maintain_own_lsas();
     }
 }
 
-Transmission Router::packet(const Interface& interface, wire::Ipv4Address group, PacketBody body) const
+Peer Router::group(bool designated_only) const
+{
+    wire::IpAddress address = designated_only ? all_d_routers : all_spf_routers;
+    if (config_.version == Version::v3) {
+        address = designated_only ? all_d_routers_v3 : all_spf_routers_v3;
+    }
+    return {address, wire::multicast_mac(address)};
+}
+
+Transmission Router::packet(const Interface& interface, const Peer& to, PacketBody body)
 {
     const Port& port = interface.config.port;
-    const wire::OspfDatagram datagram{
-        .source = interface.address(),
-        .destination = group,
-        .packet = {.router_id = config_.id, .area_id = config_.area, .body = std::move(body)}};
-    return {port.link, {wire::multicast_mac(group), port.mac, datagram}};
+    wire::OspfDatagram datagram{.source = interface.address,
+                                .destination = to.address,
+                                .ttl = static_cast<std::uint8_t>(interface.is(NetworkType::virtual_link) ? 64 : 1),
+                                .packet = {.version = config_.version,
+                                           .router_id = config_.id,
+                                           .area_id = interface.config.area,
+                                           .body = std::move(body)}};
+    if (config_.key) {
+        authenticate(datagram, *config_.key, ++sequence_number_);
+    }
+    return {port.link, {to.mac, port.mac, std::move(datagram)}};
 }
 
 void Router::send_to(const Interface& interface, const Neighbor* neighbor, PacketBody body)
 {
-    Transmission transmission = packet(interface, interface.flooding_group(), std::move(body));
     // On a point-to-point network everything goes to AllSPFRouters (RFC 2328 8.1).
-    if (neighbor != nullptr && interface.is_broadcast()) {
-        transmission.frame.destination = neighbor->mac;
-        std::get<wire::OspfDatagram>(transmission.frame.payload).destination = neighbor->identity.address;
+    if (neighbor != nullptr && !interface.is(NetworkType::point_to_point)) {
+        transmit(packet(interface, neighbor->peer, std::move(body)));
+    } else if (interface.multicasts()) {
+        const bool to_designated = interface.elects() && !interface.is_designated(interface.name);
+        transmit(packet(interface, group(to_designated), std::move(body)));
+    } else {
+        for (const auto& [id, each] : interface.neighbors) {
+            if (each.state >= NeighborState::exchange) {
+                transmit(packet(interface, each.peer, body));
+            }
+        }
     }
-    transmit(std::move(transmission));
+}
+
+Router::Place Router::place_of(const LsaKey& key, std::size_t interface) const
+{
+    const FloodingScope scope = scope_of(key.type);
+    std::size_t first = 0;
+    while (&database(scope, first) != &database(scope, interface)) {
+        ++first;
+    }
+    return {first, key};
+}
+
+bool Router::spreads(LsType type, const Interface& home, const Interface& interface)
+{
+    const FloodingScope scope = scope_of(type);
+    if (scope == FloodingScope::link) {
+        return home.index == interface.index;
+    }
+    return interface.carries(type) && (scope == FloodingScope::as || home.config.area == interface.config.area);
 }
 
 Database& Router::database_for(const LsaKey& key, Interface& interface)
 {
-    return key.type == LsType::link_opaque ? interface.link_database : database_;
+    return const_cast<Database&>(database(scope_of(key.type), interface.index));
 }
 
 StoredLsa* Router::lookup(const LsaKey& key, Interface& interface)
 {
-    Database& database = database_for(key, interface);
-    const auto found = database.find(key);
-    return found == database.end() ? nullptr : &found->second;
-}
-
-bool Router::counts_as_full(const Neighbor& neighbor) const
-{
-    return neighbor.state == NeighborState::full || helped_.contains(neighbor.identity.id);
+    Database& lsas = database_for(key, interface);
+    const auto found = lsas.find(key);
+    return found == lsas.end() ? nullptr : &found->second;
 }
 
 } // namespace gracecheck::speaker::ospf

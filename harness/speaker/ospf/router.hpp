@@ -1,34 +1,8 @@
 #pragma once
 
-#include "speaker/node.hpp"
-#include "speaker/ospf/database.hpp"
-#include "speaker/ospf/election.hpp"
-
-#include <deque>
+#include "speaker/ospf/interface.hpp"
 
 namespace gracecheck::speaker::ospf {
-
-enum class NetworkType : std::uint8_t { point_to_point, broadcast };
-
-enum class NeighborState : std::uint8_t { down, init, two_way, exstart, exchange, loading, full };
-
-struct InterfaceConfig {
-    Port port;
-    NetworkType type = NetworkType::point_to_point;
-    std::uint8_t priority = 1;
-    std::uint16_t cost = 10;
-};
-
-struct Config {
-    RouterId id;
-    wire::Ipv4Address area;
-    std::vector<InterfaceConfig> interfaces;
-    Duration hello_interval = 10s;
-    Duration dead_interval = 40s;
-    Duration retransmit_interval = 5s;
-    Duration min_ls_interval = 5s;
-    std::uint8_t router_flags = 0;
-};
 
 enum class Start : std::uint8_t {
     cold,
@@ -38,9 +12,10 @@ enum class Start : std::uint8_t {
     graceful,
 };
 
-/// An OSPFv2 router in one area (RFC 2328 sections 9 to 14, RFC 5250). It computes no routes.
+/// An OSPFv2 or OSPFv3 router (RFC 2328 sections 9 to 15, RFC 5250, RFC 5340). It computes no routes.
 ///
-/// So that it never holds a DUT up, it acknowledges at once and does not enforce MinLSArrival.
+/// So that it never holds a DUT up, it acknowledges at once and by default does not enforce MinLSArrival.
+/// Where a call takes no interface, it is about the area of the first.
 class Router : public Node {
 public:
     explicit Router(Config config);
@@ -57,94 +32,93 @@ public:
     /// started with, as software would that dies and starts again every HelloInterval.
     void hold(NeighborState limit);
     void withhold_acknowledgments(bool withhold) { withhold_acknowledgments_ = withhold; }
+    /// Leaves the LSAs that `withheld` picks out of its answers to requests. An empty function ends that.
+    void withhold_answers(std::function<bool(const LsaKey&)> withheld) { withheld_ = std::move(withheld); }
     /// Acts as helper for this neighbour, come what may, until `stop_helping`.
     void help(RouterId neighbor);
     void stop_helping(RouterId neighbor);
+    /// Where its cryptographic sequence numbers go on from. They outlast `stop`.
+    void set_sequence_number(std::uint64_t sequence) { sequence_number_ = sequence; }
 
-    /// Keeps an LSA with these contents in the area, as its own. Not for link-local LSAs.
-    void originate(LsType type, wire::Ipv4Address id, wire::Bytes body, std::uint8_t options = option_e);
+    /// Keeps an LSA with these contents, as its own. Not for link-local LSAs. By default it has the area's options.
+    void originate(LsType type, wire::Ipv4Address id, wire::Bytes body, std::optional<std::uint8_t> options = {});
     void withdraw(LsType type, wire::Ipv4Address id);
     /// Originates the next instance of one of its LSAs, with the same contents.
     void refresh(LsType type, wire::Ipv4Address id);
-    /// Further links for its router-LSA, to networks that lie behind it.
-    void set_remote_links(std::vector<RouterLink> links) { remote_links_ = std::move(links); }
-    /// Installs any LSA as it stands and floods it reliably. A link-local one belongs to `interface`.
+    /// Further links and prefixes for its router-LSA, to networks that lie behind it.
+    void set_remote(Contents remote) { remote_ = std::move(remote); }
+    /// Installs any LSA as it stands and floods it reliably.
     void flood(const Lsa& lsa, std::size_t interface = 0);
+    /// Drops another router's LSA from its database, and tells nobody.
+    void forget(const LsaKey& key, std::size_t interface = 0);
     /// Sends a packet once, outside the state machines.
     void send(PacketBody body, std::size_t interface = 0);
-    /// A frame from this router to AllSPFRouters, for a case to alter and send.
-    [[nodiscard]] Transmission frame(PacketBody body, std::size_t interface = 0) const;
+    /// A frame from this router to AllSPFRouters, or to the interface's peer, for a case to alter and send.
+    [[nodiscard]] Transmission frame(PacketBody body, std::size_t interface = 0);
 
+    [[nodiscard]] const Interface& interface(std::size_t index = 0) const { return interfaces_.at(index); }
     [[nodiscard]] NeighborState state_of(RouterId neighbor, std::size_t interface = 0) const;
     [[nodiscard]] Designated designated(std::size_t interface = 0) const
     {
         return interfaces_.at(interface).designated;
     }
+    /// The database that holds LSAs of this scope for an interface.
+    [[nodiscard]] const Database& database(FloodingScope scope, std::size_t interface = 0) const;
     [[nodiscard]] const Lsa* find(const LsaKey& key, std::size_t interface = 0) const;
+    /// The options of its LSAs in the interface's area.
+    [[nodiscard]] std::uint32_t options(std::size_t interface = 0) const;
     /// It has nothing left to originate, and all that it flooded has been acknowledged.
     [[nodiscard]] bool idle() const;
 
-private:
-    struct Neighbor {
-        Candidate identity;
-        wire::MacAddress mac;
-        NeighborState state = NeighborState::down;
-        Time inactivity = never;
+protected:
+    /// An LSA in one database, which the first of the interfaces that share it stands for.
+    using Place = std::pair<std::size_t, LsaKey>;
+    using OwnLsas = std::map<Place, Lsa>;
+    /// What helping a neighbour bears on (RFC 3623 section 3).
+    enum class Duty : std::uint8_t { router_lsa, network_lsa, election, transit_bit };
 
-        bool we_are_master = true;
-        std::uint32_t dd_sequence = 0;
-        std::optional<DatabaseDescription> last_received;
-        DatabaseDescription last_sent;
-        Time resend_description = never;
-        std::deque<LsaKey> summary_list;
-
-        std::map<LsaKey, LsaHeader> request_list;
-        std::vector<LsaKey> requested;
-        Time resend_request = never;
-
-        std::map<LsaKey, Time> retransmission_list;
-
-        [[nodiscard]] bool is_opaque_capable() const
-        {
-            return last_received && (last_received->options & option_o) != 0;
-        }
-    };
-
-    struct Interface {
-        InterfaceConfig config;
-        Time next_hello = never;
-        Time wait_timer = never; ///< Runs only in state Waiting.
-        bool neighbor_change = false;
-        Designated designated;
-        std::map<RouterId, Neighbor> neighbors;
-        Database link_database;
-
-        [[nodiscard]] wire::Ipv4Address address() const { return config.port.address.address; }
-        [[nodiscard]] bool is_broadcast() const { return config.type == NetworkType::broadcast; }
-        [[nodiscard]] bool is_waiting() const { return wait_timer != never; }
-        [[nodiscard]] bool is_dr() const { return designated.router == address(); }
-        [[nodiscard]] bool is_backup() const { return designated.backup == address(); }
-        [[nodiscard]] bool is_designated(wire::Ipv4Address a) const
-        {
-            return a == designated.router || a == designated.backup;
-        }
-        [[nodiscard]] wire::Ipv4Address flooding_group() const
-        {
-            return !is_broadcast() || is_designated(address()) ? all_spf_routers : all_d_routers;
-        }
-        /// The octets that a packet has for its list, after the IP and OSPF headers and its own fixed fields.
-        [[nodiscard]] std::size_t room() const { return config.port.mtu - 20 - packet_header_size - 8; }
-    };
-
-    // router.cpp
+    // What a router with a mind of its own overrides.
     void on_frame(std::size_t port, const wire::Frame& frame) override;
     void on_tick() override;
-    [[nodiscard]] Transmission packet(const Interface& interface, wire::Ipv4Address group, PacketBody body) const;
-    /// To one neighbour, or without one to the interface's flooding group.
-    void send_to(const Interface& interface, const Neighbor* neighbor, PacketBody body);
-    Database& database_for(const LsaKey& key, Interface& interface);
+    [[nodiscard]] virtual bool helps(const Interface& /*interface*/, RouterId neighbor, Duty /*duty*/) const
+    {
+        return helped_.contains(neighbor);
+    }
+    /// An LSA is about to be installed and flooded. Without a sender, it is the router's own doing.
+    virtual void on_install(const Lsa& /*lsa*/, Interface& /*home*/, const Neighbor* /*sender*/) {}
+    [[nodiscard]] virtual OwnLsas wanted_lsas() const;
+    [[nodiscard]] virtual bool is_operational(const Interface& /*interface*/) const { return true; }
+
+    // router.cpp
+    [[nodiscard]] Place place_of(const LsaKey& key, std::size_t interface) const;
+    /// Whether an LSA that belongs to `home` is flooded on `interface`.
+    [[nodiscard]] static bool spreads(LsType type, const Interface& home, const Interface& interface);
     StoredLsa* lookup(const LsaKey& key, Interface& interface);
-    [[nodiscard]] bool counts_as_full(const Neighbor& neighbor) const;
+    /// To one neighbour, or without one to all that the interface floods to.
+    void send_to(const Interface& interface, const Neighbor* neighbor, PacketBody body);
+
+    // flooding.cpp
+    void flush(const StoredLsa& stored, Interface& home);
+
+    // origination.cpp
+    void add(OwnLsas& lsas, std::size_t interface, LsaKind kind, wire::Ipv4Address id, Contents contents) const;
+    /// Takes the LSA that the database holds as the last that it made, so that only a change brings a new one.
+    void adopt(const Place& place);
+    /// Makes a new instance once MinLSInterval allows.
+    void renew(const Place& place) { pending_.insert(place); }
+
+    Config config_;
+    std::vector<Interface> interfaces_;
+    bool running_ = false;
+    bool restarting_ = false;
+
+private:
+    // router.cpp
+    [[nodiscard]] bool accepts(Interface& interface, const wire::OspfDatagram& datagram);
+    [[nodiscard]] Transmission packet(const Interface& interface, const Peer& to, PacketBody body);
+    [[nodiscard]] Peer group(bool designated_only) const;
+    Database& database_for(const LsaKey& key, Interface& interface);
+    [[nodiscard]] std::uint32_t packet_options(const Interface& interface) const;
 
     // hello.cpp
     void send_hello(Interface& interface);
@@ -156,6 +130,7 @@ private:
     void run_election(Interface& interface);
 
     // exchange.cpp
+    [[nodiscard]] DatabaseDescription blank_description(const Interface& interface, const Neighbor& neighbor) const;
     void start_exchange(Interface& interface, Neighbor& neighbor);
     void on_description(Interface& interface, Neighbor& neighbor, const DatabaseDescription& description);
     bool negotiate(Interface& interface, Neighbor& neighbor, const DatabaseDescription& description);
@@ -174,32 +149,36 @@ private:
     void send_acknowledgments(const Interface& interface, const Neighbor* neighbor,
                               const std::vector<LsaHeader>& headers);
     void retransmit(Interface& interface, Neighbor& neighbor);
-    void flush(const StoredLsa& stored, Interface& home);
+    /// Calls `visit` once for each database, with the first interface that has it.
+    void for_each_database(const std::function<void(Database&, Interface&)>& visit);
     void age(Database& database, Interface& home);
     [[nodiscard]] bool is_synchronizing() const;
     [[nodiscard]] bool awaits_acknowledgment(const LsaKey& key) const;
 
     // origination.cpp
     void maintain_own_lsas();
-    void maintain(const Lsa& wanted);
-    [[nodiscard]] std::map<LsaKey, Lsa> wanted_lsas() const;
-    void describe(const Interface& interface, std::vector<RouterLink>& links, std::map<LsaKey, Lsa>& lsas) const;
+    void maintain(const Place& place, const Lsa& wanted);
+    [[nodiscard]] bool counts_as_full(const Interface& interface, const Neighbor& neighbor, Duty duty) const;
+    void describe_area(const Interface& first, OwnLsas& lsas) const;
+    void describe(const Interface& interface, Contents& router) const;
+    void describe_network(const Interface& interface, OwnLsas& lsas) const;
+    void add_router_lsas(OwnLsas& lsas, std::size_t interface, Contents router) const;
+    [[nodiscard]] Reach subnet_of(const Interface& interface, std::uint16_t metric, bool host = false) const;
 
-    Config config_;
-    std::vector<Interface> interfaces_;
-    Database database_;
+    std::map<AreaId, Database> area_databases_;
+    Database as_database_;
 
-    bool running_ = false;
-    bool restarting_ = false;
     NeighborState limit_ = NeighborState::full;
     bool withhold_acknowledgments_ = false;
+    std::function<bool(const LsaKey&)> withheld_;
     std::set<RouterId> helped_;
     std::uint32_t next_dd_sequence_ = 1000;
+    std::uint64_t sequence_number_ = 1000;
 
-    std::vector<RouterLink> remote_links_;
-    std::map<LsaKey, Lsa> configured_;
-    std::map<LsaKey, StoredLsa> originated_; ///< The last instance that this router made of each of its LSAs.
-    std::set<LsaKey> pending_;               ///< Instances that are to be made once MinLSInterval allows.
+    Contents remote_;
+    OwnLsas configured_;
+    std::map<Place, StoredLsa> originated_; ///< The last instance that this router made of each of its LSAs.
+    std::set<Place> pending_;               ///< Instances that are to be made once MinLSInterval allows.
 };
 
 } // namespace gracecheck::speaker::ospf

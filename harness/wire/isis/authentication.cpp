@@ -1,17 +1,14 @@
 #include "wire/isis/authentication.hpp"
 
-#include <openssl/evp.h>
-#include <openssl/hmac.h>
+#include "wire/digest.hpp"
 
 namespace gracecheck::wire::isis {
 namespace {
 
-constexpr std::uint32_t apad = 0x878fe1f3;
-
 /// The TLV's value for `pdu`, whose Authentication TLV stands at `position`.
 Bytes value_for(Pdu pdu, std::size_t position, const Key& key)
 {
-    Bytes secret(key.secret.begin(), key.secret.end());
+    const Bytes secret(key.secret.begin(), key.secret.end());
     Writer value;
     value.u8(static_cast<std::uint8_t>(key.algorithm));
     if (key.algorithm == Algorithm::cleartext) {
@@ -19,20 +16,11 @@ Bytes value_for(Pdu pdu, std::size_t position, const Key& key)
     }
 
     const bool sha = key.algorithm == Algorithm::hmac_sha_256;
-    const EVP_MD* hash = sha ? EVP_sha256() : EVP_md5();
-    Bytes digest(EVP_MD_get_size(hash));
     if (sha) {
         value.u16(key.id);
     }
-    // RFC 5310 3.3 hashes a key that is longer than the digest, where plain HMAC goes by the block size.
-    if (sha && secret.size() > digest.size() &&
-        EVP_Digest(secret.data(), secret.size(), digest.data(), nullptr, hash, nullptr) == 1) {
-        secret = digest;
-    }
     Writer blank = value;
-    for (std::size_t filled = 0; filled < digest.size(); filled += 4) {
-        blank.u32(sha ? apad : 0);
-    }
+    blank.bytes(sha ? apad() : Bytes(md5_size));
     pdu.tlvs.at(position).value = blank.take();
     pdu.trailer.clear();
     if (auto* lsp = std::get_if<Lsp>(&pdu.fixed)) {
@@ -40,11 +28,7 @@ Bytes value_for(Pdu pdu, std::size_t position, const Key& key)
         lsp->entry.remaining_lifetime = 0;
     }
     const Bytes text = encode(pdu);
-    if (HMAC(hash, secret.data(), static_cast<int>(secret.size()), text.data(), text.size(), digest.data(), nullptr) ==
-        nullptr) {
-        throw std::runtime_error("OpenSSL cannot compute this HMAC");
-    }
-    return value.bytes(digest).take();
+    return value.bytes(sha ? hmac_sha_256(secret, text) : hmac_md5(secret, text)).take();
 }
 
 std::size_t position_in(const Pdu& pdu)

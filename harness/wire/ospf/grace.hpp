@@ -3,17 +3,20 @@
 #include "wire/ospf/lsa.hpp"
 #include "wire/time.hpp"
 
-/// The grace-LSA: RFC 3623 Appendix A.
+/// The grace-LSA: RFC 3623 Appendix A, RFC 5187 2.
 namespace gracecheck::wire::ospf {
 
-constexpr LsaKey grace_lsa_key(RouterId router)
+inline constexpr LsType v3_grace_type = v3_type(0x000b);
+
+constexpr LsaKey grace_lsa_key(RouterId router, Version version = Version::v2, std::uint32_t interface_id = 0)
 {
-    return {LsType::link_opaque, opaque_id(3, 0), router};
+    return version == Version::v2 ? LsaKey{LsType::link_opaque, opaque_id(3, 0), router}
+                                  : LsaKey{v3_grace_type, {interface_id}, router};
 }
 
 constexpr bool is_grace_lsa(const LsaKey& key)
 {
-    return key == grace_lsa_key(key.advertising_router);
+    return key == grace_lsa_key(key.advertising_router) || key.type == v3_grace_type;
 }
 
 enum class RestartReason : std::uint8_t { unknown = 0, software_restart = 1, software_upgrade = 2, switchover = 3 };

@@ -1,6 +1,7 @@
 #include "wire/ospf/lsa.hpp"
 
 #include "wire/checksum.hpp"
+#include "wire/ospf/grace.hpp"
 
 #include <fmt/core.h>
 
@@ -9,31 +10,6 @@ namespace {
 
 constexpr std::size_t age_size = 2; // The checksum covers all but the age (RFC 2328 12.1.7).
 constexpr std::size_t checksum_offset = 16;
-
-std::string name_of(LsType type)
-{
-    switch (type) {
-    case LsType::router:
-        return "router-LSA";
-    case LsType::network:
-        return "network-LSA";
-    case LsType::summary:
-        return "summary-LSA";
-    case LsType::asbr_summary:
-        return "ASBR-summary-LSA";
-    case LsType::as_external:
-        return "AS-external-LSA";
-    case LsType::nssa:
-        return "NSSA-LSA";
-    case LsType::link_opaque:
-        return "link-local opaque LSA";
-    case LsType::area_opaque:
-        return "area opaque LSA";
-    case LsType::as_opaque:
-        return "AS opaque LSA";
-    }
-    return fmt::format("type {} LSA", static_cast<std::uint32_t>(type));
-}
 
 RouterLink read_link(Reader& in)
 {
@@ -61,10 +37,56 @@ ExternalLsa::Route read_route(Reader& in)
 
 } // namespace
 
+std::string name_of(LsType type)
+{
+    using Names = std::array<const char*, 12>;
+    constexpr Names v2{nullptr,           "router-LSA",   "network-LSA", "summary-LSA", "ASBR-summary-LSA",
+                       "AS-external-LSA", nullptr,        "NSSA-LSA",    nullptr,       "link-local opaque LSA",
+                       "area opaque LSA", "AS opaque LSA"};
+    constexpr Names v3{
+        nullptr, "router-LSA", "network-LSA", "inter-area-prefix-LSA", "inter-area-router-LSA", "AS-external-LSA",
+        nullptr, "NSSA-LSA",   "link-LSA",    "intra-area-prefix-LSA"};
+    const auto number = static_cast<std::uint32_t>(type);
+    if (version_of(type) == Version::v2) {
+        return number < v2.size() && v2.at(number) != nullptr ? v2.at(number) : fmt::format("type {} LSA", number);
+    }
+    if (const char* name = v3.at(static_cast<std::size_t>(kind_of(type)))) {
+        return name;
+    }
+    return type == v3_grace_type ? "grace-LSA" : fmt::format("type {:#06x} LSA", number ^ v3_mark);
+}
+
+LsaKind kind_of(LsType type)
+{
+    using enum LsaKind;
+    const Version version = version_of(type);
+    for (const LsaKind kind : {router, network, summary, asbr_summary, external, nssa, link, prefixes}) {
+        if (type == type_of(version, kind) && (version == Version::v3 || kind <= nssa)) {
+            return kind;
+        }
+    }
+    return other;
+}
+
+FloodingScope scope_of(LsType type)
+{
+    using enum FloodingScope;
+    if (version_of(type) == Version::v2) {
+        const FloodingScope wider = type == LsType::as_external || type == LsType::as_opaque ? as : area;
+        return type == LsType::link_opaque ? link : wider;
+    }
+    const auto bits = static_cast<std::uint32_t>(type);
+    const bool flooded_if_unknown = (bits & 0x8000U) != 0;
+    if ((bits & 0x6000U) == 0 || (kind_of(type) == LsaKind::other && !flooded_if_unknown)) {
+        return link;
+    }
+    return (bits & 0x4000U) != 0 ? as : area;
+}
+
 std::string LsaKey::str() const
 {
-    if (*this == router_lsa_key(advertising_router)) {
-        return fmt::format("router-LSA of {}", id.str());
+    if (*this == router_lsa_key(advertising_router, version_of(type))) {
+        return fmt::format("router-LSA of {}", advertising_router.str());
     }
     return fmt::format("{} {} of {}", name_of(type), id.str(), advertising_router.str());
 }
@@ -88,11 +110,12 @@ bool checksum_valid(const Lsa& lsa)
     return lsa.header.checksum != 0 && fletcher_valid(out.view().subspan(age_size));
 }
 
-LsaHeader read_lsa_header(Reader& in)
+LsaHeader read_lsa_header(Reader& in, Version version)
 {
+    const bool v2 = version == Version::v2;
     return {.age = in.u16("LS age"),
-            .options = in.u8("LSA options"),
-            .key = {.type = static_cast<LsType>(in.u8("LS type")),
+            .options = v2 ? in.u8("LSA options") : option_e,
+            .key = {.type = v2 ? static_cast<LsType>(in.u8("LS type")) : v3_type(in.u16("LS type")),
                     .id = {in.u32("Link State ID")},
                     .advertising_router = {in.u32("Advertising Router")}},
             .sequence = static_cast<std::int32_t>(in.u32("LS sequence number")),
@@ -100,9 +123,9 @@ LsaHeader read_lsa_header(Reader& in)
             .length = in.u16("LSA length")};
 }
 
-Lsa read_lsa(Reader& in)
+Lsa read_lsa(Reader& in, Version version)
 {
-    const LsaHeader header = read_lsa_header(in);
+    const LsaHeader header = read_lsa_header(in, version);
     if (header.length < lsa_header_size) {
         Reader::fail(in.offset() - 2, fmt::format("LSA length {} is less than its header", header.length));
     }
@@ -111,7 +134,13 @@ Lsa read_lsa(Reader& in)
 
 void write(Writer& out, const LsaHeader& header)
 {
-    out.u16(header.age).u8(header.options).u8(static_cast<std::uint32_t>(header.key.type));
+    const auto type = static_cast<std::uint32_t>(header.key.type);
+    out.u16(header.age);
+    if (version_of(header.key.type) == Version::v2) {
+        out.u8(header.options).u8(type);
+    } else {
+        out.u16(type ^ v3_mark);
+    }
     out.u32(header.key.id.value).u32(header.key.advertising_router.value);
     out.u32(static_cast<std::uint32_t>(header.sequence)).u16(header.checksum).u16(header.length);
 }

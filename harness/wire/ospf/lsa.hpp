@@ -5,10 +5,13 @@
 
 #include <optional>
 
-/// OSPFv2 link state advertisements: RFC 2328 A.4, RFC 3101 (type 7) and RFC 5250 (types 9 to 11).
+/// Link state advertisements: the header of both versions, and the OSPFv2 bodies of RFC 2328 A.4 and RFC 3101.
 namespace gracecheck::wire::ospf {
 
 using RouterId = Ipv4Address;
+using AreaId = Ipv4Address;
+
+enum class Version : std::uint8_t { v2 = 2, v3 = 3 };
 
 inline constexpr std::uint16_t max_age = 3600;
 inline constexpr std::uint16_t do_not_age = 0x8000; ///< RFC 1793: the top bit of the LS age.
@@ -16,10 +19,11 @@ inline constexpr std::int32_t initial_sequence_number = -0x7fffffff;
 inline constexpr std::size_t lsa_header_size = 20;
 
 inline constexpr std::uint8_t option_e = 0x02;
+inline constexpr std::uint8_t option_n = 0x08;
 inline constexpr std::uint8_t option_dc = 0x20;
 inline constexpr std::uint8_t option_o = 0x40;
 
-/// Any other value is kept as it came. A Link State Request has 32 bits for it.
+/// Any other value is kept as it came. A Link State Request has 32 bits for it. For OSPFv3, see `v3_type`.
 enum class LsType : std::uint32_t { // NOLINT(performance-enum-size)
     router = 1,
     network = 2,
@@ -32,6 +36,38 @@ enum class LsType : std::uint32_t { // NOLINT(performance-enum-size)
     as_opaque = 11,
 };
 
+/// The two versions give the same numbers other meanings, so an OSPFv3 type carries a mark that is not on the wire.
+inline constexpr std::uint32_t v3_mark = 0x10000;
+
+constexpr LsType v3_type(std::uint16_t on_the_wire)
+{
+    return static_cast<LsType>(v3_mark | on_the_wire);
+}
+
+constexpr Version version_of(LsType type)
+{
+    return (static_cast<std::uint32_t>(type) & v3_mark) != 0 ? Version::v3 : Version::v2;
+}
+
+/// What an LSA describes, in either version. The last two exist in OSPFv3 only.
+enum class LsaKind : std::uint8_t { other, router, network, summary, asbr_summary, external, nssa = 7, link, prefixes };
+
+constexpr LsType type_of(Version version, LsaKind kind)
+{
+    const auto code = static_cast<std::uint16_t>(kind);
+    const std::uint16_t area_or_as = kind == LsaKind::external ? 0x4000 : 0x2000;
+    return version == Version::v2 ? static_cast<LsType>(code)
+                                  : v3_type(kind == LsaKind::link ? code : area_or_as | code);
+}
+
+LsaKind kind_of(LsType type);
+std::string name_of(LsType type);
+
+enum class FloodingScope : std::uint8_t { link, area, as };
+
+/// RFC 5250 3 and RFC 5340 A.4.2.1.
+FloodingScope scope_of(LsType type);
+
 struct LsaKey {
     LsType type{};
     Ipv4Address id;
@@ -41,9 +77,10 @@ struct LsaKey {
     auto operator<=>(const LsaKey&) const = default;
 };
 
-constexpr LsaKey router_lsa_key(RouterId router)
+/// In OSPFv3, the first of what may be several.
+constexpr LsaKey router_lsa_key(RouterId router, Version version = Version::v2)
 {
-    return {LsType::router, router, router};
+    return {type_of(version, LsaKind::router), version == Version::v2 ? router : Ipv4Address{}, router};
 }
 
 /// The Link State ID of an opaque LSA.
@@ -54,7 +91,7 @@ constexpr Ipv4Address opaque_id(std::uint8_t opaque_type, std::uint32_t id)
 
 struct LsaHeader {
     std::uint16_t age = 0;
-    std::uint8_t options = option_e;
+    std::uint8_t options = option_e; ///< Not in OSPFv3.
     LsaKey key;
     std::int32_t sequence = initial_sequence_number;
     std::uint16_t checksum = 0;
@@ -76,8 +113,8 @@ struct Lsa {
 Lsa sealed(Lsa lsa);
 bool checksum_valid(const Lsa& lsa);
 
-LsaHeader read_lsa_header(Reader& in);
-Lsa read_lsa(Reader& in);
+LsaHeader read_lsa_header(Reader& in, Version version);
+Lsa read_lsa(Reader& in, Version version);
 void write(Writer& out, const LsaHeader& header);
 void write(Writer& out, const Lsa& lsa);
 
@@ -97,6 +134,7 @@ struct RouterLink {
 struct RouterLsa {
     static constexpr std::uint8_t bit_b = 0x01;
     static constexpr std::uint8_t bit_e = 0x02;
+    static constexpr std::uint8_t bit_v = 0x04;
 
     std::uint8_t flags = 0;
     std::uint8_t reserved = 0;
@@ -149,7 +187,7 @@ struct ExternalLsa {
     bool operator==(const ExternalLsa&) const = default;
 };
 
-/// Reads the body as one of the types above, or as a GraceLsa. Offsets count from the start of the LSA.
+/// Reads the body as one of the types above, one of OSPFv3, or a GraceLsa. Offsets count from the start of the LSA.
 template <class Body>
 Decoded<Body> decode_body(const Lsa& lsa)
 {

@@ -14,42 +14,64 @@ constexpr std::size_t authentication_offset = 16;
 constexpr std::uint16_t cryptographic_authentication = 2;
 
 /// RFC 2328 D.4: the sum leaves out the authentication field, and a message digest replaces it altogether.
-std::uint16_t compute_checksum(ByteView packet, std::uint16_t authentication_type)
+/// RFC 5340 A.3.1: it takes in a pseudo-header.
+std::uint16_t compute_checksum(ByteView bytes, const Packet& packet, const Envelope& envelope)
 {
-    if (authentication_type == cryptographic_authentication) {
-        return 0;
-    }
-    Bytes covered(packet.begin(), packet.end());
+    Bytes covered(bytes.begin(), bytes.end());
     std::fill_n(&covered.at(checksum_offset), 2, 0);
+    if (packet.version == Version::v3) {
+        Writer all;
+        all.bytes(envelope.source.octets).bytes(envelope.destination.octets).u32(bytes.size()).u32(ip_protocol);
+        return internet_checksum(all.bytes(covered).view());
+    }
     std::fill_n(&covered.at(authentication_offset), 8, 0);
-    return internet_checksum(covered);
+    return packet.authentication_type == cryptographic_authentication ? 0 : internet_checksum(covered);
 }
 
-void write_body(Writer& out, const Hello& hello)
+/// What turns the type in a Link State Request into an LsType, and back.
+std::uint32_t mark_of(Version version)
 {
-    out.u32(hello.network_mask.value).u16(hello.hello_interval).u8(hello.options).u8(hello.priority);
-    out.u32(hello.dead_interval).u32(hello.designated_router.value).u32(hello.backup_designated_router.value);
+    return version == Version::v3 ? v3_mark : 0;
+}
+
+void write_body(Writer& out, const Hello& hello, Version version)
+{
+    if (version == Version::v2) {
+        out.u32(hello.network_mask.value).u16(hello.hello_interval).u8(hello.options).u8(hello.priority);
+        out.u32(hello.dead_interval);
+    } else {
+        out.u32(hello.interface_id).u8(hello.priority).u24(hello.options);
+        out.u16(hello.hello_interval).u16(hello.dead_interval);
+    }
+    out.u32(hello.designated_router.value).u32(hello.backup_designated_router.value);
     for (const RouterId neighbor : hello.neighbors) {
         out.u32(neighbor.value);
     }
 }
 
-void write_body(Writer& out, const DatabaseDescription& description)
+void write_body(Writer& out, const DatabaseDescription& description, Version version)
 {
-    out.u16(description.mtu).u8(description.options).u8(description.flags).u32(description.sequence);
+    if (version == Version::v2) {
+        out.u16(description.mtu).u8(description.options);
+    } else {
+        out.u8(description.reserved[0]).u24(description.options).u16(description.mtu).u8(description.reserved[1]);
+    }
+    out.u8(description.flags).u32(description.sequence);
     for (const LsaHeader& header : description.headers) {
         write(out, header);
     }
 }
 
-void write_body(Writer& out, const LinkStateRequest& request)
+void write_body(Writer& out, const LinkStateRequest& request, Version version)
 {
     for (const LsaKey& key : request.keys) {
-        out.u32(static_cast<std::uint32_t>(key.type)).u32(key.id.value).u32(key.advertising_router.value);
+        out.u32(static_cast<std::uint32_t>(key.type) ^ mark_of(version))
+            .u32(key.id.value)
+            .u32(key.advertising_router.value);
     }
 }
 
-void write_body(Writer& out, const LinkStateUpdate& update)
+void write_body(Writer& out, const LinkStateUpdate& update, Version /*version*/)
 {
     out.u32(update.count ? *update.count : update.lsas.size());
     for (const Lsa& lsa : update.lsas) {
@@ -58,62 +80,89 @@ void write_body(Writer& out, const LinkStateUpdate& update)
     out.bytes(update.excess);
 }
 
-void write_body(Writer& out, const LinkStateAck& ack)
+void write_body(Writer& out, const LinkStateAck& ack, Version /*version*/)
 {
     for (const LsaHeader& header : ack.headers) {
         write(out, header);
     }
 }
 
-Hello read_hello(Reader& in)
+Hello read_hello(Reader& in, Version version)
 {
-    return {.network_mask = {in.u32("network mask")},
-            .hello_interval = in.u16("HelloInterval"),
-            .options = in.u8("options"),
-            .priority = in.u8("router priority"),
-            .dead_interval = in.u32("RouterDeadInterval"),
-            .designated_router = {in.u32("Designated Router")},
-            .backup_designated_router = {in.u32("Backup Designated Router")},
-            .neighbors = in.repeat([](Reader& r) { return RouterId{r.u32("neighbor")}; })};
+    Hello hello;
+    if (version == Version::v2) {
+        hello = {.network_mask = {in.u32("network mask")},
+                 .hello_interval = in.u16("HelloInterval"),
+                 .options = in.u8("options"),
+                 .priority = in.u8("router priority"),
+                 .dead_interval = in.u32("RouterDeadInterval")};
+    } else {
+        hello.interface_id = in.u32("Interface ID");
+        hello.priority = in.u8("router priority");
+        hello.options = in.u24("options");
+        hello.hello_interval = in.u16("HelloInterval");
+        hello.dead_interval = in.u16("RouterDeadInterval");
+    }
+    hello.designated_router = {in.u32("Designated Router")};
+    hello.backup_designated_router = {in.u32("Backup Designated Router")};
+    hello.neighbors = in.repeat([](Reader& r) { return RouterId{r.u32("neighbor")}; });
+    return hello;
 }
 
-DatabaseDescription read_description(Reader& in)
+std::vector<LsaHeader> read_headers(Reader& in, Version version)
 {
-    return {.mtu = in.u16("interface MTU"),
-            .options = in.u8("options"),
-            .flags = in.u8("I, M and MS bits"),
-            .sequence = in.u32("DD sequence number"),
-            .headers = in.repeat(read_lsa_header)};
+    return in.repeat([&](Reader& r) { return read_lsa_header(r, version); });
 }
 
-LsaKey read_request(Reader& in)
+DatabaseDescription read_description(Reader& in, Version version)
 {
-    return {static_cast<LsType>(in.u32("LS type")), {in.u32("Link State ID")}, {in.u32("Advertising Router")}};
+    DatabaseDescription description;
+    if (version == Version::v2) {
+        description = {.mtu = in.u16("interface MTU"), .options = in.u8("options")};
+    } else {
+        description.reserved[0] = in.u8("reserved octet");
+        description.options = in.u24("options");
+        description.mtu = in.u16("interface MTU");
+        description.reserved[1] = in.u8("reserved octet");
+    }
+    description.flags = in.u8("I, M and MS bits");
+    description.sequence = in.u32("DD sequence number");
+    description.headers = read_headers(in, version);
+    return description;
 }
 
-LinkStateUpdate read_update(Reader& in)
+LinkStateRequest read_request(Reader& in, Version version)
+{
+    return {in.repeat([&](Reader& r) {
+        return LsaKey{static_cast<LsType>(r.u32("LS type") ^ mark_of(version)),
+                      {r.u32("Link State ID")},
+                      {r.u32("Advertising Router")}};
+    })};
+}
+
+LinkStateUpdate read_update(Reader& in, Version version)
 {
     LinkStateUpdate update;
     for (std::uint32_t count = in.u32("number of LSAs"); count > 0; --count) {
-        update.lsas.push_back(read_lsa(in));
+        update.lsas.push_back(read_lsa(in, version));
     }
     update.excess = in.rest();
     return update;
 }
 
-PacketBody read_body(std::uint8_t type, Reader in)
+PacketBody read_body(std::uint8_t type, Reader in, Version version)
 {
     switch (type) {
     case 1:
-        return read_hello(in);
+        return read_hello(in, version);
     case 2:
-        return read_description(in);
+        return read_description(in, version);
     case 3:
-        return LinkStateRequest{in.repeat(read_request)};
+        return read_request(in, version);
     case 4:
-        return read_update(in);
+        return read_update(in, version);
     case 5:
-        return LinkStateAck{in.repeat(read_lsa_header)};
+        return LinkStateAck{read_headers(in, version)};
     default:
         Reader::fail(type_offset, fmt::format("unknown packet type {}", type));
     }
@@ -121,45 +170,54 @@ PacketBody read_body(std::uint8_t type, Reader in)
 
 } // namespace
 
-Bytes encode(const Packet& packet)
+Bytes encode(const Packet& packet, const Envelope& envelope)
 {
     Writer out;
-    out.u8(packet.version).u8(packet.type ? *packet.type : packet.body.index() + 1).u16(0);
-    out.u32(packet.router_id.value).u32(packet.area_id.value);
-    out.u16(0).u16(packet.authentication_type).bytes(packet.authentication);
-    std::visit([&](const auto& body) { write_body(out, body); }, packet.body);
+    out.u8(static_cast<std::uint8_t>(packet.version)).u8(packet.type ? *packet.type : packet.body.index() + 1).u16(0);
+    out.u32(packet.router_id.value).u32(packet.area_id.value).u16(0);
+    if (packet.version == Version::v2) {
+        out.u16(packet.authentication_type).bytes(packet.authentication);
+    } else {
+        out.u16(packet.instance);
+    }
+    std::visit([&](const auto& body) { write_body(out, body, packet.version); }, packet.body);
     out.set_u16(length_offset, packet.length ? *packet.length : out.size());
-    out.set_u16(checksum_offset, packet.checksum.value_or(compute_checksum(out.view(), packet.authentication_type)));
+    out.set_u16(checksum_offset, packet.checksum.value_or(compute_checksum(out.view(), packet, envelope)));
     return out.bytes(packet.trailer).take();
 }
 
-std::uint16_t checksum_of(const Packet& packet)
+std::uint16_t checksum_of(const Packet& packet, const Envelope& envelope)
 {
-    const Bytes bytes = encode(packet);
+    const Bytes bytes = encode(packet, envelope);
     return Reader(ByteView(bytes).subspan(checksum_offset)).u16("checksum");
 }
 
-Decoded<Packet> decode_packet(ByteView bytes)
+Decoded<Packet> decode_packet(ByteView bytes, Version version, const Envelope& envelope)
 {
     return decode_with(bytes, [&](Reader& in) {
-        Packet packet{.version = in.u8("version")};
-        if (packet.version != 2) {
-            Reader::fail(0, fmt::format("OSPF version {} is not 2", packet.version));
+        Packet packet{.version = version};
+        if (const std::uint8_t number = in.u8("version"); number != static_cast<std::uint8_t>(version)) {
+            Reader::fail(0, fmt::format("OSPF version {} is not {}", number, static_cast<int>(version)));
         }
         const std::uint8_t type = in.u8("packet type");
         const std::uint16_t length = in.u16("packet length");
-        if (length < packet_header_size || length > bytes.size()) {
+        const std::size_t header_size = version == Version::v2 ? 24 : 16;
+        if (length < header_size || length > bytes.size()) {
             Reader::fail(length_offset,
-                         fmt::format("packet length {} is outside {} to {}", length, packet_header_size, bytes.size()));
+                         fmt::format("packet length {} is outside {} to {}", length, header_size, bytes.size()));
         }
         packet.router_id = {in.u32("Router ID")};
         packet.area_id = {in.u32("Area ID")};
         const std::uint16_t checksum = in.u16("checksum");
-        packet.authentication_type = in.u16("AuType");
-        packet.authentication = in.octets<8>("authentication");
-        packet.body = read_body(type, in.nested(length - packet_header_size, "packet body"));
+        if (version == Version::v2) {
+            packet.authentication_type = in.u16("AuType");
+            packet.authentication = in.octets<8>("authentication");
+        } else {
+            packet.instance = in.u16("Instance ID");
+        }
+        packet.body = read_body(type, in.nested(length - header_size, "packet body"), version);
         packet.trailer = in.rest();
-        if (checksum != compute_checksum(bytes.first(length), packet.authentication_type)) {
+        if (checksum != compute_checksum(bytes.first(length), packet, envelope)) {
             packet.checksum = checksum;
         }
         return packet;

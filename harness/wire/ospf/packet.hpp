@@ -2,22 +2,25 @@
 
 #include "wire/ospf/lsa.hpp"
 
-/// OSPFv2 packets: RFC 2328 A.3.
+/// OSPF packets: RFC 2328 A.3 and RFC 5340 A.3. A field that one version lacks is ignored there.
 namespace gracecheck::wire::ospf {
 
 inline constexpr Ipv4Address all_spf_routers = ipv4(224, 0, 0, 5);
 inline constexpr Ipv4Address all_d_routers = ipv4(224, 0, 0, 6);
-inline constexpr std::size_t packet_header_size = 24;
+inline constexpr Ipv6Address all_spf_routers_v3{{0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5}};
+inline constexpr Ipv6Address all_d_routers_v3{{0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 6}};
+inline constexpr std::uint8_t ip_protocol = 89;
 
 struct Hello {
     Ipv4Address network_mask;
     std::uint16_t hello_interval = 0;
-    std::uint8_t options = option_e;
+    std::uint32_t options = option_e;
     std::uint8_t priority = 0;
     std::uint32_t dead_interval = 0;
-    Ipv4Address designated_router;
+    Ipv4Address designated_router; ///< An interface address, or in OSPFv3 a Router ID.
     Ipv4Address backup_designated_router;
     std::vector<RouterId> neighbors;
+    std::uint32_t interface_id = 0;
 
     bool operator==(const Hello&) const = default;
 };
@@ -28,10 +31,11 @@ struct DatabaseDescription {
     static constexpr std::uint8_t initialize = 0x04;
 
     std::uint16_t mtu = 0;
-    std::uint8_t options = option_e | option_o;
+    std::uint32_t options = option_e | option_o;
     std::uint8_t flags = 0;
     std::uint32_t sequence = 0;
     std::vector<LsaHeader> headers;
+    std::array<std::uint8_t, 2> reserved{};
 
     [[nodiscard]] bool has(std::uint8_t bits) const { return (flags & bits) == bits; }
     bool operator==(const DatabaseDescription&) const = default;
@@ -61,11 +65,12 @@ struct LinkStateAck {
 using PacketBody = std::variant<Hello, DatabaseDescription, LinkStateRequest, LinkStateUpdate, LinkStateAck>;
 
 struct Packet {
-    std::uint8_t version = 2;
+    Version version = Version::v2;
     RouterId router_id;
     Ipv4Address area_id;
     std::uint16_t authentication_type = 0;
     std::array<std::uint8_t, 8> authentication{};
+    std::uint16_t instance = 0; ///< The Instance ID, and the reserved octet after it.
     PacketBody body;
     Bytes trailer; ///< What follows the packet's own length: a message digest or link-local signalling.
 
@@ -77,9 +82,15 @@ struct Packet {
     bool operator==(const Packet&) const = default;
 };
 
-Bytes encode(const Packet& packet);
+/// The addresses that an OSPFv3 checksum covers.
+struct Envelope {
+    Ipv6Address source;
+    Ipv6Address destination;
+};
+
+Bytes encode(const Packet& packet, const Envelope& envelope = {});
 /// The checksum that `encode` writes.
-std::uint16_t checksum_of(const Packet& packet);
-Decoded<Packet> decode_packet(ByteView bytes);
+std::uint16_t checksum_of(const Packet& packet, const Envelope& envelope = {});
+Decoded<Packet> decode_packet(ByteView bytes, Version version = Version::v2, const Envelope& envelope = {});
 
 } // namespace gracecheck::wire::ospf

@@ -9,8 +9,6 @@ namespace {
 using wire::isis::ThreeWay;
 
 constexpr const char* rr_on_restart = "rfc8706/4.2/rr-on-restart";
-constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
-constexpr const char* forwarding_unchanged = "rfc8706/3.4.1.1/forwarding-unchanged";
 constexpr const char* same_lsps = "rfc8706/3.4.1.1/same-lsps-desirable";
 constexpr const char* three_way_init = "rfc8706/3.3.1/three-way-init";
 constexpr const char* up_on_ra = "rfc8706/3.3.1/up-on-ra";
@@ -26,11 +24,6 @@ constexpr const char* pr_needs_forwarding = "rfc8706/3.2.3/pr-needs-forwarding";
 constexpr const char* proceeds = "rfc8706/4.2/proceeds-after-pa";
 constexpr const char* holding_time_covers = "draft-ietf-isis-restart-01/4.2/holding-time-covers-restart";
 constexpr const char* normal_hellos = "draft-ietf-isis-restart-01/4.2/normal-hellos-during-restart";
-
-Needs restarter()
-{
-    return able_to(Phase::restarting);
-}
 
 std::vector<Network> p2p()
 {

@@ -4,7 +4,6 @@
 namespace gracecheck::testcases::isis {
 namespace {
 
-constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
 constexpr const char* not_early = "rfc8706/3.4.1.1/no-own-lsps-early";
 constexpr const char* not_purged = "rfc8706/3.4.1.1/own-lsps-not-purged";
 constexpr const char* stale_purged = "rfc8706/3.4.1.1/stale-lsps-purged";
@@ -14,13 +13,6 @@ constexpr const char* draft_pseudonodes = "draft-ietf-isis-restart-01/4.3.1.2/ps
 constexpr const char* sends_csnps = "rfc8706/3.4.1.1/csnps-while-restarting";
 constexpr const char* own_entries = "rfc8706/3.4.1.1/csnp-own-entries";
 constexpr const char* entries_optional = "rfc8706/3.4.1.1/own-lsps-in-csnps-optional";
-constexpr const char* forwarding_unchanged = "rfc8706/3.4.1.1/forwarding-unchanged";
-constexpr const char* all_spf_done = "rfc8706/4.2/all-spf-done";
-
-Needs restarter()
-{
-    return able_to(Phase::restarting);
-}
 
 CASE("isis/restarter/own-lsps-held-back", "No LSP is originated during the restart, not even when an adjacency changes",
      at_some_levels(), restarter(), covers(not_early, synchronized))

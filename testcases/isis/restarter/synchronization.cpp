@@ -4,7 +4,6 @@
 namespace gracecheck::testcases::isis {
 namespace {
 
-constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
 constexpr const char* waits = "rfc8706/3.4/waits-for-listed-lsps";
 constexpr const char* union_of_interfaces = "rfc8706/3.4/union-of-interfaces";
 constexpr const char* first_set_only = "rfc8706/3.4/first-set-only";
@@ -23,12 +22,6 @@ constexpr const char* t3_from_any_ra = "draft-ietf-isis-restart-01/4.2/t3-from-a
 constexpr const char* t3_hellos = "rfc8706/3.4.1.1/t3-expiry-hellos";
 constexpr const char* t3_forwarding = "rfc8706/3.4.1.1/t3-expiry-forwarding";
 constexpr const char* overload_until_t2 = "rfc8706/3.4.1.1/overload-until-t2";
-constexpr const char* all_spf_done = "rfc8706/4.2/all-spf-done";
-
-Needs restarter()
-{
-    return able_to(Phase::restarting);
-}
 
 std::vector<Network> both_levels()
 {

@@ -6,7 +6,7 @@ namespace {
 
 constexpr const char* sa_on_start = "rfc8706/4.3/sa-on-start";
 constexpr const char* retry = "rfc8706/4.3/starting-retry";
-constexpr const char* synchronized = "rfc8706/4.3/starting-synchronized";
+constexpr const char* start_synchronized = "rfc8706/4.3/starting-synchronized";
 constexpr const char* t2_expires = "rfc8706/4.3/starting-t2-expires";
 constexpr const char* adjacency_up = "rfc8706/4.3/starting-adjacency-up";
 constexpr const char* rr_after_t1 = "rfc8706/3.3.2/rr-only-after-t1";
@@ -48,7 +48,8 @@ bool expect_sa_until(Restarting& scene, const Record& first, Time end)
 }
 
 CASE("isis/starter/start", "The DUT starts with SA, then asks with RR and SA, and ends with normal hellos",
-     at_all_levels(), starter() + starts_with_requests(), covers(sa_on_start, retry, sa_lasts, synchronized, may_clear))
+     at_all_levels(), starter() + starts_with_requests(),
+     covers(sa_on_start, retry, sa_lasts, start_synchronized, may_clear))
 {
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
@@ -59,7 +60,7 @@ CASE("isis/starter/start", "The DUT starts with SA, then asks with RR and SA, an
         return;
     }
     const Record& released = scene.release();
-    if (expect_hellos(scene, synchronized, released,
+    if (expect_hellos(scene, start_synchronized, released,
                       released.time + scene.timing().next_hello + scene.timing().reaction, normal_hello)) {
         const bool cleared = lab.wait_until([&] { return !lab.holds(is_overloaded(scene.levels().front(), dut_id)); },
                                             scene.timing().reaction);

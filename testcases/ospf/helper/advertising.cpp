@@ -5,38 +5,74 @@ namespace gracecheck::testcases::ospf {
 namespace {
 
 constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
-void whole_restart(Scene& scene)
+constexpr const char* normal_after_help = "gracecheck/robustness/normal-after-help";
+constexpr const char* forwarding_path = "rfc3623/1/stays-on-forwarding-path";
+
+/// The restarter, which is down, comes back and completes its restart. Returns whether the DUT let it.
+bool complete_restart(Scene& scene)
 {
     Neighbor& restarter = scene.restarter();
-    const Record& grace = restarter.restart();
-    if (!scene.expect_help(enters, grace)) {
-        return;
-    }
     const Record& hello = restarter.come_back();
-    if (!scene.lab().check(reforms, hello).within(scene.timing().adjacency).dut_sends(last_description(test_link))) {
-        return;
+    if (!scene.lab().check(reforms, hello).within(scene.timing().adjacency).dut_sends(restarter.last_description())) {
+        return false;
     }
     restarter.await_full();
     scene.lab().run_for(scene.timing().delivery); // For the DUT to load what it lacks, and so to be Full as well.
     restarter.finish_restart();
-    scene.expect_kept(keeps_advertising, grace, restarter.advertised(), scene.lab().now() + scene.timing().reaction);
+    return true;
 }
 
-CASE("ospfv2/helper/planned-restart", "The adjacency is advertised without a break through a whole restart",
-     everywhere(), needs("helper"), covers(enters, reforms, keeps_advertising))
+void whole_restart(Scene& scene)
+{
+    const Record& grace = scene.restarter().restart();
+    if (scene.expect_help(enters, grace) && complete_restart(scene) &&
+        scene.expect_kept(keeps_advertising, grace, scene.restarter().advertised(),
+                          scene.lab().now() + scene.timing().reaction)) {
+        scene.expect_normal_life(normal_after_help);
+    }
+}
+
+CASE("ospf/helper/planned-restart", "The adjacency is advertised without a break through a whole restart",
+     in_every_layout() + authenticated(), needs("helper"),
+     covers(enters, reforms, keeps_advertising, normal_after_help))
 {
     Scene scene(lab, variant);
     whole_restart(scene);
 }
 
-CASE("ospfv2/helper/planned-restart-of-master", "The same holds when the restarting router is master of the exchange",
-     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, reforms, keeps_advertising))
+CASE("ospf/helper/planned-restart-of-master", "The same holds when the restarting router is master of the exchange",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, reforms, keeps_advertising, normal_after_help))
 {
     Scene scene(lab, variant, {.restarter = {dut_id.value + 1}});
     whole_restart(scene);
 }
 
-CASE("ospfv2/helper/one-way-hellos", "Hellos that do not list the helper leave the adjacency advertised", everywhere(),
+CASE("ospf/helper/traffic", "Traffic goes on to the restarting router before, while and after it comes back",
+     everywhere() + on(nbma_dr, nbma_bdr, p2mp, virtual_link, normal_area), needs("helper"),
+     covers(enters, reforms, forwarding_path))
+{
+    Scene scene(lab, variant, {.judges_traffic = true});
+    const Record& grace = scene.restarter().restart();
+    if (scene.expect_help(enters, grace) && complete_restart(scene)) {
+        lab.check(forwarding_path, grace)
+            .until(lab.now() + scene.timing().reaction)
+            .forwards({scene.flow()}, test_link);
+    }
+}
+
+CASE("ospf/helper/traffic-after-calculation",
+     "A routing calculation during the help keeps the routes through the restarting router", on(p2p, dut_dr, dut_bdr),
+     needs("helper", "helper.lax-lsa-checking"), covers(enters, forwarding_path))
+{
+    Scene scene(lab, variant, {.policy = {.strict_lsa_checking = false}, .judges_traffic = true});
+    if (scene.expect_help(enters, scene.restarter().restart())) {
+        lab.check(forwarding_path, scene.cause(changed_metric()))
+            .within(scene.timing().aftermath)
+            .forwards({scene.flow()}, test_link);
+    }
+}
+
+CASE("ospf/helper/one-way-hellos", "Hellos that do not list the helper leave the adjacency advertised", everywhere(),
      needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -50,7 +86,7 @@ CASES
 {
     for (const auto& [name, title, state] : {std::tuple("exstart", "ExStart", NeighborState::exstart),
                                              std::tuple("exchange", "Exchange", NeighborState::exchange)}) {
-        add_cases(std::string("ospfv2/helper/stalled-in-") + name,
+        add_cases(std::string("ospf/helper/stalled-in-") + name,
                   std::string("The adjacency stays advertised while it is in ") + title, everywhere(), needs("helper"),
                   covers(keeps_advertising), [limit = state](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
@@ -61,7 +97,7 @@ CASES
     }
 }
 
-CASE("ospfv2/helper/stalled-in-loading", "The adjacency stays advertised while it is in Loading",
+CASE("ospf/helper/stalled-in-loading", "The adjacency stays advertised while it is in Loading",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -69,8 +105,7 @@ CASE("ospfv2/helper/stalled-in-loading", "The adjacency stays advertised while i
     const Record& grace = restarter.restart();
 
     // It describes an opaque LSA, which a restarting router may originate, but its updates are lost.
-    const Lsa opaque =
-        sealed({{.key = {LsType::area_opaque, router_information_id, restarter.id()}}, router_information()});
+    const Lsa opaque = router_information(restarter.router(), FloodingScope::area);
     restarter.router().impair(speaker::dropping<LinkStateUpdate>);
     const Record& hello = restarter.come_back();
     restarter.router().flood(opaque);
@@ -79,8 +114,8 @@ CASE("ospfv2/helper/stalled-in-loading", "The adjacency stays advertised while i
     scene.expect_help(keeps_advertising, grace);
 }
 
-CASE("ospfv2/helper/own-lsas-reoriginated", "LSAs that the helper originates while it helps still list the adjacency",
-     everywhere(), needs("helper"), covers(enters, keeps_advertising))
+CASE("ospf/helper/own-lsas-reoriginated", "LSAs that the helper originates while it helps still list the adjacency",
+     everywhere() + on(nbma_dr, p2mp, virtual_link), needs("helper"), covers(enters, keeps_advertising))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().restart();
@@ -91,7 +126,7 @@ CASE("ospfv2/helper/own-lsas-reoriginated", "LSAs that the helper originates whi
     scene.expect_help(keeps_advertising, provocation);
 }
 
-CASE("ospfv2/helper/own-lsas-reoriginated-in-exstart", "They do so too while the adjacency is being formed again",
+CASE("ospf/helper/own-lsas-reoriginated-in-exstart", "They do so too while the adjacency is being formed again",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -101,8 +136,8 @@ CASE("ospfv2/helper/own-lsas-reoriginated-in-exstart", "They do so too while the
     scene.expect_help(keeps_advertising, grace);
 }
 
-CASE("ospfv2/helper/dr-kept", "The restarting DR stays DR while it is silent and when it comes back",
-     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr))
+CASE("ospf/helper/dr-kept", "The restarting DR stays DR while it is silent and when it comes back",
+     on(dut_bdr, dut_drother, nbma_bdr), needs("helper"), covers(keeps_dr))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
@@ -115,7 +150,7 @@ CASE("ospfv2/helper/dr-kept", "The restarting DR stays DR while it is silent and
         .keeps(names_as_dr(test_link, restarter.address()));
 }
 
-CASE("ospfv2/helper/dr-kept-in-election", "The restarting DR stays DR when a newcomer sets off an election",
+CASE("ospf/helper/dr-kept-in-election", "The restarting DR stays DR when a newcomer sets off an election",
      on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr))
 {
     Scene scene(lab, variant);

@@ -1,19 +1,19 @@
 // RFC 3623 3.1, checks 1 to 3 and 5, and sections 4 and 5: when a router starts to help, and whom.
-#include "testcases/ospf/scene.hpp"
+#include "testcases/ospf/restarting.hpp"
 
 namespace gracecheck::testcases::ospf {
 namespace {
 
 constexpr const char* only_when_full = "rfc3623/3.1/only-when-full";
 constexpr const char* identifies = "rfc3623/3.1/identify-restarter";
-constexpr const char* pending_change = "rfc3623/3.1/refuse-on-pending-change";
+constexpr const char* by_router_id = "rfc5187/2/identified-by-router-id";
 constexpr const char* pending_refresh = "rfc3623/3.1/pending-refresh-allowed";
 constexpr const char* expired = "rfc3623/3.1/refuse-expired";
 constexpr const char* not_while_restarting = "rfc3623/3.1/not-while-restarting";
 constexpr const char* several = "rfc3623/3.1/several-restarters";
 constexpr const char* no_grace_lsa = "rfc3623/4/no-grace-lsa-no-help";
 
-CASE("ospfv2/helper/no-grace-lsa", "A neighbour that goes down without a grace-LSA is withdrawn", everywhere(),
+CASE("ospf/helper/no-grace-lsa", "A neighbour that goes down without a grace-LSA is withdrawn", everywhere(),
      needs("helper"), covers(enters, no_grace_lsa))
 {
     expect_refusal(lab, variant, no_grace_lsa, [](Scene& scene, Run run) -> const Record& {
@@ -26,7 +26,7 @@ CASE("ospfv2/helper/no-grace-lsa", "A neighbour that goes down without a grace-L
     });
 }
 
-CASE("ospfv2/helper/not-full", "A grace-LSA from a neighbour in Exchange does not make it advertised",
+CASE("ospf/helper/not-full", "A grace-LSA from a neighbour in Exchange does not make it advertised",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, only_when_full))
 {
     if (Scene control(lab, variant); !control.expect_help(enters, control.restarter().restart())) {
@@ -44,14 +44,14 @@ CASE("ospfv2/helper/not-full", "A grace-LSA from a neighbour in Exchange does no
     scene.expect_kept(only_when_full, grace, !restarter.advertised(), lab.now() + scene.timing().reaction);
 }
 
-CASE("ospfv2/helper/unplanned-restart", "A grace-LSA that follows a crash is honoured while the adjacency lasts",
+CASE("ospf/helper/unplanned-restart", "A grace-LSA that follows a crash is honoured while the adjacency lasts",
      everywhere(), needs("helper", "helper.unplanned"), covers(enters))
 {
     Scene scene(lab, variant);
     scene.expect_help(enters, scene.restarter().crash());
 }
 
-CASE("ospfv2/helper/unplanned-restart-too-late", "A grace-LSA does not bring back an adjacency that has timed out",
+CASE("ospf/helper/unplanned-restart-too-late", "A grace-LSA does not bring back an adjacency that has timed out",
      on(p2p, dut_dr), needs("helper", "helper.unplanned"), covers(enters, only_when_full))
 {
     if (Scene control(lab, variant); !control.expect_help(enters, control.restarter().crash())) {
@@ -63,8 +63,9 @@ CASE("ospfv2/helper/unplanned-restart-too-late", "A grace-LSA does not bring bac
     scene.expect_kept(only_when_full, grace, !scene.restarter().advertised(), lab.now() + scene.timing().reaction);
 }
 
-CASE("ospfv2/helper/address-of-nobody", "On a broadcast network the address in the grace-LSA says who restarts",
-     on(dut_dr, dut_bdr), needs("helper"), covers(enters, identifies))
+CASE("ospfv2/helper/address-of-nobody",
+     "Where there can be several neighbours, the address in the grace-LSA says who restarts",
+     on(dut_dr, dut_bdr, nbma_dr, p2mp), needs("helper"), covers(enters, identifies))
 {
     expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
         GraceLsa body = scene.restarter().grace_tlvs();
@@ -75,19 +76,42 @@ CASE("ospfv2/helper/address-of-nobody", "On a broadcast network the address in t
     });
 }
 
-CASE("ospfv2/helper/address-of-nobody", "On a point-to-point link the address in the grace-LSA plays no part", on(p2p),
-     needs("helper"), covers(identifies))
+void address_plays_no_part(Lab& lab, const Network& network, const char* requirement)
 {
-    Scene scene(lab, variant);
+    Scene scene(lab, network);
     GraceLsa body = scene.restarter().grace_tlvs();
     body.tlvs.push_back(interface_address_tlv(address_on(test_link, 99).address));
-    scene.expect_help(identifies, scene.restarter().restart(scene.restarter().grace_lsa(body)));
+    scene.expect_help(requirement, scene.restarter().restart(scene.restarter().grace_lsa(body)));
 }
 
-CASE("ospfv2/helper/other-advertising-router", "On a point-to-point link the Advertising Router says who restarts",
-     on(p2p), needs("helper"), covers(enters, identifies))
+CASE("ospfv2/helper/address-of-nobody",
+     "On a point-to-point or virtual link the address in the grace-LSA plays no part", on(p2p, virtual_link),
+     needs("helper"), covers(identifies))
 {
-    expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
+    address_plays_no_part(lab, variant, identifies);
+}
+
+CASE("ospfv3/helper/address-of-nobody", "An interface address in the grace-LSA plays no part", on(p2p, dut_dr),
+     needs("helper"), covers(by_router_id))
+{
+    address_plays_no_part(lab, variant, by_router_id);
+}
+
+CASE("ospfv3/helper/other-source-address", "The address that the grace-LSA is sent from plays no part", on(p2p, dut_dr),
+     needs("helper"), covers(by_router_id))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    speaker::Transmission update = restarter.frame(LinkStateUpdate{{restarter.grace_lsa({.age = 1s})}});
+    std::get<wire::OspfDatagram>(update.frame.payload).source = link_local_of(99);
+    restarter.next_hello();
+    restarter.go_down();
+    scene.expect_help(by_router_id, lab.send(update));
+}
+
+void other_advertising_router(Lab& lab, const Network& network)
+{
+    expect_refusal(lab, network, identifies, [](Scene& scene, Run run) -> const Record& {
         Lsa lsa = scene.restarter().grace_lsa();
         if (run == Run::refused) {
             lsa.header.key.advertising_router = wire::ipv4(198, 18, 0, 99);
@@ -96,7 +120,16 @@ CASE("ospfv2/helper/other-advertising-router", "On a point-to-point link the Adv
     });
 }
 
-CASE("ospfv2/helper/grace-lsa-of-another-neighbor", "One neighbour's grace-LSA does not protect another",
+CASES
+{
+    add_cases("ospfv2/helper/other-advertising-router",
+              "On a point-to-point link the Advertising Router says who restarts", on(p2p), needs("helper"),
+              covers(enters, identifies), other_advertising_router);
+    add_cases("ospfv3/helper/other-advertising-router", "The Advertising Router says who restarts", on(p2p, dut_dr),
+              needs("helper"), covers(enters, identifies), other_advertising_router);
+}
+
+CASE("ospf/helper/grace-lsa-of-another-neighbor", "One neighbour's grace-LSA does not protect another",
      on(two_p2p_links, dut_dr_of_three), needs("helper"), covers(enters, identifies))
 {
     expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
@@ -106,7 +139,7 @@ CASE("ospfv2/helper/grace-lsa-of-another-neighbor", "One neighbour's grace-LSA d
     });
 }
 
-CASE("ospfv2/helper/relayed-grace-lsa", "A grace-LSA that arrives by way of the BDR protects its originator",
+CASE("ospf/helper/relayed-grace-lsa", "A grace-LSA that arrives by way of the BDR protects its originator",
      on(dut_dr_of_three), needs("helper"), covers(identifies))
 {
     Scene scene(lab, variant);
@@ -119,7 +152,7 @@ CASE("ospfv2/helper/relayed-grace-lsa", "A grace-LSA that arrives by way of the 
 CASES
 {
     for (const Event& event : topology_changes()) {
-        add_cases("ospfv2/helper/pending-" + std::string(event.name),
+        add_cases("ospf/helper/pending-" + std::string(event.name),
                   "No help begins while " + std::string(event.title) + " is unacknowledged",
                   event.name == new_external_route().name ? on(p2p, dut_dr, dut_bdr) : on(p2p), needs("helper"),
                   covers(enters, pending_change), [=](Lab& lab, const Network& network) {
@@ -129,7 +162,7 @@ CASES
                   });
     }
     for (const Event& event : harmless_events()) {
-        add_cases("ospfv2/helper/pending-" + std::string(event.name),
+        add_cases("ospf/helper/pending-" + std::string(event.name),
                   "Help begins although " + std::string(event.title) + " is unacknowledged", on(p2p, dut_dr),
                   needs("helper"), covers(pending_refresh), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
@@ -138,7 +171,7 @@ CASES
     }
 }
 
-CASE("ospfv2/helper/pending-own-lsa", "No help begins while a change to the DUT's own router-LSA is unacknowledged",
+CASE("ospf/helper/pending-own-lsa", "No help begins while a change to the DUT's own router-LSA is unacknowledged",
      on(two_p2p_links), needs("helper"), covers(enters, pending_change))
 {
     expect_refusal(lab, variant, pending_change, [&](Scene& scene, Run run) -> const Record& {
@@ -146,7 +179,8 @@ CASE("ospfv2/helper/pending-own-lsa", "No help begins while a change to the DUT'
         const Record& last_hello = scene.third().next_hello();
         scene.third().go_down();
         lab.require(!scene.third().advertised(), scene.timing().detection);
-        lab.require_dut(update_with(test_link, router_lsa_key(dut_id)), last_hello, scene.timing().delivery);
+        lab.require_dut(update_with(test_link, router_lsa_key(dut_id, scene.version())), last_hello,
+                        scene.timing().delivery);
         lab.run_for(scene.timing().tolerance);
         return scene.restarter().restart();
     });
@@ -156,7 +190,7 @@ CASES
 {
     for (const auto& [name, title, excess] :
          {std::tuple("age-equals-period", "equals", 0s), std::tuple("age-exceeds-period", "exceeds", 10s)}) {
-        add_cases(std::string("ospfv2/helper/") + name,
+        add_cases(std::string("ospf/helper/") + name,
                   std::string("No help begins if the grace-LSA's age ") + title + " its period", on(p2p, dut_dr),
                   needs("helper"), covers(enters, expired), [beyond = excess](Lab& lab, const Network& network) {
                       expect_refusal(lab, network, expired, [&](Scene& scene, Run run) -> const Record& {
@@ -169,31 +203,32 @@ CASES
     }
 }
 
-CASE("ospfv2/helper/dut-is-restarting", "A router that is in graceful restart itself does not help", on(p2p, dut_bdr),
+CASE("ospf/helper/dut-is-restarting", "A router that is in graceful restart itself does not help", on(p2p, dut_bdr),
      needs("helper", "restarter"), covers(enters, not_while_restarting))
 {
     const Timing timing(lab);
-    const Options options{.dut_grace_period = std::chrono::ceil<Seconds>(timing.adjacency + 3 * timing.delivery)};
+    const Seconds period = std::chrono::ceil<Seconds>(timing.adjacency + 3 * timing.delivery);
+    const Options options = Restarting::planned(lab, {.dut_grace_period = period});
     if (Scene control(lab, variant, options); !control.expect_help(enters, control.restarter().restart())) {
         return;
     }
-    Scene scene(lab, variant, options);
-    Neighbor& neighbor = scene.restarter();
-    const LsaHeader earlier = neighbor.router().find(router_lsa_key(dut_id))->header;
-    const Time earliest_expiry = lab.now() + *options.dut_grace_period;
-    const Record& began = scene.restart_dut_with_witness_stalled();
+    Restarting scene(lab, variant, options);
+    Neighbor& neighbor = scene.neighbor();
+    const Record& launch = scene.begin({&scene.witness()});
+    lab.require_dut(neighbor.last_description(), launch, timing.adjacency);
+    neighbor.await_full();
+    lab.run_for(timing.delivery); // For the DUT to load what it lacks, and so to be Full as well.
     const Record& grace = neighbor.restart();
-    if (lab.now() > earliest_expiry || lab.await_dut(flush_of(grace_lsa_key(dut_id)), began, 0s) != nullptr ||
-        lab.await_dut(instance_after(earlier), began, 0s) != nullptr) {
+    if (lab.now() > scene.expiry() || lab.await_dut(end_of_restart(lab.trace(), launch), launch, 0s) != nullptr) {
         throw Inconclusive("the DUT ended its own restart before it had taken in the grace-LSA");
     }
-    scene.witness().router().impair({});
+    scene.release();
 
     // The DUT originates nothing until its own restart is over, at the latest when its grace period is.
-    scene.expect_withdrawal(not_while_restarting, grace, began.time + *options.dut_grace_period + timing.adjacency);
+    scene.expect_withdrawal(not_while_restarting, grace, launch.time + period + timing.adjacency);
 }
 
-CASE("ospfv2/helper/several-restarters",
+CASE("ospf/helper/several-restarters",
      "Two neighbours are helped at once, and one's return does not end the other's help",
      on(two_p2p_links, dut_dr_of_three), needs("helper", "helper.several"), covers(enters, keeps_advertising, several))
 {

@@ -4,9 +4,8 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
-constexpr const char* on_flush = "rfc3623/3.2/exit-on-flush";
 constexpr const char* on_expiry = "rfc3623/3.2/exit-on-expiry";
-constexpr const char* on_change = "rfc3623/3.2/exit-on-topology-change";
+
 constexpr const char* no_change = "rfc3623/3.2/refresh-is-no-change";
 constexpr const char* recalculates_dr = "rfc3623/3.2/exit-recalculates-dr";
 constexpr const char* new_router_lsa = "rfc3623/3.2/exit-reoriginates-router-lsa";
@@ -27,8 +26,8 @@ void expire_in_exstart(Scene& scene, const char* requirement, const judge::Condi
     }
 }
 
-CASE("ospfv2/helper/grace-period-expires",
-     "A neighbour that stays away is advertised for the grace period and no longer", everywhere(), needs("helper"),
+CASE("ospf/helper/grace-period-expires", "A neighbour that stays away is advertised for the grace period and no longer",
+     everywhere() + on(nbma_dr, nbma_bdr, p2mp, virtual_link, stub_area), needs("helper"),
      covers(keeps_advertising, on_expiry))
 {
     Scene scene(lab, variant);
@@ -38,7 +37,7 @@ CASE("ospfv2/helper/grace-period-expires",
     }
 }
 
-CASE("ospfv2/helper/grace-lsa-flushed", "Once the grace-LSA is flushed, a neighbour that falls silent is withdrawn",
+CASE("ospf/helper/grace-lsa-flushed", "Once the grace-LSA is flushed, a neighbour that falls silent is withdrawn",
      everywhere(), needs("helper"), covers(enters, keeps_advertising, on_flush))
 {
     Scene scene(lab, variant);
@@ -58,7 +57,7 @@ CASE("ospfv2/helper/grace-lsa-flushed", "Once the grace-LSA is flushed, a neighb
     scene.expect_withdrawal(on_flush, flush, flush.time);
 }
 
-CASE("ospfv2/helper/grace-lsa-flushed-in-exchange", "A flush withdraws at once an adjacency that is not yet Full",
+CASE("ospf/helper/grace-lsa-flushed-in-exchange", "A flush withdraws at once an adjacency that is not yet Full",
      everywhere(), needs("helper"), covers(keeps_advertising, on_flush))
 {
     Scene scene(lab, variant);
@@ -74,9 +73,10 @@ CASE("ospfv2/helper/grace-lsa-flushed-in-exchange", "A flush withdraws at once a
 CASES
 {
     for (const Event& event : topology_changes()) {
-        add_cases("ospfv2/helper/" + std::string(event.name), "The help ends on " + std::string(event.title),
-                  event.name == new_external_route().name ? everywhere() : on(p2p, dut_dr), needs("helper"),
-                  covers(enters, on_change), [=](Lab& lab, const Network& network) {
+        add_cases("ospf/helper/" + std::string(event.name), "The help ends on " + std::string(event.title),
+                  event.name == new_external_route().name ? everywhere() + on(nbma_dr, p2mp, normal_area)
+                                                          : on(p2p, dut_dr),
+                  needs("helper"), covers(enters, on_change), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       if (scene.expect_help(enters, scene.restarter().restart())) {
                           const Record& change = scene.cause(event);
@@ -85,7 +85,7 @@ CASES
                   });
     }
     for (const Event& event : harmless_events()) {
-        add_cases("ospfv2/helper/" + std::string(event.name), "The help goes on after " + std::string(event.title),
+        add_cases("ospf/helper/" + std::string(event.name), "The help goes on after " + std::string(event.title),
                   on(p2p, dut_dr), needs("helper"), covers(enters, no_change), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       if (scene.expect_help(enters, scene.restarter().restart())) {
@@ -95,7 +95,7 @@ CASES
     }
 }
 
-CASE("ospfv2/helper/own-lsa-changes", "The help ends when the DUT loses another neighbour and so changes its own LSA",
+CASE("ospf/helper/own-lsa-changes", "The help ends when the DUT loses another neighbour and so changes its own LSA",
      on(two_p2p_links, dut_dr_of_three), needs("helper"), covers(enters, on_change))
 {
     Scene scene(lab, variant);
@@ -106,9 +106,8 @@ CASE("ospfv2/helper/own-lsa-changes", "The help ends when the DUT loses another 
     }
 }
 
-CASE("ospfv2/helper/topology-change-in-exstart",
-     "A topology change withdraws at once an adjacency that is not yet Full", on(p2p, dut_dr, dut_bdr), needs("helper"),
-     covers(keeps_advertising, on_change))
+CASE("ospf/helper/topology-change-in-exstart", "A topology change withdraws at once an adjacency that is not yet Full",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, on_change))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().restart();
@@ -139,7 +138,7 @@ void expect_succession(Scene& scene, const Network& network, const Record& grace
     }
 }
 
-CASE("ospfv2/helper/exit-recalculates-dr", "When the help ends, a DR that never came back is replaced",
+CASE("ospf/helper/exit-recalculates-dr", "When the help ends, a DR that never came back is replaced",
      on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr, recalculates_dr))
 {
     Scene scene(lab, variant);
@@ -148,7 +147,7 @@ CASE("ospfv2/helper/exit-recalculates-dr", "When the help ends, a DR that never 
 }
 
 // No inactivity timer fires here, so only the exit itself can bring the election about.
-CASE("ospfv2/helper/exit-recalculates-dr-one-way", "When the help ends, a DR that hears nobody is replaced",
+CASE("ospf/helper/exit-recalculates-dr-one-way", "When the help ends, a DR that hears nobody is replaced",
      on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr, recalculates_dr))
 {
     Scene scene(lab, variant);
@@ -157,7 +156,7 @@ CASE("ospfv2/helper/exit-recalculates-dr-one-way", "When the help ends, a DR tha
     expect_succession(scene, variant, grace, scene.timing().hello);
 }
 
-CASE("ospfv2/helper/exit-reoriginates-router-lsa",
+CASE("ospf/helper/exit-reoriginates-router-lsa",
      "When the help ends, the router-LSA drops an adjacency that is not Full", on(p2p, dut_dr, dut_bdr, dut_drother),
      needs("helper"), covers(keeps_advertising, new_router_lsa))
 {
@@ -165,7 +164,7 @@ CASE("ospfv2/helper/exit-reoriginates-router-lsa",
     expire_in_exstart(scene, new_router_lsa, !router_lsa_has_link(scene.restarter().adjacency()));
 }
 
-CASE("ospfv2/helper/exit-reoriginates-network-lsa",
+CASE("ospf/helper/exit-reoriginates-network-lsa",
      "When the help ends, the network-LSA drops an adjacency that is not Full", on(dut_dr, dut_dr_of_three),
      needs("helper"), covers(keeps_advertising, new_network_lsa))
 {

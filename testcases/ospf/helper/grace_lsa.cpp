@@ -16,34 +16,35 @@ using Tlvs = std::vector<GraceTlv>;
 void add_legal_form(const std::string& name, const std::string& title, const std::vector<Network>& networks,
                     const char* requirement, void (*edit)(Tlvs&))
 {
-    add_cases("ospfv2/helper/" + name, title, networks, needs("helper"), covers(requirement),
-              [=](Lab& lab, const Network& network) {
-                  Scene scene(lab, network);
-                  GraceLsa body = scene.restarter().grace_tlvs();
-                  edit(body.tlvs);
-                  scene.expect_help(requirement, scene.restarter().restart(scene.restarter().grace_lsa(body)));
-              });
+    add_cases(name, title, networks, needs("helper"), covers(requirement), [=](Lab& lab, const Network& network) {
+        Scene scene(lab, network);
+        GraceLsa body = scene.restarter().grace_tlvs();
+        edit(body.tlvs);
+        scene.expect_help(requirement, scene.restarter().restart(scene.restarter().grace_lsa(body)));
+    });
 }
 
 CASES
 {
     const std::vector networks = on(p2p, dut_dr);
-    add_legal_form("unknown-tlv-first", "An unknown TLV ahead of the others is ignored", networks, unknown_ignored,
-                   [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4}}); });
-    add_legal_form("unknown-tlv-last", "An unknown TLV after the others is ignored", networks, unknown_ignored,
-                   [](Tlvs& tlvs) { tlvs.push_back({unknown_type, {1, 2, 3, 4}}); });
-    add_legal_form("unknown-tlv-empty", "An unknown TLV of length 0 is ignored", networks, unknown_ignored,
+    add_legal_form("ospf/helper/unknown-tlv-first", "An unknown TLV ahead of the others is ignored", networks,
+                   unknown_ignored, [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4}}); });
+    add_legal_form("ospf/helper/unknown-tlv-last", "An unknown TLV after the others is ignored", networks,
+                   unknown_ignored, [](Tlvs& tlvs) { tlvs.push_back({unknown_type, {1, 2, 3, 4}}); });
+    add_legal_form("ospf/helper/unknown-tlv-empty", "An unknown TLV of length 0 is ignored", networks, unknown_ignored,
                    [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type}); });
-    add_legal_form("unknown-tlv-padded", "An unknown TLV of five octets is skipped with its padding", networks,
-                   unknown_ignored, [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4, 5}}); });
-    add_legal_form("tlvs-reversed", "The grace period is found behind the padded restart reason", networks, padding,
-                   [](Tlvs& tlvs) { std::ranges::reverse(tlvs); });
-    add_legal_form(
-        "address-tlv", "A grace-LSA may have the interface address where none is required", on(p2p), enters,
-        [](Tlvs& tlvs) { tlvs.push_back(interface_address_tlv(address_on(test_link, neighbor_host).address)); });
+    add_legal_form("ospf/helper/unknown-tlv-padded", "An unknown TLV of five octets is skipped with its padding",
+                   networks, unknown_ignored,
+                   [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4, 5}}); });
+    add_legal_form("ospf/helper/tlvs-reversed", "The grace period is found behind the padded restart reason", networks,
+                   padding, [](Tlvs& tlvs) { std::ranges::reverse(tlvs); });
+    add_legal_form("ospfv2/helper/address-tlv", "A grace-LSA may have the interface address where none is required",
+                   on(p2p), enters, [](Tlvs& tlvs) {
+                       tlvs.push_back(interface_address_tlv(address_on(test_link, neighbor_host).address));
+                   });
 }
 
-CASE("ospfv2/helper/aged-grace-lsa", "The time that a grace-LSA has aged is taken off its period",
+CASE("ospf/helper/aged-grace-lsa", "The time that a grace-LSA has aged is taken off its period",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, counts_from_age))
 {
     Scene scene(lab, variant);
@@ -54,19 +55,20 @@ CASE("ospfv2/helper/aged-grace-lsa", "The time that a grace-LSA has aged is take
     }
 }
 
-CASE("ospfv2/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the other links", on(p2p, dut_dr, dut_bdr),
+CASE("ospf/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the other links", on(p2p, dut_dr, dut_bdr),
      needs("helper"), covers(link_local))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
     // The control: an opaque LSA of area scope does reach the witness.
-    const LsaKey opaque{LsType::area_opaque, router_information_id, restarter.id()};
-    restarter.router().originate(opaque.type, opaque.id, router_information());
+    const Lsa information = router_information(restarter.router(), FloodingScope::area);
+    const LsaKey opaque = information.header.key;
+    restarter.router().originate(opaque.type, opaque.id, information.body);
     const Record& control = lab.next_sent(update_with(test_link, opaque), scene.timing().tolerance);
     lab.require_dut(update_with(witness_link, opaque), control, scene.timing().delivery);
 
     const Record& grace = restarter.announce();
-    const LsaKey key = grace_lsa_key(restarter.id());
+    const LsaKey key = restarter.grace_key();
     if (!lab.check(link_local, grace)
              .until(lab.now() + scene.timing().delivery)
              .dut_never_sends(update_with(witness_link, key))) {

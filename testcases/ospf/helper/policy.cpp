@@ -5,6 +5,7 @@ namespace gracecheck::testcases::ospf {
 namespace {
 
 constexpr const char* policy = "rfc3623/3.1/local-policy";
+constexpr const char* support_parameter = "rfc3623/B.2/helper-support-parameter";
 constexpr const char* strict_parameter = "rfc3623/B.2/strict-checking-parameter";
 constexpr const char* strict_optional = "rfc3623/3.2/strict-checking-optional";
 
@@ -20,7 +21,7 @@ CASES
          {std::pair("unknown", unknown), std::pair("software-restart", software_restart),
           std::pair("software-upgrade", software_upgrade), std::pair("switchover", switchover)}) {
         const bool planned = code == software_restart || code == software_upgrade;
-        add_cases(std::string("ospfv2/helper/reason-") + name,
+        add_cases(std::string("ospf/helper/reason-") + name,
                   "A restart with reason " + std::to_string(static_cast<int>(code)) + " is helped", on(p2p, dut_dr),
                   planned ? needs("helper") : needs("helper", "helper.unplanned"), covers(enters),
                   [reason = code](Lab& lab, const Network& network) {
@@ -30,16 +31,16 @@ CASES
     }
 }
 
-CASE("ospfv2/helper/policy-never", "A router that is set never to help does not", on(p2p, dut_dr, dut_bdr),
-     needs("helper", "helper.policy.never"), covers(enters, policy))
+CASE("ospf/helper/policy-never", "A router that is set never to help does not", on(p2p, dut_dr, dut_bdr),
+     needs("helper", "helper.policy.never"), covers(enters, policy, support_parameter))
 {
     expect_refusal(lab, variant, policy, plain_restart,
                    [](Run run) { return Options{{.enabled = run == Run::control}}; });
+    lab.observe(support_parameter, "the DUT has a setting to help with no restart", {});
 }
 
-CASE("ospfv2/helper/policy-planned-only",
-     "A router that is set to help with planned restarts only refuses after a crash", on(p2p, dut_dr),
-     needs("helper", "helper.policy.planned-only"), covers(enters, policy))
+CASE("ospf/helper/policy-planned-only", "A router that is set to help with planned restarts only refuses after a crash",
+     on(p2p, dut_dr), needs("helper", "helper.policy.planned-only"), covers(enters, policy))
 {
     // Reasons 0 and 3 may also be given for a planned restart, so the refused one is unplanned in every respect.
     const auto restart = [](Scene& scene, Run run) -> const Record& {
@@ -49,7 +50,7 @@ CASE("ospfv2/helper/policy-planned-only",
     expect_refusal(lab, variant, policy, restart, [](Run) { return Options{{.planned_only = true}}; });
 }
 
-CASE("ospfv2/helper/policy-router-id", "A router that is set not to help one neighbour does not", on(p2p, dut_dr),
+CASE("ospf/helper/policy-router-id", "A router that is set not to help one neighbour does not", on(p2p, dut_dr),
      needs("helper", "helper.policy.router-id"), covers(enters, policy))
 {
     expect_refusal(lab, variant, policy, plain_restart, [](Run run) {
@@ -59,7 +60,7 @@ CASE("ospfv2/helper/policy-router-id", "A router that is set not to help one nei
     });
 }
 
-CASE("ospfv2/helper/policy-max-period", "A router helps for no longer than its configured limit", on(p2p, dut_dr),
+CASE("ospf/helper/policy-max-period", "A router helps for no longer than its configured limit", on(p2p, dut_dr),
      needs("helper", "helper.policy.max-period"), covers(enters, policy))
 {
     const Seconds limit = Timing(lab).short_period;
@@ -74,7 +75,7 @@ CASE("ospfv2/helper/policy-max-period", "A router helps for no longer than its c
     scene.expect_withdrawal(policy, grace, grace.time + limit + Timing::age_step);
 }
 
-CASE("ospfv2/helper/strict-checking-off", "With strict LSA checking off, a topology change does not end the help",
+CASE("ospf/helper/strict-checking-off", "With strict LSA checking off, a topology change does not end the help",
      on(p2p, dut_dr), needs("helper", "helper.lax-lsa-checking"), covers(enters, strict_parameter, strict_optional))
 {
     Scene scene(lab, variant, {{.strict_lsa_checking = false}});
@@ -87,7 +88,7 @@ CASE("ospfv2/helper/strict-checking-off", "With strict LSA checking off, a topol
     }
 }
 
-CASE("ospfv2/helper/strict-checking-off-at-entry",
+CASE("ospf/helper/strict-checking-off-at-entry",
      "With strict LSA checking off, an unacknowledged change does not prevent help", on(p2p, dut_dr),
      needs("helper", "helper.lax-lsa-checking"), covers(strict_parameter))
 {

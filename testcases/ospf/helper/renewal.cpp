@@ -6,7 +6,7 @@ namespace {
 
 constexpr const char* renewal = "rfc3623/3.1/renewal-updates-period";
 
-CASE("ospfv2/helper/renewal-extends-period", "A second grace-LSA with a longer period extends the help",
+CASE("ospf/helper/renewal-extends-period", "A second grace-LSA with a longer period extends the help",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(renewal))
 {
     Scene scene(lab, variant);
@@ -17,7 +17,7 @@ CASE("ospfv2/helper/renewal-extends-period", "A second grace-LSA with a longer p
     scene.expect_help_until_expiry(renewal, restarter.restart({.period = 2 * scene.timing().short_period}));
 }
 
-CASE("ospfv2/helper/renewal-shortens-period", "A second grace-LSA with a shorter period ends the help sooner",
+CASE("ospf/helper/renewal-shortens-period", "A second grace-LSA with a shorter period ends the help sooner",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, renewal))
 {
     Scene scene(lab, variant);
@@ -31,7 +31,7 @@ CASE("ospfv2/helper/renewal-shortens-period", "A second grace-LSA with a shorter
     }
 }
 
-CASE("ospfv2/helper/renewal-while-not-full", "A second grace-LSA counts even though the adjacency is not Full",
+CASE("ospf/helper/renewal-while-not-full", "A second grace-LSA counts even though the adjacency is not Full",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, renewal))
 {
     Scene scene(lab, variant);

@@ -30,13 +30,15 @@ LsaHeader& header_in(Packet& packet)
     return update_in(packet).lsas.at(0).header;
 }
 
-/// The restarter sends one grace-LSA with all three TLVs, and goes down.
+/// The restarter sends one grace-LSA, in OSPFv2 with all three TLVs, and goes down.
 const Record& restart_with(Scene& scene, const Defect& defect)
 {
     Neighbor& restarter = scene.restarter();
     GraceLsa body = restarter.grace_tlvs();
     body.tlvs.resize(address);
-    body.tlvs.push_back(interface_address_tlv(restarter.address()));
+    if (scene.version() == Version::v2) {
+        body.tlvs.push_back(interface_address_tlv(restarter.address()));
+    }
     if (defect.tlvs != nullptr) {
         defect.tlvs(body.tlvs);
     }
@@ -44,7 +46,7 @@ const Record& restart_with(Scene& scene, const Defect& defect)
     if (defect.lsa != nullptr) {
         defect.lsa(lsa);
     }
-    speaker::Transmission transmission = restarter.router().frame(LinkStateUpdate{{sealed(lsa)}});
+    speaker::Transmission transmission = restarter.frame(LinkStateUpdate{{sealed(lsa)}});
     if (defect.packet != nullptr) {
         defect.packet(std::get<wire::OspfDatagram>(transmission.frame.payload).packet);
     }
@@ -55,35 +57,44 @@ const Record& restart_with(Scene& scene, const Defect& defect)
     return valid ? scene.lab().send(transmission) : scene.lab().send_malformed(transmission);
 }
 
+/// "v2/name" and "v3/name" are for one version only.
+std::string id_for(const std::string& name)
+{
+    const std::size_t slash = name.find('/');
+    return slash == std::string::npos ? "ospf/malformed/" + name
+                                      : "ospf" + name.substr(0, slash) + "/malformed" + name.substr(slash);
+}
+
 /// The RFCs do not say what to do with it: the DUT may help or not, but must go on serving the witness.
 void survives(const std::string& name, const std::string& what, const Defect& defect,
               const std::vector<Network>& networks = on(p2p, dut_dr))
 {
-    add_cases(
-        "ospfv2/malformed/" + name, "The DUT survives a grace-LSA " + what, networks, needs("helper"),
-        covers(serves_others), [=](Lab& lab, const Network& network) {
-            Scene scene(lab, network);
-            const Record& sent = restart_with(scene, defect);
-            if (!lab.check(serves_others, sent).within(scene.timing().detection).keeps(scene.witness().advertised())) {
-                return;
-            }
-            lab.observe(serves_others,
-                        lab.holds(scene.restarter().advertised()) ? "the DUT helped the sender"
-                                                                  : "the DUT did not help the sender",
-                        {sent.number});
+    add_cases(id_for(name), "The DUT survives a grace-LSA " + what, networks, needs("helper"), covers(serves_others),
+              [=](Lab& lab, const Network& network) {
+                  Scene scene(lab, network);
+                  const Record& sent = restart_with(scene, defect);
+                  // With both neighbours gone, the DUT would have nobody to send its new router-LSA to.
+                  const judge::Condition served = both(scene.witness().advertised(), hears(witness_link, witness_id));
+                  if (!lab.check(serves_others, sent).within(scene.timing().detection).keeps(served)) {
+                      return;
+                  }
+                  lab.observe(serves_others,
+                              lab.holds(scene.restarter().advertised()) ? "the DUT helped the sender"
+                                                                        : "the DUT did not help the sender",
+                              {sent.number});
 
-            const LsaKey key = new_external_route().cause(scene.witness().router());
-            const Record& update = lab.next_sent(update_with(witness_link, key), scene.timing().reaction);
-            lab.check(serves_others, update)
-                .within(scene.timing().delivery)
-                .dut_sends(acknowledgment_of(witness_link, *carried(update, key)));
-        });
+                  const LsaKey key = new_external_route().cause(scene.witness().router());
+                  const Record& update = lab.next_sent(update_with(witness_link, key), scene.timing().reaction);
+                  lab.check(serves_others, update)
+                      .within(scene.timing().delivery)
+                      .dut_sends(acknowledgment_of(witness_link, *carried(update, key)));
+              });
 }
 
 /// A requirement says that it earns no help.
 void refused(const std::string& name, const std::string& what, const char* requirement, const Defect& defect)
 {
-    add_cases("ospfv2/malformed/" + name, "No help begins on a grace-LSA " + what, on(p2p, dut_dr), needs("helper"),
+    add_cases(id_for(name), "No help begins on a grace-LSA " + what, on(p2p, dut_dr), needs("helper"),
               covers(enters, requirement), [=](Lab& lab, const Network& network) {
                   expect_refusal(lab, network, requirement, [&](Scene& scene, Run run) -> const Record& {
                       return restart_with(scene, run == Run::control ? Defect{} : defect);
@@ -96,7 +107,7 @@ CASES // Missing TLVs.
     survives("no-tlvs", "with no TLVs", {[](Tlvs& t) { t.clear(); }});
     survives("missing-period", "with no grace period", {[](Tlvs& t) { t.erase(t.begin() + period); }});
     survives("missing-reason", "with no restart reason", {[](Tlvs& t) { t.erase(t.begin() + reason); }});
-    survives("missing-address", "with no interface address", {[](Tlvs& t) { t.erase(t.begin() + address); }},
+    survives("v2/missing-address", "with no interface address", {[](Tlvs& t) { t.erase(t.begin() + address); }},
              on(dut_dr));
 }
 
@@ -107,8 +118,8 @@ CASES // Short and long TLVs.
     survives("long-period", "whose period has eight octets", {[](Tlvs& t) { t[period].value.resize(8); }});
     survives("empty-reason", "whose reason has no octets", {[](Tlvs& t) { t[reason].value.clear(); }});
     survives("long-reason", "whose reason has four octets", {[](Tlvs& t) { t[reason].value = {0, 0, 0, 1}; }});
-    survives("short-address", "whose address has three octets", {[](Tlvs& t) { t[address].value.resize(3); }});
-    survives("long-address", "whose address has sixteen octets", {[](Tlvs& t) { t[address].value.resize(16); }});
+    survives("v2/short-address", "whose address has three octets", {[](Tlvs& t) { t[address].value.resize(3); }});
+    survives("v2/long-address", "whose address has sixteen octets", {[](Tlvs& t) { t[address].value.resize(16); }});
     survives("unpadded-reason", "whose reason is not padded", {[](Tlvs& t) { t[reason].padding = wire::Bytes(); }});
     survives("nonzero-padding", "whose padding is not zero", {[](Tlvs& t) { t[reason].padding = {0xff, 0xff, 0xff}; }});
 }
@@ -118,7 +129,7 @@ CASES // Repeated TLVs.
     survives("repeated-period", "with two different periods", {[](Tlvs& t) { t.push_back(grace_period_tlv(1s)); }});
     survives("repeated-reason", "with two different reasons",
              {[](Tlvs& t) { t.push_back(restart_reason_tlv(RestartReason::unknown)); }});
-    survives("repeated-address", "with two different addresses",
+    survives("v2/repeated-address", "with two different addresses",
              {[](Tlvs& t) { t.push_back(interface_address_tlv(address_on(test_link, 99).address)); }});
     survives("many-tlvs", "with 150 periods", {[](Tlvs& t) { t.resize(152, GraceTlv(t[period])); }});
 }
@@ -127,7 +138,7 @@ CASES // Lengths that overrun.
 {
     survives("overrunning-first-tlv", "whose first TLV claims 65535 octets",
              {[](Tlvs& t) { t[period].length = 0xffff; }});
-    survives("overrunning-last-tlv", "whose last TLV runs past its end", {[](Tlvs& t) { t[address].length = 8; }});
+    survives("overrunning-last-tlv", "whose last TLV runs past its end", {[](Tlvs& t) { t.back().length = 8; }});
     survives("cut-tlv-value", "that ends after a TLV's header",
              {.lsa = [](Lsa& l) { l.body.resize(l.body.size() - 4); }});
     survives("cut-tlv-header", "that ends within a TLV's header",
@@ -151,16 +162,16 @@ CASES // Boundary values.
              {[](Tlvs& t) { t[period] = grace_period_tlv(0xffffffffs); }});
     survives("reason-4", "with the first undefined reason", {[](Tlvs& t) { t[reason].value = {4}; }});
     survives("reason-255", "with reason 255", {[](Tlvs& t) { t[reason].value = {255}; }});
-    survives("address-zero", "with the address 0.0.0.0", {[](Tlvs& t) { t[address] = interface_address_tlv({}); }});
-    survives("address-of-dut", "with the DUT's own address",
+    survives("v2/address-zero", "with the address 0.0.0.0", {[](Tlvs& t) { t[address] = interface_address_tlv({}); }});
+    survives("v2/address-of-dut", "with the DUT's own address",
              {[](Tlvs& t) { t[address] = interface_address_tlv(address_on(test_link, dut_host).address); }});
     survives("do-not-age", "with DoNotAge set", {.lsa = [](Lsa& l) { l.header.age |= do_not_age; }});
-    survives("opaque-id-1", "with opaque ID 1", {.lsa = [](Lsa& l) { ++l.header.key.id.value; }});
+    survives("v2/opaque-id-1", "with opaque ID 1", {.lsa = [](Lsa& l) { ++l.header.key.id.value; }});
     survives("reserved-sequence-number", "with sequence number 0x80000000",
              {.lsa = [](Lsa& l) { l.header.sequence = initial_sequence_number - 1; }});
 }
 
-CASE("ospfv2/malformed/period-1800", "The longest period that a router should ask for is honoured", on(p2p, dut_dr),
+CASE("ospf/malformed/period-1800", "The longest period that a router should ask for is honoured", on(p2p, dut_dr),
      needs("helper", "helper.any-period"), covers(enters))
 {
     Scene scene(lab, variant);
@@ -171,14 +182,25 @@ CASES // Checksums and flooding scope.
 {
     refused("bad-lsa-checksum", "with a wrong checksum", "rfc2328/13/bad-lsa-checksum",
             {.packet = [](Packet& p) { header_in(p).checksum ^= 0x0101U; }});
-    refused("bad-packet-checksum", "in a packet with a wrong checksum", "rfc2328/D.5.1/bad-packet-checksum",
+    refused("v2/bad-packet-checksum", "in a packet with a wrong checksum", "rfc2328/D.5.1/bad-packet-checksum",
             {.packet = [](Packet& p) { p.checksum = checksum_of(p) ^ 0x0101U; }});
-    refused("area-scope", "of area scope", "rfc3623/A/grace-lsa-identity",
+    refused("v3/bad-packet-checksum", "in a packet whose checksum leaves the addresses out",
+            "rfc5340/4.2.2/bad-packet-checksum", {.packet = [](Packet& p) { p.checksum = checksum_of(p); }});
+    refused("v2/area-scope", "of area scope", "rfc3623/A/grace-lsa-identity",
             {.lsa = [](Lsa& l) { l.header.key.type = LsType::area_opaque; }});
-    refused("other-opaque-type", "with another opaque type", "rfc3623/A/grace-lsa-identity",
+    refused("v2/other-opaque-type", "with another opaque type", "rfc3623/A/grace-lsa-identity",
             {.lsa = [](Lsa& l) { l.header.key.id = opaque_id(254, 0); }});
-    refused("as-scope", "of AS scope", "rfc3623/A/grace-lsa-identity",
+    refused("v2/as-scope", "of AS scope", "rfc3623/A/grace-lsa-identity",
             {.lsa = [](Lsa& l) { l.header.key.type = LsType::as_opaque; }});
+    refused("v3/other-function-code", "with another function code", "rfc3623/A/grace-lsa-identity",
+            {.lsa = [](Lsa& l) { l.header.key.type = v3_type(0x1ffe); }});
+    survives("v3/area-scope", "of area scope", {.lsa = [](Lsa& l) { l.header.key.type = v3_type(0x200b); }});
+    survives("v3/as-scope", "of AS scope", {.lsa = [](Lsa& l) { l.header.key.type = v3_type(0x400b); }});
+    survives("v3/reserved-scope", "of the reserved scope",
+             {.lsa = [](Lsa& l) { l.header.key.type = v3_type(0x600b); }});
+    survives("v3/u-bit", "with the U-bit set", {.lsa = [](Lsa& l) { l.header.key.type = v3_type(0x800b); }});
+    survives("v3/other-link-state-id", "whose ID is not the interface's",
+             {.lsa = [](Lsa& l) { ++l.header.key.id.value; }});
 }
 
 } // namespace

@@ -1,5 +1,5 @@
 // The reference router as a helper: RFC 8706 3.2.1 to 3.2.3, and section 4.2 of the draft.
-#include "reference/isis_router.hpp"
+#include "reference/isis/router.hpp"
 
 namespace gracecheck::reference {
 

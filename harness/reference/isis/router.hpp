@@ -1,6 +1,6 @@
 #pragma once
 
-#include "reference/settings.hpp"
+#include "reference/routing.hpp"
 
 #include <random>
 
@@ -8,28 +8,16 @@ namespace gracecheck::reference {
 
 using namespace speaker::isis;
 
-struct Route {
-    wire::LinkId link{};
-    wire::MacAddress mac;
-    wire::IpAddress next_hop;
-
-    bool operator==(const Route&) const = default;
-};
-
-using Routes = std::map<wire::IpPrefix, Route>;
-
 /// An IS-IS router with SPF and the three roles of RFC 8706, in any edition.
-class IsisRouter : public Router {
+class IsisRouter : public Router, public Routing {
 public:
     enum class Phase : std::uint8_t { running, restarting, starting };
 
     explicit IsisRouter(Settings settings);
 
-    /// `restarting` means that the forwarding table has been kept.
-    void begin(Phase phase);
-    void plan_restart(bool planned);
-    /// The whole forwarding table, whenever that is to be replaced.
-    std::optional<Routes> take_routes() { return std::exchange(new_routes_, std::nullopt); }
+    speaker::Node& node() override { return *this; }
+    void begin(bool restart) override;
+    void plan_restart(bool planned) override;
 
 private:
     /// The exchange that T1 times. A point-to-point circuit has one for both levels.
@@ -66,7 +54,7 @@ private:
     [[nodiscard]] static std::size_t position(const Circuit& circuit) { return index_of(circuit.config.port.link); }
     Duration jittered(Duration interval);
 
-    // isis_router.cpp: what comes in and goes out.
+    // router.cpp: what comes in and goes out.
     void on_frame(std::size_t port, const wire::Frame& frame) override;
     void on_tick() override;
     [[nodiscard]] bool accepts(const Pdu& pdu) const override;
@@ -145,7 +133,7 @@ private:
 
     Routes level_1_routes_;
     std::optional<Routes> installed_;
-    std::optional<Routes> new_routes_;
+
     std::optional<std::pair<std::size_t, bool>>
         routed_for_; ///< The changes and the permission that the routes reflect.
     std::size_t lsps_seen_ = 0;

@@ -1,5 +1,5 @@
 // How the reference router gets its adjacencies back, and the timer T1: RFC 8706 3.3, and section 4.2 of the draft.
-#include "reference/isis_router.hpp"
+#include "reference/isis/router.hpp"
 
 namespace gracecheck::reference {
 

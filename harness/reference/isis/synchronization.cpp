@@ -1,5 +1,5 @@
 // The timers T2 and T3, and when the reference router's own LSPs go out: RFC 8706 3.4, RFC 3277.
-#include "reference/isis_router.hpp"
+#include "reference/isis/router.hpp"
 
 namespace gracecheck::reference {
 namespace {

@@ -1,5 +1,5 @@
 // The reference router's decision process: RFC 1142 7.2, RFC 1195.
-#include "reference/isis_router.hpp"
+#include "reference/isis/router.hpp"
 
 namespace gracecheck::reference {
 namespace {

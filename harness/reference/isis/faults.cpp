@@ -1,4 +1,4 @@
-// One fault for each requirement that a case can check.
+// One fault for each requirement that an IS-IS case can check.
 #include "reference/switches.hpp"
 
 namespace gracecheck::reference {
@@ -178,7 +178,7 @@ std::vector<Fault> starter_faults()
 
 } // namespace
 
-const std::vector<Fault>& faults()
+const std::vector<Fault>& isis_faults()
 {
     static const std::vector<Fault> all = [] {
         std::vector<Fault> list;

@@ -1,5 +1,5 @@
 // What the reference router takes in and sends out.
-#include "reference/isis_router.hpp"
+#include "reference/isis/router.hpp"
 
 namespace gracecheck::reference {
 namespace {
@@ -28,8 +28,14 @@ IsisRouter::IsisRouter(Settings settings)
     }
 }
 
-void IsisRouter::begin(Phase phase)
+std::unique_ptr<Routing> make_isis_router(const Settings& settings)
 {
+    return std::make_unique<IsisRouter>(settings);
+}
+
+void IsisRouter::begin(bool restart)
+{
+    const Phase phase = restart ? Phase::restarting : Phase::starting;
     if (phase == Phase::starting || on("pr-needs-forwarding")) {
         new_routes_ = installed_ = Routes();
     }

@@ -1,0 +1,191 @@
+// RFC 3623 section 3.
+#include "reference/ospf/router.hpp"
+
+namespace gracecheck::reference {
+
+bool OspfRouter::helps(const Interface& interface, RouterId neighbor, Duty duty) const
+{
+    // For each duty, the fault that neglects it and the one that never lays it down.
+    constexpr std::array<std::pair<const char*, const char*>, 4> faults{{
+        {"keep-advertising", "exit-reoriginates-router-lsa"},
+        {"keep-advertising", "exit-reoriginates-network-lsa"},
+        {"keep-dr", "exit-recalculates-dr"},
+        {"keep-virtual-link-bit", "exit-reoriginates-transit-area"},
+    }};
+    const auto& [neglects, persists] = faults.at(static_cast<std::size_t>(duty));
+    const Adjacency adjacency{interface.index, neighbor};
+    return helped_until_.contains(adjacency) ? !on(neglects) : once_helped_.contains(adjacency) && on(persists);
+}
+
+void OspfRouter::on_grace_lsa(const Lsa& lsa, const Interface& interface, const Neighbor* sender)
+{
+    if (on("link-local-scope")) {
+        send(LinkStateUpdate{{lsa}}, (interface.index + 1) % interfaces_.size());
+    }
+    const auto grace = decode_body<GraceLsa>(lsa);
+    const Neighbor* restarter = grace && understands(*grace) ? restarter_in(lsa, *grace, interface, sender) : nullptr;
+    if (restarter == nullptr) {
+        return;
+    }
+    const Adjacency adjacency{interface.index, restarter->identity.id};
+    const bool helping = helped_until_.contains(adjacency);
+    if (lsa.header.is_max_age()) {
+        if (helping && !on("exit-on-flush")) {
+            stop_help(adjacency);
+        }
+        return;
+    }
+
+    const std::optional<Seconds> period = granted_period(*grace, adjacency.second);
+    const Seconds age(lsa.header.age & ~do_not_age);
+    const bool aggregates = on("aggregates") || on("aggregated-exit");
+    const std::vector<Adjacency> group = aggregates ? all_with(adjacency.second) : std::vector{adjacency};
+    if (!period || (helping && on("renewal-updates-period"))) {
+        return;
+    }
+    if (!helping && ((age >= *period && !on("refuse-expired")) ||
+                     !std::ranges::all_of(group, [&](const Adjacency& each) { return may_enter(each); }))) {
+        return;
+    }
+    for (const Adjacency& each : group) {
+        helped_until_[each] = after(on("period-counts-from-age") || on("refuse-expired") ? *period : *period - age);
+    }
+}
+
+bool OspfRouter::understands(const GraceLsa& grace) const
+{
+    const std::uint16_t last_known = config_.version == Version::v3 && on("identified-by-router-id")
+                                         ? GraceTlv::reason_type
+                                         : GraceTlv::address_type;
+    const bool has_unknown =
+        std::ranges::any_of(grace.tlvs, [&](const GraceTlv& tlv) { return tlv.type > last_known; });
+    return grace.period() && grace.reason() &&
+           !(has_unknown && (on("unknown-tlv-ignored") || on("identified-by-router-id"))) &&
+           !(on("tlv-padding") && grace.tlvs.front().type != GraceTlv::period_type);
+}
+
+/// 3.1 (1), and RFC 5187 section 2.
+const Neighbor* OspfRouter::restarter_in(const Lsa& lsa, const GraceLsa& grace, const Interface& interface,
+                                         const Neighbor* sender) const
+{
+    bool by_address =
+        config_.version == Version::v2 && (interface.elects() || interface.is(NetworkType::point_to_multipoint));
+    if (on("identify-restarter")) {
+        if (by_address || !grace.address()) {
+            return sender;
+        }
+        by_address = true;
+    }
+    const auto found = std::ranges::find_if(interface.neighbors, [&](const auto& entry) {
+        return by_address ? entry.second.identity.address == grace.address()
+                          : entry.first == lsa.header.key.advertising_router;
+    });
+    return found == interface.neighbors.end() ? nullptr : &found->second;
+}
+
+/// 3.1 (4).
+std::optional<Seconds> OspfRouter::granted_period(const GraceLsa& grace, RouterId neighbor) const
+{
+    const dut::HelperPolicy policy = on("local-policy") ? dut::HelperPolicy() : settings_.helper;
+    const Seconds period = grace.period().value_or(0s);
+    const Seconds limit = policy.max_period.value_or(period);
+    const bool planned =
+        grace.reason() == RestartReason::software_restart || grace.reason() == RestartReason::software_upgrade;
+    if (on("enter-helper-mode") || !policy.enabled || (policy.planned_only && !planned) ||
+        policy.refused_router == neighbor || (period > limit && !on("patient-helper"))) {
+        return std::nullopt;
+    }
+    return std::min(period, limit);
+}
+
+/// 3.1 (1), (2) and (5).
+bool OspfRouter::may_enter(const Adjacency& adjacency) const
+{
+    const Neighbor& neighbor = interfaces_.at(adjacency.first).neighbors.at(adjacency.second);
+    const bool strict =
+        (settings_.helper.strict_lsa_checking || on("strict-checking-parameter")) && !on("refuse-on-pending-change");
+    const auto changes = changes_.find(adjacency);
+    const bool change_pending = std::ranges::any_of(neighbor.retransmission_list, [&](const auto& entry) {
+        return on("pending-refresh-allowed") || (changes != changes_.end() && changes->second.contains(entry.first));
+    });
+    return (neighbor.state == NeighborState::full || on("only-when-full")) && !(strict && change_pending) &&
+           (!restarting_ || on("not-while-restarting"));
+}
+
+std::vector<OspfRouter::Adjacency> OspfRouter::all_with(RouterId neighbor) const
+{
+    std::vector<Adjacency> all;
+    for (const Interface& interface : interfaces_) {
+        if (interface.neighbors.contains(neighbor)) {
+            all.emplace_back(interface.index, neighbor);
+        }
+    }
+    return all;
+}
+
+/// 3.2 (3), with the changes of RFC 1793 3.3.
+void OspfRouter::on_topology_lsa(const Lsa& lsa, Interface& home, const Neighbor* sender)
+{
+    const LsaKey& key = lsa.header.key;
+    const StoredLsa* old = lookup(key, home);
+    const bool differs = old == nullptr || old->lsa.body != lsa.body || old->lsa.header.options != lsa.header.options ||
+                         old->lsa.header.is_max_age() != lsa.header.is_max_age();
+    const bool changed = differs && kind_of(key.type) != LsaKind::other && kind_of(key.type) != LsaKind::link;
+    const bool strict = settings_.helper.strict_lsa_checking || on("strict-checking-parameter");
+    // The fault not-while-restarting would otherwise end at once, on the LSAs that follow its own restart.
+    const bool ends_help = (changed || on("refresh-is-no-change")) && strict && !on("exit-on-topology-change") &&
+                           !on("not-while-restarting");
+    for (const Interface& interface : interfaces_) {
+        for (const auto& [id, neighbor] : interface.neighbors) {
+            const bool would_get_it = spreads(key.type, home, interface) && &neighbor != sender;
+            const Adjacency adjacency{interface.index, id};
+            if (would_get_it && changed) {
+                changes_[adjacency].insert(key);
+            } else if (!neighbor.retransmission_list.contains(key)) {
+                changes_[adjacency].erase(key);
+            }
+            if (ends_help && (would_get_it || on("unseen-change-ignored")) && helped_until_.contains(adjacency)) {
+                stop_help(adjacency);
+            }
+        }
+    }
+}
+
+void OspfRouter::stop_help(const Adjacency& adjacency)
+{
+    for (const Adjacency& each :
+         on("aggregates") || on("per-segment") ? all_with(adjacency.second) : std::vector{adjacency}) {
+        if (helped_until_.erase(each) > 0) {
+            once_helped_.insert(each);
+            interfaces_.at(each.first).neighbor_change = true;
+        }
+    }
+    if (on("restless")) {
+        renew(place_of(router_lsa_key(config_.id, config_.version), adjacency.first));
+    }
+    after(1ms);
+}
+
+void OspfRouter::watch_help()
+{
+    for (Interface& interface : interfaces_) {
+        for (auto& [id, neighbor] : interface.neighbors) {
+            const Adjacency adjacency{interface.index, id};
+            if (on("no-grace-lsa-no-help") && neighbor.state == NeighborState::full) {
+                helped_until_[adjacency] = never;
+            }
+            const auto help = helped_until_.find(adjacency);
+            if (help == helped_until_.end()) {
+                continue;
+            }
+            if (on("patient-helper") && neighbor.state != NeighborState::down) {
+                neighbor.inactivity = after(config_.dead_interval);
+            }
+            if (due(help->second) && !on("exit-on-expiry")) {
+                stop_help(adjacency);
+            }
+        }
+    }
+}
+
+} // namespace gracecheck::reference

@@ -1,0 +1,215 @@
+// RFC 3623 sections 2 and 5.
+#include "reference/ospf/router.hpp"
+
+namespace gracecheck::reference {
+
+using dut::RestartSupport;
+
+void OspfRouter::begin(bool restart)
+{
+    if (on("restart-interval-parameter")) {
+        settings_.grace_period = 200s;
+    } else if (on("period-limit")) {
+        settings_.grace_period = 3600s;
+    }
+    const bool announced = storage_.grace_end != never;
+    must_announce_crash_ = restart && !announced &&
+                           (settings_.restart == RestartSupport::unplanned ||
+                            (settings_.restart == RestartSupport::planned && on("unplanned-can-be-disabled")));
+    if (must_announce_crash_) {
+        storage_.grace_end = now() + settings_.grace_period;
+    }
+    if (must_announce_crash_ || (restart && announced && !due(storage_.grace_end))) {
+        wake_at(storage_.grace_end);
+        start(Start::graceful);
+    } else {
+        storage_.grace_end = never;
+        start();
+    }
+}
+
+void OspfRouter::prepare()
+{
+    if (settings_.restart == RestartSupport::none && !on("restart-support-parameter")) {
+        return;
+    }
+    storage_.grace_end = now() + settings_.grace_period;
+    for (const Interface& interface : interfaces_) {
+        const Lsa lsa = grace_lsa(interface, RestartReason::software_restart);
+        if (on("grace-lsa-retransmitted")) {
+            send(LinkStateUpdate{{lsa}}, interface.index);
+        } else if (!on("grace-lsa-per-interface") || interface.index > 0) {
+            flood(lsa, interface.index);
+        }
+    }
+    if (on("no-flush-on-shutdown")) {
+        flush(*lookup(router_lsa_key(config_.id, config_.version), interfaces_.front()), interfaces_.front());
+    }
+    if (on("forwarding-preserved")) {
+        new_routes_ = Routes();
+    }
+}
+
+void OspfRouter::announce_crash()
+{
+    if (!std::exchange(must_announce_crash_, false)) {
+        return;
+    }
+    for (const Interface& interface : interfaces_) {
+        if (on("grace-lsa-on-all-interfaces") && interface.index > 0) {
+            continue;
+        }
+        const Lsa lsa =
+            grace_lsa(interface, on("unplanned-reason") ? RestartReason::software_restart : RestartReason::unknown);
+        flood(lsa, interface.index);
+        for (int copies = on("restless") ? 3 : 1; copies > 0; --copies) {
+            if (on("grace-lsa-to-all-spf-routers")) {
+                send_to(interface, nullptr, LinkStateUpdate{{lsa}});
+            } else {
+                send(LinkStateUpdate{{lsa}}, interface.index);
+            }
+        }
+    }
+}
+
+/// Appendix A, and RFC 5187 2.2.
+Lsa OspfRouter::grace_lsa(const Interface& interface, RestartReason reason) const
+{
+    GraceLsa body;
+    if (!on("period-tlv-present")) {
+        body.tlvs.push_back(grace_period_tlv(settings_.grace_period));
+    }
+    if (!on("reason-tlv-present")) {
+        body.tlvs.push_back(restart_reason_tlv(reason));
+    }
+    if (on("tlv-padding")) {
+        body.tlvs.back().padding = wire::Bytes();
+    }
+    if (config_.version == Version::v2 && (interface.elects() || interface.is(NetworkType::point_to_multipoint)) &&
+        !on("address-tlv-present")) {
+        body.tlvs.push_back(interface_address_tlv(interface.name));
+    }
+    LsaHeader header{.key = grace_lsa_key(config_.id, config_.version, interface.id)};
+    if (on(config_.version == Version::v2 ? "grace-lsa-identity" : "link-state-id")) {
+        ++header.key.id.value;
+    }
+    if (on("grace-lsa-type")) {
+        header.key.type = v3_type(0x800b);
+    }
+    header.age = on("grace-lsa-contents") ? 60 : 0;
+    if (on("no-do-not-age")) {
+        header.age = do_not_age;
+    }
+    return sealed({header, body.encode()});
+}
+
+/// 2.2 (1) and (2).
+OspfRouter::Progress OspfRouter::progress() const
+{
+    Progress worst = Progress::complete;
+    for (const auto& [area, topology] : topologies_) {
+        if (const Contents* own = topology.router(config_.id)) {
+            for (const Link& link : own->links) {
+                worst = std::max(worst, progress_over(link, area));
+            }
+            continue;
+        }
+        worst = std::max(worst, Progress::waiting);
+        for (const Interface& interface : interfaces_) {
+            for (const auto& [id, neighbor] : interface.neighbors) {
+                if (interface.config.area == area && neighbor.state == NeighborState::full) {
+                    worst = std::max(worst, Progress::own_lsa_missing);
+                }
+            }
+        }
+    }
+    return worst;
+}
+
+OspfRouter::Progress OspfRouter::progress_over(const Link& link, AreaId area) const
+{
+    const Topology& topology = topologies_.at(area);
+    const Interface* interface = interface_of(link, area);
+    if (interface == nullptr) {
+        return Progress::inconsistent;
+    }
+    std::vector<RouterId> neighbors{link.to};
+    if (link.type == LinkType::transit) {
+        const auto* network = topology.network(link);
+        if (network == nullptr) {
+            return Progress::waiting;
+        }
+        const RouterId dr = network->first.advertising_router;
+        neighbors = network->second.attached_routers;
+        if (std::erase(neighbors, config_.id) == 0) {
+            return Progress::inconsistent;
+        }
+        neighbors = dr == config_.id ? neighbors : std::vector{dr};
+    }
+    Progress worst = Progress::complete;
+    for (const RouterId id : neighbors) {
+        if (topology.router(id) != nullptr && !topology.links_back(id, config_.id, link)) {
+            return Progress::inconsistent;
+        }
+        worst = state_of(id, interface->index) == NeighborState::full ? worst : Progress::waiting;
+    }
+    return worst;
+}
+
+void OspfRouter::watch_restart()
+{
+    if (!restarting_) {
+        // A neighbour that comes back late brings its copy of the grace-LSA.
+        if (has_restarted_ && storage_.grace_end == never && !on("flush-grace-lsas")) {
+            finish_restart();
+        }
+        return;
+    }
+    mishandle_own_lsa();
+    const Progress state = progress();
+    const auto has_grace_lsa = [&](const Interface& each) {
+        return find(grace_lsa_key(config_.id, config_.version, each.id), each.index) != nullptr;
+    };
+    if ((state == Progress::complete && !on("exit-when-adjacent")) ||
+        (state == Progress::own_lsa_missing && !on("exit-without-own-lsa")) ||
+        (state == Progress::inconsistent && !on("exit-on-inconsistency") && !on("fall-back-without-helper")) ||
+        (due(storage_.grace_end) && !on("exit-on-expiry")) ||
+        (on("no-early-exit") && std::ranges::any_of(interfaces_, has_grace_lsa))) {
+        end_restart();
+    }
+}
+
+/// The faults that do not leave the router-LSA from before the restart as it is.
+void OspfRouter::mishandle_own_lsa()
+{
+    const Lsa* own = find(router_lsa_key(config_.id, config_.version));
+    if (own == nullptr || (!on("no-origination") && !on("own-lsas-accepted")) || std::exchange(has_misbehaved_, true)) {
+        return;
+    }
+    Lsa changed = *own;
+    if (on("no-origination")) {
+        ++changed.header.sequence;
+    } else {
+        changed.header.age = max_age;
+    }
+    flood(sealed(changed));
+}
+
+/// 2.3.
+void OspfRouter::end_restart()
+{
+    restarting_ = false;
+    has_restarted_ = true;
+    storage_.grace_end = never;
+    for_each_own_lsa([&](const Place& place, const Lsa& lsa) {
+        const LsaKind kind = kind_of(lsa.header.key.type);
+        if ((kind == LsaKind::router && on("reoriginate-router-lsas")) ||
+            (kind == LsaKind::network && on("reoriginate-network-lsas"))) {
+            adopt(place);
+        }
+    });
+    calculate();
+    after(1ms);
+}
+
+} // namespace gracecheck::reference

@@ -1,0 +1,152 @@
+#include "reference/ospf/router.hpp"
+
+namespace gracecheck::reference {
+namespace {
+
+constexpr std::size_t witness_port = 1;
+
+Config config_of(const Settings& settings, const Storage& storage)
+{
+    Config config = settings.ospf.router;
+    const Switches& switches = settings.switches;
+    if (!settings.ospf.external_networks.empty() ||
+        std::ranges::count(config.interfaces, AreaType::nssa, &InterfaceConfig::area_type) > 0) {
+        config.router_flags = RouterLsa::bit_e;
+    }
+    if (config.key && switches.has("packets-authenticated")) {
+        config.key->secret.insert(0, "x");
+    }
+    config.min_ls_arrival = switches.has("min-ls-arrival") ? 1s : 0s;
+    if (switches.has("other-forms")) {
+        config.form = {true, true, true};
+    }
+    config.first_interface_id = switches.has("interface-ids-preserved") ? 10 * storage.boots + 1 : 1;
+    return config;
+}
+
+/// Whether a frame has an LSA that says nothing about the topology, or does not decode at all.
+bool is_unusual(const wire::Frame& frame)
+{
+    const auto* update = frame.ospf<LinkStateUpdate>();
+    return frame.as<wire::Undecodable>() != nullptr ||
+           (update != nullptr && std::ranges::any_of(update->lsas, [](const Lsa& lsa) {
+                return kind_of(lsa.header.key.type) == LsaKind::other;
+            }));
+}
+
+} // namespace
+
+std::unique_ptr<Routing> make_ospf_router(const Settings& settings, Storage& storage)
+{
+    return std::make_unique<OspfRouter>(settings, storage);
+}
+
+OspfRouter::OspfRouter(const Settings& settings, Storage& storage)
+    : Router(config_of(settings, storage)), switches_(settings.switches), settings_(settings.ospf), storage_(storage)
+{
+    for (const Interface& each : interfaces_) {
+        if (place_of(router_lsa_key(config_.id), each.index).first == each.index) {
+            areas_.push_back(each.index);
+        }
+    }
+    if (on("slow")) {
+        impair([](const speaker::Transmission&) { return 400ms; });
+    }
+    ++storage_.boots;
+    const bool forgets = on(config_.version == Version::v2 ? "forgetful" : "sequence-increases");
+    set_sequence_number(forgets ? 0 : storage_.boots << 20U);
+}
+
+void OspfRouter::on_frame(std::size_t port, const wire::Frame& frame)
+{
+    if (ignores(port, frame) || frame.as<wire::OspfDatagram>() == nullptr) {
+        return;
+    }
+    wire::Frame taken = frame;
+    overlook_defects(port, std::get<wire::OspfDatagram>(taken.payload));
+    Router::on_frame(port, taken);
+}
+
+/// The faults that lose a frame.
+bool OspfRouter::ignores(std::size_t port, const wire::Frame& frame)
+{
+    if (is_unusual(frame) && on("dut-survives")) {
+        throw std::runtime_error("the fault dut-survives struck");
+    }
+    if (on("serves-other-neighbors")) {
+        has_misbehaved_ = has_misbehaved_ || is_unusual(frame);
+        return has_misbehaved_ && port == witness_port;
+    }
+    if (frame.ospf<DatabaseDescription>() != nullptr) {
+        return (on("adjacency-reforms") && !helped_until_.empty()) || (on("otherwise-normal") && restarting_);
+    }
+    if (frame.ospf<LinkStateUpdate>() == nullptr) {
+        return false;
+    }
+    if (on("identified-by-router-id")) {
+        return std::ranges::none_of(interfaces_.at(port).neighbors, [&](const auto& entry) {
+            return entry.second.peer.address == frame.as<wire::OspfDatagram>()->source;
+        });
+    }
+    return port == witness_port &&
+           ((on("normal-after-help") && !once_helped_.empty()) || (on("back-to-normal") && has_restarted_));
+}
+
+/// The faults that take a packet for other than it is.
+void OspfRouter::overlook_defects(std::size_t port, wire::OspfDatagram& datagram)
+{
+    Packet& packet = datagram.packet;
+    Interface& interface = interfaces_.at(port);
+    if (on("bad-packet-checksum")) {
+        packet.checksum.reset();
+    }
+    if (auto* update = std::get_if<LinkStateUpdate>(&packet.body); update != nullptr && on("bad-lsa-checksum")) {
+        std::ranges::transform(update->lsas, update->lsas.begin(), sealed);
+    }
+    if (config_.key && (on("wrong-password-discarded") || on("wrong-digest-discarded"))) {
+        authenticate(datagram, *config_.key, sequence_of(packet).value_or(0));
+    }
+    if (on("old-sequence-discarded") && interface.neighbors.contains(packet.router_id)) {
+        interface.neighbors.at(packet.router_id).sequences = {};
+    }
+    if (auto* hello = std::get_if<Hello>(&packet.body);
+        hello != nullptr && on("dr-role-resumed") && restarting_ && hello->designated_router == interface.name) {
+        hello->designated_router = {};
+    }
+}
+
+void OspfRouter::on_tick()
+{
+    if (!running_) {
+        return;
+    }
+    if (std::exchange(must_prepare_, false)) {
+        prepare();
+    }
+    if (!on("grace-lsa-before-hello")) {
+        announce_crash();
+    }
+    watch_help();
+    Router::on_tick();
+    announce_crash();
+    if (std::exchange(database_changed_, false)) {
+        calculate();
+        after(1ms); // Its own LSAs may have to follow.
+    }
+    watch_restart();
+}
+
+void OspfRouter::on_install(const Lsa& lsa, Interface& home, const Neighbor* sender)
+{
+    const LsaKey& key = lsa.header.key;
+    database_changed_ = true;
+    if (is_grace_lsa(key) || (on("grace-lsa-identity") && kind_of(key.type) == LsaKind::other)) {
+        if (key.advertising_router != config_.id) {
+            on_grace_lsa(lsa, home, sender);
+        }
+    } else {
+        on_topology_lsa(lsa, home, sender);
+    }
+}
+
+} // namespace gracecheck::reference

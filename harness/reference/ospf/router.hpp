@@ -1,0 +1,105 @@
+#pragma once
+
+#include "reference/ospf/topology.hpp"
+#include "reference/routing.hpp"
+#include "speaker/ospf/router.hpp"
+#include "wire/ospf/grace.hpp"
+
+namespace gracecheck::reference {
+
+/// An OSPFv2 or OSPFv3 router with SPF, area borders, and both roles of RFC 3623 and RFC 5187.
+class OspfRouter : public Router, public Routing {
+public:
+    OspfRouter(const Settings& settings, Storage& storage);
+
+    speaker::Node& node() override { return *this; }
+    void begin(bool restart) override;
+    void plan_restart(bool planned) override { must_prepare_ = planned; }
+    void withdraw_external() override { settings_.external_networks.clear(); }
+
+private:
+    /// A neighbour on one interface.
+    using Adjacency = std::pair<std::size_t, RouterId>;
+    /// How a restart stands, by the adjacencies in the LSAs from before it. The greatest of several counts.
+    enum class Progress : std::uint8_t { complete, waiting, own_lsa_missing, inconsistent };
+    enum class PathType : std::uint8_t { intra_area, inter_area, external };
+
+    struct Path {
+        PathType type{};
+        std::uint32_t cost = 0;
+        AreaId area;
+        std::optional<Route> route; ///< None to a network of its own.
+    };
+
+    [[nodiscard]] bool on(std::string_view name) const { return switches_.has(name); }
+
+    // router.cpp: what comes in, and the order of all else.
+    void on_frame(std::size_t port, const wire::Frame& frame) override;
+    [[nodiscard]] bool ignores(std::size_t port, const wire::Frame& frame);
+    void overlook_defects(std::size_t port, wire::OspfDatagram& datagram);
+    void on_tick() override;
+    void on_install(const Lsa& lsa, Interface& home, const Neighbor* sender) override;
+
+    // helper.cpp
+    [[nodiscard]] bool helps(const Interface& interface, RouterId neighbor, Duty duty) const override;
+    void on_grace_lsa(const Lsa& lsa, const Interface& interface, const Neighbor* sender);
+    [[nodiscard]] bool understands(const GraceLsa& grace) const;
+    [[nodiscard]] const Neighbor* restarter_in(const Lsa& lsa, const GraceLsa& grace, const Interface& interface,
+                                               const Neighbor* sender) const;
+    [[nodiscard]] std::optional<Seconds> granted_period(const GraceLsa& grace, RouterId neighbor) const;
+    [[nodiscard]] bool may_enter(const Adjacency& adjacency) const;
+    [[nodiscard]] std::vector<Adjacency> all_with(RouterId neighbor) const;
+    void on_topology_lsa(const Lsa& lsa, Interface& home, const Neighbor* sender);
+    void stop_help(const Adjacency& adjacency);
+    void watch_help();
+
+    // restarter.cpp
+    void prepare();
+    void announce_crash();
+    [[nodiscard]] Lsa grace_lsa(const Interface& interface, RestartReason reason) const;
+    [[nodiscard]] Progress progress() const;
+    [[nodiscard]] Progress progress_over(const Link& link, AreaId area) const;
+    void watch_restart();
+    void mishandle_own_lsa();
+    void end_restart();
+
+    // routes.cpp
+    void calculate();
+    void add_paths(const Interface& first);
+    void add_external_paths(const Database& database, LsaKind kind);
+    [[nodiscard]] std::optional<Route> route_by(const Topology::Reached& reached, AreaId area) const;
+    [[nodiscard]] const Interface* interface_of(const Link& link, AreaId area) const;
+    void find_virtual_neighbor(const Interface& transit, const Contents& router, const Route& route);
+    void number_prefixes();
+    void install_routes();
+    [[nodiscard]] bool is_operational(const Interface& interface) const override;
+    [[nodiscard]] OwnLsas wanted_lsas() const override;
+    void add_route(OwnLsas& lsas, std::size_t interface, LsaKind kind, const Reach& reach) const;
+    void add_summaries(OwnLsas& lsas, const Interface& first) const;
+    /// Calls `visit` with each of its own LSAs of area or AS scope that is not flushed.
+    void for_each_own_lsa(const std::function<void(const Place&, const Lsa&)>& visit) const;
+
+    Switches switches_;
+    OspfSettings settings_;
+    Storage& storage_;
+    std::vector<std::size_t> areas_; ///< The first interface of each.
+
+    std::map<Adjacency, Time> helped_until_;
+    std::set<Adjacency> once_helped_;
+    std::map<Adjacency, std::set<LsaKey>> changes_; ///< Those on a retransmission list that are no mere refresh.
+
+    bool must_prepare_ = false;
+    bool must_announce_crash_ = false;
+    bool has_restarted_ = false;
+    bool has_misbehaved_ = false; ///< For the faults that strike once, or that last from then on.
+
+    bool database_changed_ = true;
+    std::map<AreaId, Topology> topologies_;
+    std::map<wire::IpPrefix, Path> paths_;
+    std::map<RouterId, Path> boundary_routers_;
+    std::map<wire::IpPrefix, std::uint32_t> lsa_ids_; ///< RFC 5187 3.1.
+    Routes ever_known_;
+    std::optional<Routes> installed_;
+};
+
+} // namespace gracecheck::reference

@@ -1,0 +1,251 @@
+// The routing table and the LSAs that follow from it: RFC 2328 12.4.3, 12.4.4, 15 and 16, RFC 5187 3.1.
+#include "reference/ospf/router.hpp"
+
+namespace gracecheck::reference {
+namespace {
+
+template <class Destination, class Path>
+void offer(std::map<Destination, Path>& table, const Destination& destination, const Path& path)
+{
+    Path& best = table.try_emplace(destination, path).first->second;
+    if (std::pair(path.type, path.cost) < std::pair(best.type, best.cost)) {
+        best = path;
+    }
+}
+
+} // namespace
+
+void OspfRouter::calculate()
+{
+    topologies_.clear();
+    paths_.clear();
+    boundary_routers_.clear();
+    for (Interface& interface : interfaces_) {
+        interface.config.peer.reset();
+    }
+    for (const std::size_t first : areas_) {
+        add_paths(interfaces_.at(first));
+    }
+    for (const std::size_t first : areas_) {
+        add_external_paths(database(FloodingScope::area, first), LsaKind::nssa);
+    }
+    add_external_paths(database(FloodingScope::as), LsaKind::external);
+    if (!restarting_) {
+        number_prefixes();
+    }
+    install_routes();
+}
+
+void OspfRouter::add_paths(const Interface& first)
+{
+    const AreaId area = first.config.area;
+    const Database& lsas = database(FloodingScope::area, first.index);
+    const Topology& topology = topologies_.emplace(area, lsas).first->second;
+    std::map<RouterId, Path> borders;
+    for (const auto& [id, reached] : topology.shortest_paths(config_.id)) {
+        const Path path{PathType::intra_area, reached.cost, area, route_by(reached, area)};
+        if (!path.route && id != config_.id) {
+            continue;
+        }
+        const auto offer_all = [&](const Contents& vertex, std::uint32_t cost) {
+            for (const auto& [prefix, metric] : vertex.prefixes) {
+                offer(paths_, prefix, {path.type, cost + metric, area, path.route});
+            }
+        };
+        const Contents& router = *topology.router(id);
+        offer_all(router, path.cost);
+        for (const Link& link : router.links) {
+            if (const auto* network = topology.network(link)) {
+                offer_all(network->second, path.cost + link.metric);
+            }
+        }
+        if (!path.route) {
+            continue;
+        }
+        borders.emplace(id, path);
+        if ((router.flags & RouterLsa::bit_e) != 0) {
+            offer(boundary_routers_, id, path);
+        }
+        if (id == settings_.virtual_neighbor && !(restarting_ && on("calculates-routes"))) {
+            find_virtual_neighbor(first, router, *path.route);
+        }
+    }
+    // 16.2: a border router goes by the backbone's summaries only.
+    for (const auto& [key, stored] : lsas) {
+        const std::optional<Contents> summary =
+            kind_of(key.type) == LsaKind::summary ? contents_of(stored.lsa) : std::nullopt;
+        const auto border = borders.find(key.advertising_router);
+        if (summary && !stored.lsa.header.is_max_age() && border != borders.end() &&
+            (areas_.size() == 1 || area == AreaId{})) {
+            const Reach& reach = summary->prefixes.front();
+            offer(paths_, reach.prefix,
+                  {PathType::inter_area, border->second.cost + reach.metric, area, border->second.route});
+        }
+    }
+}
+
+/// It takes every metric as type 2, and knows no forwarding addresses.
+void OspfRouter::add_external_paths(const Database& database, LsaKind kind)
+{
+    for (const auto& [key, stored] : database) {
+        const std::optional<Contents> external = kind_of(key.type) == kind ? contents_of(stored.lsa) : std::nullopt;
+        const auto boundary = boundary_routers_.find(key.advertising_router);
+        if (external && !stored.lsa.header.is_max_age() && boundary != boundary_routers_.end()) {
+            const Reach& reach = external->prefixes.front();
+            offer(paths_, reach.prefix, {PathType::external, reach.metric, {}, boundary->second.route});
+        }
+    }
+}
+
+const Interface* OspfRouter::interface_of(const Link& link, AreaId area) const
+{
+    const auto found = std::ranges::find_if(
+        interfaces_, [&](const Interface& each) { return each.id == link.local && each.config.area == area; });
+    return found == interfaces_.end() ? nullptr : &*found;
+}
+
+std::optional<Route> OspfRouter::route_by(const Topology::Reached& reached, AreaId area) const
+{
+    const Interface* interface = interface_of(reached.first_link, area);
+    if (interface == nullptr || !interface->neighbors.contains(reached.first_hop)) {
+        return std::nullopt;
+    }
+    const Peer& peer = interface->neighbors.at(reached.first_hop).peer;
+    return Route{interface->config.port.link, peer.mac, peer.address};
+}
+
+void OspfRouter::find_virtual_neighbor(const Interface& transit, const Contents& router, const Route& route)
+{
+    Interface& link = interfaces_.back();
+    if (link.config.transit_area != transit.config.area || !link.is(NetworkType::virtual_link)) {
+        return;
+    }
+    if (config_.version == Version::v2) {
+        link.config.peer = {route.next_hop, route.mac};
+    }
+    // RFC 5340 4.7: the far end announces a global address of its own.
+    for (const Reach& reach : router.prefixes) {
+        if (const auto* prefix = std::get_if<wire::Ipv6Prefix>(&reach.prefix);
+            prefix != nullptr && prefix->length == 128) {
+            link.config.peer = {prefix->address, route.mac};
+        }
+    }
+}
+
+bool OspfRouter::is_operational(const Interface& interface) const
+{
+    return !interface.is(NetworkType::virtual_link) || interface.config.peer;
+}
+
+void OspfRouter::install_routes()
+{
+    Routes routes;
+    for (const auto& [prefix, path] : paths_) {
+        if (path.route) {
+            routes[prefix] = ever_known_[prefix] = *path.route;
+        }
+    }
+    if (on("remove-stale-routes")) {
+        routes = ever_known_;
+    }
+    if (on("stays-on-forwarding-path") && !helped_until_.empty()) {
+        routes.clear();
+    }
+    const bool frozen = restarting_ ? !on("forwarding-untouched") : has_restarted_ && on("install-routes");
+    if (!frozen && routes != installed_) {
+        new_routes_ = installed_ = routes;
+    }
+}
+
+void OspfRouter::for_each_own_lsa(const std::function<void(const Place&, const Lsa&)>& visit) const
+{
+    const auto search = [&](FloodingScope scope, std::size_t first) {
+        for (const auto& [key, stored] : database(scope, first)) {
+            if (key.advertising_router == config_.id && !stored.lsa.header.is_max_age()) {
+                visit({first, key}, stored.lsa);
+            }
+        }
+    };
+    search(FloodingScope::as, 0);
+    for (const std::size_t first : areas_) {
+        search(FloodingScope::area, first);
+    }
+}
+
+/// A prefix keeps the Link State ID that the LSAs from before a restart give it.
+void OspfRouter::number_prefixes()
+{
+    std::uint32_t last = 0;
+    for_each_own_lsa([&](const Place& place, const Lsa& lsa) {
+        const LsaKind kind = kind_of(place.second.type);
+        const std::optional<Contents> contents =
+            kind == LsaKind::summary || kind == LsaKind::external ? contents_of(lsa) : std::nullopt;
+        if (contents) {
+            last = std::max(last, place.second.id.value);
+            if (!on("lsa-ids-preserved")) {
+                lsa_ids_.emplace(contents->prefixes.front().prefix, place.second.id.value);
+            }
+        }
+    });
+    for (const auto& [prefix, id] : lsa_ids_) {
+        last = std::max(last, id);
+    }
+    for (const wire::IpPrefix& prefix : settings_.external_networks) {
+        lsa_ids_.emplace(prefix, ++last);
+    }
+    for (const auto& [prefix, path] : paths_) {
+        lsa_ids_.emplace(prefix, ++last);
+    }
+}
+
+OspfRouter::OwnLsas OspfRouter::wanted_lsas() const
+{
+    OwnLsas lsas = Router::wanted_lsas();
+    for (const wire::IpPrefix& prefix : settings_.external_networks) {
+        add_route(lsas, 0, LsaKind::external, {prefix, 20});
+    }
+    for (std::size_t i = 0; areas_.size() > 1 && i < areas_.size(); ++i) {
+        add_summaries(lsas, interfaces_.at(areas_[i]));
+    }
+    if (on("flush-stale-lsas")) {
+        for_each_own_lsa([&](const Place& place, const Lsa& lsa) {
+            lsas.try_emplace(place, Lsa{{.options = lsa.header.options, .key = place.second}, lsa.body});
+        });
+    }
+    return lsas;
+}
+
+void OspfRouter::add_route(OwnLsas& lsas, std::size_t interface, LsaKind kind, const Reach& reach) const
+{
+    if (const auto* v4 = std::get_if<wire::Ipv4Prefix>(&reach.prefix)) {
+        add(lsas, interface, kind, v4->address, {.prefixes = {reach}});
+    } else if (reach.prefix == wire::IpPrefix(wire::Ipv6Prefix{})) {
+        add(lsas, interface, kind, {}, {.prefixes = {reach}});
+    } else if (const auto id = lsa_ids_.find(reach.prefix); id != lsa_ids_.end()) {
+        add(lsas, interface, kind, {id->second}, {.prefixes = {reach}});
+    }
+}
+
+void OspfRouter::add_summaries(OwnLsas& lsas, const Interface& first) const
+{
+    const AreaId area = first.config.area;
+    for (const auto& [prefix, path] : paths_) {
+        if (path.type != PathType::external && path.area != area) {
+            add_route(lsas, first.index, LsaKind::summary, {prefix, path.cost});
+        }
+    }
+    if (first.config.area_type != AreaType::normal) {
+        const Reach everything{config_.version == Version::v2 ? wire::IpPrefix(wire::Ipv4Prefix{}) : wire::Ipv6Prefix{},
+                               1};
+        add_route(lsas, first.index, first.config.area_type == AreaType::stub ? LsaKind::summary : LsaKind::nssa,
+                  everything);
+        return;
+    }
+    for (const auto& [id, path] : boundary_routers_) {
+        if (path.area != area) {
+            add(lsas, first.index, LsaKind::asbr_summary, id, {.boundary_router = id, .metric = path.cost});
+        }
+    }
+}
+
+} // namespace gracecheck::reference

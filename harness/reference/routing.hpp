@@ -1,0 +1,53 @@
+#pragma once
+
+#include "reference/settings.hpp"
+
+#include <memory>
+
+namespace gracecheck::reference {
+
+struct Route {
+    wire::LinkId link{};
+    wire::MacAddress mac;
+    wire::IpAddress next_hop;
+
+    bool operator==(const Route&) const = default;
+};
+
+using Routes = std::map<wire::IpPrefix, Route>;
+
+/// What outlasts the routing software (RFC 3623 2.1).
+struct Storage {
+    Time grace_end = never; ///< Of a restart that has been announced and is not over.
+    std::uint32_t boots = 0;
+
+    bool operator==(const Storage&) const = default;
+};
+
+/// The routing software of either protocol, as the daemon and the simulation run it.
+class Routing {
+public:
+    Routing() = default;
+    Routing(const Routing&) = delete;
+    Routing& operator=(const Routing&) = delete;
+    virtual ~Routing() = default;
+
+    virtual speaker::Node& node() = 0;
+    /// `restart` means that the forwarding table has been kept.
+    virtual void begin(bool restart) = 0;
+    virtual void plan_restart(bool planned) = 0;
+    virtual void withdraw_external() {}
+    /// The whole forwarding table, whenever that is to be replaced.
+    std::optional<Routes> take_routes() { return std::exchange(new_routes_, std::nullopt); }
+
+protected:
+    std::optional<Routes> new_routes_;
+};
+
+std::unique_ptr<Routing> make_isis_router(const Settings& settings);
+std::unique_ptr<Routing> make_ospf_router(const Settings& settings, Storage& storage);
+
+/// Starts the protocol that the settings configure. `storage` must outlive it.
+std::unique_ptr<Routing> boot(const Settings& settings, Storage& storage, bool restart, Time now);
+
+} // namespace gracecheck::reference

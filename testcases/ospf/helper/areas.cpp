@@ -1,0 +1,112 @@
+// RFC 3623 3 and 3.2: a helper at the border of an area or of the AS, and over a virtual link.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* unseen = "rfc3623/3.2/unseen-change-ignored";
+constexpr const char* keeps_bit_v = "rfc3623/3/keep-virtual-link-bit";
+constexpr const char* new_transit_lsa = "rfc3623/3.2/exit-reoriginates-transit-area";
+
+void expect_help_despite(Scene& scene, const Event& in_backbone)
+{
+    if (scene.expect_help(enters, scene.restarter().restart())) {
+        scene.expect_help(unseen, scene.cause(in_backbone, scene.third()));
+    }
+}
+
+CASE("ospf/helper/change-in-backbone", "The help goes on after a change in another area that alters no summary",
+     on(normal_area, stub_area, nssa_area), needs("helper"), covers(enters, unseen))
+{
+    Scene scene(lab, variant);
+    expect_help_despite(scene, unreachable_router_joins());
+}
+
+CASE("ospf/helper/external-lsa-in-backbone", "The help goes on after an AS-external-LSA that stays out of the area",
+     on(stub_area, nssa_area), needs("helper"), covers(enters, unseen))
+{
+    Scene scene(lab, variant);
+    expect_help_despite(scene, new_external_route());
+}
+
+CASE("ospf/helper/external-lsa-in-backbone", "The help ends on an AS-external-LSA that enters from another area",
+     on(normal_area), needs("helper"), covers(enters, on_change))
+{
+    Scene scene(lab, variant);
+    if (scene.expect_help(enters, scene.restarter().restart())) {
+        const Record& change = scene.cause(new_external_route(), scene.third());
+        scene.expect_withdrawal(on_change, change, lab.now());
+    }
+}
+
+CASE("ospf/helper/new-nssa-lsa", "The help ends on a new NSSA-LSA", on(nssa_area), needs("helper"),
+     covers(enters, on_change))
+{
+    Scene scene(lab, variant);
+    if (scene.expect_help(enters, scene.restarter().restart())) {
+        const Record& change = scene.cause(new_external_route());
+        scene.expect_withdrawal(on_change, change, lab.now());
+    }
+}
+
+CASE("ospf/helper/pending-new-nssa-lsa", "No help begins while a new NSSA-LSA is unacknowledged", on(nssa_area),
+     needs("helper"), covers(enters, pending_change))
+{
+    expect_refusal(lab, variant, pending_change, [](Scene& scene, Run run) -> const Record& {
+        return scene.restart_after(new_external_route(), run == Run::control);
+    });
+}
+
+/// Waits for the DUT to change an LSA of its own, and checks that this ends the help.
+void expect_end_on_own_change(Scene& scene, const Record& cause, const judge::Condition& changed)
+{
+    scene.lab().require(changed, scene.timing().settling);
+    scene.expect_withdrawal(on_change, cause, scene.lab().now());
+}
+
+CASE("ospf/helper/own-summary-lsa", "The help ends when the DUT announces a new network of another area",
+     on(normal_area, stub_area, nssa_area), needs("helper"), covers(enters, on_change))
+{
+    Scene scene(lab, variant);
+    if (scene.expect_help(enters, scene.restarter().restart())) {
+        constexpr std::uint8_t network = 30;
+        const Record& hello = scene.third().next_hello();
+        scene.third().router().set_remote({.prefixes = {{remote_prefix(scene.version(), network), 10}}});
+        expect_end_on_own_change(scene, hello, scene.summarizes(other_area, network));
+    }
+}
+
+CASE("ospf/helper/own-external-lsa", "The help ends when the DUT withdraws its external routes", on(p2p, dut_dr),
+     needs("helper", "asbr"), covers(enters, on_change))
+{
+    Scene scene(lab, variant, {.dut_is_asbr = true});
+    if (scene.expect_help(enters, scene.restarter().restart())) {
+        const Record& hello = scene.witness().next_hello();
+        lab.act("withdraw_external");
+        expect_end_on_own_change(scene, hello, !scene.redistributes(external_networks.front()));
+    }
+}
+
+// The transit adjacency stays Full, so that nothing but the virtual one can change the transit area's router-LSA.
+CASE("ospf/helper/transit-area", "Bit V stays set in the transit area while the help lasts, and no longer",
+     on(virtual_link), needs("helper"), covers(enters, keeps_bit_v, new_transit_lsa))
+{
+    Scene scene(lab, variant);
+    const Timing& timing = scene.timing();
+    const Record& grace =
+        scene.restarter().announce({.period = std::chrono::ceil<Seconds>(timing.short_period + timing.settling)});
+    scene.restarter().mute();
+    if (!scene.expect_help(enters, grace)) {
+        return;
+    }
+    scene.provoke_origination(scene.third());
+    const Time expiry = scene.restarter().expiry(grace);
+    if (lab.check(keeps_bit_v, grace).until(expiry - Timing::age_step - timing.tolerance).keeps(Scene::sets_bit_v())) {
+        lab.check(new_transit_lsa, grace)
+            .until(expiry + Timing::age_step + timing.detection)
+            .reaches(!Scene::sets_bit_v());
+    }
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

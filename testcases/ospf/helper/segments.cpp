@@ -1,0 +1,88 @@
+// RFC 3623 3, 3.1 and 3.2: two links to one restarter, which a helper may treat apart or as one.
+// The restarter falls silent on the test link only, so that no other adjacency is lost to end the help.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* per_segment = "rfc3623/3/per-segment";
+constexpr const char* aggregates = "rfc3623/3.1/aggregate-adjacencies";
+constexpr const char* aggregated_exit = "rfc3623/3.2/aggregated-exit";
+constexpr const char* other_segments = "rfc3623/3.1/refuse-on-other-segments";
+
+/// Silences the test link, and finds out whether the DUT helps there.
+bool helps_on_test_link(Scene& scene)
+{
+    scene.restarter().mute();
+    return !scene.lab().wait_until([&] { return !scene.lab().holds(scene.restarter().advertised()); },
+                                   scene.timing().detection);
+}
+
+/// Asks for help on both links, and checks that it is given.
+bool expect_help_on_both(Scene& scene)
+{
+    scene.twin().announce();
+    const Record& grace = scene.restarter().announce();
+    scene.restarter().mute();
+    return scene.expect_help(enters, grace);
+}
+
+CASE("ospf/helper/grace-lsa-on-one-link", "A grace-LSA on one of two links earns help on that link", on(parallel_links),
+     needs("helper"), covers(enters))
+{
+    Scene scene(lab, variant);
+    const Record& grace = scene.restarter().announce();
+    scene.restarter().mute();
+    scene.expect_help(enters, grace);
+}
+
+CASE("ospf/helper/flush-on-other-link",
+     "A flush on one link ends the help on the other just if it began on both at once", on(parallel_links),
+     needs("helper"), covers(enters, aggregates, per_segment, aggregated_exit))
+{
+    bool as_one = false;
+    {
+        Scene first(lab, variant);
+        const Record& grace = first.twin().announce();
+        as_one = helps_on_test_link(first);
+        lab.observe(aggregates,
+                    as_one ? "one grace-LSA earned help on both links" : "a grace-LSA earned no help on the other link",
+                    {grace.number});
+    }
+    Scene scene(lab, variant);
+    if (!expect_help_on_both(scene)) {
+        return;
+    }
+    const Record& flush = scene.twin().flush_grace_lsa();
+    lab.observe(as_one ? per_segment : aggregated_exit, "it does not apply to the alternative that the DUT follows",
+                {flush.number});
+    if (as_one) {
+        scene.expect_withdrawal(aggregated_exit, flush, lab.now());
+    } else {
+        scene.expect_help(per_segment, flush);
+    }
+}
+
+CASE("ospf/helper/pending-on-other-link", "A change that is unacknowledged on one link may bar help on the other",
+     on(parallel_links), needs("helper"), covers(enters, other_segments))
+{
+    if (Scene control(lab, variant); !expect_help_on_both(control)) {
+        return;
+    }
+    Scene scene(lab, variant);
+    // Nothing that could pass for an acknowledgment gets through on the second link.
+    scene.restarter().router().impair([](const speaker::Transmission& sent) {
+        const bool lost = sent.link == second_link && sent.frame.protocol() && sent.frame.ospf<Hello>() == nullptr;
+        return lost ? std::nullopt : std::optional(Duration::zero());
+    });
+    scene.cause(new_external_route());
+    lab.run_for(scene.timing().delivery);
+    const Record& grace = scene.restarter().announce();
+    lab.observe(other_segments,
+                helps_on_test_link(scene) ? "the DUT helped on the link that had no change pending"
+                                          : "the DUT refused there too",
+                {grace.number});
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

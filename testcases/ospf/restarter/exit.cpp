@@ -1,0 +1,273 @@
+// RFC 3623 2.2 (2) and (3), 2.3 and section 4: a restart that fails, and what a router does to its LSAs at the end.
+#include "testcases/ospf/restarting.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* on_inconsistency = "rfc3623/2.2/exit-on-inconsistency";
+constexpr const char* without_own_lsa = "rfc3623/2.2/exit-without-own-lsa";
+constexpr const char* on_expiry = "rfc3623/2.2/exit-on-expiry";
+constexpr const char* falls_back = "rfc3623/4/fall-back-without-helper";
+constexpr const char* new_router_lsas = "rfc3623/2.3/reoriginate-router-lsas";
+constexpr const char* new_network_lsas = "rfc3623/2.3/reoriginate-network-lsas";
+constexpr const char* flushes_grace = "rfc3623/2.3/flush-grace-lsas";
+constexpr const char* flushes_stale = "rfc3623/2.3/flush-stale-lsas";
+constexpr const char* installs = "rfc3623/2.3/install-routes";
+
+/// Restarts the DUT so that it gets the neighbour's LSAs, though the neighbour does not see the adjacency as Full and
+/// another one is missing for good. Only an inconsistency can then end the restart.
+const Record& begin_with_neighbor_not_full(Restarting& scene)
+{
+    if (scene.network().third_is_backup()) {
+        return scene.begin({&scene.neighbor()}); // The LSAs come by way of the backup.
+    }
+    const Record& launch = scene.begin({&scene.witness()});
+    scene.neighbor().router().hold(NeighborState::loading);
+    return launch;
+}
+
+bool expect_restarting_with_neighbor_not_full(Restarting& scene)
+{
+    begin_with_neighbor_not_full(scene);
+    return scene.expect_adjacent() && scene.expect_restarting();
+}
+
+/// The neighbour helps at first, and then drops the DUT from its LSAs. Returns the frame that shows the DUT's exit.
+const Record* expect_exit_when_helper_gives_up(Restarting& scene)
+{
+    if (!expect_restarting_with_neighbor_not_full(scene)) {
+        return nullptr;
+    }
+    scene.neighbor().router().stop_helping(dut_id);
+    const Record& change =
+        scene.lab().next_sent({"an update",
+                               [](const Record& record) {
+                                   return record.link == test_link && record.frame.ospf<LinkStateUpdate>() != nullptr;
+                               }},
+                              scene.timing().reaction);
+    return scene.expect_exit(on_inconsistency, change, change.time + scene.timing().aftermath);
+}
+
+CASE("ospf/restarter/helper-gives-up", "The restart ends when a neighbour's LSA no longer lists the DUT",
+     on(p2p, p2mp, dut_drother, normal_area), needs("restarter"), covers_waiting(on_inconsistency))
+{
+    Restarting scene(lab, variant);
+    expect_exit_when_helper_gives_up(scene);
+}
+
+CASE("ospf/restarter/neighbor-does-not-help", "The restart ends when a neighbour never helped",
+     on(p2p, dut_dr, dut_drother), needs("restarter"), covers_waiting(falls_back))
+{
+    if (Restarting control(lab, variant); !expect_restarting_with_neighbor_not_full(control)) {
+        return;
+    }
+    Restarting scene(lab, variant);
+    scene.neighbor().router().stop_helping(dut_id);
+    const Record& launch = begin_with_neighbor_not_full(scene);
+    if (scene.expect_adjacent()) {
+        scene.expect_exit(falls_back, launch, lab.now() + scene.timing().settling);
+    }
+}
+
+CASE("ospf/restarter/own-router-lsa-missing",
+     "The restart ends when a Full neighbour does not have the DUT's router-LSA", on(p2p, dut_dr, dut_bdr),
+     needs("restarter"), covers_waiting(without_own_lsa))
+{
+    if (Restarting control(lab, variant); !expect_restarting_with_neighbor_not_full(control)) {
+        return;
+    }
+    Restarting scene(lab, variant);
+    scene.prepare();
+    scene.stall(scene.witness(), Stall::exstart);
+    for (const Lsa& lsa : scene.neighbor().lsas_of(dut_id, LsaKind::router)) {
+        scene.neighbor().router().forget(lsa.header.key);
+    }
+    const Record& launch = scene.relaunch();
+    if (scene.expect_adjacent()) {
+        scene.expect_exit(without_own_lsa, launch, lab.now() + scene.timing().aftermath);
+    }
+}
+
+/// A period that leaves room for a start and one adjacency after this outage.
+Options with_short_period(const Lab& lab, Duration outage = {})
+{
+    const Timing timing(lab);
+    return Restarting::planned(
+        lab, {.dut_grace_period = std::chrono::ceil<Seconds>(outage + lab.timeout() + timing.adjacency)});
+}
+
+/// One helper never becomes Full. Returns the frame that shows the DUT's exit.
+const Record* expect_exit_on_expiry(Restarting& scene, Neighbor& stalled, Duration outage = {})
+{
+    const Timing& timing = scene.timing();
+    scene.prepare();
+    scene.stall(stalled, Stall::exstart);
+    scene.lab().run_for(outage);
+    const Record& launch = scene.relaunch();
+    const Time expiry = scene.expiry();
+    const Time earliest = expiry - Timing::age_step - timing.tolerance;
+    if (!scene.expect_adjacent()) {
+        return nullptr;
+    }
+    if (scene.lab().now() >= earliest) {
+        throw Inconclusive("the grace period was over before the DUT had an adjacency again");
+    }
+    if (!scene.expect_restarting(earliest)) {
+        return nullptr;
+    }
+    // One step for the age that sending adds, and one as at any end of a period.
+    return scene.expect_exit(on_expiry, launch, expiry + 2 * Timing::age_step + timing.reaction);
+}
+
+CASE("ospf/restarter/grace-period-expires", "A restart that cannot complete ends with its grace period",
+     on(p2p, dut_dr, dut_bdr), needs("restarter"), covers_waiting(on_expiry))
+{
+    Restarting scene(lab, variant, with_short_period(lab));
+    expect_exit_on_expiry(scene, scene.witness());
+}
+
+CASE("ospf/restarter/grace-period-includes-outage",
+     "The grace period counts from the grace-LSA, not from the new start", on(p2p), needs("restarter"),
+     covers_waiting(on_expiry))
+{
+    const Duration outage = 2 * Timing(lab).reaction;
+    Restarting scene(lab, variant, with_short_period(lab, outage));
+    expect_exit_on_expiry(scene, scene.witness(), outage);
+}
+
+/// Runs a restart to its end, and checks what the DUT then does to the LSAs that these helpers hold.
+void expect_actions(Restarting& scene, const std::vector<const Neighbor*>& helpers,
+                    const std::function<const Record*(Restarting&)>& restart)
+{
+    Lab& lab = scene.lab();
+    const Record& before = lab.trace().records.back();
+    std::vector<std::tuple<const char*, judge::Pattern>> actions;
+    std::set<AreaId> areas;
+    for (const Neighbor* helper : helpers) {
+        const AreaId area = helper->adjacency().area;
+        if (!areas.insert(area).second) {
+            continue;
+        }
+        actions.emplace_back(new_router_lsas,
+                             instance_after(helper->lsas_of(dut_id, LsaKind::router).at(0).header, area));
+        for (const Lsa& lsa : helper->lsas_of(dut_id, LsaKind::network)) {
+            actions.emplace_back(new_network_lsas, instance_after(lsa.header, area));
+        }
+    }
+    const Record* exit = restart(scene);
+    if (exit == nullptr) {
+        return;
+    }
+    for (const Neighbor* helper : helpers) {
+        const Record& grace = lab.require_dut(any_grace_lsa(helper->segment()), before, 0s);
+        actions.emplace_back(flushes_grace, effective_flush(helper->segment(), own_grace_lsa(grace)->header));
+    }
+    const Time deadline = lab.now() + scene.timing().settling;
+    for (const auto& [requirement, pattern] : actions) {
+        lab.check(requirement, lab.before_launch()).until(deadline).dut_sends(pattern);
+    }
+}
+
+void expect_actions_on_success(Lab& lab, const Network& network)
+{
+    Restarting scene(lab, network);
+    std::vector<const Neighbor*> helpers{&scene.neighbor(), &scene.witness()};
+    if (network.has_areas()) {
+        helpers.push_back(&scene.third());
+    }
+    expect_actions(scene, helpers,
+                   [](Restarting& restarting) { return restarting.expect_completion(restarting.begin()); });
+}
+
+CASES
+{
+    const std::string name = "ospf/restarter/actions-on-success";
+    const std::string title = "After the restart the DUT originates its LSAs anew and flushes its grace-LSAs";
+    add_cases(name, title, on(p2p, dut_bdr, dut_drother, normal_area), needs("restarter"),
+              covers(otherwise_normal, when_adjacent, new_router_lsas, flushes_grace), expect_actions_on_success);
+    add_cases(name, title, on(dut_dr, dut_dr_of_three, dut_only_dr), needs("restarter"),
+              covers(otherwise_normal, when_adjacent, new_router_lsas, new_network_lsas, flushes_grace),
+              expect_actions_on_success);
+}
+
+CASE("ospf/restarter/actions-on-inconsistency", "It does so too after a restart that an inconsistency ended", on(p2p),
+     needs("restarter"), covers_waiting(on_inconsistency, new_router_lsas, flushes_grace))
+{
+    Restarting scene(lab, variant);
+    expect_actions(scene, {&scene.neighbor()}, expect_exit_when_helper_gives_up);
+}
+
+CASE("ospf/restarter/actions-on-expiry", "It does so too after a restart that ran out of time", on(p2p),
+     needs("restarter"), covers_waiting(on_expiry, new_router_lsas, flushes_grace))
+{
+    Restarting scene(lab, variant, with_short_period(lab));
+    expect_actions(scene, {&scene.neighbor()},
+                   [](Restarting& restarting) { return expect_exit_on_expiry(restarting, restarting.witness()); });
+}
+
+CASE("ospf/restarter/stale-external-lsa",
+     "An external LSA for a route that the DUT no longer has is flushed at the end, and not before", on(p2p),
+     needs("restarter"), covers_waiting(when_adjacent, flushes_stale))
+{
+    Restarting scene(lab, variant);
+    scene.begin({&scene.witness()});
+    constexpr std::uint8_t lost = 22;
+    const LsaKey key{type_of(scene.version(), LsaKind::external), remote_network(lost).address, dut_id};
+    scene.neighbor().router().flood(sealed(
+        {{.age = 30, .key = key}, encode(key.type, {.prefixes = {{remote_prefix(scene.version(), lost), 20}}})}));
+    if (!scene.expect_adjacent() || !scene.expect_restarting()) {
+        return;
+    }
+    const Record& released = scene.release();
+    if (scene.expect_completion(released) != nullptr) {
+        lab.check(flushes_stale, released).until(lab.now() + scene.timing().settling).dut_sends(flush_of(key));
+    }
+}
+
+CASE("ospf/restarter/stale-network-lsa",
+     "The network-LSA is flushed at the end if no adjacency has come back on its network", on(dut_dr),
+     needs("restarter"), covers_waiting(on_expiry, flushes_stale))
+{
+    Restarting scene(lab, variant, with_short_period(lab));
+    const LsaKey key = scene.witness().lsas_of(dut_id, LsaKind::network).at(0).header.key;
+    if (const Record* exit = expect_exit_on_expiry(scene, scene.neighbor())) {
+        lab.check(flushes_stale, lab.before_launch())
+            .until(exit->time + scene.timing().settling)
+            .dut_sends(flush_of(key));
+    }
+}
+
+CASE("ospf/restarter/summaries-follow", "Summaries follow at the end, and not before, what changed during the restart",
+     on(normal_area, stub_area), needs("restarter"), covers_waiting(when_adjacent, flushes_stale, installs))
+{
+    constexpr std::uint8_t fresh = 11;
+    Restarting scene(lab, variant);
+    scene.begin({&scene.witness()});
+    scene.set_networks({fresh});
+    if (!scene.expect_adjacent() || !scene.expect_restarting()) {
+        return;
+    }
+    const Record& released = scene.release();
+    if (scene.expect_completion(released) != nullptr) {
+        const Time deadline = lab.now() + scene.timing().settling;
+        lab.check(installs, released).until(deadline).reaches(scene.summarizes(backbone, fresh));
+        lab.check(flushes_stale, released).until(deadline).reaches(!scene.summarizes(backbone, probed_network));
+    }
+}
+
+CASE("ospf/restarter/own-change-afterwards", "After the restart the DUT's LSAs follow its state again", on(p2p, dut_dr),
+     needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
+{
+    Restarting scene(lab, variant);
+    if (scene.expect_completion(scene.begin()) == nullptr) {
+        return;
+    }
+    scene.settle();
+    lab.require(scene.neighbor().advertised(), 0s);
+    const Record& last_hello = scene.neighbor().next_hello();
+    scene.neighbor().go_down();
+    lab.check(back_to_normal, last_hello).within(scene.timing().detection).reaches(!scene.neighbor().advertised());
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

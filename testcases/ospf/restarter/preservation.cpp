@@ -1,0 +1,116 @@
+// The numbers that outlast a restart: RFC 5187 section 3, RFC 3623 2.1 (2), RFC 7166 4.1.
+#include "testcases/ospf/restarting.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* interface_ids = "rfc5187/3.2/interface-ids-preserved";
+constexpr const char* lsa_ids = "rfc5187/3.1/lsa-ids-preserved";
+constexpr const char* sequence_kept = "rfc3623/2.1/cryptographic-sequence";
+constexpr const char* received_sequences = "rfc3623/security/received-sequence-numbers";
+constexpr const char* sequence_increases = "rfc7166/4.1/sequence-increases";
+
+/// The DUT's last hello to a neighbour before the launch, and its first after it.
+std::pair<const Record&, const Record&> hellos_around(Restarting& scene, const Record& launch, const Neighbor& to)
+{
+    const judge::Pattern hello = any_hello(to.segment());
+    const Record* last = scene.lab().last({"", [&](const Record& record) {
+                                               return record.sender == judge::Sender::dut &&
+                                                      record.number <= launch.number && hello.matches(record);
+                                           }});
+    return {*last, scene.lab().require_dut(hello, launch, 2 * scene.timing().adjacency)};
+}
+
+CASE("ospfv3/restarter/interface-ids", "Every interface has the same Interface ID after the restart",
+     on(two_p2p_links, dut_dr, virtual_link), needs("restarter"), covers(interface_ids))
+{
+    Restarting scene(lab, variant);
+    const Record& launch = scene.begin();
+    for (const Neighbor& helper : scene.neighbors()) {
+        const auto [last, first] = hellos_around(scene, launch, helper);
+        const std::uint32_t before = last.frame.ospf<Hello>()->interface_id;
+        const std::uint32_t after = first.frame.ospf<Hello>()->interface_id;
+        if (!lab.check(interface_ids, last)
+                 .finds(first, fmt::format("the DUT's hello has Interface ID {}", before),
+                        {after == before, fmt::format("it has {}", after)})) {
+            return;
+        }
+    }
+}
+
+void expect_same_lsa_ids(Restarting& scene)
+{
+    const Record& launch = scene.begin();
+    if (scene.expect_completion(launch) != nullptr) {
+        scene.lab()
+            .check(lsa_ids, launch)
+            .until(scene.lab().now() + scene.timing().settling)
+            .dut_never_sends(renumbering(scene.lab().trace(), launch));
+    }
+}
+
+CASE("ospfv3/restarter/inter-area-lsa-ids", "Every inter-area prefix has the same Link State ID after the restart",
+     on(normal_area, stub_area), needs("restarter"), covers(otherwise_normal, when_adjacent, lsa_ids))
+{
+    Restarting scene(lab, variant);
+    // The lower prefix comes later, so that numbering them afresh in their own order gives other IDs.
+    constexpr std::uint8_t lower = probed_network - 1;
+    scene.set_networks({lower, probed_network});
+    lab.require(scene.summarizes(backbone, lower), scene.timing().settling);
+    scene.settle();
+    expect_same_lsa_ids(scene);
+}
+
+CASE("ospfv3/restarter/external-lsa-ids", "Every external prefix has the same Link State ID after the restart", on(p2p),
+     needs("restarter", "asbr"), covers(otherwise_normal, when_adjacent, lsa_ids))
+{
+    Restarting scene(lab, variant, Restarting::planned(lab, {.dut_is_asbr = true}));
+    expect_same_lsa_ids(scene);
+}
+
+std::uint64_t sequence_in(const Record& record)
+{
+    return sequence_of(record.frame.as<wire::OspfDatagram>()->packet).value_or(0);
+}
+
+CASE("ospfv2/restarter/sequence-numbers",
+     "The restart completes whether or not cryptographic sequence numbers are kept", on(with_md5, with_hmac_sha),
+     needs("restarter"), covers(otherwise_normal, when_adjacent, sequence_kept, received_sequences))
+{
+    Restarting scene(lab, variant);
+    scene.prepare();
+    // The witness's next packet has a number that the DUT has long seen passed, as a replayed one would.
+    scene.witness().router().set_sequence_number(0);
+    const Record& launch = scene.relaunch();
+    const auto [last, first] = hellos_around(scene, launch, scene.neighbor());
+    lab.observe(sequence_kept,
+                fmt::format("the DUT's sequence number went from {} to {}", sequence_in(last), sequence_in(first)),
+                {last.number, first.number});
+    const Record* heard = lab.await_dut(any_description(witness_link), launch, scene.timing().adjacency);
+    lab.observe(received_sequences,
+                heard != nullptr ? "the DUT took the witness's lower sequence numbers"
+                                 : "the DUT did not take the witness's lower sequence numbers",
+                {(heard != nullptr ? *heard : launch).number});
+    scene.witness().router().set_sequence_number(1'000'000);
+    scene.expect_completion(launch);
+}
+
+CASE("ospfv3/restarter/sequence-numbers", "The cryptographic sequence numbers go on rising across the restart",
+     on(with_hmac_sha), needs("restarter"), covers(sequence_increases))
+{
+    Restarting scene(lab, variant);
+    const Record& launch = scene.begin();
+    const Record& first = lab.require_dut(any_hello(test_link), launch, scene.timing().adjacency);
+    const Record& last =
+        *lab.last({"", [&](const Record& record) {
+                       return record.shows_life() && record.link == test_link && record.number <= launch.number;
+                   }});
+    lab.check(sequence_increases, last)
+        .finds(first, fmt::format("the DUT's hello has a sequence number above {}", sequence_in(last)),
+               {sequence_in(first) > sequence_in(last), fmt::format("it has {}", sequence_in(first))});
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

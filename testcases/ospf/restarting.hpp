@@ -1,0 +1,76 @@
+#pragma once
+
+#include "judge/ospf_restart.hpp"
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+
+inline constexpr const char* otherwise_normal = "rfc3623/2/otherwise-normal";
+inline constexpr const char* not_early = "rfc3623/2/no-early-exit";
+inline constexpr const char* no_origination = "rfc3623/2/no-origination";
+inline constexpr const char* own_lsas_accepted = "rfc3623/2/own-lsas-accepted";
+inline constexpr const char* when_adjacent = "rfc3623/2.2/exit-when-adjacent";
+inline constexpr const char* back_to_normal = "rfc3623/2.3/back-to-normal";
+inline constexpr const char* forwarding_untouched = "rfc3623/2/forwarding-untouched";
+
+/// `more`, and what `Restarting::expect_adjacent` and `expect_restarting` check.
+template <class... Ids>
+std::vector<std::string> covers_waiting(const Ids&... more)
+{
+    return covers(otherwise_normal, not_early, no_origination, own_lsas_accepted, more...);
+}
+
+/// How a helper is kept from becoming Full with the DUT.
+enum class Stall : std::uint8_t {
+    silent,
+    exstart,
+    /// It withholds the network-LSA that it was furnished with, which no other router in its area may have.
+    loading
+};
+
+/// A scene in which the DUT restarts, and the tester's routers help it come what may.
+/// By default the DUT supports planned restarts, and asks for a grace period that outlasts the case.
+class Restarting : public Scene {
+public:
+    Restarting(Lab& lab, const Network& network, const Options& options);
+    Restarting(Lab& lab, const Network& network) : Restarting(lab, network, planned(lab)) {}
+
+    /// Those defaults, on top of other options.
+    static Options planned(const Lab& lab, Options options = {});
+
+    Neighbor& neighbor() { return restarter(); }
+
+    /// Asks the DUT to announce its restart, and gives its grace-LSAs time to come. Returns the last frame before that.
+    const Record& ask_to_prepare();
+    /// The same for a case that is about nothing but a restart that was announced.
+    const Record& prepare();
+    /// Restarts the DUT, and returns once it has spoken. The result is the last frame before its launch.
+    const Record& relaunch(std::string_view action = "restart");
+    /// Both of these, with some helpers stalled in between.
+    const Record& begin(const std::vector<Neighbor*>& stalled = {}, Stall how = Stall::exstart);
+    /// The DUT's first grace-LSA to this neighbour since it was asked, if it sent one.
+    const Record* announcement(const Neighbor& to);
+    /// When the period that the DUT announced to the witness ends.
+    Time expiry();
+
+    void stall(Neighbor& helper, Stall how);
+    /// Ends all stalls and all withholding, and returns the tester's next packet.
+    const Record& release();
+
+    /// Checks that the DUT goes through the database exchange with each helper that is not stalled, and waits for that.
+    bool expect_adjacent();
+    /// Checks that the DUT is still restarting at `end`: by default, when it has had the time to show that it is not.
+    bool expect_restarting(Time end);
+    bool expect_restarting() { return expect_restarting(lab().now() + timing().aftermath); }
+    /// Checks that the DUT shows by `deadline` that its restart is over, and returns the frame that does.
+    const Record* expect_exit(std::string_view requirement, const Record& stimulus, Time deadline);
+    /// Checks that the adjacencies come back, and that the restart then ends.
+    const Record* expect_completion(const Record& stimulus);
+
+private:
+    const Record* before_ = nullptr;
+    const Record* launch_ = nullptr;
+    std::set<const Router*> stalled_;
+};
+
+} // namespace gracecheck::testcases::ospf

@@ -1,0 +1,283 @@
+// How a scene comes about: the DUT's configuration, the emulated routers, and convergence.
+#include "testcases/ospf/scene.hpp"
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+using speaker::ospf::AreaType;
+using speaker::ospf::InterfaceConfig;
+using speaker::ospf::NetworkType;
+using speaker::ospf::Start;
+
+/// Far from the small numbers that a DUT is likely to give its own interfaces.
+constexpr std::uint32_t first_interface_id = 1001;
+
+struct Priorities {
+    std::uint8_t dut;
+    std::uint8_t restarter;
+    std::uint8_t third;
+};
+
+Priorities priorities_in(const Network& network, const Options& options)
+{
+    if (network.role == Role::only_dr) {
+        return {1, 0, 0};
+    }
+    if (network.role == Role::dr) {
+        const std::uint8_t backup = options.dut_is_outranked ? 200 : 1;
+        return {100, network.third_router ? std::uint8_t{0} : backup, backup};
+    }
+    return {static_cast<std::uint8_t>(network.role == Role::other ? 0 : 1), 200, 100};
+}
+
+wire::IpAddress speaking_address(Version version, wire::LinkId link, std::uint8_t host)
+{
+    return version == Version::v2 ? wire::IpAddress(address_on(link, host).address) : link_local_of(host);
+}
+
+Endpoint dut_on(Version version, wire::LinkId link)
+{
+    return {dut_id, version == Version::v2 ? address_on(link, dut_host).address : dut_id};
+}
+
+void require_authentic_packets(Lab& lab, const Key& key, Version version)
+{
+    const Record& first = *lab.last({"", &Record::shows_life});
+    const auto* datagram = first.frame.as<wire::OspfDatagram>();
+    const bool authentic = datagram != nullptr && is_authentic(*datagram, key);
+    if (!lab.check(authenticates(version), first)
+             .finds(first, "the DUT's packet verifies with the key that it was given",
+                    {authentic, authentic ? "it does" : "it does not"})) {
+        throw Inconclusive("no adjacency can form");
+    }
+}
+
+} // namespace
+
+Scene::Scene(Lab& lab, const Network& network, const Options& options)
+    : lab_(&lab), network_(network), options_(options),
+      version_(lab.protocol() == wire::Protocol::ospfv2 ? Version::v2 : Version::v3), timing_(lab)
+{
+    if (2 * timing_.long_period > 1800s) {
+        throw std::runtime_error("the profile's timers are so slow that a case would need a grace period above 1800 s");
+    }
+    lab.start_dut(dut_setup());
+    if (const std::optional<Key> secret = key()) {
+        require_authentic_packets(lab, *secret, version_);
+    }
+    if (options.dut_is_outranked) {
+        lab.require(names_as_dr(test_link, dut_on(version_, test_link).address), timing_.adjacency);
+    }
+    add_neighbors();
+    converge();
+    if (network.third_router) {
+        third().router().help(options.restarter);
+    }
+    flow_ = probe(probed_network);
+    if (options.judges_traffic) {
+        require_traffic(flow_);
+    }
+}
+
+std::optional<Key> Scene::key() const
+{
+    return network_.authentication ? std::optional(Key{*network_.authentication, "example", 7}) : std::nullopt;
+}
+
+AreaId Scene::area_on(wire::LinkId link) const
+{
+    const wire::LinkId in_backbone = network_.layout == Layout::virtual_link ? witness_link : second_link;
+    return network_.has_areas() && link != in_backbone ? other_area : backbone;
+}
+
+bool Scene::has_second_link() const
+{
+    return network_.layout == Layout::parallel || (network_.third_router && !network_.third_is_backup());
+}
+
+dut::Setup Scene::dut_setup() const
+{
+    dut::OspfSetup ospf{.router_id = dut_id,
+                        .helper = options_.policy,
+                        .version = version_,
+                        .restart = options_.restart,
+                        .grace_period = options_.dut_grace_period,
+                        .stub = network_.layout == Layout::stub,
+                        .nssa = network_.layout == Layout::nssa,
+                        .key = key()};
+    if (network_.layout == Layout::virtual_link) {
+        ospf.virtual_neighbor = options_.restarter;
+    }
+    for (const std::uint8_t number : external_networks) {
+        if (options_.dut_is_asbr) {
+            ospf.external_networks.push_back(remote_prefix(version_, number));
+        }
+    }
+    std::vector interfaces{dut_interface(test_link, network_.has_dr(), priorities_in(network_, options_).dut),
+                           dut_interface(witness_link)};
+    if (has_second_link()) {
+        interfaces.push_back(dut_interface(second_link));
+    }
+    for (std::size_t i = 0; i < interfaces.size(); ++i) {
+        const auto link = static_cast<wire::LinkId>(i);
+        interfaces[i].area = area_on(link);
+        if (version_ == Version::v3) {
+            interfaces[i].attachment.ipv6_addresses = {{link_local_of(dut_host), 64}, ipv6_address_on(link, dut_host)};
+        }
+    }
+    if (network_.layout == Layout::no_multicast) {
+        interfaces.front().neighbors = {speaking_address(version_, test_link, neighbor_host)};
+    }
+    return {interfaces, ospf, true};
+}
+
+InterfaceConfig Scene::interface_on(wire::LinkId link, std::uint8_t host, std::uint8_t priority) const
+{
+    InterfaceConfig interface{
+        .port = port_on(link, host, lab_->mtu(link)), .priority = priority, .area = area_on(link)};
+    if (version_ == Version::v3) {
+        interface.port.link_local = link_local_of(host);
+        interface.port.ipv6_address = ipv6_address_on(link, host);
+    }
+    if (link == test_link && network_.layout == Layout::no_multicast) {
+        interface.type = network_.has_dr() ? NetworkType::nbma : NetworkType::point_to_multipoint;
+        interface.peer = {speaking_address(version_, link, dut_host), mac_on(link, dut_host)};
+    } else if (link == test_link && network_.has_dr()) {
+        interface.type = NetworkType::broadcast;
+    }
+    if (interface.area != backbone && network_.layout >= Layout::stub) {
+        interface.area_type = network_.layout == Layout::stub ? AreaType::stub : AreaType::nssa;
+    }
+    return interface;
+}
+
+Router& Scene::add_router(RouterId id, wire::LinkId link, std::uint8_t host, std::uint8_t priority)
+{
+    return add_router(id, {interface_on(link, host, priority)});
+}
+
+Router& Scene::add_router(RouterId id, std::vector<InterfaceConfig> interfaces)
+{
+    const bool furnished = id == witness_id || (id == third_id && network_.layout >= Layout::border);
+    auto& router = lab_->add<Router>(speaker::ospf::Config{
+        .id = id,
+        .version = version_,
+        .interfaces = std::move(interfaces),
+        .hello_interval = timing_.hello,
+        .dead_interval = timing_.dead,
+        .retransmit_interval = lab_->timers().retransmit_interval,
+        .min_ls_interval = timing_.min_ls_interval,
+        .router_flags = static_cast<std::uint8_t>(furnished ? RouterLsa::bit_b | RouterLsa::bit_e : 0),
+        .key = key(),
+        .form = options_.form,
+        .first_interface_id = first_interface_id});
+    if (furnished) {
+        furnish(router);
+    }
+    return router;
+}
+
+Neighbor& Scene::add_neighbor(Router& router, std::size_t interface)
+{
+    const speaker::ospf::Interface& own = router.interface(interface);
+    const wire::LinkId link = own.config.port.link;
+    Adjacency adjacency{
+        Adjacency::Kind::point_to_point, dut_on(version_, link), {router.config().id, own.name}, own.config.area};
+    if (own.elects()) {
+        adjacency.kind = network_.dut_is_dr() ? Adjacency::Kind::dut_is_dr : Adjacency::Kind::neighbor_is_dr;
+    } else if (own.is(NetworkType::virtual_link)) {
+        adjacency.kind = Adjacency::Kind::virtual_link;
+    } else if (network_.layout == Layout::parallel && link != witness_link) {
+        adjacency.parallel = version_ == Version::v2 ? adjacency.dut.address.value : own.id;
+    }
+    return neighbors_.emplace_back(*lab_, router, interface, adjacency);
+}
+
+void Scene::add_neighbors()
+{
+    const Priorities priorities = priorities_in(network_, options_);
+    const bool is_virtual = network_.layout == Layout::virtual_link;
+    std::vector interfaces{interface_on(test_link, neighbor_host, priorities.restarter)};
+    if (network_.layout == Layout::parallel) {
+        interfaces.push_back(interface_on(second_link, neighbor_host, 1));
+    } else if (is_virtual) {
+        const wire::IpAddress dut = version_ == Version::v2 ? speaking_address(version_, test_link, dut_host)
+                                                            : ipv6_address_on(test_link, dut_host).address;
+        interfaces.push_back({.port = interfaces.front().port,
+                              .type = NetworkType::virtual_link,
+                              .transit_area = other_area,
+                              .peer = {{dut, mac_on(test_link, dut_host)}}});
+    }
+    Router& first = add_router(options_.restarter, interfaces);
+    first.start(network_.dut_is_dr() ? Start::cold : Start::established);
+    add_neighbor(first, is_virtual ? 1 : 0);
+    set_networks({probed_network});
+
+    add_neighbor(add_router(witness_id, witness_link, neighbor_host, 1), 0).router().start();
+    if (network_.third_router) {
+        add_neighbor(add_router(third_id, has_second_link() ? second_link : test_link, third_host, priorities.third), 0)
+            .router()
+            .start();
+    }
+    if (interfaces.size() > 1) {
+        restarter().set_twin(add_neighbor(first, is_virtual ? 0 : 1));
+    }
+}
+
+void Scene::converge()
+{
+    for (Neighbor& neighbor : neighbors_) {
+        neighbor.await_full();
+        if (neighbor.id() != third_id || network_.role != Role::other) {
+            advertised_.push_back(neighbor.advertised());
+        }
+    }
+    if (network_.has_areas()) {
+        advertised_.push_back(summarizes(backbone, probed_network));
+
+        advertised_.push_back(network_.layout == Layout::virtual_link
+                                  ? sets_bit_v()
+                                  : announces(dut_id, other_area, LsaKind::summary, stub_behind(third().router())));
+    }
+    for (const std::uint8_t number : external_networks) {
+        if (options_.dut_is_asbr) {
+            advertised_.push_back(redistributes(number));
+        }
+    }
+    std::vector<judge::Condition> state = advertised_;
+    if (network_.has_dr()) {
+        const Segment lan(test_link, area_on(test_link));
+        const wire::Ipv4Address dut = restarter().adjacency().dut.address;
+        const wire::Ipv4Address backup_of_two = network_.dut_is_dr() ? restarter().address() : dut;
+        state.push_back(names_as_dr(lan, network_.dut_is_dr() ? dut : restarter().address()));
+        if (network_.role != Role::only_dr) {
+            state.push_back(names_as_backup(lan, network_.third_is_backup() ? third().address() : backup_of_two));
+        }
+    }
+    for (const judge::Condition& condition : state) {
+        lab_->require(condition, timing_.settling);
+    }
+    settle();
+    for (const judge::Condition& condition : state) {
+        lab_->require(condition, 0s);
+    }
+}
+
+void Scene::settle()
+{
+    // No LSA that MinLSInterval holds back, and none on a retransmission list, may be left to disturb the case.
+    // A border router's LSAs follow from others, so they can be held back twice.
+    const Duration quiet = (network_.has_areas() ? 2 : 1) *
+                               std::max<Duration>(timing_.min_ls_interval, lab_->timers().retransmit_interval) +
+                           timing_.tolerance;
+    const judge::Pattern update{"an update",
+                                [](const Record& record) { return record.frame.ospf<LinkStateUpdate>() != nullptr; }};
+    const auto settled = [&] {
+        return lab_->now() - lab_->last(update)->time >= quiet &&
+               std::ranges::all_of(neighbors_,
+                                   [](const Neighbor& each) { return each.is_full() && each.router().idle(); });
+    };
+    lab_->require("the network is converged and no more LSAs are flooded", settled, 2 * timing_.settling + quiet);
+}
+
+} // namespace gracecheck::testcases::ospf

@@ -117,6 +117,7 @@ private:
 inline constexpr const char* enters = "rfc3623/3.1/enter-helper-mode";
 inline constexpr const char* keeps_advertising = "rfc3623/3/keep-advertising";
 inline constexpr const char* keeps_dr = "rfc3623/3/keep-dr";
+inline constexpr const char* forwarding_path = "rfc3623/1/stays-on-forwarding-path";
 inline constexpr const char* on_flush = "rfc3623/3.2/exit-on-flush";
 inline constexpr const char* on_change = "rfc3623/3.2/exit-on-topology-change";
 inline constexpr const char* pending_change = "rfc3623/3.1/refuse-on-pending-change";

@@ -6,7 +6,6 @@ namespace {
 
 constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
 constexpr const char* normal_after_help = "gracecheck/robustness/normal-after-help";
-constexpr const char* forwarding_path = "rfc3623/1/stays-on-forwarding-path";
 
 /// The restarter, which is down, comes back and completes its restart. Returns whether the DUT let it.
 bool complete_restart(Scene& scene)

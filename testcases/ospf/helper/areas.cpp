@@ -22,6 +22,20 @@ CASE("ospf/helper/change-in-backbone", "The help goes on after a change in anoth
     expect_help_despite(scene, unreachable_router_joins());
 }
 
+CASE("ospf/helper/traffic-after-calculation",
+     "A routing calculation for another area keeps the routes through the restarting router", on(normal_area),
+     needs("helper"), covers(enters, unseen, forwarding_path))
+{
+    Scene scene(lab, variant, {.judges_traffic = true});
+    if (!scene.expect_help(enters, scene.restarter().restart())) {
+        return;
+    }
+    const Record& change = scene.cause(unreachable_router_joins(), scene.third());
+    if (scene.expect_help(unseen, change)) {
+        lab.check(forwarding_path, change).until(lab.now()).forwards({scene.flow()}, test_link);
+    }
+}
+
 CASE("ospf/helper/external-lsa-in-backbone", "The help goes on after an AS-external-LSA that stays out of the area",
      on(stub_area, nssa_area), needs("helper"), covers(enters, unseen))
 {

@@ -9,7 +9,7 @@ constexpr const char* installs = "rfc3623/2.3/install-routes";
 constexpr const char* removes = "rfc3623/2.3/remove-stale-routes";
 
 CASE("ospf/restarter/traffic", "No traffic is lost on the way down, during the restart or at its end",
-     everywhere() + on(nbma_dr, p2mp, virtual_link, normal_area), needs("restarter"),
+     everywhere() + on(dut_only_dr, nbma_dr, p2mp, virtual_link, normal_area), needs("restarter"),
      covers(otherwise_normal, when_adjacent, preserved, forwarding_untouched, installs))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.judges_traffic = true}));

@@ -103,8 +103,9 @@ CASES
              &Scene::restarter, Stall::exstart, {.form = {.reversed = true}});
     add_wait("ospfv2/restarter/tos-metrics", "although a neighbour's router-LSA has TOS metrics", on(p2p),
              &Scene::restarter, Stall::exstart, {.form = {.tos_metrics = true}});
+    // The link to the DUT is in the first of them: a router that has only the others cannot know that more is to come.
     add_wait("ospfv3/restarter/split-router-lsa", "although a neighbour spreads its links over several router-LSAs",
-             on(p2p), &Scene::restarter, Stall::exstart, {.form = {.split = true}});
+             on(p2p), &Scene::restarter, Stall::exstart, {.form = {.reversed = true, .split = true}});
 }
 
 CASE("ospf/restarter/waits-for-parallel-link", "The restart goes on until both links to one neighbour are Full",

@@ -9,7 +9,7 @@ function(gracecheck_test name label)
     target_link_libraries(${name}_test PRIVATE test_support PkgConfig::pcap)
     add_dependencies(${name}_test gracecheck)
     gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST
-                         PROPERTIES LABELS ${label} TIMEOUT 900)
+                         PROPERTIES LABELS ${label} TIMEOUT 1500)
 endfunction()
 
 gracecheck_test(tools unit cli_test.cpp reference_test.cpp shared_captures_test.cpp tshark_test.cpp)

@@ -18,10 +18,12 @@ void become_ordinary_user()
 }
 
 /// A row of the table in a page under reports/: | number | verdict | `requirement` | `pattern`, `pattern` |
+/// The first row that matches a case counts. "at times" after the verdict marks a race in the daemon.
 struct Recorded {
     std::string verdict;
     std::string requirement;
     std::string pattern;
+    bool is_race = false;
     bool seen = false;
 };
 
@@ -30,10 +32,11 @@ std::vector<Recorded> findings_in(const fs::path& page)
     std::vector<Recorded> findings;
     for (const std::string& line : split(read_file(page), '\n')) {
         const Words cells = split(line, '|');
-        if (cells.size() == 5 && (cells[2] == " fail " || cells[2] == " warn ")) {
+        if (cells.size() == 5 && (cells[2].starts_with(" fail ") || cells[2].starts_with(" warn "))) {
             const Words patterns = split(cells[4], '`');
             for (std::size_t i = 1; i < patterns.size(); i += 2) {
-                findings.push_back({cells[2].substr(1, 4), split(cells[3], '`').at(1), patterns[i]});
+                findings.push_back(
+                    {cells[2].substr(1, 4), split(cells[3], '`').at(1), patterns[i], cells[2].ends_with("at times ")});
             }
         }
     }
@@ -42,9 +45,9 @@ std::vector<Recorded> findings_in(const fs::path& page)
 
 class Daemons : public InFolder {
 protected:
-    void expect_recorded_verdicts(const std::string& dut, const Words& patterns)
+    void expect_recorded_verdicts(const std::string& dut)
     {
-        const Outcome outcome = run_cases(dut, patterns);
+        const Outcome outcome = run_cases(dut, {"--jobs", "100"});
         EXPECT_LE(outcome.status, 1);
         const Json result = report();
         expect_sound_evidence(result["cases"]);
@@ -65,6 +68,9 @@ protected:
                 continue;
             }
             recorded->seen = true;
+            if (recorded->is_race && test["verdict"] == "pass") {
+                continue;
+            }
             EXPECT_EQ(test["verdict"], recorded->verdict) << id;
             EXPECT_THAT(test["reason"].get<std::string>(), testing::StartsWith(recorded->requirement)) << id;
         }
@@ -101,19 +107,22 @@ private:
 
 TEST_F(Daemons, FrrGetsTheRecordedVerdicts)
 {
-    expect_recorded_verdicts("frr", {"ospfv2/*", "isis/*"});
+    expect_recorded_verdicts("frr");
 }
 
 TEST_F(Daemons, BirdGetsTheRecordedVerdicts)
 {
-    expect_recorded_verdicts("bird", {"ospfv2/*"});
+    expect_recorded_verdicts("bird");
 }
 
 TEST_F(Daemons, TheReferenceRouterPassesAsAProcess)
 {
-    // One variant of each case: virtual time has them all.
-    const Outcome outcome = run_cases(
-        "reference", {"isis/*/p2p-l2", "isis/*/restart/*", "isis/*/start/*", "--exclude", "isis/malformed/flags-*"});
+    // One variant of each IS-IS case, and the OSPF cases that use the kernel or an action: virtual time has them all.
+    const Outcome outcome =
+        run_cases("reference",
+                  {"isis/*/p2p-l2", "isis/*/restart/*", "isis/*/start/*", "ospf*/planned-restart",
+                   "ospf*/restarter/restart", "ospf*/traffic/p2p", "ospf*/routes-follow/p2p",
+                   "ospf*/unplanned-restart/p2p", "ospf*/own-external-lsa/p2p", "--exclude", "isis/malformed/flags-*"});
     EXPECT_EQ(outcome.status, 0) << outcome.output;
     EXPECT_THAT(outcome.output, testing::Not(HasSubstr("\nwarn ")));
 }

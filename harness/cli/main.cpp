@@ -14,7 +14,7 @@ namespace gracecheck::cli {
 namespace {
 
 constexpr const char* examples = R"(Examples:
-  gracecheck run --dut frr 'ospfv2/*' 'isis/base/*'
+  gracecheck run --dut frr 'ospfv3/*' 'isis/base/*'
   gracecheck run --dut my-router.json ospfv2/helper --exclude '*/p2p' --out report
   gracecheck run --dut sim:rfc5306 'isis/helper/*'
   gracecheck list 'ospfv2/malformed/*'

@@ -77,7 +77,7 @@ void run_daemon(const std::string& configuration_path, bool restart)
     for (const speaker::Port& port : settings.ports) {
         descriptors.push_back({ports.emplace_back(settings.interfaces.at(ports.size()), port.mtu).fd(), POLLIN, 0});
     }
-    const auto sockets = claim_ospf();
+    [[maybe_unused]] const auto sockets = claim_ospf();
 
     // This clock goes on across a restart, so that a time in the storage keeps its meaning.
     const auto now = [] { return Time(std::chrono::steady_clock::now().time_since_epoch()); };

@@ -97,11 +97,12 @@ private:
 
     void try_legal_routers()
     {
+        const std::vector<reference::Variation> variations = reference::variations(protocol_);
         std::vector<Names> routers;
+        routers.reserve(editions_.size() + variations.size());
         for (const std::string_view edition : editions_) {
             routers.push_back({std::string(edition)});
         }
-        const std::vector<reference::Variation> variations = reference::variations(protocol_);
         for (const reference::Variation& variation : variations) {
             routers.push_back({std::string(variation.name),
                                std::string(variation.edition.empty() ? editions_.front() : variation.edition)});

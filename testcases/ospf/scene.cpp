@@ -144,17 +144,17 @@ bool Scene::expect_normal_life(std::string_view requirement)
     return lab_->check(requirement, request).within(timing_.delivery).dut_sends(update_with(witness_link, latest));
 }
 
-void expect_refusal(Lab& lab, const Network& network, std::string_view requirement,
+bool expect_refusal(Lab& lab, const Network& network, std::string_view requirement,
                     const std::function<const Record&(Scene&, Run)>& scenario,
                     const std::function<Options(Run)>& options)
 {
     Scene control(lab, network, options ? options(Run::control) : Options{});
     if (!control.expect_help(enters, scenario(control, Run::control))) {
-        return;
+        return false;
     }
     Scene scene(lab, network, options ? options(Run::refused) : Options{});
     const Record& stimulus = scenario(scene, Run::refused);
-    scene.expect_withdrawal(requirement, stimulus, stimulus.time);
+    return scene.expect_withdrawal(requirement, stimulus, stimulus.time);
 }
 
 } // namespace gracecheck::testcases::ospf

@@ -127,7 +127,8 @@ enum class Run : std::uint8_t { control, refused };
 
 /// Checks that the DUT does not help. `scenario` takes the restarter down and returns the stimulus. It runs twice, each
 /// time with a fresh DUT: first as the control, which checks `enters`, and then with the fault and with `options`.
-void expect_refusal(Lab& lab, const Network& network, std::string_view requirement,
+/// Returns whether both runs went as they should.
+bool expect_refusal(Lab& lab, const Network& network, std::string_view requirement,
                     const std::function<const Record&(Scene&, Run)>& scenario,
                     const std::function<Options(Run)>& options = {});
 

@@ -59,9 +59,9 @@ bool OspfRouter::understands(const GraceLsa& grace) const
                                          : GraceTlv::address_type;
     const bool has_unknown =
         std::ranges::any_of(grace.tlvs, [&](const GraceTlv& tlv) { return tlv.type > last_known; });
-    return grace.period() && grace.reason() &&
-           !(has_unknown && (on("unknown-tlv-ignored") || on("identified-by-router-id"))) &&
-           !(on("tlv-padding") && grace.tlvs.front().type != GraceTlv::period_type);
+    const bool balks = (has_unknown && (on("unknown-tlv-ignored") || on("identified-by-router-id"))) ||
+                       (on("tlv-padding") && grace.period() && grace.tlvs.front().type != GraceTlv::period_type);
+    return grace.period() && grace.reason() && !balks;
 }
 
 /// 3.1 (1), and RFC 5187 section 2.

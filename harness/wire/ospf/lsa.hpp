@@ -50,7 +50,17 @@ constexpr Version version_of(LsType type)
 }
 
 /// What an LSA describes, in either version. The last two exist in OSPFv3 only.
-enum class LsaKind : std::uint8_t { other, router, network, summary, asbr_summary, external, nssa = 7, link, prefixes };
+enum class LsaKind : std::uint8_t {
+    other = 0,
+    router = 1,
+    network = 2,
+    summary = 3,
+    asbr_summary = 4,
+    external = 5,
+    nssa = 7,
+    link = 8,
+    prefixes = 9,
+};
 
 constexpr LsType type_of(Version version, LsaKind kind)
 {

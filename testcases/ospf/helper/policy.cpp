@@ -34,9 +34,10 @@ CASES
 CASE("ospf/helper/policy-never", "A router that is set never to help does not", on(p2p, dut_dr, dut_bdr),
      needs("helper", "helper.policy.never"), covers(enters, policy, support_parameter))
 {
-    expect_refusal(lab, variant, policy, plain_restart,
-                   [](Run run) { return Options{{.enabled = run == Run::control}}; });
-    lab.observe(support_parameter, "the DUT has a setting to help with no restart", {});
+    if (expect_refusal(lab, variant, policy, plain_restart,
+                       [](Run run) { return Options{{.enabled = run == Run::control}}; })) {
+        lab.observe(support_parameter, "the DUT has a setting to help with no restart", lab.checks().back().frames);
+    }
 }
 
 CASE("ospf/helper/policy-planned-only", "A router that is set to help with planned restarts only refuses after a crash",

@@ -49,13 +49,13 @@ CASE("ospf/restarter/restart-with-idle-link", "The restart does not wait for a l
 /// The DUT, which has been restarted, waits for what it still lacks, and ends its restart when it gets that.
 void expect_patience(Restarting& scene)
 {
-    if (scene.expect_adjacent() && scene.expect_restarting()) {
-        scene.expect_completion(scene.release());
+    if (scene.expect_adjacent() && scene.expect_restarting() && scene.expect_completion(scene.release()) != nullptr) {
+        scene.expect_normal_life(back_to_normal);
     }
 }
 
 CASE("ospf/restarter/second-restart", "A second restart is as graceful as the first", on(p2p), needs("restarter"),
-     covers_waiting(when_adjacent))
+     covers_waiting(when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
     if (scene.expect_completion(scene.begin()) != nullptr) {
@@ -71,8 +71,8 @@ void add_wait(const std::string& name, const std::string& whom, const Networks& 
               Stall how = Stall::exstart, const Options& options = {})
 {
     add_cases(name, "The restart goes on " + whom, networks,
-              options.dut_is_asbr ? needs("restarter", "asbr") : needs("restarter"), covers_waiting(when_adjacent),
-              [=](Lab& lab, const Network& network) {
+              options.dut_is_asbr ? needs("restarter", "asbr") : needs("restarter"),
+              covers_waiting(when_adjacent, back_to_normal), [=](Lab& lab, const Network& network) {
                   Restarting scene(lab, network, Restarting::planned(lab, options));
                   scene.begin({&(scene.*helper)()}, how);
                   expect_patience(scene);
@@ -109,7 +109,7 @@ CASES
 }
 
 CASE("ospf/restarter/waits-for-parallel-link", "The restart goes on until both links to one neighbour are Full",
-     on(parallel_links, virtual_link), needs("restarter"), covers_waiting(when_adjacent))
+     on(parallel_links, virtual_link), needs("restarter"), covers_waiting(when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
     scene.prepare();
@@ -128,7 +128,8 @@ void add_late(const std::string& name, const std::string& what, const Networks& 
               bool (*is_late)(const LsaKey&))
 {
     add_cases("ospf/restarter/late-" + name, "The restart goes on while " + what + " is the one LSA still to come",
-              networks, needs("restarter"), covers_waiting(when_adjacent), [=](Lab& lab, const Network& network) {
+              networks, needs("restarter"), covers_waiting(when_adjacent, back_to_normal),
+              [=](Lab& lab, const Network& network) {
                   Restarting scene(lab, network);
                   for (const Neighbor& helper : scene.neighbors()) {
                       helper.router().withhold_answers(is_late);

@@ -131,11 +131,20 @@ bool Scene::expect_normal_life(std::string_view requirement)
             return false;
         }
     }
-    const LsaKey changed = changed_metric().cause(witness().router());
-    const Record& change = lab_->next_sent(update_with(witness_link, changed), timing_.reaction);
+    changed_metric().cause(witness().router());
+    // Where the witness splits its router-LSA, the change may be in any of the parts.
+    const auto changed = [](const Record& record) {
+        return carried_if(record, [](const Lsa& lsa) {
+            return lsa.header.key.advertising_router == witness_id && kind_of(lsa.header.key.type) == LsaKind::router;
+        });
+    };
+    const Record& change = lab_->next_sent(
+        {"its changed router-LSA",
+         [&](const Record& record) { return record.link == witness_link && changed(record) != nullptr; }},
+        timing_.reaction);
     if (!lab_->check(requirement, change)
              .within(2 * timing_.delivery)
-             .dut_sends(update_with(restarter().segment(), *carried(change, changed)))) {
+             .dut_sends(update_with(restarter().segment(), changed(change)->header))) {
         return false;
     }
     lab_->wait_until([&] { return restarter().router().idle(); }, timing_.aftermath);

@@ -98,8 +98,9 @@ private:
         const fs::path capture = folder / "all.pcapng";
         report::write_file(capture, all_captures);
         const std::string valid = R"(frame.packet_flags_direction == 2 && !(frame.comment contains "malformed"))";
+        // tshark 4.0 does not know the OSPFv3 grace-LSA, and says so.
         EXPECT_THAT(tshark(capture, valid + " && " + tshark_complaint, {"frame.number", "_ws.expert.message"}),
-                    testing::IsEmpty());
+                    testing::Each(testing::MatchesRegex("[0-9]+[|](Unknown LSA Type 11,?)+")));
         EXPECT_THAT(tshark(capture, valid + " && ospf.v2.grace.period", {"frame.number"}),
                     testing::Not(testing::IsEmpty()));
     }

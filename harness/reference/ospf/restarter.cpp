@@ -209,6 +209,10 @@ void OspfRouter::end_restart()
         }
     });
     calculate();
+    if (const StoredLsa* own = lookup(router_lsa_key(config_.id, config_.version), interfaces_.front());
+        own != nullptr && on("back-to-normal")) {
+        flush(*own, interfaces_.front());
+    }
     after(1ms);
 }
 

@@ -255,6 +255,19 @@ CASE("ospf/restarter/summaries-follow", "Summaries follow at the end, and not be
     }
 }
 
+CASE("ospf/restarter/no-break-at-the-end", "The DUT's LSAs list its adjacencies without a break as the restart ends",
+     on(p2p, dut_dr, normal_area), needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
+{
+    Restarting scene(lab, variant);
+    const Record& launch = scene.begin();
+    if (scene.expect_completion(launch) != nullptr) {
+        const Check check = lab.check(back_to_normal, launch).until(lab.now() + scene.timing().aftermath);
+        if (check.keeps(scene.neighbor().advertised())) {
+            check.keeps(scene.witness().advertised());
+        }
+    }
+}
+
 CASE("ospf/restarter/own-change-afterwards", "After the restart the DUT's LSAs follow its state again", on(p2p, dut_dr),
      needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
 {

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "dut/setup.hpp"
-#include "script/prober.hpp"
-#include "speaker/node.hpp"
+#include "script/lab.hpp"
 
 /// The address plan of every case. It uses only the ranges for documentation and benchmarking.
 namespace gracecheck::testcases {
@@ -16,6 +14,10 @@ inline constexpr wire::LinkId second_link{2};
 inline constexpr std::uint8_t dut_host = 1;
 inline constexpr std::uint8_t neighbor_host = 2;
 inline constexpr std::uint8_t third_host = 3;
+
+/// Like no other text, so that it can be struck out of configurations and logs. A simple password has eight octets.
+inline constexpr const char* right_key = "gcKey7aZ";
+inline constexpr const char* another_key = "gcKey7aY";
 
 constexpr wire::Ipv4Prefix address_on(wire::LinkId link, std::uint8_t host)
 {
@@ -60,11 +62,11 @@ inline speaker::Port port_on(wire::LinkId link, std::uint8_t host, std::uint16_t
 }
 
 /// Probes from the witness to the first host of a remote network.
-inline script::Stream stream_to(const wire::IpPrefix& network, int per_second)
+inline script::Stream stream_to(const script::Lab& lab, const wire::IpPrefix& network, int per_second)
 {
     script::Stream stream{.link = witness_link,
                           .from = mac_on(witness_link, neighbor_host),
-                          .dut = mac_on(witness_link, dut_host),
+                          .dut = lab.dut_mac(witness_link),
                           .per_second = per_second};
     if (const auto* v4 = std::get_if<wire::Ipv4Prefix>(&network)) {
         stream.source = address_on(witness_link, neighbor_host).address;

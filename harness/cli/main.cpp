@@ -1,12 +1,16 @@
+#include "cli/init.hpp"
 #include "cli/listing.hpp"
 #include "reference/daemon.hpp"
-#include "report/report.hpp"
-#include "runner/run.hpp"
+#include "runner/doctor.hpp"
+#include "runner/merge_reports.hpp"
 #include "runner/selection.hpp"
 #include "runner/selftest.hpp"
+#include "runner/shard.hpp"
 #include "testcases/catalogue.hpp"
+#include "testcases/greeting.hpp"
 
 #include <CLI/CLI.hpp>
+#include <fmt/format.h>
 
 #include <iostream>
 
@@ -15,12 +19,92 @@ namespace {
 
 constexpr const char* examples = R"(Examples:
   gracecheck run --dut frr 'ospfv3/*' 'isis/base/*'
+  gracecheck init my-router.json --from container
+  gracecheck doctor --dut my-router.json
   gracecheck run --dut my-router.json ospfv2/helper --exclude '*/p2p' --out report
+  gracecheck run --dut my-router.json --shard 1/2 --out shard-1
+  gracecheck report shard-1 shard-2 --out report --baseline known.json
   gracecheck run --dut sim:rfc5306 'isis/helper/*'
   gracecheck list 'ospfv2/malformed/*'
 
 Exit status: 2 for bad usage, a set-up problem, any error or a run that judged
-nothing; else 1 for any fail; else 3 for any inconclusive; else 0.)";
+nothing; else 1 for any fail; else 3 for any inconclusive; else 0. With
+--baseline, 1 means that the results differ from it, and a match is 0.)";
+
+/// What the command line says.
+struct Arguments {
+    runner::RunOptions run{.out = "gracecheck-report", .jobs = runner::default_jobs()};
+    std::vector<std::string> patterns;
+    std::vector<std::string> excluded;
+    std::vector<std::string> folders;
+    std::string file;
+    std::string model = "process";
+    bool json = false;
+    bool list_switches = false;
+    bool restart = false;
+};
+
+void define_commands(CLI::App& app, Arguments& given)
+{
+    CLI::App* run = app.add_subcommand("run", "Run cases against a router");
+    CLI::App* init = app.add_subcommand("init", "Write a profile to begin from");
+    CLI::App* doctor = app.add_subcommand("doctor", "Check this host, or bring up a first adjacency with a router");
+    CLI::App* merge = app.add_subcommand("report", "Merge the reports of shards");
+    CLI::App* list = app.add_subcommand("list", "Show the cases");
+    CLI::App* coverage = app.add_subcommand("coverage", "Show each requirement and the cases that test it");
+    CLI::App* selftest = app.add_subcommand("selftest", "Test the cases against the reference router and its faults");
+    selftest->add_flag("--list", given.list_switches,
+                       "Only show the reference router's editions, variations and faults");
+    // What the profile `reference` runs. Help does not show it.
+    CLI::App* router = app.add_subcommand("reference-router")->group("");
+    router->add_option("CONFIGURATION", given.file)->required();
+    router->add_flag("--restart", given.restart);
+
+    init->add_option("FILE", given.file, "Where to write it")->type_name("")->required();
+    init->add_option("--from", given.model, fmt::format("One of {}", fmt::join(profile_models(), ", ")))
+        ->type_name("NAME")
+        ->capture_default_str();
+    for (CLI::App* command : {run, doctor}) {
+        command->add_option("--dut", given.run.dut, "A profile's path, or a built-in name: frr, bird, reference, sim")
+            ->type_name("DUT")
+            ->required(command == run);
+    }
+    merge->add_option("DIR", given.folders, "The folders of the reports")->type_name("")->required();
+    const std::string replaced = "The report's folder; an earlier report in it is replaced";
+    merge->add_option("--out", given.run.out, replaced)->type_name("DIR")->required();
+    run->add_option("--out", given.run.out, replaced)->type_name("DIR")->capture_default_str();
+    doctor->preparse_callback([&](std::size_t /*remaining*/) { given.run.out = "gracecheck-doctor"; })
+        ->add_option("--out", given.run.out, "The folder for its captures and logs")
+        ->type_name("DIR")
+        ->default_str("gracecheck-doctor");
+    run->add_option("-j,--jobs", given.run.jobs, "How many cases run side by side")
+        ->type_name("N")
+        ->check(CLI::Range(1, 512))
+        ->capture_default_str();
+    run->add_option_function<std::string>(
+           "--shard", [&](const std::string& text) { given.run.shard = runner::parse_shard(text); },
+           "Run only the Ith of N parts, which take about equally long")
+        ->type_name("I/N");
+    for (CLI::App* command : {run, merge}) {
+        CLI::Option* baseline =
+            command->add_option("--baseline", given.run.baseline.path, "Hold the results against these known failures")
+                ->type_name("FILE")
+                ->check([](const std::string& path) { return path.empty() ? "the name is empty" : ""; });
+        command->add_flag("--update-baseline", given.run.baseline.update, "Write the results into that file")
+            ->needs(baseline);
+    }
+    for (CLI::App* command : {run, list, selftest}) {
+        command
+            ->add_option("PATTERN", given.patterns, "Case ids, in which * also matches /; all cases if there is none")
+            ->type_name("");
+        command->add_option("--exclude", given.excluded, "Leave these cases out; may be repeated")
+            ->type_name("PATTERN")
+            ->allow_extra_args(false);
+    }
+    for (CLI::App* command : {list, coverage}) {
+        command->add_flag("--json", given.json, "Write JSON");
+    }
+}
 
 int dispatch(int count, char** arguments)
 {
@@ -29,70 +113,43 @@ int dispatch(int count, char** arguments)
     app.set_version_flag("--version", "gracecheck " GRACECHECK_VERSION);
     app.footer(examples);
     app.require_subcommand(0, 1);
-
-    runner::RunOptions options{
-        .program = count > 0 ? *arguments : "gracecheck", .out = "gracecheck-report", .jobs = runner::default_jobs()};
-    std::vector<std::string> patterns;
-    std::vector<std::string> excluded;
-    bool json = false;
-
-    CLI::App* run = app.add_subcommand("run", "Run cases against a router");
-    CLI::App* list = app.add_subcommand("list", "Show the cases");
-    CLI::App* coverage = app.add_subcommand("coverage", "Show each requirement and the cases that test it");
-    CLI::App* selftest = app.add_subcommand("selftest", "Test the cases against the reference router and its faults");
-    bool list_switches = false;
-    selftest->add_flag("--list", list_switches, "Only show the reference router's editions, variations and faults");
-    // What the profile `reference` runs. Help does not show it.
-    CLI::App* router = app.add_subcommand("reference-router")->group("");
-    std::string configuration;
-    bool restart = false;
-    router->add_option("CONFIGURATION", configuration)->required();
-    router->add_flag("--restart", restart);
-
-    run->add_option("--dut", options.dut, "A profile's path, or a built-in name: frr, bird, reference, sim")
-        ->type_name("DUT")
-        ->required();
-    run->add_option("--out", options.out, "The report's folder; an earlier report in it is replaced")
-        ->type_name("DIR")
-        ->capture_default_str();
-    run->add_option("-j,--jobs", options.jobs, "How many cases run side by side")
-        ->type_name("N")
-        ->check(CLI::Range(1, 512))
-        ->capture_default_str();
-    for (CLI::App* command : {run, list, selftest}) {
-        command->add_option("PATTERN", patterns, "Case ids, in which * also matches /; all cases if there is none")
-            ->type_name("");
-        command->add_option("--exclude", excluded, "Leave these cases out; may be repeated")
-            ->type_name("PATTERN")
-            ->allow_extra_args(false);
-    }
-    for (CLI::App* command : {list, coverage}) {
-        command->add_flag("--json", json, "Write JSON");
-    }
-
+    Arguments given;
+    given.run.program = count > 0 ? *arguments : "gracecheck";
+    define_commands(app, given);
     try {
         app.parse(count, arguments);
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? report::exit_status::ok : report::exit_status::trouble;
     }
 
-    const std::vector<script::Case>& cases = script::all_cases();
-    if (run->parsed()) {
-        return runner::run(runner::select(cases, patterns, excluded), testcases::catalogue(), options, std::cout);
+    const judge::Catalogue& catalogue = testcases::catalogue();
+    const auto selected = [&] { return runner::select(script::all_cases(), given.patterns, given.excluded); };
+    if (app.got_subcommand("run")) {
+        return runner::run(selected(), catalogue, given.run, std::cout);
     }
-    if (router->parsed()) {
-        reference::run_daemon(configuration, restart);
+    if (app.got_subcommand("doctor")) {
+        return runner::doctor(testcases::greetings(), catalogue, given.run, std::cout);
     }
-    if (selftest->parsed() && !list_switches) {
-        return runner::selftest(runner::select(cases, patterns, excluded), patterns.empty() && excluded.empty(),
-                                testcases::catalogue(), std::cout);
+    if (app.got_subcommand("report")) {
+        return merge_reports(given.folders, given.run.out, runner::Gate(given.run.baseline, catalogue), std::cout);
     }
-    if (selftest->parsed()) {
+    if (app.got_subcommand("reference-router")) {
+        reference::run_daemon(given.file, given.restart);
+    }
+    if (app.got_subcommand("selftest") && !given.list_switches) {
+        return runner::selftest(selected(), given.patterns.empty() && given.excluded.empty(), catalogue, std::cout);
+    }
+    if (app.got_subcommand("selftest")) {
         std::cout << runner::describe_switches();
-    } else if (list->parsed()) {
-        std::cout << (json ? list_json : list_text)(runner::select(cases, patterns, excluded));
-    } else if (coverage->parsed()) {
-        std::cout << (json ? coverage_json : coverage_text)(testcases::catalogue(), cases);
+    } else if (app.got_subcommand("init")) {
+        write_profile(given.file, given.model);
+        std::cout << report::printable(
+                         fmt::format("Wrote {0}. Edit it, then try: gracecheck doctor --dut {0}", given.file))
+                  << '\n';
+    } else if (app.got_subcommand("list")) {
+        std::cout << (given.json ? list_json : list_text)(selected());
+    } else if (app.got_subcommand("coverage")) {
+        std::cout << (given.json ? coverage_json : coverage_text)(catalogue, script::all_cases());
     } else {
         std::cerr << app.help();
         return report::exit_status::trouble;

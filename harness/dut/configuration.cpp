@@ -1,5 +1,7 @@
 #include "dut/configuration.hpp"
 
+#include "input/text.hpp"
+
 #include <fmt/format.h>
 #include <kainjow/mustache.hpp>
 
@@ -41,6 +43,7 @@ Values values_of(const Interface& interface)
     const bool multicast = interface.neighbors.empty();
     return {{"name", text(interface.attachment.name)},
             {"address", text(address.address.str())},
+            {"mtu", text(std::to_string(interface.mtu))},
             {"mac", text(interface.attachment.mac.str())},
             {"link_local", ipv6.empty() ? flag(false) : text(ipv6.front().address.str())},
             {"prefix_length", text(std::to_string(address.length))},
@@ -144,23 +147,26 @@ Values values_of(const Setup& setup, const Timers& timers)
         values.emplace(name, seconds(timers.*member));
     }
     values.emplace("interfaces", list_of(setup.interfaces));
+    kainjow::mustache::list unused;
+    std::ranges::transform(setup.unused_interfaces, std::back_inserter(unused), text);
+    values.emplace("unused_interfaces", unused);
     return values;
 }
 
-} // namespace
-
-std::string render(const std::string& text_template, const Setup& setup, const Timers& timers)
+std::string render(const std::string& text_template, Values values, const Secrets& secrets)
 {
+    Values named;
+    for (const auto& [name, secret] : secrets) {
+        named.emplace(name, text(secret));
+    }
+    values.emplace("secret", named);
     kainjow::mustache::mustache engine(text_template);
     engine.set_custom_escape([](const std::string& value) { return value; });
-    return engine.render(data(values_of(setup, timers)));
+    return engine.render(data(values));
 }
 
-std::optional<std::string> template_fault(const std::string& text_template, wire::Protocol protocol)
+std::set<std::string> names_for(wire::Protocol protocol)
 {
-    if (const kainjow::mustache::mustache engine(text_template); !engine.is_valid()) {
-        return engine.error_message();
-    }
     Setup blank;
     if (protocol == wire::Protocol::isis) {
         blank.routing = IsisSetup{};
@@ -172,14 +178,39 @@ std::optional<std::string> template_fault(const std::string& text_template, wire
             known.insert(name);
         }
     }
+    return known;
+}
+
+} // namespace
+
+std::string render(const std::string& text_template, const Setup& setup, const Timers& timers, const Secrets& secrets)
+{
+    return render(text_template, values_of(setup, timers), secrets);
+}
+
+std::string render(const std::string& text_template, const Secrets& secrets)
+{
+    return render(text_template, Values(), secrets);
+}
+
+std::optional<std::string> template_fault(const std::string& text_template, std::optional<wire::Protocol> protocol,
+                                          const Secrets& secrets)
+{
+    if (const kainjow::mustache::mustache engine(text_template); !engine.is_valid()) {
+        return engine.error_message();
+    }
+    std::set<std::string> known = protocol ? names_for(*protocol) : std::set<std::string>();
+    for (const auto& [name, secret] : secrets) {
+        known.insert("secret." + name);
+    }
     // Mustache would put nothing in place of a misspelt name.
     for (std::size_t open = text_template.find("{{"); open != std::string::npos;
          open = text_template.find("{{", open + 2)) {
         const std::size_t begin = std::min(text_template.find_first_not_of("{#^/& ", open), text_template.size());
         const std::string name = text_template.substr(begin, text_template.find_first_of("} ", begin) - begin);
         if (name != "." && !name.starts_with('!') && !known.contains(name)) {
-            return fmt::format("unknown template name '{}' (known for {}: {})", name, name_of(protocol),
-                               fmt::join(known, ", "));
+            return fmt::format("unknown template name '{}'{} (known here: {})", name,
+                               input::suggestion(name, {known.begin(), known.end()}), fmt::join(known, ", "));
         }
     }
     return std::nullopt;

@@ -5,10 +5,16 @@
 
 namespace gracecheck::dut {
 
+using Secrets = std::map<std::string, std::string>;
+
 /// Fills in a Mustache template with a case's set-up. Nothing is escaped.
-std::string render(const std::string& text_template, const Setup& setup, const Timers& timers);
+std::string render(const std::string& text_template, const Setup& setup, const Timers& timers,
+                   const Secrets& secrets = {});
+/// The same where there is no case.
+std::string render(const std::string& text_template, const Secrets& secrets);
 
 /// What is wrong with a template, if anything: its syntax, or a name that no set-up of this protocol gives.
-std::optional<std::string> template_fault(const std::string& text_template, wire::Protocol protocol);
+std::optional<std::string> template_fault(const std::string& text_template, std::optional<wire::Protocol> protocol,
+                                          const Secrets& secrets);
 
 } // namespace gracecheck::dut

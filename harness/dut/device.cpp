@@ -4,11 +4,20 @@
 
 namespace gracecheck::dut {
 
+void Device::keep_configuration(const Setup& setup, std::vector<RenderedFile> files)
+{
+    std::visit([&](const auto& routing) { redaction_.add(routing.key ? routing.key->secret : ""); }, setup.routing);
+    for (RenderedFile& file : files) {
+        file.text = redaction_.of(file.text);
+    }
+    configurations_.push_back(std::move(files));
+}
+
 void Device::write_log(Time time, std::string_view source, std::string_view line)
 {
     constexpr std::size_t max_log_size = 8U << 20U;
     if (log_.size() < max_log_size) {
-        log_ += fmt::format("{:8.3f} {}: {}\n", in_seconds(time.time_since_epoch()), source, line);
+        log_ += fmt::format("{:8.3f} {}: {}\n", in_seconds(time.time_since_epoch()), source, redaction_.of(line));
         if (log_.size() >= max_log_size) {
             log_ += "The log is cut here, at 8 MiB.\n";
         }

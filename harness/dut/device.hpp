@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dut/redaction.hpp"
 #include "dut/setup.hpp"
 
 namespace gracecheck::dut {
@@ -24,12 +25,15 @@ public:
     Device& operator=(const Device&) = delete;
     virtual ~Device() = default;
 
-    /// Begins to start a fresh DUT on fresh links, in place of any earlier one.
+    /// Begins to start a fresh DUT on fresh links, in place of any earlier one, or to configure an attached one.
     virtual void start(const Setup& setup) = 0;
     /// Begins one of the profile's actions.
     virtual void begin(std::string_view action) = 0;
     virtual Status poll() = 0;
+    /// Above every sequence number that the tester has used with this DUT before now.
+    [[nodiscard]] virtual std::uint32_t sequence_base() const { return 0; }
 
+    // Neither of these holds a key or a password.
     /// The files that each start was given.
     [[nodiscard]] const std::vector<std::vector<RenderedFile>>& configurations() const { return configurations_; }
     /// What the DUT and its commands have written, each line with the case's time and its source.
@@ -38,9 +42,12 @@ public:
 protected:
     void write_log(Time time, std::string_view source, std::string_view line);
 
-    std::vector<std::vector<RenderedFile>> configurations_;
+    void keep_configuration(const Setup& setup, std::vector<RenderedFile> files);
+
+    Redaction redaction_;
 
 private:
+    std::vector<std::vector<RenderedFile>> configurations_;
     std::string log_;
 };
 

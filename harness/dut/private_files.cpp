@@ -27,7 +27,8 @@ void create(const fs::path& path, std::string_view text)
 
 } // namespace
 
-PrivateFiles::PrivateFiles(const std::vector<std::string>& directories)
+PrivateFiles::PrivateFiles(lab::Namespace mounts, const std::vector<std::string>& directories)
+    : mounts_(std::move(mounts))
 {
     mounts_.visit([&] {
         make_private("/run");
@@ -54,7 +55,7 @@ void PrivateFiles::write(const fs::path& path, std::string_view text)
         } else {
             throw std::runtime_error(
                 fmt::format("cannot create {}: it is neither in a private directory nor a file that "
-                            "the host has; put it under /run",
+                            "is there already; put it under /run",
                             path.string()));
         }
     });

@@ -10,12 +10,12 @@
 
 namespace gracecheck::dut {
 
-/// The DUT's view of the file system: the host's, with some directories empty and some files replaced.
+/// The DUT's view of the file system: the host's or another, with some directories empty and some files replaced.
 /// Nothing that is done through this class reaches the host.
 class PrivateFiles {
 public:
     /// /run is always private. A directory that the host lacks is made if it lies in a private one, or else left out.
-    explicit PrivateFiles(const std::vector<std::string>& directories);
+    PrivateFiles(lab::Namespace mounts, const std::vector<std::string>& directories);
 
     /// Creates a file in a private directory, or covers a file of the host's.
     void write(const std::filesystem::path& path, std::string_view text);
@@ -26,7 +26,7 @@ private:
     void make_private(const std::filesystem::path& directory);
     [[nodiscard]] bool is_private(const std::filesystem::path& path) const;
 
-    lab::Namespace mounts_{lab::Namespace::Kind::mount};
+    lab::Namespace mounts_;
     std::set<dev_t> private_devices_;
     std::size_t covers_ = 0;
 };

@@ -12,20 +12,14 @@ namespace {
 constexpr std::size_t max_line_size = 4096;
 constexpr std::size_t max_quoted_size = 200;
 
-/// The first word with digits on both sides of a dot, or else the first line.
-std::string version_in(const std::string& output)
-{
-    const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
-    for (std::size_t dot = 1; dot + 1 < output.size(); ++dot) {
-        if (output[dot] == '.' && is_digit(output[dot - 1]) && is_digit(output[dot + 1])) {
-            const std::size_t begin = output.find_last_of(" \t\n(", dot) + 1;
-            return output.substr(begin, std::min(output.find_first_of(" \t\r\n,)", dot) - begin, max_quoted_size));
-        }
-    }
-    return output.empty() ? "unknown" : output.substr(0, std::min(output.find('\n'), max_quoted_size));
-}
-
 } // namespace
+
+ProcessDevice::ProcessDevice(const Profile& profile, wire::Protocol protocol, Site& site, lab::LiveNetwork& network,
+                             Operator& person)
+    : profile_(profile), protocol_(profile.protocols.at(protocol)), site_(site), network_(network), operator_(person)
+{
+    redaction_ = Redaction(profile);
+}
 
 void ProcessDevice::start(const Setup& setup)
 {
@@ -35,18 +29,35 @@ void ProcessDevice::start(const Setup& setup)
     steps_.clear();
     step_deadline_ = never;
 
-    std::vector<lab::Attachment> attachments(setup.interfaces.size());
-    std::ranges::transform(setup.interfaces, attachments.begin(), &Interface::attachment);
-    dut_side_ = &network_.rebuild(attachments, setup.forwarding);
-    files_ = std::make_unique<PrivateFiles>(profile_.private_directories);
-    auto& rendered = configurations_.emplace_back();
+    network_.connect({});
+    network_.connect(site_.renew(setup));
+    setup_ = setup;
+    for (std::size_t i = 0; i < setup.interfaces.size(); ++i) {
+        setup_.interfaces[i].mtu = network_.mtu(static_cast<wire::LinkId>(i));
+    }
+    files_.clear();
     for (const File& file : protocol_.files) {
-        rendered.push_back({file.path, render(file.text_template, setup, protocol_.timers)});
-        files_->write(file.path, rendered.back().text);
+        files_.push_back({file.path, rendered(file.text_template)});
+    }
+    keep_configuration(setup, files_);
+    for (const auto& [path, text] : files_) {
+        site_.write(path, text);
     }
     for (const Daemon& daemon : protocol_.daemons) {
         steps_.push_back({Step::Kind::start, daemon.name});
     }
+    if (protocol_.actions.contains("configure")) {
+        begin("configure");
+    }
+}
+
+std::uint32_t ProcessDevice::sequence_base() const
+{
+    // From the date, so that it also holds after a run that was killed. No case uses four numbers a second.
+    constexpr std::uint32_t cycle = 1U << 30U;
+    return profile_.is_attached()
+               ? static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch() / 250ms % cycle)
+               : 0;
 }
 
 void ProcessDevice::begin(std::string_view action)
@@ -54,6 +65,10 @@ void ProcessDevice::begin(std::string_view action)
     const auto found = protocol_.actions.find(action);
     if (found == protocol_.actions.end()) {
         throw std::runtime_error(fmt::format("the profile has no action '{}'", action));
+    }
+    note("gracecheck", fmt::format("the action {} begins", action));
+    if (action == "withdraw_external") {
+        operator_.forget_configuration();
     }
     steps_.insert(steps_.end(), found->second.begin(), found->second.end());
 }
@@ -73,7 +88,7 @@ Device::Status ProcessDevice::poll()
     }
     while (!steps_.empty()) {
         if (step_deadline_ == never) {
-            step_deadline_ = network_.now() + profile_.timeout;
+            step_deadline_ = network_.now() + (steps_.front().confirmed ? operator_patience : profile_.timeout);
             begin_step(steps_.front());
         }
         if (!finish_step(steps_.front())) {
@@ -82,7 +97,8 @@ Device::Status ProcessDevice::poll()
         steps_.pop_front();
         step_deadline_ = never;
     }
-    return {.busy = !steps_.empty(), .last_launch = last_launch_};
+    // A case has to meet the DUT's first packets, which need not wait for the end of the command that starts it.
+    return {.busy = !steps_.empty() && (steps_.size() > 1 || !steps_.front().starts), .last_launch = last_launch_};
 }
 
 const std::string& ProcessDevice::log()
@@ -93,20 +109,33 @@ const std::string& ProcessDevice::log()
     return Device::log();
 }
 
-ProcessDevice::Child ProcessDevice::spawn(const std::string& name, const Command& command)
+std::string ProcessDevice::rendered(const std::string& text_template) const
 {
-    note("gracecheck", fmt::format("running {}", fmt::join(command, " ")));
-    return {name, lab::Process::run(command, [&] {
-                dut_side_->enter();
-                files_->mounts().enter();
-            })};
+    return render(text_template, setup_, protocol_.timers, profile_.secrets);
+}
+
+ProcessDevice::Child ProcessDevice::spawn(const std::string& name, Command command, const std::string& input)
+{
+    // The arguments may hold a password that the profile has not declared.
+    note("gracecheck", "running " + command.front());
+    for (std::string& word : command) {
+        word = rendered(word);
+    }
+    const auto file = std::ranges::find(files_, input, &RenderedFile::path);
+    return {name, site_.spawn(command, file != files_.end() ? std::optional(file->text) : std::nullopt)};
 }
 
 void ProcessDevice::begin_step(const Step& step)
 {
     const bool running = daemons_.contains(step.daemon);
+    if (step.starts) {
+        last_launch_ = network_.now();
+    }
     if (step.kind == Step::Kind::run) {
-        command_ = std::make_unique<Child>(spawn(step.arguments.front(), step.arguments));
+        command_ = std::make_unique<Child>(spawn(step.arguments.front(), step.arguments, step.input));
+    } else if (step.kind == Step::Kind::ask) {
+        note("gracecheck", "asking the operator: " + step.request);
+        operator_.ask(step, files_, profile_.timeout);
     } else if (running == (step.kind == Step::Kind::start)) {
         throw std::runtime_error(
             fmt::format("a step of the profile expects {} {}to be running", step.daemon, running ? "not " : ""));
@@ -117,10 +146,10 @@ void ProcessDevice::begin_step(const Step& step)
         daemons_.emplace(step.daemon, spawn(step.daemon, command));
     } else if (step.kind == Step::Kind::signal) {
         note("gracecheck", fmt::format("sending signal {} to {}", step.signal, step.daemon));
-        daemons_.at(step.daemon).process.signal(step.signal);
+        site_.signal(step.daemon, daemons_.at(step.daemon).process, step.signal);
     } else if (step.kind == Step::Kind::stop) {
         note("gracecheck", (step.signal == SIGKILL ? "killing " : "stopping ") + step.daemon);
-        daemons_.at(step.daemon).process.signal(step.signal);
+        site_.signal(step.daemon, daemons_.at(step.daemon).process, step.signal);
     }
 }
 
@@ -130,12 +159,18 @@ bool ProcessDevice::finish_step(const Step& step)
         return true;
     }
     std::string awaited;
-    if (step.kind == Step::Kind::start) {
-        const std::string& ready = daemon_named(step.daemon).ready;
-        if (ready.empty() || files_->exists(ready)) {
+    if (step.kind == Step::Kind::ask) {
+        if (operator_.has_answered()) {
             return true;
         }
-        awaited = fmt::format("{} did not create {}", step.daemon, ready);
+        awaited = "the operator did not answer";
+    } else if (step.kind == Step::Kind::start) {
+        const std::string& ready = daemon_named(step.daemon).ready;
+        const bool runs = site_.locate(step.daemon);
+        if (runs && (ready.empty() || site_.exists(ready))) {
+            return true;
+        }
+        awaited = step.daemon + (runs ? " did not create " + ready : " did not start");
     } else {
         Child& child = step.kind == Step::Kind::run ? *command_ : daemons_.at(step.daemon);
         if (const auto ending = ending_of(child)) {
@@ -148,7 +183,8 @@ bool ProcessDevice::finish_step(const Step& step)
         awaited = child.name + " did not end";
     }
     if (network_.now() > step_deadline_) {
-        throw std::runtime_error(fmt::format("{} within {:g} s", awaited, in_seconds(profile_.timeout)));
+        throw std::runtime_error(fmt::format("{} within {:g} s", awaited,
+                                             in_seconds(step.confirmed ? operator_patience : profile_.timeout)));
     }
     return false;
 }
@@ -165,9 +201,9 @@ std::optional<std::string> ProcessDevice::ending_of(Child& child)
         note(child.name, child.last_line);
     }
     const std::string ending = fmt::format("{} {}", child.name, exit->str());
-    return child.last_line.empty()
-               ? ending
-               : fmt::format("{}; its last output was: {}", ending, child.last_line.substr(0, max_quoted_size));
+    return child.last_line.empty() ? ending
+                                   : fmt::format("{}; its last output was: {}", ending,
+                                                 redaction_.of(child.last_line).substr(0, max_quoted_size));
 }
 
 void ProcessDevice::collect_output(Child& child)
@@ -192,23 +228,6 @@ void ProcessDevice::collect_output(Child& child)
 const Daemon& ProcessDevice::daemon_named(const std::string& name) const
 {
     return *std::ranges::find(protocol_.daemons, name, &Daemon::name);
-}
-
-std::string find_version(const Profile& profile)
-{
-    if (profile.version_command.empty()) {
-        return "unknown";
-    }
-    const std::string& program = profile.version_command.front();
-    std::string output;
-    const std::optional<lab::Exit> exit = lab::Process::run(profile.version_command).finish(profile.timeout, output);
-    if (!exit) {
-        throw std::runtime_error(fmt::format("{} did not end within {:g} s", program, in_seconds(profile.timeout)));
-    }
-    if (!exit->succeeded()) {
-        throw std::runtime_error(fmt::format("{} {}: {}", program, exit->str(), output.substr(0, output.find('\n'))));
-    }
-    return version_in(output);
 }
 
 } // namespace gracecheck::dut

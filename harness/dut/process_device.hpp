@@ -1,26 +1,23 @@
 #pragma once
 
-#include "dut/device.hpp"
-#include "dut/private_files.hpp"
-#include "dut/profile.hpp"
-#include "lab/process.hpp"
-#include "lab/veth_network.hpp"
+#include "dut/operator.hpp"
+#include "dut/site.hpp"
+#include "lab/live_network.hpp"
 
 #include <deque>
 
 namespace gracecheck::dut {
 
-/// A DUT made of this host's programs, run in network and mount namespaces of their own.
+/// A real DUT, which it drives by the steps of its profile.
 class ProcessDevice : public Device {
 public:
-    ProcessDevice(const Profile& profile, wire::Protocol protocol, lab::VethNetwork& network)
-        : profile_(profile), protocol_(profile.protocols.at(protocol)), network_(network)
-    {
-    }
+    ProcessDevice(const Profile& profile, wire::Protocol protocol, Site& site, lab::LiveNetwork& network,
+                  Operator& person);
 
     void start(const Setup& setup) override;
     void begin(std::string_view action) override;
     Status poll() override;
+    [[nodiscard]] std::uint32_t sequence_base() const override;
 
     const std::string& log() override;
 
@@ -32,7 +29,8 @@ private:
         std::string last_line;
     };
 
-    Child spawn(const std::string& name, const Command& command);
+    [[nodiscard]] std::string rendered(const std::string& text_template) const;
+    Child spawn(const std::string& name, Command command, const std::string& input = "");
     void begin_step(const Step& step);
     bool finish_step(const Step& step);
     /// "ospfd exited with status 1", with its last words, if it has ended.
@@ -43,18 +41,16 @@ private:
 
     const Profile& profile_;
     const ProtocolProfile& protocol_;
-    lab::VethNetwork& network_;
-    const lab::Namespace* dut_side_ = nullptr;
-    std::unique_ptr<PrivateFiles> files_;
+    Site& site_;
+    lab::LiveNetwork& network_;
+    Operator& operator_;
+    Setup setup_;
+    std::vector<RenderedFile> files_;
     std::map<std::string, Child> daemons_;
     std::unique_ptr<Child> command_;
     std::deque<Step> steps_;
     Time step_deadline_ = never; ///< Set while the first of `steps_` is under way.
     Time last_launch_{};
 };
-
-/// The version that the profile's version command prints, or "unknown" if it has none.
-/// Throws std::runtime_error if the command fails, which mostly means that the DUT is not installed.
-std::string find_version(const Profile& profile);
 
 } // namespace gracecheck::dut

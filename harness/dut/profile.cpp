@@ -1,33 +1,32 @@
 #include "dut/profile.hpp"
 
+#include "input/text.hpp"
+
 #include <fmt/format.h>
 
 #include <charconv>
-#include <filesystem>
-#include <fstream>
 
 namespace gracecheck::dut {
 
-namespace {
-
-constexpr std::size_t max_profile_size = 1U << 20U;
-
-std::string read_profile(const std::string& path)
+bool ProtocolProfile::marks_launch(std::string_view action) const
 {
-    std::ifstream file(path, std::ios::binary);
-    std::string text(max_profile_size + 1, '\0');
-    file.read(text.data(), static_cast<std::streamsize>(text.size()));
-    if (!file.is_open() || file.bad()) {
-        throw std::system_error(errno, std::generic_category(), "cannot read it");
-    }
-    text.resize(file.gcount());
-    if (text.size() > max_profile_size) {
-        throw std::runtime_error("it is larger than 1 MiB");
-    }
-    return text;
+    const auto found = actions.find(action);
+    return found != actions.end() && std::ranges::any_of(found->second, [](const Step& step) {
+               return step.starts || step.kind == Step::Kind::start;
+           });
 }
 
-} // namespace
+bool Profile::needs_operator() const
+{
+    for (const auto& [protocol, claims] : protocols) {
+        for (const auto& [action, steps] : claims.actions) {
+            if (std::ranges::count(steps, Step::Kind::ask, &Step::kind) > 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
 
 std::string_view name_of(wire::Protocol protocol)
 {
@@ -128,18 +127,22 @@ VersionNumber version_number(std::string_view text)
 
 void adapt_to_version(Profile& profile, std::string_view version)
 {
+    const auto has_reached = [&](const VersionNumber& since) {
+        VersionNumber found = version_number(version);
+        if (found.empty() && !since.empty()) {
+            throw std::runtime_error(
+                fmt::format("the profile depends on the version, and '{}' is no version number", version));
+        }
+        found.resize(since.size());
+        return found >= since;
+    };
     for (auto& [protocol, claims] : profile.protocols) {
         for (const auto& [capability, since] : std::exchange(claims.capabilities_since, {})) {
-            VersionNumber found = version_number(version);
-            if (found.empty()) {
-                throw std::runtime_error(fmt::format(
-                    "the profile's capabilities depend on the version, and '{}' is no version number", version));
-            }
-            found.resize(since.size());
-            if (found >= since) {
+            if (has_reached(since)) {
                 claims.capabilities.insert(capability);
             }
         }
+        std::erase_if(claims.daemons, [&](const Daemon& daemon) { return !has_reached(daemon.since); });
     }
 }
 
@@ -149,14 +152,23 @@ Profile load_profile(const std::string& name_or_path)
     if (const auto found = built_in.find(name_or_path); found != built_in.end()) {
         return parse_profile(found->second);
     }
-    if (std::error_code error; !std::filesystem::exists(name_or_path, error) && !error) {
-        std::vector<std::string_view> names(built_in.size());
-        std::ranges::transform(built_in, names.begin(), [](const auto& entry) { return entry.first; });
-        throw std::runtime_error(fmt::format("'{}' is neither a profile file nor a built-in DUT ({}, reference, sim)",
-                                             name_or_path, fmt::join(names, ", ")));
+    const std::filesystem::path path = std::filesystem::absolute(name_or_path.empty() ? "." : name_or_path);
+    if (std::error_code error; !std::filesystem::exists(path, error) && !error) {
+        std::vector<std::string> names;
+        std::ranges::transform(built_in, std::back_inserter(names),
+                               [](const auto& entry) { return std::string(entry.first); });
+        names.insert(names.end(), {"reference", "sim"});
+        const std::string listed = fmt::format("{}", fmt::join(names, ", "));
+        for (const auto& entry : std::filesystem::directory_iterator(path.parent_path(), error)) {
+            if (entry.path().extension() == ".json") {
+                names.push_back(std::filesystem::path(name_or_path).replace_filename(entry.path().filename()));
+            }
+        }
+        throw std::runtime_error(fmt::format("'{}' is neither a profile file nor a built-in DUT ({}){}", name_or_path,
+                                             listed, input::suggestion(name_or_path, {names.begin(), names.end()})));
     }
     try {
-        return parse_profile(read_profile(name_or_path));
+        return parse_profile(input::read_file(path), path.parent_path());
     } catch (const std::runtime_error& error) {
         throw std::runtime_error(fmt::format("profile {}: {}", name_or_path, error.what()));
     }

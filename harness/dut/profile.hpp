@@ -3,6 +3,7 @@
 #include "wire/frame.hpp"
 #include "wire/time.hpp"
 
+#include <filesystem>
 #include <map>
 #include <set>
 
@@ -30,26 +31,31 @@ struct File {
     std::string text_template;
 };
 
+/// The numbers of a version, such as 8, 4, 4.
+using VersionNumber = std::vector<int>;
+
 struct Daemon {
     std::string name;
     Command command;
-    std::string ready; ///< A path that exists once the next daemon may start.
+    std::string ready;   ///< A path that exists once the next daemon may start.
+    VersionNumber since; ///< The first version that has it, if not all do.
 };
 
 struct Step {
-    enum class Kind : std::uint8_t { run, start, stop, await_exit, signal };
+    enum class Kind : std::uint8_t { run, start, stop, await_exit, signal, ask };
 
     Kind kind = Kind::run;
-    std::string daemon; ///< For all but `run`.
-    Command arguments;  ///< The command of `run`, or what `start` adds to the daemon's.
-    int signal = 0;     ///< What `signal` and `stop` send.
+    std::string daemon;     ///< For all but `run` and `ask`.
+    Command arguments;      ///< The templates of the command of `run`, or of what `start` adds to the daemon's.
+    int signal = 0;         ///< What `signal` and `stop` send.
+    std::string input;      ///< The file that `run` gets as its standard input.
+    bool starts = false;    ///< With `run` or `ask`: the routing software is down until this step starts it.
+    std::string request;    ///< What `ask` wants of the operator.
+    bool confirmed = false; ///< `ask` waits for the operator's word.
 };
 
 /// The specification of IS-IS restart signaling that a DUT follows. RFC 3847 behaves as RFC 5306 does.
 enum class Edition : std::uint8_t { draft_01, rfc5306, rfc8706 };
-
-/// The numbers of a version, such as 8, 4, 4.
-using VersionNumber = std::vector<int>;
 
 /// All that applies to one protocol, with the profile's common files and daemons ahead of its own.
 struct ProtocolProfile {
@@ -61,6 +67,25 @@ struct ProtocolProfile {
     std::vector<File> files;
     std::vector<Daemon> daemons;
     std::map<std::string, std::vector<Step>, std::less<>> actions;
+
+    /// Whether a step of the action is known to be the one that starts the routing software.
+    [[nodiscard]] bool marks_launch(std::string_view action) const;
+};
+
+struct Container {
+    std::string engine; ///< Empty for whichever is installed.
+    std::string image;  ///< Empty where the links lead to a container that runs already.
+    Command options;
+};
+
+/// A link to a DUT that is there before the run, and stays after it.
+struct Link {
+    std::string node; ///< The container or namespace that has the interface. Empty for this host.
+    std::string interface;
+    bool is_dut_end = false; ///< The interface is the DUT's own, and the tester takes the other end of its veth.
+    std::uint16_t vlan = 0;
+    std::string dut_name; ///< What the DUT calls its end.
+    bool shared_with_host = false;
 };
 
 struct Profile {
@@ -72,7 +97,22 @@ struct Profile {
     Duration timeout = 20s;
     std::vector<std::string> private_directories;
     std::map<wire::Protocol, ProtocolProfile> protocols;
+
+    std::filesystem::path folder; ///< Where the profile lies.
+    std::filesystem::path root;   ///< The DUT's root file system, if it is not the host's.
+    std::optional<Container> container;
+    std::vector<Link> links;
+    std::map<std::string, std::string> secrets;
+
+    /// The DUT is not made afresh for each case, so cases take turns and find what the last one left.
+    [[nodiscard]] bool is_attached() const { return !links.empty(); }
+    [[nodiscard]] bool needs_operator() const;
 };
+
+/// The most links that a case uses.
+inline constexpr std::size_t max_links = 3;
+/// How long an operator may take to confirm a step.
+inline constexpr Duration operator_patience = 600s;
 
 inline constexpr std::array all_protocols{wire::Protocol::ospfv2, wire::Protocol::ospfv3, wire::Protocol::isis};
 
@@ -87,14 +127,17 @@ std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::P
 
 /// The first dotted numbers in a text, such as "frr-10.3-dev". Empty if it has none.
 VersionNumber version_number(std::string_view text);
-/// Claims what the profile claims for this version. Throws std::runtime_error if that matters and it has no number.
+/// Leaves the claims and daemons of this version. Throws std::runtime_error if that matters and it has no number.
 void adapt_to_version(Profile& profile, std::string_view version);
 
 /// The text of each file in profiles/, by name.
 std::map<std::string_view, std::string_view> built_in_profiles();
+/// The same for the commented profiles in starters/, which a user's own begins from.
+std::map<std::string_view, std::string_view> starter_profiles();
 
 /// Throws std::runtime_error, naming the place and the cause, if the text is not a valid profile.
-Profile parse_profile(std::string_view json);
+/// Relative paths in it count from `folder`.
+Profile parse_profile(std::string_view json, const std::filesystem::path& folder = ".");
 /// A built-in profile by its name, or any other by its path.
 Profile load_profile(const std::string& name_or_path);
 

@@ -1,5 +1,6 @@
 #include "dut/configuration.hpp"
-#include "dut/profile.hpp"
+#include "dut/operator.hpp"
+#include "dut/site_parser.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -9,145 +10,11 @@
 namespace gracecheck::dut {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using input::Field;
+using input::Json;
 
 constexpr int profile_format = 1;
-constexpr int max_depth = 16;
-constexpr int max_seconds = 600;
-constexpr int max_count = 100;
-
-/// A value in the profile, with its place for the error messages.
-class Field {
-public:
-    Field(const Json& value, std::string place) : value_(&value), place_(std::move(place)) {}
-
-    void require(bool condition, std::string_view problem) const
-    {
-        if (!condition) {
-            throw std::runtime_error(fmt::format("{}: {}", place_.empty() ? "top level" : place_, problem));
-        }
-    }
-
-    void require_one_of(std::string_view what, std::string_view value, const std::vector<std::string_view>& known) const
-    {
-        require(std::ranges::count(known, value) > 0,
-                fmt::format("unknown {} '{}' (known: {})", what, value, fmt::join(known, ", ")));
-    }
-
-    void allow_only(const std::vector<std::string_view>& keys) const
-    {
-        for (const auto& [key, field] : members()) {
-            require_one_of("key", key, keys);
-        }
-    }
-
-    [[nodiscard]] bool has(std::string_view key) const { return value_->contains(key); }
-
-    Field operator[](std::string_view key) const
-    {
-        require(value_->is_object(), "must be an object");
-        require(has(key), fmt::format("'{}' is missing", key));
-        return {value_->at(std::string(key)), fmt::format("{}{}{}", place_, place_.empty() ? "" : ".", key)};
-    }
-
-    [[nodiscard]] std::vector<std::pair<std::string, Field>> members() const
-    {
-        require(value_->is_object(), "must be an object");
-        std::vector<std::pair<std::string, Field>> result;
-        for (const auto& member : value_->items()) {
-            result.emplace_back(member.key(), (*this)[member.key()]);
-        }
-        return result;
-    }
-
-    [[nodiscard]] std::vector<Field> items() const
-    {
-        require(value_->is_array(), "must be a list");
-        std::vector<Field> result;
-        for (const Json& item : *value_) {
-            result.emplace_back(item, fmt::format("{}[{}]", place_, result.size()));
-        }
-        return result;
-    }
-
-    /// The members or items of an optional part.
-    [[nodiscard]] auto members_of(std::string_view key) const
-    {
-        return has(key) ? (*this)[key].members() : decltype(members())();
-    }
-    [[nodiscard]] auto items_of(std::string_view key) const
-    {
-        return has(key) ? (*this)[key].items() : decltype(items())();
-    }
-
-    [[nodiscard]] std::string text() const
-    {
-        require(value_->is_string(), "must be a string");
-        return value_->get<std::string>();
-    }
-
-    template <class Value>
-    [[nodiscard]] Value choice(std::string_view what,
-                               const std::vector<std::pair<std::string_view, Value>>& choices) const
-    {
-        std::vector<std::string_view> names(choices.size());
-        std::ranges::transform(choices, names.begin(), [](const auto& each) { return each.first; });
-        require_one_of(what, text(), names);
-        return choices.at(std::ranges::find(names, text()) - names.begin()).second;
-    }
-
-    [[nodiscard]] std::string path() const
-    {
-        require(text().starts_with('/'), "must be an absolute path");
-        return text();
-    }
-
-    [[nodiscard]] std::vector<std::string> texts() const
-    {
-        std::vector<std::string> result;
-        for (const Field& item : items()) {
-            result.push_back(item.text());
-        }
-        return result;
-    }
-
-    [[nodiscard]] Command command() const
-    {
-        require(value_->is_array() && !value_->empty(),
-                R"(must be a list of arguments, such as ["program", "--flag"])");
-        return texts();
-    }
-
-    [[nodiscard]] double number() const
-    {
-        require(value_->is_number(), "must be a number");
-        return value_->get<double>();
-    }
-
-    [[nodiscard]] int count() const
-    {
-        require(value_->is_number_integer() && number() >= 1 && number() <= max_count,
-                fmt::format("must be a whole number from 1 to {}", max_count));
-        return value_->get<int>();
-    }
-
-    [[nodiscard]] Duration duration() const
-    {
-        require(number() > 0 && number() <= max_seconds,
-                fmt::format("must be more than 0 and at most {} seconds", max_seconds));
-        return std::chrono::round<Duration>(std::chrono::duration<double>(number()));
-    }
-
-    [[nodiscard]] Seconds whole_seconds() const
-    {
-        require(duration() % 1s == 0s, "must be a whole number of seconds");
-        return std::chrono::floor<Seconds>(duration());
-    }
-
-private:
-    const Json* value_;
-    std::string place_;
-};
+constexpr int max_expirations = 100;
 
 Timers parse_timers(const Field& field, wire::Protocol protocol, bool needs_restart_timers)
 {
@@ -162,7 +29,7 @@ Timers parse_timers(const Field& field, wire::Protocol protocol, bool needs_rest
     field.allow_only(names);
     if (needs_restart_timers || field.has("t1") || field.has("t1_expirations") || field.has("t2")) {
         timers.t1 = field["t1"].whole_seconds();
-        timers.t1_expirations = field["t1_expirations"].count();
+        timers.t1_expirations = field["t1_expirations"].count(max_expirations);
         timers.t2 = field["t2"].whole_seconds();
     }
     for (const auto& [name, member] : named_timers(protocol)) {
@@ -173,36 +40,86 @@ Timers parse_timers(const Field& field, wire::Protocol protocol, bool needs_rest
     return timers;
 }
 
-void add_files_and_daemons(ProtocolProfile& result, const Field& part, wire::Protocol protocol)
+/// What the parts of one protocol's profile are read against.
+struct Context {
+    const Profile* profile;
+    wire::Protocol protocol;
+
+    void require_template(const Field& field, const std::string& text) const
+    {
+        const std::optional<std::string> fault = template_fault(text, protocol, profile->secrets);
+        field.require(!fault, fault.value_or(""));
+    }
+
+    [[nodiscard]] VersionNumber version(const Field& field, const std::string& text) const
+    {
+        VersionNumber number = version_number(text);
+        field.require(!number.empty() && fmt::format("{}", fmt::join(number, ".")) == text,
+                      fmt::format("'{}' must be a version, such as 9.1", text));
+        field.require(!profile->version_command.empty(), "needs a 'version_command'");
+        return number;
+    }
+
+    [[nodiscard]] Command command(const Field& field) const
+    {
+        Command words = field.command();
+        for (const std::string& word : words) {
+            require_template(field, word);
+        }
+        return words;
+    }
+};
+
+void add_files_and_daemons(ProtocolProfile& result, const Field& part, const Context& context)
 {
+    const bool attached = context.profile->is_attached();
     for (const auto& [path, lines] : part.members_of("files")) {
-        lines.require(path.starts_with('/'), "the name must be an absolute path");
+        const std::filesystem::path parts(path);
+        lines.require(attached || path.starts_with('/'), "the name must be an absolute path");
+        lines.require(parts.has_filename() && std::ranges::count(parts, std::filesystem::path("..")) == 0,
+                      "the name must be a file's, with no '..'");
         const std::string text = fmt::format("{}\n", fmt::join(lines.texts(), "\n"));
-        const std::optional<std::string> fault = template_fault(text, protocol);
-        lines.require(!fault, fault.value_or(""));
+        context.require_template(lines, text);
         result.files.push_back({path, text});
     }
     for (const Field& daemon : part.items_of("daemons")) {
-        daemon.allow_only({"name", "command", "ready"});
+        daemon.require(!attached,
+                       "a DUT with 'links' runs already; give it the action 'configure' in place of daemons");
+        daemon.allow_only({"name", "command", "ready", "since"});
         const std::string name = daemon["name"].text();
         daemon.require(std::ranges::count(result.daemons, name, &Daemon::name) == 0,
                        fmt::format("the name '{}' is taken", name));
         result.daemons.push_back(
-            {name, daemon["command"].command(), daemon.has("ready") ? daemon["ready"].path() : ""});
+            {name, context.command(daemon["command"]), daemon.has("ready") ? daemon["ready"].absolute_path() : "",
+             daemon.has("since") ? context.version(daemon["since"], daemon["since"].text()) : VersionNumber()});
     }
 }
 
-Step parse_step(const Field& field, const std::vector<Daemon>& daemons)
+Step parse_run(const Field& field, const std::vector<File>& files, const Context& context)
+{
+    field.allow_only({"run", "input", "starts"});
+    Step step{
+        .arguments = context.command(field["run"]), .input = field.text_of("input"), .starts = field.flag_of("starts")};
+    if (field.has("input")) {
+        std::vector<std::string_view> names(files.size());
+        std::ranges::transform(files, names.begin(), &File::path);
+        field["input"].require_one_of("file", step.input, names);
+    }
+    return step;
+}
+
+Step parse_step(const Field& field, const ProtocolProfile& claims, const Context& context)
 {
     if (field.has("run")) {
-        field.allow_only({"run"});
-        return {Step::Kind::run, "", field["run"].command()};
+        return parse_run(field, claims.files, context);
     }
     Step step;
     if (field.has("start")) {
         field.allow_only({"start", "arguments"});
-        step = {Step::Kind::start, field["start"].text(),
-                field.has("arguments") ? field["arguments"].texts() : Command()};
+        step = {Step::Kind::start, field["start"].text(), field.texts_of("arguments")};
+        for (const std::string& word : step.arguments) {
+            context.require_template(field, word);
+        }
     } else if (field.has("signal")) {
         field.allow_only({"signal", "to"});
         step = {.kind = Step::Kind::signal,
@@ -216,14 +133,32 @@ Step parse_step(const Field& field, const std::vector<Daemon>& daemons)
                 .daemon = field.members().front().second.text(),
                 .signal = field.has("kill") ? SIGKILL : SIGTERM};
     }
-    std::vector<std::string_view> names(daemons.size());
-    std::ranges::transform(daemons, names.begin(), &Daemon::name);
+    std::vector<std::string_view> names(claims.daemons.size());
+    std::ranges::transform(claims.daemons, names.begin(), &Daemon::name);
     field.require_one_of("daemon", step.daemon, names);
+    field.require(std::ranges::find(claims.daemons, step.daemon, &Daemon::name)->since.empty(),
+                  "a step cannot name a daemon that has 'since'");
     return step;
 }
 
-ProtocolProfile parse_protocol(const Field& root, const Field& field, wire::Protocol protocol)
+void add_actions(ProtocolProfile& result, const Field& part, const Context& context)
 {
+    for (const auto& [name, steps] : part.members_of("actions")) {
+        steps.require_one_of(
+            "action", name,
+            {"configure", "prepare_restart", "cancel_restart", "restart", "reboot", "crash", "withdraw_external"});
+        std::vector<Step>& parsed = result.actions[name] = {};
+        for (const Field& step : steps.items()) {
+            step.require(parsed.empty() || !parsed.back().starts, "no step may follow the one that 'starts'");
+            parsed.push_back(parse_step(step, result, context));
+        }
+    }
+}
+
+ProtocolProfile parse_protocol(const Field& root, const Field& field, const Context& context)
+{
+    const wire::Protocol protocol = context.protocol;
+    const bool attached = context.profile->is_attached();
     const bool isis = protocol == wire::Protocol::isis;
     field.allow_only({"capabilities", "capabilities_since", "edition", "timers", "files", "daemons", "actions"});
     ProtocolProfile result;
@@ -239,10 +174,7 @@ ProtocolProfile parse_protocol(const Field& root, const Field& field, wire::Prot
         result.capabilities.insert(name_in(capability));
     }
     for (const auto& [version, capabilities] : field.members_of("capabilities_since")) {
-        const VersionNumber since = version_number(version);
-        capabilities.require(!since.empty() && fmt::format("{}", fmt::join(since, ".")) == version,
-                             "the key must be a version, such as 9.1");
-        capabilities.require(root.has("version_command"), "needs a 'version_command'");
+        const VersionNumber since = context.version(capabilities, version);
         for (const Field& capability : capabilities.items()) {
             result.capabilities_since[name_in(capability)] = since;
         }
@@ -251,87 +183,80 @@ ProtocolProfile parse_protocol(const Field& root, const Field& field, wire::Prot
         return result.capabilities.contains(capability) || result.capabilities_since.contains(capability);
     };
     result.timers = parse_timers(field["timers"], protocol, isis && (claims("restarter") || claims("starter")));
-    add_files_and_daemons(result, root, protocol);
-    add_files_and_daemons(result, field, protocol);
-    field.require(!result.daemons.empty(), "needs at least one entry in 'daemons'");
-
-    const std::vector<std::string_view> actions{"prepare_restart", "cancel_restart", "restart",
-                                                "reboot",          "crash",          "withdraw_external"};
-    for (const auto& [name, steps] : field.members_of("actions")) {
-        steps.require_one_of("action", name, actions);
-        std::vector<Step>& parsed = result.actions[name];
-        for (const Field& step : steps.items()) {
-            parsed.push_back(parse_step(step, result.daemons));
-        }
+    add_files_and_daemons(result, root, context);
+    add_files_and_daemons(result, field, context);
+    field.require(attached || !result.daemons.empty(), "needs at least one entry in 'daemons'");
+    add_actions(result, root, context);
+    add_actions(result, field, context);
+    if (attached && !result.actions.contains("configure")) {
+        leave_to_operator(result, "configure", protocol);
     }
     for (const auto& [capability, action] :
          {std::pair("restarter", "restart"), std::pair(isis ? "restarter.planned" : "restarter", "prepare_restart"),
           std::pair("restarter.planned", "cancel_restart"), std::pair("starter", "reboot"),
           std::pair("overload-on-boot", "reboot"), std::pair("restarter.unplanned", "crash"),
           std::pair("asbr", "withdraw_external")}) {
+        if (attached && claims(capability) && !result.actions.contains(action)) {
+            leave_to_operator(result, action, protocol);
+        }
         field.require(!claims(capability) || result.actions.contains(action),
                       fmt::format("the capability '{}' needs the action '{}'", capability, action));
     }
     return result;
 }
 
-Json parse_json(std::string_view text)
+/// The document laid over the built-in profile that it extends, if any (RFC 7386).
+Json with_base(const Json& document)
 {
-    std::vector<std::set<std::string>> keys;
-    const auto guard = [&](int depth, Json::parse_event_t event, const Json& parsed) {
-        if (depth > max_depth) {
-            throw std::runtime_error(fmt::format("it nests deeper than {} levels", max_depth));
-        }
-        if (event == Json::parse_event_t::object_start) {
-            keys.emplace_back();
-        } else if (event == Json::parse_event_t::object_end) {
-            keys.pop_back();
-        } else if (event == Json::parse_event_t::key && !keys.back().insert(parsed.get<std::string>()).second) {
-            throw std::runtime_error(fmt::format("the key {} stands twice in one object", parsed.dump()));
-        }
-        return true;
-    };
-    if (text.find('\0') != std::string_view::npos) {
-        throw std::runtime_error("it is not UTF-8 text; save it as UTF-8");
+    const Field root(document);
+    root.require_format(profile_format);
+    if (!root.has("extends")) {
+        return document;
     }
-    try {
-        return Json::parse(text, guard, /*allow_exceptions=*/true, /*ignore_comments=*/true);
-    } catch (const Json::exception& error) {
-        const std::string_view message = error.what();
-        throw std::runtime_error(std::string(message.substr(message.find("] ") + 2))); // Less the library's error id.
-    }
+    const auto built_in = built_in_profiles();
+    Json merged = input::parse_json(
+        root["extends"].choice<std::string_view>("built-in profile", {built_in.begin(), built_in.end()}));
+    merged.merge_patch(document);
+    return merged;
 }
 
 } // namespace
 
-Profile parse_profile(std::string_view json)
+Profile parse_profile(std::string_view json, const std::filesystem::path& folder)
 {
-    const Json document = parse_json(json);
-    const Field root(document, "");
-    root["format"].require(root["format"].number() == profile_format,
-                           fmt::format("this gracecheck reads format {} only", profile_format));
-    root.allow_only({"format", "name", "version_command", "tolerance", "timeout", "private_directories", "files",
-                     "daemons", "protocols"});
+    const Json document = with_base(input::parse_json(json));
+    const Field root(document);
+    root.allow_only({"$schema", "format", "extends", "name", "version_command", "tolerance", "timeout", "root",
+                     "container", "links", "secrets", "private_directories", "files", "daemons", "actions",
+                     "protocols"});
 
-    Profile profile{.name = root["name"].text()};
+    Profile profile{.name = root["name"].text(), .folder = folder};
+    parse_site(root, profile);
     if (root.has("version_command")) {
         profile.version_command = root["version_command"].command();
+        for (const std::string& word : profile.version_command) {
+            const std::optional<std::string> fault = template_fault(word, std::nullopt, profile.secrets);
+            root["version_command"].require(!fault, fault.value_or(""));
+        }
     }
     if (root.has("tolerance")) {
         profile.tolerance = root["tolerance"].duration();
     }
-    if (root.has("timeout")) {
-        profile.timeout = root["timeout"].duration();
-    }
     for (const Field& directory : root.items_of("private_directories")) {
-        profile.private_directories.push_back(directory.path());
+        profile.private_directories.push_back(directory.absolute_path());
     }
     root["protocols"].allow_only(
         {name_of(wire::Protocol::ospfv2), name_of(wire::Protocol::ospfv3), name_of(wire::Protocol::isis)});
     for (const auto& [name, field] : root["protocols"].members()) {
         if (const auto protocol = protocol_named(name)) {
-            profile.protocols[*protocol] = parse_protocol(root, field, *protocol);
+            profile.protocols[*protocol] = parse_protocol(root, field, {&profile, *protocol});
         }
+    }
+    root["protocols"].require(!profile.protocols.empty(), "must have one of ospfv2, ospfv3 and isis");
+    if (root.has("timeout")) {
+        profile.timeout = root["timeout"].duration();
+    } else if (profile.is_attached()) {
+        profile.timeout = 60s;
     }
     return profile;
 }

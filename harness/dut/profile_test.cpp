@@ -1,4 +1,5 @@
 #include "dut/configuration.hpp"
+#include "dut/operator.hpp"
 
 #include <gmock/gmock.h>
 
@@ -77,6 +78,71 @@ TEST(Profile, ClaimsWhatTheVersionFoundHas)
                 HasSubstr("must be a version"));
     EXPECT_THAT(error_with(R"("timers")", R"("capabilities_since": {"2.1": []}, "timers")"),
                 HasSubstr("needs a 'version_command'"));
+}
+
+TEST(Profile, LeavesOutADaemonThatTheVersionLacks)
+{
+    const auto first_daemon = [](std::string_view version) {
+        Profile profile = load_profile("frr");
+        adapt_to_version(profile, version);
+        return profile.protocols.at(wire::Protocol::isis).daemons.front().name;
+    };
+    EXPECT_EQ(first_daemon("8.4.4"), "zebra");
+    EXPECT_EQ(first_daemon("10.3"), "mgmtd");
+}
+
+TEST(Profile, ExtendsABuiltInOne)
+{
+    const Profile profile = parse_profile(R"({"format": 1, "extends": "frr", "root": "my root",
+        "protocols": {"isis": null, "ospfv2": {"timers": {"dead_interval": 9}}}})",
+                                          "/a");
+    EXPECT_EQ(profile.root, "/a/my root");
+    EXPECT_EQ(profile.protocols.size(), 2);
+    EXPECT_EQ(profile.protocols.at(wire::Protocol::ospfv2).timers.dead_interval, 9s);
+    EXPECT_EQ(profile.protocols.at(wire::Protocol::ospfv2).timers.hello_interval, 1s);
+}
+
+TEST(Profile, AnErrorInTheWayToTheDutNamesTheCause)
+{
+    const auto error_for = [](const std::string& keys) {
+        return error_with(R"("name": "x",)", R"("name": "x", )" + keys + ",");
+    };
+    EXPECT_THAT(error_for(R"("extends": "fr")"), HasSubstr("did you mean 'frr'?"));
+    EXPECT_THAT(error_for(R"("contianer": {})"), HasSubstr("did you mean 'container'?"));
+    EXPECT_THAT(error_for(R"("container": {})"), HasSubstr("'image' is missing"));
+    EXPECT_THAT(error_for(R"("container": {"image": "a"}, "root": "/")"), HasSubstr("'root' goes with neither"));
+    EXPECT_THAT(error_for(R"("links": ["a:eth1"])"), HasSubstr("two or three links"));
+    EXPECT_THAT(error_for(R"("links": ["eth1", "eth2"])"), HasSubstr("links[0]: must be \"node:interface\""));
+    EXPECT_THAT(error_for(R"("links": ["a:eth1", "a:eth1"])"), HasSubstr("links[1]: it is the same"));
+    EXPECT_THAT(error_for(R"("links": ["a:eth1", "b:eth2"])"), HasSubstr("one node"));
+    EXPECT_THAT(error_for(R"("links": [{"interface": "a", "vlan": 4095}])"), HasSubstr("from 1 to 4094"));
+    EXPECT_THAT(error_for(R"("links": ["a:eth1", "a:eth2"])"), HasSubstr("in place of daemons"));
+    EXPECT_THAT(error_for(R"("secrets": {"a": {"env": "GRACECHECK_UNSET"}})"),
+                HasSubstr("GRACECHECK_UNSET is not set"));
+    EXPECT_THAT(error_for(R"("secrets": {"pin": "1"}, "version_command": ["{{secret.pim}}"])"),
+                HasSubstr("did you mean 'secret.pin'?"));
+    EXPECT_THAT(error_for(R"("actions": {"restart": [{"run": ["a"], "input": "/run/y.conf"}]})"),
+                HasSubstr("unknown file"));
+    EXPECT_THAT(error_for(R"("actions": {"restart": [{"run": ["a"], "starts": true}, {"run": ["b"]}]})"),
+                HasSubstr("no step may follow"));
+}
+
+TEST(Profile, WhatHasNoCommandIsLeftToTheOperator)
+{
+    const Profile profile = parse_profile(starter_profiles().at("manual"));
+    EXPECT_TRUE(profile.needs_operator());
+    EXPECT_EQ(profile.protocols.at(wire::Protocol::ospfv2).actions.size(), 3);
+    EXPECT_FALSE(parse_profile(starter_profiles().at("interface")).needs_operator());
+    EXPECT_EQ(template_fault(std::string(neutral_configurations().at("ospf")), wire::Protocol::ospfv3, {}),
+              std::nullopt);
+    EXPECT_EQ(template_fault(std::string(neutral_configurations().at("isis")), wire::Protocol::isis, {}), std::nullopt);
+}
+
+TEST(Redaction, StrikesOutSecretsAndPlainPasswords)
+{
+    Profile profile{.secrets = {{"short", "open"}, {"long", "open sesame"}}};
+    profile.protocols[wire::Protocol::isis].files = {{"a", "enable secret 5 hunter2;\npassword {{.}} stays\n"}};
+    EXPECT_EQ(Redaction(profile).of("open sesame, open, hunter2 5 stays"), "********, ********, ******** 5 stays");
 }
 
 TEST(Configuration, GroupsInterfacesByArea)

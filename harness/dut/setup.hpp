@@ -16,6 +16,7 @@ struct Interface {
     wire::ospf::AreaId area;
     /// With these, OSPF is to use no multicast: a broadcast network becomes NBMA, and any other point-to-multipoint.
     std::vector<wire::IpAddress> neighbors;
+    std::uint16_t mtu = 1500; ///< The link decides it.
 };
 
 /// RFC 3623 3.1 (4) and Appendix B.2.
@@ -60,7 +61,8 @@ struct IsisSetup {
 struct Setup {
     std::vector<Interface> interfaces;
     std::variant<OspfSetup, IsisSetup> routing;
-    bool forwarding = false; ///< The case sends probes through the DUT.
+    bool forwarding = false;                    ///< The case sends probes through the DUT.
+    std::vector<std::string> unused_interfaces; ///< Those of an attached DUT that the case has no use for.
 };
 
 } // namespace gracecheck::dut

@@ -13,7 +13,8 @@ namespace {
 
 std::optional<Finding> survival(const Trace& trace, const std::optional<std::string>& death)
 {
-    const Record* last = trace.last(&Record::shows_life);
+    const Record* last =
+        trace.last([&](const Record& each) { return each.shows_life() && !trace.clearings.contains(each.session); });
     if (last == nullptr) {
         return std::nullopt;
     }
@@ -23,7 +24,8 @@ std::optional<Finding> survival(const Trace& trace, const std::optional<std::str
         return Finding{Outcome::violated, expected, *death, {last->number}};
     }
     for (std::size_t session = 0; session < trace.sessions.size(); ++session) {
-        if (const auto silence = find_silence(trace, session, trace.sessions[session])) {
+        if (const auto silence = find_silence(trace, session, trace.sessions[session]);
+            silence && !trace.clearings.contains(session)) {
             return Finding{Outcome::violated,
                            expected,
                            fmt::format("the DUT hung: it sent nothing for {:.1f} s after frame {}",
@@ -40,7 +42,7 @@ std::optional<Finding> grace_lsa_scope(const Trace& trace)
     std::map<wire::ospf::LsaKey, std::map<wire::LinkId, std::size_t>> received;
     for (const Record& record : trace.records) {
         const auto* update = record.frame.ospf<wire::ospf::LinkStateUpdate>();
-        if (update == nullptr) {
+        if (update == nullptr || trace.clearings.contains(record.session)) {
             continue;
         }
         for (const wire::ospf::Lsa& lsa : update->lsas) {

@@ -5,6 +5,7 @@
 
 #include <deque>
 #include <functional>
+#include <set>
 
 namespace gracecheck::judge {
 
@@ -51,6 +52,8 @@ struct Trace {
     std::deque<Record> records;
     /// One for each fresh DUT. What one of them did says nothing about the next.
     std::vector<Window> sessions;
+    /// The sessions in which the tester only cleared what earlier cases had left in the DUT. They are not judged.
+    std::set<std::size_t> clearings;
     /// When the DUT was restarting at the tester's wish, and so was free to be silent.
     std::vector<Window> outages;
     /// The longest that a working DUT stays silent.

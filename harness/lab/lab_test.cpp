@@ -1,5 +1,7 @@
+#include "lab/live_network.hpp"
+#include "lab/netlink.hpp"
 #include "lab/process.hpp"
-#include "lab/veth_network.hpp"
+#include "lab/veth.hpp"
 #include "wire/frame.hpp"
 
 #include <gmock/gmock.h>
@@ -26,8 +28,9 @@ TEST(Process, ReportsOutputStatusAndAMissingProgram)
                 testing::ThrowsMessage<std::runtime_error>(HasSubstr("No such file")));
 }
 
-TEST(Isolation, NoNamespaceIsMadeOutsideIt)
+TEST(Isolation, NoMountOrLinkIsMadeOutsideIt)
 {
+    EXPECT_THROW(Netlink{}, std::logic_error);
     EXPECT_THROW(Namespace{Namespace::Kind::mount}, std::logic_error);
 }
 
@@ -36,15 +39,17 @@ TEST(Isolation, AnExceptionsTextComesBack)
     EXPECT_EQ(isolated([]() -> std::string { throw std::runtime_error("why"); }), "why");
 }
 
-TEST(VethNetwork, TheKernelOnTheDutsSideAnswersOnFreshLinks)
+TEST(Veth, TheKernelOnTheDutsSideAnswersOnFreshLinks)
 {
     const auto ask = [] {
-        VethNetwork network;
+        LiveNetwork network;
         std::string answers;
         for (const std::uint8_t host : {std::uint8_t{1}, std::uint8_t{9}}) {
             const wire::MacAddress tester{{2, 0, 0, 0, 0, 2}};
             const wire::Ipv4Address address = wire::ipv4(192, 0, 2, host);
-            network.rebuild({{"eth0", {{2, 0, 0, 0, 0, host}}, {address, 24}}});
+            const Namespace dut_side(Namespace::Kind::network);
+            network.connect(lay_veths(Namespace(Namespace::Kind::network), dut_side,
+                                      {{"eth0", {{2, 0, 0, 0, 0, host}}, {address, 24}}}, false));
             const wire::Frame request{{{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}},
                                       tester,
                                       wire::Arp{true, tester, wire::ipv4(192, 0, 2, 2), {}, address}};

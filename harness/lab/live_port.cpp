@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <pcap/pcap.h>
 
+#include <optional>
+
 namespace gracecheck::lab {
 namespace {
 
@@ -10,9 +12,25 @@ constexpr int link_overhead = 22; // The Ethernet header and two VLAN tags.
 constexpr int buffer_size = 2 << 20;
 constexpr int frames_per_drain = 2048;
 
+constexpr std::size_t tag_offset = 12;
+constexpr std::size_t tag_size = 4;
+constexpr std::uint16_t tag_type = 0x8100;
+constexpr std::uint16_t vlan_mask = 0x0fff;
+
+/// IEEE 802.1Q. A tag that only gives a priority has VLAN zero.
+std::optional<std::uint16_t> vlan_of(wire::ByteView frame)
+{
+    if (frame.size() < tag_offset + tag_size) {
+        return std::nullopt;
+    }
+    wire::Reader tag(frame.subspan(tag_offset));
+    return tag.u16("tag type") == tag_type ? std::optional<std::uint16_t>(tag.u16("tag") & vlan_mask) : std::nullopt;
+}
+
 } // namespace
 
-LivePort::LivePort(const std::string& interface, std::uint16_t mtu) : handle_(nullptr, pcap_close)
+LivePort::LivePort(const std::string& interface, std::uint16_t mtu, std::uint16_t vlan)
+    : handle_(nullptr, pcap_close), mtu_(mtu), vlan_(vlan)
 {
     std::array<char, PCAP_ERRBUF_SIZE> error{};
     handle_.reset(pcap_create(interface.c_str(), error.data()));
@@ -35,6 +53,10 @@ int LivePort::fd() const
 
 void LivePort::send(wire::ByteView frame)
 {
+    wire::Writer tagged;
+    if (vlan_ != 0) {
+        frame = tagged.bytes(frame.first(tag_offset)).u16(tag_type).u16(vlan_).bytes(frame.subspan(tag_offset)).view();
+    }
     if (pcap_inject(handle_.get(), frame.data(), frame.size()) < 0) {
         ++unsent_;
     }
@@ -53,7 +75,15 @@ void LivePort::drain(const Handler& handler)
             return;
         }
         const auto stamp = std::chrono::seconds(header->ts.tv_sec) + std::chrono::nanoseconds(header->ts.tv_usec);
-        handler(std::chrono::system_clock::time_point(stamp), {data, header->caplen});
+        wire::ByteView frame(data, header->caplen);
+        const std::optional<std::uint16_t> vlan = vlan_of(frame);
+        wire::Writer untagged;
+        if (vlan) {
+            frame = untagged.bytes(frame.first(tag_offset)).bytes(frame.subspan(tag_offset + tag_size)).view();
+        }
+        if (vlan.value_or(0) == vlan_) {
+            handler(std::chrono::system_clock::time_point(stamp), frame);
+        }
     }
 }
 

@@ -15,8 +15,11 @@ class LivePort {
 public:
     using Handler = std::function<void(std::chrono::system_clock::time_point, wire::ByteView)>;
 
-    LivePort(const std::string& interface, std::uint16_t mtu);
+    /// With a VLAN it is that sub-link alone: it adds and removes the tag itself. Without one, it ignores tagged
+    /// frames.
+    LivePort(const std::string& interface, std::uint16_t mtu, std::uint16_t vlan = 0);
 
+    [[nodiscard]] std::uint16_t mtu() const { return mtu_; }
     [[nodiscard]] int fd() const;
     void send(wire::ByteView frame);
     /// Hands over the frames that are waiting, with the kernel's time stamps. It takes a bounded number at a time.
@@ -26,6 +29,8 @@ public:
 
 private:
     std::unique_ptr<pcap, void (*)(pcap*)> handle_;
+    std::uint16_t mtu_;
+    std::uint16_t vlan_;
     std::size_t unsent_ = 0;
 };
 

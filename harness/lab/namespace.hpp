@@ -2,19 +2,28 @@
 
 #include "lab/descriptor.hpp"
 
+#include <sys/types.h>
+
 #include <cstdint>
 #include <functional>
 
 namespace gracecheck::lab {
 
-/// Owns a namespace that has no name. It lasts as long as this object or a process in it.
+/// Holds a namespace. One that has no name lasts as long as this object or a process in it.
 /// Entering or leaving a mount namespace resets the working directory, so use absolute paths.
 class Namespace {
 public:
     enum class Kind : std::uint8_t { network, mount };
 
-    /// Creates one without entering it. Throws std::logic_error outside `Process::isolate`.
+    /// Creates one without entering it. For a mount namespace, throws std::logic_error outside `Process::isolate`.
     explicit Namespace(Kind kind);
+    /// The one that a process is in.
+    Namespace(Kind kind, pid_t process) : kind_(kind), place_(Place::of(kind, std::to_string(process))) {}
+    /// The network namespace that a file stands for, as those under /run/netns do.
+    explicit Namespace(const std::string& file);
+
+    /// Makes a directory the root of this mount namespace, with the present /dev, /proc and /sys in it.
+    void change_root(const std::string& directory);
 
     /// Moves this process into it for good.
     void enter() const;
@@ -29,7 +38,7 @@ private:
         Descriptor handle;
         Descriptor root;
 
-        static Place current(Kind kind);
+        static Place of(Kind kind, const std::string& process = "self");
         void enter() const;
     };
 
@@ -39,5 +48,8 @@ private:
     Kind kind_;
     Place place_;
 };
+
+/// Whether this process is in the network namespace that the program was started in.
+bool is_in_host_network();
 
 } // namespace gracecheck::lab

@@ -1,7 +1,6 @@
 #include "lab/netlink.hpp"
 
 #include "lab/libnl.hpp"
-#include "lab/process.hpp"
 
 #include <fmt/core.h>
 #include <net/if.h>
@@ -29,22 +28,25 @@ Owned<rtnl_link> find_link(nl_sock* socket, const std::string& name)
 
 Netlink::Netlink() : socket_(libnl::connect())
 {
-    if (!is_isolated()) {
+    if (is_in_host_network()) {
         throw std::logic_error("refusing to configure the host's network");
     }
 }
 
-void Netlink::add_veth(const std::string& name, std::uint16_t mtu, const Attachment& far_end, const Namespace& far_side)
+std::string Netlink::add_veth(const Attachment& far_end, const Namespace& far_side)
 {
+    std::string name = "tester" + std::to_string(veths_++);
     const auto link = own(rtnl_link_veth_alloc(), rtnl_link_put);
     const auto peer = own(rtnl_link_veth_get_peer(link.get()), rtnl_link_put);
     rtnl_link_set_name(link.get(), name.c_str());
-    rtnl_link_set_mtu(link.get(), mtu);
+    rtnl_link_set_mtu(link.get(), veth_mtu);
     rtnl_link_set_name(peer.get(), far_end.name.c_str());
-    rtnl_link_set_mtu(peer.get(), mtu);
+    rtnl_link_set_mtu(peer.get(), veth_mtu);
     rtnl_link_set_addr(peer.get(), address_of(AF_LLC, far_end.mac.octets).get());
     rtnl_link_set_ns_fd(peer.get(), far_side.fd());
-    expect(rtnl_link_add(socket_.get(), link.get(), NLM_F_CREATE | NLM_F_EXCL), "create a veth pair");
+    expect(rtnl_link_add(socket_.get(), link.get(), NLM_F_CREATE | NLM_F_EXCL), "create the veth " + far_end.name);
+    set_up(name);
+    return name;
 }
 
 void Netlink::add_address(const std::string& name, const wire::IpPrefix& address)

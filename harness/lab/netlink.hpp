@@ -9,20 +9,23 @@ struct nl_sock;
 
 namespace gracecheck::lab {
 
+inline constexpr std::uint16_t veth_mtu = 1500;
+
 /// Configures the network namespace that the process was in when it made this object.
 class Netlink {
 public:
-    /// Throws std::logic_error outside `Process::isolate`.
+    /// Throws std::logic_error in the namespace that the program was started in.
     Netlink();
 
-    /// Makes a veth pair with one end here and the other in `far_side`.
-    void add_veth(const std::string& name, std::uint16_t mtu, const Attachment& far_end, const Namespace& far_side);
+    /// Makes a veth pair with its far end in `far_side`, brings up the end that is here, and returns that end's name.
+    std::string add_veth(const Attachment& far_end, const Namespace& far_side);
     void add_address(const std::string& name, const wire::IpPrefix& address);
     /// Brings an interface up with no IPv6 link-local address, so that the kernel sends nothing of its own accord.
     void set_up(const std::string& name);
 
 private:
     std::unique_ptr<nl_sock, void (*)(nl_sock*)> socket_;
+    int veths_ = 0;
 };
 
 } // namespace gracecheck::lab

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <poll.h>
 #include <sched.h>
+#include <sys/mman.h>
 #include <sys/mount.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -146,6 +147,20 @@ Process Process::isolate(const std::function<std::string()>& body)
     return {pid, std::move(result.reader)};
 }
 
+Process Process::copy(const std::function<std::string()>& body)
+{
+    Pipe result = Pipe::create();
+    const pid_t pid = checked(fork(), "cannot start a process");
+    if (pid == 0) {
+        live_as_child(result.writer, [&] {
+            result.reader = {};
+            detach(result.writer);
+            result.writer.write_all(body());
+        });
+    }
+    return {pid, std::move(result.reader)};
+}
+
 Process::Process(Process&& other) noexcept
     : pid_(std::exchange(other.pid_, -1)), output_(std::move(other.output_)), exit_(other.exit_)
 {
@@ -170,7 +185,7 @@ std::optional<Exit> Process::poll()
 
 std::optional<Exit> Process::finish(std::chrono::nanoseconds limit, std::string& output)
 {
-    constexpr std::size_t max_output = 4096;
+    constexpr std::size_t max_output = 1U << 16U;
     constexpr int pause_in_milliseconds = 5;
     const auto deadline = std::chrono::steady_clock::now() + limit;
     for (;; ::poll(nullptr, 0, pause_in_milliseconds)) {
@@ -188,6 +203,30 @@ void Process::signal(int number) const
     if (pid_ > 0 && !exit_) {
         kill(pid_, number);
     }
+}
+
+std::string output_of(Process process, const std::string& name, std::chrono::nanoseconds limit)
+{
+    std::string output;
+    const std::optional<Exit> exit = process.finish(limit, output);
+    if (!exit) {
+        throw std::runtime_error(
+            fmt::format("{} did not end within {:g} s", name, std::chrono::duration<double>(limit).count()));
+    }
+    if (!exit->succeeded()) {
+        std::ranges::replace(output, '\n', ' ');
+        output.erase(output.find_last_not_of(' ') + 1);
+        throw std::runtime_error(fmt::format("{} {}: {}", name, exit->str(), output));
+    }
+    return output;
+}
+
+void give_input(std::string_view text)
+{
+    const Descriptor file(checked(memfd_create("input", MFD_CLOEXEC), "cannot hold a command's input"));
+    file.write_all(text);
+    checked(lseek(file.get(), 0, SEEK_SET), "cannot hold a command's input");
+    checked(dup2(file.get(), STDIN_FILENO), "cannot redirect input");
 }
 
 bool is_isolated()

@@ -30,6 +30,8 @@ public:
     /// PID, network, mount, UTS and IPC namespaces, and of a user namespace unless this process is root.
     /// When it ends, or this process is killed, the kernel ends and removes everything in them.
     static Process isolate(const std::function<std::string()>& body);
+    /// The same with no new namespaces, and with all of this process's descriptors.
+    static Process copy(const std::function<std::string()>& body);
 
     Process(Process&& other) noexcept;
     Process& operator=(Process&&) = delete;
@@ -50,7 +52,14 @@ private:
     std::optional<Exit> exit_;
 };
 
-/// Whether this process runs inside `Process::isolate`. Nothing outside it may touch links or mounts.
+/// Runs a program to its end, and returns the beginning of its output.
+/// Throws std::runtime_error, with the cause, if it fails or takes longer than `limit`.
+std::string output_of(Process process, const std::string& name, std::chrono::nanoseconds limit);
+
+/// For `prepare`: makes this text the standard input.
+void give_input(std::string_view text);
+
+/// Whether this process runs inside `Process::isolate`.
 bool is_isolated();
 
 } // namespace gracecheck::lab

@@ -15,7 +15,7 @@ void Simulation::start(const dut::Setup& setup)
 {
     const dut::File& file = profile_.files.front();
     const std::string text = dut::render(file.text_template, setup, profile_.timers);
-    configurations_.push_back({{file.path, text}});
+    keep_configuration(setup, {{file.path, text}});
     settings_ = parse_settings(text);
     note("starting afresh");
     storage_ = {};

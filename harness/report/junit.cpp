@@ -36,7 +36,16 @@ pugi::xml_node add_test(pugi::xml_node suite, const std::string& id, Duration du
 void add_result(pugi::xml_node test, const CaseResult& result)
 {
     const Verdict verdict = result.judgement.verdict;
-    if (verdict == Verdict::unsupported) {
+    if (const Change change = result.change();
+        result.comparison && change != Change::none && change != Change::undecided) {
+        const pugi::xml_node failure = test.append_child("failure");
+        set(failure, "type", std::string(change_names.at(static_cast<std::size_t>(change))));
+        set(failure, "message", result.comparison->detail);
+        failure.text() = explain(result, "").c_str();
+    } else if (result.comparison && result.is_known_failure()) {
+        set(test.append_child("skipped"), "message",
+            fmt::format("known {}: {}", name_of(verdict), result.comparison->detail));
+    } else if (verdict == Verdict::unsupported) {
         set(test.append_child("skipped"), "message", result.judgement.reason);
     } else if (verdict == Verdict::warn) {
         test.append_child("system-out").text() = ("warn\n" + explain(result, "")).c_str();
@@ -55,21 +64,24 @@ std::string to_junit(const Report& report)
     pugi::xml_document document;
     pugi::xml_node suites = document.append_child("testsuites");
     const pugi::xml_node suite = suites.append_child("testsuite");
-    for (const pugi::xml_node node : {suites, suite}) {
-        set(node, "name", fmt::format("gracecheck: {} {}", report.dut_name, report.dut_version));
-        set(node, "tests", std::to_string(report.cases.size() + report.not_run.size()));
-        set(node, "failures", std::to_string(report.count(Verdict::fail)));
-        set(node, "errors",
-            std::to_string(report.count(Verdict::error) + report.count(Verdict::inconclusive) + report.not_run.size()));
-        set(node, "time", seconds(report.wall));
-    }
-    set(suite, "skipped", std::to_string(report.count(Verdict::unsupported)));
     for (const CaseResult& result : report.cases) {
         add_result(add_test(suite, result.id, result.duration), result);
     }
     for (const std::string& id : report.not_run) {
         set(add_test(suite, id, {}).append_child("error"), "message", "the run ended before this case did");
     }
+    const auto count = [&](const char* outcome) {
+        return std::to_string(std::count_if(suite.begin(), suite.end(),
+                                            [&](pugi::xml_node test) { return !test.child(outcome).empty(); }));
+    };
+    for (const pugi::xml_node node : {suites, suite}) {
+        set(node, "name", fmt::format("gracecheck: {} {}", report.dut_name, report.dut_version));
+        set(node, "tests", std::to_string(report.cases.size() + report.not_run.size()));
+        set(node, "failures", count("failure"));
+        set(node, "errors", count("error"));
+        set(node, "time", seconds(report.wall));
+    }
+    set(suite, "skipped", count("skipped"));
     std::ostringstream text;
     document.save(text, "  ");
     return text.str();

@@ -47,6 +47,15 @@ void add_block(Writer& file, std::uint32_t type, Writer body)
     file.u32(type).u32(length).bytes(body.view()).u32(length);
 }
 
+std::string_view beginning_of(std::size_t session, const judge::Trace& trace)
+{
+    if (trace.clearings.empty()) {
+        return "a fresh DUT starts here";
+    }
+    return trace.clearings.contains(session) ? "from here the tester clears what earlier cases have left in the DUT"
+                                             : "the case begins here";
+}
+
 } // namespace
 
 std::string to_pcapng(const judge::Trace& trace, std::chrono::system_clock::time_point epoch)
@@ -65,7 +74,8 @@ std::string to_pcapng(const judge::Trace& trace, std::chrono::system_clock::time
         add_block(file, interface_description_block, std::move(interface));
     }
 
-    std::size_t session = 0;
+    // The first DUT needs no comment.
+    std::optional<std::size_t> session = trace.clearings.empty() ? std::optional<std::size_t>(0) : std::nullopt;
     for (const judge::Record& record : trace.records) {
         const auto stamp =
             static_cast<std::uint64_t>(Duration(epoch.time_since_epoch() + record.time.time_since_epoch()).count());
@@ -74,7 +84,7 @@ std::string to_pcapng(const judge::Trace& trace, std::chrono::system_clock::time
         add_padded(packet.u32(record.bytes.size()).u32(record.bytes.size()), record.bytes);
         add_option(packet, epb_flags, Writer().u32(record.sender == judge::Sender::dut ? inbound : outbound).view());
         if (std::exchange(session, record.session) != record.session) {
-            add_option(packet, opt_comment, "a fresh DUT starts here");
+            add_option(packet, opt_comment, beginning_of(record.session, trace));
         }
         if (record.malformed_on_purpose) {
             add_option(packet, opt_comment, "malformed on purpose");

@@ -36,6 +36,12 @@ std::size_t printable_length(std::string_view text)
 
 } // namespace
 
+bool CaseResult::is_known_failure() const
+{
+    return comparison && comparison->change == Change::none &&
+           (judgement.verdict == Verdict::fail || judgement.verdict == Verdict::warn);
+}
+
 std::size_t Report::count(Verdict verdict) const
 {
     return std::ranges::count(cases, verdict, [](const CaseResult& result) { return result.judgement.verdict; });
@@ -50,6 +56,11 @@ int exit_status_of(const Report& report)
 {
     if (report.count(Verdict::error) > 0 || !report.judged_anything()) {
         return exit_status::trouble;
+    }
+    if (!report.baseline.empty()) {
+        const bool matches =
+            std::ranges::all_of(report.cases, [](const CaseResult& each) { return each.change() == Change::none; });
+        return matches ? exit_status::ok : exit_status::failed;
     }
     if (report.count(Verdict::fail) > 0) {
         return exit_status::failed;

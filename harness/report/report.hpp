@@ -4,9 +4,38 @@
 #include "wire/time.hpp"
 
 #include <filesystem>
+#include <optional>
 
 /// The one result model. Every format is rendered from it.
 namespace gracecheck::report {
+
+/// How a case's result differs from the baseline.
+enum class Change : std::uint8_t {
+    none,
+    new_failure,
+    unexpected_pass,
+    became_unsupported,
+    became_supported,
+    undecided
+};
+
+/// Their names in report.json, in the same order.
+inline constexpr std::array<std::string_view, 6> change_names{
+    "none", "new-failure", "unexpected-pass", "became-unsupported", "became-supported", "undecided"};
+
+struct Comparison {
+    Change change = Change::none;
+    std::string detail; ///< What differs, or else the baseline's notes on what the case breaks.
+};
+
+/// One of `count` parts of a run, counted from 1.
+struct Shard {
+    static constexpr std::size_t max_count = 1000;
+
+    std::size_t index = 0;
+    std::size_t count = 0;
+    std::string selection; ///< A digest of the cases of all the parts.
+};
 
 struct CaseResult {
     std::string id;
@@ -17,8 +46,13 @@ struct CaseResult {
     std::string capture;
     std::string log;
     std::vector<std::string> configuration;
-    std::string rerun;         ///< The command that runs this case alone.
-    std::string first_attempt; ///< If this is a second attempt, why the first was inconclusive.
+    std::string rerun;                    ///< The command that runs this case alone.
+    std::string first_attempt;            ///< If this is a second attempt, why the first was inconclusive.
+    std::optional<Comparison> comparison; ///< If there is a baseline.
+
+    [[nodiscard]] Change change() const { return comparison ? comparison->change : Change::none; }
+    /// It fails or warns just as the baseline says.
+    [[nodiscard]] bool is_known_failure() const;
 };
 
 struct Report {
@@ -27,6 +61,8 @@ struct Report {
     Duration wall{};
     std::vector<CaseResult> cases;
     std::vector<std::string> not_run; ///< The selected cases that had not finished when the report was written.
+    std::string baseline;             ///< The file that the results were held against, if any.
+    std::optional<Shard> shard;
 
     [[nodiscard]] std::size_t count(judge::Verdict verdict) const;
     /// Whether any case ended as pass, fail or warn.
@@ -44,6 +80,9 @@ int exit_status_of(const Report& report);
 
 std::string to_json(const Report& report);
 std::string to_junit(const Report& report);
+
+/// Throws std::runtime_error if the text is no report, or of a later format.
+Report report_from_json(std::string_view json);
 
 // How a result gets from its case's process to the runner.
 std::string to_json(const CaseResult& result);

@@ -23,6 +23,28 @@ std::string cases(std::size_t count)
     return fmt::format("{} {}", count, count == 1 ? "case" : "cases");
 }
 
+std::string differences(const Report& report)
+{
+    constexpr std::array<std::string_view, change_names.size()> headings{"",
+                                                                         "New failures",
+                                                                         "Unexpected passes",
+                                                                         "Became unsupported",
+                                                                         "Became supported",
+                                                                         "Inconclusive, or ended in an error"};
+    std::map<Change, std::string> lists;
+    for (const CaseResult& result : report.cases) {
+        if (result.comparison && result.change() != Change::none) {
+            lists[result.change()] += "  " + printable(result.id + ": " + result.comparison->detail) + "\n";
+        }
+    }
+    std::string text;
+    for (const auto& [change, list] : lists) {
+        text += fmt::format("\n{}\n{}", headings.at(static_cast<std::size_t>(change)), list);
+    }
+    return text + fmt::format("\nThe results {} the baseline {}.", lists.empty() ? "match" : "differ from",
+                              printable(report.baseline));
+}
+
 } // namespace
 
 Terminal::Style Terminal::Style::detect()
@@ -42,7 +64,9 @@ void Terminal::show(const CaseResult& result)
     const Verdict verdict = result.judgement.verdict;
     const std::string label = paint(verdict, fmt::format("{:<5}", name_of(verdict)));
     if (verdict == Verdict::unsupported) {
-        print(fmt::format("{} {}: {}\n", label, result.id, result.judgement.reason));
+        print(fmt::format("{} {}: {}\n", label, result.id, printable(result.judgement.reason)));
+    } else if (result.comparison && result.is_known_failure()) {
+        print(fmt::format("{} {} is known: {}\n", label, result.id, printable(result.comparison->detail)));
     } else {
         print(fmt::format("{} {} ({:.1f} s{})\n{}", label, result.id, in_seconds(result.duration),
                           result.first_attempt.empty() ? "" : ", second attempt",
@@ -75,7 +99,8 @@ void Terminal::end(const Report& report)
     if (!report.not_run.empty()) {
         counts.push_back(fmt::format("{} not run (interrupted)", report.not_run.size()));
     }
-    print(fmt::format("{}\n{} in {:.0f} s\n{}Report: {}\n", findings(report), fmt::join(counts, ", "),
+    print(fmt::format("{}\n{} in {:.0f} s\n{}Report: {}\n",
+                      report.baseline.empty() ? findings(report) : differences(report), fmt::join(counts, ", "),
                       in_seconds(report.wall), report.judged_anything() ? "" : "No case was judged.\n",
                       printable((folder_ / "report.json").string())));
 }
@@ -104,7 +129,7 @@ std::string Terminal::findings(const Report& report) const
     }
     std::string text = broken.empty() ? "" : "\nFindings\n";
     for (const auto& [key, ids] : broken) {
-        text += fmt::format("  {} {} in {}\n", paint(key.first, std::string(name_of(key.first))), key.second,
+        text += fmt::format("  {} {} in {}\n", paint(key.first, std::string(name_of(key.first))), printable(key.second),
                             cases(ids.size()));
     }
     return text;

@@ -26,6 +26,8 @@ public:
     void begin(const Report& report, std::size_t jobs);
     void show(const CaseResult& result);
     void progress(const Report& report, std::size_t running);
+    /// Takes the progress line away, for other output.
+    void pause() { print(""); }
     void end(const Report& report);
 
 private:

@@ -33,7 +33,10 @@ report::CaseResult run_on(lab::Network& network, dut::Device& device, std::chron
         for (const auto& files : device.configurations()) {
             ++start;
             for (const auto& [path, text] : files) {
-                result.configuration.push_back(keep(fmt::format("config-{}{}", start, path), text));
+                result.configuration.push_back(
+                    keep(fmt::format("config-{}/{}", start,
+                                     std::filesystem::path(path).relative_path().lexically_normal().string()),
+                         text));
             }
         }
     } catch (const std::system_error& error) {
@@ -44,17 +47,19 @@ report::CaseResult run_on(lab::Network& network, dut::Device& device, std::chron
 
 } // namespace
 
-report::CaseResult run_case(const script::Case& test, const Target& target, const judge::Catalogue& catalogue,
+report::CaseResult run_case(const script::Case& test, Target& target, const judge::Catalogue& catalogue,
                             const std::filesystem::path& folder)
 {
-    if (target.simulated) {
+    if (!target.site) {
         reference::Simulation simulation(target.profile, test.protocol());
         // With no date in it, the capture is the same in every run.
         return run_on(simulation, simulation, {}, test, target.profile, catalogue, folder);
     }
-    lab::VethNetwork network;
-    dut::ProcessDevice device(target.profile, test.protocol(), network);
-    return run_on(network, device, network.epoch(), test, target.profile, catalogue, folder);
+    lab::LiveNetwork network;
+    dut::ProcessDevice device(target.profile, test.protocol(), *target.site, network, target.person);
+    report::CaseResult result = run_on(network, device, network.epoch(), test, target.profile, catalogue, folder);
+    target.site->clear();
+    return result;
 }
 
 } // namespace gracecheck::runner

@@ -7,8 +7,8 @@
 namespace gracecheck::runner {
 
 /// Runs one case against a fresh DUT, and leaves its evidence under the report's absolute `folder`.
-/// Unless the DUT is simulated, this is only for use inside `lab::Process::isolate`.
-report::CaseResult run_case(const script::Case& test, const Target& target, const judge::Catalogue& catalogue,
+/// Unless the DUT is simulated, this is only for use inside `dut::Site::fork`.
+report::CaseResult run_case(const script::Case& test, Target& target, const judge::Catalogue& catalogue,
                             const std::filesystem::path& folder);
 
 } // namespace gracecheck::runner

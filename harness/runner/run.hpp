@@ -1,8 +1,7 @@
 #pragma once
 
-#include "script/case.hpp"
-
-#include <iosfwd>
+#include "runner/gate.hpp"
+#include "runner/target.hpp"
 
 namespace gracecheck::runner {
 
@@ -11,6 +10,8 @@ struct RunOptions {
     std::string dut;
     std::string out;
     std::size_t jobs = 1;
+    BaselineOptions baseline;
+    std::optional<report::Shard> shard;
 };
 
 /// A case mostly waits, so there are many to a core.
@@ -20,5 +21,9 @@ std::size_t default_jobs();
 /// Throws std::runtime_error if the run cannot begin.
 int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue, const RunOptions& options,
         std::ostream& out);
+
+/// The same for `doctor`: it shows nothing, and tries nothing twice.
+report::Report run_quietly(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue,
+                           const RunOptions& options, Target& target);
 
 } // namespace gracecheck::runner

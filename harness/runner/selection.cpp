@@ -1,39 +1,31 @@
 #include "runner/selection.hpp"
 
-#include <fmt/core.h>
-#include <fnmatch.h>
+#include "input/pattern.hpp"
 
 namespace gracecheck::runner {
-namespace {
-
-bool matches(const std::string& pattern, const script::Case& test)
-{
-    const std::string below = pattern + (pattern.ends_with('/') ? "*" : "/*");
-    return fnmatch(pattern.c_str(), test.id.c_str(), 0) == 0 || fnmatch(below.c_str(), test.id.c_str(), 0) == 0;
-}
-
-bool matches_any(const std::vector<std::string>& patterns, const script::Case& test)
-{
-    return std::ranges::any_of(patterns, [&](const std::string& pattern) { return matches(pattern, test); });
-}
-
-} // namespace
 
 std::vector<const script::Case*> select(const std::vector<script::Case>& cases,
                                         const std::vector<std::string>& patterns,
                                         const std::vector<std::string>& excluded)
 {
-    for (const auto* list : {&patterns, &excluded}) {
-        for (const std::string& pattern : *list) {
-            if (std::ranges::none_of(cases, [&](const script::Case& test) { return matches(pattern, test); })) {
-                throw std::runtime_error(
-                    fmt::format("no case matches '{}'; 'gracecheck list' shows the cases", pattern));
+    std::vector<std::string_view> ids(cases.size());
+    std::ranges::transform(cases, ids.begin(), &script::Case::id);
+    const auto matching_any = [&](const std::vector<std::string>& list) {
+        std::set<std::string_view> all;
+        for (const std::string& pattern : list) {
+            const std::vector<std::string_view> found = input::matching(pattern, ids);
+            if (found.empty()) {
+                throw std::runtime_error(input::no_match(pattern, ids));
             }
+            all.insert(found.begin(), found.end());
         }
-    }
+        return all;
+    };
+    const std::set<std::string_view> wanted = matching_any(patterns);
+    const std::set<std::string_view> unwanted = matching_any(excluded);
     std::vector<const script::Case*> selected;
     for (const script::Case& test : cases) {
-        if ((patterns.empty() || matches_any(patterns, test)) && !matches_any(excluded, test)) {
+        if ((patterns.empty() || wanted.contains(test.id)) && !unwanted.contains(test.id)) {
             selected.push_back(&test);
         }
     }

@@ -5,7 +5,6 @@
 namespace gracecheck::runner {
 
 /// The cases that match one of `patterns` (or all, if there is none) and none of `excluded`.
-/// A pattern is a shell pattern in which `*` also matches `/`, and it also selects all that lies below it.
 /// Throws std::runtime_error for a pattern that matches no case, which is most likely misspelt.
 std::vector<const script::Case*> select(const std::vector<script::Case>& cases,
                                         const std::vector<std::string>& patterns,

@@ -6,20 +6,29 @@
 
 namespace gracecheck::runner {
 
-Target find_target(const std::string& name)
+std::unique_ptr<Target> open_target(const std::string& name)
 {
     std::istringstream parts(name);
     std::string kind;
     std::getline(parts, kind, ':');
-    if (kind != "reference" && kind != "sim") {
-        return {dut::load_profile(name)};
+    auto target = std::make_unique<Target>();
+    if (kind == "reference" || kind == "sim") {
+        std::vector<std::string> switches;
+        for (std::string part; std::getline(parts, part, ':');) {
+            switches.push_back(part);
+        }
+        target->profile = reference::Switches(switches).profile();
+        target->profile.name = name;
+    } else {
+        target->profile = dut::load_profile(name);
     }
-    std::vector<std::string> switches;
-    for (std::string part; std::getline(parts, part, ':');) {
-        switches.push_back(part);
+    if (kind == "sim") {
+        target->version = GRACECHECK_VERSION;
+    } else {
+        target->site = dut::Site::open(target->profile);
+        target->version = target->site->find_version();
     }
-    Target target{reference::Switches(switches).profile(), kind == "sim"};
-    target.profile.name = name;
+    adapt_to_version(target->profile, target->version);
     return target;
 }
 

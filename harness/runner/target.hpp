@@ -1,16 +1,21 @@
 #pragma once
 
-#include "dut/profile.hpp"
+#include "dut/operator.hpp"
+#include "dut/site.hpp"
 
 namespace gracecheck::runner {
 
 /// What `--dut` names.
 struct Target {
     dut::Profile profile;
-    bool simulated = false; ///< It runs in this process and in virtual time, and needs no lab.
+    std::string version;
+    /// Null if it is simulated: it then runs in this process and in virtual time.
+    std::unique_ptr<dut::Site> site;
+    dut::Operator person;
 };
 
 /// A profile's path or built-in name, or `reference` or `sim` with any switches after colons.
-Target find_target(const std::string& name);
+/// Throws std::runtime_error if the DUT cannot be reached from this host.
+std::unique_ptr<Target> open_target(const std::string& name);
 
 } // namespace gracecheck::runner

@@ -3,7 +3,7 @@
 #include "judge/monitor.hpp"
 #include "judge/traffic.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace gracecheck::script {
 namespace {
@@ -92,8 +92,15 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
         test.script(lab);
     } catch (const DutDied& event) {
         death = event.what();
+    } catch (const Unsupported& event) {
+        // What the DUT has already done wrong still counts.
+        if (std::ranges::all_of(lab.checks(), [](const judge::Check& each) { return each.verdict == Verdict::pass; })) {
+            return {Verdict::unsupported, event.what()};
+        }
     } catch (const Inconclusive& event) {
-        cut_short = {Verdict::inconclusive, event.what()};
+        std::vector<std::string> clauses = lab.mismatches();
+        clauses.insert(clauses.begin(), event.what());
+        cut_short = {Verdict::inconclusive, fmt::format("{}", fmt::join(clauses, "; "))};
     } catch (const std::exception& event) {
         cut_short = {Verdict::error, event.what()};
     }

@@ -8,8 +8,6 @@ namespace {
 using judge::Record;
 using judge::Sender;
 
-/// The loop never sleeps for longer, so that it notices a dead process and can tell its own lateness.
-constexpr Duration longest_sleep = 100ms;
 constexpr std::size_t max_frames = 100'000;
 
 } // namespace
@@ -20,73 +18,6 @@ Lab::Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile
 {
     trace_.silence_limit = timers().dead_interval;
     trace_.transit_limit = tolerance();
-}
-
-void Lab::start_dut(const dut::Setup& setup)
-{
-    nodes_.clear();
-    prober_.stop_all();
-    dut_has_started_ = false;
-    for (std::size_t i = trace_.link_names.size(); i < setup.interfaces.size(); ++i) {
-        trace_.link_names.push_back(setup.interfaces[i].link_name);
-    }
-    device_.start(setup);
-    trace_.begin_session(now());
-    last_turn_ = now();
-    finish_device_steps();
-
-    for (std::size_t i = 0; i < setup.interfaces.size(); ++i) {
-        if (!setup.interfaces[i].neighbors.empty()) {
-            continue; // Without multicast it cannot speak before a neighbour has answered for its address.
-        }
-        const judge::Pattern spoke{"", [&](const Record& record) {
-                                       return record.sender == Sender::dut && index_of(record.link) == i &&
-                                              record.frame.protocol() == protocol_;
-                                   }};
-        if (!wait_until([&] { return last(spoke) != nullptr; }, profile_.timeout)) {
-            throw Inconclusive(fmt::format("the DUT runs but is silent: it sent no {} packet on {} within {:g} s",
-                                           dut::name_of(protocol_), setup.interfaces[i].attachment.name,
-                                           in_seconds(profile_.timeout)));
-        }
-        dut_has_started_ = true;
-    }
-}
-
-void Lab::act(std::string_view action)
-{
-    run_nodes(true);
-    device_.begin(action);
-    finish_device_steps();
-}
-
-void Lab::prepare_dut_restart()
-{
-    excuse_silence(never);
-    act("prepare_restart");
-}
-
-const Record& Lab::restart_dut(std::string_view action, const judge::Pattern& first)
-{
-    if (trace_.outages.empty() || trace_.outages.back().end != never) {
-        excuse_silence(never);
-    }
-    act(action);
-    const Record* found = await_dut(first, before_launch(), profile_.timeout);
-    trace_.outages.back().end = now();
-    if (found == nullptr) {
-        throw Inconclusive(fmt::format("the DUT did not send {} within {:g} s of its restart", first.description,
-                                       in_seconds(profile_.timeout)));
-    }
-    return *found;
-}
-
-const Record& Lab::before_launch() const
-{
-    const Record* record = trace_.last([&](const Record& each) { return each.time < last_launch_; });
-    if (record == nullptr) {
-        throw std::logic_error("the DUT has not been restarted");
-    }
-    return *record;
 }
 
 void Lab::run_until(Time time)
@@ -217,7 +148,10 @@ void Lab::take_in(Time deadline)
     const Time before = now();
     std::vector<lab::Arrival> arrivals = network_.receive(deadline);
     for (lab::Arrival& arrival : arrivals) {
-        if (prober_.take(arrival)) {
+        // An attached DUT may still run the protocol of an earlier case.
+        const bool foreign =
+            dut_is_attached() && wire::decode_frame(arrival.bytes).protocol().value_or(protocol_) != protocol_;
+        if (foreign || prober_.take(arrival)) {
             continue;
         }
         const Record& record = trace_.add(arrival.time, arrival.link, Sender::dut, std::move(arrival.bytes));
@@ -258,27 +192,6 @@ Record& Lab::put(const speaker::Transmission& transmission, const speaker::Node*
         }
     }
     return record;
-}
-
-void Lab::poll_device()
-{
-    const dut::Device::Status status = device_.poll();
-    device_busy_ = status.busy;
-    last_launch_ = status.last_launch;
-    if (status.death && dut_has_started_) {
-        throw DutDied("the DUT died: " + *status.death);
-    }
-    if (status.death) {
-        throw std::runtime_error("the DUT did not start: " + *status.death);
-    }
-}
-
-/// The device bounds each step itself.
-void Lab::finish_device_steps()
-{
-    for (poll_device(); device_busy_;) {
-        turn(never);
-    }
 }
 
 const Record* Lab::await(const judge::Pattern& pattern, Sender sender, std::size_t after, Duration limit)

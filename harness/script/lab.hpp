@@ -17,6 +17,11 @@ struct Inconclusive : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+/// Ends a case as unsupported: the way in which the DUT is reached cannot serve it.
+struct Unsupported : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
 /// Ends a case as failed: a process of the DUT ended unasked.
 struct DutDied : std::runtime_error {
     using std::runtime_error::runtime_error;
@@ -69,7 +74,17 @@ public:
     [[nodiscard]] std::uint16_t mtu(wire::LinkId link) const { return network_.mtu(link); }
 
     /// Starts a fresh DUT and waits until it speaks on every link. Earlier emulated routers are destroyed.
-    void start_dut(const dut::Setup& setup);
+    /// An attached DUT is only configured. `clear_leftovers` then has a session of its own, in which nothing is judged.
+    void start_dut(const dut::Setup& setup, const std::function<void()>& clear_leftovers);
+    [[nodiscard]] bool dut_is_attached() const { return profile_.is_attached(); }
+    [[nodiscard]] wire::MacAddress dut_mac(wire::LinkId link) const
+    {
+        return setup_.interfaces.at(index_of(link)).attachment.mac;
+    }
+    /// What to add to the tester's sequence numbers, so that they outrank any that an attached DUT remembers.
+    [[nodiscard]] std::uint32_t sequence_base() const { return sequence_base_; }
+    /// Where the DUT's packets disagree with its set-up.
+    [[nodiscard]] std::vector<std::string> mismatches() const;
     /// Runs one of the profile's actions, and waits for its end.
     void act(std::string_view action);
     /// Runs the profile's action that prepares a graceful restart. The DUT may be silent from now on.
@@ -130,13 +145,22 @@ public:
 private:
     friend class Check;
 
+    /// The loop never sleeps for longer, so that it notices a dead process and can tell its own lateness.
+    static constexpr Duration longest_sleep = 100ms;
+
+    // dut_control.cpp
+    void begin_session();
+    /// Begins an action whose steps do not tell when the software starts, and finds that out from the DUT's packets.
+    Time watch_launch(std::string_view action);
+    void poll_device();
+    void finish_device_steps();
+
+    // lab.cpp
     void turn(Time until);
     void take_in(Time deadline);
     /// `touched` means that the case may have changed one of them.
     void run_nodes(bool touched = false);
     judge::Record& put(const speaker::Transmission& transmission, const speaker::Node* sender);
-    void poll_device();
-    void finish_device_steps();
     const judge::Record* await(const judge::Pattern& pattern, judge::Sender sender, std::size_t after, Duration limit);
 
     lab::Network& network_;
@@ -150,9 +174,14 @@ private:
     Prober prober_{network_, trace_};
     std::vector<judge::Check> checks_;
     std::vector<judge::Observation> observations_;
+    dut::Setup setup_;
+    std::uint32_t sequence_base_ = 0;
     bool dut_has_started_ = false;
     bool device_busy_ = false;
-    Time last_launch_{};
+    Time last_launch_{}; ///< As the device has it.
+    Time launch_{};      ///< That of the last restart.
+    /// The last frame before a command that both announces a restart and carries it out.
+    std::optional<std::size_t> restarting_since_;
     Time last_turn_{};
     Duration worst_lag_{};
 };

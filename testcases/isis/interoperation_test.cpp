@@ -35,12 +35,15 @@ void exchange_routes(Lab& lab, const Network& network)
 
 TEST(ReferenceRouter, ExchangesRoutesWithFrr)
 {
+    dut::Profile profile = dut::load_profile("frr");
+    const std::unique_ptr<dut::Site> site = dut::Site::open(profile);
+    adapt_to_version(profile, site->find_version());
     for (const Network& network : {Network(Role::point_to_point, Levels::both), Network(Role::dis, Levels::one),
                                    Network(Role::not_dis, Levels::two)}) {
-        lab::Process process = lab::Process::isolate([&] {
-            const dut::Profile profile = dut::load_profile("frr");
-            lab::VethNetwork links;
-            dut::ProcessDevice frr(profile, wire::Protocol::isis, links);
+        lab::Process process = site->fork([&] {
+            lab::LiveNetwork links;
+            dut::Operator nobody;
+            dut::ProcessDevice frr(profile, wire::Protocol::isis, *site, links, nobody);
             Lab lab(links, frr, profile, wire::Protocol::isis, catalogue());
             exchange_routes(lab, network);
             return std::string("exchanged");

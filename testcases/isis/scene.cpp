@@ -52,9 +52,9 @@ Needs editions(const std::vector<Edition>& wanted)
 std::vector<Authentication> authentications()
 {
     using enum wire::isis::Algorithm;
-    return {{"cleartext", {cleartext, "gracecheck"}, "rfc1142/8.2.4.1/wrong-password-discarded"},
-            {"hmac-md5", {hmac_md5, "gracecheck"}, "rfc5304/2/wrong-hmac-md5-discarded"},
-            {"hmac-sha-256", {hmac_sha_256, "gracecheck"}, "rfc5310/3.5/wrong-hmac-sha-discarded"}};
+    return {{"cleartext", {cleartext, right_key}, "rfc1142/8.2.4.1/wrong-password-discarded"},
+            {"hmac-md5", {hmac_md5, right_key}, "rfc5304/2/wrong-hmac-md5-discarded"},
+            {"hmac-sha-256", {hmac_sha_256, right_key}, "rfc5310/3.5/wrong-hmac-sha-discarded"}};
 }
 
 Timing::Timing(const dut::Timers& timers, Duration its_tolerance)
@@ -80,7 +80,7 @@ Scene::Scene(Lab& lab, Network network, Options options)
         setup.interfaces[i].attachment.ipv6_addresses = {{link_local_of(dut_host), 64},
                                                          ipv6_address_on(static_cast<wire::LinkId>(i), dut_host)};
     }
-    lab.start_dut(setup);
+    lab.start_dut(setup, [&] { clear_leftovers(); });
     neighbor_ = &add_router(neighbor_id, port(test_link, neighbor_host),
                             network_.role == Role::dis ? dut_priority - 10 : dut_priority + 10);
     witness_ = &add_router(witness_id, port(witness_link, neighbor_host), dut_priority);
@@ -125,7 +125,8 @@ Peer& Scene::add_router(SystemId id, const speaker::Port& port, std::uint8_t pri
         .holding_time = options_.holding_time.value_or(timers.dead_interval),
         .csnp_interval = timers.csnp_interval,
         .retransmit_interval = timers.retransmit_interval,
-        .key = options_.key});
+        .key = options_.key,
+        .first_sequence = sequence(1)});
     peer.help.capable = options_.capable;
     if (is(Edition::draft_01)) {
         // The draft's TLV always has three octets.
@@ -158,22 +159,30 @@ void Scene::converge()
     }
 }
 
+Duration Scene::t2() const
+{
+    return lab_->timers().t2 > 0s ? lab_->timers().t2 : typical_t2;
+}
+
 void Scene::settle()
 {
-    const Duration t2 = lab_->timers().t2 > 0s ? lab_->timers().t2 : typical_t2;
     for (const Level level : levels()) {
-        lab_->require(!is_starting({test_link, level}), t2 + timing_.next_hello);
+        lab_->require(!is_starting({test_link, level}), t2() + timing_.next_hello);
         // It may keep the bit for reasons of its own, but must not clear it in the middle of the case.
-        lab_->wait_until([&] { return !lab_->holds(is_overloaded(level, dut_id)); }, t2);
+        lab_->wait_until([&] { return !lab_->holds(is_overloaded(level, dut_id)); }, t2());
     }
+    await_quiet(2 * timing_.synchronization);
+}
+
+void Scene::await_quiet(Duration limit)
+{
     const judge::Pattern any_lsp{"an LSP",
                                  [](const Record& record) { return record.frame.isis<wire::isis::Lsp>() != nullptr; }};
     const Duration quiet = lab_->timers().origination_interval +
                            std::max(lab_->timers().retransmit_interval, lab_->timers().csnp_interval) +
                            timing_.tolerance;
     lab_->require(
-        "no more LSPs are flooded", [&] { return lab_->now() - lab_->last(any_lsp)->time >= quiet; },
-        2 * timing_.synchronization + quiet);
+        "no more LSPs are flooded", [&] { return lab_->now() - lab_->last(any_lsp)->time >= quiet; }, limit + quiet);
 }
 
 const Record& Scene::next_hello()
@@ -239,18 +248,18 @@ std::vector<LspId> Scene::fill_dut()
     return ids;
 }
 
-const Record& Scene::flood(Peer& from, Level level, SystemId system, std::uint32_t sequence)
+const Record& Scene::flood(Peer& from, Level level, SystemId system, std::uint32_t version)
 {
-    from.flood(remote_lsp(level, system, sequence));
-    return lab_->next_sent(lsp({from.config().circuits.front().port.link, level}, {{system}}, sequence),
+    from.flood(remote_lsp(level, system, version));
+    return lab_->next_sent(lsp({from.config().circuits.front().port.link, level}, {{system}}, sequence(version)),
                            timing_.tolerance);
 }
 
 Flows Scene::probe(std::uint8_t network, int per_second)
 {
-    Flows flows{lab_->probe(stream_to(remote_network(network), per_second))};
+    Flows flows{lab_->probe(stream_to(*lab_, remote_network(network), per_second))};
     if (port(test_link, dut_host).link_local) {
-        flows.push_back(lab_->probe(stream_to(remote_ipv6_network(network), per_second)));
+        flows.push_back(lab_->probe(stream_to(*lab_, remote_ipv6_network(network), per_second)));
     }
     return flows;
 }
@@ -308,13 +317,13 @@ std::vector<wire::IpPrefix> remote_prefixes(const std::vector<std::uint8_t>& net
     return prefixes;
 }
 
-Pdu remote_lsp(Level level, SystemId system, std::uint32_t sequence, std::uint16_t lifetime)
+Pdu Scene::remote_lsp(Level level, SystemId system, std::uint32_t version, std::uint16_t lifetime) const
 {
     using namespace wire::isis;
-    return sealed({Lsp{level, {.remaining_lifetime = lifetime, .id = {{system}}, .sequence = sequence}},
+    return sealed({Lsp{level, {.remaining_lifetime = lifetime, .id = {{system}}, .sequence = sequence(version)}},
                    {to_tlv(Area{area()}),
                     {ProtocolSupported::code, {ProtocolSupported::ipv4, ProtocolSupported::ipv6}},
-                    to_tlv(Ipv4Reach{remote_network(system.octets.back()), sequence})}});
+                    to_tlv(Ipv4Reach{remote_network(system.octets.back()), version})}});
 }
 
 } // namespace gracecheck::testcases::isis

@@ -162,7 +162,12 @@ public:
     /// Fills the DUT's database by way of the witness.
     std::vector<LspId> fill_dut();
     /// Has a router flood the LSP of a remote system, and returns the frame.
-    const Record& flood(Peer& from, Level level, SystemId system, std::uint32_t sequence = 1);
+    const Record& flood(Peer& from, Level level, SystemId system, std::uint32_t version = 1);
+    /// The LSP of a system that has nothing but a prefix.
+    [[nodiscard]] Pdu remote_lsp(Level level, SystemId system, std::uint32_t version = 1,
+                                 std::uint16_t lifetime = 1200) const;
+    /// The sequence number of that version, counted from 1, of an LSP that the tester makes.
+    [[nodiscard]] std::uint32_t sequence(std::uint32_t version) const { return lab_->sequence_base() + version; }
 
     /// Starts probes from the witness's link to a remote network.
     Flows probe(std::uint8_t network, int per_second = 100);
@@ -180,6 +185,11 @@ public:
     void expect_well_formed(const Record& since);
 
 private:
+    [[nodiscard]] Duration t2() const;
+    void await_quiet(Duration limit);
+    // leftovers.cpp
+    void clear_leftovers();
+
     Lab* lab_;
     Network network_;
     Options options_;
@@ -193,7 +203,5 @@ inline constexpr const char* remaining_time_present = "rfc8706/3.2/remaining-tim
 
 /// The IPv4 and IPv6 prefixes of some remote networks.
 std::vector<wire::IpPrefix> remote_prefixes(const std::vector<std::uint8_t>& networks);
-/// The LSP of a system that has nothing but a prefix.
-Pdu remote_lsp(Level level, SystemId system, std::uint32_t sequence = 1, std::uint16_t lifetime = 1200);
 
 } // namespace gracecheck::testcases::isis

@@ -23,6 +23,12 @@ struct Grace {
 /// When the period of a grace-LSA that this frame carries ends, if it has one.
 std::optional<Time> end_of_period(const Record& record, const Lsa& lsa);
 
+/// The sequence number of the first instance of an LSA that the tester makes.
+inline std::int32_t first_sequence(const script::Lab& lab)
+{
+    return initial_sequence_number + static_cast<std::int32_t>(lab.sequence_base());
+}
+
 /// One adjacency of an emulated router with the DUT, and the steps of that router's graceful restart.
 class Neighbor {
 public:
@@ -104,7 +110,7 @@ private:
     std::size_t interface_;
     Adjacency adjacency_;
     Neighbor* twin_ = nullptr;
-    std::int32_t next_sequence_ = initial_sequence_number;
+    std::int32_t next_sequence_ = first_sequence(*lab_);
     Lsa last_grace_lsa_;
     Time went_down_{};
 };

@@ -33,8 +33,14 @@ const Record& Restarting::ask_to_prepare()
 
 const Record& Restarting::relaunch(std::string_view action)
 {
+    const Time asked = lab().now();
     lab().restart_dut(action);
     launch_ = &lab().before_launch();
+    // A slow command or operator must not make the DUT look as though it had given up early.
+    if (lab().dut_is_attached() && lab().now() - asked > timing().tolerance &&
+        period_ends_by(lab().now() + timing().adjacency + timing().settling)) {
+        throw Inconclusive("the restart took so long that too little of the grace period is left");
+    }
     return *launch_;
 }
 
@@ -122,7 +128,17 @@ const Record* Restarting::expect_exit(std::string_view requirement, const Record
 
 const Record* Restarting::expect_completion(const Record& stimulus)
 {
-    return expect_adjacent() ? expect_exit(when_adjacent, stimulus, lab().now() + timing().aftermath) : nullptr;
+    const Record* exit =
+        expect_adjacent() ? expect_exit(when_adjacent, stimulus, lab().now() + timing().aftermath) : nullptr;
+    if (exit != nullptr && period_ends_by(exit->time + Timing::age_step)) {
+        throw Inconclusive("the restart ended only with its grace period, which is shorter than the case asks for");
+    }
+    return exit;
+}
+
+bool Restarting::period_ends_by(Time time)
+{
+    return before_ != nullptr && announcement(witness()) != nullptr && expiry() <= time;
 }
 
 } // namespace gracecheck::testcases::ospf

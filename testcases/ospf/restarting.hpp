@@ -68,6 +68,8 @@ public:
     const Record* expect_completion(const Record& stimulus);
 
 private:
+    /// Whether the DUT has announced a grace period that is over by then.
+    bool period_ends_by(Time time);
     const Record* before_ = nullptr;
     const Record* launch_ = nullptr;
     std::set<const Router*> stalled_;

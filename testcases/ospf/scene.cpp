@@ -15,7 +15,7 @@ std::size_t Scene::probe(std::uint8_t number)
 {
     const int per_hello = options_.judges_traffic ? 100 : 10;
     const int per_second = std::max(per_hello / seconds_field<int>(timing_.hello), 1);
-    return lab_->probe(stream_to(remote_prefix(version_, number), per_second));
+    return lab_->probe(stream_to(*lab_, remote_prefix(version_, number), per_second));
 }
 
 void Scene::require_traffic(std::size_t flow)

@@ -104,6 +104,9 @@ private:
     void add_neighbors();
     void converge();
 
+    // leftovers.cpp
+    void clear_leftovers();
+
     Lab* lab_;
     Network network_;
     Options options_;

@@ -61,10 +61,16 @@ Scene::Scene(Lab& lab, const Network& network, const Options& options)
     if (2 * timing_.long_period > 1800s) {
         throw std::runtime_error("the profile's timers are so slow that a case would need a grace period above 1800 s");
     }
-    lab.start_dut(dut_setup());
-    if (const std::optional<Key> secret = key()) {
-        require_authentic_packets(lab, *secret, version_);
-    }
+    const auto require_key = [&] {
+        if (const std::optional<Key> secret = key()) {
+            require_authentic_packets(lab, *secret, version_);
+        }
+    };
+    lab.start_dut(dut_setup(), [&] {
+        require_key();
+        clear_leftovers();
+    });
+    require_key();
     if (options.dut_is_outranked) {
         lab.require(names_as_dr(test_link, dut_on(version_, test_link).address), timing_.adjacency);
     }
@@ -81,7 +87,7 @@ Scene::Scene(Lab& lab, const Network& network, const Options& options)
 
 std::optional<Key> Scene::key() const
 {
-    return network_.authentication ? std::optional(Key{*network_.authentication, "example", 7}) : std::nullopt;
+    return network_.authentication ? std::optional(Key{*network_.authentication, right_key, 7}) : std::nullopt;
 }
 
 AreaId Scene::area_on(wire::LinkId link) const
@@ -141,7 +147,7 @@ InterfaceConfig Scene::interface_on(wire::LinkId link, std::uint8_t host, std::u
     }
     if (link == test_link && network_.layout == Layout::no_multicast) {
         interface.type = network_.has_dr() ? NetworkType::nbma : NetworkType::point_to_multipoint;
-        interface.peer = {speaking_address(version_, link, dut_host), mac_on(link, dut_host)};
+        interface.peer = {speaking_address(version_, link, dut_host), lab_->dut_mac(link)};
     } else if (link == test_link && network_.has_dr()) {
         interface.type = NetworkType::broadcast;
     }
@@ -170,7 +176,8 @@ Router& Scene::add_router(RouterId id, std::vector<InterfaceConfig> interfaces)
         .router_flags = static_cast<std::uint8_t>(furnished ? RouterLsa::bit_b | RouterLsa::bit_e : 0),
         .key = key(),
         .form = options_.form,
-        .first_interface_id = first_interface_id});
+        .first_interface_id = first_interface_id,
+        .first_sequence = first_sequence(*lab_)});
     if (furnished) {
         furnish(router);
     }
@@ -206,7 +213,7 @@ void Scene::add_neighbors()
         interfaces.push_back({.port = interfaces.front().port,
                               .type = NetworkType::virtual_link,
                               .transit_area = other_area,
-                              .peer = {{dut, mac_on(test_link, dut_host)}}});
+                              .peer = {{dut, lab_->dut_mac(test_link)}}});
     }
     Router& first = add_router(options_.restarter, interfaces);
     first.start(network_.dut_is_dr() ? Start::cold : Start::established);

@@ -109,7 +109,7 @@ Lsa router_information(const Router& router, FloodingScope scope)
     const LsaKey key = is_v2(router)
                            ? LsaKey{area ? LsType::area_opaque : LsType::as_opaque, opaque_id(4, 0), router.config().id}
                            : LsaKey{v3_type(area ? 0xa00c : 0xc00c), {}, router.config().id};
-    return sealed({{.key = key}, {0, 1, 0, 4, 0, 0, 0, 0}});
+    return sealed({{.key = key, .sequence = router.config().first_sequence}, {0, 1, 0, 4, 0, 0, 0, 0}});
 }
 
 void furnish(Router& router)

@@ -82,6 +82,7 @@ std::vector<Fault> restarter_faults()
         {"flush-stale-lsas", "keeps every LSA of its own that it gets back"},
         {"flush-grace-lsas", "leaves its grace-LSAs in place"},
         {"fall-back-without-helper", "restarts on although a neighbour does not help"},
+        {"packet-checksum", "begins its grace-LSAs after a crash with a packet whose checksum is wrong"},
         {"unplanned-can-be-disabled", "restarts gracefully after a crash whatever it is set to"},
         {"grace-lsa-before-hello", "says hello first after a crash"},
         {"grace-lsa-to-all-spf-routers", "sends its grace-LSA to AllDRouters after a crash"},

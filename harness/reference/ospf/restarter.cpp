@@ -13,9 +13,8 @@ void OspfRouter::begin(bool restart)
         settings_.grace_period = 3600s;
     }
     const bool announced = storage_.grace_end != never;
-    must_announce_crash_ = restart && !announced &&
-                           (settings_.restart == RestartSupport::unplanned ||
-                            (settings_.restart == RestartSupport::planned && on("unplanned-can-be-disabled")));
+    must_announce_crash_ =
+        restart && !announced && (settings_.restart == RestartSupport::unplanned || on("unplanned-can-be-disabled"));
     if (must_announce_crash_) {
         storage_.grace_end = now() + settings_.grace_period;
     }
@@ -61,6 +60,12 @@ void OspfRouter::announce_crash()
         }
         const Lsa lsa =
             grace_lsa(interface, on("unplanned-reason") ? RestartReason::software_restart : RestartReason::unknown);
+        if (on("packet-checksum")) {
+            speaker::Transmission spoilt = frame(LinkStateUpdate{{lsa}}, interface.index);
+            auto& datagram = std::get<wire::OspfDatagram>(spoilt.frame.payload);
+            datagram.packet.checksum = checksum_of(datagram.packet, datagram.envelope()) ^ 1U;
+            transmit(spoilt);
+        }
         flood(lsa, interface.index);
         for (int copies = on("restless") ? 3 : 1; copies > 0; --copies) {
             if (on("grace-lsa-to-all-spf-routers")) {

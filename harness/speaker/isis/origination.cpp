@@ -32,7 +32,8 @@ void Router::maintain_own_lsps(Level level)
             }
             last.sequence = std::max(last.sequence, current.fixed().entry.sequence);
         }
-        const LspEntry entry{seconds_field<std::uint16_t>(config_.lsp_lifetime), id, last.sequence + 1};
+        const LspEntry entry{seconds_field<std::uint16_t>(config_.lsp_lifetime), id,
+                             std::max(last.sequence + 1, config_.first_sequence)};
         const Pdu lsp = finished({Lsp{level, entry, content.flags}, content.tlvs});
         last = std::get<Lsp>(lsp.fixed).entry;
         last_content = content;

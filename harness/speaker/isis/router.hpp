@@ -28,7 +28,8 @@ struct Config {
     Duration csnp_interval = 10s;
     Duration retransmit_interval = 5s;
     Duration lsp_lifetime = 1200s;
-    std::optional<Key> key; ///< For every PDU.
+    std::optional<Key> key;           ///< For every PDU.
+    std::uint32_t first_sequence = 1; ///< Of its LSPs.
 };
 
 /// An IS-IS router with wide metrics (RFC 1142 7.3, 8.2 and 8.4, RFC 5303). It computes no routes, and knows
@@ -64,6 +65,8 @@ public:
     /// network.
     void flood(const Pdu& lsp);
     void purge(Level level, LspId id);
+    /// Purges every LSP but its own and those of this system.
+    void purge_all_but(SystemId system);
 
     [[nodiscard]] AdjacencyState state_of(SystemId neighbor, Level level, std::size_t circuit = 0) const;
     [[nodiscard]] bool is_dis(Level level, std::size_t circuit = 0) const

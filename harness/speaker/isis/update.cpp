@@ -62,6 +62,17 @@ void Router::purge(Level level, LspId id)
     }
 }
 
+void Router::purge_all_but(SystemId system)
+{
+    for (const Level level : each_of(config_.levels)) {
+        for (const auto& [id, stored] : database(level)) {
+            if (id.node.system != system && id.node.system != config_.id) {
+                purge(level, id);
+            }
+        }
+    }
+}
+
 void Router::install(const Pdu& lsp)
 {
     const auto& fixed = std::get<Lsp>(lsp.fixed);

@@ -49,7 +49,8 @@ struct Config {
     std::uint8_t router_flags = 0; ///< Beyond bits B and V, which follow from its interfaces.
     std::optional<Key> key;
     Form form;
-    std::uint32_t first_interface_id = 11; ///< OSPFv3: the others follow on.
+    std::uint32_t first_interface_id = 11;                 ///< OSPFv3: the others follow on.
+    std::int32_t first_sequence = initial_sequence_number; ///< Of its LSAs.
 };
 
 } // namespace gracecheck::speaker::ospf

@@ -83,6 +83,7 @@ void Router::maintain(const Place& place, const Lsa& wanted)
     }
 
     Lsa lsa = wanted;
+    lsa.header.sequence = config_.first_sequence;
     for (const StoredLsa* earlier : {current, made_before ? &std::as_const(last->second) : nullptr}) {
         if (earlier != nullptr && earlier->lsa.header.sequence < std::numeric_limits<std::int32_t>::max()) {
             lsa.header.sequence = std::max(lsa.header.sequence, earlier->lsa.header.sequence + 1);

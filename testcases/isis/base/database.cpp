@@ -42,15 +42,15 @@ CASE("isis/base/flooding", "New LSPs and purges are passed on, and an old LSP is
         const Circuit witness{witness_link, level};
         if (!lab.check(floods, scene.flood(scene.witness(), level, remote, 1))
                  .within(window)
-                 .dut_sends(lsp(test, remote_id, 1)) ||
+                 .dut_sends(lsp(test, remote_id, scene.sequence(1))) ||
             !lab.check(floods, scene.flood(scene.neighbor(), level, remote, 2))
                  .within(window)
-                 .dut_sends(lsp(witness, remote_id, 2))) {
+                 .dut_sends(lsp(witness, remote_id, scene.sequence(2)))) {
             return;
         }
         lab.check(answers_older, scene.flood(scene.neighbor(), level, remote, 1))
             .within(window)
-            .dut_sends(lsp(test, remote_id, 2));
+            .dut_sends(lsp(test, remote_id, scene.sequence(2)));
 
         scene.neighbor().purge(level, remote_id);
         lab.check(floods, lab.next_sent(purge_of(test, remote_id), scene.timing().tolerance))
@@ -69,7 +69,7 @@ CASE("isis/base/reliable-flooding", "On a point-to-point circuit an LSP is ackno
         const Record& sent = scene.flood(scene.witness(), level, remote, 1);
         lab.check(acknowledges, sent)
             .within(lab.timers().psnp_interval + scene.timing().tolerance)
-            .dut_sends(acknowledgment_of({witness_link, level}, remote_id, 1));
+            .dut_sends(acknowledgment_of({witness_link, level}, remote_id, scene.sequence(1)));
 
         const judge::Pattern passed_on = lsp({test_link, level}, remote_id);
         if (lab.check(floods, sent).within(scene.timing().transmission).dut_sends(passed_on)) {
@@ -108,7 +108,8 @@ CASES
                       scene.converge();
                       const Level level = scene.levels().back();
                       const judge::Pattern passed_on = lsp({witness_link, level}, remote_id);
-                      const Pdu forged = authenticated(remote_lsp(level, remote), {method.key.algorithm, "gracechock"});
+                      const Pdu forged =
+                          authenticated(scene.remote_lsp(level, remote), {method.key.algorithm, another_key});
                       lab.check(method.requirement, lab.send(scene.neighbor().frame(level, forged)))
                           .within(scene.timing().transmission)
                           .dut_never_sends(passed_on);

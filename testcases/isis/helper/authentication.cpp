@@ -56,7 +56,7 @@ void add_forgeries(const Authentication& method, const std::string& name, const 
 CASES
 {
     for (const Authentication& method : authentications()) {
-        add_forgeries(method, "wrong-key", wire::isis::Key{method.key.algorithm, "gracechock"});
+        add_forgeries(method, "wrong-key", wire::isis::Key{method.key.algorithm, another_key});
         add_forgeries(method, "no-key", std::nullopt);
     }
 }

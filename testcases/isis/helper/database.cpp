@@ -89,7 +89,7 @@ CASES
     };
     dut_sends("by-priority", "has a lower priority", {}, [](Helping& scene) { scene.add_third(dut_priority - 1); });
     dut_sends("by-address", "has the same priority and a lower MAC address", {},
-              [](Helping& scene) { scene.add_third(dut_priority, true, mac_on(test_link, 0)); });
+              [](Helping& scene) { scene.add_third(dut_priority, true, wire::MacAddress{{0, 0, 0, 0, 0, 1}}); });
     dut_sends("beside-incapable", "has a higher priority but sends no Restart TLV", {},
               [](Helping& scene) { scene.add_third(dut_priority + 1, false); });
     dut_sends("beside-restarting", "has a higher priority but is in restart mode", since_rfc3847(), [](Helping& scene) {

@@ -133,7 +133,7 @@ CASE("isis/malformed/tlv-in-lsp", "A Restart TLV in an LSP is ignored, and the L
 {
     const Helping scene(lab, variant);
     const Level level = scene.levels().front();
-    Pdu pdu = remote_lsp(level, system_id(1, 1));
+    Pdu pdu = scene.remote_lsp(level, system_id(1, 1));
     pdu.tlvs.push_back(to_tlv(Restart{.rr = true, .sa = true}));
     const Record& sent = lab.send_malformed(scene.neighbor().frame(level, sealed(pdu)));
     lab.check(disallowed_ignored, sent)

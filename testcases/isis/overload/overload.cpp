@@ -75,7 +75,7 @@ void attach_far_router(const Scene& scene, const std::vector<std::pair<Peer*, st
 {
     using namespace wire::isis;
     for (const Level level : scene.levels()) {
-        Pdu far = remote_lsp(level, far_id);
+        Pdu far = scene.remote_lsp(level, far_id);
         far.tlvs.push_back(to_tlv(Ipv6Reach{remote_ipv6_network(far_network), 1}));
         for (const auto& [router, cost] : routers) {
             append(far.tlvs, IsReach{{router->config().id}, cost});

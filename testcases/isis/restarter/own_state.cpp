@@ -34,7 +34,7 @@ const Record& expect_late_purge(Restarting& scene, LspId stale, const char* purg
     scene.begin();
     const Circuit circuit{witness_link, scene.levels().back()};
     lab.run_for(scene.timing().tolerance);
-    scene.witness().flood(wire::isis::sealed({wire::isis::Lsp{circuit.level, {1200, stale, 5}}}));
+    scene.witness().flood(wire::isis::sealed({wire::isis::Lsp{circuit.level, {1200, stale, scene.sequence(5)}}}));
     const Record& sent = lab.next_sent(lsp(circuit, stale), scene.timing().tolerance);
     if (lab.check(not_purged, sent)
             .within(scene.timing().retry + scene.timing().reaction)

@@ -17,7 +17,7 @@ void add_forgery(const std::string& protocol, Forgery forgery, const Networks& n
         if (run == Run::refused) {
             auto& datagram = std::get<wire::OspfDatagram>(update.frame.payload);
             Key key = scene.key().value_or(Key());
-            key.secret = wrong_key ? "another" : key.secret;
+            key.secret = wrong_key ? another_key : key.secret;
             authenticate(datagram, key, wrong_key ? sequence_of(datagram.packet).value_or(0) : 1);
         }
         return scene.lab().send(update);

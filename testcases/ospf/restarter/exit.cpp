@@ -213,8 +213,9 @@ CASE("ospf/restarter/stale-external-lsa",
     scene.begin({&scene.witness()});
     constexpr std::uint8_t lost = 22;
     const LsaKey key{type_of(scene.version(), LsaKind::external), remote_network(lost).address, dut_id};
-    scene.neighbor().router().flood(sealed(
-        {{.age = 30, .key = key}, encode(key.type, {.prefixes = {{remote_prefix(scene.version(), lost), 20}}})}));
+    scene.neighbor().router().flood(
+        sealed({{.age = 30, .key = key, .sequence = first_sequence(lab)},
+                encode(key.type, {.prefixes = {{remote_prefix(scene.version(), lost), 20}}})}));
     if (!scene.expect_adjacent() || !scene.expect_restarting()) {
         return;
     }

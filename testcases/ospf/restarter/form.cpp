@@ -23,6 +23,11 @@ const char* has_reason(Version version)
     return version == Version::v2 ? "rfc3623/A/reason-tlv-present" : "rfc5187/2.2/reason-tlv-present";
 }
 
+const char* has_checksum(Version version)
+{
+    return version == Version::v2 ? "rfc2328/D.4.1/packet-checksum" : "rfc5340/4.2.1/packet-checksum";
+}
+
 void check_header(Restarting& scene, const Record& before, const Record& sent, const Neighbor& to)
 {
     Lab& lab = scene.lab();
@@ -74,6 +79,13 @@ void check_tlvs(Restarting& scene, const Record& before, const Record& sent, con
 
 void check_form(Restarting& scene, const Record& before, const Record& sent, const Neighbor& to)
 {
+    if (!scene.key()) {
+        const std::optional<std::uint16_t> wrong = sent.frame.as<wire::OspfDatagram>()->packet.checksum;
+        scene.lab()
+            .check(has_checksum(scene.version()), before)
+            .finds(sent, "the packet with the grace-LSA has the right checksum",
+                   {!wrong, wrong ? fmt::format("it has {:#06x}, so a neighbour discards it", *wrong) : "it has"});
+    }
     check_header(scene, before, sent, to);
     check_tlvs(scene, before, sent, to);
 }
@@ -87,6 +99,9 @@ void add_form_cases(const std::string& name, const std::string& title, const Net
             std::vector<std::string> all = requirements;
             all.insert(all.end(), {contents, no_do_not_age, padding, has_period(version), has_reason(version),
                                    v2 ? identity : v3_type_requirement});
+            if (!network.authentication) {
+                all.emplace_back(has_checksum(version));
+            }
             if (!v2 || network.has_dr() || network.layout == Layout::no_multicast) {
                 all.emplace_back(v2 ? has_address : v3_id);
             }

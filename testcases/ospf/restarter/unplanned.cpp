@@ -8,6 +8,7 @@ namespace {
 
 constexpr const char* optional = "rfc3623/5/unplanned-optional";
 constexpr const char* can_be_disabled = "rfc3623/5/unplanned-can-be-disabled";
+constexpr const char* support_parameter = "rfc3623/B.1/restart-support-parameter";
 constexpr const char* before_hello = "rfc3623/5/grace-lsa-before-hello";
 constexpr const char* to_all = "rfc3623/5/grace-lsa-to-all-spf-routers";
 constexpr const char* on_all = "rfc3623/5/grace-lsa-on-all-interfaces";
@@ -104,15 +105,24 @@ CASE("ospf/restarter/unplanned-restart", "After a crash, the restart runs its co
 }
 
 CASE("ospf/restarter/unplanned-off", "A router that is set to planned restarts only sends no grace-LSA after a crash",
-     on(p2p), unplanned(), covers(on_all, can_be_disabled))
+     on(p2p), unplanned(), covers(on_all, support_parameter, can_be_disabled))
 {
     if (Restarting control(lab, variant, supporting_it(lab));
         expect_grace_lsa(control, control.relaunch("crash"), control.neighbor()) == nullptr) {
         return;
     }
-    Restarting scene(lab, variant);
-    const Record& launch = scene.relaunch("crash");
-    lab.check(can_be_disabled, launch).until(lab.now() + scene.timing().delivery).dut_never_sends(any_grace_lsa());
+    const auto crashes_quietly = [&](const Options& options, const char* requirement) {
+        Restarting scene(lab, variant, options);
+        const Record& launch = scene.relaunch("crash");
+        const auto holds = [&, end = lab.now() + scene.timing().delivery](const char* id) {
+            return lab.check(id, launch).until(end).dut_never_sends(any_grace_lsa());
+        };
+        return holds(requirement) && (requirement == can_be_disabled || holds(can_be_disabled));
+    };
+    // A router that has no such setting still meets section 5 if it can be set not to restart gracefully at all.
+    if (!crashes_quietly(Restarting::planned(lab), support_parameter)) {
+        crashes_quietly({}, can_be_disabled);
+    }
 }
 
 } // namespace

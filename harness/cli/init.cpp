@@ -1,0 +1,43 @@
+#include "cli/init.hpp"
+
+#include "dut/profile.hpp"
+#include "input/text.hpp"
+#include "report/folder.hpp"
+
+#include <fmt/format.h>
+
+namespace gracecheck::cli {
+namespace {
+
+std::map<std::string_view, std::string_view> models()
+{
+    auto all = dut::starter_profiles();
+    all.merge(dut::built_in_profiles());
+    return all;
+}
+
+} // namespace
+
+std::vector<std::string_view> profile_models()
+{
+    std::vector<std::string_view> names;
+    for (const auto& [name, text] : models()) {
+        names.push_back(name);
+    }
+    return names;
+}
+
+void write_profile(const std::string& path, const std::string& model)
+{
+    if (!models().contains(model)) {
+        throw std::runtime_error(fmt::format("there is no profile '{}' to begin from{} (known: {})", model,
+                                             input::suggestion(model, profile_models()),
+                                             fmt::join(profile_models(), ", ")));
+    }
+    if (std::filesystem::exists(std::filesystem::symlink_status(path))) {
+        throw std::runtime_error(path + " exists; choose another name");
+    }
+    report::write_file(std::filesystem::absolute(path), models().at(model));
+}
+
+} // namespace gracecheck::cli

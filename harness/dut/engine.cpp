@@ -1,0 +1,108 @@
+#include "dut/engine.hpp"
+
+#include "input/text.hpp"
+#include "lab/process.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <sstream>
+
+namespace gracecheck::dut {
+namespace {
+
+/// Holds SIGTERM back while it lives. An engine that is killed in mid-call can leave a container that it does not list.
+class Undisturbed {
+public:
+    Undisturbed()
+    {
+        sigset_t held;
+        sigemptyset(&held);
+        sigaddset(&held, SIGTERM);
+        pthread_sigmask(SIG_BLOCK, &held, &earlier_);
+    }
+    Undisturbed(const Undisturbed&) = delete;
+    Undisturbed& operator=(const Undisturbed&) = delete;
+    ~Undisturbed() { pthread_sigmask(SIG_SETMASK, &earlier_, nullptr); }
+
+private:
+    sigset_t earlier_{};
+};
+
+/// An engine that sees other process numbers than gracecheck would lead it into a stranger's namespaces.
+bool belongs_to(pid_t process, const std::string& container_id)
+{
+    return std::ranges::any_of(std::array{"cgroup", "mountinfo"}, [&](const char* part) {
+        const std::string path = fmt::format("/proc/{}/{}", process, part);
+        return access(path.c_str(), R_OK) == 0 && input::read_file(path).find(container_id) != std::string::npos;
+    });
+}
+
+} // namespace
+
+Engine::Engine(const Profile& profile)
+    : program_(profile.container ? profile.container->engine : ""), timeout_(profile.timeout)
+{
+    if (program_.empty()) {
+        program_ = installed().value_or("");
+    }
+    if (program_.empty()) {
+        throw std::runtime_error("the profile needs docker or podman, and neither is on PATH");
+    }
+}
+
+std::optional<std::string> Engine::installed()
+{
+    const char* path = std::getenv("PATH"); // NOLINT(concurrency-mt-unsafe): nothing sets it.
+    for (const char* name : {"docker", "podman"}) {
+        std::istringstream folders(path != nullptr ? path : "");
+        for (std::string folder; std::getline(folders, folder, ':');) {
+            if (access((std::filesystem::path(folder) / name).c_str(), X_OK) == 0) {
+                return name;
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+std::string Engine::call(const Command& arguments) const
+{
+    Command command{program_};
+    command.insert(command.end(), arguments.begin(), arguments.end());
+    const Undisturbed undisturbed;
+    return output_of(lab::Process::run(command), program_ + " " + arguments.front(), timeout_);
+}
+
+pid_t Engine::process_of(const std::string& container) const
+{
+    // Warnings come on the same pipe.
+    constexpr std::string_view mark = "process=";
+    const std::string output =
+        call({"container", "inspect", "--format", std::string(mark) + "{{.State.Pid}} {{.Id}}", container});
+    std::istringstream words(output.substr(std::min(output.rfind(mark) + mark.size(), output.size())));
+    pid_t process = 0;
+    std::string id;
+    if (!(words >> process >> id) || process <= 0) {
+        throw std::runtime_error(fmt::format("the container {} is not running", container));
+    }
+    if (!belongs_to(process, id)) {
+        throw std::runtime_error(fmt::format("process {} is not the container {} here: gracecheck must run on the "
+                                             "engine's own host, and in its PID namespace",
+                                             process, container));
+    }
+    return process;
+}
+
+Command Engine::exec(const std::string& container, const Command& command, bool has_input) const
+{
+    Command whole{program_, "exec"};
+    if (has_input) {
+        whole.emplace_back("--interactive");
+    }
+    whole.push_back(container);
+    whole.insert(whole.end(), command.begin(), command.end());
+    return whole;
+}
+
+} // namespace gracecheck::dut

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "dut/profile.hpp"
+
+#include <sys/types.h>
+
+namespace gracecheck::dut {
+
+/// The command line of docker or podman. Each call throws std::runtime_error if the engine fails or takes too long.
+class Engine {
+public:
+    /// The profile's, or else the first of the two that is installed.
+    explicit Engine(const Profile& profile);
+
+    /// The first of the two that is installed.
+    static std::optional<std::string> installed();
+
+    [[nodiscard]] const std::string& program() const { return program_; }
+    /// Waits for the command, and returns its output. SIGTERM does not cut it short.
+    std::string call(const Command& arguments) const; // NOLINT(modernize-use-nodiscard): some say nothing of use.
+    /// The first process of a running container.
+    [[nodiscard]] pid_t process_of(const std::string& container) const;
+    /// The command that runs another in a container.
+    [[nodiscard]] Command exec(const std::string& container, const Command& command, bool has_input) const;
+
+private:
+    std::string program_;
+    Duration timeout_;
+};
+
+} // namespace gracecheck::dut

@@ -1,0 +1,104 @@
+#include "dut/site.hpp"
+
+#include "dut/configuration.hpp"
+#include "dut/redaction.hpp"
+
+#include <fmt/core.h>
+
+#include <csignal>
+
+namespace gracecheck::dut {
+namespace {
+
+constexpr std::size_t max_quoted_size = 200;
+/// A container is made, inspected, used and removed.
+constexpr int commands_per_errand = 5;
+
+/// The first word with digits on both sides of a dot, or else the first line.
+std::string version_in(const std::string& output)
+{
+    const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+    for (std::size_t dot = 1; dot + 1 < output.size(); ++dot) {
+        if (output[dot] == '.' && is_digit(output[dot - 1]) && is_digit(output[dot + 1])) {
+            const std::size_t begin = output.find_last_of(" \t\n(", dot) + 1;
+            return output.substr(begin, std::min(output.find_first_of(" \t\r\n,)", dot) - begin, max_quoted_size));
+        }
+    }
+    return output.empty() ? "unknown" : output.substr(0, std::min(output.find_first_of("\r\n"), max_quoted_size));
+}
+
+} // namespace
+
+std::unique_ptr<Site> Site::open(const Profile& profile)
+{
+    if (profile.is_attached()) {
+        return open_links(profile);
+    }
+    return profile.container ? open_containers(profile) : open_namespaces(profile);
+}
+
+lab::Process Site::fork(const std::function<std::string()>& body) const
+{
+    return lab::Process::copy(body);
+}
+
+void Site::interrupt(const lab::Process& process) const
+{
+    process.signal(SIGKILL);
+}
+
+std::string Site::find_version()
+{
+    Command command = profile_.version_command;
+    for (std::string& word : command) {
+        word = render(word, profile_.secrets);
+    }
+    const Redaction redaction(profile_);
+    try {
+        return command.empty() ? "unknown" : version_in(redaction.of(run_alone(command)));
+    } catch (const std::runtime_error& error) {
+        throw std::runtime_error(fmt::format("cannot find the version of {}; is it {}? {}", profile_.name,
+                                             profile_.is_attached() ? "reachable" : "installed",
+                                             redaction.of(error.what()).substr(0, 3 * max_quoted_size)));
+    }
+}
+
+std::string Site::run_alone(const Command& command)
+{
+    return result_of([&] {
+        renew({});
+        std::string output = output_of(spawn(command, std::nullopt), command.front(), profile_.timeout);
+        clear();
+        return output;
+    });
+}
+
+std::string Site::result_of(const std::function<std::string()>& body) const
+{
+    std::string output;
+    const std::optional<lab::Exit> exit = fork(body).finish(commands_per_errand * profile_.timeout, output);
+    if (!exit || !exit->succeeded()) {
+        throw std::runtime_error(output.empty() ? "a process of gracecheck's did not finish" : output);
+    }
+    return output;
+}
+
+lab::Process Site::run(const Command& command, const std::optional<std::string>& input,
+                       const std::function<void()>& enter)
+{
+    return lab::Process::run(command, [&] {
+        if (input) {
+            lab::give_input(*input);
+        }
+        enter();
+    });
+}
+
+std::vector<lab::Attachment> Site::attachments_of(const Setup& setup)
+{
+    std::vector<lab::Attachment> attachments(setup.interfaces.size());
+    std::ranges::transform(setup.interfaces, attachments.begin(), &Interface::attachment);
+    return attachments;
+}
+
+} // namespace gracecheck::dut

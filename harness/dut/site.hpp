@@ -1,0 +1,70 @@
+#pragma once
+
+#include "dut/profile.hpp"
+#include "dut/setup.hpp"
+#include "lab/live_port.hpp"
+#include "lab/process.hpp"
+
+namespace gracecheck::dut {
+
+/// Where a real DUT's programs run and its links end. The run makes one, and each case's process has a copy of it.
+/// Every call throws std::runtime_error, with the cause, if it fails.
+class Site {
+public:
+    /// The one that the profile chooses, once it is clear that this host can serve it.
+    static std::unique_ptr<Site> open(const Profile& profile);
+
+    Site(const Site&) = delete;
+    Site& operator=(const Site&) = delete;
+    virtual ~Site() = default;
+
+    // For the run.
+    /// Runs `body` in a process of its own, as a case needs it.
+    [[nodiscard]] virtual lab::Process fork(const std::function<std::string()>& body) const;
+    /// Ends such a process early, as soon as that leaves nothing half done.
+    virtual void interrupt(const lab::Process& process) const;
+    /// DUTs that start at the same instant slow each other down badly.
+    [[nodiscard]] virtual Duration start_spacing() const { return 150ms; }
+    /// What the profile's version command prints, or "unknown" if it has none.
+    std::string find_version();
+    /// In a few words, for `doctor`.
+    [[nodiscard]] virtual std::string description() const = 0;
+
+    // For a case's process.
+    /// Replaces the earlier DUT, unless it is attached, and returns the tester's end of each link.
+    virtual std::vector<lab::LivePort> renew(const Setup& setup) = 0;
+    /// Removes whatever would outlast the process.
+    virtual void clear() {}
+    virtual void write(const std::string& path, std::string_view text) = 0;
+    [[nodiscard]] virtual bool exists(const std::string& path) const = 0;
+    virtual lab::Process spawn(const Command& command, const std::optional<std::string>& input) = 0;
+    /// Whether the daemon that was spawned last runs yet.
+    virtual bool locate(const std::string& /*daemon*/) { return true; }
+    virtual void signal(const std::string& /*daemon*/, const lab::Process& process, int number)
+    {
+        process.signal(number);
+    }
+
+protected:
+    explicit Site(const Profile& profile) : profile_(profile) {}
+
+    /// Runs a command where the DUT's would, outside any case, and returns its output.
+    virtual std::string run_alone(const Command& command);
+    /// Runs `body` by `fork`, and returns its result.
+    [[nodiscard]] std::string result_of(const std::function<std::string()>& body) const;
+    /// Runs a program with this standard input, after `enter` has taken its process to the right place.
+    static lab::Process run(const Command& command, const std::optional<std::string>& input,
+                            const std::function<void()>& enter);
+    static std::vector<lab::Attachment> attachments_of(const Setup& setup);
+
+    const Profile& profile_;
+};
+
+std::unique_ptr<Site> open_namespaces(const Profile& profile);
+std::unique_ptr<Site> open_containers(const Profile& profile);
+std::unique_ptr<Site> open_links(const Profile& profile);
+
+/// Builds an empty lab. Throws std::runtime_error if this host allows none.
+void require_namespaces();
+
+} // namespace gracecheck::dut

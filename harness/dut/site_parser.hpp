@@ -1,0 +1,11 @@
+#pragma once
+
+#include "dut/profile.hpp"
+#include "input/document.hpp"
+
+namespace gracecheck::dut {
+
+/// Reads the keys that say how the DUT is reached: `root`, `container`, `links` and `secrets`.
+void parse_site(const input::Field& root, Profile& profile);
+
+} // namespace gracecheck::dut

@@ -1,0 +1,58 @@
+#include "lab/live_network.hpp"
+
+#include "lab/descriptor.hpp"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <map>
+
+namespace gracecheck::lab {
+
+void LiveNetwork::connect(std::vector<LivePort> ports)
+{
+    lost_earlier_ = lost_frames();
+    ports_ = std::move(ports);
+}
+
+std::vector<Arrival> LiveNetwork::receive(Time deadline)
+{
+    std::vector<pollfd> descriptors;
+    descriptors.reserve(ports_.size());
+    for (const LivePort& port : ports_) {
+        descriptors.push_back({port.fd(), POLLIN, 0});
+    }
+    const Duration wait = std::max(deadline - now(), Duration::zero());
+    const timespec timeout{wait / 1s, (wait % 1s).count()};
+    checked(TEMP_FAILURE_RETRY(ppoll(descriptors.data(), descriptors.size(), &timeout, nullptr)),
+            "cannot wait for frames");
+
+    // Reading both clocks afresh each time keeps a step of the system clock out of the trace.
+    const auto system_now = std::chrono::system_clock::now();
+    const Time case_now = now();
+    std::multimap<std::chrono::system_clock::time_point, Arrival> arrivals;
+    for (std::size_t i = 0; i < ports_.size(); ++i) {
+        ports_[i].drain([&](std::chrono::system_clock::time_point stamp, wire::ByteView frame) {
+            arrivals.emplace(
+                stamp,
+                Arrival{case_now + (stamp - system_now), static_cast<wire::LinkId>(i), {frame.begin(), frame.end()}});
+        });
+    }
+    std::vector<Arrival> in_order;
+    in_order.reserve(arrivals.size());
+    for (auto& [time, arrival] : arrivals) {
+        in_order.push_back(std::move(arrival));
+    }
+    return in_order;
+}
+
+std::size_t LiveNetwork::lost_frames()
+{
+    std::size_t lost = lost_earlier_;
+    for (LivePort& port : ports_) {
+        lost += port.lost_frames();
+    }
+    return lost;
+}
+
+} // namespace gracecheck::lab

@@ -1,0 +1,195 @@
+#include "report/baseline.hpp"
+
+#include "input/document.hpp"
+#include "input/pattern.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace gracecheck::report {
+namespace {
+
+using judge::Verdict;
+
+constexpr int baseline_format = 1;
+
+/// Each requirement that a case saw broken, and the first thing that was observed against it.
+std::map<std::pair<std::string, Verdict>, std::string> breaches_in(const CaseResult& result)
+{
+    std::map<std::pair<std::string, Verdict>, std::string> breaches;
+    for (const judge::Check& check : result.judgement.checks) {
+        if (check.verdict == Verdict::fail || check.verdict == Verdict::warn) {
+            breaches.emplace(std::pair(check.requirement.id, check.verdict), check.observed);
+        }
+    }
+    return breaches;
+}
+
+bool is_decided(Verdict verdict)
+{
+    return verdict != Verdict::inconclusive && verdict != Verdict::error;
+}
+
+} // namespace
+
+Baseline::Baseline(Names names, std::string_view text) : names_(std::move(names))
+{
+    const input::Json document = input::parse_json(text);
+    const input::Field root(document);
+    root.require_format(baseline_format);
+    root.allow_only({"$schema", "format", "dut", "known", "unsupported"});
+    const auto ids_in = [&](const std::vector<input::Field>& patterns) {
+        Ids ids;
+        for (const input::Field& pattern : patterns) {
+            const std::vector<std::string_view> matched = input::matching(pattern.text(), names_.cases);
+            pattern.require(!matched.empty(), matched.empty() ? input::no_match(pattern.text(), names_.cases) : "");
+            ids.insert(matched.begin(), matched.end());
+        }
+        return ids;
+    };
+    dut_ = root.text_of("dut");
+    unsupported_ = ids_in(root.items_of("unsupported"));
+    for (const input::Field& entry : root.items_of("known")) {
+        entry.allow_only({"requirement", "verdict", "at_times", "note", "cases"});
+        entry["requirement"].require_one_of("requirement", entry["requirement"].text(), names_.requirements);
+        known_.push_back({entry["requirement"].text(),
+                          entry.has("verdict") ? entry["verdict"].choice<Verdict>(
+                                                     "verdict", {{"fail", Verdict::fail}, {"warn", Verdict::warn}})
+                                               : Verdict::fail,
+                          entry.flag_of("at_times"), entry.text_of("note"), ids_in(entry["cases"].items())});
+    }
+}
+
+Comparison Baseline::compare(const CaseResult& result) const
+{
+    const Verdict verdict = result.judgement.verdict;
+    const bool was_unsupported = unsupported_.contains(result.id);
+    if (verdict == Verdict::unsupported) {
+        return was_unsupported ? Comparison{} : Comparison{Change::became_unsupported, result.judgement.reason};
+    }
+    auto unexplained = breaches_in(result);
+    std::vector<std::string> notes;
+    std::vector<std::string> missed;
+    for (const Known& known : known_) {
+        if (!known.cases.contains(result.id)) {
+            continue;
+        }
+        if (breaches_in(result).contains({known.requirement, known.verdict})) {
+            unexplained.erase({known.requirement, known.verdict});
+            notes.push_back(known.requirement + (known.note.empty() ? "" : ": " + known.note));
+        } else if (!known.at_times) {
+            missed.push_back(known.requirement);
+        }
+    }
+    if (!unexplained.empty()) {
+        const auto& [breach, observed] = *unexplained.begin();
+        return {Change::new_failure, fmt::format("{} {}: {}", name_of(breach.second), breach.first, observed)};
+    }
+    if (!is_decided(verdict)) {
+        return {Change::undecided, result.judgement.reason};
+    }
+    if (was_unsupported) {
+        return {Change::became_supported, "the baseline has it as unsupported"};
+    }
+    if (!missed.empty()) {
+        return {Change::unexpected_pass, fmt::format("it no longer breaks {}", fmt::join(missed, ", "))};
+    }
+    return {Change::none, fmt::format("{}", fmt::join(notes, "; "))};
+}
+
+bool Baseline::update(const Report& report)
+{
+    bool changed = false;
+    for (const CaseResult& result : report.cases) {
+        if (is_decided(result.judgement.verdict) && compare(result).change != Change::none) {
+            learn(result);
+            changed = true;
+        }
+    }
+    // Only now, so that a note stays with its requirement when the cases that show it change.
+    std::erase_if(known_, [](const Known& known) { return known.cases.empty(); });
+    if (changed || dut_.empty()) {
+        dut_ = report.dut_name + " " + report.dut_version;
+    }
+    return changed;
+}
+
+void Baseline::learn(const CaseResult& result)
+{
+    const auto found = std::ranges::lower_bound(names_.cases, result.id);
+    if (found == names_.cases.end() || *found != result.id) {
+        throw std::runtime_error(fmt::format("this gracecheck does not know the case {}", result.id));
+    }
+    const std::string_view id = *found;
+    unsupported_.erase(id);
+    if (result.judgement.verdict == Verdict::unsupported) {
+        unsupported_.insert(id);
+    }
+    const auto breaches = breaches_in(result);
+    for (Known& known : known_) {
+        if (!breaches.contains({known.requirement, known.verdict}) && !known.at_times) {
+            known.cases.erase(id);
+        }
+    }
+    for (const auto& [breach, observed] : breaches) {
+        const auto is_about = [&wanted = breach](const Known& known) {
+            return std::pair(known.requirement, known.verdict) == wanted;
+        };
+        if (std::ranges::any_of(known_,
+                                [&](const Known& known) { return is_about(known) && known.cases.contains(id); })) {
+            continue;
+        }
+        // Somebody's note on other cases need not hold for this one.
+        const std::string note = "Not yet examined.";
+        const auto entry =
+            std::ranges::find_if(known_, [&](const Known& known) { return is_about(known) && known.note == note; });
+        (entry != known_.end() ? *entry : known_.emplace_back(Known{breach.first, breach.second, false, note}))
+            .cases.insert(id);
+    }
+}
+
+std::vector<std::string> Baseline::patterns_for(const Ids& ids) const
+{
+    std::vector<std::string> patterns;
+    for (const std::string_view id : ids) {
+        // The shortest beginning of the id below which lies no other case.
+        std::size_t slash = id.find('/');
+        for (; slash != std::string_view::npos; slash = id.find('/', slash + 1)) {
+            const std::string_view start = id.substr(0, slash + 1);
+            const auto first = std::ranges::lower_bound(names_.cases, start);
+            const auto outsider =
+                std::find_if(first, names_.cases.end(), [&](std::string_view each) { return !ids.contains(each); });
+            if (outsider == names_.cases.end() || !outsider->starts_with(start)) {
+                break;
+            }
+        }
+        const std::string pattern =
+            slash == std::string_view::npos ? std::string(id) : std::string(id.substr(0, slash)) + "/*";
+        if (patterns.empty() || patterns.back() != pattern) {
+            patterns.push_back(pattern);
+        }
+    }
+    return patterns;
+}
+
+std::string Baseline::text() const
+{
+    input::Json entries = input::Json::array();
+    for (const Known& known : known_) {
+        input::Json& entry = entries.emplace_back();
+        entry["requirement"] = known.requirement;
+        entry["verdict"] = name_of(known.verdict);
+        if (known.at_times) {
+            entry["at_times"] = true;
+        }
+        entry["note"] = known.note;
+        entry["cases"] = patterns_for(known.cases);
+    }
+    const input::Json document{{"format", baseline_format},
+                               {"dut", printable(dut_)},
+                               {"known", entries},
+                               {"unsupported", patterns_for(unsupported_)}};
+    return document.dump(2) + "\n";
+}
+
+} // namespace gracecheck::report

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "report/report.hpp"
+
+#include <set>
+
+namespace gracecheck::report {
+
+/// What is known to be wrong with one DUT, or not to apply to it. docs/ci.md describes the file.
+class Baseline {
+public:
+    /// The ids that a baseline may name.
+    struct Names {
+        std::vector<std::string_view> cases; ///< In order.
+        std::vector<std::string_view> requirements;
+    };
+
+    /// An empty one.
+    explicit Baseline(Names names) : names_(std::move(names)) {}
+    /// Throws std::runtime_error, naming the place and the cause, if the text is not a valid baseline.
+    Baseline(Names names, std::string_view text);
+
+    [[nodiscard]] Comparison compare(const CaseResult& result) const;
+    /// Takes the report's verdicts as the known ones. It keeps the notes, and what it has on cases that the report has
+    /// not or could not decide. Returns whether anything changed.
+    bool update(const Report& report);
+    [[nodiscard]] std::string text() const;
+
+private:
+    using Ids = std::set<std::string_view>;
+
+    struct Known {
+        std::string requirement;
+        judge::Verdict verdict = judge::Verdict::fail;
+        bool at_times = false; ///< The cases may also pass.
+        std::string note;
+        Ids cases;
+    };
+
+    void learn(const CaseResult& result);
+    /// Few patterns that select exactly these cases.
+    [[nodiscard]] std::vector<std::string> patterns_for(const Ids& ids) const;
+
+    Names names_;
+    std::string dut_;
+    std::vector<Known> known_;
+    Ids unsupported_;
+};
+
+} // namespace gracecheck::report

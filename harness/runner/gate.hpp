@@ -1,0 +1,32 @@
+#pragma once
+
+#include "report/baseline.hpp"
+#include "script/case.hpp"
+
+#include <iosfwd>
+
+namespace gracecheck::runner {
+
+struct BaselineOptions {
+    std::string path; ///< Empty for none.
+    bool update = false;
+};
+
+/// Holds results against the baseline file, if there is one.
+class Gate {
+public:
+    /// Throws std::runtime_error if the file is not a valid baseline. It may be missing only if it is to be written.
+    Gate(BaselineOptions options, const judge::Catalogue& catalogue);
+
+    void compare(report::CaseResult& result) const;
+    /// Updates the file if that is wanted, says so on `out`, and compares every result.
+    void apply(report::Report& report, std::ostream& out);
+    [[nodiscard]] const std::string& path() const { return options_.path; }
+
+private:
+    BaselineOptions options_;
+    std::optional<std::string> text_; ///< The file's, if it exists.
+    std::optional<report::Baseline> baseline_;
+};
+
+} // namespace gracecheck::runner

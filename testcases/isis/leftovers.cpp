@@ -1,0 +1,41 @@
+// How a scene rids an attached DUT of what earlier cases have left in it.
+#include "judge/launch.hpp"
+#include "testcases/isis/scene.hpp"
+
+namespace gracecheck::testcases::isis {
+
+void Scene::clear_leftovers()
+{
+    const Duration patience = t2() + 2 * timing_.long_holding_time;
+    Peer& witness = add_router(witness_id, port(witness_link, neighbor_host), dut_priority);
+    witness.start();
+    // A DUT that is still restarting sends no such LSP.
+    for (const Level level : levels()) {
+        lab_->require(lsp_lists(level, {dut_id}, {witness_id}), patience);
+    }
+    await_quiet(patience);
+    witness.purge_all_but(dut_id);
+    lab_->require(
+        "the DUT has taken the purges of the last case's LSPs", [&] { return witness.idle(); },
+        timing_.synchronization);
+    witness.stop();
+
+    lab_->run_for(witness.config().holding_time);
+    const judge::Pattern busy{"", [](const Record& record) {
+                                  if (record.sender != judge::Sender::dut || !judge::is_hello(record)) {
+                                      return false;
+                                  }
+                                  return judge::shows_neighbor(record) ||
+                                         restart_of(record).value_or(Restart{}).flags() != 0;
+                              }};
+    lab_->require(
+        "the DUT has forgotten the neighbours and the restart of the last case",
+        [&] {
+            const Record* hello = lab_->last(busy);
+            return hello == nullptr ||
+                   lab_->now() - hello->time > timing_.next_hello + lab_->timers().origination_interval;
+        },
+        patience);
+}
+
+} // namespace gracecheck::testcases::isis

@@ -1,8 +1,17 @@
 # Tests that need the built program, tshark or real daemons. The unit tests sit beside their code.
-add_library(test_support STATIC support.cpp)
+file(GLOB support CONFIGURE_DEPENDS "*.cpp")
+set(quick ${support})
+set(slow ${support})
+set(quick_names "/(baseline|cli|profiles|reference|shared_captures|tshark)_test\\.cpp$")
+list(FILTER support EXCLUDE REGEX "_test\\.cpp$")
+list(FILTER quick INCLUDE REGEX "${quick_names}")
+list(REMOVE_ITEM slow ${support} ${quick})
+
+add_library(test_support STATIC ${support})
 target_link_libraries(test_support PUBLIC lab report nlohmann_json::nlohmann_json GTest::gmock_main)
 target_compile_definitions(test_support PUBLIC GRACECHECK_PROGRAM="$<TARGET_FILE:gracecheck>"
-                                               GRACECHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+                                               GRACECHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                               GRACECHECK_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
 function(gracecheck_test name label)
     add_executable(${name}_test ${ARGN})
@@ -12,5 +21,5 @@ function(gracecheck_test name label)
                          PROPERTIES LABELS ${label} TIMEOUT 1500)
 endfunction()
 
-gracecheck_test(tools unit cli_test.cpp reference_test.cpp shared_captures_test.cpp tshark_test.cpp)
-gracecheck_test(end_to_end end-to-end broken_dut_test.cpp cleanup_test.cpp daemons_test.cpp)
+gracecheck_test(tools unit ${quick})
+gracecheck_test(end_to_end end-to-end ${slow})

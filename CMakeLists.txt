@@ -43,6 +43,8 @@ add_subdirectory(harness)
 gracecheck_module(testcases OBJECT PUBLIC script TEST reference)
 gracecheck_embed(testcases gracecheck::testcases requirement_documents "testcases/requirements/*.json")
 
+include(cmake/packaging.cmake)
+
 if(BUILD_TESTING)
     add_subdirectory(tests)
 endif()

@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# Completion for gracecheck. It needs the package bash-completion.
+
+_gracecheck_words() {
+    mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen -W "$1" -- "$cur")
+}
+
+# There are hundreds of ids, so they are completed one part at a time, like paths.
+_gracecheck_cases() {
+    local program=${words[0]/#\~/$HOME}
+    mapfile -t COMPREPLY < <("$program" list 2>/dev/null | awk -v typed="${cur#[\'\"]}" '
+        $1 ~ /\// && substr($1, 1, length(typed)) == typed {
+            slash = index(substr($1, length(typed) + 1), "/")
+            part = slash ? substr($1, 1, length(typed) + slash) : $1
+            if (!seen[part]++) print part
+        }')
+    if [[ ${COMPREPLY[0]-} == */ ]]; then
+        compopt -o nospace 2>/dev/null
+    fi
+}
+
+_gracecheck() {
+    # shellcheck disable=SC2034 # _init_completion sets them all.
+    local cur prev words cword split options
+    _init_completion -s || return
+
+    if ((cword == 1)); then
+        _gracecheck_words 'run report init doctor list coverage selftest --help --version'
+        return
+    fi
+
+    case $prev in
+    --dut) _filedir json; _gracecheck_words 'frr bird reference sim'; return ;;
+    --from) _gracecheck_words 'process container node interface manual frr bird'; return ;;
+    --baseline) _filedir json; return ;;
+    --out) _filedir -d; return ;;
+    --exclude) _gracecheck_cases; return ;;
+    -j | --jobs | --shard) return ;;
+    esac
+
+    case ${words[1]} in
+    run) options='--dut --exclude --out --jobs --baseline --update-baseline --shard' ;;
+    report) options='--out --baseline --update-baseline' ;;
+    init) options='--from' ;;
+    doctor) options='--dut --out' ;;
+    list) options='--exclude --json' ;;
+    coverage) options='--json' ;;
+    selftest) options='--exclude --list' ;;
+    *) return ;;
+    esac
+
+    case ${words[1]}:$cur in
+    *:-* | doctor:* | coverage:*) _gracecheck_words "$options --help" ;;
+    report:*) _filedir -d ;;
+    init:*) _filedir json ;;
+    *) _gracecheck_cases ;;
+    esac
+}
+
+complete -F _gracecheck gracecheck

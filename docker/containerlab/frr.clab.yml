@@ -1,0 +1,17 @@
+# One FRR node, whose three links end on the host, where gracecheck takes them. Its profile is frr-node.json.
+name: gracecheck
+
+topology:
+  nodes:
+    r1:
+      kind: linux
+      image: gracecheck-frr
+      image-pull-policy: Never
+      # The node only sleeps: gracecheck starts and restarts the daemons in it.
+      cmd: sleep infinity
+      network-mode: none
+
+  links:
+    - endpoints: ["r1:eth1", "host:gc-r1-eth1"]
+    - endpoints: ["r1:eth2", "host:gc-r1-eth2"]
+    - endpoints: ["r1:eth3", "host:gc-r1-eth3"]

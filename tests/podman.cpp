@@ -96,7 +96,12 @@ std::set<std::string> debian_sources()
 /// Its name follows from the command that makes it.
 fs::path base_archive()
 {
-    Words command{"mmdebstrap", "--variant=apt", "--format=tar", "--dpkgopt=force-unsafe-io", "bookworm"};
+    Words command{"mmdebstrap",
+                  "--variant=apt",
+                  "--format=tar",
+                  "--dpkgopt=force-unsafe-io",
+                  R"(--aptopt=Acquire::Languages "none")",
+                  "bookworm"};
     const std::set<std::string> sources = debian_sources();
     command.insert(command.end(), sources.begin(), sources.end());
     const std::size_t digest = std::hash<std::string>{}(testing::PrintToString(command));

@@ -7,9 +7,12 @@ topology:
       kind: linux
       image: gracecheck-frr
       image-pull-policy: Never
-      # The node only sleeps: gracecheck starts and restarts the daemons in it.
-      cmd: sleep infinity
+      # The node only sleeps: gracecheck starts and restarts the daemons in it. The shell reaps those that have ended.
+      cmd: sh -c "sleep infinity & wait"
       network-mode: none
+      sysctls:
+        net.ipv4.ip_forward: 1
+        net.ipv6.conf.all.forwarding: 1
 
   links:
     - endpoints: ["r1:eth1", "host:gc-r1-eth1"]

@@ -8,7 +8,7 @@ list(FILTER quick INCLUDE REGEX "${quick_names}")
 list(REMOVE_ITEM slow ${support} ${quick})
 
 add_library(test_support STATIC ${support})
-target_link_libraries(test_support PUBLIC lab report nlohmann_json::nlohmann_json GTest::gmock_main)
+target_link_libraries(test_support PUBLIC dut report nlohmann_json::nlohmann_json GTest::gmock_main)
 target_compile_definitions(test_support PUBLIC GRACECHECK_PROGRAM="$<TARGET_FILE:gracecheck>"
                                                GRACECHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                GRACECHECK_BINARY_DIR="${PROJECT_BINARY_DIR}")

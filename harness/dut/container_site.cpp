@@ -83,7 +83,11 @@ public:
     }
 
     void interrupt(const lab::Process& process) const override { process.signal(SIGTERM); }
-    [[nodiscard]] Duration start_spacing() const override { return 600ms; }
+    /// The engine needs about two seconds of one core for each container.
+    [[nodiscard]] Duration start_spacing() const override
+    {
+        return std::max<Duration>(Duration(2s) / lab::core_count(), Site::start_spacing());
+    }
 
     [[nodiscard]] std::string description() const override
     {
@@ -128,8 +132,11 @@ public:
     {
         files_.reset();
         daemons_.clear();
-        if (!name_.empty()) {
-            remove({std::exchange(name_, "")});
+        try {
+            if (!name_.empty()) {
+                remove({std::exchange(name_, "")});
+            }
+        } catch (const std::runtime_error&) { // NOLINT(bugprone-empty-catch): the run tries again, and then says so.
         }
     }
 
@@ -163,6 +170,15 @@ public:
     }
 
 private:
+    /// No run is watching for Ctrl-C yet.
+    std::string run_errand(const std::function<std::string()>& body) override
+    {
+        const Undisturbed undisturbed;
+        std::string result = Site::run_errand(body);
+        remove_leftovers();
+        return result;
+    }
+
     /// The processes that the engine has put into the container. Seen from inside, they have no parent.
     [[nodiscard]] std::set<fs::path> guests() const
     {

@@ -6,29 +6,10 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <csignal>
 #include <sstream>
 
 namespace gracecheck::dut {
 namespace {
-
-/// Holds SIGTERM back while it lives. An engine that is killed in mid-call can leave a container that it does not list.
-class Undisturbed {
-public:
-    Undisturbed()
-    {
-        sigset_t held;
-        sigemptyset(&held);
-        sigaddset(&held, SIGTERM);
-        pthread_sigmask(SIG_BLOCK, &held, &earlier_);
-    }
-    Undisturbed(const Undisturbed&) = delete;
-    Undisturbed& operator=(const Undisturbed&) = delete;
-    ~Undisturbed() { pthread_sigmask(SIG_SETMASK, &earlier_, nullptr); }
-
-private:
-    sigset_t earlier_{};
-};
 
 /// An engine that sees other process numbers than gracecheck would lead it into a stranger's namespaces.
 bool belongs_to(pid_t process, const std::string& container_id)
@@ -39,20 +20,7 @@ bool belongs_to(pid_t process, const std::string& container_id)
     });
 }
 
-} // namespace
-
-Engine::Engine(const Profile& profile)
-    : program_(profile.container ? profile.container->engine : ""), timeout_(profile.timeout)
-{
-    if (program_.empty()) {
-        program_ = installed().value_or("");
-    }
-    if (program_.empty()) {
-        throw std::runtime_error("the profile needs docker or podman, and neither is on PATH");
-    }
-}
-
-std::optional<std::string> Engine::installed()
+std::optional<std::string> installed()
 {
     const char* path = std::getenv("PATH"); // NOLINT(concurrency-mt-unsafe): nothing sets it.
     for (const char* name : {"docker", "podman"}) {
@@ -66,11 +34,39 @@ std::optional<std::string> Engine::installed()
     return std::nullopt;
 }
 
+} // namespace
+
+Undisturbed::Undisturbed()
+{
+    sigset_t held;
+    sigemptyset(&held);
+    for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+        sigaddset(&held, number);
+    }
+    pthread_sigmask(SIG_BLOCK, &held, &earlier_);
+}
+
+Undisturbed::~Undisturbed()
+{
+    pthread_sigmask(SIG_SETMASK, &earlier_, nullptr);
+}
+
+Engine::Engine(const Profile& profile)
+    : program_(profile.container ? profile.container->engine : ""), timeout_(profile.timeout)
+{
+    if (program_.empty()) {
+        program_ = installed().value_or("");
+    }
+    if (program_.empty()) {
+        throw std::runtime_error("containers need docker or podman, and neither is on PATH");
+    }
+}
+
 std::string Engine::call(const Command& arguments) const
 {
     Command command{program_};
     command.insert(command.end(), arguments.begin(), arguments.end());
-    const Undisturbed undisturbed;
+    const Undisturbed undisturbed; // An engine that is killed in mid-call can leave a container that it does not list.
     return output_of(lab::Process::run(command), program_ + " " + arguments.front(), timeout_);
 }
 

@@ -4,7 +4,21 @@
 
 #include <sys/types.h>
 
+#include <csignal>
+
 namespace gracecheck::dut {
+
+/// While it lives, the signals that ask this process to end have to wait.
+class Undisturbed {
+public:
+    Undisturbed();
+    Undisturbed(const Undisturbed&) = delete;
+    Undisturbed& operator=(const Undisturbed&) = delete;
+    ~Undisturbed();
+
+private:
+    sigset_t earlier_{};
+};
 
 /// The command line of docker or podman. Each call throws std::runtime_error if the engine fails or takes too long.
 class Engine {
@@ -12,11 +26,8 @@ public:
     /// The profile's, or else the first of the two that is installed.
     explicit Engine(const Profile& profile);
 
-    /// The first of the two that is installed.
-    static std::optional<std::string> installed();
-
     [[nodiscard]] const std::string& program() const { return program_; }
-    /// Waits for the command, and returns its output. SIGTERM does not cut it short.
+    /// Waits for the command, and returns its output.
     std::string call(const Command& arguments) const; // NOLINT(modernize-use-nodiscard): some say nothing of use.
     /// The first process of a running container.
     [[nodiscard]] pid_t process_of(const std::string& container) const;

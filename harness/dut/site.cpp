@@ -3,7 +3,7 @@
 #include "dut/configuration.hpp"
 #include "dut/redaction.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 
@@ -11,8 +11,8 @@ namespace gracecheck::dut {
 namespace {
 
 constexpr std::size_t max_quoted_size = 200;
-/// A container is made, inspected, used and removed.
-constexpr int commands_per_errand = 5;
+/// A container is made, inspected and used.
+constexpr int commands_per_errand = 4;
 
 /// The first word with digits on both sides of a dot, or else the first line.
 std::string version_in(const std::string& output)
@@ -63,20 +63,41 @@ std::string Site::find_version()
     }
 }
 
-std::string Site::run_alone(const Command& command)
+void Site::require_programs()
 {
-    return result_of([&] {
-        renew({});
-        std::string output = output_of(spawn(command, std::nullopt), command.front(), profile_.timeout);
-        clear();
-        return output;
+    std::set<std::string> programs;
+    for (const auto& [protocol, claims] : profile_.protocols) {
+        for (const Daemon& daemon : claims.daemons) {
+            programs.insert(daemon.command.front());
+        }
+        for (const auto& [action, steps] : claims.actions) {
+            for (const Step& step : steps) {
+                programs.insert(step.kind == Step::Kind::run ? step.arguments.front() : "");
+            }
+        }
+    }
+    const std::string missing = profile_.is_attached() ? "" : run_errand([&] {
+        std::erase_if(programs,
+                      [&](const std::string& program) { return !program.starts_with('/') || exists(program); });
+        return fmt::format("{}", fmt::join(programs, ", "));
     });
+    if (!missing.empty()) {
+        throw std::runtime_error("these programs of the profile's are missing: " + missing);
+    }
 }
 
-std::string Site::result_of(const std::function<std::string()>& body) const
+std::string Site::run_alone(const Command& command)
+{
+    return run_errand([&] { return output_of(spawn(command, std::nullopt), command.front(), profile_.timeout); });
+}
+
+std::string Site::run_errand(const std::function<std::string()>& body)
 {
     std::string output;
-    const std::optional<lab::Exit> exit = fork(body).finish(commands_per_errand * profile_.timeout, output);
+    const std::optional<lab::Exit> exit = fork([&] {
+                                              renew({});
+                                              return body();
+                                          }).finish(commands_per_errand * profile_.timeout, output);
     if (!exit || !exit->succeeded()) {
         throw std::runtime_error(output.empty() ? "a process of gracecheck's did not finish" : output);
     }

@@ -27,6 +27,8 @@ public:
     [[nodiscard]] virtual Duration start_spacing() const { return 150ms; }
     /// What the profile's version command prints, or "unknown" if it has none.
     std::string find_version();
+    /// Throws unless each program that a daemon or a step names by its path is there, as far as that can be seen.
+    void require_programs();
     /// In a few words, for `doctor`.
     [[nodiscard]] virtual std::string description() const = 0;
 
@@ -50,8 +52,8 @@ protected:
 
     /// Runs a command where the DUT's would, outside any case, and returns its output.
     virtual std::string run_alone(const Command& command);
-    /// Runs `body` by `fork`, and returns its result.
-    [[nodiscard]] std::string result_of(const std::function<std::string()>& body) const;
+    /// Runs `body` by `fork` beside a DUT that has no links and no daemons, and returns its result.
+    virtual std::string run_errand(const std::function<std::string()>& body);
     /// Runs a program with this standard input, after `enter` has taken its process to the right place.
     static lab::Process run(const Command& command, const std::optional<std::string>& input,
                             const std::function<void()>& enter);

@@ -100,6 +100,7 @@ Process Process::run(const std::vector<std::string>& command, const std::functio
             if (prepare) {
                 prepare();
             }
+            close_range(STDERR_FILENO + 1, ~0U, CLOSE_RANGE_CLOEXEC); // libpcap does not mark its own.
             std::vector<std::string> words = command;
             std::vector<char*> arguments(words.size() + 1);
             std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
@@ -227,6 +228,12 @@ void give_input(std::string_view text)
     file.write_all(text);
     checked(lseek(file.get(), 0, SEEK_SET), "cannot hold a command's input");
     checked(dup2(file.get(), STDIN_FILENO), "cannot redirect input");
+}
+
+int core_count()
+{
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
 bool is_isolated()

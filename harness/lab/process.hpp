@@ -59,6 +59,9 @@ std::string output_of(Process process, const std::string& name, std::chrono::nan
 /// For `prepare`: makes this text the standard input.
 void give_input(std::string_view text);
 
+/// How many cores this process may use.
+int core_count();
+
 /// Whether this process runs inside `Process::isolate`.
 bool is_isolated();
 

@@ -45,6 +45,14 @@ std::string look_at_namespaces()
     return geteuid() == 0 ? "made as root, with veth links" : "made in a user namespace, with veth links";
 }
 
+std::string finding_in(const judge::Judgement& judgement)
+{
+    const auto broken = std::ranges::find(judgement.checks, judge::Verdict::fail, &judge::Check::verdict);
+    return broken != judgement.checks.end()
+               ? fmt::format("expected that {}, but {}", broken->expected, broken->observed)
+               : judgement.reason;
+}
+
 /// What a user could test here.
 void examine_host(Doctor& doctor)
 {
@@ -57,8 +65,8 @@ void examine_host(Doctor& doctor)
     });
     doctor.examine("container engine", false, [] {
         const dut::Engine engine({});
-        const std::string version = engine.call({"--version"});
-        return version.substr(0, version.find('\n'));
+        engine.call({"ps"});
+        return engine.program() + " answers";
     });
     for (const auto& [name, text] : dut::built_in_profiles()) {
         doctor.examine(name, false, [&dut = name] { return "version " + open_target(std::string(dut))->version; });
@@ -78,6 +86,9 @@ int doctor(const std::vector<script::Case>& greetings, const judge::Catalogue& c
     std::unique_ptr<Target> target;
     if (!doctor.examine("DUT", true, [&] {
             target = open_target(options.dut);
+            if (target->site) {
+                target->site->require_programs();
+            }
             return fmt::format("{} {}, {}", target->profile.name, target->version,
                                target->site ? target->site->description() : "simulated");
         })) {
@@ -100,7 +111,7 @@ int doctor(const std::vector<script::Case>& greetings, const judge::Catalogue& c
             }
             if (result->judgement.verdict != judge::Verdict::pass) {
                 const std::filesystem::path evidence = std::filesystem::path(options.out) / "cases" / result->id;
-                throw std::runtime_error(fmt::format("{} (see {})", result->judgement.reason, evidence.string()));
+                throw std::runtime_error(fmt::format("{} (see {})", finding_in(result->judgement), evidence.string()));
             }
             return "up";
         });

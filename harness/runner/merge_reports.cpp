@@ -15,7 +15,7 @@ int merge_reports(const std::vector<std::string>& folders, const std::string& ta
     std::vector<report::Part> parts;
     for (const std::string& folder : folders) {
         const report::Part& part = parts.emplace_back(report::read_part(folder));
-        if (!fs::relative(folder, target).string().starts_with("..")) {
+        if (*fs::relative(fs::absolute(folder), fs::absolute(target)).begin() != "..") {
             throw std::runtime_error(
                 fmt::format("writing to {} would replace {}; choose another --out", target, folder));
         }

@@ -9,7 +9,6 @@
 
 #include <fmt/core.h>
 #include <poll.h>
-#include <sched.h>
 
 #include <list>
 #include <sstream>
@@ -229,9 +228,7 @@ private:
 
 std::size_t default_jobs()
 {
-    cpu_set_t cores;
-    const int count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-    return std::min(jobs_per_core * count, max_default_jobs);
+    return std::min(jobs_per_core * lab::core_count(), max_default_jobs);
 }
 
 int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue, const RunOptions& options,

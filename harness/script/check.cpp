@@ -6,6 +6,10 @@ namespace gracecheck::script {
 Check::Check(Lab& lab, const judge::Requirement& requirement, const judge::Record& stimulus)
     : lab_(&lab), requirement_(&requirement), scope_{&lab.trace(), &stimulus, {stimulus.time, stimulus.time}}
 {
+    // Its window would never close.
+    if (stimulus.session + 1 != lab.trace().sessions.size()) {
+        throw std::logic_error("a check starts from a frame of an earlier session");
+    }
 }
 
 Check Check::from(Time begin) const

@@ -26,14 +26,32 @@ dut::Setup fitted_to(const std::vector<dut::Link>& links, dut::Setup setup)
     return setup;
 }
 
-/// On a cable, frames can also come from a switch.
-bool is_from(const dut::Interface& interface, const Record& record)
+/// Asks for the DUT's MAC address, as a host that no case has.
+wire::Frame address_request(const dut::Interface& interface)
 {
-    const auto* arp = record.frame.as<wire::Arp>();
-    const auto* discovery = record.frame.as<wire::NeighborDiscovery>();
-    return record.sender == Sender::dut &&
-           (record.frame.protocol() || (arp != nullptr && arp->sender == interface.attachment.address.address) ||
-            (discovery != nullptr && std::ranges::count(interface.neighbors, wire::IpAddress(discovery->target)) > 0));
+    constexpr std::uint8_t spare_host = 254;
+    const lab::Attachment& dut = interface.attachment;
+    const wire::MacAddress asker{{2, 0, 0, 0, 0, spare_host}};
+    if (dut.ipv6_addresses.empty()) {
+        return {{{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}},
+                asker,
+                wire::Arp{true, asker, {dut.address.network().address.value | spare_host}, {}, dut.address.address}};
+    }
+    const wire::Ipv6Address target = dut.ipv6_addresses.front().address;
+    wire::Ipv6Address source = target;
+    source.octets.back() = spare_host;
+    // RFC 4291 2.7.1.
+    const wire::Ipv6Address solicited_node{
+        {0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0xff, target.octets[13], target.octets[14], target.octets[15]}};
+    return {multicast_mac(wire::IpAddress(solicited_node)), asker,
+            wire::NeighborDiscovery{true, source, solicited_node, target}};
+}
+
+bool is_address_reply(const wire::Frame& frame)
+{
+    const auto* arp = frame.as<wire::Arp>();
+    const auto* discovery = frame.as<wire::NeighborDiscovery>();
+    return (arp != nullptr && !arp->is_request) || (discovery != nullptr && !discovery->is_solicitation);
 }
 
 } // namespace
@@ -73,17 +91,25 @@ void Lab::begin_session()
 
     for (std::size_t i = 0; i < setup_.interfaces.size(); ++i) {
         dut::Interface& interface = setup_.interfaces[i];
-        // Without multicast it cannot speak before a neighbour has answered for its address. It does ask for that
-        // address, though, which shows an attached DUT's own.
+        // Without multicast it cannot speak before a neighbour has answered for its address, and such a neighbour has
+        // to know an attached DUT's MAC address beforehand.
         const bool multicasts = interface.neighbors.empty();
-        if (!multicasts && (!dut_is_attached() || !trace_.clearings.contains(trace_.sessions.size() - 1))) {
+        if (!multicasts && !trace_.clearings.contains(trace_.sessions.size() - 1)) {
             continue;
         }
+        const auto link = static_cast<wire::LinkId>(i);
         const judge::Pattern spoke{"", [&](const Record& record) {
-                                       return index_of(record.link) == i && is_from(interface, record) &&
-                                              (!multicasts || record.frame.protocol() == protocol_);
+                                       return record.sender == Sender::dut && record.link == link &&
+                                              (record.frame.protocol() == protocol_ ||
+                                               (!multicasts && is_address_reply(record.frame)));
                                    }};
-        if (!wait_until([&] { return last(spoke) != nullptr; }, profile_.timeout)) {
+        const auto has_spoken = [&] { return last(spoke) != nullptr; };
+        const Time deadline = now() + profile_.timeout;
+        while (!multicasts && !has_spoken() && now() < deadline) {
+            send({link, address_request(interface)});
+            wait_until(has_spoken, timers().hello_interval);
+        }
+        if (!wait_until(has_spoken, deadline - now())) {
             throw Inconclusive(fmt::format("the DUT {}is silent: it sent no {} packet on {} within {:g} s",
                                            dut_is_attached() ? "" : "runs but ", dut::name_of(protocol_),
                                            interface.attachment.name, in_seconds(profile_.timeout)));

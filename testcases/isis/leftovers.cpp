@@ -9,10 +9,18 @@ void Scene::clear_leftovers()
     const Duration patience = t2() + 2 * timing_.long_holding_time;
     Peer& witness = add_router(witness_id, port(witness_link, neighbor_host), dut_priority);
     witness.start();
+    // Only its own hellos end a planned restart of the neighbour's, which may have asked for hours.
+    Peer& neighbor = add_router(neighbor_id, port(test_link, neighbor_host), 0);
+    neighbor.start();
     // A DUT that is still restarting sends no such LSP.
     for (const Level level : levels()) {
         lab_->require(lsp_lists(level, {dut_id}, {witness_id}), patience);
     }
+    lab_->require(
+        "the neighbour is adjacent to the DUT",
+        [&] { return neighbor.state_of(dut_id, levels().front()) == speaker::isis::AdjacencyState::up; }, patience);
+    neighbor.stop();
+    lab_->run_for(neighbor.config().holding_time);
     await_quiet(patience);
     witness.purge_all_but(dut_id);
     lab_->require(

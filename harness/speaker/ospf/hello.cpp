@@ -44,6 +44,13 @@ void Router::on_hello(Interface& interface, const wire::Frame& frame, const Hell
     }
     const auto& datagram = std::get<wire::OspfDatagram>(frame.payload);
     const RouterId id = datagram.packet.router_id;
+    // 10.5: here a neighbour is known by its address, so a new router takes the place of one that has gone.
+    if (v2) {
+        std::erase_if(interface.neighbors, [&](const auto& each) {
+            return each.first != id && each.second.state == NeighborState::down &&
+                   each.second.peer.address == datagram.source && !helps(interface, each.first, Duty::election);
+        });
+    }
     const auto [entry, is_new] = interface.neighbors.try_emplace(id);
     Neighbor& neighbor = entry->second;
     const Candidate before = neighbor.identity;

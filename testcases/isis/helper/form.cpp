@@ -1,5 +1,6 @@
 // RFC 8706 3.2: the form of the Restart TLVs that a helper sends.
 #include "testcases/isis/helping.hpp"
+#include "testcases/session.hpp"
 
 namespace gracecheck::testcases::isis {
 namespace {
@@ -14,7 +15,7 @@ CASE("isis/helper/tlv-form", "Normal hellos, RAs and PAs have the flags and fiel
      covers(immediate_ra, tlv_in_every_hello, remaining_time_present, neighbor_present, valid_flags, fields_omitted))
 {
     Helping scene(lab, variant);
-    const Record& first = lab.trace().records.front();
+    const Record& first = first_frame(lab);
     scene.go_silent();
     scene.send(scene.neighbor(), {.pr = true, .remaining_time = seconds_field<std::uint16_t>(scene.holding_time())});
     lab.run_for(scene.timing().tolerance);
@@ -30,7 +31,7 @@ CASE("isis/helper/draft-tlv-form", "Normal hellos and RAs have the draft's three
      needs("helper") + only_the_draft(), covers(immediate_ra, tlv_in_every_hello, remaining_time_present, three_octets))
 {
     Helping scene(lab, variant);
-    const Record& first = lab.trace().records.front();
+    const Record& first = first_frame(lab);
     scene.go_silent();
     if (scene.expect_ra(scene.request()) != nullptr) {
         scene.expect_well_formed(first);

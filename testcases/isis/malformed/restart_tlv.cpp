@@ -52,7 +52,7 @@ void expect_service(Helping& scene, const Record& sent)
                 {sent.number});
     lab.check(serves_others, scene.flood(scene.witness(), level, system_id(1, 1)))
         .within(lab.timers().psnp_interval + scene.timing().tolerance)
-        .dut_sends(acknowledgment_of({witness_link, level}, {{system_id(1, 1)}}, 1));
+        .dut_sends(acknowledgment_of({witness_link, level}, {{system_id(1, 1)}}, scene.sequence(1)));
 }
 
 void survives(const std::string& name, const std::string& what, const std::vector<Tlv>& tlvs)

@@ -1,5 +1,7 @@
 #include "testcases/ospf/restarter/form.hpp"
 
+#include "testcases/session.hpp"
+
 #include <fmt/core.h>
 
 namespace gracecheck::testcases::ospf {
@@ -37,7 +39,7 @@ void check_header(Restarting& scene, const Record& before, const Record& sent, c
         lab.check(identity, before)
             .finds(sent, "the grace-LSA is of type 9 with ID 3.0.0.0", {header.key == grace_lsa_key(dut_id), actual});
     } else {
-        const Record& hello = lab.require_dut(any_hello(to.segment()), lab.trace().records.front(), 0s);
+        const Record& hello = lab.require_dut(any_hello(to.segment()), first_frame(lab), 0s);
         const wire::Ipv4Address id{hello.frame.ospf<Hello>()->interface_id};
         lab.check(v3_type_requirement, before)
             .finds(sent, "the grace-LSA is of type 0x000b", {header.key.type == v3_grace_type, actual});

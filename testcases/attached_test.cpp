@@ -38,7 +38,19 @@ public:
     void begin(std::string_view action) override
     {
         configuration_ = action == "withdraw_external" ? "" : configuration_;
-        Simulation::begin(action);
+        if (action == "restart" || action == "crash") {
+            late_ = {now() + delay, std::string(action)};
+        } else {
+            Simulation::begin(action);
+        }
+    }
+
+    Status poll() override
+    {
+        if (now() >= late_.first) {
+            Simulation::begin(std::exchange(late_, {never, ""}).second);
+        }
+        return Simulation::poll();
     }
 
     [[nodiscard]] std::uint32_t sequence_base() const override
@@ -47,10 +59,12 @@ public:
     }
 
     int reuses = 0;
+    Duration delay{}; ///< From the request for a restart to the end of the old process.
 
 private:
     const dut::ProtocolProfile& claims_;
     std::string configuration_;
+    std::pair<Time, std::string> late_{never, ""};
 };
 
 dut::Profile attached(const std::vector<std::string>& switches = {})
@@ -92,10 +106,31 @@ TEST_P(Attached, EveryCasePassesAfterItselfAndAfterItsNeighbours)
     for (const auto& [variant, test] : by_variant) {
         for (const char* round : {"first", "second"}) {
             const judge::Judgement judgement = play_on(box, profile, *test);
-            EXPECT_EQ(judgement.verdict, Verdict::pass) << test->id << ", " << round << ": " << judgement.reason;
+            EXPECT_EQ(judgement.verdict,
+                      test->id.find("/nothing-flushed/") == std::string::npos ? Verdict::pass : Verdict::unsupported)
+                << test->id << ", " << round << ": " << judgement.reason;
         }
     }
     EXPECT_GT(box.reuses, by_variant.size());
+}
+
+TEST_P(Attached, ASlowOperatorMakesNoCaseFail)
+{
+    const dut::Profile profile = attached();
+    for (const Case& test : script::all_cases()) {
+        if (test.protocol() != GetParam() || test.id.find("/restarter/") == std::string::npos ||
+            test.unsupported_by(profile)) {
+            continue;
+        }
+        for (const Duration delay : {3s, 7s, 15s}) {
+            Box box(profile, GetParam());
+            box.delay = delay;
+            const judge::Judgement judgement = play_on(box, profile, test);
+            EXPECT_THAT(judgement.verdict, testing::AnyOf(Verdict::pass, Verdict::inconclusive, Verdict::unsupported))
+                << "\n"
+                << test.id << ", " << in_seconds(delay) << " s: " << judgement.reason;
+        }
+    }
 }
 
 INSTANTIATE_TEST_SUITE_P(Cases, Attached, testing::ValuesIn(dut::all_protocols),

@@ -13,13 +13,24 @@ target_compile_definitions(test_support PUBLIC GRACECHECK_PROGRAM="$<TARGET_FILE
                                                GRACECHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                GRACECHECK_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
-function(gracecheck_test name label)
+function(gracecheck_test_program name)
     add_executable(${name}_test ${ARGN})
     target_link_libraries(${name}_test PRIVATE test_support PkgConfig::pcap)
     add_dependencies(${name}_test gracecheck)
-    gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST
-                         PROPERTIES LABELS ${label} TIMEOUT 1500)
 endfunction()
 
-gracecheck_test(tools unit ${quick})
-gracecheck_test(end_to_end end-to-end ${slow})
+# gracecheck_tests(PROGRAM FILTER PROPERTY VALUE...)
+function(gracecheck_tests name filter)
+    gtest_discover_tests(${name}_test TEST_PREFIX "${name}." TEST_FILTER "${filter}" DISCOVERY_MODE PRE_TEST
+                         PROPERTIES TIMEOUT 1500 ${ARGN})
+endfunction()
+
+gracecheck_test_program(tools ${quick})
+gracecheck_tests(tools "*" LABELS unit PROCESSORS ${busy_slots})
+
+# Most of these wait on protocol timers. Some need the whole machine, and those with containers count them.
+gracecheck_test_program(end_to_end ${slow})
+set(alone "Daemons.*:Cleanup.*:Packaged.*")
+gracecheck_tests(end_to_end "${alone}" LABELS end-to-end RUN_SERIAL TRUE)
+gracecheck_tests(end_to_end "Containers.*" LABELS end-to-end RESOURCE_LOCK podman PROCESSORS ${busy_slots} COST 200)
+gracecheck_tests(end_to_end "-${alone}:Containers.*" LABELS end-to-end COST 100)

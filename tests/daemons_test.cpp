@@ -2,7 +2,6 @@
 #include "report/folder.hpp"
 #include "support.hpp"
 
-#include <fnmatch.h>
 #include <grp.h>
 
 namespace gracecheck::tests {
@@ -17,32 +16,6 @@ void become_ordinary_user()
     }
 }
 
-/// A row of the table in a page under reports/: | number | verdict | `requirement` | `pattern`, `pattern` |
-/// The first row that matches a case counts. "at times" after the verdict marks a race in the daemon.
-struct Recorded {
-    std::string verdict;
-    std::string requirement;
-    std::string pattern;
-    bool is_race = false;
-    bool seen = false;
-};
-
-std::vector<Recorded> findings_in(const fs::path& page)
-{
-    std::vector<Recorded> findings;
-    for (const std::string& line : split(read_file(page), '\n')) {
-        const Words cells = split(line, '|');
-        if (cells.size() == 5 && (cells[2].starts_with(" fail ") || cells[2].starts_with(" warn "))) {
-            const Words patterns = split(cells[4], '`');
-            for (std::size_t i = 1; i < patterns.size(); i += 2) {
-                findings.push_back(
-                    {cells[2].substr(1, 4), split(cells[3], '`').at(1), patterns[i], cells[2].ends_with("at times ")});
-            }
-        }
-    }
-    return findings;
-}
-
 class Daemons : public InFolder {
 protected:
     void expect_recorded_verdicts(const std::string& dut)
@@ -52,31 +25,13 @@ protected:
         const Json result = report();
         expect_sound_evidence(result["cases"]);
 
-        const fs::path page = fs::path(GRACECHECK_SOURCE_DIR) / "reports" /
-                              (dut + "-" + result["dut"]["version"].get<std::string>() + ".md");
-        if (!fs::exists(page)) {
-            GTEST_SKIP() << "no findings are recorded for this version, at " << page;
+        const fs::path baseline = fs::path(GRACECHECK_SOURCE_DIR) / "reports" /
+                                  (dut + "-" + result["dut"]["version"].get<std::string>() + ".baseline.json");
+        if (!fs::exists(baseline)) {
+            GTEST_SKIP() << "no findings are recorded for this version, at " << baseline;
         }
-        std::vector<Recorded> findings = findings_in(page);
-        for (const Json& test : result["cases"]) {
-            const std::string id = test["id"];
-            const auto recorded = std::ranges::find_if(
-                findings, [&](const Recorded& each) { return fnmatch(each.pattern.c_str(), id.c_str(), 0) == 0; });
-            if (recorded == findings.end()) {
-                EXPECT_THAT(test["verdict"].get<std::string>(), testing::AnyOf("pass", "unsupported"))
-                    << id << ": " << test["reason"];
-                continue;
-            }
-            recorded->seen = true;
-            if (recorded->is_race && test["verdict"] == "pass") {
-                continue;
-            }
-            EXPECT_EQ(test["verdict"], recorded->verdict) << id;
-            EXPECT_THAT(test["reason"].get<std::string>(), testing::StartsWith(recorded->requirement)) << id;
-        }
-        for (const Recorded& finding : findings) {
-            EXPECT_TRUE(finding.seen) << finding.pattern;
-        }
+        const Outcome held = gracecheck({"report", out(), "--out", folder / "held", "--baseline", baseline});
+        EXPECT_EQ(held.status, 0) << held.output;
     }
 
 private:

@@ -9,6 +9,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <climits>
 #include <csignal>
 #include <fstream>
 #include <iostream>
@@ -20,7 +21,6 @@ namespace {
 namespace fs = std::filesystem;
 using lab::Namespace;
 
-constexpr const char* label = "gracecheck.dut";
 constexpr std::string_view name_start = "gracecheck-";
 constexpr const char* longest_life_in_seconds = "86400";
 constexpr std::size_t removals_per_call = 10;
@@ -51,6 +51,14 @@ std::string prefix_of(const std::string& process)
     return fmt::format("{}{}-{}-", name_start, process, facts.state == "Z" ? "" : facts.start_time);
 }
 
+/// Marks the containers whose names hold process numbers that mean something here. An engine may serve others too.
+std::string own_label()
+{
+    std::array<char, HOST_NAME_MAX + 1> host{};
+    gethostname(host.data(), HOST_NAME_MAX);
+    return fmt::format("gracecheck.dut={}/{}", host.data(), fs::read_symlink("/proc/self/ns/pid").string());
+}
+
 class ContainerSite : public Site {
 public:
     ContainerSite(const Profile& profile, const Container& container)
@@ -75,6 +83,7 @@ public:
 
     ~ContainerSite() override
     {
+        const Undisturbed undisturbed;
         try {
             remove_leftovers();
         } catch (const std::exception& error) {
@@ -102,7 +111,7 @@ public:
                           "--detach",
                           "--pull=never",
                           "--name=" + name_,
-                          std::string("--label=") + label,
+                          "--label=" + own_label(),
                           "--network=none",
                           "--hostname=dut",
                           "--cap-add=NET_ADMIN",
@@ -202,8 +211,7 @@ private:
     /// Removes the containers of this run, and of every run that is over.
     void remove_leftovers() const
     {
-        std::istringstream lines(
-            engine_.call({"ps", "--all", std::string("--filter=label=") + label, "--format={{.Names}}"}));
+        std::istringstream lines(engine_.call({"ps", "--all", "--filter=label=" + own_label(), "--format={{.Names}}"}));
         Command doomed;
         for (std::string name; std::getline(lines, name);) {
             if (!name.starts_with(name_start)) {

@@ -7,7 +7,7 @@
 namespace gracecheck::dut {
 
 /// The person at the terminal, who does what an attached DUT's profile has no commands for.
-/// The run makes one, and each case's process has a copy of it.
+/// The run makes one, and each case's process has a copy of it, which works only where the DUT is attached.
 class Operator {
 public:
     Operator();

@@ -67,7 +67,7 @@ void ProcessDevice::begin(std::string_view action)
         throw std::runtime_error(fmt::format("the profile has no action '{}'", action));
     }
     note("gracecheck", fmt::format("the action {} begins", action));
-    if (action == "withdraw_external") {
+    if (action == "withdraw_external" && profile_.is_attached()) {
         operator_.forget_configuration();
     }
     steps_.insert(steps_.end(), found->second.begin(), found->second.end());

@@ -141,8 +141,10 @@ TEST(Profile, WhatHasNoCommandIsLeftToTheOperator)
 TEST(Redaction, StrikesOutSecretsAndPlainPasswords)
 {
     Profile profile{.secrets = {{"short", "open"}, {"long", "open sesame"}}};
-    profile.protocols[wire::Protocol::isis].files = {{"a", "enable secret 5 hunter2;\npassword {{.}} stays\n"}};
-    EXPECT_EQ(Redaction(profile).of("open sesame, open, hunter2 5 stays"), "********, ********, ******** 5 stays");
+    profile.protocols[wire::Protocol::isis].files = {
+        {"a", "enable secret 5 hunter2; stays\npassword clear {{.}} stays\n{{name}} password=\"hunter3\"\n"}};
+    EXPECT_EQ(Redaction(profile).of("open sesame, open, hunter2 hunter3 5 clear stays"),
+              "********, ********, ******** ******** 5 clear stays");
 }
 
 TEST(Configuration, GroupsInterfacesByArea)

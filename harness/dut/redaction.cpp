@@ -13,8 +13,9 @@ constexpr std::size_t min_guessed_size = 4;
 
 bool announces_secret(std::string_view word)
 {
-    return std::ranges::any_of(std::array{"password", "secret", "key-string", "authentication-key"},
-                               [&](std::string_view keyword) { return word.ends_with(keyword); });
+    return std::ranges::any_of(
+        std::array{"password", "secret", "key-string", "authentication-key", "message-digest-key"},
+        [&](std::string_view keyword) { return word.ends_with(keyword); });
 }
 
 std::vector<std::string> plain_secrets_in(const std::string& text_template)
@@ -22,14 +23,18 @@ std::vector<std::string> plain_secrets_in(const std::string& text_template)
     std::vector<std::string> secrets;
     std::istringstream lines(text_template);
     for (std::string line; std::getline(lines, line);) {
-        if (line.find("{{") != std::string::npos) {
-            continue;
+        // What a case fills in is struck out by its value. After a tag come options, which are no secret.
+        for (std::size_t tag = line.find("{{"); tag != std::string::npos; tag = line.find("{{", tag)) {
+            line.replace(tag, std::min(line.find("}}", tag), line.size()) + 2 - tag, " ; ");
         }
-        std::ranges::replace_if(line, [](char c) { return c == '"' || c == ';'; }, ' ');
+        std::ranges::replace_if(line, [](char c) { return c == '"' || c == '='; }, ' ');
+        for (std::size_t end = line.find(';'); end != std::string::npos; end = line.find(';', end + 2)) {
+            line.replace(end, 1, " ; ");
+        }
         std::istringstream words(line);
         bool announced = false;
-        for (std::string word; words >> word; announced = announced || announces_secret(word)) {
-            if (announced && word.size() >= min_guessed_size) {
+        for (std::string word; words >> word; announced = word != ";" && (announced || announces_secret(word))) {
+            if (announced && word.size() >= min_guessed_size && word != "clear") {
                 secrets.push_back(word);
             }
         }

@@ -95,12 +95,14 @@ std::vector<InterfaceFacts> list_interfaces()
         "interfaces", [](nl_sock* socket, nl_cache** cache) { return rtnl_link_alloc_cache(socket, AF_UNSPEC, cache); },
         [&](rtnl_link* link) {
             const char* type = rtnl_link_get_type(link);
+            const char* role = rtnl_link_get_slave_type(link);
             InterfaceFacts facts{.name = rtnl_link_get_name(link),
                                  .index = rtnl_link_get_ifindex(link),
                                  .mtu = rtnl_link_get_mtu(link),
                                  .up = (rtnl_link_get_flags(link) & IFF_UP) != 0,
                                  .carrier = (rtnl_link_get_flags(link) & IFF_LOWER_UP) != 0,
                                  .is_veth = type != nullptr && std::string_view(type) == "veth",
+                                 .is_switch_port = role != nullptr && std::string_view(role) == "openvswitch",
                                  .master = rtnl_link_get_master(link),
                                  .lower = rtnl_link_get_link(link)};
             if (const nl_addr* address = rtnl_link_get_addr(link);
@@ -136,6 +138,11 @@ std::optional<InterfaceFacts> other_end_of(const InterfaceFacts& veth, const Nam
 std::optional<std::string> first_use_of(const InterfaceFacts& interface)
 {
     const std::map<int, std::string> stack = stack_on(interface);
+    for (const InterfaceFacts& each : list_interfaces()) {
+        if (each.is_switch_port && stack.contains(each.index)) {
+            return "the traffic of an Open vSwitch bridge";
+        }
+    }
     std::optional<std::string> use;
     const auto note = [&](std::string_view what, const nl_addr* address, int index) {
         if (!use && stack.contains(index) && address != nullptr && !is_link_local_or_multicast(address)) {

@@ -17,8 +17,9 @@ struct InterfaceFacts {
     bool up = false;
     bool carrier = false;
     bool is_veth = false;
-    int master = 0; ///< The bridge or bond that it belongs to.
-    int lower = 0;  ///< The interface that it rests on, or the far end of a veth.
+    bool is_switch_port = false; ///< Of Open vSwitch, whose own ports the kernel does not relate to it.
+    int master = 0;              ///< The bridge or bond that it belongs to.
+    int lower = 0;               ///< The interface that it rests on, or the far end of a veth.
     /// Set if `lower` lies in another namespace.
     std::optional<std::int32_t> lower_namespace;
 };

@@ -11,8 +11,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool holds_report(const fs::path& folder)
+bool holds_only_report(const fs::path& folder)
 {
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+        const fs::path name = entry.path().extension() == ".partial" ? entry.path().stem() : entry.path().filename();
+        if (name != "report.json" && name != "junit.xml" && name != "cases") {
+            return false;
+        }
+    }
     const auto report =
         nlohmann::json::parse(std::ifstream(folder / "report.json"), nullptr, /*allow_exceptions=*/false);
     return report.is_object() && report.contains("format") && report.contains("dut") && report.contains("cases");
@@ -54,7 +60,7 @@ Folder::Folder(const fs::path& path) : path_(fs::absolute(path)), lock_(nullptr,
     if (flock(fileno(lock_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         throw std::runtime_error(fmt::format("another run is writing to {}; choose another --out", path.string()));
     }
-    if (!fs::is_empty(path_) && !holds_report(path_)) {
+    if (!fs::is_empty(path_) && !holds_only_report(path_)) {
         throw std::runtime_error(
             fmt::format("{} holds files that are not a gracecheck report; choose another --out", path.string()));
     }

@@ -14,7 +14,7 @@ void write_file(const std::filesystem::path& path, std::string_view content);
 class Folder {
 public:
     /// Makes the folder, or clears an earlier report out of it.
-    /// Throws std::runtime_error if it holds other files and no report, or if another run is using it.
+    /// Throws std::runtime_error if it holds anything but a report, or if another run is using it.
     explicit Folder(const std::filesystem::path& path);
 
     /// Absolute.

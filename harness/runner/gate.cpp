@@ -56,8 +56,12 @@ void Gate::apply(report::Report& report, std::ostream& out)
         const fs::path path = fs::weakly_canonical(fs::absolute(options_.path));
         std::string kept;
         if (text_ && !nlohmann::json::accept(input::to_utf8(*text_))) {
-            report::write_file(path.string() + ".orig", *text_);
-            kept = " Its comments are kept in a copy that ends in .orig.";
+            std::string copy = path.string() + ".orig";
+            for (int number = 2; fs::exists(copy); ++number) {
+                copy = fmt::format("{}.orig{}", path.string(), number);
+            }
+            report::write_file(copy, *text_);
+            kept = fmt::format(" Its comments are kept in {}.", copy);
         }
         report::write_file(path, baseline_->text());
         out << report::printable(fmt::format("Wrote the baseline {}.{}", options_.path, kept)) << '\n';

@@ -94,7 +94,9 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
         death = event.what();
     } catch (const Unsupported& event) {
         // What the DUT has already done wrong still counts.
-        if (std::ranges::all_of(lab.checks(), [](const judge::Check& each) { return each.verdict == Verdict::pass; })) {
+        const auto held = [](const judge::Check& each) { return each.verdict == Verdict::pass; };
+        if (std::ranges::all_of(lab.checks(), held) &&
+            std::ranges::all_of(judge::run_monitors(lab.trace(), catalogue, death), held)) {
             return {Verdict::unsupported, event.what()};
         }
     } catch (const Inconclusive& event) {

@@ -161,7 +161,8 @@ const Record& Lab::restart_dut(std::string_view action, const judge::Pattern& fi
         launch_ = watch_launch(action);
     }
     const Record* found = await_dut(first, before_launch(), profile_.timeout);
-    trace_.outages.back().end = now();
+    // A first sign may also be the goodbye of a router that is not restarting gracefully.
+    trace_.outages.back().end = now() + (claims().marks_launch(action) ? 0s : profile_.timeout);
     if (found == nullptr) {
         throw Inconclusive(fmt::format("the DUT did not send {} within {:g} s of its restart", first.description,
                                        in_seconds(profile_.timeout)));

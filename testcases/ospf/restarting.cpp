@@ -33,13 +33,21 @@ const Record& Restarting::ask_to_prepare()
 
 const Record& Restarting::relaunch(std::string_view action)
 {
+    const auto advertised = [&] {
+        return std::ranges::count_if(neighbors(), [&](const Neighbor& each) { return lab().holds(each.advertised()); });
+    };
     const Time asked = lab().now();
+    const std::ptrdiff_t at_first = lab().dut_is_attached() ? advertised() : 0;
     lab().restart_dut(action);
     launch_ = &lab().before_launch();
     // A slow command or operator must not make the DUT look as though it had given up early.
-    if (lab().dut_is_attached() && lab().now() - asked > timing().tolerance &&
-        period_ends_by(lab().now() + timing().adjacency + timing().settling)) {
-        throw Inconclusive("the restart took so long that too little of the grace period is left");
+    if (lab().dut_is_attached() && lab().now() - asked > timing().tolerance) {
+        if (period_ends_by(lab().now() + timing().adjacency + timing().settling)) {
+            throw Inconclusive("the restart took so long that too little of the grace period is left");
+        }
+        if (!stalled_.empty() && advertised() < at_first) {
+            throw Inconclusive("the restart came so late that the DUT had rightly given up a silent neighbour");
+        }
     }
     return *launch_;
 }

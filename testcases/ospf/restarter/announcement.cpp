@@ -65,6 +65,11 @@ CASE("ospf/restarter/grace-lsa-retransmitted", "A grace-LSA that is not acknowle
 CASE("ospf/restarter/nothing-flushed", "The DUT flushes no LSA and gives up no adjacency on the way down",
      on(p2p, dut_dr, normal_area, nssa_area), needs("restarter"), covers(no_flush))
 {
+    if (!lab.claims().marks_launch("restart")) {
+        // A goodbye that breaks the rule would be taken for the first sign of the restart.
+        throw script::Unsupported(
+            R"(the case needs the step of 'restart' that starts the software to be marked with "starts")");
+    }
     Restarting scene(lab, variant,
                      Restarting::planned(lab, {.dut_is_asbr = lab.claims().capabilities.contains("asbr")}));
     const Record& before = scene.prepare();
@@ -80,7 +85,7 @@ std::pair<const Record&, Seconds> announced_period(Restarting& scene)
 {
     const Record& sent = scene.lab().require_dut(any_grace_lsa(), scene.prepare(), 0s);
     const auto body = decode_body<GraceLsa>(*own_grace_lsa(sent));
-    scene.relaunch();
+    scene.lab().restart_dut(); // The period need not outlast it.
     return {sent, body ? body->period().value_or(0s) : 0s};
 }
 

@@ -86,6 +86,7 @@ public:
     [[nodiscard]] std::string description() const override
     {
         std::vector<std::string> links;
+        links.reserve(ends_.size());
         for (std::size_t i = 0; i < ends_.size(); ++i) {
             links.push_back(fmt::format("{} (MTU {}{})", profile_.links[i].dut_name, ends_[i].mtu,
                                         ends_[i].carrier ? "" : ", no carrier"));

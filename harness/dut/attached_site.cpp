@@ -97,6 +97,7 @@ public:
     std::vector<lab::LivePort> renew(const Setup& setup) override
     {
         std::vector<lab::LivePort> ports;
+        ports.reserve(setup.interfaces.size());
         for (std::size_t i = 0; i < setup.interfaces.size(); ++i) {
             const End& end = ends_.at(i);
             end.visit([&] { ports.emplace_back(end.name, end.mtu, profile_.links[i].vlan); });

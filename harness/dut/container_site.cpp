@@ -6,6 +6,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -59,6 +60,25 @@ std::string own_label()
     return fmt::format("gracecheck.dut={}/{}", host.data(), fs::read_symlink("/proc/self/ns/pid").string());
 }
 
+/// Lets a run make only one container for each core at a time. An engine that is given more than it can do gets
+/// slower still, until every command runs into its time-out.
+class Turnstile {
+public:
+    void enter() const { set(F_WRLCK); }
+    /// The end of the process does the same.
+    void leave() const { set(F_UNLCK); }
+
+private:
+    void set(short type) const
+    {
+        const struct flock lane{
+            .l_type = type, .l_whence = SEEK_SET, .l_start = getpid() % lab::core_count(), .l_len = 1};
+        lab::checked(TEMP_FAILURE_RETRY(fcntl(file_.get(), F_SETLKW, &lane)), "cannot wait for the engine");
+    }
+
+    lab::Descriptor file_{lab::checked(memfd_create("turnstile", MFD_CLOEXEC), "cannot make a file in memory")};
+};
+
 class ContainerSite : public Site {
 public:
     ContainerSite(const Profile& profile, const Container& container)
@@ -105,7 +125,8 @@ public:
 
     std::vector<lab::LivePort> renew(const Setup& setup) override
     {
-        clear();
+        turnstile_.enter();
+        remove_own();
         name_ = fmt::format("{}{}-{}", prefix_, getpid(), ++made_);
         Command arguments{"run",
                           "--detach",
@@ -137,16 +158,12 @@ public:
                          attachments_of(setup), setup.forwarding);
     }
 
+    void started() override { turnstile_.leave(); }
+
     void clear() override
     {
-        files_.reset();
-        daemons_.clear();
-        try {
-            if (!name_.empty()) {
-                remove({std::exchange(name_, "")});
-            }
-        } catch (const std::runtime_error&) { // NOLINT(bugprone-empty-catch): the run tries again, and then says so.
-        }
+        turnstile_.leave();
+        remove_own();
     }
 
     void write(const std::string& path, std::string_view text) override { files_->write(path, text); }
@@ -202,6 +219,18 @@ private:
         return found;
     }
 
+    void remove_own()
+    {
+        files_.reset();
+        daemons_.clear();
+        try {
+            if (!name_.empty()) {
+                remove({std::exchange(name_, "")});
+            }
+        } catch (const std::runtime_error&) { // NOLINT(bugprone-empty-catch): the run tries again, and then says so.
+        }
+    }
+
     void remove(Command names) const
     {
         names.insert(names.begin(), {"rm", "--force", "--volumes"});
@@ -234,6 +263,7 @@ private:
     const Container& container_;
     Engine engine_;
     std::string prefix_;
+    Turnstile turnstile_;
 
     std::string name_;
     int made_ = 0;

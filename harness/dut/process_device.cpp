@@ -96,6 +96,9 @@ Device::Status ProcessDevice::poll()
         }
         steps_.pop_front();
         step_deadline_ = never;
+        if (steps_.empty()) {
+            site_.started();
+        }
     }
     // A case has to meet the DUT's first packets, which need not wait for the end of the command that starts it.
     return {.busy = !steps_.empty() && (steps_.size() > 1 || !steps_.front().starts), .last_launch = last_launch_};

@@ -35,6 +35,8 @@ public:
     // For a case's process.
     /// Replaces the earlier DUT, unless it is attached, and returns the tester's end of each link.
     virtual std::vector<lab::LivePort> renew(const Setup& setup) = 0;
+    /// The DUT's daemons have all started.
+    virtual void started() {}
     /// Removes whatever would outlast the process.
     virtual void clear() {}
     virtual void write(const std::string& path, std::string_view text) = 0;

@@ -64,18 +64,36 @@ std::string own_label()
 /// slower still, until every command runs into its time-out.
 class Turnstile {
 public:
-    void enter() const { set(F_WRLCK); }
-    /// The end of the process does the same.
-    void leave() const { set(F_UNLCK); }
-
-private:
-    void set(short type) const
+    [[nodiscard]] std::optional<int> free_lane() const
     {
-        const struct flock lane{
-            .l_type = type, .l_whence = SEEK_SET, .l_start = getpid() % lab::core_count(), .l_len = 1};
-        lab::checked(TEMP_FAILURE_RETRY(fcntl(file_.get(), F_SETLKW, &lane)), "cannot wait for the engine");
+        for (int lane = 0; lane < lab::core_count(); ++lane) {
+            if (control(F_GETLK, F_WRLCK, lane) == F_UNLCK) {
+                return lane;
+            }
+        }
+        return std::nullopt;
     }
 
+    void enter()
+    {
+        lane_ = free_lane().value_or(getpid() % lab::core_count());
+        control(F_SETLKW, F_WRLCK, lane_);
+    }
+
+    /// The end of the process does the same.
+    void leave() const { control(F_SETLK, F_UNLCK, lane_); }
+
+private:
+    /// A lane is one octet of the file. Returns the type of lock that fcntl(2) hands back.
+    short control(int command, short type,
+                  int lane) const // NOLINT(modernize-use-nodiscard): only F_GETLK has an answer.
+    {
+        struct flock lock{.l_type = type, .l_whence = SEEK_SET, .l_start = lane, .l_len = 1};
+        lab::checked(TEMP_FAILURE_RETRY(fcntl(file_.get(), command, &lock)), "cannot wait for the engine");
+        return lock.l_type;
+    }
+
+    int lane_ = 0;
     lab::Descriptor file_{lab::checked(memfd_create("turnstile", MFD_CLOEXEC), "cannot make a file in memory")};
 };
 
@@ -112,11 +130,7 @@ public:
     }
 
     void interrupt(const lab::Process& process) const override { process.signal(SIGTERM); }
-    /// The engine needs about two seconds of one core for each container.
-    [[nodiscard]] Duration start_spacing() const override
-    {
-        return std::max<Duration>(Duration(2s) / lab::core_count(), Site::start_spacing());
-    }
+    [[nodiscard]] bool is_busy() const override { return !turnstile_.free_lane(); }
 
     [[nodiscard]] std::string description() const override
     {

@@ -23,8 +23,8 @@ public:
     [[nodiscard]] virtual lab::Process fork(const std::function<std::string()>& body) const;
     /// Ends such a process early, as soon as that leaves nothing half done.
     virtual void interrupt(const lab::Process& process) const;
-    /// DUTs that start at the same instant slow each other down badly.
-    [[nodiscard]] virtual Duration start_spacing() const { return 150ms; }
+    /// Whether a further DUT would have to wait for its turn to start.
+    [[nodiscard]] virtual bool is_busy() const { return false; }
     /// What the profile's version command prints, or "unknown" if it has none.
     std::string find_version();
     /// Throws unless each program that a daemon or a step names by its path is there, as far as that can be seen.

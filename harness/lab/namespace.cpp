@@ -3,6 +3,7 @@
 #include "lab/process.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <sched.h>
 #include <sys/mount.h>
 #include <unistd.h>
@@ -49,7 +50,8 @@ void Namespace::change_root(const std::string& directory)
         for (const std::string part : {"/dev", "/proc", "/sys"}) {
             const std::string inside = directory + part;
             if (!fs::is_directory(fs::symlink_status(inside))) {
-                throw std::runtime_error(directory + " is no root file system: it has no directory " + part);
+                throw std::runtime_error(
+                    fmt::format("{} is no root file system: it has no directory {}", directory, part));
             }
             checked(mount(part.c_str(), inside.c_str(), nullptr, MS_BIND | MS_REC, nullptr), "cannot mount " + inside);
         }

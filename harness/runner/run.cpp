@@ -21,6 +21,8 @@ using judge::Verdict;
 
 constexpr std::size_t jobs_per_core = 32;
 constexpr std::size_t max_default_jobs = 128;
+/// Daemons that start at the same instant slow each other down badly.
+constexpr Duration start_spacing = 150ms;
 constexpr int poll_interval_in_milliseconds = 50;
 constexpr Duration save_interval = 5s;
 /// Every wait in a case is bounded. This is for a fault in gracecheck itself.
@@ -112,7 +114,8 @@ private:
     {
         // Second attempts come last, and have less beside them.
         const bool again = !waiting_.empty() && first_attempts_.contains(waiting_.front());
-        if (waiting_.empty() || running_.size() >= (again ? (jobs_ + 3) / 4 : jobs_) || Clock::now() < next_start_) {
+        if (waiting_.empty() || running_.size() >= (again ? (jobs_ + 3) / 4 : jobs_) || Clock::now() < next_start_ ||
+            (target_.site && target_.site->is_busy())) {
             return;
         }
         const script::Case& test = *waiting_.front();
@@ -121,7 +124,7 @@ private:
             finish(test, run_case(test, target_, catalogue_, folder_.path()));
             return;
         }
-        next_start_ = Clock::now() + target_.site->start_spacing();
+        next_start_ = Clock::now() + start_spacing;
         try {
             running_.push_back({&test, target_.site->fork([&] {
                                     return report::to_json(run_case(test, target_, catalogue_, folder_.path()));

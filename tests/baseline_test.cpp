@@ -116,7 +116,7 @@ TEST_F(Baseline, AMistakeInItStopsTheRunAndNamesTheNearest)
 
 class Shards : public InFolder {
 protected:
-    [[nodiscard]] std::string shard(const std::string& which, const std::string& pattern = "ospfv2/helper",
+    [[nodiscard]] std::string shard(const std::string& which, const std::string& pattern = "ospfv2/helper/traffic",
                                     const std::string& dut = faulty)
     {
         const fs::path place = folder / std::to_string(++made_);
@@ -136,7 +136,7 @@ private:
 
 TEST_F(Shards, TakeEquallyLongAndMergeIntoTheWholeRun)
 {
-    const Words parts{shard("3/3"), shard("1/3"), shard("2/3")};
+    const Words parts{shard("3/3", "ospfv2/helper"), shard("1/3", "ospfv2/helper"), shard("2/3", "ospfv2/helper")};
     std::vector<double> loads;
     for (const fs::path part : parts) {
         const Json cases = Json::parse(read_file(part / "report.json"))["cases"];
@@ -169,8 +169,8 @@ TEST_F(Shards, ASetWithAGapOrAnOverlapIsRefused)
              {{first}, "of 2 shards, these are missing: 2"},
              {{first, first, shard("2/2")}, "overlap"},
              {{first, shard("2/3")}, "not shards of one run"},
-             {{first, shard("2/2", "ospfv3/helper")}, "not shards of one run"},
-             {{first, shard("2/2", "ospfv2/helper", "sim")}, "different DUTs"},
+             {{first, shard("2/2", "ospfv3/helper/traffic")}, "not shards of one run"},
+             {{first, shard("2/2", "ospfv2/helper/traffic", "sim")}, "different DUTs"},
              {{first, folder / "none"}, "No such file"},
              {spoilt([](Json& result) { result["cases"].erase(0); }), "lack some of the selected cases"},
              {spoilt([](Json& result) { result["not_run"] = {"a"}; }), "was cut short"},

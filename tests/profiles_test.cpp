@@ -30,7 +30,7 @@ TEST_F(Profiles, ThoseThatAreShippedLoadAndFitTheSchema)
                 validate(Json::parse(read_file(entry), nullptr, true, true), is_baseline ? "baseline" : "profile");
             EXPECT_EQ(outcome.status, 0) << entry << outcome.output;
             if (is_baseline) {
-                EXPECT_THAT(run_cases("sim", {"--baseline", entry.path(), "isis/base/flooding/p2p-l2"}).output,
+                EXPECT_THAT(run_cases("sim", {"--baseline", entry.path(), "ospfv2/helper/planned-restart/p2p"}).output,
                             HasSubstr("results match"));
             } else {
                 EXPECT_NO_THROW(dut::load_profile(entry.path())) << entry;

@@ -283,6 +283,16 @@ TEST(Frame, SurvivesARoundTripWithEthernetPadding)
     }
 }
 
+TEST(Frame, AHelloThatFillsAJumboFrameHasATypeInPlaceOfItsLength)
+{
+    isis::Pdu hello = isis_pdus().front();
+    isis::pad(hello, 8997);
+    const Frame frame{isis::all_l2_iss, {{2, 0, 0, 0, 0, 1}}, hello};
+    const Bytes bytes = encode(frame);
+    EXPECT_THAT(Bytes(bytes.begin() + 12, bytes.begin() + 17), ElementsAre(0x88, 0x70, 0xfe, 0xfe, 3));
+    EXPECT_EQ(decode_frame(bytes), frame);
+}
+
 RC_GTEST_PROP(Frame, WhateverDecodesFromDamagedBytesIsStable, ())
 {
     const Frame frame = decode_frame(mutated(frames()));

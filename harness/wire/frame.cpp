@@ -1,7 +1,6 @@
 #include "wire/frame.hpp"
 
 #include <tins/arp.h>
-#include <tins/dot3.h>
 #include <tins/ethernetII.h>
 #include <tins/exceptions.h>
 #include <tins/icmpv6.h>
@@ -21,6 +20,7 @@ constexpr std::uint16_t ethertype_ipv4 = 0x0800;
 constexpr std::uint16_t ethertype_arp = 0x0806;
 constexpr std::uint16_t ethertype_vlan = 0x8100;
 constexpr std::uint16_t ethertype_ipv6 = 0x86dd;
+constexpr std::uint16_t ethertype_jumbo_llc = 0x8870; // Stands in for a length that the field cannot give.
 constexpr std::uint8_t ip_protocol_udp = 17;
 constexpr std::uint8_t ip_protocol_icmpv6 = 58;
 constexpr std::size_t next_header_offset = 6;
@@ -131,8 +131,10 @@ Bytes encode_isis(const Frame& frame, const isis::Pdu& pdu)
     Tins::LLC llc(iso_sap, iso_sap);
     llc.type(Tins::LLC::UNNUMBERED);
     llc.modifier_function(Tins::LLC::UI);
-    return (Tins::Dot3(to_tins(frame.destination), to_tins(frame.source)) / llc / Tins::RawPDU(isis::encode(pdu)))
-        .serialize();
+    const Bytes payload = (llc / Tins::RawPDU(isis::encode(pdu))).serialize();
+    Writer out;
+    out.bytes(frame.destination.octets).bytes(frame.source.octets);
+    return out.u16(payload.size() <= max_802_3_length ? payload.size() : ethertype_jumbo_llc).bytes(payload).take();
 }
 
 ByteView raw_payload(const Tins::PDU& pdu)
@@ -249,6 +251,9 @@ Payload decode_payload(std::uint16_t type_or_length, ByteView bytes)
     try {
         if (type_or_length <= max_802_3_length) {
             return decode_llc(bytes.first(std::min<std::size_t>(type_or_length, bytes.size())));
+        }
+        if (type_or_length == ethertype_jumbo_llc) {
+            return decode_llc(bytes);
         }
         if (type_or_length == ethertype_ipv4) {
             return decode_ipv4(bytes);

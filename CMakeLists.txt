@@ -25,6 +25,7 @@ find_package(CLI11 REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
 find_path(MUSTACHE_INCLUDE_DIR kainjow/mustache.hpp REQUIRED)
 pkg_check_modules(tins REQUIRED IMPORTED_TARGET libtins)
 pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
@@ -40,7 +41,7 @@ include(cmake/modules.cmake)
 add_subdirectory(harness)
 
 # Cases register themselves, so nothing refers to their objects and an archive would lose them.
-gracecheck_module(testcases OBJECT PUBLIC script TEST reference)
+gracecheck_module(testcases OBJECT PUBLIC script TEST reference capture report)
 gracecheck_embed(testcases gracecheck::testcases requirement_documents "testcases/requirements/*.json")
 
 include(cmake/packaging.cmake)

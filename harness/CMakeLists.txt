@@ -2,6 +2,7 @@ gracecheck_module(wire PUBLIC fmt::fmt PRIVATE PkgConfig::tins OpenSSL::Crypto T
 gracecheck_module(input PUBLIC wire nlohmann_json::nlohmann_json)
 gracecheck_module(speaker PUBLIC wire)
 gracecheck_module(judge PUBLIC wire PRIVATE nlohmann_json::nlohmann_json)
+gracecheck_module(capture PUBLIC judge PRIVATE ZLIB::ZLIB)
 gracecheck_module(lab PUBLIC wire PRIVATE PkgConfig::pcap PkgConfig::netlink)
 gracecheck_module(dut PUBLIC lab PRIVATE input)
 target_include_directories(dut SYSTEM PRIVATE "${MUSTACHE_INCLUDE_DIR}")
@@ -13,7 +14,7 @@ gracecheck_module(report PUBLIC judge PRIVATE input pugixml::pugixml
                   TEST nlohmann_json::nlohmann_json pugixml::pugixml)
 gracecheck_module(reference PUBLIC speaker dut)
 gracecheck_embed(reference gracecheck::reference profile_texts "reference/profiles/*.json")
-gracecheck_module(runner PUBLIC script report reference PRIVATE input Threads::Threads)
+gracecheck_module(runner PUBLIC script report reference capture PRIVATE input Threads::Threads)
 target_compile_definitions(runner PUBLIC GRACECHECK_VERSION="${PROJECT_VERSION}")
 
 add_executable(gracecheck cli/main.cpp cli/init.cpp cli/listing.cpp)

@@ -61,20 +61,19 @@ inline speaker::Port port_on(wire::LinkId link, std::uint8_t host, std::uint16_t
     return {link, mac_on(link, host), address_on(link, host), mtu};
 }
 
-/// Probes from the witness to the first host of a remote network.
-inline script::Stream stream_to(const script::Lab& lab, const wire::IpPrefix& network, int per_second)
+/// Probes from a witness to the first host of a remote network.
+inline script::Stream stream_to(const script::Lab& lab, const wire::IpPrefix& network, int per_second,
+                                wire::LinkId from = witness_link)
 {
-    script::Stream stream{.link = witness_link,
-                          .from = mac_on(witness_link, neighbor_host),
-                          .dut = lab.dut_mac(witness_link),
-                          .per_second = per_second};
+    script::Stream stream{
+        .link = from, .from = mac_on(from, neighbor_host), .dut = lab.dut_mac(from), .per_second = per_second};
     if (const auto* v4 = std::get_if<wire::Ipv4Prefix>(&network)) {
-        stream.source = address_on(witness_link, neighbor_host).address;
+        stream.source = address_on(from, neighbor_host).address;
         stream.destination = wire::Ipv4Address{v4->address.value + 1};
     } else {
         wire::Ipv6Address host = std::get<wire::Ipv6Prefix>(network).address;
         host.octets.back() = 1;
-        stream.source = ipv6_address_on(witness_link, neighbor_host).address;
+        stream.source = ipv6_address_on(from, neighbor_host).address;
         stream.destination = host;
     }
     return stream;

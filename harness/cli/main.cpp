@@ -1,13 +1,16 @@
 #include "cli/init.hpp"
 #include "cli/listing.hpp"
 #include "reference/daemon.hpp"
+#include "runner/analyze.hpp"
 #include "runner/doctor.hpp"
+#include "runner/interop.hpp"
 #include "runner/merge_reports.hpp"
 #include "runner/selection.hpp"
 #include "runner/selftest.hpp"
 #include "runner/shard.hpp"
 #include "testcases/catalogue.hpp"
 #include "testcases/greeting.hpp"
+#include "testcases/interop/scenarios.hpp"
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
@@ -25,6 +28,8 @@ constexpr const char* examples = R"(Examples:
   gracecheck run --dut my-router.json --shard 1/2 --out shard-1
   gracecheck report shard-1 shard-2 --out report --baseline known.json
   gracecheck run --dut sim:rfc5306 'isis/helper/*'
+  gracecheck interop frr bird --only 'ospfv3/*'
+  gracecheck analyze outage.pcapng
   gracecheck list 'ospfv2/malformed/*'
 
 Exit status: 2 for bad usage, a set-up problem, any error or a run that judged
@@ -33,10 +38,13 @@ nothing; else 1 for any fail; else 3 for any inconclusive; else 0. With
 
 /// What the command line says.
 struct Arguments {
-    runner::RunOptions run{.out = "gracecheck-report", .jobs = runner::default_jobs()};
+    runner::RunOptions run{.jobs = runner::default_jobs()};
     std::vector<std::string> patterns;
     std::vector<std::string> excluded;
     std::vector<std::string> folders;
+    std::vector<std::string> duts;
+    std::vector<std::string> captures;
+    capture::Hints hints;
     std::string file;
     std::string model = "process";
     bool json = false;
@@ -44,9 +52,38 @@ struct Arguments {
     bool restart = false;
 };
 
+void define_analyze(CLI::App& analyze, Arguments& given)
+{
+    analyze.add_option("CAPTURE", given.captures, "Files in pcap or pcapng, plain or in gzip; - is standard input")
+        ->type_name("")
+        ->required();
+    std::vector<std::string> editions(wire::isis::edition_names.size());
+    std::ranges::transform(wire::isis::edition_names, editions.begin(), [](const auto& each) { return each.first; });
+    analyze
+        .add_option_function<std::string>(
+            "--edition",
+            [&](const std::string& name) {
+                for (const auto& [known, edition] : wire::isis::edition_names) {
+                    given.hints.edition = known == name ? edition : given.hints.edition;
+                }
+            },
+            "Hold IS-IS routers to this edition; otherwise any will do")
+        ->type_name("NAME")
+        ->check(CLI::IsMember(editions));
+    analyze.add_option("--router", given.hints.routers, "Judge only this Router ID or system ID; may be repeated")
+        ->type_name("ID")
+        ->allow_extra_args(false);
+    analyze.add_flag("--complete", given.hints.complete,
+                     "Take the capture to have every frame that the routers sent or got");
+    analyze.add_flag("--willing-helpers", given.hints.willing_helpers,
+                     "Take OSPF routers to be set to help any neighbour, with strict checking");
+}
+
 void define_commands(CLI::App& app, Arguments& given)
 {
     CLI::App* run = app.add_subcommand("run", "Run cases against a router");
+    CLI::App* interop = app.add_subcommand("interop", "Restart routers beside each other, in every pair");
+    CLI::App* analyze = app.add_subcommand("analyze", "Judge the restarts in captures");
     CLI::App* init = app.add_subcommand("init", "Write a profile to begin from");
     CLI::App* doctor = app.add_subcommand("doctor", "Check this host, or bring up a first adjacency with a router");
     CLI::App* merge = app.add_subcommand("report", "Merge the reports of shards");
@@ -60,6 +97,11 @@ void define_commands(CLI::App& app, Arguments& given)
     router->add_option("CONFIGURATION", given.file)->required();
     router->add_flag("--restart", given.restart);
 
+    define_analyze(*analyze, given);
+    interop->add_option("DUT", given.duts, "Profiles' paths, or built-in names")->type_name("")->required();
+    interop->add_option("--only", given.patterns, "Run only these scenarios; may be repeated")
+        ->type_name("PATTERN")
+        ->allow_extra_args(false);
     init->add_option("FILE", given.file, "Where to write it")->type_name("")->required();
     init->add_option("--from", given.model, fmt::format("One of {}", fmt::join(profile_models(), ", ")))
         ->type_name("NAME")
@@ -72,15 +114,21 @@ void define_commands(CLI::App& app, Arguments& given)
     merge->add_option("DIR", given.folders, "The folders of the reports")->type_name("")->required();
     const std::string replaced = "The report's folder; an earlier report in it is replaced";
     merge->add_option("--out", given.run.out, replaced)->type_name("DIR")->required();
-    run->add_option("--out", given.run.out, replaced)->type_name("DIR")->capture_default_str();
-    doctor->preparse_callback([&](std::size_t /*remaining*/) { given.run.out = "gracecheck-doctor"; })
-        ->add_option("--out", given.run.out, "The folder for its captures and logs")
-        ->type_name("DIR")
-        ->default_str("gracecheck-doctor");
-    run->add_option("-j,--jobs", given.run.jobs, "How many cases run side by side")
-        ->type_name("N")
-        ->check(CLI::Range(1, 512))
-        ->capture_default_str();
+    for (const auto& [command, folder] : {std::pair{run, "gracecheck-report"},
+                                          {interop, "gracecheck-interop"},
+                                          {analyze, "gracecheck-analysis"},
+                                          {doctor, "gracecheck-doctor"}}) {
+        command->preparse_callback([&given, name = folder](std::size_t /*remaining*/) { given.run.out = name; })
+            ->add_option("--out", given.run.out, command == doctor ? "The folder for its captures and logs" : replaced)
+            ->type_name("DIR")
+            ->default_str(folder);
+    }
+    for (CLI::App* command : {run, interop}) {
+        command->add_option("-j,--jobs", given.run.jobs, "How many cases run side by side")
+            ->type_name("N")
+            ->check(CLI::Range(1, 512))
+            ->capture_default_str();
+    }
     run->add_option_function<std::string>(
            "--shard", [&](const std::string& text) { given.run.shard = runner::parse_shard(text); },
            "Run only the Ith of N parts, which take about equally long")
@@ -97,6 +145,8 @@ void define_commands(CLI::App& app, Arguments& given)
         command
             ->add_option("PATTERN", given.patterns, "Case ids, in which * also matches /; all cases if there is none")
             ->type_name("");
+    }
+    for (CLI::App* command : {run, interop, list, selftest}) {
         command->add_option("--exclude", given.excluded, "Leave these cases out; may be repeated")
             ->type_name("PATTERN")
             ->allow_extra_args(false);
@@ -126,6 +176,13 @@ int dispatch(int count, char** arguments)
     const auto selected = [&] { return runner::select(script::all_cases(), given.patterns, given.excluded); };
     if (app.got_subcommand("run")) {
         return runner::run(selected(), catalogue, given.run, std::cout);
+    }
+    if (app.got_subcommand("interop")) {
+        return runner::interop(testcases::scenarios(), {given.duts, given.patterns, given.excluded}, catalogue,
+                               given.run, std::cout);
+    }
+    if (app.got_subcommand("analyze")) {
+        return runner::analyze({given.run.program, given.captures, given.run.out, given.hints}, catalogue, std::cout);
     }
     if (app.got_subcommand("doctor")) {
         return runner::doctor(testcases::greetings(), catalogue, given.run, std::cout);

@@ -141,7 +141,8 @@ public:
     {
         turnstile_.enter();
         remove_own();
-        name_ = fmt::format("{}{}-{}", prefix_, getpid(), ++made_);
+        static int made = 0; // A case may have two sites.
+        name_ = fmt::format("{}{}-{}", prefix_, getpid(), ++made);
         Command arguments{"run",
                           "--detach",
                           "--pull=never",
@@ -280,7 +281,6 @@ private:
     Turnstile turnstile_;
 
     std::string name_;
-    int made_ = 0;
     fs::path processes_; ///< The container's own /proc.
     std::unique_ptr<PrivateFiles> files_;
     std::set<fs::path> earlier_; ///< Its guests before the last spawn.

@@ -46,10 +46,7 @@ std::optional<wire::Protocol> protocol_named(std::string_view name)
 
 std::vector<std::pair<std::string_view, Edition>> named_editions()
 {
-    return {{"rfc8706", Edition::rfc8706},
-            {"rfc5306", Edition::rfc5306},
-            {"rfc3847", Edition::rfc5306},
-            {"draft-01", Edition::draft_01}};
+    return {wire::isis::edition_names.begin(), wire::isis::edition_names.end()};
 }
 
 std::vector<std::string_view> known_capabilities(wire::Protocol protocol)

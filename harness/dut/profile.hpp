@@ -1,6 +1,7 @@
 #pragma once
 
 #include "wire/frame.hpp"
+#include "wire/isis/edition.hpp"
 #include "wire/time.hpp"
 
 #include <filesystem>
@@ -54,8 +55,7 @@ struct Step {
     bool confirmed = false; ///< `ask` waits for the operator's word.
 };
 
-/// The specification of IS-IS restart signaling that a DUT follows. RFC 3847 behaves as RFC 5306 does.
-enum class Edition : std::uint8_t { draft_01, rfc5306, rfc8706 };
+using wire::isis::Edition;
 
 /// All that applies to one protocol, with the profile's common files and daemons ahead of its own.
 struct ProtocolProfile {

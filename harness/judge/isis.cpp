@@ -1,5 +1,7 @@
 #include "judge/isis.hpp"
 
+#include "judge/monitors/isis/form.hpp"
+
 #include <fmt/core.h>
 
 #include <map>
@@ -55,21 +57,6 @@ std::string name_of(ThreeWayState state)
         return "Down";
     }
     return std::to_string(static_cast<int>(state));
-}
-
-bool cover_all(const std::map<LspId, LspId>& ranges)
-{
-    LspId next;
-    for (const auto& [start, end] : ranges) {
-        if (start > next) {
-            return false;
-        }
-        if (end == wire::isis::last_lsp_id) {
-            return true;
-        }
-        next = std::max(next, end.successor());
-    }
-    return false;
 }
 
 /// Follows the LSPs of `system` whose pseudonode ID `selected` accepts.
@@ -180,16 +167,16 @@ Condition has_sent_complete_csnps(Circuit circuit, Time since, const std::vector
     const std::string what = fmt::format("a complete set of level {} CSNPs", number_of(circuit.level));
     return {"the DUT has sent " + what, "the DUT has not sent " + what,
             [=, missing = std::set(ids.begin(), ids.end()),
-             ranges = std::map<LspId, LspId>()](const Record& record) mutable -> std::optional<Reading> {
+             coverage = monitors::isis::Coverage()](const Record& record) mutable -> std::optional<Reading> {
                 const auto* csnp = pdu_on<Csnp>(circuit, record);
                 if (csnp == nullptr || record.time < since) {
                     return std::nullopt;
                 }
-                ranges[csnp->start] = std::max(ranges[csnp->start], csnp->end);
+                coverage.add(csnp->start, csnp->end);
                 for (const LspEntry& entry : entries<LspEntry>(tlvs_of(record))) {
                     missing.erase(entry.id);
                 }
-                if (!cover_all(ranges)) {
+                if (!coverage.is_complete()) {
                     return Reading{false, "its CSNPs leave a range of LSP IDs out"};
                 }
                 return missing.empty() ? Reading{true, "its CSNPs cover every LSP ID"}

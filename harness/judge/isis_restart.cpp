@@ -1,5 +1,7 @@
 #include "judge/isis_restart.hpp"
 
+#include "judge/monitors/isis/form.hpp"
+
 #include <fmt/format.h>
 
 #include <set>
@@ -56,19 +58,7 @@ std::optional<Restart> restart_of(const Record& record)
 std::string describe_hello(const Record& record)
 {
     const std::optional<Restart> restart = restart_of(record);
-    if (!restart) {
-        return "its hello has no Restart TLV";
-    }
-    std::vector<std::string_view> set;
-    for (const NamedFlag& flag : named_flags) {
-        if ((*restart).*flag.sent) {
-            set.push_back(flag.name);
-        }
-    }
-    std::string text =
-        set.empty() ? "its hello has no flag set" : fmt::format("its hello has {} set", fmt::join(set, " and "));
-    text += restart->remaining_time ? fmt::format(", {} s remaining", *restart->remaining_time) : "";
-    return text + (restart->neighbor ? ", for " + restart->neighbor->str() : "");
+    return restart ? "its hello has " + monitors::isis::describe(*restart) : "its hello has no Restart TLV";
 }
 
 Pattern hello_with(Circuit circuit, const Flags& flags)
@@ -125,29 +115,23 @@ Pattern hello_without_restart_tlv()
 
 Pattern hello_with_invalid_flags()
 {
-    return hello_whose_tlv("a hello with several flags set, other than RR with SA", [](const Restart& tlv) {
-        const auto count = std::ranges::count_if(named_flags, [&](const NamedFlag& flag) { return tlv.*flag.sent; });
-        return count > (tlv.rr && tlv.sa ? 2 : 1);
-    });
+    return hello_whose_tlv("a hello with several flags set, other than RR with SA", monitors::isis::has_invalid_flags);
 }
 
 Pattern hello_lacking_remaining_time()
 {
-    return hello_whose_tlv("an RA, PR or PA without a remaining time",
-                           [](const Restart& tlv) { return (tlv.ra || tlv.pr || tlv.pa) && !tlv.remaining_time; });
+    return hello_whose_tlv("an RA, PR or PA without a remaining time", monitors::isis::lacks_remaining_time);
 }
 
 Pattern hello_lacking_neighbor()
 {
-    return hello_whose_tlv("an RA or PA without a system ID",
-                           [](const Restart& tlv) { return (tlv.ra || tlv.pa) && !tlv.neighbor; });
+    return hello_whose_tlv("an RA or PA without a system ID", monitors::isis::lacks_neighbor);
 }
 
 Pattern hello_with_spare_fields()
 {
-    return hello_whose_tlv("a Restart TLV with a field that its flags do not call for", [](const Restart& tlv) {
-        return !tlv.ra && !tlv.pa && (tlv.neighbor || (tlv.remaining_time && !tlv.pr));
-    });
+    return hello_whose_tlv("a Restart TLV with a field that its flags do not call for",
+                           monitors::isis::has_spare_fields);
 }
 
 Pattern hello_with_tlv_length_other_than(std::size_t length)

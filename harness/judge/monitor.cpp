@@ -1,12 +1,8 @@
 #include "judge/monitor.hpp"
 
 #include "judge/query.hpp"
-#include "wire/ospf/grace.hpp"
 
 #include <fmt/core.h>
-
-#include <map>
-#include <set>
 
 namespace gracecheck::judge {
 namespace {
@@ -36,51 +32,54 @@ std::optional<Finding> survival(const Trace& trace, const std::optional<std::str
     return Finding{Outcome::held, expected, fmt::format("it talked until frame {}", last->number), {last->number}};
 }
 
-/// Speaks up only for a violation: that the DUT had time to commit one is for a case to show.
-std::optional<Finding> grace_lsa_scope(const Trace& trace)
+} // namespace
+
+Watch::Watch(const Trace& trace, monitors::Observer::Deadlines deadlines)
+    : trace_(trace), observer_(trace.assumed, deadlines)
 {
-    std::map<wire::ospf::LsaKey, std::map<wire::LinkId, std::size_t>> received;
-    for (const Record& record : trace.records) {
-        const auto* update = record.frame.ospf<wire::ospf::LinkStateUpdate>();
-        if (update == nullptr || trace.clearings.contains(record.session)) {
-            continue;
-        }
-        for (const wire::ospf::Lsa& lsa : update->lsas) {
-            // The DUT has a grace-LSA of its own for each link, and in OSPFv2 they all look alike.
-            const bool own =
-                record.sender == Sender::dut &&
-                lsa.header.key.advertising_router == record.frame.as<wire::OspfDatagram>()->packet.router_id;
-            if (!is_grace_lsa(lsa.header.key) || own) {
-                continue;
-            }
-            auto& links = received[lsa.header.key];
-            if (record.sender == Sender::tester) {
-                links.emplace(record.link, record.number);
-            } else if (!links.empty() && !links.contains(record.link)) {
-                return Finding{Outcome::violated,
-                               "the DUT floods a grace-LSA only on the link that it came from",
-                               fmt::format("it sent the grace-LSA of frame {} on link '{}' in frame {}",
-                                           links.begin()->second, trace.link_names.at(index_of(record.link)),
-                                           record.number),
-                               {links.begin()->second, record.number}};
-            }
-        }
+    for (const std::string& name : trace.link_names) {
+        observer_.add_link(name);
     }
-    return std::nullopt;
 }
 
-} // namespace
+const std::deque<monitors::Ledger>& Watch::restarts()
+{
+    for (; seen_ < trace_.records.size(); ++seen_) {
+        const Record& record = trace_.records[seen_];
+        if (seen_ > 0 && record.session != trace_.records[seen_ - 1].session) {
+            observer_.begin_anew();
+        }
+        if (!trace_.clearings.contains(record.session)) {
+            observer_.see({{record.number, record.time}, index_of(record.link), &record.frame},
+                          record.sender == Sender::tester);
+        }
+    }
+    return observer_.restarts();
+}
+
+std::vector<monitors::Episode> Watch::finish(const Catalogue& catalogue)
+{
+    restarts();
+    return observer_.finish(catalogue);
+}
 
 std::vector<Check> run_monitors(const Trace& trace, const Catalogue& catalogue, const std::optional<std::string>& death)
 {
     std::vector<Check> checks;
-    const auto add = [&](std::string_view requirement, std::optional<Finding> finding) {
-        if (finding) {
-            checks.push_back(to_check(catalogue.at(requirement), std::move(*finding)));
+    if (std::optional<Finding> finding = survival(trace, death)) {
+        checks.push_back(to_check(catalogue.at(survival_requirement), std::move(*finding)));
+    }
+    // They speak up only for a violation: that the DUT had occasion to commit one is for a case to show.
+    for (monitors::Episode& episode : Watch(trace, monitors::Observer::Deadlines::ignored).finish(catalogue)) {
+        for (Check& check : episode.judgement.checks) {
+            const auto is_same = [&](const Check& each) { return each.requirement.id == check.requirement.id; };
+            if ((check.verdict == Verdict::fail || check.verdict == Verdict::warn) &&
+                std::ranges::none_of(checks, is_same)) {
+                check.router.clear();
+                checks.push_back(std::move(check));
+            }
         }
-    };
-    add(survival_requirement, survival(trace, death));
-    add("rfc3623/A/link-local-scope", grace_lsa_scope(trace));
+    }
     return checks;
 }
 

@@ -1,14 +1,29 @@
 #pragma once
 
+#include "judge/monitors/observer.hpp"
 #include "judge/trace.hpp"
-#include "judge/verdict.hpp"
 
 /// Monitors judge any trace, with no script.
 namespace gracecheck::judge {
 
 inline constexpr std::string_view survival_requirement = "gracecheck/robustness/dut-survives";
 
-/// The checks of every monitor that has something to judge in this trace.
+/// Runs the monitors over a trace, which may still grow.
+class Watch {
+public:
+    Watch(const Trace& trace, monitors::Observer::Deadlines deadlines);
+
+    /// Up to the trace's last frame.
+    const std::deque<monitors::Ledger>& restarts();
+    std::vector<monitors::Episode> finish(const Catalogue& catalogue);
+
+private:
+    const Trace& trace_;
+    monitors::Observer observer_;
+    std::size_t seen_ = 0;
+};
+
+/// Whether the DUT has survived, and each requirement that the monitors have seen it break.
 /// `death` says how the DUT's process ended, if it did.
 std::vector<Check> run_monitors(const Trace& trace, const Catalogue& catalogue,
                                 const std::optional<std::string>& death);

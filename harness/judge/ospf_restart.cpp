@@ -1,11 +1,15 @@
 #include "judge/ospf_restart.hpp"
 
-#include "wire/ospf/grace.hpp"
+#include "judge/monitors/ospf/form.hpp"
+#include "judge/monitors/ospf/view.hpp"
 
 #include <fmt/core.h>
 
 namespace gracecheck::judge::ospf {
 namespace {
+
+using monitors::ospf::describes_topology;
+using monitors::ospf::is_meant_as_grace_lsa;
 
 /// An LSA and its area, which is zero for one of AS scope.
 using Place = std::pair<AreaId, LsaKey>;
@@ -21,20 +25,6 @@ const Lsa* own_lsa(const Record& record, const std::function<bool(const Lsa&)>& 
         return lsa.header.key.advertising_router == record.frame.as<wire::OspfDatagram>()->packet.router_id &&
                test(lsa);
     });
-}
-
-bool is_meant_as_grace_lsa(const LsaKey& key)
-{
-    const auto type = static_cast<std::uint32_t>(key.type);
-    return version_of(key.type) == Version::v3
-               ? (type & 0x1fffU) == (static_cast<std::uint32_t>(v3_grace_type) & 0x1fffU)
-               : key.type >= LsType::link_opaque && key.id.value >> 24U == 3;
-}
-
-bool describes_topology(const Lsa& lsa)
-{
-    const LsaKind kind = kind_of(lsa.header.key.type);
-    return kind >= LsaKind::router && kind <= LsaKind::nssa;
 }
 
 /// The last instance of each of its LSAs that the DUT sent up to this frame.
@@ -93,7 +83,7 @@ LsaTest is_new_since(const Trace& trace, const Record& before)
                        given, [&](const Lsa& other) { return place_of(given, other) == place && same(other); }) !=
                        nullptr;
         };
-        return describes_topology(lsa) && !lsa.header.is_max_age() &&
+        return describes_topology(lsa.header.key) && !lsa.header.is_max_age() &&
                !(earlier.contains(place) && same(earlier.at(place))) && std::ranges::none_of(trace.records, gives_it);
     };
 }
@@ -149,7 +139,8 @@ Pattern end_of_restart(const Trace& trace, const Record& before)
 {
     return with_own_lsa("a new instance or a flush of an LSA of its own",
                         [is_new = is_new_since(trace, before)](const Record& record, const Lsa& lsa) {
-                            const bool telling = describes_topology(lsa) || is_meant_as_grace_lsa(lsa.header.key);
+                            const bool telling =
+                                describes_topology(lsa.header.key) || is_meant_as_grace_lsa(lsa.header.key);
                             return (telling && lsa.header.is_max_age()) || is_new(record, lsa);
                         });
 }

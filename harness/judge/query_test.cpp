@@ -67,16 +67,6 @@ protected:
 
     void stay_silent(Duration duration) { trace.extend(now += duration); }
 
-    std::vector<Check> monitors()
-    {
-        Catalogue catalogue;
-        catalogue.add(
-            R"({"document": "gracecheck", "requirements": [{"section": "robustness", "name": "dut-survives", "level": "MUST", "text": ""}]})");
-        catalogue.add(
-            R"({"document": "rfc3623", "requirements": [{"section": "A", "name": "link-local-scope", "level": "MUST", "text": ""}]})");
-        return run_monitors(trace, catalogue, std::nullopt);
-    }
-
     Time now{};
     Trace trace;
     Scope scope;
@@ -168,16 +158,6 @@ TEST_F(Query, AFreshDutInheritsNothing)
     scope.stimulus = &add(Sender::tester, Hello{});
     talk(11);
     EXPECT_EQ(keeps(scope, advertises(adjacency)).outcome, Outcome::undecided);
-}
-
-TEST_F(Query, TheMonitorCatchesAGraceLsaOnAnotherLink)
-{
-    const LinkStateUpdate update{{sealed({{.key = grace_lsa_key(adjacency.neighbor.id)}})}};
-    add(Sender::tester, update);
-    dut(update);
-    EXPECT_EQ(monitors().size(), 1);
-    add(Sender::dut, update, wire::LinkId{1});
-    EXPECT_THAT(monitors().at(1).frames, ElementsAre(3, 5));
 }
 
 TEST_F(Query, CsnpsAreCompleteOnlyWithoutAGap)

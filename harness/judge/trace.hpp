@@ -1,5 +1,6 @@
 #pragma once
 
+#include "judge/assumptions.hpp"
 #include "wire/frame.hpp"
 #include "wire/time.hpp"
 
@@ -8,6 +9,14 @@
 #include <set>
 
 namespace gracecheck::judge {
+
+// How a capture of a trace says that it is one, and where its sessions begin.
+inline constexpr std::string_view own_application = "gracecheck";
+inline constexpr std::string_view fresh_dut_comment = "a fresh DUT starts here";
+inline constexpr std::string_view clearing_comment =
+    "from here the tester clears what earlier cases have left in the DUT";
+inline constexpr std::string_view cleared_comment = "the case begins here";
+inline constexpr std::array session_comments{fresh_dut_comment, clearing_comment, cleared_comment};
 
 enum class Sender : std::uint8_t { tester, dut };
 
@@ -61,6 +70,7 @@ struct Trace {
     std::vector<Flow> flows;
     /// A probe that has not come out after this long is lost.
     Duration transit_limit{};
+    Assumptions assumed;
 
     void begin_session(Time now) { sessions.push_back({now, now}); }
     /// Notes that every frame up to `now` is in the trace.

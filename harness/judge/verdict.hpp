@@ -37,6 +37,7 @@ struct Check {
     std::string expected;
     std::string observed;
     std::vector<std::size_t> frames;
+    std::string router; ///< Who is held to the requirement, where there is more than one DUT.
 };
 
 /// What a DUT did where it is free to choose. It never affects the verdict.

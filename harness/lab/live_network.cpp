@@ -15,17 +15,23 @@ void LiveNetwork::connect(std::vector<LivePort> ports)
     ports_ = std::move(ports);
 }
 
-std::vector<Arrival> LiveNetwork::receive(Time deadline)
+void LiveNetwork::wait(std::initializer_list<const LiveNetwork*> networks, Time deadline)
 {
     std::vector<pollfd> descriptors;
-    descriptors.reserve(ports_.size());
-    for (const LivePort& port : ports_) {
-        descriptors.push_back({port.fd(), POLLIN, 0});
+    for (const LiveNetwork* network : networks) {
+        for (const LivePort& port : network->ports_) {
+            descriptors.push_back({port.fd(), POLLIN, 0});
+        }
     }
-    const Duration wait = std::max(deadline - now(), Duration::zero());
-    const timespec timeout{wait / 1s, (wait % 1s).count()};
+    const Duration left = std::max(deadline - (*networks.begin())->now(), Duration::zero());
+    const timespec timeout{left / 1s, (left % 1s).count()};
     checked(TEMP_FAILURE_RETRY(ppoll(descriptors.data(), descriptors.size(), &timeout, nullptr)),
             "cannot wait for frames");
+}
+
+std::vector<Arrival> LiveNetwork::receive(Time deadline)
+{
+    wait({this}, deadline);
 
     // Reading both clocks afresh each time keeps a step of the system clock out of the trace.
     const auto system_now = std::chrono::system_clock::now();

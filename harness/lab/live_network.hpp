@@ -8,6 +8,13 @@ namespace gracecheck::lab {
 /// Real time, and links that are interfaces of the kernel's.
 class LiveNetwork : public Network {
 public:
+    LiveNetwork() = default;
+    /// Further links, on the clock of another.
+    explicit LiveNetwork(const LiveNetwork* beside) : zero_(beside->zero_), epoch_(beside->epoch_) {}
+
+    /// Waits until a frame has arrived on any of them, but not beyond `deadline`.
+    static void wait(std::initializer_list<const LiveNetwork*> networks, Time deadline);
+
     /// Replaces the links. Port N is link N.
     void connect(std::vector<LivePort> ports);
 

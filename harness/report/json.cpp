@@ -26,6 +26,53 @@ std::string text_or_empty(const Json& value)
     return value.is_null() ? "" : value.get<std::string>();
 }
 
+Json seconds_or_null(const std::optional<Duration>& duration)
+{
+    return duration ? Json(rounded_seconds(*duration)) : Json();
+}
+
+Json json_of(const judge::Account& restart)
+{
+    Json timeline = Json::array();
+    for (const judge::Event& event : restart.timeline) {
+        timeline.push_back(
+            {{"time_s", rounded_seconds(event.time)}, {"frame", event.frame}, {"event", printable(event.text)}});
+    }
+    return {{"kind", restart.kind},
+            {"router", restart.router},
+            {"helpers", restart.helpers},
+            {"outcome", name_of(restart.ending)},
+            {"duration_s", seconds_or_null(restart.duration)},
+            {"timeline", timeline}};
+}
+
+/// Adds the members that only a report of captures has.
+void add_captures(Json& json, const std::vector<judge::Census>& captures)
+{
+    const auto packets = [](const judge::Census& census) {
+        return Json{
+            {"total", census.total}, {"isis", census.isis}, {"ospf", census.ospf}, {"malformed", census.malformed}};
+    };
+    judge::Census sum;
+    Json all = Json::array();
+    for (const judge::Census& census : captures) {
+        sum = {"", sum.total + census.total, sum.isis + census.isis, sum.ospf + census.ospf,
+               sum.malformed + census.malformed};
+        Json unread = Json::array();
+        for (const judge::Census::Unread& each : census.unread) {
+            unread.push_back({{"what", each.what}, {"count", each.count}, {"first_frame", each.first_frame}});
+        }
+        all.push_back({{"name", printable(census.capture)},
+                       {"packets", packets(census)},
+                       {"not_decoded", unread},
+                       {"remarks", census.remarks}});
+    }
+    if (!captures.empty()) {
+        json["packets"] = packets(sum);
+        json["captures"] = all;
+    }
+}
+
 Json json_of(const CaseResult& result)
 {
     const judge::Judgement& judgement = result.judgement;
@@ -38,11 +85,14 @@ Json json_of(const CaseResult& result)
                           {"expected", check.expected},
                           {"observed", printable(check.observed)},
                           {"frames", check.frames}});
+        if (!check.router.empty()) {
+            checks.back()["router"] = printable(check.router);
+        }
     }
     Json observations = Json::array();
     for (const judge::Observation& each : judgement.observations) {
         observations.push_back(
-            {{"requirement", each.requirement}, {"observed", each.observed}, {"frames", each.frames}});
+            {{"requirement", each.requirement}, {"observed", printable(each.observed)}, {"frames", each.frames}});
     }
     Json traffic = Json::array();
     for (const judge::Loss& each : judgement.traffic) {
@@ -56,20 +106,29 @@ Json json_of(const CaseResult& result)
         comparison = {{"change", change_names.at(static_cast<std::size_t>(result.comparison->change))},
                       {"detail", printable(result.comparison->detail)}};
     }
-    return {{"id", result.id},
-            {"title", result.title},
-            {"verdict", name_of(judgement.verdict)},
-            {"reason", printable(judgement.reason)},
-            {"duration_s", rounded_seconds(result.duration)},
-            {"capture", text_or_null(result.capture)},
-            {"log", text_or_null(result.log)},
-            {"configuration", result.configuration},
-            {"rerun", result.rerun},
-            {"first_attempt", text_or_null(printable(result.first_attempt))},
-            {"baseline", comparison},
-            {"checks", checks},
-            {"observations", observations},
-            {"traffic", traffic}};
+    Json json{{"id", result.id},
+              {"title", printable(result.title)},
+              {"verdict", name_of(judgement.verdict)},
+              {"reason", printable(judgement.reason)},
+              {"duration_s", rounded_seconds(result.duration)},
+              {"capture", text_or_null(result.capture)},
+              {"log", text_or_null(result.log)},
+              {"configuration", result.configuration},
+              {"rerun", result.rerun},
+              {"first_attempt", text_or_null(printable(result.first_attempt))},
+              {"baseline", comparison},
+              {"checks", checks},
+              {"observations", observations},
+              {"traffic", traffic}};
+    if (result.restart) {
+        json["restart"] = json_of(*result.restart);
+    }
+    if (result.pairing) {
+        json["pair"] = {{"restarter", result.pairing->restarter},
+                        {"helper", result.pairing->helper},
+                        {"lost_s", seconds_or_null(result.pairing->lost)}};
+    }
+    return json;
 }
 
 std::string text(const Json& object, const char* key)
@@ -101,6 +160,53 @@ void require_shallow(std::string_view json)
     });
 }
 
+std::optional<Duration> duration_if_any(const Json& object, const char* key)
+{
+    return object.at(key).is_null() ? std::nullopt : std::optional(duration(object, key));
+}
+
+std::size_t number(const Json& object, const char* key)
+{
+    return object.at(key).get<std::size_t>();
+}
+
+template <class Enum, std::size_t N>
+Enum named(const std::array<std::string_view, N>& names, const Json& object, const char* key)
+{
+    const auto* name = std::ranges::find(names, text(object, key));
+    if (name == names.end()) {
+        throw std::invalid_argument(fmt::format("unknown {} '{}'", key, text(object, key)));
+    }
+    return static_cast<Enum>(name - names.begin());
+}
+
+judge::Account account_of(const Json& value)
+{
+    judge::Account restart{
+        text(value, "kind"), text(value, "router"), value.at("helpers").get<std::vector<std::string>>(),
+        named<judge::Ending>(judge::ending_names, value, "outcome"), duration_if_any(value, "duration_s")};
+    for (const Json& event : value.at("timeline")) {
+        restart.timeline.push_back({duration(event, "time_s"), number(event, "frame"), text(event, "event")});
+    }
+    return restart;
+}
+
+judge::Census census_of(const Json& value)
+{
+    const Json& packets = value.at("packets");
+    judge::Census census{text(value, "name"),
+                         number(packets, "total"),
+                         number(packets, "isis"),
+                         number(packets, "ospf"),
+                         number(packets, "malformed"),
+                         {},
+                         value.at("remarks").get<std::vector<std::string>>()};
+    for (const Json& each : value.at("not_decoded")) {
+        census.unread.push_back({text(each, "what"), number(each, "count"), number(each, "first_frame")});
+    }
+    return census;
+}
+
 CaseResult case_of(const Json& value)
 {
     CaseResult result{.id = text(value, "id"),
@@ -113,11 +219,14 @@ CaseResult case_of(const Json& value)
                       .rerun = text(value, "rerun"),
                       .first_attempt = text_or_empty(value.value("first_attempt", Json()))};
     if (const Json comparison = value.value("baseline", Json()); !comparison.is_null()) {
-        const auto* name = std::ranges::find(change_names, text(comparison, "change"));
-        if (name == change_names.end()) {
-            throw std::invalid_argument(fmt::format("unknown change '{}'", text(comparison, "change")));
-        }
-        result.comparison = {static_cast<Change>(name - change_names.begin()), text(comparison, "detail")};
+        result.comparison = {named<Change>(change_names, comparison, "change"), text(comparison, "detail")};
+    }
+    if (value.contains("restart")) {
+        result.restart = account_of(value["restart"]);
+    }
+    if (value.contains("pair")) {
+        const Json& pair = value["pair"];
+        result.pairing = {text(pair, "restarter"), text(pair, "helper"), duration_if_any(pair, "lost_s")};
     }
     for (const Json& check : value.at("checks")) {
         result.judgement.checks.push_back(
@@ -125,7 +234,8 @@ CaseResult case_of(const Json& value)
              judge::parse_verdict(text(check, "verdict")),
              text(check, "expected"),
              text(check, "observed"),
-             frames(check)});
+             frames(check),
+             check.value("router", "")});
     }
     for (const Json& each : value.at("observations")) {
         result.judgement.observations.push_back({text(each, "requirement"), text(each, "observed"), frames(each)});
@@ -155,14 +265,15 @@ std::string to_json(const Report& report)
         shard = {
             {"index", report.shard->index}, {"count", report.shard->count}, {"selection", report.shard->selection}};
     }
-    return dump({{"format", report_format},
-                 {"dut", {{"name", printable(report.dut_name)}, {"version", printable(report.dut_version)}}},
-                 {"wall_s", rounded_seconds(report.wall)},
-                 {"baseline", text_or_null(printable(report.baseline))},
-                 {"shard", shard},
-                 {"not_run", report.not_run},
-                 {"cases", cases}},
-                2);
+    Json json{{"format", report_format},
+              {"dut", {{"name", printable(report.dut_name)}, {"version", printable(report.dut_version)}}},
+              {"wall_s", rounded_seconds(report.wall)},
+              {"baseline", text_or_null(printable(report.baseline))},
+              {"shard", shard},
+              {"not_run", report.not_run}};
+    add_captures(json, report.captures);
+    json["cases"] = std::move(cases);
+    return dump(json, 2);
 }
 
 std::string to_json(const CaseResult& result)
@@ -191,6 +302,9 @@ Report report_from_json(std::string_view json)
         if (const Json shard = value.value("shard", Json()); !shard.is_null()) {
             report.shard = {shard.at("index").get<std::size_t>(),
                             std::min(shard.at("count").get<std::size_t>(), Shard::max_count), text(shard, "selection")};
+        }
+        for (const Json& each : value.value("captures", Json::array())) {
+            report.captures.push_back(census_of(each));
         }
         for (const Json& each : value.at("cases")) {
             report.cases.push_back(case_of(each));

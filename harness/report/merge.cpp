@@ -92,6 +92,7 @@ Report merge(const std::vector<Part>& parts)
                                                  part.folder.string(), part.report.not_run.size(),
                                                  part.report.not_run.front()));
         }
+        whole.captures.insert(whole.captures.end(), part.report.captures.begin(), part.report.captures.end());
         whole.wall = std::max(whole.wall, part.report.wall);
         for (const CaseResult& result : part.report.cases) {
             const auto [owner, is_new] = owners.emplace(result.id, &part);

@@ -20,6 +20,7 @@ constexpr std::uint16_t shb_userappl = 4;
 constexpr std::uint16_t if_name = 2;
 constexpr std::uint16_t if_tsresol = 9;
 constexpr std::uint16_t epb_flags = 2;
+constexpr std::uint16_t epb_packetid = 5;
 constexpr std::uint8_t nanoseconds = 9;
 constexpr std::uint32_t inbound = 1;
 constexpr std::uint32_t outbound = 2;
@@ -50,10 +51,9 @@ void add_block(Writer& file, std::uint32_t type, Writer body)
 std::string_view beginning_of(std::size_t session, const judge::Trace& trace)
 {
     if (trace.clearings.empty()) {
-        return "a fresh DUT starts here";
+        return judge::fresh_dut_comment;
     }
-    return trace.clearings.contains(session) ? "from here the tester clears what earlier cases have left in the DUT"
-                                             : "the case begins here";
+    return trace.clearings.contains(session) ? judge::clearing_comment : judge::cleared_comment;
 }
 
 } // namespace
@@ -63,7 +63,8 @@ std::string to_pcapng(const judge::Trace& trace, std::chrono::system_clock::time
     Writer file;
     Writer section;
     section.u32(byte_order_magic).u16(1).u16(0).u32(unknown_length).u32(unknown_length);
-    add_option(section, shb_userappl, "gracecheck");
+    add_option(section, shb_userappl, judge::own_application);
+    add_option(section, opt_comment, trace.assumed.str());
     add_block(file, section_header_block, std::move(section));
 
     for (const std::string& name : trace.link_names) {
@@ -83,6 +84,8 @@ std::string to_pcapng(const judge::Trace& trace, std::chrono::system_clock::time
         packet.u32(index_of(record.link)).u32(stamp >> 32U).u32(stamp & 0xffffffffU);
         add_padded(packet.u32(record.bytes.size()).u32(record.bytes.size()), record.bytes);
         add_option(packet, epb_flags, Writer().u32(record.sender == judge::Sender::dut ? inbound : outbound).view());
+        // By this a reader can tell whether frames have been taken out of the file.
+        add_option(packet, epb_packetid, Writer().u32(0).u32(record.number).view());
         if (std::exchange(session, record.session) != record.session) {
             add_option(packet, opt_comment, beginning_of(record.session, trace));
         }

@@ -68,9 +68,44 @@ int exit_status_of(const Report& report)
     return report.count(Verdict::inconclusive) > 0 ? exit_status::inconclusive : exit_status::ok;
 }
 
+std::string tell(const CaseResult& result)
+{
+    if (!result.restart) {
+        return "";
+    }
+    const judge::Account& restart = *result.restart;
+    std::string text = fmt::format("  {:<12} {}", "outcome", name_of(restart.ending));
+    text += restart.duration ? fmt::format(" after {:.1f} s", in_seconds(*restart.duration)) : "";
+    text += restart.helpers.empty()
+                ? "\n"
+                : fmt::format(", with help from {}\n", printable(fmt::format("{}", fmt::join(restart.helpers, ", "))));
+    for (const judge::Event& event : restart.timeline) {
+        text +=
+            fmt::format("  {:>10.3f} s {} (frame {})\n", in_seconds(event.time), printable(event.text), event.frame);
+    }
+    for (const judge::Observation& each : result.judgement.observations) {
+        text += fmt::format("  {:<12} {}\n", "note", printable(each.requirement + ", " + each.observed));
+    }
+    return text;
+}
+
+std::string tell(const judge::Census& census)
+{
+    std::string text = fmt::format("{}: {} {}, {} IS-IS, {} OSPF\n", printable(census.capture), census.total,
+                                   census.total == 1 ? "packet" : "packets", census.isis, census.ospf);
+    for (const judge::Census::Unread& each : census.unread) {
+        text +=
+            fmt::format("  Not decoded: {} ({}, from frame {}).\n", printable(each.what), each.count, each.first_frame);
+    }
+    for (const std::string& remark : census.remarks) {
+        text += "  " + printable(remark) + "\n";
+    }
+    return text;
+}
+
 std::string explain(const CaseResult& result, const std::filesystem::path& folder)
 {
-    std::string text;
+    std::string text = tell(result);
     const auto line = [&](std::string_view label, std::string_view value) {
         text += fmt::format("  {:<12} {}\n", label, printable(value));
     };
@@ -79,6 +114,9 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
         if (check.verdict == Verdict::fail || check.verdict == Verdict::warn) {
             line("requirement", fmt::format("{} ({})", check.requirement.id, name_of(check.requirement.level)));
             line("", check.requirement.text);
+            if (!check.router.empty()) {
+                line("broken by", check.router);
+            }
             line("expected", check.expected);
             line("observed", check.observed);
             line("frames", fmt::format("{}", fmt::join(check.frames, ", ")));
@@ -87,6 +125,13 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
     }
     if (!reason_shown) {
         line("reason", result.judgement.reason);
+    }
+    for (const judge::Check& check : result.judgement.checks) {
+        const std::string text_of_check = fmt::format("{}: {}", check.requirement.id, check.observed);
+        if (check.verdict == Verdict::inconclusive && !check.router.empty() &&
+            text_of_check != result.judgement.reason) {
+            line("undecided", text_of_check);
+        }
     }
     for (const judge::Loss& each : result.judgement.traffic) {
         line("traffic", fmt::format("to {}: {} sent, {} lost, longest gap {:.0f} ms", each.destination, each.sent,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "judge/account.hpp"
+#include "judge/census.hpp"
 #include "judge/verdict.hpp"
 #include "wire/time.hpp"
 
@@ -37,6 +39,13 @@ struct Shard {
     std::string selection; ///< A digest of the cases of all the parts.
 };
 
+/// Where a result stands in the matrix of an interoperability run.
+struct Pairing {
+    std::string restarter;
+    std::string helper;
+    std::optional<Duration> lost; ///< Traffic, in the direction that lost more.
+};
+
 struct CaseResult {
     std::string id;
     std::string title;
@@ -46,9 +55,11 @@ struct CaseResult {
     std::string capture;
     std::string log;
     std::vector<std::string> configuration;
-    std::string rerun;                    ///< The command that runs this case alone.
-    std::string first_attempt;            ///< If this is a second attempt, why the first was inconclusive.
-    std::optional<Comparison> comparison; ///< If there is a baseline.
+    std::string rerun;                     ///< The command that runs this case alone.
+    std::string first_attempt;             ///< If this is a second attempt, why the first was inconclusive.
+    std::optional<Comparison> comparison;  ///< If there is a baseline.
+    std::optional<judge::Account> restart; ///< If the monitors' account of one is the result.
+    std::optional<Pairing> pairing;
 
     [[nodiscard]] Change change() const { return comparison ? comparison->change : Change::none; }
     /// It fails or warns just as the baseline says.
@@ -63,6 +74,7 @@ struct Report {
     std::vector<std::string> not_run; ///< The selected cases that had not finished when the report was written.
     std::string baseline;             ///< The file that the results were held against, if any.
     std::optional<Shard> shard;
+    std::vector<judge::Census> captures; ///< Those that were analysed.
 
     [[nodiscard]] std::size_t count(judge::Verdict verdict) const;
     /// Whether any case ended as pass, fail or warn.
@@ -87,6 +99,13 @@ Report report_from_json(std::string_view json);
 // How a result gets from its case's process to the runner.
 std::string to_json(const CaseResult& result);
 CaseResult case_from_json(std::string_view json);
+
+/// How a restart went, and its timeline. Empty if the result is not that of one.
+std::string tell(const CaseResult& result);
+/// What a capture holds, and what of it could not be read.
+std::string tell(const judge::Census& census);
+/// The results of an interoperability run, as a Markdown table for each pair. Empty if there are none.
+std::string to_matrix(const Report& report);
 
 /// Each check that did not hold, with expected above observed, then the evidence and the command to run it again.
 /// Paths are given from `folder`.

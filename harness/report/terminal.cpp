@@ -67,6 +67,10 @@ void Terminal::show(const CaseResult& result)
         print(fmt::format("{} {}: {}\n", label, result.id, printable(result.judgement.reason)));
     } else if (result.comparison && result.is_known_failure()) {
         print(fmt::format("{} {} is known: {}\n", label, result.id, printable(result.comparison->detail)));
+    } else if (result.duration == Duration::zero() && verdict != Verdict::error) {
+        // It comes from a capture, and so took no time of its own.
+        print(fmt::format("{} {}\n{}", label, result.id,
+                          verdict == Verdict::pass ? tell(result) : explain(result, folder_)));
     } else {
         print(fmt::format("{} {} ({:.1f} s{})\n{}", label, result.id, in_seconds(result.duration),
                           result.first_attempt.empty() ? "" : ", second attempt",
@@ -99,10 +103,12 @@ void Terminal::end(const Report& report)
     if (!report.not_run.empty()) {
         counts.push_back(fmt::format("{} not run (interrupted)", report.not_run.size()));
     }
-    print(fmt::format("{}\n{} in {:.0f} s\n{}Report: {}\n",
-                      report.baseline.empty() ? findings(report) : differences(report), fmt::join(counts, ", "),
-                      in_seconds(report.wall), report.judged_anything() ? "" : "No case was judged.\n",
-                      printable((folder_ / "report.json").string())));
+    print(to_matrix(report));
+    print(fmt::format(
+        "{}\n{} in {:.0f} s\n{}Report: {}\n", report.baseline.empty() ? findings(report) : differences(report),
+        counts.empty() ? "No result" : fmt::format("{}", fmt::join(counts, ", ")), in_seconds(report.wall),
+        report.judged_anything() ? "" : (report.captures.empty() ? "No case was judged.\n" : "Nothing was judged.\n"),
+        printable((folder_ / "report.json").string())));
 }
 
 void Terminal::print(const std::string& text)

@@ -20,32 +20,42 @@ report::CaseResult run_on(lab::Network& network, dut::Device& device, std::chron
                               .title = test.title,
                               .judgement = play(test, lab, catalogue),
                               .duration = network.now().time_since_epoch()};
+    Evidence{folder, test.id}.keep(result, lab.trace(), epoch, {{"", &device}});
+    return result;
+}
 
-    const auto keep = [&](const std::string& name, std::string_view content) {
-        std::string path = fmt::format("cases/{}/{}", test.id, name);
+} // namespace
+
+void Evidence::keep(report::CaseResult& result, const judge::Trace& trace, std::chrono::system_clock::time_point epoch,
+                    const std::vector<std::pair<std::string, dut::Device*>>& devices) const
+{
+    const auto write = [&](const std::string& name, std::string_view content) {
+        std::string path = fmt::format("cases/{}/{}", id, name);
         report::write_file(folder / path, content);
         return path;
     };
     try {
-        result.capture = keep("capture.pcapng", report::to_pcapng(lab.trace(), epoch));
-        result.log = keep("dut.log", device.log());
-        int start = 0;
-        for (const auto& files : device.configurations()) {
-            ++start;
-            for (const auto& [path, text] : files) {
-                result.configuration.push_back(
-                    keep(fmt::format("config-{}/{}", start,
-                                     std::filesystem::path(path).relative_path().lexically_normal().string()),
-                         text));
+        result.capture = write("capture.pcapng", report::to_pcapng(trace, epoch));
+        std::string log;
+        for (const auto& [name, device] : devices) {
+            log += (name.empty() ? "" : fmt::format("== {}\n", name)) + device->log();
+        }
+        result.log = write("dut.log", log);
+        for (const auto& [name, device] : devices) {
+            int start = 0;
+            for (const auto& files : device->configurations()) {
+                const std::string which = name.empty() ? std::to_string(++start) : name;
+                for (const auto& [path, text] : files) {
+                    const std::filesystem::path relative =
+                        std::filesystem::path(path).relative_path().lexically_normal();
+                    result.configuration.push_back(write(fmt::format("config-{}/{}", which, relative.string()), text));
+                }
             }
         }
     } catch (const std::system_error& error) {
         result.judgement.raise(judge::Verdict::error, error.what());
     }
-    return result;
 }
-
-} // namespace
 
 report::CaseResult run_case(const script::Case& test, Target& target, const judge::Catalogue& catalogue,
                             const std::filesystem::path& folder)

@@ -1,13 +1,25 @@
 #pragma once
 
+#include "dut/device.hpp"
 #include "report/report.hpp"
 #include "runner/target.hpp"
 #include "script/case.hpp"
 
 namespace gracecheck::runner {
 
-/// Runs one case against a fresh DUT, and leaves its evidence under the report's absolute `folder`.
-/// Unless the DUT is simulated, this is only for use inside `dut::Site::fork`.
+/// Where one result's files go.
+struct Evidence {
+    /// Writes the capture and each DUT's log and configurations, and names them in the result. If that fails, the
+    /// verdict is an error. A sole DUT needs no name.
+    void keep(report::CaseResult& result, const judge::Trace& trace, std::chrono::system_clock::time_point epoch,
+              const std::vector<std::pair<std::string, dut::Device*>>& devices) const;
+
+    std::filesystem::path folder; ///< The report's.
+    std::string id;
+};
+
+/// Runs one case, and writes its evidence under `folder`. With a real DUT, it has to be called in a process that the
+/// target's site has forked.
 report::CaseResult run_case(const script::Case& test, Target& target, const judge::Catalogue& catalogue,
                             const std::filesystem::path& folder);
 

@@ -1,18 +1,9 @@
 #pragma once
 
-#include "runner/gate.hpp"
+#include "runner/schedule.hpp"
 #include "runner/target.hpp"
 
 namespace gracecheck::runner {
-
-struct RunOptions {
-    std::string program; ///< How gracecheck was called, for the commands that rerun a case.
-    std::string dut;
-    std::string out;
-    std::size_t jobs = 1;
-    BaselineOptions baseline;
-    std::optional<report::Shard> shard;
-};
 
 /// A case mostly waits, so there are many to a core.
 std::size_t default_jobs();

@@ -4,12 +4,9 @@
 
 namespace gracecheck::runner {
 
-std::vector<const script::Case*> select(const std::vector<script::Case>& cases,
-                                        const std::vector<std::string>& patterns,
-                                        const std::vector<std::string>& excluded)
+std::vector<std::size_t> select(const std::vector<std::string_view>& ids, const std::vector<std::string>& patterns,
+                                const std::vector<std::string>& excluded)
 {
-    std::vector<std::string_view> ids(cases.size());
-    std::ranges::transform(cases, ids.begin(), &script::Case::id);
     const auto matching_any = [&](const std::vector<std::string>& list) {
         std::set<std::string_view> all;
         for (const std::string& pattern : list) {
@@ -23,14 +20,27 @@ std::vector<const script::Case*> select(const std::vector<script::Case>& cases,
     };
     const std::set<std::string_view> wanted = matching_any(patterns);
     const std::set<std::string_view> unwanted = matching_any(excluded);
-    std::vector<const script::Case*> selected;
-    for (const script::Case& test : cases) {
-        if ((patterns.empty() || wanted.contains(test.id)) && !unwanted.contains(test.id)) {
-            selected.push_back(&test);
+    std::vector<std::size_t> selected;
+    for (std::size_t i = 0; i < ids.size(); ++i) {
+        if ((patterns.empty() || wanted.contains(ids[i])) && !unwanted.contains(ids[i])) {
+            selected.push_back(i);
         }
     }
     if (selected.empty()) {
         throw std::runtime_error("every selected case is excluded");
+    }
+    return selected;
+}
+
+std::vector<const script::Case*> select(const std::vector<script::Case>& cases,
+                                        const std::vector<std::string>& patterns,
+                                        const std::vector<std::string>& excluded)
+{
+    std::vector<std::string_view> ids(cases.size());
+    std::ranges::transform(cases, ids.begin(), &script::Case::id);
+    std::vector<const script::Case*> selected;
+    for (const std::size_t position : select(ids, patterns, excluded)) {
+        selected.push_back(&cases[position]);
     }
     return selected;
 }

@@ -9,5 +9,8 @@ namespace gracecheck::runner {
 std::vector<const script::Case*> select(const std::vector<script::Case>& cases,
                                         const std::vector<std::string>& patterns,
                                         const std::vector<std::string>& excluded);
+/// The same for any ids, by their positions.
+std::vector<std::size_t> select(const std::vector<std::string_view>& ids, const std::vector<std::string>& patterns,
+                                const std::vector<std::string>& excluded);
 
 } // namespace gracecheck::runner

@@ -108,6 +108,12 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
     }
 
     std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
+    // Where the script has found the same, it knows more about it.
+    std::erase_if(checks, [&](const judge::Check& found) {
+        return std::ranges::any_of(lab.checks(), [&](const judge::Check& each) {
+            return each.requirement.id == found.requirement.id && each.verdict == found.verdict;
+        });
+    });
     checks.insert(checks.end(), lab.checks().begin(), lab.checks().end());
     const std::optional<std::string> handicap = lab.handicap();
     for (judge::Check& check : checks) {

@@ -18,6 +18,12 @@ Lab::Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile
 {
     trace_.silence_limit = timers().dead_interval;
     trace_.transit_limit = tolerance();
+    trace_.assumed = {.edition = protocol == wire::Protocol::isis ? std::optional(claims().edition) : std::nullopt,
+                      .complete = true,
+                      .tolerance = tolerance(),
+                      .retransmit_interval = timers().retransmit_interval,
+                      .origination_interval = timers().origination_interval,
+                      .t2 = timers().t2 > 0s ? std::optional(timers().t2) : std::nullopt};
 }
 
 void Lab::run_until(Time time)
@@ -112,10 +118,12 @@ void Lab::observe(std::string_view requirement, std::string observed, std::vecto
 std::optional<std::string> Lab::handicap()
 {
     if (const std::size_t lost = network_.lost_frames(); lost > 0) {
+        trace_.assumed.complete = false;
         return fmt::format("the kernel dropped {} of the tester's frames", lost);
     }
     // The other half of the tolerance is the DUT's.
     if (worst_lag_ > tolerance() / 2) {
+        trace_.assumed.complete = false;
         return fmt::format("the tester ran {:.1f} s late; the machine is too busy, so try fewer --jobs",
                            in_seconds(worst_lag_));
     }

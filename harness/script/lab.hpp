@@ -137,6 +137,8 @@ public:
     void observe(std::string_view requirement, std::string observed, std::vector<std::size_t> frames);
 
     [[nodiscard]] const judge::Trace& trace() const { return trace_; }
+    /// What the monitors are told. It comes from the profile.
+    judge::Assumptions& assumed() { return trace_.assumed; }
     [[nodiscard]] const std::vector<judge::Check>& checks() const { return checks_; }
     [[nodiscard]] const std::vector<judge::Observation>& observations() const { return observations_; }
     /// Why the tester's own conduct rules a verdict out, if it does.

@@ -199,6 +199,26 @@ Decoded<Pdu> decode_pdu(ByteView bytes)
     return decode_with(bytes, read_pdu);
 }
 
+std::optional<Pdu> decode_padded_hello(ByteView bytes)
+{
+    constexpr std::size_t length_offset = 17;
+    const int type = bytes.size() > length_offset + 1 ? bytes[type_offset] & type_mask : 0;
+    if (type != l1_lan_hello && type != l2_lan_hello && type != p2p_hello) {
+        return std::nullopt;
+    }
+    std::size_t end = bytes[length_indicator_offset];
+    while (end + 1 < bytes.size() && bytes[end] != padding_code) {
+        end += 2 + bytes[end + 1];
+    }
+    if (end >= bytes.size() || end <= length_offset + 1 || bytes[end] != padding_code) {
+        return std::nullopt;
+    }
+    Writer shortened;
+    shortened.bytes(bytes.first(end)).set_u16(length_offset, std::min<std::size_t>(end, 0xffff));
+    auto pdu = decode_pdu(shortened.view());
+    return pdu ? std::optional(*std::move(pdu)) : std::nullopt;
+}
+
 Pdu sealed(Pdu lsp)
 {
     const Bytes encoded = encode(lsp);

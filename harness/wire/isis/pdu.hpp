@@ -88,6 +88,8 @@ struct Pdu {
 
 Bytes encode(const Pdu& pdu);
 Decoded<Pdu> decode_pdu(ByteView bytes);
+/// A hello of which the end is missing, if that is from within its padding on. The padding is left out.
+std::optional<Pdu> decode_padded_hello(ByteView bytes);
 
 /// The LSP with the checksum that belongs to it. To craft a bad checksum, change it afterwards.
 Pdu sealed(Pdu lsp);

@@ -1,0 +1,242 @@
+#include "capture/analysis.hpp"
+
+#include "capture/unwrap.hpp"
+#include "judge/trace.hpp"
+
+#include <fmt/core.h>
+
+#include <deque>
+
+namespace gracecheck::capture {
+namespace {
+
+using judge::monitors::Mark;
+
+/// A program that captures on several interfaces writes their packets in batches.
+constexpr Duration max_disorder = 2s;
+constexpr std::size_t max_held_packets = 10'000;
+/// A frame that passes a bridge or a mirror port twice does so at once.
+constexpr Duration copy_delay = 5ms;
+constexpr std::size_t max_recent_packets = 64;
+constexpr std::size_t max_links = 10'000;
+
+judge::Assumptions assumptions_for(const File& file, const Hints& hints)
+{
+    judge::Assumptions assumed;
+    for (const std::string& comment : file.comments()) {
+        assumed = judge::Assumptions::parse(comment).value_or(assumed);
+    }
+    assumed.edition = hints.edition ? hints.edition : assumed.edition;
+    assumed.complete |= hints.complete;
+    assumed.willing_helpers |= hints.willing_helpers;
+    return assumed;
+}
+
+class Analyzer {
+public:
+    Analyzer(File& file, const Hints& hints) : file_(file), hints_(hints), observer_(assumptions_for(file, hints)) {}
+
+    Analysis run(const judge::Catalogue& catalogue)
+    {
+        while (const Packet* packet = file_.next()) {
+            take(*packet);
+        }
+        release(never);
+        if (const auto [count, frame] = fragments_.finish(); count > 0) {
+            census_.unread.push_back({"IP datagrams that lack a fragment", count, frame});
+        }
+        if (!file_.damage().empty()) {
+            census_.remarks.push_back(fmt::format("The rest of the file cannot be read: {}.", file_.damage()));
+        }
+        if (steps_ > 0) {
+            census_.remarks.push_back(
+                fmt::format("Its time stamps step backwards or are missing {} {}, first at frame {}.", steps_,
+                            steps_ == 1 ? "time" : "times", first_step_));
+        }
+        return {std::move(census_), observer_.finish(catalogue, hints_.routers), observer_.routers()};
+    }
+
+private:
+    struct Held {
+        wire::Frame frame;
+        std::size_t link;
+        bool is_cooked;
+        bool is_scripted;
+        std::size_t digest;
+    };
+
+    struct Recent {
+        Time time;
+        std::size_t digest;
+        std::size_t link;
+    };
+
+    void take(const Packet& packet)
+    {
+        census_.total = packet.number;
+        const bool is_own = file_.application() == judge::own_application;
+        follow_sessions(packet, is_own);
+        // Another program may have taken frames out of one of gracecheck's captures, and kept its comment.
+        if (!hints_.complete && (packet.id != packet.number || packet.is_cut_short)) {
+            observer_.doubt_completeness();
+        }
+        const Time time = time_of(packet);
+        Unwrapped inside = unwrap(packet, file_.interfaces()[packet.interface], fragments_);
+        if (!inside.obstacle.empty()) {
+            auto entry = std::ranges::find(census_.unread, inside.obstacle, &judge::Census::Unread::what);
+            if (entry == census_.unread.end()) {
+                entry = census_.unread.insert(entry, {inside.obstacle, 0, packet.number});
+            }
+            ++entry->count;
+        }
+        const std::optional<wire::Protocol> protocol = inside.frame.protocol();
+        if (!protocol) {
+            return;
+        }
+        ++(protocol == wire::Protocol::isis ? census_.isis : census_.ospf);
+        census_.malformed += inside.frame.as<wire::Undecodable>() != nullptr ? 1 : 0;
+        if (!is_clearing_) {
+            held_.emplace(std::pair(time, packet.number),
+                          Held{std::move(inside.frame), link_of(packet, inside.path), inside.is_cooked,
+                               is_own && packet.direction == Packet::Direction::outbound, inside.digest});
+        }
+        release(file_.interfaces().size() > 1 ? latest_ - max_disorder : never);
+    }
+
+    /// One of gracecheck's own captures may hold several DUTs, one after the other.
+    void follow_sessions(const Packet& packet, bool is_own)
+    {
+        bool begins = std::exchange(section_, file_.section()) != section_ && is_own;
+        for (const std::string& comment : packet.comments) {
+            if (is_own && std::ranges::count(judge::session_comments, comment) > 0) {
+                begins = true;
+                is_clearing_ = comment == judge::clearing_comment;
+            }
+        }
+        if (begins) {
+            release(never);
+            observer_.begin_anew();
+        }
+    }
+
+    /// On a clock that begins with the first packet, and on each interface never goes backwards.
+    Time time_of(const Packet& packet)
+    {
+        const bool is_first = !last_times_.contains(packet.interface);
+        Time& last = last_times_[packet.interface];
+        if (!zero_) {
+            zero_ = packet.time;
+        }
+        Time time = packet.time && zero_ ? Time(*packet.time - *zero_) : latest_;
+        if (!packet.time || time < latest_ - max_disorder) {
+            release(never);
+            first_step_ = steps_++ == 0 ? packet.number : first_step_;
+            // A capture of another link has been appended, or the clock has been set back.
+            if (is_first && packet.time) {
+                observer_.begin_anew();
+            }
+            is_in_doubt_ = true;
+            zero_ = packet.time ? std::optional(*packet.time - latest_.time_since_epoch()) : zero_;
+            time = latest_;
+        }
+        last = std::min(std::max({time, last, released_}), Time(100 * 8766h));
+        latest_ = std::max(latest_, last);
+        return last;
+    }
+
+    std::size_t link_of(const Packet& packet, const std::string& path)
+    {
+        const std::vector<Interface>& interfaces = file_.interfaces();
+        const std::string& name = interfaces[packet.interface].name;
+        const auto [position, is_new] = links_.try_emplace({packet.interface, name + path});
+        if (!is_new) {
+            return position->second;
+        }
+        if (links_.size() > max_links) {
+            throw std::length_error(fmt::format("it has more than {} links", max_links));
+        }
+        const bool is_unique = !name.empty() && std::ranges::count(interfaces, name, &Interface::name) == 1;
+        position->second =
+            observer_.add_link((is_unique ? name : fmt::format("interface {}", packet.interface)) + path);
+        twins_.push_back(position->second);
+        return position->second;
+    }
+
+    void release(Time until)
+    {
+        while (!held_.empty() && (held_.begin()->first.first <= until || held_.size() > max_held_packets)) {
+            const auto node = held_.extract(held_.begin());
+            const Held& held = node.mapped();
+            const Mark mark{node.key().second, node.key().first};
+            released_ = mark.time;
+            if (!is_copy(held, mark.time)) {
+                observer_.see({mark, original(held.link), &held.frame}, held.is_scripted);
+            }
+            if (std::exchange(is_in_doubt_, false)) {
+                observer_.doubt(fmt::format("the time stamps step backwards or are missing near frame {}", mark.frame));
+            }
+        }
+    }
+
+    [[nodiscard]] std::size_t original(std::size_t link) const
+    {
+        while (twins_[link] != link) {
+            link = twins_[link];
+        }
+        return link;
+    }
+
+    /// On the interface "any", a bridge and its port are two links, until a hello shows that they are one.
+    bool is_copy(const Held& held, Time time)
+    {
+        while (!recent_.empty() && (time - recent_.front().time > copy_delay || recent_.size() > max_recent_packets)) {
+            recent_.pop_front();
+        }
+        const bool is_hello =
+            held.frame.ospf<wire::ospf::Hello>() != nullptr || held.frame.isis<wire::isis::Hello>() != nullptr;
+        for (const Recent& each : recent_) {
+            if (each.digest != held.digest || held.digest == 0 || !held.is_cooked) {
+                continue;
+            }
+            if (is_hello) {
+                twins_[original(held.link)] = original(each.link);
+            }
+            if (original(held.link) == original(each.link)) {
+                return true;
+            }
+        }
+        recent_.push_back({time, held.digest, held.link});
+        return false;
+    }
+
+    File& file_;
+    const Hints& hints_;
+    judge::monitors::Observer observer_;
+    Fragments fragments_;
+    judge::Census census_;
+
+    std::size_t section_ = 0;
+    bool is_clearing_ = false;
+
+    std::optional<Duration> zero_;
+    std::map<std::size_t, Time> last_times_; ///< By interface.
+    Time latest_{};
+    Time released_{};
+    std::size_t steps_ = 0;
+    std::size_t first_step_ = 0;
+    bool is_in_doubt_ = false;
+
+    std::map<std::pair<std::size_t, std::string>, std::size_t> links_;
+    std::vector<std::size_t> twins_; ///< For each link, itself or one that is the same.
+    std::map<std::pair<Time, std::size_t>, Held> held_;
+    std::deque<Recent> recent_;
+};
+
+} // namespace
+
+Analysis analyze(File& file, const Hints& hints, const judge::Catalogue& catalogue)
+{
+    return Analyzer(file, hints).run(catalogue);
+}
+
+} // namespace gracecheck::capture

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "capture/file.hpp"
+#include "judge/census.hpp"
+#include "judge/monitors/observer.hpp"
+
+namespace gracecheck::capture {
+
+/// What the user says about a capture. It adds to what one of gracecheck's own says about itself.
+struct Hints {
+    std::optional<wire::isis::Edition> edition;
+    bool complete = false;
+    bool willing_helpers = false;
+    std::set<std::string> routers; ///< If there are any, no others are judged.
+};
+
+struct Analysis {
+    judge::Census census;
+    std::vector<judge::monitors::Episode> episodes;
+    std::set<std::string> routers; ///< All that have spoken, but for the tester's.
+};
+
+/// Reads the file to its end, and runs the monitors over it.
+/// Throws std::runtime_error or std::length_error if it is beyond a limit.
+Analysis analyze(File& file, const Hints& hints, const judge::Catalogue& catalogue);
+
+} // namespace gracecheck::capture

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "capture/file.hpp"
+#include "capture/fragments.hpp"
+#include "wire/frame.hpp"
+
+namespace gracecheck::capture {
+
+/// What lies inside a packet's link layer, tunnels and IP header.
+struct Unwrapped {
+    /// OtherPayload for what is no routing packet, or only a fragment of one.
+    wire::Frame frame;
+    /// What sets its link apart from others on the same interface: " vlan 10".
+    std::string path;
+    bool is_cooked = false;
+    /// Why a packet that is or may hold a routing packet cannot be read, as a plural noun phrase.
+    std::string obstacle;
+    std::size_t digest = 0; ///< Of the routing packet and its sender.
+};
+
+Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments);
+
+} // namespace gracecheck::capture

@@ -1,0 +1,311 @@
+// The handshake and the holding time: RFC 8706 3.2.1 (a) and (b), 3.2.3.
+#include "judge/monitors/isis/helper.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors::isis {
+
+Helper::Helper(const Context& context, View& view, const Port& own, const Port& neighbor)
+    : context_(context), view_(view), own_(own), neighbor_(neighbor), windows_(context.assumed)
+{
+    see_neighbors_hello();
+    // It may not have been the first of its kind.
+    is_sure_ = mode_ == Mode::normal;
+}
+
+Rule Helper::rule(std::string_view requirement, const std::string& expected) const
+{
+    const std::string name = own_.key.system.str();
+    return {requirement, name, name + " " + expected};
+}
+
+void Helper::see_neighbors_hello()
+{
+    const Mark mark = neighbor_.last_hello;
+    const Restart& flags = neighbor_.flags;
+    if (neighbor_.is_odd) {
+        odd_ = mark;
+        is_sure_ = kept_ = false;
+        pending_ = suppression_ = release_ = {};
+        return;
+    }
+    if (flags.sa != static_cast<bool>(suppression_)) {
+        (flags.sa ? suppression_ : release_) = mark;
+        (flags.sa ? release_ : suppression_) = {};
+        was_left_out_ = false;
+    }
+    // To a router that does not know the flag, it is an ordinary hello.
+    const bool plans = flags.pr && own_.is_capable && view_.follows(own_.key.system, Edition::rfc8706);
+    const bool may_plan = flags.pr && own_.is_capable && !context_.assumed.edition;
+    if (flags.rr || plans || may_plan) {
+        if (const Mode mode = flags.rr ? Mode::restart : Mode::planned; mode != mode_) {
+            begin_mode(mode);
+        }
+        last_ = mark;
+        floodings_ = pending_ ? floodings_ : 0;
+        pending_ = pending_ ? pending_ : mark;
+        return;
+    }
+    earlier_mode_ = mode_ != Mode::normal ? mode_ : earlier_mode_;
+    mode_ = Mode::normal;
+    pending_ = {};
+    refreshed_ = mark;
+    expiry_ = mark.time + Seconds(neighbor_.hello.holding_time);
+    is_sure_ = true;
+    neighbor_heard_it_ = neighbor_.hears(own_) || !neighbor_.is_lan();
+    is_up_ &= neighbor_.hears(own_);
+}
+
+void Helper::begin_mode(Mode mode)
+{
+    const Mark mark = neighbor_.last_hello;
+    if (mode_ != Mode::normal) {
+        // Without a promise, it is not known how long the adjacency has left.
+        is_sure_ &= static_cast<bool>(promise_);
+        expiry_ = promised_;
+    }
+    mode_ = mode;
+    first_ = mark;
+    kept_ = is_up_ && is_sure_ && own_.is_alive(mark.time) && mark.time + windows_.slack < expiry_;
+    asked_ = mark.time +
+             Seconds(mode == Mode::planned ? neighbor_.flags.remaining_time.value_or(0) : neighbor_.hello.holding_time);
+    lan_id_ = own_.hello.lan ? std::optional(own_.hello.lan->lan_id) : std::nullopt;
+    pending_ = promise_ = missed_ = {};
+    promised_ = never;
+    if (mode == Mode::restart && kept_ && own_.is_capable) {
+        owed_ = mark;
+        csnps_.clear();
+        unflooded_.clear();
+        delivered_.clear();
+        listed_ = 0;
+    }
+}
+
+bool Helper::is_answer() const
+{
+    const Restart& flags = own_.flags;
+    const SystemId addressee = flags.neighbor.value_or(neighbor_.key.system);
+    return (mode_ == Mode::planned ? flags.pa : flags.ra) &&
+           (!own_.is_lan() || addressee == neighbor_.key.system || addressee == own_.key.system);
+}
+
+void Helper::see_own_hello(Ledger& ledger, Phase phase)
+{
+    const Mark now = own_.last_hello;
+    if (phase != Phase::running && phase != Phase::planning && !own_.keeps(neighbor_)) {
+        kept_ = is_up_ = false; // It has restarted itself.
+    }
+    if (own_.is_odd) {
+        pending_ = {};
+    } else if (mode_ != Mode::normal && is_answer() && (pending_ || missed_)) {
+        judge_answer(ledger, phase);
+    } else if (pending_ && now.time - pending_.time > windows_.tolerance) {
+        judge_silence(ledger, phase);
+    } else if (odd_ && now.time - odd_.time <= windows_.tolerance && (own_.flags.ra || own_.flags.pa) &&
+               mode_ == Mode::normal && own_.flags.neighbor == neighbor_.key.system && neighbor_.has_clashing_flags &&
+               view_.follows(own_.key.system, Edition::rfc8706)) {
+        ledger.broken(rule("rfc8706/3.2/invalid-flags-ignored", "ignores a Restart TLV with several flags set"),
+                      Proof::completeness, "it answers with " + describe(own_.flags), {odd_, now});
+    }
+    judge_adjacency(ledger);
+    judge_expiry(ledger);
+    judge_lan_id(ledger);
+
+    const bool is_up = own_.keeps(neighbor_) && (neighbor_heard_it_ || (is_up_ && mode_ != Mode::normal));
+    up_since_ = is_up && !is_up_ ? now : up_since_;
+    is_up_ = is_up;
+    if (phase == Phase::running) {
+        judge_synchronization(ledger);
+        judge_suppression(ledger, false);
+    }
+}
+
+const char* Helper::answering_requirement(Phase phase) const
+{
+    if (mode_ == Mode::planned) {
+        return "rfc8706/4.1/pa-sent";
+    }
+    if (phase == Phase::restarting || phase == Phase::starting) {
+        return phase == Phase::restarting ? "rfc8706/4.2/restarting-answers-rr" : "rfc8706/4.3/starting-answers-rr";
+    }
+    return kept_ ? "rfc8706/3.2.1/immediate-ra" : "rfc8706/3.2.1/ra-without-adjacency";
+}
+
+void Helper::judge_silence(Ledger& ledger, Phase phase)
+{
+    // Without its key, a request that is refused looks like any other. And a stranger may be unacceptable.
+    const bool must_answer = mode_ == Mode::planned
+                                 ? kept_ && view_.follows(own_.key.system, Edition::rfc8706)
+                                 : own_.hears(neighbor_) && (kept_ || !refreshed_.is_after(up_since_));
+    if (own_.is_capable && must_answer && !own_.is_authenticated) {
+        ledger.broken(
+            rule(answering_requirement(phase),
+                 fmt::format("acknowledges the request of {} at once", neighbor_.key.system.str())),
+            Proof::repetition,
+            fmt::format("its next hello, {} later, has {}", span(pending_, own_.last_hello), describe(own_.flags)),
+            {pending_, own_.last_hello});
+    }
+    missed_ = std::exchange(pending_, {});
+}
+
+void Helper::judge_answer(Ledger& ledger, Phase phase)
+{
+    const Mark now = own_.last_hello;
+    const Restart& flags = own_.flags;
+    const bool planned = mode_ == Mode::planned;
+    const std::string name = neighbor_.key.system.str();
+    const Mark request = std::exchange(pending_, {});
+    missed_ = {};
+    if (!promise_) {
+        ledger.note(now, fmt::format("{} answers {} with {}", own_.key.system.str(), context_.on(own_.key.link),
+                                     describe(flags)));
+    }
+    helped_ |= own_.keeps(neighbor_) && (kept_ || !refreshed_);
+    // An answer to a stranger comes in the next regular hello.
+    const bool is_prompt = now.time - last_.time <= windows_.tolerance;
+    if (is_prompt || (kept_ && request)) {
+        ledger.judge(rule(answering_requirement(phase), fmt::format("acknowledges the request of {} at once", name)),
+                     is_prompt, Proof::repetition, "it does so after " + span(last_, now), {last_, now});
+    }
+    if (own_.is_lan() && (flags.neighbor || view_.follows(own_.key.system, Edition::rfc5306))) {
+        ledger.judge(
+            rule(planned ? "rfc8706/3.2.3/pa-names-restarter" : "rfc8706/3.2.1/ra-names-restarter", "names " + name),
+            flags.neighbor == neighbor_.key.system, Proof::frames, "its hello has " + describe(flags), {last_, now});
+    }
+    const auto asked = neighbor_.three_way ? neighbor_.three_way->circuit_id : std::nullopt;
+    const auto echoed = own_.three_way ? own_.three_way->neighbor_circuit_id : std::nullopt;
+    if (!planned && kept_ && request && asked && echoed && !own_.is_lan()) {
+        ledger.judge(rule("rfc8706/3.2.1/ra-updates-three-way", fmt::format("echoes the circuit ID {}", *asked)),
+                     asked == echoed, Proof::repetition, fmt::format("it echoes {}", *echoed), {last_, now});
+    }
+    if (!planned && kept_ && request && !own_.is_lan()) {
+        // One of them may have been due anyway.
+        ledger.judge(rule("rfc8706/3.2.1/ra-before-lsps", "sends its RA ahead of its LSPs and CSNPs"),
+                     floodings_ < 2 || !last_csnp_.is_after(request), Proof::completeness,
+                     fmt::format("{} of those come first", floodings_), {request, now});
+    }
+
+    // An RA that names nobody may be meant for another router that restarts.
+    const auto restarts = [](const Port* each) { return each->flags.rr; };
+    const bool is_clear = !own_.is_lan() || flags.neighbor || std::ranges::count_if(own_.peers, restarts) <= 1;
+    if (flags.remaining_time && is_clear && kept_) {
+        const Time promised = now.time + Seconds(*flags.remaining_time);
+        promise_ ? judge_later_promise(ledger, promised) : judge_first_promise(ledger, promised);
+        promised_ = promised;
+    }
+    promise_ = now;
+}
+
+void Helper::judge_first_promise(Ledger& ledger, Time promised)
+{
+    const std::vector marks{first_, refreshed_, own_.last_hello};
+    const auto left = [&](Time time) { return std::chrono::round<Seconds>(time - own_.last_hello.time).count(); };
+    const std::string observed = fmt::format("it reports {} s; {} s were left before", left(promised), left(expiry_));
+    const auto expects = [&](const char* requirement, Time time) {
+        return rule(requirement, fmt::format("keeps the adjacency for {} s more", left(time)));
+    };
+    const bool as_asked = is_near(promised, asked_);
+    const bool as_before = is_near(promised, expiry_);
+    if (mode_ == Mode::planned) {
+        const bool unrefreshed =
+            !as_asked && as_before && !is_near(promised, first_.time + Seconds(neighbor_.hello.holding_time));
+        ledger.judge(expects(unrefreshed ? "rfc8706/3.2.3/pr-refreshes" : "rfc8706/3.2.3/pr-sets-holding-time", asked_),
+                     as_asked, Proof::completeness, observed, marks);
+    } else if (promised + windows_.slack < std::min(asked_, expiry_)) {
+        ledger.broken(expects("rfc8706/3.2.1/ra-remaining-time", std::min(asked_, expiry_)), Proof::completeness,
+                      observed, marks);
+    } else if (as_asked != as_before && context_.assumed.edition == Edition::draft_01) {
+        ledger.judge(expects("draft-ietf-isis-restart-01/4.2/hold-time-never-refreshed", expiry_), as_before,
+                     Proof::completeness, observed, marks);
+    } else if (as_asked != as_before && view_.follows(own_.key.system, Edition::rfc5306)) {
+        const bool again = earlier_mode_ == Mode::restart && !as_asked;
+        ledger.judge(expects(again ? "rfc8706/4.1/restart-mode-cleared" : "rfc8706/3.2.1/hold-time-refreshed", asked_),
+                     as_asked, Proof::completeness, observed, marks);
+    }
+}
+
+void Helper::judge_later_promise(Ledger& ledger, Time promised)
+{
+    const Mark now = own_.last_hello;
+    if (promised_ == never || now.time - promise_.time <= windows_.slack || now.time > promised_) {
+        return;
+    }
+    const char* requirement =
+        mode_ == Mode::planned ? "rfc8706/3.2.3/pr-refreshes-once" : "rfc8706/3.2.1/hold-time-refreshed-once";
+    if (mode_ == Mode::restart && context_.assumed.edition == Edition::draft_01) {
+        requirement = "draft-ietf-isis-restart-01/4.2/hold-time-never-refreshed";
+    }
+    ledger.judge(rule(requirement, "does not refresh the holding time on a further request"),
+                 promised <= promised_ + windows_.slack, Proof::repetition,
+                 fmt::format("it reports {} s, and {} later {} s", (promised_ - promise_.time) / 1s,
+                             span(promise_, now), (promised - now.time) / 1s),
+                 {promise_, now});
+}
+
+void Helper::judge_adjacency(Ledger& ledger)
+{
+    const Mark now = own_.last_hello;
+    if (mode_ == Mode::normal || !kept_ || (!own_.is_lan() && !own_.three_way)) {
+        return;
+    }
+    const bool planned = mode_ == Mode::planned;
+    const Rule keeps = rule(planned ? "rfc8706/3.2.3/planned-state-maintained" : "rfc8706/4.1/adjacency-kept",
+                            "keeps its adjacency to " + neighbor_.key.system.str());
+    if (own_.keeps(neighbor_)) {
+        if (promise_.frame == now.frame && !own_.is_lan()) {
+            ledger.held(keeps, "its answer has it up", {first_, now});
+        }
+        return;
+    }
+    kept_ = false;
+    dropped_ = true;
+    owed_ = {};
+    ledger.note(now, fmt::format("{} gives up its adjacency {}", own_.key.system.str(), context_.on(own_.key.link)));
+    const Time due = promised_ != never ? promised_ : std::min(asked_, expiry_);
+    // It may end a planned restart for a change of the topology.
+    const bool has_cause = planned && (!promise_ || view_.last_news().is_after(first_));
+    if (own_.is_capable && now.time + windows_.slack < due && !has_cause && (promise_ || !own_.is_authenticated)) {
+        ledger.broken(
+            keeps, Proof::completeness,
+            fmt::format("it is no longer up, {:.0f} s before it is due to expire", in_seconds(due - now.time)),
+            {first_, promise_, now});
+    }
+}
+
+void Helper::judge_expiry(Ledger& ledger)
+{
+    const Mark now = own_.last_hello;
+    const Time due = mode_ == Mode::normal ? expiry_ : promised_;
+    // On a LAN, any later hello would have it listed again.
+    if (!is_sure_ || !is_up_ || due == never || now.time <= due + windows_.slack || !own_.keeps(neighbor_) ||
+        neighbor_.last_hello.time + windows_.slack > due || (mode_ != Mode::normal && !kept_)) {
+        return;
+    }
+    const char* requirement = own_.is_lan() ? "rfc1142/8.4.1.5/lan-holding-time" : "rfc1142/8.2.5/p2p-holding-time";
+    if (mode_ != Mode::normal) {
+        requirement = mode_ == Mode::planned ? "rfc8706/3.2.3/pa-remaining-time" : "rfc8706/3.2.1/ra-remaining-time";
+    } else if (earlier_mode_ == Mode::planned && now.time < promised_) {
+        requirement = "rfc8706/4.1/plan-cancelled";
+    }
+    ledger.broken(
+        rule(requirement, "ends its adjacency to " + neighbor_.key.system.str() + " when the holding time is over"),
+        Proof::completeness, fmt::format("it is still up {:.0f} s later", in_seconds(now.time - due)),
+        {mode_ == Mode::normal ? refreshed_ : promise_, now});
+}
+
+void Helper::judge_lan_id(Ledger& ledger)
+{
+    const auto is_newcomer = [&](const Port* each) { return each != &neighbor_ && each->hello.lan && each->is_dis(); };
+    if (mode_ != Mode::restart || !kept_ || !own_.is_capable || !promise_ || !lan_id_ || !own_.hello.lan ||
+        !neighbor_.hello.lan || lan_id_->system != neighbor_.key.system || neighbor_.flags.sa ||
+        neighbor_.hello.lan->priority <= own_.hello.lan->priority || std::ranges::any_of(own_.peers, is_newcomer)) {
+        return;
+    }
+    const NodeId sent = own_.hello.lan->lan_id;
+    const bool is_taken_over = sent != *lan_id_ && sent == neighbor_.hello.lan->lan_id;
+    ledger.judge(rule(is_taken_over ? "rfc8706/3.3.1/lan-id-ignored" : "rfc8706/3.2.1/dis-unchanged",
+                      "keeps the LAN ID " + lan_id_->str()),
+                 sent == *lan_id_, Proof::completeness, "its hello has " + sent.str(), {first_, own_.last_hello});
+}
+
+} // namespace gracecheck::judge::monitors::isis

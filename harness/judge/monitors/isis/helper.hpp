@@ -1,0 +1,98 @@
+#pragma once
+
+#include "judge/monitors/isis/view.hpp"
+
+namespace gracecheck::judge::monitors::isis {
+
+/// What a router is doing itself, which decides the state table that applies to it.
+enum class Phase : std::uint8_t { running, planning, restarting, starting };
+
+/// One router's adjacency to one neighbour, followed through table 1 of RFC 8706.
+class Helper {
+public:
+    Helper(const Context& context, View& view, const Port& own, const Port& neighbor);
+
+    // `ledger` is that of the neighbour's restart, or else of the link.
+    void see_neighbors_hello();
+    void see_own_hello(Ledger& ledger, Phase phase);
+    void see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark);
+    /// The neighbour has the LSP, or it has been sent on the link.
+    void see_delivery(const LspKey& key);
+    void see_own_flooding() { ++floodings_; }
+    /// A new version of one of the router's own LSPs.
+    void see_own_lsp(Ledger& ledger);
+
+    /// It has acknowledged the present request with the adjacency up.
+    [[nodiscard]] bool has_helped() const { return helped_; }
+    /// It has given the adjacency up since the neighbour asked it not to.
+    [[nodiscard]] bool has_dropped() const { return dropped_; }
+    void forget_restart() { helped_ = dropped_ = false; }
+
+private:
+    enum class Mode : std::uint8_t { normal, planned, restart };
+
+    // helper.cpp: the handshake and the holding time.
+    void begin_mode(Mode mode);
+    [[nodiscard]] bool is_answer() const;
+    void judge_answer(Ledger& ledger, Phase phase);
+    void judge_silence(Ledger& ledger, Phase phase);
+    void judge_first_promise(Ledger& ledger, Time promised);
+    void judge_later_promise(Ledger& ledger, Time promised);
+    void judge_adjacency(Ledger& ledger);
+    void judge_expiry(Ledger& ledger);
+    void judge_lan_id(Ledger& ledger);
+    [[nodiscard]] const char* answering_requirement(Phase phase) const;
+    [[nodiscard]] bool is_near(Time a, Time b) const { return std::chrono::abs(a - b) <= windows_.slack; }
+    [[nodiscard]] Rule rule(std::string_view requirement, const std::string& expected) const;
+
+    // helper_database.cpp: CSNPs, flooding and suppression.
+    [[nodiscard]] bool is_responsible() const;
+    [[nodiscard]] std::vector<Level> levels() const;
+    void judge_synchronization(Ledger& ledger);
+    /// The newest of the router's LSPs that would list the neighbour, and whether any does.
+    [[nodiscard]] std::optional<std::pair<Mark, bool>> advertisement(Level level) const;
+    void judge_suppression(Ledger& ledger, bool is_new_lsp);
+
+    const Context& context_;
+    View& view_;
+    const Port& own_;
+    const Port& neighbor_;
+    Windows windows_;
+
+    Mode mode_ = Mode::normal;
+    Mode earlier_mode_ = Mode::normal; ///< The last one that has ended.
+    bool is_up_ = false;
+    Mark up_since_;
+    bool neighbor_heard_it_ = false;
+    Mark refreshed_;      ///< The neighbour's last ordinary hello.
+    Time expiry_ = never; ///< When the adjacency is due to end, by that hello.
+    bool is_sure_ = true; ///< No hello has come that the router may or may not have heeded.
+    Mark odd_;
+
+    // The present request:
+    Mark first_;
+    Mark last_;
+    Mark pending_;       ///< The first that awaits its answer.
+    Mark missed_;        ///< The last that has gone without.
+    int floodings_ = 0;  ///< LSPs and CSNPs since the pending one.
+    bool kept_ = false;  ///< The adjacency was up when the first came.
+    Time asked_ = never; ///< When the adjacency ends if that one refreshes it.
+    std::optional<NodeId> lan_id_;
+    Mark promise_;
+    Time promised_ = never;
+    bool helped_ = false;
+    bool dropped_ = false;
+
+    Mark owed_; ///< The request that obliges it to send its database.
+    std::map<Level, Coverage> csnps_;
+    Mark last_csnp_;
+    std::set<LspKey> unflooded_;
+    std::size_t listed_ = 0;
+    std::set<LspKey> delivered_;
+
+    Mark suppression_; ///< The first of the present hellos with SA.
+    Mark release_;     ///< The first without, after those.
+    bool was_left_out_ = false;
+};
+
+} // namespace gracecheck::judge::monitors::isis

@@ -1,0 +1,171 @@
+// CSNPs, flooding and suppression: RFC 8706 3.2.1 (c) and 3.2.2.
+#include "judge/monitors/isis/helper.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors::isis {
+namespace {
+
+/// RFC 1142's default between two LSPs on a LAN.
+constexpr Duration pacing = 33ms;
+constexpr std::size_t max_tracked_lsps = 200'000;
+
+} // namespace
+
+std::vector<Level> Helper::levels() const
+{
+    std::vector<Level> shared = own_.levels();
+    // Routers of different areas are adjacent at level 2 only.
+    std::erase_if(shared, [&](Level level) {
+        return !neighbor_.has(level) || (level == Level::one && !own_.is_lan() && own_.areas != neighbor_.areas);
+    });
+    return shared;
+}
+
+bool Helper::is_responsible() const
+{
+    const auto rank = [](const Port& port) {
+        return std::pair(port.hello.lan.value_or(Hello::Lan{}).priority, port.key.mac);
+    };
+    return !own_.is_lan() || std::ranges::none_of(own_.peers, [&](const Port* each) {
+        return each != &neighbor_ && each->is_capable && !each->flags.rr && own_.hears(*each) &&
+               rank(*each) > rank(own_);
+    });
+}
+
+void Helper::see_delivery(const LspKey& key)
+{
+    if (owed_ && unflooded_.erase(key) == 0 && delivered_.size() < max_tracked_lsps) {
+        delivered_.insert(key);
+    }
+}
+
+void Helper::see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark)
+{
+    const Csnp& csnp = *pdu.as<Csnp>();
+    last_csnp_ = mark;
+    ++floodings_;
+    if (!owed_ || csnps_[csnp.level].is_complete()) {
+        return;
+    }
+    csnps_[csnp.level].add(csnp.start, csnp.end);
+    for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
+        const LspKey key{csnp.level, entry.id};
+        if (Seconds(entry.remaining_lifetime) > windows_.reaction && entry.sequence != 0 && !delivered_.contains(key) &&
+            ++listed_ < max_tracked_lsps) {
+            unflooded_.insert(key);
+        }
+    }
+    if (csnps_[csnp.level].is_complete()) {
+        ledger.note(mark, fmt::format("{} has sent a complete set of level {} CSNPs {}", own_.key.system.str(),
+                                      number_of(csnp.level), context_.on(own_.key.link)));
+    }
+}
+
+void Helper::judge_synchronization(Ledger& ledger)
+{
+    const Mark now = own_.last_hello;
+    // A request whose key is wrong gets no answer either.
+    if (!owed_ || !promise_ || !is_responsible() || !is_up_) {
+        owed_ = is_responsible() && is_up_ ? owed_ : Mark{};
+        return;
+    }
+    const bool has_rivals = own_.is_lan() && own_.peers.size() > 1;
+    const Rule describes = rule(has_rivals ? "rfc8706/3.2.1/csnp-sender-on-lan" : "rfc8706/3.2.1/complete-csnps",
+                                "answers the request with a complete set of CSNPs");
+    for (const Level level : levels()) {
+        if (!csnps_[level].is_complete()) {
+            if (now.time > owed_.time + windows_.transmission) {
+                ledger.overdue(describes, Proof::completeness,
+                               fmt::format("none of level {} has come within {}", number_of(level), span(owed_, now)),
+                               {owed_, now});
+                owed_ = {};
+            }
+            return;
+        }
+    }
+    ledger.held(describes, "it does", {owed_, last_csnp_});
+    const Rule floods = rule("rfc8706/3.2.1/floods-all-lsps", "floods every LSP that its CSNPs list");
+    if (unflooded_.empty()) {
+        ledger.held(floods, "it does", {owed_, last_csnp_, now});
+        owed_ = {};
+    } else if (now.time > owed_.time + windows_.transmission + static_cast<Duration::rep>(listed_) * pacing) {
+        ledger.overdue(floods, Proof::completeness,
+                       fmt::format("{} of them have not come within {}, among them {}", unflooded_.size(),
+                                   span(owed_, now), unflooded_.begin()->second.str()),
+                       {owed_, last_csnp_, now});
+        owed_ = {};
+    }
+}
+
+std::optional<std::pair<Mark, bool>> Helper::advertisement(Level level) const
+{
+    if (own_.is_lan() && !own_.is_dis()) {
+        return std::nullopt;
+    }
+    const NodeId node = own_.hello.lan ? own_.hello.lan->lan_id : NodeId{own_.key.system};
+    std::optional<std::pair<Mark, bool>> found;
+    for (const Version* fragment : view_.fragments(level, node)) {
+        const auto [newest, lists] = found.value_or(std::pair(Mark{}, false));
+        found = {fragment->seen.is_after(newest) ? fragment->seen : newest,
+                 lists || std::ranges::count(fragment->neighbors, NodeId{neighbor_.key.system}) > 0};
+    }
+    return found;
+}
+
+void Helper::see_own_lsp(Ledger& ledger)
+{
+    judge_suppression(ledger, true);
+}
+
+void Helper::judge_suppression(Ledger& ledger, bool is_new_lsp)
+{
+    const auto is_parallel = [&](const Port* each) {
+        return each != &own_ && !each->is_lan() && !own_.is_lan() &&
+               std::ranges::count(each->peers, neighbor_.key.system,
+                                  [](const Port* peer) { return peer->key.system; }) > 0;
+    };
+    // Its LSP may be ahead of the hello that shows the adjacency.
+    if ((!suppression_ && !release_) || (!is_up_ && release_) || !own_.is_capable ||
+        !view_.follows(own_.key.system, Edition::rfc5306) ||
+        std::ranges::any_of(view_.ports_of(own_.key.system), is_parallel)) {
+        return;
+    }
+    const std::string name = neighbor_.key.system.str();
+    bool all_left_out = true;
+    for (const Level level : levels()) {
+        const auto said = advertisement(level);
+        if (!said) {
+            return;
+        }
+        const auto [lsp, lists] = *said;
+        const Mark now = is_new_lsp ? view_.last_news() : own_.last_hello;
+        const Mark cause = suppression_ ? suppression_ : release_;
+        const bool is_late = now.time > std::max(cause.time, up_since_.time) + windows_.reaction;
+        const Rule unsuppresses = rule("rfc8706/4.1/unsuppress-adjacency", "advertises " + name + " once SA is clear");
+        const Rule suppresses =
+            rule("rfc8706/4.1/suppress-adjacency", "leaves " + name + " out of its LSPs while SA is set");
+        all_left_out &= !lists;
+        if (release_ && lists) {
+            ledger.held(unsuppresses, "it does", {release_, lsp});
+        } else if (release_ && is_late && neighbor_.is_alive(now.time) && neighbor_.hears(own_)) {
+            ledger.overdue(unsuppresses, Proof::completeness, "it does not, " + span(release_, now) + " later",
+                           {release_, lsp, now});
+        } else if (suppression_ && !lists && is_up_) {
+            ledger.held(suppresses, "it does", {suppression_, lsp});
+        } else if (suppression_ && lists && was_left_out_ && lsp.is_after(suppression_)) {
+            const bool is_new =
+                !is_up_ || (up_since_.is_after(suppression_) && lsp.time < up_since_.time + windows_.reaction);
+            ledger.broken(rule(is_new ? "rfc8706/3.2.2/new-adjacency-suppressed" : "rfc8706/3.2.2/suppression-lasts",
+                               "leaves " + name + " out of its LSPs until SA is clear"),
+                          Proof::completeness, "a new LSP lists it", {suppression_, lsp});
+        } else if (suppression_ && lists && is_up_ && is_late) {
+            ledger.overdue(suppresses, Proof::completeness, "they still list it " + span(suppression_, now) + " later",
+                           {suppression_, lsp, now});
+        }
+    }
+    was_left_out_ |= all_left_out;
+    release_ = all_left_out ? release_ : Mark{};
+}
+
+} // namespace gracecheck::judge::monitors::isis

@@ -1,0 +1,247 @@
+// Hands IS-IS PDUs to the view, the adjacencies and the restarts under way, and judges the form of Restart TLVs.
+#include "judge/monitors/isis/restart.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors::isis {
+namespace {
+
+class IsisMonitor : public Monitor {
+public:
+    explicit IsisMonitor(Context& context) : context_(context), view_(context) {}
+
+    void see(const Sighting& sighting) override
+    {
+        const Pdu& pdu = *sighting.frame->as<Pdu>();
+        for (auto each = restarts_.begin(); each != restarts_.end();) {
+            each = each->second.is_over(sighting.mark.time) ? close(each) : std::next(each);
+        }
+        if (pdu.as<Hello>() != nullptr) {
+            see_hello(sighting);
+        } else if (const auto* lsp = pdu.as<Lsp>()) {
+            see_lsp(sighting, *lsp);
+        } else if (const auto* csnp = pdu.as<Csnp>()) {
+            see_snp(sighting, csnp->level, csnp->source.system);
+        } else {
+            see_snp(sighting, pdu.as<Psnp>()->level, pdu.as<Psnp>()->source.system);
+        }
+    }
+
+    void doubt(const std::string& why) override
+    {
+        for (auto& [system, restart] : restarts_) {
+            restart.ledger().doubt(why);
+        }
+        helpers_.clear();
+    }
+
+    void finish() override
+    {
+        while (!restarts_.empty()) {
+            close(restarts_.begin());
+        }
+    }
+
+private:
+    using Restarts = std::map<SystemId, Restarter>;
+
+    /// What a circuit's Restart TLVs have been like.
+    struct Form {
+        std::optional<Tlv> last;
+        Mark without;
+        Mark flagged; ///< Since then, with none between that had no flag set.
+    };
+
+    Restarts::iterator close(Restarts::iterator position)
+    {
+        std::vector<std::pair<SystemId, const Helper*>> helpers;
+        const auto each_helper = [&](const auto& visit) {
+            for (const Port* port : view_.ports_of(position->first)) {
+                for (const Port* peer : port->peers) {
+                    visit(*peer, helper(*peer, *port));
+                }
+            }
+        };
+        each_helper([&](const Port& peer, const Helper& each) { helpers.emplace_back(peer.key.system, &each); });
+        position->second.close(helpers);
+        each_helper([](const Port& /*peer*/, Helper& each) { each.forget_restart(); });
+        return restarts_.erase(position);
+    }
+
+    Helper& helper(const Port& own, const Port& neighbor)
+    {
+        return helpers_.try_emplace({&own, &neighbor}, context_, view_, own, neighbor).first->second;
+    }
+
+    Restarter* restart_of(const Port& port)
+    {
+        const auto found = restarts_.find(port.key.system);
+        return found != restarts_.end() ? &found->second : nullptr;
+    }
+
+    Ledger& ledger_for(const Port& neighbor)
+    {
+        Restarter* restart = restart_of(neighbor);
+        return restart != nullptr ? restart->ledger() : context_.ledger_of(wire::Protocol::isis, neighbor.key.link);
+    }
+
+    void see_hello(const Sighting& sighting)
+    {
+        const auto& [port, before] = view_.take_hello(sighting);
+        judge_form(port, sighting.frame->as<Pdu>()->tlvs);
+        const SystemId system = port.key.system;
+        if (const auto own = restarts_.find(system); own != restarts_.end() && own->second.is_superseded_by(port)) {
+            close(own);
+        }
+        if (port.flags.rr || port.flags.sa || port.flags.pr) {
+            restarts_.try_emplace(system, context_, view_, port);
+        }
+        Restarter* own = restart_of(port);
+        if (own != nullptr) {
+            own->see_own_hello(port, before);
+        }
+        for (const Port* peer : port.peers) {
+            helper(*peer, port).see_neighbors_hello();
+            helper(port, *peer).see_own_hello(ledger_for(*peer), own != nullptr ? own->phase() : Phase::running);
+            if (Restarter* restart = restart_of(*peer)) {
+                restart->see_neighbors_hello(*peer, port);
+            }
+        }
+    }
+
+    void see_lsp(const Sighting& sighting, const Lsp& lsp)
+    {
+        // Routers discard an LSP with a wrong checksum.
+        const Pdu& pdu = *sighting.frame->as<Pdu>();
+        if (!checksum_valid(pdu)) {
+            return;
+        }
+        const LspKey key{lsp.level, lsp.entry.id};
+        const Version* known = view_.find(key);
+        const std::optional<LspEntry> earlier = known != nullptr ? std::optional(known->entry) : std::nullopt;
+        const bool is_news = view_.take_lsp(pdu, sighting.mark);
+        const Port* sender = view_.sender_of(sighting, lsp.level, std::nullopt);
+        for (auto& [system, restart] : restarts_) {
+            restart.see_lsp(sighting, sender, earlier);
+            for (const Port* port : view_.ports_of(system)) {
+                deliver(*port, port->key.link == sighting.link ? std::vector{key} : std::vector<LspKey>());
+            }
+        }
+        for (const Port* peer : sender != nullptr ? sender->peers : std::vector<Port*>()) {
+            helper(*sender, *peer).see_own_flooding();
+        }
+        if (!is_news) {
+            return;
+        }
+        for (const Port* port : view_.ports_of(lsp.entry.id.node.system)) {
+            for (const Port* peer : port->peers) {
+                helper(*port, *peer).see_own_lsp(ledger_for(*peer));
+            }
+        }
+    }
+
+    /// Tells the neighbours of a circuit that they need not send it these LSPs.
+    void deliver(const Port& to, const std::vector<LspKey>& keys)
+    {
+        for (const LspKey& key : keys) {
+            for (const Port* peer : to.peers) {
+                helper(*peer, to).see_delivery(key);
+            }
+        }
+    }
+
+    void see_snp(const Sighting& sighting, Level level, SystemId source)
+    {
+        const Pdu& pdu = *sighting.frame->as<Pdu>();
+        const Port* sender = view_.sender_of(sighting, level, source);
+        if (sender == nullptr) {
+            return;
+        }
+        if (Restarter* own = restart_of(*sender)) {
+            std::vector<LspKey> held;
+            for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
+                if (entry.sequence != 0) {
+                    held.emplace_back(level, entry.id);
+                }
+            }
+            deliver(*sender, held);
+            if (pdu.as<Csnp>() != nullptr) {
+                own->see_own_csnp(*sender, pdu, sighting.mark);
+            }
+        }
+        for (const Port* peer : pdu.as<Csnp>() != nullptr ? sender->peers : std::vector<Port*>()) {
+            helper(*sender, *peer).see_own_csnp(ledger_for(*peer), pdu, sighting.mark);
+            if (Restarter* restart = restart_of(*peer)) {
+                restart->see_neighbors_csnp(*peer, *sender, pdu, sighting.mark);
+            }
+        }
+    }
+
+    void judge_form(const Port& port, const Tlvs& tlvs)
+    {
+        const auto position = std::ranges::find(tlvs, Restart::code, &Tlv::code);
+        const std::optional<Tlv> tlv = position != tlvs.end() ? std::optional(*position) : std::nullopt;
+        const Mark now = port.last_hello;
+        Form& form = forms_[&port];
+        const Mark without = form.without;
+        form.without = tlv ? without : now;
+        if (std::exchange(form.last, tlv) == tlv) {
+            return;
+        }
+        Ledger& ledger = context_.ledger_of(wire::Protocol::isis, port.key.link);
+        const std::string name = port.key.system.str();
+        const Rule always{"rfc8706/3.2/tlv-in-every-hello", name, name + " has the Restart TLV in every hello"};
+        if (!tlv) {
+            // An operator may switch the capability on or off, but hardly both for one restart.
+            if (const Mark flagged = std::exchange(form.flagged, {})) {
+                ledger.broken(always, Proof::form, "it has one only while a flag is set", {flagged, now});
+            }
+            return;
+        }
+        const auto decoded = decode_entries<Restart>(*tlv);
+        if (!decoded || decoded->empty()) {
+            ledger.cannot_tell(
+                always, fmt::format("its Restart TLV has {} octets, which no edition has", tlv->value.size()), {now});
+            return;
+        }
+        const Restart& restart = decoded->front();
+        form.flagged = without && (restart.flags() & 0x1fU) != 0 ? now : Mark{};
+        form.without = form.flagged ? without : Mark{};
+        const auto check = [&](bool applies, const char* requirement, const char* expected, bool is_broken) {
+            if (applies) {
+                ledger.judge({requirement, name, fmt::format("{} {}", name, expected)}, !is_broken, Proof::form,
+                             "its hello has " + describe(restart), {now});
+            }
+        };
+        const std::optional<Edition> edition = context_.assumed.edition;
+        check(true, "rfc8706/3.2/remaining-time-present", "gives a remaining time with RA, PR and PA",
+              lacks_remaining_time(restart));
+        check(edition == Edition::rfc8706 || (!edition && (restart.pr || restart.pa)),
+              "rfc8706/3.2/valid-flag-combinations", "sets no two flags together but RR and SA",
+              has_invalid_flags(restart));
+        check(edition == Edition::rfc8706 || (!edition && restart.pa), "rfc8706/3.2/neighbor-id-present",
+              "gives a system ID with RA and PA", lacks_neighbor(restart));
+        check(edition == Edition::rfc8706, "rfc8706/3.2/optional-fields-omitted",
+              "leaves out the fields that its flags do not call for", has_spare_fields(restart));
+        check(edition == Edition::draft_01, "draft-ietf-isis-restart-01/4.2/three-octet-tlv",
+              "sends a Restart TLV of three octets", tlv->value.size() != 3);
+    }
+
+    Context& context_;
+    View view_;
+    Restarts restarts_;
+    std::map<std::pair<const Port*, const Port*>, Helper> helpers_;
+    std::map<const Port*, Form> forms_;
+};
+
+} // namespace
+} // namespace gracecheck::judge::monitors::isis
+
+namespace gracecheck::judge::monitors {
+
+std::unique_ptr<Monitor> isis_monitor(Context& context)
+{
+    return std::make_unique<isis::IsisMonitor>(context);
+}
+
+} // namespace gracecheck::judge::monitors

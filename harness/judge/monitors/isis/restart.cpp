@@ -1,0 +1,243 @@
+// Works out what happened in a restart. The rules are in acquisition.cpp and synchronization.cpp.
+#include "judge/monitors/isis/restart.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors::isis {
+namespace {
+
+/// Twice the typical T2 of RFC 8706 3.1: how long a router may take to end a restart that it no longer signals.
+constexpr Duration longest_t2 = 120s;
+
+} // namespace
+
+Restarter::Restarter(Context& context, View& view, const Port& first)
+    : context_(context), view_(view), system_(first.key.system), name_(system_.str()),
+      ledger_(context.begin_restart(wire::Protocol::isis, "restart", name_)), windows_(context.assumed),
+      announced_(first.last_hello)
+{
+    if (first.flags.pr && ledger_.account) {
+        ledger_.account->kind = "planned-restart";
+        ledger_.note(announced_, fmt::format("{} announces a restart {}: {}", name_, context_.on(first.key.link),
+                                             describe(first.flags)));
+        ledger_.judge(rule("rfc8706/3.2.3/pr-remaining-time", "asks for time to restart"),
+                      first.flags.remaining_time > 0, Proof::form, "its hello has " + describe(first.flags),
+                      {announced_});
+    }
+}
+
+Rule Restarter::rule(std::string_view requirement, const std::string& expected) const
+{
+    return {requirement, name_, name_ + " " + expected};
+}
+
+void Restarter::begin_phase(const Port& port)
+{
+    launch_ = port.last_hello;
+    phase_ = port.flags.sa ? Phase::starting : Phase::restarting;
+    if (port.flags.sa && launch_.frame != announced_.frame) {
+        ledger_.broken(rule("rfc8706/4.2/proceeds-after-pa", "goes on to restart with RR"), Proof::completeness,
+                       "it starts with SA", {announced_, launch_});
+    } else if (port.flags.sa && ledger_.account) {
+        ledger_.account->kind = "start";
+    }
+    for (const Level level : each_of(Levels::both)) {
+        for (const Version* fragment : view_.fragments(level, {system_})) {
+            std::ranges::copy(fragment->neighbors, std::back_inserter(earlier_neighbors_[level]));
+        }
+    }
+}
+
+void Restarter::see_own_hello(const Port& port, const Before& before)
+{
+    const Mark now = port.last_hello;
+    const Restart& flags = port.flags;
+    if (port.is_odd) {
+        ledger_.doubt(fmt::format("the Restart TLV in frame {} is malformed", now.frame));
+    }
+    if (!launch_ && (flags.rr || flags.sa)) {
+        begin_phase(port);
+        // An earlier start may be all but over where the capture begins.
+        if (!before.last_hello && port.three_way && port.three_way->state == ThreeWayState::up) {
+            ledger_.doubt("the capture lacks the beginning of the restart");
+        }
+    }
+    // A hello that answers another router says nothing about this one's own state.
+    if (flags.ra || flags.pa) {
+        return;
+    }
+    if (!launch_) {
+        if (!is_signalling() && !end_) {
+            end(now, Ending::cancelled, "clears PR");
+        }
+        return;
+    }
+    Circuit& circuit = circuits_[&port];
+    if (!circuit.first) {
+        circuit.first = now;
+        circuit.lan_id = before.lan_id;
+        judge_first_hello(port, before);
+    }
+    judge_three_way(port, circuit);
+    judge_t1(port, circuit);
+    follow_hellos(port, circuit);
+    judge_progress(port);
+}
+
+void Restarter::follow_hellos(const Port& port, Circuit& circuit)
+{
+    const Mark now = port.last_hello;
+    const std::string where = context_.on(port.key.link) +
+                              (port.key.lan_level ? fmt::format(" at level {}", number_of(*port.key.lan_level)) : "");
+    if (port.flags.rr) {
+        if (!circuit.request) {
+            circuit.request = now;
+            ledger_.note(now, fmt::format("{} sends {} {}", name_, port.flags.sa ? "RR and SA" : "RR", where));
+        }
+        circuit.relapses += std::exchange(circuit.cancelled, {}) ? 1 : 0;
+        circuit.last_request = now;
+    } else if (circuit.request && !circuit.cancelled) {
+        circuit.cancelled = now;
+        if (circuit.relapses == 0) {
+            ledger_.note(now, fmt::format("{} clears RR {}", name_, where));
+        }
+    } else if (circuit.first.frame == now.frame && port.flags.sa) {
+        ledger_.note(now, fmt::format("{} sends SA {}", name_, where));
+    }
+    if (is_signalling()) {
+        calm_ = {};
+    } else if (!calm_) {
+        calm_ = now;
+    }
+    if (calm_ && !end_ && (phase_ == Phase::starting || flooded_)) {
+        end(now, overloaded_ && phase_ == Phase::restarting ? Ending::expired : Ending::completed,
+            phase_ == Phase::starting ? "clears SA" : "has cleared RR everywhere");
+    }
+}
+
+bool Restarter::is_signalling() const
+{
+    return std::ranges::any_of(view_.ports_of(system_), [&](const Port* each) {
+        const Restart& flags = each->flags;
+        return !announced_.is_after(each->last_hello) && (flags.rr || flags.sa || (flags.pr && !launch_));
+    });
+}
+
+void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
+{
+    const auto position = circuits_.find(&own);
+    if (position == circuits_.end()) {
+        return;
+    }
+    Circuit& circuit = position->second;
+    const Mark now = neighbor.last_hello;
+    const Restart& flags = neighbor.flags;
+    const auto own_id = own.three_way ? own.three_way->circuit_id : std::nullopt;
+    const auto echoed = neighbor.three_way ? neighbor.three_way->neighbor_circuit_id : std::nullopt;
+    const bool fits = !own_id || !echoed || own_id == echoed;
+    Mark& heard = fits ? circuit.heard : circuit.misled;
+    heard = heard ? heard : now;
+    if (neighbor.is_odd) {
+        ledger_.doubt(fmt::format("the Restart TLV in frame {} is malformed", now.frame));
+    }
+    if (!own.is_lan() && !neighbor.is_capable && fits && circuit.request && !circuit.incapable) {
+        circuit.incapable = now;
+        circuit.stale = neighbor.keeps(own) && echoed && !own.keeps(neighbor) && own.flags.rr && !own.flags.sa &&
+                                circuit.heard.frame == now.frame
+                            ? now
+                            : Mark{};
+        ledger_.note(now, fmt::format("{} answers without a Restart TLV", neighbor.key.system.str()));
+    }
+    if (!flags.ra || !fits || !circuit.request || flags.neighbor.value_or(system_) != system_) {
+        return;
+    }
+    // It is free to overlook an RA on a LAN that names nobody.
+    const bool must_accept = context_.assumed.edition.value_or(Edition::rfc8706) != Edition::rfc8706;
+    if (!circuit.acknowledged && (!own.is_lan() || flags.neighbor || must_accept)) {
+        circuit.acknowledged = now;
+        circuit.is_acknowledged_by_name = flags.neighbor || !own.is_lan();
+    }
+    if (!neighbor.keeps(own) || !circuit.acknowledged || phase_ != Phase::restarting) {
+        return;
+    }
+    circuit.confirmed = circuit.confirmed ? circuit.confirmed : now;
+    if (const Time expiry = now.time + Seconds(flags.remaining_time.value_or(0xffff)); expiry < t3_) {
+        t3_ = expiry;
+        t3_set_ = now;
+        t3_was_outbid_ = false;
+    } else {
+        t3_was_outbid_ |= expiry > t3_ + windows_.slack;
+    }
+}
+
+void Restarter::end(Mark mark, Ending ending, const std::string& sign)
+{
+    end_ = mark;
+    ending_ = ending;
+    if (ledger_.account) {
+        ledger_.account->duration = mark.time - announced_.time;
+    }
+    ledger_.note(mark,
+                 fmt::format("{} {}, which ends the {}", name_, sign, phase_ == Phase::starting ? "start" : "restart"));
+}
+
+bool Restarter::is_superseded_by(const Port& port) const
+{
+    const Restart& flags = port.flags;
+    if (!flags.rr && !flags.sa && !flags.pr) {
+        return false;
+    }
+    if (!launch_) {
+        return static_cast<bool>(end_);
+    }
+    const auto circuit = circuits_.find(&port);
+    if (circuit == circuits_.end()) {
+        return end_ && port.last_hello.time > end_.time + windows_.reaction;
+    }
+    // It has ended, or the router has changed its mind about what it does.
+    return end_ || flags.pr || flags.sa != (phase_ == Phase::starting);
+}
+
+bool Restarter::is_over(Time now) const
+{
+    if (end_) {
+        return now > end_.time + 2 * windows_.reaction;
+    }
+    const Duration patience = std::max(longest_t2, 2 * windows_.shortest_t2);
+    return calm_ && now > calm_.time + patience;
+}
+
+void Restarter::close(const std::vector<std::pair<SystemId, const Helper*>>& helpers)
+{
+    if (!ledger_.account) {
+        return;
+    }
+    Account& account = *ledger_.account;
+    bool dropped =
+        std::ranges::any_of(circuits_, [](const auto& each) { return static_cast<bool>(each.second.incapable); });
+    for (const auto& [system, helper] : helpers) {
+        dropped |= helper->has_dropped();
+        if (helper->has_helped() && std::ranges::count(account.helpers, system.str()) == 0) {
+            account.helpers.push_back(system.str());
+        }
+    }
+    if (!end_ && overloaded_ && phase_ == Phase::restarting && calm_) {
+        end_ = overloaded_;
+        ending_ = Ending::expired;
+    }
+    account.ending = ending_;
+    if (phase_ != Phase::starting && ending_ != Ending::cancelled && dropped && (end_ || calm_)) {
+        account.ending = Ending::aborted;
+    } else if (phase_ == Phase::restarting && ending_ == Ending::completed && account.helpers.empty()) {
+        account.ending = Ending::unknown;
+        ledger_.unfinished = "the capture shows no neighbour that helps";
+        return;
+    }
+    if (end_) {
+        account.duration = end_.time - announced_.time;
+    }
+    ledger_.unfinished =
+        calm_ ? "the capture shows no new LSP of the router's" : "the capture ends while the router still signals it";
+}
+
+} // namespace gracecheck::judge::monitors::isis

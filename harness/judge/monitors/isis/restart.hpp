@@ -1,0 +1,108 @@
+#pragma once
+
+#include "judge/monitors/isis/helper.hpp"
+
+namespace gracecheck::judge::monitors::isis {
+
+/// One restart or start of one router, followed through tables 2 and 3 of RFC 8706.
+class Restarter {
+public:
+    /// `first` has just sent the first hello with PR, RR or SA.
+    Restarter(Context& context, View& view, const Port& first);
+
+    // Each comes after the view has taken the PDU in.
+    void see_own_hello(const Port& port, const Before& before);
+    void see_neighbors_hello(const Port& own, const Port& neighbor);
+    void see_neighbors_csnp(const Port& own, const Port& neighbor, const Pdu& pdu, Mark mark);
+    void see_own_csnp(const Port& own, const Pdu& pdu, Mark mark);
+    /// Any LSP at all. `earlier` is the newest version until then.
+    void see_lsp(const Sighting& sighting, const Port* sender, const std::optional<LspEntry>& earlier);
+
+    /// Whether the hello that a circuit has just sent is the beginning of another restart.
+    [[nodiscard]] bool is_superseded_by(const Port& port) const;
+    [[nodiscard]] bool is_over(Time now) const;
+    [[nodiscard]] Phase phase() const { return end_ ? Phase::running : phase_; }
+    [[nodiscard]] Ledger& ledger() const { return ledger_; }
+    /// `helpers` are the neighbours' adjacencies to it.
+    void close(const std::vector<std::pair<SystemId, const Helper*>>& helpers);
+
+private:
+    /// T1 on one circuit.
+    struct Circuit {
+        Mark first;   ///< Its first hello since the software started.
+        Mark request; ///< The first with RR.
+        Mark last_request;
+        Mark cancelled; ///< The first without, after that.
+        int relapses = 0;
+        Mark acknowledged;
+        bool is_acknowledged_by_name = false;
+        Mark confirmed; ///< The first RA that has the adjacency up.
+        Mark incapable; ///< A point-to-point hello without the TLV.
+        Mark stale;     ///< The same, with the adjacency from before still up.
+        Mark heard;     ///< A neighbour's hello that fits the router's present state.
+        Mark misled;    ///< One that echoes another circuit ID.
+        std::map<Level, Coverage> csnps;
+        std::map<Level, Mark> described; ///< The CSNP that made the set complete.
+        std::set<Level> overloaded;      ///< The router has sent its LSP with the bit here.
+        std::optional<NodeId> lan_id;    ///< From before, if the router was DIS.
+    };
+
+    struct Awaited {
+        Mark listed;
+        Time expiry;
+        const Port* port = nullptr;
+    };
+
+    // restart.cpp: what happened.
+    void begin_phase(const Port& port);
+    void end(Mark mark, Ending ending, const std::string& sign);
+    void follow_hellos(const Port& port, Circuit& circuit);
+    [[nodiscard]] bool is_signalling() const;
+    [[nodiscard]] Rule rule(std::string_view requirement, const std::string& expected) const;
+    [[nodiscard]] const char* by_phase(const char* restarting, const char* starting) const
+    {
+        return phase_ == Phase::starting ? starting : restarting;
+    }
+
+    // acquisition.cpp: RFC 8706 3.3.
+    void judge_first_hello(const Port& port, const Before& before);
+    void judge_three_way(const Port& port, Circuit& circuit);
+    void judge_t1(const Port& port, const Circuit& circuit);
+    [[nodiscard]] Mark described(const Port& port, const Circuit& circuit) const;
+
+    // synchronization.cpp: RFC 8706 3.4.
+    [[nodiscard]] bool sees_all_links() const;
+    /// An LSP that the router still has to wait for, if that is sure.
+    [[nodiscard]] const std::pair<const LspKey, Awaited>* missing(std::optional<Level> level, Time now) const;
+    [[nodiscard]] Mark synchronized(Time now) const;
+    void judge_own_lsp(const Lsp& lsp, Mark mark);
+    void judge_progress(const Port& port);
+
+    Context& context_;
+    View& view_;
+    SystemId system_;
+    std::string name_;
+    Ledger& ledger_;
+    Windows windows_;
+
+    Phase phase_ = Phase::planning;
+    Mark announced_;
+    Mark launch_; ///< The first hello with RR or SA.
+    Mark calm_;   ///< Since when no circuit has had a flag set.
+    Mark end_;
+    Ending ending_ = Ending::unknown;
+    std::map<const Port*, Circuit> circuits_;
+    std::map<Level, std::vector<NodeId>> earlier_neighbors_;
+
+    Time t3_ = never;
+    Mark t3_set_;
+    bool t3_was_outbid_ = false; ///< A later RA gave more time.
+    std::map<LspKey, Awaited> awaited_;
+    std::set<LspKey> received_;
+    Mark last_received_;
+    const Port* last_described_ = nullptr;
+    Mark overloaded_; ///< Its first new LSP with the overload bit.
+    Mark flooded_;    ///< Its first without.
+};
+
+} // namespace gracecheck::judge::monitors::isis

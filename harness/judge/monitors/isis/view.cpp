@@ -1,0 +1,198 @@
+#include "judge/monitors/isis/view.hpp"
+
+namespace gracecheck::judge::monitors::isis {
+namespace {
+
+// RFC 1142 7.5.
+constexpr Duration minimum_lsp_generation_interval = 30s;
+constexpr Duration minimum_lsp_transmission_interval = 5s;
+/// Half the typical value of RFC 8706 3.1.
+constexpr Duration short_t2 = 30s;
+constexpr std::uint8_t authentication_code = 10;
+
+Edition edition_shown_by(const Restart& tlv)
+{
+    if (tlv.pr || tlv.pa) {
+        return Edition::rfc8706;
+    }
+    return tlv.sa || tlv.neighbor ? Edition::rfc5306 : Edition::draft_01;
+}
+
+} // namespace
+
+Windows::Windows(const Assumptions& assumed)
+    : tolerance(assumed.tolerance), slack(tolerance + 1s),
+      transmission(2 * assumed.retransmit_interval.value_or(minimum_lsp_transmission_interval) + tolerance),
+      reaction(assumed.origination_interval.value_or(minimum_lsp_generation_interval) + transmission),
+      shortest_t2(assumed.t2.value_or(short_t2))
+{
+}
+
+std::vector<Level> Port::levels() const
+{
+    return key.lan_level ? std::vector{*key.lan_level}
+                         : each_of(static_cast<Levels>(static_cast<unsigned>(hello.circuit_type) & 3U));
+}
+
+bool Port::hears(const Port& other) const
+{
+    if (is_lan()) {
+        return std::ranges::count(lan_neighbors, other.key.mac, &LanNeighbor::address) > 0;
+    }
+    return three_way && three_way->state != ThreeWayState::down &&
+           three_way->neighbor.value_or(other.key.system) == other.key.system;
+}
+
+bool Port::keeps(const Port& other) const
+{
+    return hears(other) && (!three_way || is_lan() || three_way->state == ThreeWayState::up);
+}
+
+std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
+{
+    const Tlvs& tlvs = sighting.frame->as<Pdu>()->tlvs;
+    const Hello& hello = *sighting.frame->isis<Hello>();
+    const Port::Key key{hello.source, sighting.link, sighting.frame->source,
+                        hello.lan ? std::optional(hello.lan->level) : std::nullopt};
+    const auto [position, is_new] = ports_.try_emplace(key);
+    Port& port = position->second;
+    if (is_new) {
+        context_.port_limit.take();
+        port.key = key;
+        by_address_.emplace(std::pair(key.link, key.mac), &port);
+    }
+    const Before before{port.last_hello,
+                        port.is_dis() && port.hello.lan ? std::optional(port.hello.lan->lan_id) : std::nullopt};
+    const std::vector<Restart> restarts = entries<Restart>(tlvs);
+    const auto count = std::ranges::count(tlvs, Restart::code, &Tlv::code);
+    // Before RFC 8706, a starting router's RA has SA beside it.
+    Restart plain = restarts.empty() ? Restart{} : restarts.front();
+    plain.sa &= !plain.ra || follows(key.system, Edition::rfc8706);
+    port.last_hello = sighting.mark;
+    port.hello = hello;
+    port.is_capable = count > 0;
+    port.has_clashing_flags = has_invalid_flags(plain);
+    port.areas = entries<Area>(tlvs);
+    port.is_odd =
+        count > 1 || count != std::ssize(restarts) || port.has_clashing_flags || (plain.pr && !plain.remaining_time);
+    port.flags = port.is_odd || restarts.empty() ? Restart{} : restarts.front();
+    port.three_way = first<ThreeWay>(tlvs);
+    port.lan_neighbors = entries<LanNeighbor>(tlvs);
+    port.is_authenticated = has_tlv(tlvs, authentication_code);
+    if (const Edition shown = edition_shown_by(port.flags); shown != Edition::draft_01) {
+        editions_[key.system] = std::max(editions_[key.system], shown);
+    }
+    meet(port);
+    return {port, before};
+}
+
+void View::meet(Port& port)
+{
+    const std::size_t link = port.key.link;
+    for (const LanNeighbor& neighbor : port.lan_neighbors) {
+        for (auto [each, end] = by_address_.equal_range({link, neighbor.address}); each != end; ++each) {
+            if (port.is_lan() && each->second->key.lan_level == port.key.lan_level) {
+                join(port, *each->second);
+            }
+        }
+    }
+    if (port.is_lan() || (!port.peers.empty() && port.hears(*port.peers.back()))) {
+        return;
+    }
+    // Several links can lie behind one of the capture's, so the neighbour must be the only one that fits.
+    std::vector<Port*> candidates;
+    const ThreeWay said = port.three_way.value_or(ThreeWay{});
+    for (auto each = by_address_.lower_bound({link, {}});
+         each != by_address_.end() && each->first.first == link && candidates.size() < 2; ++each) {
+        Port& other = *each->second;
+        if (!other.is_lan() && other.key.system != port.key.system &&
+            said.neighbor.value_or(other.key.system) == other.key.system) {
+            candidates.push_back(&other);
+        }
+    }
+    const bool is_named = said.neighbor || !port.three_way || !said.circuit_id;
+    if (candidates.size() == 1 && is_named && (!port.three_way || said.state != ThreeWayState::down)) {
+        join(port, *candidates.front());
+    }
+}
+
+void View::join(Port& one, Port& other)
+{
+    if (one.key.system != other.key.system && std::ranges::count(one.peers, &other) == 0) {
+        context_.neighbor_limit.take();
+        one.peers.push_back(&other);
+        other.peers.push_back(&one);
+    }
+}
+
+Port* View::sender_of(const Sighting& sighting, Level level, std::optional<SystemId> source)
+{
+    Port* found = nullptr;
+    for (auto [each, end] = by_address_.equal_range({sighting.link, sighting.frame->source}); each != end; ++each) {
+        Port& port = *each->second;
+        if (port.key.lan_level.value_or(level) == level && source.value_or(port.key.system) == port.key.system) {
+            if (found != nullptr) {
+                return nullptr;
+            }
+            found = &port;
+        }
+    }
+    // With no addresses on the link, one router that has spoken is not the only one there.
+    return source || sighting.frame->source != wire::MacAddress{} ? found : nullptr;
+}
+
+bool View::take_lsp(const Pdu& pdu, Mark mark)
+{
+    const Lsp& lsp = *pdu.as<Lsp>();
+    const auto [position, is_new] = database_.try_emplace({lsp.level, lsp.entry.id});
+    const auto rank = [](const LspEntry& entry) { return std::pair(entry.sequence, entry.remaining_lifetime == 0); };
+    const Version& known = position->second;
+    // Once an LSP has aged out, its sequence numbers may begin again.
+    const bool is_gone = mark.time > known.seen.time + Seconds(known.entry.remaining_lifetime) + 60s;
+    if (is_new) {
+        context_.record_limit.take();
+    } else if (rank(lsp.entry) <= rank(known.entry) && !is_gone) {
+        return false;
+    }
+    position->second = {lsp.entry, mark};
+    for (const IsReach& reach : is_neighbors(pdu.tlvs)) {
+        position->second.neighbors.push_back(reach.id);
+    }
+    last_news_ = mark;
+    return true;
+}
+
+const Version* View::find(const LspKey& key) const
+{
+    const auto found = database_.find(key);
+    return found != database_.end() ? &found->second : nullptr;
+}
+
+std::vector<const Version*> View::fragments(Level level, NodeId node) const
+{
+    std::vector<const Version*> found;
+    for (auto each = database_.lower_bound({level, {node}});
+         each != database_.end() && each->first.first == level && each->first.second.node == node; ++each) {
+        if (each->second.entry.remaining_lifetime > 0) {
+            found.push_back(&each->second);
+        }
+    }
+    return found;
+}
+
+std::vector<Port*> View::ports_of(SystemId system)
+{
+    std::vector<Port*> found;
+    for (auto each = ports_.lower_bound({system}); each != ports_.end() && each->first.system == system; ++each) {
+        found.push_back(&each->second);
+    }
+    return found;
+}
+
+bool View::follows(SystemId system, Edition edition) const
+{
+    const auto shown = editions_.find(system);
+    return context_.assumed.edition.value_or(shown != editions_.end() ? shown->second : Edition::draft_01) >= edition;
+}
+
+} // namespace gracecheck::judge::monitors::isis

@@ -1,0 +1,121 @@
+#include "judge/monitors/ledger.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors {
+namespace {
+
+constexpr std::size_t max_events = 200;
+
+} // namespace
+
+void Ledger::note(Mark mark, std::string text)
+{
+    if (account && account->timeline.size() <= max_events) {
+        const bool full = account->timeline.size() == max_events;
+        account->timeline.push_back(
+            {mark.time.time_since_epoch(), mark.frame, full ? "further events are left out" : std::move(text)});
+    }
+}
+
+void Ledger::doubt(const std::string& why)
+{
+    if (doubt_.empty()) {
+        doubt_ = why;
+    }
+}
+
+void Ledger::held(const Rule& rule, std::string observed, const std::vector<Mark>& marks)
+{
+    enter(rule, Standing::held, std::move(observed), marks);
+}
+
+void Ledger::broken(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks)
+{
+    if (proof != Proof::form && is_in_doubt()) {
+        enter(rule, Standing::suspected, fmt::format("cannot tell, since {}: {}", doubt_, observed), marks);
+        return;
+    }
+    const auto earlier = entries_.find({rule.router, rule.requirement});
+    // The first frame is the cause, and another cause is another occasion.
+    const bool repeated = earlier != entries_.end() && earlier->second.standing == Standing::suspected &&
+                          earlier->second.finding.frames.front() != marks.front().frame;
+    if (proof <= Proof::frames || assumed_->complete || (proof == Proof::repetition && repeated)) {
+        enter(rule, Standing::broken, observed, marks);
+    } else {
+        enter(rule, Standing::suspected, "cannot tell, since a frame may be missing from the capture: " + observed,
+              marks);
+    }
+}
+
+void Ledger::overdue(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks)
+{
+    if (judges_deadlines_) {
+        broken(rule, proof, observed, marks);
+    }
+}
+
+void Ledger::judge(const Rule& rule, bool holds, Proof proof, const std::string& observed,
+                   const std::vector<Mark>& marks)
+{
+    if (holds) {
+        held(rule, observed, marks);
+    } else {
+        broken(rule, proof, observed, marks);
+    }
+}
+
+void Ledger::cannot_tell(const Rule& rule, const std::string& why, const std::vector<Mark>& marks)
+{
+    enter(rule, Standing::untold, "cannot tell: " + why, marks);
+}
+
+void Ledger::enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks)
+{
+    const auto [position, is_new] = entries_.try_emplace({rule.router, rule.requirement});
+    if (!is_new && position->second.standing >= standing) {
+        return;
+    }
+    constexpr std::array outcomes{Outcome::open, Outcome::held, Outcome::undecided, Outcome::violated};
+    position->second = {standing,
+                        {outcomes.at(static_cast<std::size_t>(standing)), rule.expected, std::move(observed)}};
+    for (const Mark& mark : marks) {
+        if (mark) {
+            position->second.finding.frames.push_back(mark.frame);
+        }
+    }
+}
+
+Judgement Ledger::conclude(const Catalogue& catalogue, const std::function<bool(const std::string&)>& is_judged) const
+{
+    std::vector<Check> checks;
+    std::vector<Observation> observations;
+    for (const auto& [key, entry] : entries_) {
+        const auto& [router, id] = key;
+        if (!is_judged(router)) {
+            continue;
+        }
+        const Requirement& requirement = catalogue.at(id);
+        if (entry.standing == Standing::untold) {
+            observations.push_back({requirement.id, router + ": " + entry.finding.observed, entry.finding.frames});
+        } else {
+            checks.push_back(to_check(requirement, entry.finding));
+            checks.back().router = router;
+        }
+    }
+    const bool checked = !checks.empty();
+    Judgement judgement = judge::conclude(std::move(checks));
+    judgement.observations = std::move(observations);
+    if (account && account->ending == Ending::unknown) {
+        judgement.verdict = checked ? judgement.verdict : Verdict::pass;
+        judgement.raise(Verdict::inconclusive, "cannot tell how the restart ended: " + unfinished);
+    }
+    return judgement;
+}
+
+std::string span(const Mark& from, const Mark& to)
+{
+    return fmt::format("{:.1f} s", in_seconds(to.time - from.time));
+}
+
+} // namespace gracecheck::judge::monitors

@@ -1,0 +1,91 @@
+#pragma once
+
+#include "judge/account.hpp"
+#include "judge/assumptions.hpp"
+#include "judge/verdict.hpp"
+#include "wire/frame.hpp"
+
+#include <functional>
+#include <map>
+
+namespace gracecheck::judge::monitors {
+
+/// A frame that has been seen, or none.
+struct Mark {
+    std::size_t frame = 0;
+    Time time{};
+
+    explicit operator bool() const { return frame != 0; }
+    /// By the order in which they were seen, as far as their times and numbers tell it. None comes before any.
+    [[nodiscard]] bool is_after(const Mark& other) const
+    {
+        return frame != 0 && std::pair(time, frame) > std::pair(other.time, other.frame);
+    }
+};
+
+/// What it takes for the evidence of a violation to be beyond doubt. Short of that, the check is undecided.
+enum class Proof : std::uint8_t {
+    form,         ///< Nothing: one frame shows it.
+    frames,       ///< That the time stamps are sound, and that the frames decode.
+    repetition,   ///< Also that it happens twice or no frame is missing, since one lost frame would explain it.
+    completeness, ///< Also that no frame is missing.
+};
+
+/// One requirement, held against one router.
+struct Rule {
+    std::string_view requirement; ///< It has to last as long as the program.
+    std::string router;
+    std::string expected;
+};
+
+/// What the monitors have found about one restart or one link. Of each rule it keeps the gravest finding.
+class Ledger {
+public:
+    Ledger(const Assumptions& assumed, wire::Protocol its_protocol, bool judges_deadlines)
+        : protocol(its_protocol), assumed_(&assumed), judges_deadlines_(judges_deadlines)
+    {
+    }
+
+    void note(Mark mark, std::string text);
+    /// From now on only the form of a frame proves a violation. `why` is a clause.
+    void doubt(const std::string& why);
+    [[nodiscard]] bool is_in_doubt() const { return !doubt_.empty(); }
+
+    void held(const Rule& rule, std::string observed, const std::vector<Mark>& marks);
+    void broken(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
+    /// The same where the violation is that time has run out.
+    void overdue(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
+    void judge(const Rule& rule, bool holds, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
+    /// It has no bearing on the verdict, and gives way to any finding.
+    void cannot_tell(const Rule& rule, const std::string& why, const std::vector<Mark>& marks = {});
+
+    /// With the checks on the routers that `is_judged` picks.
+    [[nodiscard]] Judgement conclude(const Catalogue& catalogue,
+                                     const std::function<bool(const std::string&)>& is_judged) const;
+
+    wire::Protocol protocol;
+    std::optional<Account> account; ///< For a restart.
+    std::size_t link = 0;           ///< For a link.
+    std::string unfinished;         ///< Why the ending is unknown.
+
+private:
+    /// In the order of gravity.
+    enum class Standing : std::uint8_t { untold, held, suspected, broken };
+
+    struct Entry {
+        Standing standing = Standing::untold;
+        Finding finding;
+    };
+
+    void enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks);
+
+    const Assumptions* assumed_;
+    bool judges_deadlines_;
+    std::string doubt_;
+    std::map<std::pair<std::string, std::string_view>, Entry> entries_;
+};
+
+/// "1.5 s", for the time from one frame to another.
+std::string span(const Mark& from, const Mark& to);
+
+} // namespace gracecheck::judge::monitors

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "judge/monitors/monitor.hpp"
+
+#include <set>
+
+namespace gracecheck::judge::monitors {
+
+/// The result for one restart, or for what one link showed apart from any.
+struct Episode {
+    wire::Protocol protocol{};
+    std::optional<Account> account;
+    std::string link;
+    Judgement judgement;
+};
+
+/// Runs every monitor over frames as they come, and keeps none of them. It needs no script, and is not told who is
+/// who. A call throws std::length_error if the frames hold more than one of the limits in Context allows.
+class Observer {
+public:
+    /// A script that ends when it has seen enough would meet other deadlines by chance, so a case judges none.
+    enum class Deadlines : std::uint8_t { judged, ignored };
+
+    explicit Observer(const Assumptions& assumed, Deadlines deadlines = Deadlines::judged);
+    Observer(const Observer&) = delete;
+    Observer& operator=(const Observer&) = delete;
+    ~Observer() = default;
+
+    /// Returns the new link's number.
+    std::size_t add_link(std::string name);
+    /// Time must not go backwards. A router that sends a `scripted` frame is the tester's, and is not judged.
+    void see(const Sighting& sighting, bool scripted = false);
+    /// Something has happened that the restarts under way cannot be judged across. `why` is a clause.
+    void doubt(const std::string& why);
+    /// From here on, frames may be missing after all.
+    void doubt_completeness() { context_.assumed.complete = false; }
+    /// What follows has nothing to do with what went before.
+    void begin_anew();
+
+    /// The names of the routers that have spoken.
+    [[nodiscard]] const std::set<std::string>& routers() const { return routers_; }
+    /// Restarts that are still under way have no ending yet.
+    [[nodiscard]] const std::deque<Ledger>& restarts() const { return context_.restarts; }
+    /// Restarts in the order of their beginning, then links. With names in `only`, no other router is judged.
+    std::vector<Episode> finish(const Catalogue& catalogue, const std::set<std::string>& only = {});
+
+private:
+    void note_sender(const wire::Frame& frame, bool scripted);
+
+    Context context_;
+    std::map<std::pair<wire::Protocol, std::uint16_t>, std::unique_ptr<Monitor>> monitors_;
+    std::set<std::variant<wire::ospf::RouterId, wire::isis::SystemId>> senders_;
+    std::set<std::string> routers_;
+    std::set<std::string> scripted_;
+};
+
+} // namespace gracecheck::judge::monitors

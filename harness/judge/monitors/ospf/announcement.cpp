@@ -1,0 +1,139 @@
+// How a restart is announced: RFC 3623 2.1, section 5 and Appendix A.
+#include "judge/monitors/ospf/form.hpp"
+#include "judge/monitors/ospf/restart.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors::ospf {
+namespace {
+
+constexpr Duration ls_refresh_time = 1800s;
+/// More than any InfTransDelay and the rounding of LS age.
+constexpr Duration age_allowance = 20s;
+
+Origin origin_of(const Port& port)
+{
+    Origin origin{.uses_checksums = port.uses_checksums};
+    if (!port.last_hello || port.blended) {
+        return origin;
+    }
+    if (const auto* address = std::get_if<wire::Ipv4Address>(&port.key.address); address == nullptr) {
+        // Until a neighbour has answered, the hello may be that of another interface that looks the same.
+        const auto is_paired = [](const auto& each) { return each.second.peer != nullptr; };
+        const bool is_sure = std::ranges::any_of(port.contacts, is_paired) &&
+                             port.last_hello.time - port.steady_since >= port.longest_pause();
+        origin.interface_id = is_sure ? std::optional(port.hello.interface_id) : std::nullopt;
+    } else if (port.hello.designated_router.value != 0) {
+        origin.address = *address;
+    }
+    return origin;
+}
+
+} // namespace
+
+void Restart::judge_request(const Port& sender, const wire::OspfDatagram& datagram, const Lsa& lsa, Mark mark)
+{
+    Request& request = requests_.at(&sender);
+    for (const FormCheck& check : form_of(datagram.packet, lsa, origin_of(sender))) {
+        ledger_.judge({check.requirement, name_, check.expected}, check.holds, Proof::form, check.observed, {mark});
+        request.is_sound &= check.holds;
+    }
+    if (request.period > 0s) {
+        ledger_.judge(rule("rfc3623/2.1/period-limit", "asks for 1800 s at most"), request.period <= ls_refresh_time,
+                      Proof::form, fmt::format("it asks for {} s", request.period / 1s), {mark});
+    }
+    judge_age(sender, lsa, mark);
+
+    const bool to_dr = datagram.destination == wire::IpAddress(all_d_routers) ||
+                       datagram.destination == wire::IpAddress(all_d_routers_v3);
+    if (to_dr && !back_) {
+        misdirected_ = mark;
+    }
+    if (mark.frame == announced_.frame) {
+        find_earlier_crash(sender, mark);
+    }
+}
+
+void Restart::judge_age(const Port& sender, const Lsa& lsa, Mark mark)
+{
+    // Had it been that old, a database exchange since its birth would have brought it out.
+    const Time birth = birth_of(lsa.header, mark.time);
+    for (const auto& [neighbor, contact] : sender.contacts) {
+        if (mark.frame == announced_.frame && contact.finished && contact.opened.time > birth + age_allowance &&
+            mark.time - contact.progress.time > windows_.retransmission) {
+            ledger_.broken(rule("rfc3623/2.1/grace-lsa-contents", "originates its grace-LSA with age 0"),
+                           Proof::completeness,
+                           fmt::format("it has age {}, but did not exist {} earlier", (mark.time - birth) / 1s,
+                                       span(contact.described, mark)),
+                           {contact.described, mark});
+        }
+    }
+}
+
+void Restart::find_earlier_crash(const Port& sender, Mark mark)
+{
+    const auto forgot_neighbor = [&](const Help& help) {
+        // The neighbour has been heard all along, so it is no time-out that has emptied the list.
+        const Mark forgot = help.adjacency.own->forgot;
+        return help.adjacency.own == &sender && forgot.frame == sender.last_hello.frame &&
+               help.adjacency.peer->is_steady(forgot.time - sender.dead_interval(), mark.time);
+    };
+    if (std::ranges::any_of(helps_, forgot_neighbor)) {
+        const Mark hello = sender.forgot;
+        back_ = hello;
+        ledger_.note(hello, name_ + " had come back before that: its hello lists no neighbour");
+        ledger_.broken(rule("rfc3623/5/grace-lsa-before-hello", "sends its grace-LSA before any hello after an outage"),
+                       Proof::frames, fmt::format("its hello is ahead by {}", span(hello, mark)), {hello, mark});
+        judge_unplanned(hello, Proof::frames);
+        return;
+    }
+    const auto fell_silent = [&](const Help& help) {
+        const Port& own = *help.adjacency.own;
+        return mark.time - own.last_hello.time > own.longest_pause() &&
+               help.adjacency.peer->is_steady(own.last_hello.time, mark.time);
+    };
+    if (!helps_.empty() && std::ranges::all_of(helps_, fell_silent)) {
+        const Mark last = sender.last_hello;
+        ledger_.note(mark, fmt::format("{} had been silent for {} before that", name_, span(last, mark)));
+        judge_unplanned(last, Proof::frames);
+    }
+}
+
+void Restart::judge_unplanned(Mark evidence, Proof needed)
+{
+    if (ledger_.account) {
+        ledger_.account->kind = "unplanned-restart";
+    }
+    if (reason_) {
+        ledger_.judge(rule("rfc3623/5/unplanned-reason", "gives reason 0 or 3 after an outage"),
+                      reason_ == RestartReason::unknown || reason_ == RestartReason::switchover, needed,
+                      fmt::format("it gives reason {}", static_cast<int>(*reason_)), {reason_frame_, evidence});
+    }
+    if (misdirected_) {
+        ledger_.broken(
+            rule("rfc3623/5/grace-lsa-to-all-spf-routers", "sends its grace-LSA to AllSPFRouters after an outage"),
+            needed, "it sends it to AllDRouters", {misdirected_, evidence});
+    }
+}
+
+void Restart::judge_reach(Mark mark)
+{
+    const bool unplanned = ledger_.account && ledger_.account->kind == "unplanned-restart";
+    const Rule everywhere =
+        rule(unplanned ? "rfc3623/5/grace-lsa-on-all-interfaces" : "rfc3623/2.1/grace-lsa-per-interface",
+             "sends a grace-LSA on each of its interfaces");
+    for (const Help& help : helps_) {
+        const Port& own = *help.adjacency.own;
+        const auto before = before_.find(&own);
+        // Its updates must be in the capture, which must have begun before it could have sent one there.
+        if (!back_ || exit_ || request_for(help) != nullptr || !own.last_update || before == before_.end() ||
+            before->second.steady_since > announced_.time - windows_.aftermath / 2 ||
+            own.last_hello.time < back_.time + windows_.tolerance) {
+            continue;
+        }
+        ledger_.broken(everywhere, unplanned ? Proof::completeness : proof(),
+                       "it sends none " + context_.on(own.key.link), {announced_, mark});
+    }
+}
+
+} // namespace gracecheck::judge::monitors::ospf

@@ -1,0 +1,219 @@
+// The neighbours of a restarting router: RFC 3623 section 3.
+#include "judge/monitors/ospf/restart.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors::ospf {
+namespace {
+
+constexpr const char* keep_advertising = "rfc3623/3/keep-advertising";
+
+Rule rule_for(const Adjacency& adjacency, std::string_view requirement, const std::string& expected)
+{
+    const std::string helper = adjacency.peer->key.router.str();
+    return {requirement, helper, helper + " " + expected};
+}
+
+} // namespace
+
+bool would_show(View& view, const Port& port, RouterId absent, Time since, Time now)
+{
+    return std::ranges::any_of(view.ports_of(port.key.router), [&](const Port* each) {
+        const auto takes_lsas = [&](const auto& entry) {
+            const auto& [neighbor, contact] = entry;
+            return neighbor != absent && contact.peer != nullptr && contact.peer->is_steady(since, now) &&
+                   each->lists(neighbor) && (contact.finished || !contact.opened);
+        };
+        return each->key.area == port.key.area && each->last_update && each->is_steady(since, now) &&
+               std::ranges::any_of(each->contacts, takes_lsas);
+    });
+}
+
+void Restart::judge_help(Help& help, Mark now)
+{
+    const Adjacency& adjacency = help.adjacency;
+    const Port& peer = *adjacency.peer;
+    if (adjacency.own_is_dr() && !exit_ && !help.noted_dr_change &&
+        peer.hello.designated_router != adjacency.own->name()) {
+        help.noted_dr_change = true;
+        ledger_.note(peer.last_hello, fmt::format("{} names {} as DR {}", peer.key.router.str(),
+                                                  peer.hello.designated_router.str(), context_.on(peer.key.link)));
+        judge_withdrawal(help, true, peer.last_hello);
+    }
+    if (const Request* request = request_for(help)) {
+        judge_end_of_help(help, *request, now);
+    }
+    judge_exchange(help, now);
+    judge_transit_bit(help, now);
+}
+
+void Restart::judge_withdrawal(const Help& help, bool is_dr_change, Mark mark)
+{
+    const Adjacency& adjacency = help.adjacency;
+    const Request* request = request_for(help);
+    const Rule keeps = is_dr_change
+                           ? rule_for(adjacency, "rfc3623/3/keep-dr", "keeps " + name_ + " as DR while it helps")
+                           : rule_for(adjacency, keep_advertising, "goes on advertising " + name_ + " while it helps");
+    const auto first_expiry =
+        std::ranges::min_element(requests_, {}, [](const auto& each) { return each.second.expiry; });
+    const bool all_sound = std::ranges::all_of(requests_, [](const auto& each) { return each.second.is_sound; });
+    // An LSA that it flooded just before may still have been on its retransmission list.
+    const bool had_pending = announced_.time - help.last_update.time < windows_.retransmission + windows_.tolerance;
+    const bool has_cause = request == nullptr || !all_sound || request->flushed || change_ || had_pending ||
+                           mark.time + 2 * Windows::age_step + windows_.tolerance >= first_expiry->second.expiry ||
+                           (back_ && announced_.is_after(back_));
+    if (has_cause || (!is_dr_change && !help.was_advertised)) {
+        return;
+    }
+    const std::string observed =
+        fmt::format("it stops {} after the grace-LSA, with no change of the topology", span(request->sent, mark));
+    if (!context_.assumed.willing_helpers) {
+        ledger_.cannot_tell(keeps, observed + "; its policy may call for that", {request->sent, mark});
+        return;
+    }
+    // If it acts just as the inactivity timer fires, it has not begun to help.
+    const Port& own = *adjacency.own;
+    const Duration silence = mark.time - own.last_hello.time;
+    const bool never_helped =
+        !back_ && silence + windows_.tolerance >= own.dead_interval() && silence <= windows_.detection;
+    ledger_.broken(never_helped ? rule_for(adjacency, "rfc3623/3.1/enter-helper-mode", "helps " + name_) : keeps,
+                   Proof::completeness, observed, {request->sent, mark});
+}
+
+void Restart::judge_end_of_help(const Help& help, const Request& request, Mark now)
+{
+    const Adjacency& adjacency = help.adjacency;
+    struct End {
+        Time time;
+        Mark frame;
+        const char* requirement;
+        const char* when;
+    };
+    End end{request.expiry + Windows::age_step, request.sent, "rfc3623/3.2/exit-on-expiry",
+            "when the grace period is over"};
+    if (request.expiry <= request.sent.time) {
+        end = {request.sent.time, request.sent, "rfc3623/3.1/refuse-expired",
+               "if the grace-LSA has expired when it comes"};
+    } else if (request.earlier_expiry && now.time < *request.earlier_expiry + windows_.detection) {
+        end.requirement = "rfc3623/3.1/renewal-updates-period";
+    } else if (now.time < request.sent.time + request.period) {
+        end.requirement = "rfc3623/A/period-counts-from-age";
+    }
+    if (request.flushed && request.flushed.time < end.time) {
+        end = {request.flushed.time, request.flushed, "rfc3623/3.2/exit-on-flush", "when the grace-LSA is flushed"};
+    }
+    // Only a change that it has passed on to the router is sure to be one that counts.
+    if (context_.assumed.willing_helpers && change_ && change_.time < end.time &&
+        adjacency.peer->last_update.time >= change_.time) {
+        end = {change_.time, change_, "rfc3623/3.2/exit-on-topology-change", "when the topology changes"};
+    }
+
+    // A helper may hold its inactivity timer until the help ends.
+    const Port& own = *adjacency.own;
+    const Port& peer = *adjacency.peer;
+    const Time since = std::max(end.time, own.last_hello.time);
+    const bool on_demand = (own.hello.options & option_dc) != 0 && (peer.hello.options & option_dc) != 0;
+    if (!request.is_sound || !own.last_hello || on_demand || now.time <= since + windows_.detection ||
+        !peer.is_steady(since, now.time)) {
+        return;
+    }
+    const auto charge = [&](const char* requirement, const std::string& expected, const std::string& state,
+                            Mark evidence) {
+        ledger_.overdue(rule_for(adjacency, requirement, expected + " " + end.when), proof(),
+                        fmt::format("{} has been silent for {}, and {}", name_, span(own.last_hello, now), state),
+                        {end.frame, evidence, now});
+    };
+    if (adjacency.own_is_dr() && peer.hello.designated_router == own.name()) {
+        charge("rfc3623/3.2/exit-recalculates-dr", "elects another DR", "its hello still names it", peer.last_hello);
+    }
+    if (adjacency.is_advertised() == true && adjacency.is_on_own_link() &&
+        would_show(view_, peer, router_, since, now.time)) {
+        const Mark lsa = adjacency.advertisement();
+        charge(end.requirement, "stops helping", "its LSA still lists it", lsa);
+        // Its hellos show that the neighbour is gone for it, so the LSA is behind its own state.
+        if (!peer.lists(router_)) {
+            charge(adjacency.peer_is_dr() ? "rfc3623/3.2/exit-reoriginates-network-lsa"
+                                          : "rfc3623/3.2/exit-reoriginates-router-lsa",
+                   "brings its LSAs into line with the adjacency", "its LSA lists it though its hello does not", lsa);
+        }
+    }
+}
+
+void Restart::judge_exchange(const Help& help, Mark now)
+{
+    // The router with the lower ID has to answer the other's offer to be master (RFC 2328 10.6).
+    constexpr int offers_in_vain = 3;
+    const Adjacency& adjacency = help.adjacency;
+    const bool own_is_master = router_ > adjacency.peer->key.router;
+    const Contact& master = own_is_master ? adjacency.from_own() : adjacency.from_peer();
+    const Contact& slave = own_is_master ? adjacency.from_peer() : adjacency.from_own();
+    const bool answered = slave.described.is_after(back_);
+    const Contact& idle = answered ? master : slave;
+    if (!back_ || exit_ || !master.opened.is_after(back_) || master.offers < offers_in_vain + (answered ? 1 : 0) ||
+        master.described || !adjacency.peer->lists(router_) || !adjacency.own->lists(adjacency.peer->key.router) ||
+        now.time < master.opened.time + windows_.aftermath) {
+        return;
+    }
+    const std::string expected = "takes part in the database exchange";
+    ledger_.overdue(
+        &idle == &adjacency.from_own() ? rule("rfc3623/2/otherwise-normal", expected)
+                                       : rule_for(adjacency, "rfc2328/10.3/adjacency-reforms", expected),
+        Proof::completeness,
+        fmt::format("it has not got beyond ExStart {} after frame {}", span(master.opened, now), master.opened.frame),
+        {master.opened, now});
+}
+
+void Restart::judge_transit_bit(const Help& help, Mark now)
+{
+    // Bit V goes with a virtual link in the backbone's LSA, but the two LSAs may change one after the other.
+    const Port& peer = *help.adjacency.peer;
+    const auto lsas = lsas_of(view_.database(), peer.key.router, type_of(view_.version(), LsaKind::router));
+    Mark backbone;
+    Mark transit;
+    bool has_link = false;
+    bool has_bit = false;
+    for (const auto* each : lsas) {
+        const auto& [place, lsa] = *each;
+        Mark& newest = place.area == AreaId{} ? backbone : transit;
+        newest = lsa.seen.is_after(newest) ? lsa.seen : newest;
+        has_bit |= lsa.contents && (lsa.contents->flags & RouterLsa::bit_v) != 0;
+        has_link |= lsa.contents && std::ranges::count(lsa.contents->links, LinkType::virtual_link, &Link::type) > 0;
+    }
+    const Mark latest = backbone.is_after(transit) ? backbone : transit;
+    if (peer.key.area != AreaId{} || !backbone || !transit || !latest.is_after(announced_) || has_link == has_bit ||
+        now.time < latest.time + windows_.reaction) {
+        return;
+    }
+    if (has_link) {
+        ledger_.overdue(rule_for(help.adjacency, "rfc3623/3/keep-virtual-link-bit",
+                                 "keeps bit V set while it advertises a virtual link"),
+                        Proof::completeness, "none of its router-LSAs has the bit", {transit, backbone, now});
+    } else {
+        ledger_.overdue(rule_for(help.adjacency, "rfc3623/3.2/exit-reoriginates-transit-area",
+                                 "clears bit V when its virtual link has gone"),
+                        Proof::completeness, "the bit is still set", {backbone, transit, now});
+    }
+}
+
+void Restart::conclude_help(const Help& help)
+{
+    const Adjacency& adjacency = help.adjacency;
+    const Rule keeps = rule_for(adjacency, keep_advertising, "goes on advertising " + name_ + " while it helps");
+    if (help.withdrawn || help.noted_dr_change || !adjacency.is_listed()) {
+        return;
+    }
+    // The exchange hands its present LSAs to the router, so none can have been missed.
+    if (help.full && help.was_advertised) {
+        ledger_.held(keeps,
+                     fmt::format("no LSA of its own drops {} up to frame {}", name_, (exit_ ? exit_ : help.full).frame),
+                     {announced_, help.full, exit_});
+        const std::string helper = adjacency.peer->key.router.str();
+        if (ledger_.account && std::ranges::count(ledger_.account->helpers, helper) == 0) {
+            ledger_.account->helpers.push_back(helper);
+        }
+    } else {
+        ledger_.cannot_tell(keeps, "the capture does not show it hand its LSAs to " + name_ + " after the restart");
+    }
+}
+
+} // namespace gracecheck::judge::monitors::ospf

@@ -1,0 +1,210 @@
+// Hands OSPF packets to the view and to the restarts under way, and judges what belongs to no restart.
+#include "judge/monitors/ospf/form.hpp"
+#include "judge/monitors/ospf/restart.hpp"
+#include "wire/ospf/authentication.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors::ospf {
+namespace {
+
+class OspfMonitor : public Monitor {
+public:
+    OspfMonitor(Context& context, Version version)
+        : context_(context), view_(context, version),
+          protocol_(version == Version::v2 ? wire::Protocol::ospfv2 : wire::Protocol::ospfv3)
+    {
+    }
+
+    void see(const Sighting& sighting) override
+    {
+        const auto& datagram = *sighting.frame->as<wire::OspfDatagram>();
+        const Packet& packet = datagram.packet;
+        const Mark mark = sighting.mark;
+        now_ = mark.time;
+        close_those_over();
+        Port& port = view_.sender_of(sighting);
+        if (const auto* hello = std::get_if<Hello>(&packet.body)) {
+            see_hello(port, packet, *hello, mark);
+        } else if (const auto* update = std::get_if<LinkStateUpdate>(&packet.body)) {
+            for (const Lsa& lsa : update->lsas) {
+                see_lsa(port, datagram, lsa, mark);
+            }
+        } else if (const auto* acknowledgment = std::get_if<LinkStateAck>(&packet.body)) {
+            see_acknowledgment(port, *acknowledgment, mark);
+        } else if (std::holds_alternative<LinkStateRequest>(packet.body)) {
+            View::take_request(port, datagram);
+        } else if (const Contact* contact = View::take_description(port, datagram, mark)) {
+            for (auto& [router, restart] : restarts_) {
+                restart.see_description(port, *contact, mark);
+            }
+        }
+    }
+
+    void doubt(const std::string& why) override
+    {
+        for (auto& [router, restart] : restarts_) {
+            restart.ledger().doubt(why);
+        }
+        doubted_ = now_;
+    }
+
+    void finish() override
+    {
+        for (auto& [router, restart] : restarts_) {
+            restart.close(now_);
+        }
+        restarts_.clear();
+    }
+
+private:
+    void close_those_over()
+    {
+        for (auto each = restarts_.begin(); each != restarts_.end();) {
+            each = each->second.is_over(now_) ? close(each) : std::next(each);
+        }
+    }
+
+    std::map<RouterId, Restart>::iterator close(std::map<RouterId, Restart>::iterator position)
+    {
+        position->second.close(now_);
+        last_births_[position->first] = position->second.last_birth();
+        return restarts_.erase(position);
+    }
+
+    void see_hello(Port& port, const Packet& packet, const Hello& hello, Mark mark)
+    {
+        const std::optional<std::uint64_t> sequence =
+            (hello.options & v3::option_at) != 0 ? sequence_of(packet) : std::nullopt;
+        if (const auto own = restarts_.find(port.key.router); own != restarts_.end() && sequence) {
+            own->second.see_sequence_number(port, *sequence, mark);
+        }
+        port.sequence = sequence;
+        // An anonymized capture has wrong checksums throughout, and authentication does without them.
+        port.uses_checksums = !packet.checksum && !sequence_of(packet);
+        view_.take_hello(port, hello, mark);
+        for (auto& [router, restart] : restarts_) {
+            restart.see_hello(port, mark);
+        }
+        for (const auto& [neighbor, contact] : port.contacts) {
+            judge_outage(port, contact, mark);
+        }
+    }
+
+    void see_lsa(Port& port, const wire::OspfDatagram& datagram, const Lsa& lsa, Mark mark)
+    {
+        // Routers discard an LSA with a wrong checksum.
+        if (!checksum_valid(lsa)) {
+            doubt(fmt::format("frame {} has an LSA with a wrong checksum", mark.frame));
+            return;
+        }
+        if (is_meant_as_grace_lsa(lsa.header.key)) {
+            see_grace_lsa(port, datagram, lsa, mark);
+        }
+        const View::News news = view_.take_lsa(port, lsa, mark);
+        for (auto& [router, restart] : restarts_) {
+            restart.see_lsa(port, lsa, news, mark);
+        }
+    }
+
+    void see_grace_lsa(Port& port, const wire::OspfDatagram& datagram, const Lsa& lsa, Mark mark)
+    {
+        const RouterId router = lsa.header.key.advertising_router;
+        const Time birth = birth_of(lsa.header, mark.time);
+        const bool is_own = router == port.key.router;
+        auto position = restarts_.find(router);
+        if (!lsa.header.is_max_age()) {
+            if (position != restarts_.end() && is_own && position->second.is_superseded_at(birth)) {
+                close(position);
+                position = restarts_.end();
+            }
+            const auto last = last_births_.find(router);
+            if (position == restarts_.end() &&
+                (last == last_births_.end() || (is_own && birth > last->second + 2 * Windows::age_step))) {
+                position = restarts_.try_emplace(router, context_, view_, router, port, mark).first;
+            }
+        }
+        if (position != restarts_.end()) {
+            position->second.see_grace_lsa(port, datagram, lsa, mark);
+            if (!is_own && is_grace_lsa(lsa.header.key)) {
+                judge_scope(port, router, position->second.ledger(), mark);
+            }
+        }
+    }
+
+    void judge_scope(const Port& port, RouterId origin, Ledger& ledger, Mark mark)
+    {
+        const std::string name = port.key.router.str();
+        const auto hears_origin = [&](const Port* each) { return each->contacts.contains(origin); };
+        if (!port.hello.neighbors.empty() && !hears_origin(&port) &&
+            port.is_steady(mark.time - port.dead_interval(), mark.time) &&
+            std::ranges::any_of(view_.ports_of(port.key.router), hears_origin)) {
+            ledger.broken(
+                {"rfc3623/A/link-local-scope", name, name + " floods a grace-LSA only on the link that it came from"},
+                Proof::frames,
+                fmt::format("it sends that of {} {}, where it has never heard that router", origin.str(),
+                            context_.on(port.key.link)),
+                {mark});
+        }
+    }
+
+    void see_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark)
+    {
+        view_.take_acknowledgment(port, acknowledgment, mark);
+        for (const LsaHeader& header : acknowledgment.headers) {
+            const auto restart = restarts_.find(header.key.advertising_router);
+            if (restart != restarts_.end() && is_meant_as_grace_lsa(header.key)) {
+                restart->second.see_acknowledgment(port, header, mark);
+            }
+        }
+    }
+
+    /// A neighbour that falls silent with no grace-LSA is to be dropped. The capture must have shown the adjacency
+    /// form, or the grace-LSA may be older than it.
+    void judge_outage(Port& port, const Contact& contact, Mark now)
+    {
+        Port* gone = contact.peer;
+        if (gone == nullptr || !contact.finished || now.time - gone->last_hello.time < port.dead_interval()) {
+            return;
+        }
+        const Windows windows(context_.assumed, port);
+        const RouterId router = gone->key.router;
+        const Duration silence = now.time - gone->last_hello.time;
+        const bool on_demand = (port.hello.options & gone->hello.options & option_dc) != 0;
+        if (silence <= windows.detection || silence > 2 * windows.detection || on_demand || port.blended ||
+            restarts_.contains(router) || last_births_.contains(router) || doubted_ > contact.opened.time) {
+            return;
+        }
+        const Adjacency adjacency(view_, *gone, port);
+        if (adjacency.is_advertised() == true && adjacency.is_on_own_link() &&
+            would_show(view_, port, router, gone->last_hello.time, now.time)) {
+            const std::string name = port.key.router.str();
+            context_.ledger_of(protocol_, port.key.link)
+                .overdue({"rfc3623/4/no-grace-lsa-no-help", name,
+                          fmt::format("{} drops {}, which has sent no grace-LSA", name, router.str())},
+                         Proof::completeness,
+                         fmt::format("its LSA still lists it after {} of silence", span(gone->last_hello, now)),
+                         {gone->last_hello, adjacency.advertisement(), now});
+        }
+    }
+
+    Context& context_;
+    View view_;
+    wire::Protocol protocol_;
+    Time now_{};
+    Time doubted_ = Time::min();
+    std::map<RouterId, Restart> restarts_;
+    std::map<RouterId, Time> last_births_; ///< Of the grace-LSA of each router's last restart that is over.
+};
+
+} // namespace
+} // namespace gracecheck::judge::monitors::ospf
+
+namespace gracecheck::judge::monitors {
+
+std::unique_ptr<Monitor> ospf_monitor(Context& context, wire::ospf::Version version)
+{
+    return std::make_unique<ospf::OspfMonitor>(context, version);
+}
+
+} // namespace gracecheck::judge::monitors

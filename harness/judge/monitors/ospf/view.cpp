@@ -1,0 +1,261 @@
+#include "judge/monitors/ospf/view.hpp"
+
+namespace gracecheck::judge::monitors::ospf {
+namespace {
+
+/// More than any router leaves unanswered at a time.
+constexpr std::size_t max_requests = 2000;
+
+bool share_a_subnet(const Port& a, const Port& b)
+{
+    const auto* one = std::get_if<wire::Ipv4Address>(&a.key.address);
+    const auto* other = std::get_if<wire::Ipv4Address>(&b.key.address);
+    const std::uint32_t mask = a.hello.network_mask.value & b.hello.network_mask.value;
+    return one == nullptr || other == nullptr || mask == ~0U || ((one->value ^ other->value) & mask) == 0;
+}
+
+bool is_multicast(const wire::IpAddress& address)
+{
+    const auto* v4 = std::get_if<wire::Ipv4Address>(&address);
+    return v4 != nullptr ? v4->is_multicast() : std::get<wire::Ipv6Address>(address).octets[0] == 0xff;
+}
+
+Contact* addressee_of(Port& port, const wire::OspfDatagram& datagram)
+{
+    Contact* found = nullptr;
+    for (auto& [router, contact] : port.contacts) {
+        if (contact.peer != nullptr &&
+            (is_multicast(datagram.destination) || contact.peer->key.address == datagram.destination)) {
+            if (found != nullptr) {
+                return nullptr;
+            }
+            found = &contact;
+        }
+    }
+    return port.blended ? nullptr : found;
+}
+
+Instance instance_of(const Lsa& lsa, Mark mark)
+{
+    const std::string_view body(reinterpret_cast<const char*>(lsa.body.data()), lsa.body.size());
+    Instance instance{lsa.header, mark, std::hash<std::string_view>{}(body) ^ lsa.header.options};
+    const LsaKind kind = kind_of(lsa.header.key.type);
+    const bool numbered = version_of(lsa.header.key.type) == Version::v3 &&
+                          (kind == LsaKind::summary || kind == LsaKind::external || kind == LsaKind::nssa);
+    if (lsa.header.is_max_age() || (kind != LsaKind::router && kind != LsaKind::network && !numbered)) {
+        return instance;
+    }
+    if (std::optional<Contents> contents = contents_of(lsa); contents && numbered) {
+        instance.prefix = contents->prefixes.front().prefix;
+    } else if (contents) {
+        contents->prefixes = {};
+        instance.contents = std::make_shared<const Contents>(std::move(*contents));
+    }
+    return instance;
+}
+
+} // namespace
+
+wire::Ipv4Address Port::name() const
+{
+    const auto* address = std::get_if<wire::Ipv4Address>(&key.address);
+    return address != nullptr ? *address : key.router;
+}
+
+std::uint32_t Port::local_id() const
+{
+    const auto* address = std::get_if<wire::Ipv4Address>(&key.address);
+    return address != nullptr ? address->value : hello.interface_id;
+}
+
+Place place_of(const LsaKey& key, AreaId area)
+{
+    return {key.advertising_router, key.type, scope_of(key.type) == FloodingScope::as ? AreaId{} : area, key.id};
+}
+
+bool describes_topology(const LsaKey& key)
+{
+    const LsaKind kind = kind_of(key.type);
+    return kind >= LsaKind::router && kind <= LsaKind::nssa;
+}
+
+Time birth_of(const LsaHeader& header, Time now)
+{
+    return now - Seconds(header.age & ~do_not_age);
+}
+
+bool is_newer(const LsaHeader& a, const LsaHeader& b)
+{
+    return std::tuple(a.sequence, a.checksum, a.is_max_age()) > std::tuple(b.sequence, b.checksum, b.is_max_age());
+}
+
+std::vector<const Database::value_type*> lsas_of(const Database& database, RouterId router, LsType type)
+{
+    std::vector<const Database::value_type*> found;
+    for (auto each = database.lower_bound({router, type});
+         each != database.end() && each->first.router == router && each->first.type == type; ++each) {
+        found.push_back(&*each);
+    }
+    return found;
+}
+
+Port& View::sender_of(const Sighting& sighting)
+{
+    const auto& datagram = *sighting.frame->as<wire::OspfDatagram>();
+    const Port::Key key{datagram.packet.router_id, sighting.link, datagram.packet.area_id, datagram.source,
+                        sighting.frame->source};
+    const auto [position, is_new] = ports_.try_emplace(key);
+    if (is_new) {
+        context_.port_limit.take();
+        position->second.key = key;
+    }
+    return position->second;
+}
+
+void View::take_hello(Port& port, const Hello& hello, Mark mark)
+{
+    if (port.last_hello) {
+        const bool other_neighbors =
+            !hello.neighbors.empty() && !port.hello.neighbors.empty() &&
+            std::ranges::none_of(hello.neighbors, [&](RouterId each) { return port.lists(each); });
+        const bool other_id = hello.interface_id != port.hello.interface_id;
+        port.blended |= other_neighbors || (other_id && hello.interface_id == port.earlier_interface_id);
+        port.earlier_interface_id = other_id ? port.hello.interface_id : port.earlier_interface_id;
+        port.forgot = hello.neighbors.empty() && !port.hello.neighbors.empty() ? mark : port.forgot;
+    }
+    if (!port.is_steady(mark.time, mark.time)) {
+        port.steady_since = mark.time;
+    }
+    port.hello = hello;
+    port.last_hello = mark;
+    for (const RouterId neighbor : hello.neighbors) {
+        const auto [position, is_new] = port.contacts.try_emplace(neighbor);
+        if (is_new) {
+            context_.neighbor_limit.take();
+        }
+        position->second.listed = mark;
+        if (position->second.peer == nullptr) {
+            pair(port, neighbor, position->second);
+        }
+    }
+}
+
+void View::pair(Port& port, RouterId neighbor, Contact& contact)
+{
+    const auto on_same_link = [&](RouterId router, const Port& beside) {
+        std::vector<Port*> found;
+        for (auto each = ports_.lower_bound({router, port.key.link, port.key.area});
+             each != ports_.end() && each->first.router == router && each->first.link == port.key.link &&
+             each->first.area == port.key.area;
+             ++each) {
+            if (each->second.last_hello && share_a_subnet(each->second, beside)) {
+                found.push_back(&each->second);
+            }
+        }
+        // One that has not answered yet will do only if there is no choice.
+        if (found.size() > 1) {
+            std::erase_if(found, [&](const Port* each) { return !each->contacts.contains(beside.key.router); });
+        }
+        return found;
+    };
+    const std::vector<Port*> candidates = on_same_link(neighbor, port);
+    if (neighbor == port.key.router || candidates.size() != 1 ||
+        on_same_link(port.key.router, *candidates.front()).size() != 1) {
+        return;
+    }
+    contact.peer = candidates.front();
+    // Its first Database Description may come before a hello of its own that lists this router.
+    contact.peer->contacts[port.key.router].peer = &port;
+}
+
+Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, Mark mark)
+{
+    Contact* contact = addressee_of(port, datagram);
+    if (contact == nullptr) {
+        return nullptr;
+    }
+    const auto& description = std::get<DatabaseDescription>(datagram.packet.body);
+    if (!description.has(DatabaseDescription::initialize)) {
+        contact->described = mark;
+        contact->finished = !description.has(DatabaseDescription::more);
+        contact->described_router_lsa |= std::ranges::any_of(description.headers, [&](const LsaHeader& each) {
+            return kind_of(each.key.type) == LsaKind::router &&
+                   each.key.advertising_router == contact->peer->key.router;
+        });
+    } else if (contact->described || !contact->opened) {
+        *contact = {.peer = contact->peer, .listed = contact->listed, .opened = mark, .offers = 1};
+    } else {
+        ++contact->offers;
+    }
+    contact->progress = mark;
+    return contact;
+}
+
+void View::take_request(Port& port, const wire::OspfDatagram& datagram)
+{
+    if (Contact* contact = addressee_of(port, datagram);
+        contact != nullptr && contact->requested.size() < max_requests) {
+        const auto& keys = std::get<LinkStateRequest>(datagram.packet.body).keys;
+        contact->requested.insert(keys.begin(), keys.end());
+    }
+}
+
+void View::take_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark)
+{
+    shows_acknowledgments_ = true;
+    for (const LsaHeader& header : acknowledgment.headers) {
+        const auto known = database_.find(place_of(header.key, port.key.area));
+        if (describes_topology(header.key) && (known == database_.end() || is_newer(header, known->second.header))) {
+            gap_ = mark;
+        }
+    }
+}
+
+View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
+{
+    const LsaKey& key = lsa.header.key;
+    for (auto& [router, contact] : port.contacts) {
+        if (contact.peer != nullptr) {
+            Contact& back = contact.peer->contacts[port.key.router];
+            back.progress = back.requested.erase(key) > 0 ? mark : back.progress;
+        }
+    }
+    if (kind_of(key.type) == LsaKind::other || kind_of(key.type) == LsaKind::link) {
+        return News::none;
+    }
+    shows_lsas_ = true;
+    port.last_update = mark;
+    const auto [position, is_new] = database_.try_emplace(place_of(key, port.key.area));
+    Instance& known = position->second;
+    // Once a flushed LSA is gone, its sequence numbers may begin again.
+    const bool revived = known.header.is_max_age() && !lsa.header.is_max_age() &&
+                         birth_of(lsa.header, mark.time) + 1s >= known.seen.time &&
+                         lsa.header.sequence < known.header.sequence;
+    if (is_new) {
+        context_.record_limit.take();
+    } else if (!is_newer(lsa.header, known.header) && !revived) {
+        return News::none;
+    }
+    const Instance earlier = std::exchange(known, instance_of(lsa, mark));
+    if (is_new) {
+        return News::first_seen;
+    }
+    const bool same = known.digest == earlier.digest && known.header.is_max_age() == earlier.header.is_max_age();
+    return same ? News::refresh : News::change;
+}
+
+std::vector<Port*> View::ports_of(RouterId router)
+{
+    std::vector<Port*> found;
+    for (auto each = ports_.lower_bound({router}); each != ports_.end() && each->first.router == router; ++each) {
+        found.push_back(&each->second);
+    }
+    return found;
+}
+
+Proof View::proof_of_absence(Mark since) const
+{
+    return shows_acknowledgments_ && shows_lsas_ && !gap_.is_after(since) ? Proof::frames : Proof::completeness;
+}
+
+} // namespace gracecheck::judge::monitors::ospf

@@ -1,0 +1,138 @@
+#pragma once
+
+#include "judge/monitors/monitor.hpp"
+#include "wire/ospf/contents.hpp"
+
+#include <set>
+
+/// The network as an onlooker comes to know it from OSPF packets.
+namespace gracecheck::judge::monitors::ospf {
+
+using namespace wire::ospf;
+
+struct Port;
+
+/// What one interface has said about, and to, one neighbour.
+struct Contact {
+    Port* peer = nullptr; ///< The neighbour's interface, once it is clear which one that is.
+    Mark listed;          ///< The last hello that listed the neighbour.
+    // The last database exchange:
+    Mark opened;    ///< Its first Database Description with the I bit.
+    int offers = 0; ///< How many of those there were.
+    Mark described; ///< Its last one without.
+    bool finished = false;
+    bool described_router_lsa = false; ///< The neighbour's own.
+    std::set<LsaKey> requested;        ///< And not yet seen.
+    Mark progress;                     ///< The last Database Description, or answer to a request.
+};
+
+/// One router's interface in one area. Several links can lie behind one of the capture's, so interfaces are paired by
+/// what their hellos say.
+struct Port {
+    struct Key {
+        RouterId router;
+        std::size_t link = 0;
+        AreaId area;
+        wire::IpAddress address;
+        wire::MacAddress mac;
+
+        auto operator<=>(const Key&) const = default;
+    };
+
+    /// How hellos name it as DR.
+    [[nodiscard]] wire::Ipv4Address name() const;
+    /// What stands for it in its router's LSAs.
+    [[nodiscard]] std::uint32_t local_id() const;
+    [[nodiscard]] bool is_dr() const { return hello.designated_router == name(); }
+    [[nodiscard]] bool lists(RouterId neighbor) const { return std::ranges::count(hello.neighbors, neighbor) > 0; }
+    [[nodiscard]] Duration dead_interval() const { return Seconds(std::min(hello.dead_interval, 0xffffU)); }
+    /// The longest between two hellos that one lost frame and some jitter explain.
+    [[nodiscard]] Duration longest_pause() const { return Duration(Seconds(hello.hello_interval)) * 5 / 2; }
+    /// Its hellos have come regularly from then to now.
+    [[nodiscard]] bool is_steady(Time since, Time now) const
+    {
+        return last_hello && steady_since <= since && now - last_hello.time <= longest_pause();
+    }
+
+    Key key;
+    Hello hello; ///< The last.
+    Mark last_hello;
+    Time steady_since{};
+    Mark forgot; ///< The last hello that listed nobody, after one that did.
+    /// It is really several interfaces that look alike, so nothing about its link can be judged.
+    bool blended = false;
+    std::uint32_t earlier_interface_id = 0;
+    bool uses_checksums = false;
+    std::optional<std::uint64_t> sequence; ///< The last cryptographic one.
+    Mark last_update;                      ///< With an LSA that describes the topology.
+    std::map<RouterId, Contact> contacts;
+};
+
+/// An LSA and its area, which is zero for one of AS scope. The LSAs of one router lie side by side.
+struct Place {
+    RouterId router;
+    LsType type{};
+    AreaId area;
+    wire::Ipv4Address id;
+
+    [[nodiscard]] LsaKey key() const { return {type, id, router}; }
+    auto operator<=>(const Place&) const = default;
+};
+
+Place place_of(const LsaKey& key, AreaId area);
+/// Of types 1 to 5 and 7, or their OSPFv3 counterparts.
+bool describes_topology(const LsaKey& key);
+/// When it had age 0.
+Time birth_of(const LsaHeader& header, Time now);
+/// RFC 2328 13.1, without the comparison of ages.
+bool is_newer(const LsaHeader& a, const LsaHeader& b);
+
+/// The newest instance of an LSA.
+struct Instance {
+    LsaHeader header;
+    Mark seen;
+    std::size_t digest = 0;
+    std::shared_ptr<const Contents> contents; ///< Of a router-LSA or network-LSA that is not flushed.
+    std::optional<wire::IpPrefix> prefix;     ///< Of an OSPFv3 LSA whose ID is a mere number.
+};
+
+using Database = std::map<Place, Instance>;
+
+/// The router's LSAs of one kind.
+std::vector<const Database::value_type*> lsas_of(const Database& database, RouterId router, LsType type);
+
+class View {
+public:
+    View(Context& context, Version version) : context_(context), version_(version) {}
+
+    /// The interface that sent a packet.
+    Port& sender_of(const Sighting& sighting);
+    void take_hello(Port& port, const Hello& hello, Mark mark);
+    /// Returns the neighbour that it is meant for, if that is clear.
+    static Contact* take_description(Port& port, const wire::OspfDatagram& datagram, Mark mark);
+    static void take_request(Port& port, const wire::OspfDatagram& datagram);
+    void take_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark);
+
+    enum class News : std::uint8_t { none, first_seen, refresh, change };
+    News take_lsa(Port& port, const Lsa& lsa, Mark mark);
+    void note_gap(Mark mark) { gap_ = mark; }
+
+    [[nodiscard]] Version version() const { return version_; }
+    [[nodiscard]] const Database& database() const { return database_; }
+    [[nodiscard]] std::vector<Port*> ports_of(RouterId router);
+    /// What it takes to rely on the absence of an LSA since then. Every LSA is acknowledged, so a lost one shows.
+    [[nodiscard]] Proof proof_of_absence(Mark since) const;
+
+private:
+    void pair(Port& port, RouterId neighbor, Contact& contact);
+
+    Context& context_;
+    Version version_;
+    std::map<Port::Key, Port> ports_;
+    Database database_;
+    bool shows_acknowledgments_ = false;
+    bool shows_lsas_ = false;
+    Mark gap_;
+};
+
+} // namespace gracecheck::judge::monitors::ospf

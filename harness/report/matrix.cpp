@@ -1,0 +1,97 @@
+// The matrix of an interoperability run.
+#include "report/report.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+namespace gracecheck::report {
+namespace {
+
+using judge::Verdict;
+using Row = std::vector<std::string>;
+
+std::string table(const std::vector<Row>& rows)
+{
+    std::vector<std::size_t> widths(rows.front().size());
+    for (const Row& row : rows) {
+        std::ranges::transform(row, widths, widths.begin(),
+                               [](const std::string& cell, std::size_t width) { return std::max(cell.size(), width); });
+    }
+    widths.back() = rows.front().back().size(); // The last is long, and needs no padding.
+    std::string text;
+    for (const Row& row : rows) {
+        std::string rule;
+        for (std::size_t i = 0; i < row.size(); ++i) {
+            text += fmt::format("| {:<{}} ", printable(row[i]), widths[i]);
+            rule += "|" + std::string(widths[i] + 2, '-');
+        }
+        text += "|\n" + (&row == &rows.front() ? rule + "|\n" : "");
+    }
+    return text;
+}
+
+bool is_clean(const CaseResult& result)
+{
+    return result.judgement.verdict == Verdict::pass && result.pairing && result.pairing->lost == Duration::zero();
+}
+
+Row row_of(const CaseResult& result, const Pairing& pairing)
+{
+    std::set<std::string> broken;
+    for (const judge::Check& check : result.judgement.checks) {
+        if (check.verdict == Verdict::fail || check.verdict == Verdict::warn) {
+            broken.insert(fmt::format("{}: {}", check.router.substr(0, check.router.find(' ')), check.requirement.id));
+        }
+    }
+    const std::optional<Duration> duration = result.restart ? result.restart->duration : std::nullopt;
+    return {result.id.substr(0, result.id.find('/')) + result.id.substr(result.id.rfind('/')),
+            std::string(name_of(result.judgement.verdict)),
+            result.restart ? std::string(name_of(result.restart->ending)) : "",
+            duration ? fmt::format("{:.1f} s", in_seconds(*duration)) : "",
+            pairing.lost ? fmt::format("{} ms", *pairing.lost / 1ms) : "",
+            fmt::format("{}", fmt::join(broken, ", "))};
+}
+
+} // namespace
+
+std::string to_matrix(const Report& report)
+{
+    struct Cell {
+        std::vector<Row> rows{{"Scenario", "Verdict", "Restart", "Took", "Lost", "Broken by"}};
+        std::size_t clean = 0;
+    };
+    std::map<std::string, std::map<std::string, Cell>> cells;
+    std::set<std::string> helpers;
+    for (const CaseResult& result : report.cases) {
+        if (result.pairing && result.judgement.verdict != Verdict::unsupported) {
+            Cell& cell = cells[result.pairing->restarter][result.pairing->helper];
+            cell.rows.push_back(row_of(result, *result.pairing));
+            cell.clean += is_clean(result) ? 1 : 0;
+            helpers.insert(result.pairing->helper);
+        }
+    }
+    if (cells.empty()) {
+        return "";
+    }
+    std::string text;
+    std::vector<Row> summary{{"Restarter \\ helper"}};
+    summary.front().insert(summary.front().end(), helpers.begin(), helpers.end());
+    for (const auto& [restarter, row] : cells) {
+        summary.push_back({restarter});
+        for (const std::string& helper : helpers) {
+            const auto cell = row.find(helper);
+            summary.back().push_back(
+                cell == row.end() ? "" : fmt::format("{} of {}", cell->second.clean, cell->second.rows.size() - 1));
+            if (cell != row.end()) {
+                text += fmt::format("\n{} restarts, {} helps\n\n{}", printable(restarter), printable(helper),
+                                    table(cell->second.rows));
+            }
+        }
+    }
+    return text + "\nScenarios that pass and lose no traffic\n\n" + table(summary);
+}
+
+} // namespace gracecheck::report

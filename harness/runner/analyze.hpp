@@ -1,0 +1,20 @@
+#pragma once
+
+#include "capture/analysis.hpp"
+
+#include <iosfwd>
+
+namespace gracecheck::runner {
+
+struct AnalyzeOptions {
+    std::string program; ///< How gracecheck was called.
+    std::vector<std::string> captures;
+    std::string out;
+    capture::Hints hints;
+};
+
+/// Judges each capture by itself, shows the results on `out`, writes the report and returns the exit status.
+/// Throws std::runtime_error if one is no capture, or is beyond a limit.
+int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, std::ostream& out);
+
+} // namespace gracecheck::runner

@@ -1,0 +1,219 @@
+#include "runner/schedule.hpp"
+
+#include "report/folder.hpp"
+#include "report/terminal.hpp"
+#include "runner/interruption.hpp"
+
+#include <fmt/core.h>
+#include <poll.h>
+
+#include <deque>
+#include <list>
+
+namespace gracecheck::runner {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using judge::Verdict;
+
+/// Daemons that start at the same instant slow each other down badly.
+constexpr Duration start_spacing = 150ms;
+constexpr int poll_interval_in_milliseconds = 50;
+constexpr Duration save_interval = 5s;
+/// Every wait in a case is bounded. This is for a fault in gracecheck itself.
+constexpr int case_limit_in_timers = 100;
+constexpr int killed_by_signal = 128;
+
+report::Terminal::Style style_for(const Plan& plan)
+{
+    report::Terminal::Style style = report::Terminal::Style::detect();
+    style.live = style.live && !plan.asks_operator; // The progress line would overwrite the questions.
+    return style;
+}
+
+class Run {
+public:
+    Run(const Plan& plan, const RunOptions& options, Gate gate, std::ostream& out)
+        : plan_(plan), gate_(std::move(gate)), out_(out), folder_(options.out),
+          terminal_(out, style_for(plan), options.out), report_{.dut_name = plan.dut_name,
+                                                                .dut_version = plan.dut_version,
+                                                                .baseline = gate_.path(),
+                                                                .shard = options.shard}
+    {
+    }
+
+    [[nodiscard]] const report::Report& report() const { return report_; }
+
+    int execute()
+    {
+        for (const Task& task : plan_.tasks) {
+            report_.not_run.push_back(task.id);
+        }
+        save();
+        terminal_.begin(report_, plan_.jobs);
+        for (const Task& task : plan_.tasks) {
+            if (task.unsupported) {
+                finish(task, {.judgement = {Verdict::unsupported, *task.unsupported}});
+            } else {
+                waiting_.push_back(&task);
+            }
+        }
+        while ((!waiting_.empty() || !running_.empty()) && interruption_.signal() == 0) {
+            start_next();
+            wait();
+            running_.remove_if([&](Job& job) { return collect(job); });
+            report_.wall = Clock::now() - began_;
+            terminal_.progress(report_, running_.size());
+            if (unsaved_ && Clock::now() > last_save_ + save_interval) {
+                save();
+            }
+        }
+        stop_jobs();
+        save();
+        if (report_.not_run.empty()) {
+            terminal_.pause();
+            gate_.apply(report_, out_);
+            save();
+        }
+        terminal_.end(report_);
+        return report_.not_run.empty() ? report::exit_status_of(report_) : killed_by_signal + interruption_.signal();
+    }
+
+private:
+    struct Job {
+        const Task* task;
+        lab::Process process;
+        Clock::time_point began = Clock::now();
+        std::string output;
+    };
+
+    void start_next()
+    {
+        // Second attempts come last, and have less beside them.
+        const bool again = !waiting_.empty() && first_attempts_.contains(waiting_.front());
+        if (waiting_.empty() || running_.size() >= (again ? (plan_.jobs + 3) / 4 : plan_.jobs) ||
+            Clock::now() < next_start_) {
+            return;
+        }
+        const Task& task = *waiting_.front();
+        if (task.sites.front() != nullptr && std::ranges::any_of(task.sites, &dut::Site::is_busy)) {
+            return;
+        }
+        waiting_.pop_front();
+        if (task.sites.front() == nullptr) {
+            finish(task, task.body(folder_.path()));
+            return;
+        }
+        next_start_ = Clock::now() + std::ssize(task.sites) * start_spacing;
+        try {
+            running_.push_back(
+                {&task, task.sites.front()->fork([&] { return report::to_json(task.body(folder_.path())); })});
+        } catch (const std::system_error& error) {
+            finish(task, {.judgement = {Verdict::error, error.what()}});
+        }
+    }
+
+    void wait() const
+    {
+        pollfd signals{interruption_.fd(), POLLIN, 0};
+        poll(&signals, 1, plan_.tasks.front().sites.front() != nullptr ? poll_interval_in_milliseconds : 0);
+    }
+
+    void stop_jobs()
+    {
+        // All at once: ending them one by one takes the kernel much longer.
+        for (const Job& job : running_) {
+            job.task->sites.front()->interrupt(job.process);
+        }
+        const Clock::time_point deadline = Clock::now() + plan_.patience;
+        for (Job& job : running_) {
+            job.process.finish(deadline - Clock::now(), job.output);
+        }
+        running_.clear();
+    }
+
+    /// Returns whether the job is over.
+    bool collect(Job& job)
+    {
+        const std::optional<lab::Exit> exit = job.process.poll();
+        job.process.output().read_available(job.output);
+        const Duration limit = job.task->limit;
+        const Duration elapsed = Clock::now() - job.began;
+        if (exit && exit->succeeded()) {
+            report::CaseResult result = report::case_from_json(job.output);
+            if (result.judgement.verdict == Verdict::inconclusive && plan_.tries_again &&
+                first_attempts_.emplace(job.task, result.judgement.reason).second) {
+                waiting_.push_back(job.task);
+            } else {
+                finish(*job.task, std::move(result));
+            }
+        } else if (exit || elapsed > limit) {
+            const std::string what = exit ? exit->str() : "did not end in time";
+            finish(*job.task,
+                   {.judgement = {Verdict::error, job.output.empty() ? "the case's process " + what : job.output},
+                    .duration = elapsed});
+        }
+        return exit || elapsed > limit;
+    }
+
+    void finish(const Task& task, report::CaseResult result)
+    {
+        result.id = task.id;
+        result.title = task.title;
+        result.rerun = task.rerun;
+        result.pairing = result.pairing ? result.pairing : task.pairing;
+        if (const auto first = first_attempts_.find(&task); first != first_attempts_.end()) {
+            result.first_attempt = first->second;
+        }
+        gate_.compare(result);
+        terminal_.show(result);
+        std::erase(report_.not_run, task.id);
+        const auto position = std::ranges::lower_bound(report_.cases, task.id, {}, &report::CaseResult::id);
+        report_.cases.insert(position, std::move(result));
+        unsaved_ = true;
+    }
+
+    void save()
+    {
+        folder_.write(report_);
+        last_save_ = Clock::now();
+        unsaved_ = false;
+    }
+
+    Interruption interruption_;
+    const Plan& plan_;
+    Gate gate_;
+    std::ostream& out_;
+    report::Folder folder_;
+    report::Terminal terminal_;
+    report::Report report_;
+    std::deque<const Task*> waiting_;
+    std::list<Job> running_;
+    std::map<const Task*, std::string> first_attempts_; ///< Why each was inconclusive.
+    Clock::time_point began_ = Clock::now();
+    Clock::time_point next_start_;
+    Clock::time_point last_save_;
+    bool unsaved_ = false;
+};
+
+} // namespace
+
+Duration time_limit(const dut::Profile& profile, wire::Protocol protocol)
+{
+    const dut::Timers& timers = profile.protocols.at(protocol).timers;
+    return case_limit_in_timers *
+               (timers.dead_interval + timers.origination_interval + timers.retransmit_interval + profile.tolerance) +
+           10 * (profile.timeout + timers.t2 + (profile.is_attached() ? dut::operator_patience : 0s));
+}
+
+int execute(const Plan& plan, const RunOptions& options, Gate gate, std::ostream& out, report::Report* report)
+{
+    Run run(plan, options, std::move(gate), out);
+    const int status = run.execute();
+    if (report != nullptr) {
+        *report = run.report();
+    }
+    return status;
+}
+
+} // namespace gracecheck::runner

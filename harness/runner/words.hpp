@@ -1,0 +1,15 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+namespace gracecheck::runner {
+
+/// `word` as a shell needs it.
+std::string shell_word(const std::string& word);
+
+/// `name` as one part of an id and of a path: letters, digits, dots and hyphens. It is not yet in `taken`, and is
+/// added.
+std::string unique_slug(std::string_view name, std::set<std::string>& taken);
+
+} // namespace gracecheck::runner

@@ -1,0 +1,224 @@
+#include "script/scenario.hpp"
+
+#include "judge/monitor.hpp"
+#include "judge/traffic.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::script {
+namespace {
+
+using judge::Outcome;
+using judge::Verdict;
+using Role = Pair::Role;
+
+bool is_broken(const judge::Check& check)
+{
+    return check.verdict == Verdict::fail || check.verdict == Verdict::warn;
+}
+
+/// Works out the verdict on one run.
+class Umpire {
+public:
+    Umpire(Lab& lab, const Pair& pair, const Course& course, const judge::Catalogue& catalogue)
+        : lab_(lab), trace_(lab.trace()), pair_(pair), course_(course), catalogue_(catalogue),
+          is_isis_(lab.protocol() == wire::Protocol::isis)
+    {
+    }
+
+    void add(std::string_view requirement, Role role, judge::Finding finding)
+    {
+        checks_.push_back(to_check(catalogue_.at(requirement), std::move(finding)));
+        checks_.back().router = id_of(role);
+    }
+
+    /// Takes the restart's own checks, and whatever else either DUT has broken.
+    void hear_monitors()
+    {
+        for (judge::monitors::Episode& episode :
+             judge::Watch(trace_, judge::monitors::Observer::Deadlines::judged).finish(catalogue_)) {
+            const bool is_it = !meeting_.restart && course_.before != nullptr && episode.account &&
+                               episode.account->router == id_of(Role::restarter) &&
+                               !episode.account->timeline.empty() &&
+                               episode.account->timeline.front().frame > course_.before->number;
+            std::ranges::copy_if(episode.judgement.checks, std::back_inserter(checks_),
+                                 [&](const judge::Check& check) { return is_it || is_broken(check); });
+            if (is_it) {
+                meeting_.restart = std::move(episode.account);
+                observations_ = std::move(episode.judgement.observations);
+                unknown_ending_ = episode.judgement.reason;
+            }
+        }
+        if (!meeting_.restart && course_.is_over) {
+            add(is_isis_ ? "rfc8706/4.2/rr-on-restart" : "rfc3623/2.1/grace-lsa-per-interface", Role::restarter,
+                {Outcome::violated,
+                 "the restarter announces its restart",
+                 "it does not, on any link",
+                 {course_.before->number, trace_.records.size()}});
+        }
+    }
+
+    void judge_traffic()
+    {
+        const Time end = lab_.now() - trace_.transit_limit;
+        if (course_.before == nullptr || end <= course_.before->time) {
+            return;
+        }
+        meeting_.lost = Duration::zero();
+        for (const Course::Traffic& each : course_.traffic) {
+            const judge::Flow& flow = trace_.flows.at(each.flow);
+            // One that began later leads to the new network, and loses packets until that is known.
+            if (!flow.packets.empty() && flow.packets.front().sent <= course_.before->time) {
+                const judge::Traffic traffic = measure(flow, {course_.before->time, end});
+                losses_.push_back({flow.destination, traffic.sent, traffic.lost, traffic.longest_gap});
+                meeting_.lost = std::max(*meeting_.lost, static_cast<Duration::rep>(traffic.lost) * flow.interval);
+            }
+        }
+        if (meeting_.restart) {
+            judge_restart_traffic(*meeting_.restart, end);
+        }
+        if (course_.is_over) {
+            const judge::Window last{end - lab_.tolerance(), end};
+            const char* restarted = is_isis_ ? "rfc8706/4.2/all-spf-done" : "rfc3623/2.3/back-to-normal";
+            const bool both_sound = std::ranges::none_of(checks_, is_broken);
+            judge_forwarding(restarted, Role::restarter, last, "once the network is at rest",
+                             both_sound || is_at_fault(Role::restarter));
+            judge_forwarding("gracecheck/robustness/normal-after-help", Role::helper, last,
+                             "once the network is at rest", !is_at_fault(Role::restarter));
+        }
+    }
+
+    Meeting conclude(const std::array<std::string, 2>& names,
+                     const std::optional<std::pair<Verdict, std::string>>& cut_short)
+    {
+        const std::optional<std::string> handicap = lab_.handicap();
+        for (judge::Check& check : checks_) {
+            const bool of_restarter = check.router == id_of(Role::restarter);
+            check.router = fmt::format("{} {} ({})", of_restarter ? "restarter" : "helper",
+                                       names.at(of_restarter ? 0 : 1), check.router);
+            if (handicap && check.requirement.id != judge::survival_requirement) {
+                check.verdict = Verdict::inconclusive;
+            }
+        }
+        judge::Judgement& judgement = meeting_.judgement;
+        judgement = judge::conclude(std::move(checks_));
+        judgement.observations = std::move(observations_);
+        judgement.traffic = std::move(losses_);
+        if (meeting_.restart && meeting_.restart->ending == judge::Ending::unknown) {
+            judgement.raise(Verdict::inconclusive, unknown_ending_);
+        }
+        if (cut_short) {
+            judgement.raise(cut_short->first, cut_short->second);
+        }
+        if (judgement.verdict == Verdict::inconclusive) {
+            judgement.reason = handicap.value_or(cut_short ? cut_short->second : judgement.reason);
+        }
+        return std::move(meeting_);
+    }
+
+private:
+    [[nodiscard]] const std::string& id_of(Role role) const { return course_.ids.at(static_cast<std::size_t>(role)); }
+
+    [[nodiscard]] bool is_at_fault(Role role) const
+    {
+        return std::ranges::any_of(
+            checks_, [&](const judge::Check& each) { return is_broken(each) && each.router == id_of(role); });
+    }
+
+    void judge_restart_traffic(const judge::Account& restart, Time end)
+    {
+        // The wire shows the end of a restart a little after it has come.
+        const Time exit =
+            restart.duration ? Time(restart.timeline.front().time + *restart.duration) - lab_.tolerance() : end;
+        const judge::Window window{course_.before->time, std::min(exit, end)};
+        // A helper may well drop what it is given once the restarter has misled it.
+        const bool must_forward = !is_isis_ && lab_.assumed().willing_helpers && !is_at_fault(Role::restarter);
+        judge_forwarding(is_isis_ ? "rfc8706/3.4.1.1/forwarding-unchanged" : "rfc3623/2/forwarding-untouched",
+                         Role::restarter, window, "while it restarts", true);
+        if (must_forward) {
+            judge_forwarding(
+                "rfc3623/1/stays-on-forwarding-path", Role::helper,
+                {window.begin, course_.change != nullptr ? std::min(window.end, course_.change->time) : window.end},
+                "while it helps", true);
+        }
+    }
+
+    /// Whether one DUT passes on the probes that reach it. A loss that may be the other's doing is only noted.
+    void judge_forwarding(std::string_view requirement, Role role, judge::Window window, const std::string& when,
+                          bool is_to_blame)
+    {
+        std::size_t given = 0;
+        std::size_t dropped = 0;
+        std::size_t frame = course_.before->number;
+        for (const Course::Traffic& each : course_.traffic) {
+            const std::vector<judge::Flow::Packet>& packets = trace_.flows.at(each.flow).packets;
+            for (std::size_t sequence = 0, nearest = 0; sequence < packets.size(); ++sequence) {
+                const judge::Flow::Packet& packet = packets[sequence];
+                nearest = packet.frame != 0 ? packet.frame : nearest;
+                const bool crossed = pair_.has_crossed(each.flow, sequence);
+                const bool is_old = packets.front().sent <= course_.before->time;
+                if (!window.contains(packet.sent) || (each.first != role && !crossed) ||
+                    (!is_old && window.begin <= course_.before->time)) {
+                    continue;
+                }
+                ++given;
+                const bool is_passed_on = each.first == role ? crossed : packet.link.has_value();
+                frame = dropped == 0 ? nearest : frame;
+                dropped += is_passed_on ? 0 : 1;
+            }
+        }
+        const std::string observed =
+            fmt::format("it drops {} of the {} that it gets from {:.1f} s to {:.1f} s", dropped, given,
+                        in_seconds(window.begin.time_since_epoch()), in_seconds(window.end.time_since_epoch()));
+        if (dropped > 0 && !is_to_blame) {
+            observations_.push_back({std::string(requirement),
+                                     id_of(role) + ": " + observed + ", perhaps through the other's fault",
+                                     {frame}});
+        } else if (given > 0) {
+            add(requirement, role,
+                {dropped == 0 ? Outcome::held : Outcome::violated,
+                 id_of(role) + " forwards every probe " + when,
+                 observed,
+                 {course_.before->number, frame}});
+        }
+    }
+
+    Lab& lab_;
+    const judge::Trace& trace_;
+    const Pair& pair_;
+    const Course& course_;
+    const judge::Catalogue& catalogue_;
+    bool is_isis_;
+    std::vector<judge::Check> checks_;
+    std::vector<judge::Observation> observations_;
+    std::vector<judge::Loss> losses_;
+    std::string unknown_ending_;
+    Meeting meeting_;
+};
+
+} // namespace
+
+Meeting play(const Scenario& scenario, Lab& lab, Pair& pair, const std::array<std::string, 2>& names,
+             const judge::Catalogue& catalogue)
+{
+    Course course;
+    Umpire umpire(lab, pair, course, catalogue);
+    std::optional<std::pair<Verdict, std::string>> cut_short;
+    try {
+        scenario.script(lab, pair, course);
+    } catch (const DutDied& event) {
+        umpire.add(judge::survival_requirement, pair.dead().value_or(Role::restarter),
+                   {Outcome::violated, "it keeps running", event.what(), {lab.trace().records.size()}});
+    } catch (const Unsupported& event) {
+        return {{Verdict::unsupported, event.what()}};
+    } catch (const Inconclusive& event) {
+        cut_short = {Verdict::inconclusive, event.what()};
+    } catch (const std::exception& event) {
+        cut_short = {Verdict::error, event.what()};
+    }
+    umpire.hear_monitors();
+    umpire.judge_traffic();
+    return umpire.conclude(names, cut_short);
+}
+
+} // namespace gracecheck::script

@@ -1,0 +1,115 @@
+#include "judge/ospf.hpp"
+#include "speaker/ospf/router.hpp"
+#include "testcases/addresses.hpp"
+#include "testcases/interop/stage.hpp"
+#include "testcases/ospf/timing.hpp"
+
+namespace gracecheck::testcases::interop {
+namespace {
+
+using namespace wire::ospf;
+using speaker::ospf::Router;
+
+constexpr std::array dut_ids{wire::ipv4(198, 18, 0, 1), wire::ipv4(198, 18, 0, 2)};
+constexpr std::array witness_ids{wire::ipv4(198, 18, 0, 3), wire::ipv4(198, 18, 0, 4)};
+constexpr std::uint32_t first_interface_id = 1001;
+
+class OspfStage : public Stage {
+public:
+    OspfStage(Lab& lab, Pair& pair, Course& course, Network network, bool planned)
+        : lab_(lab), network_(network), version_(lab.protocol() == wire::Protocol::ospfv2 ? Version::v2 : Version::v3)
+    {
+        const ospf::Timing timing(lab);
+        const auto period = std::chrono::ceil<Seconds>(timing.adjacency + timing.settling);
+        convergence = 2 * (timing.adjacency + timing.settling);
+        quiet = std::max<Duration>(timing.min_ls_interval, lab.timers().retransmit_interval) + timing.tolerance;
+        longest = period + 2 * ospf::Timing::age_step + timing.reaction;
+        aftermath = timing.aftermath + timing.hello + timing.tolerance;
+
+        course.ids = {dut_ids[0].str(), dut_ids[1].str()};
+        const bool v3 = version_ == Version::v3;
+        const dut::OspfSetup restarter{.router_id = dut_ids[0],
+                                       .version = version_,
+                                       .restart =
+                                           planned ? dut::RestartSupport::planned : dut::RestartSupport::unplanned,
+                                       .grace_period = period};
+        pair.start_in(lab, {interfaces_of(Role::restarter, network, v3), restarter, true},
+                      {interfaces_of(Role::helper, network, v3),
+                       dut::OspfSetup{.router_id = dut_ids[1], .version = version_}, true});
+        for (const Role role : {Role::restarter, Role::helper}) {
+            const auto side = static_cast<std::size_t>(role);
+            witnesses_.at(side) =
+                &lab.add<Router>(speaker::ospf::Config{.id = witness_ids.at(side),
+                                                       .version = version_,
+                                                       .interfaces = {{witness_port(lab, role, v3)}},
+                                                       .hello_interval = timing.hello,
+                                                       .dead_interval = timing.dead,
+                                                       .retransmit_interval = lab.timers().retransmit_interval,
+                                                       .min_ls_interval = timing.min_ls_interval,
+                                                       .router_flags = RouterLsa::bit_e,
+                                                       .first_interface_id = first_interface_id});
+            witnesses_.at(side)->start();
+        }
+    }
+
+    void announce(Role beside, const std::vector<wire::IpPrefix>& networks) override
+    {
+        // A further one is an external route: in OSPFv3, a prefix of its own would not count as a change of the
+        // topology.
+        Contents remote;
+        Router& witness = *witnesses_.at(static_cast<std::size_t>(beside));
+        remote.prefixes.push_back({networks.front(), 10});
+        witness.set_remote(std::move(remote));
+        const LsType type = type_of(version_, LsaKind::external);
+        for (std::size_t i = 1; i < networks.size(); ++i) {
+            const auto* v4 = std::get_if<wire::Ipv4Prefix>(&networks[i]);
+            witness.originate(type, v4 != nullptr ? v4->address : wire::Ipv4Address{static_cast<std::uint32_t>(i)},
+                              encode(type, {.prefixes = {{networks[i], 10}}}));
+        }
+    }
+
+    void require_roles() override
+    {
+        const auto name_of = [&](std::size_t side) {
+            return version_ == Version::v2 ? address_on(Pair::between, side == 0 ? dut_host : neighbor_host).address
+                                           : dut_ids.at(side);
+        };
+        using Kind = judge::ospf::Adjacency::Kind;
+        for (const std::size_t side : {0, 1}) {
+            const bool is_dr = (network_ == Network::designated) == (side == 0);
+            const Kind on_lan = is_dr ? Kind::dut_is_dr : Kind::neighbor_is_dr;
+            judge::Condition advertised =
+                judge::ospf::advertises({network_ == Network::point_to_point ? Kind::point_to_point : on_lan,
+                                         {dut_ids.at(side), name_of(side)},
+                                         {dut_ids.at(1 - side), name_of(1 - side)}});
+            advertised.if_true = side == 0 ? "the restarter advertises the helper in its role"
+                                           : "the helper advertises the restarter in its role";
+            lab_.require(advertised, convergence);
+        }
+    }
+
+    void help() override { witnesses_[0]->help(dut_ids[0]); }
+
+    [[nodiscard]] judge::Pattern restarters_hello() const override
+    {
+        return {"a hello", [](const judge::Record& record) {
+                    return record.link == Pair::between && record.frame.ospf<Hello>() != nullptr &&
+                           record.frame.as<wire::OspfDatagram>()->packet.router_id == dut_ids[0];
+                }};
+    }
+
+private:
+    Lab& lab_;
+    Network network_;
+    Version version_;
+    std::array<Router*, 2> witnesses_{};
+};
+
+} // namespace
+
+std::unique_ptr<Stage> ospf_stage(Lab& lab, Pair& pair, Course& course, Network network, bool planned)
+{
+    return std::make_unique<OspfStage>(lab, pair, course, network, planned);
+}
+
+} // namespace gracecheck::testcases::interop

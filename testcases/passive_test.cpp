@@ -144,13 +144,23 @@ protected:
         return std::nullopt;
     }
 
-    static bool is_named(const std::string& fault, const capture::Hints& hints)
+    /// Whether the capture of one of the cases that catch the fault gives a finding under a requirement of this name.
+    static bool shows(const std::string& fault, std::string_view name, const capture::Hints& hints)
     {
+        const auto is_named = [](std::string_view id, std::string_view as) {
+            return id.substr(id.rfind('/') + 1) == as;
+        };
         return std::ranges::any_of(cases(), [&](const Case* test) {
-            const auto requirement = std::ranges::find_if(
-                test->requirements, [&](const std::string& id) { return id.ends_with("/" + fault); });
-            const auto trace = requirement != test->requirements.end() ? record_with(*test, fault) : std::nullopt;
-            return trace && analyze(*trace, hints).contains(*requirement);
+            const bool catches =
+                std::ranges::any_of(test->requirements, [&](const std::string& id) { return is_named(id, fault); });
+            const auto trace = catches ? record_with(*test, fault) : std::nullopt;
+            if (trace && std::getenv("WHY")) {
+                for (auto& [id, text] : analyze(*trace, {.willing_helpers = true})) {
+                    std::cout << "WHY " << fault << " " << id << "\n";
+                }
+            }
+            return trace && std::ranges::any_of(analyze(*trace, hints),
+                                                [&](const auto& each) { return is_named(each.first, name); });
         });
     }
 };
@@ -177,7 +187,7 @@ TEST_P(Passive, EachFaultThatFramesShowIsNamed)
     for (const reference::Fault& fault : reference::faults(GetParam())) {
         if (!unseen_faults().contains(fault.name)) {
             const capture::Hints hints{.willing_helpers = faults_of_willing_helpers().contains(fault.name)};
-            EXPECT_TRUE(is_named(fault.name, hints)) << fault.name << ": the router " << fault.description;
+            EXPECT_TRUE(shows(fault.name, fault.name, hints)) << fault.name << ": the router " << fault.description;
         }
     }
 }

@@ -8,6 +8,6 @@ inline std::set<std::string> unseen_faults()
 }
 inline std::set<std::string> faults_of_willing_helpers()
 {
-    return {"enter-helper-mode", "keep-advertising", "keep-dr", "exit-on-topology-change"};
+    return {"enter-helper-mode", "keep-advertising", "keep-dr", "refuse-on-pending-change", "exit-on-topology-change"};
 }
 } // namespace gracecheck::testcases

@@ -72,6 +72,9 @@ public:
                 const judge::Traffic traffic = measure(flow, {course_.before->time, end});
                 losses_.push_back({flow.destination, traffic.sent, traffic.lost, traffic.longest_gap});
                 meeting_.lost = std::max(*meeting_.lost, static_cast<Duration::rep>(traffic.lost) * flow.interval);
+                if (meeting_.restart) {
+                    tell_losses(*meeting_.restart, each, end);
+                }
             }
         }
         if (meeting_.restart) {
@@ -123,6 +126,41 @@ private:
     {
         return std::ranges::any_of(
             checks_, [&](const judge::Check& each) { return is_broken(each) && each.router == id_of(role); });
+    }
+
+    /// Adds each run of lost probes to the timeline, with the DUT that dropped them.
+    void tell_losses(judge::Account& restart, const Course::Traffic& traffic, Time end) const
+    {
+        constexpr std::size_t max_runs = 20;
+        const judge::Flow& flow = trace_.flows.at(traffic.flow);
+        const auto dropper = [&](std::size_t sequence) -> std::optional<Role> {
+            if (sequence >= flow.packets.size() || flow.packets[sequence].link || flow.packets[sequence].sent > end ||
+                flow.packets[sequence].sent < course_.before->time) {
+                return std::nullopt;
+            }
+            return pair_.has_crossed(traffic.flow, sequence) == (traffic.first == Role::restarter) ? Role::helper
+                                                                                                   : Role::restarter;
+        };
+        std::size_t runs = 0;
+        for (std::size_t first = 0, next = 1; first < flow.packets.size() && runs < max_runs; first = next++) {
+            const std::optional<Role> role = dropper(first);
+            if (!role) {
+                continue;
+            }
+            while (dropper(next) == role) {
+                ++next;
+            }
+            ++runs;
+            const Time began = flow.packets[first].sent;
+            const auto record = std::ranges::upper_bound(trace_.records, began, {}, &judge::Record::time);
+            const judge::Event event{began.time_since_epoch(), std::prev(record)->number,
+                                     fmt::format("{} drops probes to {} for {} ms", id_of(*role), flow.destination,
+                                                 static_cast<Duration::rep>(next - first) * flow.interval / 1ms)};
+            // The first event stays the first, since the duration counts from it.
+            restart.timeline.insert(std::ranges::upper_bound(restart.timeline.begin() + 1, restart.timeline.end(),
+                                                             event.time, {}, &judge::Event::time),
+                                    event);
+        }
     }
 
     void judge_restart_traffic(const judge::Account& restart, Time end)

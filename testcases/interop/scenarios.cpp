@@ -58,7 +58,7 @@ bool is_quiet(const Lab& lab, Duration length)
     return last != nullptr && lab.now() - last->time >= length;
 }
 
-/// Until the restarter has answered for itself, or the time for that is up.
+/// Leaves the helper time to answer, as an operator would.
 void prepare(Lab& lab, const Stage& stage, const Record& before)
 {
     lab.prepare_dut_restart();

@@ -85,9 +85,12 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
     if (!port.flags.rr) {
         return;
     }
-    if (phase_ == Phase::starting && !circuit.heard && circuit.first.frame != now.frame && port.peers.empty()) {
+    const bool hears_nobody =
+        port.is_lan() ? port.lan_neighbors.empty() : port.three_way && port.three_way->state != ThreeWayState::up;
+    if (phase_ == Phase::starting && !circuit.request && circuit.first.frame != now.frame && circuit.adjacencies == 0 &&
+        hears_nobody) {
         ledger_.broken(rule("rfc8706/3.3.2/rr-only-after-t1", "keeps RR clear until it has an adjacency"),
-                       Proof::completeness, "it sets RR before any neighbour has spoken", {circuit.first, now});
+                       Proof::completeness, "it sets RR while its hellos show none", {circuit.first, now});
     }
     // Once might be a second restart. The draft allows normal hellos in between.
     if (circuit.cancelled && circuit.relapses > 0 && phase_ == Phase::restarting &&
@@ -95,7 +98,9 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
         ledger_.broken(rule("rfc8706/3.3.1/normal-hellos-inhibited", "sends no normal hello while T1 runs"),
                        Proof::frames, "it sends normal hellos between its requests", {circuit.cancelled, now});
     }
-    if (circuit.relapses > 0 || circuit.cancelled || port.is_authenticated) {
+    // The regular hellos of a router that starts come between its requests.
+    if ((phase_ == Phase::starting ? circuit.has_changed : circuit.relapses > 0 || circuit.cancelled) ||
+        port.is_authenticated) {
         return;
     }
     const auto demand = [&](const char* requirement, const std::string& when, Mark cause) {

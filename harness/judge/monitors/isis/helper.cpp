@@ -38,7 +38,9 @@ void Helper::see_neighbors_hello()
     const bool plans = flags.pr && own_.is_capable && view_.follows(own_.key.system, Edition::rfc8706);
     const bool may_plan = flags.pr && own_.is_capable && !context_.assumed.edition;
     if (flags.rr || plans || may_plan) {
-        if (const Mode mode = flags.rr ? Mode::restart : Mode::planned; mode != mode_) {
+        // One that went unanswered may have had the wrong key.
+        if (const Mode mode = flags.rr ? Mode::restart : Mode::planned;
+            mode != mode_ || (own_.is_authenticated && !promise_)) {
             begin_mode(mode);
         }
         last_ = mark;
@@ -70,7 +72,7 @@ void Helper::begin_mode(Mode mode)
     asked_ = mark.time +
              Seconds(mode == Mode::planned ? neighbor_.flags.remaining_time.value_or(0) : neighbor_.hello.holding_time);
     lan_id_ = own_.hello.lan ? std::optional(own_.hello.lan->lan_id) : std::nullopt;
-    pending_ = promise_ = missed_ = {};
+    pending_ = promise_ = missed_ = owed_ = {};
     promised_ = never;
     if (mode == Mode::restart && kept_ && own_.is_capable) {
         owed_ = mark;
@@ -255,6 +257,7 @@ void Helper::judge_adjacency(Ledger& ledger)
         if (promise_.frame == now.frame && !own_.is_lan()) {
             ledger.held(keeps, "its answer has it up", {first_, now});
         }
+        judge_planning_dis(ledger);
         return;
     }
     kept_ = false;
@@ -269,6 +272,18 @@ void Helper::judge_adjacency(Ledger& ledger)
             keeps, Proof::completeness,
             fmt::format("it is no longer up, {:.0f} s before it is due to expire", in_seconds(due - now.time)),
             {first_, promise_, now});
+    }
+}
+
+void Helper::judge_planning_dis(Ledger& ledger)
+{
+    const Mark now = own_.last_hello;
+    // A further hello has it listed again, as initializing.
+    if (mode_ == Mode::planned && lan_id_ && lan_id_->system == neighbor_.key.system && promise_ &&
+        flooded_.is_after(promise_) && flooded_.is_after(last_) && now.time > flooded_.time + windows_.tolerance) {
+        ledger.broken(rule("rfc8706/3.2.3/restarting-dis-dropped",
+                           "ends its adjacency to a DIS that plans a restart when an LSP is new"),
+                      Proof::completeness, "it is still up " + span(flooded_, now) + " later", {flooded_, now});
     }
 }
 

@@ -18,7 +18,8 @@ public:
     void see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark);
     /// The neighbour has the LSP, or it has been sent on the link.
     void see_delivery(const LspKey& key);
-    void see_own_flooding() { ++floodings_; }
+    /// `is_recent` means that the LSP is new since the neighbour's last hello.
+    void see_own_flooding(Mark mark, bool is_recent);
     /// A new version of one of the router's own LSPs.
     void see_own_lsp(Ledger& ledger);
 
@@ -39,6 +40,7 @@ private:
     void judge_first_promise(Ledger& ledger, Time promised);
     void judge_later_promise(Ledger& ledger, Time promised);
     void judge_adjacency(Ledger& ledger);
+    void judge_planning_dis(Ledger& ledger);
     void judge_expiry(Ledger& ledger);
     void judge_lan_id(Ledger& ledger);
     [[nodiscard]] const char* answering_requirement(Phase phase) const;
@@ -75,6 +77,7 @@ private:
     Mark pending_;       ///< The first that awaits its answer.
     Mark missed_;        ///< The last that has gone without.
     int floodings_ = 0;  ///< LSPs and CSNPs since the pending one.
+    Mark flooded_;       ///< The first new LSP that it has sent since the last request.
     bool kept_ = false;  ///< The adjacency was up when the first came.
     Time asked_ = never; ///< When the adjacency ends if that one refreshes it.
     std::optional<NodeId> lan_id_;

@@ -33,6 +33,12 @@ bool Helper::is_responsible() const
     });
 }
 
+void Helper::see_own_flooding(Mark mark, bool is_recent)
+{
+    ++floodings_;
+    flooded_ = is_recent && !flooded_.is_after(last_) ? mark : flooded_;
+}
+
 void Helper::see_delivery(const LspKey& key)
 {
     if (owed_ && unflooded_.erase(key) == 0 && delivered_.size() < max_tracked_lsps) {
@@ -148,7 +154,8 @@ void Helper::judge_suppression(Ledger& ledger, bool is_new_lsp)
         all_left_out &= !lists;
         if (release_ && lists) {
             ledger.held(unsuppresses, "it does", {release_, lsp});
-        } else if (release_ && is_late && neighbor_.is_alive(now.time) && neighbor_.hears(own_)) {
+        } else if (release_ && is_late && neighbor_.is_alive(now.time) && neighbor_.hears(own_) &&
+                   !own_.is_authenticated) {
             ledger.overdue(unsuppresses, Proof::completeness, "it does not, " + span(release_, now) + " later",
                            {release_, lsp, now});
         } else if (suppression_ && !lists && is_up_) {
@@ -159,7 +166,7 @@ void Helper::judge_suppression(Ledger& ledger, bool is_new_lsp)
             ledger.broken(rule(is_new ? "rfc8706/3.2.2/new-adjacency-suppressed" : "rfc8706/3.2.2/suppression-lasts",
                                "leaves " + name + " out of its LSPs until SA is clear"),
                           Proof::completeness, "a new LSP lists it", {suppression_, lsp});
-        } else if (suppression_ && lists && is_up_ && is_late) {
+        } else if (suppression_ && lists && is_up_ && is_late && !own_.is_authenticated) {
             ledger.overdue(suppresses, Proof::completeness, "they still list it " + span(suppression_, now) + " later",
                            {suppression_, lsp, now});
         }

@@ -6,6 +6,12 @@
 namespace gracecheck::judge::monitors::isis {
 namespace {
 
+Rule always_has_tlv(SystemId system)
+{
+    return {"rfc8706/3.2/tlv-in-every-hello", system.str(),
+            system.str() + " has a well-formed Restart TLV in every hello"};
+}
+
 class IsisMonitor : public Monitor {
 public:
     explicit IsisMonitor(Context& context) : context_(context), view_(context) {}
@@ -40,6 +46,20 @@ public:
         while (!restarts_.empty()) {
             close(restarts_.begin());
         }
+        for (const auto& [key, form] : forms_) {
+            if (form.with_tlv == 0) {
+                continue;
+            }
+            Ledger& ledger = context_.ledger_of(wire::Protocol::isis, key.link);
+            if (form.without_tlv == 0) {
+                ledger.held(always_has_tlv(key.system), fmt::format("all {} have it", form.with_tlv), {form.first});
+            } else {
+                ledger.cannot_tell(always_has_tlv(key.system),
+                                   fmt::format("{} have it and {} do not; its configuration may have changed",
+                                               form.with_tlv, form.without_tlv),
+                                   {form.first});
+            }
+        }
     }
 
 private:
@@ -48,6 +68,9 @@ private:
     /// What a circuit's Restart TLVs have been like.
     struct Form {
         std::optional<Tlv> last;
+        Mark first;
+        std::size_t with_tlv = 0;
+        std::size_t without_tlv = 0;
         Mark without;
         Mark flagged; ///< Since then, with none between that had no flag set.
     };
@@ -128,7 +151,7 @@ private:
             }
         }
         for (const Port* peer : sender != nullptr ? sender->peers : std::vector<Port*>()) {
-            helper(*sender, *peer).see_own_flooding();
+            helper(*sender, *peer).see_own_flooding(sighting.mark, view_.find(key)->seen.is_after(peer->last_hello));
         }
         if (!is_news) {
             return;
@@ -182,15 +205,17 @@ private:
         const auto position = std::ranges::find(tlvs, Restart::code, &Tlv::code);
         const std::optional<Tlv> tlv = position != tlvs.end() ? std::optional(*position) : std::nullopt;
         const Mark now = port.last_hello;
-        Form& form = forms_[&port];
+        Form& form = forms_[port.key];
         const Mark without = form.without;
         form.without = tlv ? without : now;
+        form.first = form.first ? form.first : now;
+        ++(tlv ? form.with_tlv : form.without_tlv);
         if (std::exchange(form.last, tlv) == tlv) {
             return;
         }
         Ledger& ledger = context_.ledger_of(wire::Protocol::isis, port.key.link);
         const std::string name = port.key.system.str();
-        const Rule always{"rfc8706/3.2/tlv-in-every-hello", name, name + " has the Restart TLV in every hello"};
+        const Rule always = always_has_tlv(port.key.system);
         if (!tlv) {
             // An operator may switch the capability on or off, but hardly both for one restart.
             if (const Mark flagged = std::exchange(form.flagged, {})) {
@@ -200,8 +225,8 @@ private:
         }
         const auto decoded = decode_entries<Restart>(*tlv);
         if (!decoded || decoded->empty()) {
-            ledger.cannot_tell(
-                always, fmt::format("its Restart TLV has {} octets, which no edition has", tlv->value.size()), {now});
+            ledger.broken(always, Proof::form,
+                          fmt::format("one has {} octets, where the fields make 1, 3 or 9", tlv->value.size()), {now});
             return;
         }
         const Restart& restart = decoded->front();
@@ -214,13 +239,14 @@ private:
             }
         };
         const std::optional<Edition> edition = context_.assumed.edition;
-        check(true, "rfc8706/3.2/remaining-time-present", "gives a remaining time with RA, PR and PA",
-              lacks_remaining_time(restart));
+        check(restart.ra || restart.pr || restart.pa, "rfc8706/3.2/remaining-time-present",
+              "gives a remaining time with RA, PR and PA", lacks_remaining_time(restart));
         check(edition == Edition::rfc8706 || (!edition && (restart.pr || restart.pa)),
               "rfc8706/3.2/valid-flag-combinations", "sets no two flags together but RR and SA",
               has_invalid_flags(restart));
-        check(edition == Edition::rfc8706 || (!edition && restart.pa), "rfc8706/3.2/neighbor-id-present",
-              "gives a system ID with RA and PA", lacks_neighbor(restart));
+        check((edition == Edition::rfc8706 && restart.ra) ||
+                  (edition.value_or(Edition::rfc8706) == Edition::rfc8706 && restart.pa),
+              "rfc8706/3.2/neighbor-id-present", "gives a system ID with RA and PA", lacks_neighbor(restart));
         check(edition == Edition::rfc8706, "rfc8706/3.2/optional-fields-omitted",
               "leaves out the fields that its flags do not call for", has_spare_fields(restart));
         check(edition == Edition::draft_01, "draft-ietf-isis-restart-01/4.2/three-octet-tlv",
@@ -231,7 +257,7 @@ private:
     View view_;
     Restarts restarts_;
     std::map<std::pair<const Port*, const Port*>, Helper> helpers_;
-    std::map<const Port*, Form> forms_;
+    std::map<Port::Key, Form> forms_;
 };
 
 } // namespace

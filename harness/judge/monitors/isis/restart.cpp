@@ -89,6 +89,10 @@ void Restarter::follow_hellos(const Port& port, Circuit& circuit)
     const Mark now = port.last_hello;
     const std::string where = context_.on(port.key.link) +
                               (port.key.lan_level ? fmt::format(" at level {}", number_of(*port.key.lan_level)) : "");
+    // A router that starts runs T1 anew for each adjacency that comes up.
+    const auto adjacencies = std::ranges::count_if(port.peers, [&](const Port* each) { return port.keeps(*each); });
+    circuit.has_changed |= circuit.request && adjacencies != circuit.adjacencies;
+    circuit.adjacencies = adjacencies;
     if (port.flags.rr) {
         if (!circuit.request) {
             circuit.request = now;
@@ -98,7 +102,7 @@ void Restarter::follow_hellos(const Port& port, Circuit& circuit)
         circuit.last_request = now;
     } else if (circuit.request && !circuit.cancelled) {
         circuit.cancelled = now;
-        if (circuit.relapses == 0) {
+        if (circuit.relapses == 0 && !port.flags.sa) {
             ledger_.note(now, fmt::format("{} clears RR {}", name_, where));
         }
     } else if (circuit.first.frame == now.frame && port.flags.sa) {
@@ -118,8 +122,7 @@ void Restarter::follow_hellos(const Port& port, Circuit& circuit)
 bool Restarter::is_signalling() const
 {
     return std::ranges::any_of(view_.ports_of(system_), [&](const Port* each) {
-        const Restart& flags = each->flags;
-        return !announced_.is_after(each->last_hello) && (flags.rr || flags.sa || (flags.pr && !launch_));
+        return !announced_.is_after(each->last_hello) && (each->is_restarting || (each->flags.pr && !launch_));
     });
 }
 

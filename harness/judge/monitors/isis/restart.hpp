@@ -32,8 +32,10 @@ private:
         Mark first;   ///< Its first hello since the software started.
         Mark request; ///< The first with RR.
         Mark last_request;
-        Mark cancelled; ///< The first without, after that.
-        int relapses = 0;
+        Mark cancelled;   ///< The first without, after that.
+        int relapses = 0; ///< How often RR has come again after that.
+        std::ptrdiff_t adjacencies = 0;
+        bool has_changed = false; ///< Their number, since the first RR.
         Mark acknowledged;
         bool is_acknowledged_by_name = false;
         Mark confirmed; ///< The first RA that has the adjacency up.

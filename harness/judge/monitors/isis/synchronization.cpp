@@ -19,7 +19,8 @@ void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const 
     }
     // It takes a CSNP only over an adjacency, for which it needs a hello that lists it.
     Circuit& circuit = position->second;
-    if (!circuit.heard || !neighbor.keeps(own) || (own.is_lan() && (neighbor.flags.rr || neighbor.flags.sa)) ||
+    if (!circuit.heard || !neighbor.last_hello.is_after(circuit.first) || !neighbor.keeps(own) ||
+        (own.is_lan() && neighbor.is_restarting) ||
         (phase_ == Phase::starting && !circuit.request && !own.keeps(neighbor))) {
         return;
     }
@@ -27,7 +28,7 @@ void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const 
         const LspKey key{csnp.level, entry.id};
         if (entry.remaining_lifetime > 0 && entry.sequence != 0 && !received_.contains(key) &&
             awaited_.size() < max_tracked_lsps) {
-            awaited_.try_emplace(key, Awaited{mark, mark.time + Seconds(entry.remaining_lifetime), &own});
+            awaited_.insert_or_assign(key, Awaited{mark, mark.time + Seconds(entry.remaining_lifetime), &own});
         }
     }
     circuit.csnps[csnp.level].add(csnp.start, csnp.end);
@@ -55,7 +56,10 @@ void Restarter::see_own_csnp(const Port& own, const Pdu& pdu, Mark mark)
     for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
         const Version* known = view_.find({level, entry.id});
         if (phase_ == Phase::restarting && entry.id.node.system == system_ && known != nullptr && !flooded_ &&
-            !overloaded_ && entry.sequence > known->entry.sequence && missing(level, mark.time) != nullptr) {
+            !overloaded_ &&
+            (entry.sequence > known->entry.sequence || (entry.sequence != 0 && entry.sequence < known->entry.sequence &&
+                                                        !received_.contains({level, entry.id}))) &&
+            missing(level, mark.time) != nullptr) {
             ledger_.broken(
                 rule("rfc8706/3.4.1.1/csnp-own-entries", "lists only versions of its LSPs that it has received"),
                 Proof::completeness, fmt::format("it lists {} with sequence number {}", entry.id.str(), entry.sequence),
@@ -138,9 +142,10 @@ const std::pair<const LspKey, Restarter::Awaited>* Restarter::missing(std::optio
         const Circuit& circuit = circuits_.at(awaited.port);
         const auto complete = circuit.described.find(key.first);
         // A set that came after it had stopped asking need not count.
-        const bool counts = complete != circuit.described.end() && circuit.acknowledged &&
-                            (!circuit.cancelled || circuit.cancelled.is_after(complete->second)) &&
-                            circuit.first.time + windows_.tolerance >= launch_.time;
+        const bool counts =
+            complete != circuit.described.end() && circuit.acknowledged &&
+            (!circuit.cancelled || complete->second.time <= circuit.cancelled.time + windows_.tolerance) &&
+            circuit.first.time + windows_.tolerance >= launch_.time;
         return counts && level.value_or(key.first) == key.first && key.second.node.system != system_ &&
                now + windows_.slack < awaited.expiry;
     });
@@ -152,7 +157,8 @@ Mark Restarter::synchronized(Time now) const
     Mark latest = last_received_;
     for (const auto& [port, circuit] : circuits_) {
         const Mark csnps = described(*port, circuit);
-        if (!circuit.cancelled || (!csnps && !port->peers.empty()) || circuit.relapses > 0) {
+        if (!circuit.cancelled || (!csnps && !port->peers.empty()) ||
+            (circuit.relapses > 0 && phase_ != Phase::starting)) {
             return {};
         }
         for (const Mark& mark : {circuit.cancelled, csnps}) {
@@ -257,10 +263,14 @@ void Restarter::judge_progress(const Port& port)
         return;
     }
     if (now.time > t3_ + windows_.slack + windows_.reaction) {
-        ledger_.overdue(rule(t3_was_outbid_ ? "rfc8706/3.3.1/t3-minimum" : "rfc8706/4.2/t3-from-ra",
-                             "floods its LSP when the shortest time that an RA gave is over"),
-                        Proof::completeness, fmt::format("none has come {:.0f} s later", in_seconds(now.time - t3_)),
-                        {t3_set_, now});
+        const std::string observed = fmt::format("none has come {:.0f} s later", in_seconds(now.time - t3_));
+        ledger_.overdue(rule("rfc8706/4.2/t3-from-ra", "floods its LSP when the time that an RA gave is over"),
+                        Proof::completeness, observed, {t3_set_, now});
+        if (t3_was_outbid_) {
+            ledger_.overdue(
+                rule("rfc8706/3.3.1/t3-minimum", "floods its LSP when the shortest time that an RA gave is over"),
+                Proof::completeness, observed, {t3_set_, now});
+        }
     } else if (const Mark ready = synchronized(now.time); ready && now.time > ready.time + windows_.reaction) {
         ledger_.overdue(rule("rfc8706/4.2/restarting-synchronized", "floods its LSP once it is synchronized"),
                         Proof::completeness, fmt::format("none has come {} later", span(ready, now)), {ready, now});

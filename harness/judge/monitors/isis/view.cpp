@@ -76,6 +76,7 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
     port.is_odd =
         count > 1 || count != std::ssize(restarts) || port.has_clashing_flags || (plain.pr && !plain.remaining_time);
     port.flags = port.is_odd || restarts.empty() ? Restart{} : restarts.front();
+    port.is_restarting = port.flags.ra || port.flags.pa ? port.is_restarting : port.flags.rr || port.flags.sa;
     port.three_way = first<ThreeWay>(tlvs);
     port.lan_neighbors = entries<LanNeighbor>(tlvs);
     port.is_authenticated = has_tlv(tlvs, authentication_code);

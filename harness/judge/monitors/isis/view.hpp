@@ -46,9 +46,10 @@ struct Port {
     // Its last hello:
     Mark last_hello;
     Hello hello;
-    bool is_capable = false; ///< It has a Restart TLV.
-    Restart flags;           ///< All clear if there is none that a receiver would heed.
-    bool is_odd = false;     ///< It has one that some receivers heed and others do not.
+    bool is_capable = false;    ///< It has a Restart TLV.
+    Restart flags;              ///< All clear if there is none that a receiver would heed.
+    bool is_odd = false;        ///< It has one that some receivers heed and others do not.
+    bool is_restarting = false; ///< By its last hello that was no answer to another router.
     bool has_clashing_flags = false;
     std::vector<Area> areas;
     std::optional<ThreeWay> three_way;

@@ -7,6 +7,7 @@
 namespace gracecheck::judge::monitors::ospf {
 namespace {
 
+constexpr const char* before_hello = "rfc3623/5/grace-lsa-before-hello";
 constexpr Duration ls_refresh_time = 1800s;
 /// More than any InfTransDelay and the rounding of LS age.
 constexpr Duration age_allowance = 20s;
@@ -51,6 +52,10 @@ void Restart::judge_request(const Port& sender, const wire::OspfDatagram& datagr
     }
     if (mark.frame == announced_.frame) {
         find_earlier_crash(sender, mark);
+    } else if (is_unplanned() && back_ && !request.earlier_expiry && sender.last_hello.is_after(back_) &&
+               !sender.blended) {
+        ledger_.broken(rule(before_hello, "sends its grace-LSA before any hello after an outage"), Proof::completeness,
+                       "its hello comes first " + context_.on(sender.key.link), {sender.last_hello, mark});
     }
 }
 
@@ -82,8 +87,8 @@ void Restart::find_earlier_crash(const Port& sender, Mark mark)
         const Mark hello = sender.forgot;
         back_ = hello;
         ledger_.note(hello, name_ + " had come back before that: its hello lists no neighbour");
-        ledger_.broken(rule("rfc3623/5/grace-lsa-before-hello", "sends its grace-LSA before any hello after an outage"),
-                       Proof::frames, fmt::format("its hello is ahead by {}", span(hello, mark)), {hello, mark});
+        ledger_.broken(rule(before_hello, "sends its grace-LSA before any hello after an outage"), Proof::frames,
+                       fmt::format("its hello is ahead by {}", span(hello, mark)), {hello, mark});
         judge_unplanned(hello, Proof::frames);
         return;
     }
@@ -116,23 +121,25 @@ void Restart::judge_unplanned(Mark evidence, Proof needed)
     }
 }
 
-void Restart::judge_reach(Mark mark)
+void Restart::judge_reach(Mark mark, bool is_last_chance)
 {
-    const bool unplanned = ledger_.account && ledger_.account->kind == "unplanned-restart";
     const Rule everywhere =
-        rule(unplanned ? "rfc3623/5/grace-lsa-on-all-interfaces" : "rfc3623/2.1/grace-lsa-per-interface",
+        rule(is_unplanned() ? "rfc3623/5/grace-lsa-on-all-interfaces" : "rfc3623/2.1/grace-lsa-per-interface",
              "sends a grace-LSA on each of its interfaces");
+    // After an outage, links may come up one by one.
+    if (!back_ || is_last_chance != is_unplanned() || (exit_ && !is_last_chance)) {
+        return;
+    }
     for (const Help& help : helps_) {
         const Port& own = *help.adjacency.own;
         const auto before = before_.find(&own);
         // Its updates must be in the capture, which must have begun before it could have sent one there.
-        if (!back_ || exit_ || request_for(help) != nullptr || !own.last_update || before == before_.end() ||
-            before->second.steady_since > announced_.time - windows_.aftermath / 2 ||
-            own.last_hello.time < back_.time + windows_.tolerance) {
-            continue;
+        if (request_for(help) == nullptr && own.last_update && before != before_.end() &&
+            before->second.steady_since <= announced_.time - windows_.aftermath / 2 &&
+            own.last_hello.time >= back_.time + (is_last_chance ? 0s : windows_.tolerance)) {
+            ledger_.broken(everywhere, is_unplanned() ? Proof::completeness : proof(),
+                           "it sends none " + context_.on(own.key.link), {announced_, mark ? mark : own.last_hello});
         }
-        ledger_.broken(everywhere, unplanned ? Proof::completeness : proof(),
-                       "it sends none " + context_.on(own.key.link), {announced_, mark});
     }
 }
 

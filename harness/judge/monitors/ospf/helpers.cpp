@@ -80,63 +80,104 @@ void Restart::judge_withdrawal(const Help& help, bool is_dr_change, Mark mark)
                    Proof::completeness, observed, {request->sent, mark});
 }
 
-void Restart::judge_end_of_help(const Help& help, const Request& request, Mark now)
+/// The moment from which a neighbour may help no longer, and why.
+struct Restart::End {
+    Time time;
+    Mark frame;
+    const char* requirement;
+    const char* when;
+};
+
+Restart::End Restart::end_of(const Help& help, const Request& request, Time now) const
 {
-    const Adjacency& adjacency = help.adjacency;
-    struct End {
-        Time time;
-        Mark frame;
-        const char* requirement;
-        const char* when;
-    };
+    const bool is_strict = context_.assumed.willing_helpers;
+    if (request.expiry <= request.sent.time) {
+        return {request.sent.time, request.sent, "rfc3623/3.1/refuse-expired",
+                "if the grace-LSA has expired when it comes"};
+    }
+    if (is_strict && help.had_changes) {
+        return {request.sent.time, request.sent, "rfc3623/3.1/refuse-on-pending-change",
+                "if a changed LSA is unacknowledged"};
+    }
     End end{request.expiry + Windows::age_step, request.sent, "rfc3623/3.2/exit-on-expiry",
             "when the grace period is over"};
-    if (request.expiry <= request.sent.time) {
-        end = {request.sent.time, request.sent, "rfc3623/3.1/refuse-expired",
-               "if the grace-LSA has expired when it comes"};
-    } else if (request.earlier_expiry && now.time < *request.earlier_expiry + windows_.detection) {
+    if (request.earlier_expiry && now < *request.earlier_expiry + windows_.detection) {
         end.requirement = "rfc3623/3.1/renewal-updates-period";
-    } else if (now.time < request.sent.time + request.period) {
+    } else if (now < request.sent.time + request.period) {
         end.requirement = "rfc3623/A/period-counts-from-age";
     }
     if (request.flushed && request.flushed.time < end.time) {
         end = {request.flushed.time, request.flushed, "rfc3623/3.2/exit-on-flush", "when the grace-LSA is flushed"};
     }
     // Only a change that it has passed on to the router is sure to be one that counts.
-    if (context_.assumed.willing_helpers && change_ && change_.time < end.time &&
-        adjacency.peer->last_update.time >= change_.time) {
+    if (is_strict && change_ && change_.time < end.time && help.adjacency.peer->last_update.time >= change_.time) {
         end = {change_.time, change_, "rfc3623/3.2/exit-on-topology-change", "when the topology changes"};
     }
+    return end;
+}
 
-    // A helper may hold its inactivity timer until the help ends.
+void Restart::judge_end_of_help(const Help& help, const Request& request, Mark now)
+{
+    const Adjacency& adjacency = help.adjacency;
     const Port& own = *adjacency.own;
     const Port& peer = *adjacency.peer;
-    const Time since = std::max(end.time, own.last_hello.time);
-    const bool on_demand = (own.hello.options & option_dc) != 0 && (peer.hello.options & option_dc) != 0;
-    if (!request.is_sound || !own.last_hello || on_demand || now.time <= since + windows_.detection ||
-        !peer.is_steady(since, now.time)) {
+    const End end = end_of(help, request, now.time);
+    const bool on_demand = (own.hello.options & peer.hello.options & option_dc) != 0;
+    if (!request.is_sound || !own.last_hello || on_demand || now.time <= end.time) {
         return;
     }
-    const auto charge = [&](const char* requirement, const std::string& expected, const std::string& state,
+    // Since when the adjacency cannot be Full for the helper, which may hold its inactivity timer until the help ends.
+    const Contact& exchange = adjacency.from_peer();
+    const bool is_alive = own.is_steady(end.time, now.time);
+    const bool is_deaf =
+        is_alive && back_ && !own.lists(peer.key.router) && !adjacency.from_own().listed.is_after(back_);
+    const bool is_stalled = is_alive && back_ && exchange.opened.is_after(back_) && !exchange.described;
+    Time since = std::max(end.time, own.last_hello.time) + peer.dead_interval();
+    std::string state = fmt::format("{} has been silent for {}", name_, span(own.last_hello, now));
+    if (is_deaf || is_stalled) {
+        since = std::max(end.time, is_deaf ? back_.time : exchange.opened.time);
+        state = is_deaf ? name_ + " does not hear it" : "the adjacency is in ExStart";
+    }
+    const auto charge = [&](const char* requirement, const std::string& expected, const std::string& fact,
                             Mark evidence) {
-        ledger_.overdue(rule_for(adjacency, requirement, expected + " " + end.when), proof(),
-                        fmt::format("{} has been silent for {}, and {}", name_, span(own.last_hello, now), state),
+        ledger_.overdue(rule_for(adjacency, requirement, expected + " " + end.when),
+                        is_stalled ? Proof::completeness : proof(), fmt::format("{}, and {}", state, fact),
                         {end.frame, evidence, now});
     };
-    if (adjacency.own_is_dr() && peer.hello.designated_router == own.name()) {
+    if (!peer.is_steady(end.time, now.time)) {
+        return;
+    }
+    if (adjacency.own_is_dr() && !is_stalled && peer.hello.designated_router == own.name() &&
+        peer.last_hello.time > since + windows_.tolerance) {
         charge("rfc3623/3.2/exit-recalculates-dr", "elects another DR", "its hello still names it", peer.last_hello);
     }
-    if (adjacency.is_advertised() == true && adjacency.is_on_own_link() &&
-        would_show(view_, peer, router_, since, now.time)) {
-        const Mark lsa = adjacency.advertisement();
-        charge(end.requirement, "stops helping", "its LSA still lists it", lsa);
-        // Its hellos show that the neighbour is gone for it, so the LSA is behind its own state.
-        if (!peer.lists(router_)) {
-            charge(adjacency.peer_is_dr() ? "rfc3623/3.2/exit-reoriginates-network-lsa"
-                                          : "rfc3623/3.2/exit-reoriginates-router-lsa",
-                   "brings its LSAs into line with the adjacency", "its LSA lists it though its hello does not", lsa);
-        }
+    if (now.time <= since + windows_.reaction || adjacency.is_advertised() != true || !adjacency.is_on_own_link() ||
+        !would_show(view_, peer, router_, end.time, now.time)) {
+        return;
     }
+    if (is_deaf || is_stalled) {
+        charge(adjacency.peer_is_dr() ? "rfc3623/3.2/exit-reoriginates-network-lsa"
+                                      : "rfc3623/3.2/exit-reoriginates-router-lsa",
+               "brings its LSAs into line with the adjacency", "its LSA still lists it", adjacency.advertisement());
+    } else {
+        charge(end.requirement, "stops helping", "its LSA still lists it", adjacency.advertisement());
+    }
+}
+
+void Restart::judge_unadvertised(Mark mark)
+{
+    std::erase_if(unadvertised_, [&](const Adjacency& adjacency) {
+        if (adjacency.is_advertised() != true) {
+            return false;
+        }
+        if (adjacency.from_peer().opened && !(adjacency.from_own().finished && adjacency.from_peer().finished)) {
+            ledger_.broken(
+                rule_for(adjacency, "rfc3623/3.1/only-when-full", "does not help " + name_ + ", which was not Full"),
+                Proof::completeness, "its LSA lists it again, with the database exchange unfinished",
+                {announced_, mark});
+        }
+        return true;
+    });
 }
 
 void Restart::judge_exchange(const Help& help, Mark now)

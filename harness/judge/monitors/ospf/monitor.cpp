@@ -33,7 +33,7 @@ public:
         } else if (const auto* acknowledgment = std::get_if<LinkStateAck>(&packet.body)) {
             see_acknowledgment(port, *acknowledgment, mark);
         } else if (std::holds_alternative<LinkStateRequest>(packet.body)) {
-            View::take_request(port, datagram);
+            view_.take_request(port, datagram);
         } else if (const Contact* contact = View::take_description(port, datagram, mark)) {
             for (auto& [router, restart] : restarts_) {
                 restart.see_description(port, *contact, mark);
@@ -51,6 +51,17 @@ public:
 
     void finish() override
     {
+        // A router's last hello, on any link, shows how long it has lived.
+        std::map<RouterId, Mark> last_hellos;
+        for (const auto& [key, port] : view_.ports()) {
+            Mark& last = last_hellos[key.router];
+            last = port.last_hello.is_after(last) ? port.last_hello : last;
+        }
+        for (auto& [key, port] : view_.ports()) {
+            for (const auto& [neighbor, contact] : port.contacts) {
+                judge_outage(port, contact, last_hellos.at(key.router));
+            }
+        }
         for (auto& [router, restart] : restarts_) {
             restart.close(now_);
         }
@@ -58,6 +69,11 @@ public:
     }
 
 private:
+    [[nodiscard]] bool has_restarted(RouterId router) const
+    {
+        return restarts_.contains(router) || last_births_.contains(router);
+    }
+
     void close_those_over()
     {
         for (auto each = restarts_.begin(); each != restarts_.end();) {
@@ -151,7 +167,11 @@ private:
     void see_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark)
     {
         view_.take_acknowledgment(port, acknowledgment, mark);
+        const auto own = restarts_.find(port.key.router);
         for (const LsaHeader& header : acknowledgment.headers) {
+            if (own != restarts_.end()) {
+                own->second.see_receipt(header, mark);
+            }
             const auto restart = restarts_.find(header.key.advertising_router);
             if (restart != restarts_.end() && is_meant_as_grace_lsa(header.key)) {
                 restart->second.see_acknowledgment(port, header, mark);
@@ -171,8 +191,8 @@ private:
         const RouterId router = gone->key.router;
         const Duration silence = now.time - gone->last_hello.time;
         const bool on_demand = (port.hello.options & gone->hello.options & option_dc) != 0;
-        if (silence <= windows.detection || silence > 2 * windows.detection || on_demand || port.blended ||
-            restarts_.contains(router) || last_births_.contains(router) || doubted_ > contact.opened.time) {
+        if (silence < windows.detection || silence > 2 * windows.detection || on_demand || port.blended ||
+            has_restarted(router) || has_restarted(port.key.router) || doubted_ > contact.opened.time) {
             return;
         }
         const Adjacency adjacency(view_, *gone, port);

@@ -60,6 +60,9 @@ void Restart::meet_neighbors(Port& port)
                              (adjacency.from_peer().opened && !adjacency.from_peer().finished && !back_);
         if (adjacency.is_wanted() && !forming) {
             helps_.push_back({adjacency, adjacency.is_advertised().value_or(false), peer->last_update});
+            helps_.back().had_changes = !adjacency.from_peer().unacknowledged.empty();
+        } else if (adjacency.is_advertised() == false && !back_ && !before_.empty()) {
+            unadvertised_.push_back(adjacency);
         }
     }
 }
@@ -151,7 +154,14 @@ void Restart::see_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark 
         return !each.withdrawn && each.adjacency.peer->key.router == key.advertising_router &&
                each.adjacency.is_advertised() == false;
     });
-    follow_helpers(mark);
+    follow_helpers(mark, lsa.header);
+    judge_unadvertised(mark);
+    if (news == View::News::change) {
+        follow_links(key, sender.key.area, mark);
+    }
+    if (sender.key.router == router_) {
+        see_receipt(lsa.header, mark);
+    }
     if (is_change && !exit_ && !earlier_change && describes_topology(key)) {
         change_ = mark;
         if (!is_told) {
@@ -174,7 +184,8 @@ void Restart::see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, M
     // What it sends at once is new. What it passes on has aged on the way out and on the way back.
     const bool is_fresh = is_own && (header.age & ~do_not_age) <= 1 && back_ &&
                           (news != View::News::none || is_newer(newest.header, header));
-    const bool is_new = is_fresh || (news >= View::News::refresh && back_ && birth_of(header, mark.time) >= back_.time);
+    const bool is_new =
+        is_fresh || (news >= View::News::refresh && back_ && (is_own || birth_of(header, mark.time) >= back_.time));
     if (is_own && header.is_max_age() && !back_) {
         shutdown_ = kind_of(header.key.type) == LsaKind::router && news != View::News::none ? mark : shutdown_;
     } else if (is_own && header.is_max_age() && news != View::News::none && !exit_) {
@@ -182,6 +193,9 @@ void Restart::see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, M
     } else if (is_new && !header.is_max_age()) {
         if (!exit_) {
             leave(mark, "rfc3623/2/no-origination", "originates a " + name_of(header.key.type));
+        }
+        if (is_newer(newest.header, header) && exit_.frame == mark.frame) {
+            ledger_.doubt(name_ + " has started afresh");
         }
         judge_numbering(lsa, sender.key.area, mark);
     } else if (news != View::News::none && !exit_ && (newest.contents || newest.prefix)) {
@@ -201,7 +215,7 @@ void Restart::see_hello(Port& sender, Mark mark)
             come_back(mark, "its hello lists no neighbour");
         }
         judge_own_hello(sender, mark);
-        judge_reach(mark);
+        judge_reach(mark, false);
         if (back_ && !exit_) {
             judge_staying(mark);
         } else if (back_) {
@@ -226,7 +240,7 @@ void Restart::see_description(const Port& sender, const Contact& contact, Mark m
         come_back(mark, "it opens a database exchange");
     }
     shows_exchanges_ |= sender.key.router == router_;
-    follow_helpers(mark);
+    follow_helpers(mark, {});
 }
 
 void Restart::come_back(Mark mark, const std::string& sign)
@@ -241,7 +255,17 @@ void Restart::come_back(Mark mark, const std::string& sign)
     }
 }
 
-void Restart::follow_helpers(Mark mark)
+void Restart::see_receipt(const LsaHeader& header, Mark mark)
+{
+    for (Help& help : helps_) {
+        if (back_ && help.withdrawn && !help.noticed && header.key == help.withdrawal.key &&
+            !is_newer(help.withdrawal, header)) {
+            help.noticed = mark;
+        }
+    }
+}
+
+void Restart::follow_helpers(Mark mark, const LsaHeader& news)
 {
     for (Help& help : helps_) {
         const Adjacency& adjacency = help.adjacency;
@@ -249,6 +273,8 @@ void Restart::follow_helpers(Mark mark)
         const std::string neighbor = adjacency.peer->key.router.str();
         if (advertised == false && !help.withdrawn && !exit_) {
             help.withdrawn = mark;
+            help.withdrawal = news;
+            help.was_flooding = back_ && adjacency.floods(back_);
             ledger_.note(mark, fmt::format("{} no longer advertises {} {}", neighbor, name_,
                                            context_.on(adjacency.peer->key.link)));
             judge_withdrawal(help, false, mark);
@@ -259,6 +285,38 @@ void Restart::follow_helpers(Mark mark)
             ledger_.note(mark, fmt::format("{} and {} have exchanged their databases {}", name_, neighbor,
                                            context_.on(adjacency.peer->key.link)));
         }
+    }
+}
+
+void Restart::follow_links(const LsaKey& key, AreaId area, Mark mark)
+{
+    const LsaKind kind = kind_of(key.type);
+    const auto follow = [&](const Port& port, const Port& other, bool is_told) {
+        if (port.key.router != key.advertising_router || port.key.area != area ||
+            (kind != LsaKind::router && (kind != LsaKind::network || key.id.value != port.local_id()))) {
+            return;
+        }
+        const auto has_link = [&](const Database::value_type* each) {
+            const std::shared_ptr<const Contents>& contents = each->second.contents;
+            const auto is_it = [&](const Link& link) {
+                return link.local == port.local_id() || link.to == other.key.router;
+            };
+            return each->first.area == area && contents &&
+                   (std::ranges::any_of(contents->links, is_it) ||
+                    (each->first.id == key.id && std::ranges::count(contents->attached_routers, other.key.router) > 0));
+        };
+        const bool is_there = std::ranges::any_of(lsas_of(view_.database(), port.key.router, key.type), has_link);
+        const bool is_news =
+            is_there ? missing_links_.erase({&port, kind}) > 0 : missing_links_.insert({&port, kind}).second;
+        if (is_news && !is_told) {
+            ledger_.note(mark,
+                         fmt::format("the {} of {} {} {}", name_of(key.type), port.key.router.str(),
+                                     is_there ? "again has the link" : "lacks the link", context_.on(port.key.link)));
+        }
+    };
+    for (const Help& help : helps_) {
+        follow(*help.adjacency.own, *help.adjacency.peer, false);
+        follow(*help.adjacency.peer, *help.adjacency.own, help.withdrawn.frame == mark.frame);
     }
 }
 
@@ -315,6 +373,7 @@ void Restart::close(Time now)
         ledger_.broken(rule("rfc3623/2.1/no-flush-on-shutdown", "leaves its LSAs in place as it goes down"),
                        Proof::frames, "it flushes its router-LSA", {announced_, shutdown_});
     }
+    judge_reach({}, true);
     std::ranges::for_each(helps_, [&](const Help& each) { conclude_help(each); });
     if (!ledger_.account) {
         return;

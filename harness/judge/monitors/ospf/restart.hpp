@@ -14,6 +14,8 @@ public:
     void see_grace_lsa(Port& sender, const wire::OspfDatagram& datagram, const Lsa& lsa, Mark mark);
     void see_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark mark);
     void see_acknowledgment(const Port& sender, const LsaHeader& header, Mark mark);
+    /// The router has acknowledged an LSA, or passed it on.
+    void see_receipt(const LsaHeader& header, Mark mark);
     void see_hello(Port& sender, Mark mark);
     void see_description(const Port& sender, const Contact& contact, Mark mark);
     /// Before the view does, for a packet of the router's own.
@@ -47,6 +49,10 @@ private:
         Mark last_update; ///< What the neighbour last flooded before the restart.
         Mark acknowledged;
         Mark withdrawn;
+        LsaHeader withdrawal;
+        bool was_flooding = false; ///< When the withdrawal came.
+        Mark noticed;              ///< The router has shown that it has the withdrawal.
+        bool had_changes = false;  ///< The router had not acknowledged a changed LSA when it announced the restart.
         Mark full;
         bool noted_dr_change = false;
     };
@@ -63,7 +69,8 @@ private:
     void come_back(Mark mark, const std::string& sign);
     void see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark mark);
     void leave(Mark mark, const char* forbidden_by, const std::string& sign);
-    void follow_helpers(Mark mark);
+    void follow_helpers(Mark mark, const LsaHeader& news);
+    void follow_links(const LsaKey& key, AreaId area, Mark mark);
     [[nodiscard]] Ending ending() const;
     [[nodiscard]] const Request* request_for(const Help& help) const;
     [[nodiscard]] Rule rule(std::string_view requirement, std::string expected) const;
@@ -74,7 +81,8 @@ private:
     void judge_age(const Port& sender, const Lsa& lsa, Mark mark);
     void find_earlier_crash(const Port& sender, Mark mark);
     void judge_unplanned(Mark evidence, Proof needed);
-    void judge_reach(Mark mark);
+    void judge_reach(Mark mark, bool is_last_chance);
+    [[nodiscard]] bool is_unplanned() const { return ledger_.account && ledger_.account->kind == "unplanned-restart"; }
 
     // restarter.cpp: RFC 3623 2, 2.2 and 2.3, RFC 5187 section 3.
     [[nodiscard]] std::optional<std::string> unseen_adjacency() const;
@@ -83,12 +91,16 @@ private:
     void judge_exit(const char* forbidden_by, const std::string& sign);
     void judge_staying(Mark now);
     void judge_aftermath(Mark now);
+    void judge_stale_networks(Mark now);
     void judge_new_lsa(const Port& port, LsaKind kind, std::string_view requirement, Mark now);
     void judge_own_hello(const Port& port, Mark now);
     void judge_numbering(const Lsa& lsa, AreaId area, Mark mark);
 
     // helpers.cpp: RFC 3623 section 3.
     void judge_help(Help& help, Mark now);
+    struct End;
+    [[nodiscard]] End end_of(const Help& help, const Request& request, Time now) const;
+    void judge_unadvertised(Mark mark);
     void judge_end_of_help(const Help& help, const Request& request, Mark now);
     void judge_withdrawal(const Help& help, bool is_dr_change, Mark mark);
     void judge_exchange(const Help& help, Mark now);
@@ -119,6 +131,9 @@ private:
     std::map<const Port*, Request> requests_;
     std::map<const Port*, Before> before_;
     std::vector<Help> helps_;
+    std::vector<Adjacency> unadvertised_; ///< Those that were not Full, and so get no help.
+    /// Each interface whose link is missing from its router-LSA, or from its network-LSA, since the restart.
+    std::set<std::pair<const Port*, LsaKind>> missing_links_;
     Database earlier_; ///< Its router-LSAs, network-LSAs and numbered prefixes from before.
     std::map<std::tuple<LsType, AreaId, wire::IpPrefix>, wire::Ipv4Address> earlier_ids_;
 };

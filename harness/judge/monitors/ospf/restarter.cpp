@@ -93,7 +93,10 @@ void Restart::judge_exit(const char* forbidden_by, const std::string& sign)
         // A link that has gone down is a reason too, and shows only in that nobody speaks on it.
         const Port& own = *missing->adjacency.own;
         const bool is_up = own.last_hello.is_after(back_) || missing->adjacency.peer->last_hello.is_after(back_);
-        ledger_.broken(waits, is_up ? proof_of_all_links() : Proof::completeness,
+        // The exchange may be unicast that the capture lacks, and the last LSA of it the one frame that is lost.
+        const Contact& contact = missing->adjacency.from_own();
+        const bool is_plain = is_up && contact.opened && contact.requested.empty();
+        ledger_.broken(waits, is_plain ? proof_of_all_links() : Proof::completeness,
                        fmt::format("it {} before it is adjacent to {} {}", sign,
                                    missing->adjacency.peer->key.router.str(), context_.on(own.key.link)),
                        {back_, exit_});
@@ -112,7 +115,7 @@ void Restart::judge_staying(Mark now)
     }
     const auto demand = [&](std::string_view requirement, Proof needed, Mark cause, Time deadline,
                             const std::string& when) {
-        if (visible && cause && now.time > std::max(deadline, visible.time + windows_.aftermath)) {
+        if (visible && cause && now.time >= std::max(deadline, visible.time + windows_.aftermath)) {
             ledger_.overdue(rule(requirement, "ends its restart " + when), needed,
                             fmt::format("it has neither originated nor flushed an LSA {} after frame {}",
                                         span(cause, now), cause.frame),
@@ -121,7 +124,7 @@ void Restart::judge_staying(Mark now)
     };
 
     const auto withdrawn = std::ranges::find_if(helps_, [](const Help& each) {
-        return each.withdrawn && each.was_advertised && each.adjacency.is_advertised() == false && each.full;
+        return each.noticed && each.was_advertised && each.adjacency.is_advertised() == false;
     });
     const auto without_lsa = std::ranges::find_if(
         helps_, [&](const Help& each) { return each.full && !each.adjacency.from_peer().described_router_lsa; });
@@ -132,11 +135,11 @@ void Restart::judge_staying(Mark now)
     }
 
     if (withdrawn != helps_.end() && got_own_lsa_) {
-        const Mark cause = withdrawn->withdrawn.is_after(withdrawn->full) ? withdrawn->withdrawn : withdrawn->full;
+        const Mark cause = withdrawn->was_flooding ? withdrawn->withdrawn : withdrawn->noticed;
         const std::string when = fmt::format("when {} drops it", withdrawn->adjacency.peer->key.router.str());
         demand("rfc3623/2.2/exit-on-inconsistency", proof(), withdrawn->withdrawn, cause.time + windows_.aftermath,
                when);
-        if (withdrawn->full.is_after(withdrawn->withdrawn)) {
+        if (!withdrawn->was_flooding) {
             demand("rfc3623/4/fall-back-without-helper", proof(), withdrawn->withdrawn, cause.time + windows_.aftermath,
                    when);
         }
@@ -178,20 +181,37 @@ void Restart::judge_aftermath(Mark now)
                 {exit_, request->sent, now});
         }
     }
-    for (const auto* each : lsas_of(view_.database(), router_, type_of(view_.version(), LsaKind::network))) {
-        const auto is_stale = [&](const Help& help) {
-            const Port& own = *help.adjacency.own;
-            return each->second.contents && each->first.area == own.key.area &&
-                   each->first.id.value == own.local_id() && help.adjacency.peer->is_dr() &&
-                   own.hello.designated_router == help.adjacency.peer->name() && help.full &&
-                   own.is_steady(exit_.time, now.time) &&
-                   now.time > std::max(help.full.time, exit_.time) + windows_.aftermath + windows_.reaction;
+    judge_stale_networks(now);
+}
+
+void Restart::judge_stale_networks(Mark now)
+{
+    const auto router_lsas = lsas_of(view_.database(), router_, type_of(view_.version(), LsaKind::router));
+    for (const auto* network : lsas_of(view_.database(), router_, type_of(view_.version(), LsaKind::network))) {
+        const Place& place = network->first;
+        Mark renewed;
+        bool is_in_use = false;
+        for (const auto* each : router_lsas) {
+            const Instance& lsa = each->second;
+            if (each->first.area == place.area && lsa.contents) {
+                renewed = lsa.seen.is_after(renewed) ? lsa.seen : renewed;
+                is_in_use |= std::ranges::any_of(lsa.contents->links, [&](const Link& link) {
+                    return link.type == LinkType::transit && link.local == place.id.value;
+                });
+            }
+        }
+        // It has to have got the LSA back, and its flush has to show.
+        const auto would_flush = [&](const Help& help) {
+            return help.adjacency.own->key.area == place.area && help.full &&
+                   help.adjacency.own->is_steady(exit_.time, now.time) &&
+                   now.time > std::max({help.full.time, renewed.time, network->second.seen.time}) + windows_.aftermath;
         };
-        if (std::ranges::any_of(helps_, is_stale)) {
-            ledger_.overdue(
-                rule("rfc3623/2.3/flush-stale-lsas", "flushes the network-LSA of a network where it is no longer DR"),
-                Proof::completeness, fmt::format("it is still in place {} after the restart", span(exit_, now)),
-                {exit_, each->second.seen, now});
+        if (network->second.contents && !is_in_use && !exit_.is_after(renewed) &&
+            std::ranges::any_of(helps_, would_flush)) {
+            ledger_.overdue(rule("rfc3623/2.3/flush-stale-lsas",
+                                 "flushes the network-LSA of a network that its router-LSA has dropped"),
+                            proof(), fmt::format("it is still in place {} after the restart", span(exit_, now)),
+                            {network->second.seen, renewed, now});
         }
     }
 }

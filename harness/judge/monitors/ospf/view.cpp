@@ -197,6 +197,7 @@ void View::take_request(Port& port, const wire::OspfDatagram& datagram)
         contact != nullptr && contact->requested.size() < max_requests) {
         const auto& keys = std::get<LinkStateRequest>(datagram.packet.body).keys;
         contact->requested.insert(keys.begin(), keys.end());
+        requesting_[contact] = port.key.router;
     }
 }
 
@@ -204,6 +205,7 @@ void View::take_acknowledgment(const Port& port, const LinkStateAck& acknowledgm
 {
     shows_acknowledgments_ = true;
     for (const LsaHeader& header : acknowledgment.headers) {
+        settle(port, header.key);
         const auto known = database_.find(place_of(header.key, port.key.area));
         if (describes_topology(header.key) && (known == database_.end() || is_newer(header, known->second.header))) {
             gap_ = mark;
@@ -214,17 +216,46 @@ void View::take_acknowledgment(const Port& port, const LinkStateAck& acknowledgm
 View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
 {
     const LsaKey& key = lsa.header.key;
-    for (auto& [router, contact] : port.contacts) {
-        if (contact.peer != nullptr) {
-            Contact& back = contact.peer->contacts[port.key.router];
-            back.progress = back.requested.erase(key) > 0 ? mark : back.progress;
+    // A router that gets an LSA on one link stops asking for it on the others.
+    for (auto each = requesting_.begin(); each != requesting_.end();) {
+        auto& [contact, router] = *each;
+        if (port.contacts.contains(router) && contact->requested.erase(key) > 0) {
+            contact->progress = mark;
         }
+        each = contact->requested.empty() ? requesting_.erase(each) : std::next(each);
     }
     if (kind_of(key.type) == LsaKind::other || kind_of(key.type) == LsaKind::link) {
         return News::none;
     }
     shows_lsas_ = true;
     port.last_update = mark;
+    const News news = install(port, lsa, mark);
+    settle(port, key);
+    // It is flooded at once, so a later copy is a retransmission, an answer, or an implied acknowledgment.
+    const Instance& newest = database_.at(place_of(key, port.key.area));
+    if (newest.is_change && describes_topology(key) && mark.time - newest.seen.time < 1s) {
+        for (auto& [router, contact] : port.contacts) {
+            if (contact.finished && port.lists(router) && router != key.advertising_router &&
+                router != newest.first_sender && contact.unacknowledged.size() < max_requests) {
+                contact.unacknowledged.insert(key);
+            }
+        }
+    }
+    return news;
+}
+
+void View::settle(const Port& port, const LsaKey& key)
+{
+    for (const auto& [router, contact] : port.contacts) {
+        if (contact.peer != nullptr) {
+            contact.peer->contacts.at(port.key.router).unacknowledged.erase(key);
+        }
+    }
+}
+
+View::News View::install(const Port& port, const Lsa& lsa, Mark mark)
+{
+    const LsaKey& key = lsa.header.key;
     const auto [position, is_new] = database_.try_emplace(place_of(key, port.key.area));
     Instance& known = position->second;
     // Once a flushed LSA is gone, its sequence numbers may begin again.
@@ -237,10 +268,13 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
         return News::none;
     }
     const Instance earlier = std::exchange(known, instance_of(lsa, mark));
+    known.first_sender = port.key.router;
     if (is_new) {
+        known.is_change = (lsa.header.age & ~do_not_age) <= 2;
         return News::first_seen;
     }
     const bool same = known.digest == earlier.digest && known.header.is_max_age() == earlier.header.is_max_age();
+    known.is_change = !same;
     return same ? News::refresh : News::change;
 }
 

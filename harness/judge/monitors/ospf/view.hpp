@@ -23,7 +23,9 @@ struct Contact {
     bool finished = false;
     bool described_router_lsa = false; ///< The neighbour's own.
     std::set<LsaKey> requested;        ///< And not yet seen.
-    Mark progress;                     ///< The last Database Description, or answer to a request.
+    /// Changed LSAs that it has flooded here, and the neighbour has not shown to have.
+    std::set<LsaKey> unacknowledged;
+    Mark progress; ///< The last Database Description, or answer to a request.
 };
 
 /// One router's interface in one area. Several links can lie behind one of the capture's, so interfaces are paired by
@@ -93,7 +95,9 @@ struct Instance {
     Mark seen;
     std::size_t digest = 0;
     std::shared_ptr<const Contents> contents; ///< Of a router-LSA or network-LSA that is not flushed.
-    std::optional<wire::IpPrefix> prefix;     ///< Of an OSPFv3 LSA whose ID is a mere number.
+    RouterId first_sender;
+    bool is_change = false;               ///< It differs from the instance before.
+    std::optional<wire::IpPrefix> prefix; ///< Of an OSPFv3 LSA whose ID is a mere number.
 };
 
 using Database = std::map<Place, Instance>;
@@ -110,7 +114,7 @@ public:
     void take_hello(Port& port, const Hello& hello, Mark mark);
     /// Returns the neighbour that it is meant for, if that is clear.
     static Contact* take_description(Port& port, const wire::OspfDatagram& datagram, Mark mark);
-    static void take_request(Port& port, const wire::OspfDatagram& datagram);
+    void take_request(Port& port, const wire::OspfDatagram& datagram);
     void take_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark);
 
     enum class News : std::uint8_t { none, first_seen, refresh, change };
@@ -120,16 +124,20 @@ public:
     [[nodiscard]] Version version() const { return version_; }
     [[nodiscard]] const Database& database() const { return database_; }
     [[nodiscard]] std::vector<Port*> ports_of(RouterId router);
+    [[nodiscard]] std::map<Port::Key, Port>& ports() { return ports_; }
     /// What it takes to rely on the absence of an LSA since then. Every LSA is acknowledged, so a lost one shows.
     [[nodiscard]] Proof proof_of_absence(Mark since) const;
 
 private:
+    News install(const Port& port, const Lsa& lsa, Mark mark);
+    static void settle(const Port& port, const LsaKey& key);
     void pair(Port& port, RouterId neighbor, Contact& contact);
 
     Context& context_;
     Version version_;
     std::map<Port::Key, Port> ports_;
     Database database_;
+    std::map<Contact*, RouterId> requesting_; ///< Those with requests, and whose they are.
     bool shows_acknowledgments_ = false;
     bool shows_lsas_ = false;
     Mark gap_;

@@ -25,7 +25,7 @@ _gracecheck() {
     _init_completion -s || return
 
     if ((cword == 1)); then
-        _gracecheck_words 'run report init doctor list coverage selftest --help --version'
+        _gracecheck_words 'run interop analyze report init doctor list coverage selftest --help --version'
         return
     fi
 
@@ -33,13 +33,16 @@ _gracecheck() {
     --dut) _filedir json; _gracecheck_words 'frr bird reference sim'; return ;;
     --from) _gracecheck_words 'process container node interface manual frr bird'; return ;;
     --baseline) _filedir json; return ;;
+    --edition) _gracecheck_words 'rfc8706 rfc5306 rfc3847 draft-01'; return ;;
     --out) _filedir -d; return ;;
     --exclude) _gracecheck_cases; return ;;
-    -j | --jobs | --shard) return ;;
+    -j | --jobs | --shard | --only | --router) return ;;
     esac
 
     case ${words[1]} in
     run) options='--dut --exclude --out --jobs --baseline --update-baseline --shard' ;;
+    interop) options='--only --exclude --out --jobs' ;;
+    analyze) options='--edition --router --complete --willing-helpers --out' ;;
     report) options='--out --baseline --update-baseline' ;;
     init) options='--from' ;;
     doctor) options='--dut --out' ;;
@@ -51,6 +54,8 @@ _gracecheck() {
 
     case ${words[1]}:$cur in
     *:-* | doctor:* | coverage:*) _gracecheck_words "$options --help" ;;
+    interop:*) _filedir json; _gracecheck_words 'frr bird reference sim' ;;
+    analyze:*) _filedir ;;
     report:*) _filedir -d ;;
     init:*) _filedir json ;;
     *) _gracecheck_cases ;;

@@ -7,7 +7,7 @@
 #include "report/pcapng.hpp"
 #include "script/case.hpp"
 #include "testcases/catalogue.hpp"
-#include "testcases/unseen_faults_test.hpp"
+#include "testcases/passive_exceptions_test.hpp"
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>
@@ -92,8 +92,9 @@ void expect_nothing_in_any_part(const judge::Trace& trace, std::mt19937& random)
     const auto all = [](const Record&) { return true; };
     EXPECT_THAT(analyze_part(trace, all), IsEmpty());
     EXPECT_THAT(analyze_part(trace, all, true), IsEmpty()) << "with its links blended";
+    constexpr int rounds = 12;
     const auto pick = [&](std::size_t count) { return random() % count; };
-    for (int round = 0; round < (std::getenv("DEEP") ? 12 : 2); ++round) {
+    for (int round = 0; round < rounds; ++round) {
         const std::size_t first = pick(trace.records.size());
         EXPECT_THAT(analyze_part(trace, [&](const Record& each) { return each.number > first; }), IsEmpty())
             << "after frame " << first;
@@ -154,11 +155,6 @@ protected:
             const bool catches =
                 std::ranges::any_of(test->requirements, [&](const std::string& id) { return is_named(id, fault); });
             const auto trace = catches ? record_with(*test, fault) : std::nullopt;
-            if (trace && std::getenv("WHY")) {
-                for (auto& [id, text] : analyze(*trace, {.willing_helpers = true})) {
-                    std::cout << "WHY " << fault << " " << id << "\n";
-                }
-            }
             return trace && std::ranges::any_of(analyze(*trace, hints),
                                                 [&](const auto& each) { return is_named(each.first, name); });
         });
@@ -168,7 +164,7 @@ protected:
 TEST_P(Passive, NothingIsFoundInTheCapturesOfALegalRouterNorInAnyPartOfThem)
 {
     // Each case meets the plain router or one of its variations.
-    std::mt19937 random(8706); // NOLINT(cert-msc51-cpp)
+    std::mt19937 random(8706); // NOLINT(bugprone-random-generator-seed): the same in every run.
     const std::vector<reference::Variation> variations = reference::variations(GetParam());
     for (const Case* test : cases()) {
         const std::size_t choice = random() % (2 * variations.size());
@@ -185,10 +181,27 @@ TEST_P(Passive, NothingIsFoundInTheCapturesOfALegalRouterNorInAnyPartOfThem)
 TEST_P(Passive, EachFaultThatFramesShowIsNamed)
 {
     for (const reference::Fault& fault : reference::faults(GetParam())) {
-        if (!unseen_faults().contains(fault.name)) {
-            const capture::Hints hints{.willing_helpers = faults_of_willing_helpers().contains(fault.name)};
-            EXPECT_TRUE(shows(fault.name, fault.name, hints)) << fault.name << ": the router " << fault.description;
+        const auto exception = exceptions().find(fault.name);
+        const Sight sight = exception != exceptions().end() ? exception->second : Sight{fault.name};
+        // In OSPFv3 that fault only makes a helper accept too much.
+        const bool is_moot = fault.name == "grace-lsa-identity" && GetParam() == wire::Protocol::ospfv3;
+        if (!sight.named_as.empty() && !is_moot) {
+            EXPECT_TRUE(shows(fault.name, sight.named_as, {.willing_helpers = sight.needs_willing_helpers}))
+                << fault.name << ": the router " << fault.description;
         }
+    }
+}
+
+TEST(PassiveExceptions, AreFaultsOfTheReferenceRouter)
+{
+    std::set<std::string> names;
+    for (const wire::Protocol protocol : dut::all_protocols) {
+        for (const reference::Fault& fault : reference::faults(protocol)) {
+            names.insert(fault.name);
+        }
+    }
+    for (const auto& [name, sight] : exceptions()) {
+        EXPECT_TRUE(names.contains(name)) << name;
     }
 }
 

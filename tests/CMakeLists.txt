@@ -2,13 +2,13 @@
 file(GLOB support CONFIGURE_DEPENDS "*.cpp")
 set(quick ${support})
 set(slow ${support})
-set(quick_names "/(baseline|cli|profiles|reference|shared_captures|tshark)_test\\.cpp$")
+set(quick_names "/(analyze|baseline|cli|profiles|reference|shared_captures|tshark)_test\\.cpp$")
 list(FILTER support EXCLUDE REGEX "_test\\.cpp$")
 list(FILTER quick INCLUDE REGEX "${quick_names}")
 list(REMOVE_ITEM slow ${support} ${quick})
 
 add_library(test_support STATIC ${support})
-target_link_libraries(test_support PUBLIC dut report nlohmann_json::nlohmann_json GTest::gmock_main)
+target_link_libraries(test_support PUBLIC capture dut report nlohmann_json::nlohmann_json GTest::gmock_main)
 target_compile_definitions(test_support PUBLIC GRACECHECK_PROGRAM="$<TARGET_FILE:gracecheck>"
                                                GRACECHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                GRACECHECK_BINARY_DIR="${PROJECT_BINARY_DIR}")
@@ -30,7 +30,7 @@ gracecheck_tests(tools "*" LABELS unit PROCESSORS ${busy_slots})
 
 # Most of these wait on protocol timers. Some need the whole machine, and those with containers count them.
 gracecheck_test_program(end_to_end ${slow})
-set(alone "Daemons.*:Cleanup.*:Packaged.*")
+set(alone "Daemons.*:Interop.Real*:Cleanup.*:Packaged.*")
 gracecheck_tests(end_to_end "${alone}" LABELS end-to-end RUN_SERIAL TRUE)
 gracecheck_tests(end_to_end "Containers.*" LABELS end-to-end RESOURCE_LOCK podman PROCESSORS ${busy_slots} COST 200)
 gracecheck_tests(end_to_end "-${alone}:Containers.*" LABELS end-to-end COST 100)

@@ -31,10 +31,12 @@ void Restarter::judge_first_hello(const Port& port, const Before& before)
 void Restarter::judge_three_way(const Port& port, Circuit& circuit)
 {
     const Mark now = port.last_hello;
+    // Two circuits that look alike would have taken turns before.
+    const Proof proof = port.lan_id_changes > 2 ? Proof::completeness : Proof::frames;
     if (circuit.lan_id && !port.flags.rr && port.is_dis() && port.hello.lan && phase_ == Phase::restarting) {
         ledger_.judge(rule("rfc8706/3.3.1/lan-id-kept", "keeps the LAN ID " + circuit.lan_id->str()),
-                      port.hello.lan->lan_id == circuit.lan_id, Proof::frames,
-                      "its hello has " + port.hello.lan->lan_id.str(), {now});
+                      port.hello.lan->lan_id == circuit.lan_id, proof, "its hello has " + port.hello.lan->lan_id.str(),
+                      {now});
     }
     if (port.is_lan() || !port.three_way || phase_ != Phase::restarting || end_) {
         return;
@@ -96,7 +98,7 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
     if (circuit.cancelled && circuit.relapses > 0 && phase_ == Phase::restarting &&
         view_.follows(system_, Edition::rfc5306)) {
         ledger_.broken(rule("rfc8706/3.3.1/normal-hellos-inhibited", "sends no normal hello while T1 runs"),
-                       Proof::frames, "it sends normal hellos between its requests", {circuit.cancelled, now});
+                       Proof::completeness, "it sends normal hellos between its requests", {circuit.cancelled, now});
     }
     // The regular hellos of a router that starts come between its requests.
     if ((phase_ == Phase::starting ? circuit.has_changed : circuit.relapses > 0 || circuit.cancelled) ||

@@ -63,7 +63,7 @@ void Helper::begin_mode(Mode mode)
     const Mark mark = neighbor_.last_hello;
     if (mode_ != Mode::normal) {
         // Without a promise, it is not known how long the adjacency has left.
-        is_sure_ &= static_cast<bool>(promise_);
+        is_sure_ &= promised_ != never;
         expiry_ = promised_;
     }
     mode_ = mode;

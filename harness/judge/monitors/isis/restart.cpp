@@ -114,8 +114,7 @@ void Restarter::follow_hellos(const Port& port, Circuit& circuit)
         calm_ = now;
     }
     if (calm_ && !end_ && (phase_ == Phase::starting || flooded_)) {
-        end(now, overloaded_ && phase_ == Phase::restarting ? Ending::expired : Ending::completed,
-            phase_ == Phase::starting ? "clears SA" : "has cleared RR everywhere");
+        end(now, ending_by_t3(), phase_ == Phase::starting ? "clears SA" : "has cleared RR everywhere");
     }
 }
 
@@ -225,8 +224,8 @@ void Restarter::close(const std::vector<std::pair<SystemId, const Helper*>>& hel
         }
     }
     if (!end_ && overloaded_ && phase_ == Phase::restarting && calm_) {
-        end_ = overloaded_;
-        ending_ = Ending::expired;
+        end_ = overloaded_.is_after(calm_) ? overloaded_ : calm_;
+        ending_ = ending_by_t3();
     }
     account.ending = ending_;
     if (phase_ != Phase::starting && ending_ != Ending::cancelled && dropped && (end_ || calm_)) {

@@ -59,6 +59,11 @@ private:
     void begin_phase(const Port& port);
     void end(Mark mark, Ending ending, const std::string& sign);
     void follow_hellos(const Port& port, Circuit& circuit);
+    /// A router may also set the overload bit because it is configured to.
+    [[nodiscard]] Ending ending_by_t3() const
+    {
+        return overloaded_ && overloaded_.time + windows_.slack >= t3_ ? Ending::expired : Ending::completed;
+    }
     [[nodiscard]] bool is_signalling() const;
     [[nodiscard]] Rule rule(std::string_view requirement, const std::string& expected) const;
     [[nodiscard]] const char* by_phase(const char* restarting, const char* starting) const

@@ -92,8 +92,10 @@ void Restarter::see_lsp(const Sighting& sighting, const Port* sender, const std:
                                std::back_inserter(earlier_neighbors_[lsp.level]), &IsReach::id);
     }
     const bool is_overloaded = (lsp.flags & Lsp::overload) != 0;
-    if (const auto circuit = circuits_.find(sender); circuit != circuits_.end() && is_overloaded) {
-        circuit->second.overloaded.insert(lsp.level);
+    for (auto& [port, circuit] : circuits_) {
+        if (is_overloaded && (sender != nullptr ? port == sender : port->key.link == sighting.link)) {
+            circuit.overloaded.insert(lsp.level);
+        }
     }
     // With no earlier version to go by, it may be passing one on that it has got back.
     const bool is_newer = earlier && lsp.entry.sequence > earlier->sequence;
@@ -219,7 +221,7 @@ void Restarter::judge_own_lsp(const Lsp& lsp, Mark mark)
                      "they have all come before its own", {last_received_, mark});
     }
     if (phase_ == Phase::restarting && calm_) {
-        end(mark, overloaded_ ? Ending::expired : Ending::completed, "has flooded its LSP");
+        end(mark, ending_by_t3(), "has flooded its LSP");
     }
 }
 

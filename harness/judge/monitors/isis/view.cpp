@@ -69,6 +69,9 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
     Restart plain = restarts.empty() ? Restart{} : restarts.front();
     plain.sa &= !plain.ra || follows(key.system, Edition::rfc8706);
     port.last_hello = sighting.mark;
+    port.lan_id_changes +=
+        before.lan_id && hello.lan && hello.lan->lan_id.system == key.system && hello.lan->lan_id != before.lan_id ? 1
+                                                                                                                   : 0;
     port.hello = hello;
     port.is_capable = count > 0;
     port.has_clashing_flags = has_invalid_flags(plain);
@@ -106,7 +109,8 @@ void View::meet(Port& port)
     for (auto each = by_address_.lower_bound({link, {}});
          each != by_address_.end() && each->first.first == link && candidates.size() < 2; ++each) {
         Port& other = *each->second;
-        if (!other.is_lan() && other.key.system != port.key.system &&
+        const SystemId named_by_other = other.three_way.value_or(ThreeWay{}).neighbor.value_or(port.key.system);
+        if (!other.is_lan() && other.key.system != port.key.system && named_by_other == port.key.system &&
             said.neighbor.value_or(other.key.system) == other.key.system) {
             candidates.push_back(&other);
         }

@@ -51,6 +51,7 @@ struct Port {
     bool is_odd = false;        ///< It has one that some receivers heed and others do not.
     bool is_restarting = false; ///< By its last hello that was no answer to another router.
     bool has_clashing_flags = false;
+    std::size_t lan_id_changes = 0; ///< From one of its own pseudonodes to another.
     std::vector<Area> areas;
     std::optional<ThreeWay> three_way;
     std::vector<LanNeighbor> lan_neighbors;

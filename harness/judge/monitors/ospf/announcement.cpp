@@ -87,9 +87,9 @@ void Restart::find_earlier_crash(const Port& sender, Mark mark)
         const Mark hello = sender.forgot;
         back_ = hello;
         ledger_.note(hello, name_ + " had come back before that: its hello lists no neighbour");
-        ledger_.broken(rule(before_hello, "sends its grace-LSA before any hello after an outage"), Proof::frames,
+        ledger_.broken(rule(before_hello, "sends its grace-LSA before any hello after an outage"), Proof::completeness,
                        fmt::format("its hello is ahead by {}", span(hello, mark)), {hello, mark});
-        judge_unplanned(hello, Proof::frames);
+        judge_unplanned(hello);
         return;
     }
     const auto fell_silent = [&](const Help& help) {
@@ -100,12 +100,14 @@ void Restart::find_earlier_crash(const Port& sender, Mark mark)
     if (!helps_.empty() && std::ranges::all_of(helps_, fell_silent)) {
         const Mark last = sender.last_hello;
         ledger_.note(mark, fmt::format("{} had been silent for {} before that", name_, span(last, mark)));
-        judge_unplanned(last, Proof::frames);
+        judge_unplanned(last);
     }
 }
 
-void Restart::judge_unplanned(Mark evidence, Proof needed)
+void Restart::judge_unplanned(Mark evidence)
 {
+    // It may be repeating a grace-LSA from before the outage that the capture lacks.
+    const Proof needed = Proof::completeness;
     if (ledger_.account) {
         ledger_.account->kind = "unplanned-restart";
     }
@@ -134,10 +136,11 @@ void Restart::judge_reach(Mark mark, bool is_last_chance)
         const Port& own = *help.adjacency.own;
         const auto before = before_.find(&own);
         // Its updates must be in the capture, which must have begun before it could have sent one there.
-        if (request_for(help) == nullptr && own.last_update && before != before_.end() &&
+        const std::optional<bool> takes_it = help.adjacency.from_peer().takes_opaque_lsas;
+        if (request_for(help) == nullptr && takes_it != false && own.last_update && before != before_.end() &&
             before->second.steady_since <= announced_.time - windows_.aftermath / 2 &&
             own.last_hello.time >= back_.time + (is_last_chance ? 0s : windows_.tolerance)) {
-            ledger_.broken(everywhere, is_unplanned() ? Proof::completeness : proof(),
+            ledger_.broken(everywhere, is_unplanned() || !takes_it ? Proof::completeness : proof(),
                            "it sends none " + context_.on(own.key.link), {announced_, mark ? mark : own.last_hello});
         }
     }

@@ -22,7 +22,10 @@ bool would_show(View& view, const Port& port, RouterId absent, Time since, Time 
         const auto takes_lsas = [&](const auto& entry) {
             const auto& [neighbor, contact] = entry;
             return neighbor != absent && contact.peer != nullptr && contact.peer->is_steady(since, now) &&
-                   each->lists(neighbor) && (contact.finished || !contact.opened);
+                   each->lists(neighbor) &&
+                   (contact.opened
+                        ? contact.finished
+                        : each->hello.designated_router.value == 0 || each->is_dr() || contact.peer->is_dr());
         };
         return each->key.area == port.key.area && each->last_update && each->is_steady(since, now) &&
                std::ranges::any_of(each->contacts, takes_lsas);
@@ -33,9 +36,8 @@ void Restart::judge_help(Help& help, Mark now)
 {
     const Adjacency& adjacency = help.adjacency;
     const Port& peer = *adjacency.peer;
-    if (adjacency.own_is_dr() && !exit_ && !help.noted_dr_change &&
-        peer.hello.designated_router != adjacency.own->name()) {
-        help.noted_dr_change = true;
+    if (adjacency.own_is_dr() && !exit_ && !help.dr_changed && peer.hello.designated_router != adjacency.own->name()) {
+        help.dr_changed = peer.last_hello;
         ledger_.note(peer.last_hello, fmt::format("{} names {} as DR {}", peer.key.router.str(),
                                                   peer.hello.designated_router.str(), context_.on(peer.key.link)));
         judge_withdrawal(help, true, peer.last_hello);
@@ -54,13 +56,11 @@ void Restart::judge_withdrawal(const Help& help, bool is_dr_change, Mark mark)
     const Rule keeps = is_dr_change
                            ? rule_for(adjacency, "rfc3623/3/keep-dr", "keeps " + name_ + " as DR while it helps")
                            : rule_for(adjacency, keep_advertising, "goes on advertising " + name_ + " while it helps");
-    const auto first_expiry =
-        std::ranges::min_element(requests_, {}, [](const auto& each) { return each.second.expiry; });
     const bool all_sound = std::ranges::all_of(requests_, [](const auto& each) { return each.second.is_sound; });
     // An LSA that it flooded just before may still have been on its retransmission list.
     const bool had_pending = announced_.time - help.last_update.time < windows_.retransmission + windows_.tolerance;
     const bool has_cause = request == nullptr || !all_sound || request->flushed || change_ || had_pending ||
-                           mark.time + 2 * Windows::age_step + windows_.tolerance >= first_expiry->second.expiry ||
+                           mark.time + 2 * Windows::age_step + windows_.tolerance >= first_expiry() ||
                            (back_ && announced_.is_after(back_));
     if (has_cause || (!is_dr_change && !help.was_advertised)) {
         return;
@@ -123,7 +123,12 @@ void Restart::judge_end_of_help(const Help& help, const Request& request, Mark n
     const Port& peer = *adjacency.peer;
     const End end = end_of(help, request, now.time);
     const bool on_demand = (own.hello.options & peer.hello.options & option_dc) != 0;
-    if (!request.is_sound || !own.last_hello || on_demand || now.time <= end.time) {
+    // After a switchover it may speak from another address.
+    const auto has_moved = [&](const Port* each) {
+        return !before_.contains(each) && each != &own && each->last_hello;
+    };
+    if (!request.is_sound || !own.last_hello || on_demand || std::ranges::any_of(view_.ports_of(router_), has_moved) ||
+        now.time <= end.time) {
         return;
     }
     // Since when the adjacency cannot be Full for the helper, which may hold its inactivity timer until the help ends.
@@ -240,7 +245,8 @@ void Restart::conclude_help(const Help& help)
 {
     const Adjacency& adjacency = help.adjacency;
     const Rule keeps = rule_for(adjacency, keep_advertising, "goes on advertising " + name_ + " while it helps");
-    if (help.withdrawn || help.noted_dr_change || !adjacency.is_listed()) {
+    const Mark stopped = help.withdrawn ? help.withdrawn : help.dr_changed;
+    if ((stopped && stopped.time + 2 * Windows::age_step < expiry_) || !adjacency.is_listed()) {
         return;
     }
     // The exchange hands its present LSAs to the router, so none can have been missed.

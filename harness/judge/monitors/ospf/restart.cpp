@@ -194,7 +194,8 @@ void Restart::see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, M
         if (!exit_) {
             leave(mark, "rfc3623/2/no-origination", "originates a " + name_of(header.key.type));
         }
-        if (is_newer(newest.header, header) && exit_.frame == mark.frame) {
+        // It may have been switched off and on, and its neighbours with it.
+        if (is_newer(newest.header, header) && exit_.frame == mark.frame && !context_.assumed.complete) {
             ledger_.doubt(name_ + " has started afresh");
         }
         judge_numbering(lsa, sender.key.area, mark);
@@ -208,6 +209,9 @@ void Restart::see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, M
 
 void Restart::see_hello(Port& sender, Mark mark)
 {
+    if (!exit_ && mark.time > expiry_ && !std::exchange(noted_expiry_, true)) {
+        ledger_.note(mark, "the grace period is over");
+    }
     if (sender.key.router == router_) {
         const auto before = before_.find(&sender);
         if (!back_ && !exit_ && !sender.blended && sender.hello.neighbors.empty() &&
@@ -251,7 +255,7 @@ void Restart::come_back(Mark mark, const std::string& sign)
     // No software restarts as quickly as this, so the one that is back has sent the grace-LSA.
     constexpr Duration one_burst = 2ms;
     if (mark.time - announced_.time <= one_burst) {
-        judge_unplanned(mark, Proof::frames);
+        judge_unplanned(mark);
     }
 }
 
@@ -343,17 +347,36 @@ Ending Restart::ending() const
     }
     if (!back_) {
         const auto stayed = [&](const auto& each) {
-            return each.first->last_hello.is_after(announced_) && each.first->is_steady(announced_.time, exit_.time);
+            // Where there is a DR, a database exchange is unicast, which the capture may lack.
+            return (context_.assumed.complete || each.first->hello.designated_router.value == 0) &&
+                   each.first->last_hello.is_after(announced_) && each.first->is_steady(announced_.time, exit_.time);
         };
         return std::ranges::any_of(before_, stayed) ? Ending::cancelled : Ending::unknown;
     }
     const auto is_missing = [&](const Help& each) {
-        return each.adjacency.is_listed() && each.adjacency.is_surely_not_full(back_);
+        return each.adjacency.is_listed() && each.adjacency.is_surely_not_full(back_) &&
+               each.adjacency.from_own().opened && each.adjacency.from_own().requested.empty();
     };
-    if (std::ranges::none_of(helps_, is_missing)) {
+    if (is_adjacent()) {
         return helps_.empty() ? Ending::unknown : Ending::completed;
     }
-    return shows_exchanges_ ? Ending::aborted : Ending::unknown;
+    const bool is_sure = context_.assumed.complete || (shows_exchanges_ && std::ranges::any_of(helps_, is_missing));
+    return is_sure && !ledger_.is_in_doubt() ? Ending::aborted : Ending::unknown;
+}
+
+bool Restart::is_adjacent() const
+{
+    return std::ranges::all_of(
+        helps_, [&](const Help& each) { return !each.adjacency.is_listed() || each.adjacency.full_since(back_); });
+}
+
+Time Restart::first_expiry() const
+{
+    Time first = expiry_;
+    for (const auto& [port, request] : requests_) {
+        first = std::min(first, request.expiry);
+    }
+    return first;
 }
 
 bool Restart::is_superseded_at(Time birth) const

@@ -54,7 +54,7 @@ private:
         Mark noticed;              ///< The router has shown that it has the withdrawal.
         bool had_changes = false;  ///< The router had not acknowledged a changed LSA when it announced the restart.
         Mark full;
-        bool noted_dr_change = false;
+        Mark dr_changed; ///< Its first hello that names another DR than the router.
     };
 
     /// One of the router's interfaces before the restart.
@@ -72,6 +72,9 @@ private:
     void follow_helpers(Mark mark, const LsaHeader& news);
     void follow_links(const LsaKey& key, AreaId area, Mark mark);
     [[nodiscard]] Ending ending() const;
+    /// Every adjacency that its LSAs name has been seen to come back.
+    [[nodiscard]] bool is_adjacent() const;
+    [[nodiscard]] Time first_expiry() const;
     [[nodiscard]] const Request* request_for(const Help& help) const;
     [[nodiscard]] Rule rule(std::string_view requirement, std::string expected) const;
     [[nodiscard]] Proof proof() const { return view_.proof_of_absence(announced_); }
@@ -80,7 +83,7 @@ private:
     void judge_request(const Port& sender, const wire::OspfDatagram& datagram, const Lsa& lsa, Mark mark);
     void judge_age(const Port& sender, const Lsa& lsa, Mark mark);
     void find_earlier_crash(const Port& sender, Mark mark);
-    void judge_unplanned(Mark evidence, Proof needed);
+    void judge_unplanned(Mark evidence);
     void judge_reach(Mark mark, bool is_last_chance);
     [[nodiscard]] bool is_unplanned() const { return ledger_.account && ledger_.account->kind == "unplanned-restart"; }
 
@@ -127,6 +130,7 @@ private:
     Mark disturbance_; ///< The same, or anything else that a router might take for one.
     bool got_own_lsa_ = false;
     bool shows_exchanges_ = false;
+    bool noted_expiry_ = false;
 
     std::map<const Port*, Request> requests_;
     std::map<const Port*, Before> before_;

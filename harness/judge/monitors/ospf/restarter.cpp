@@ -75,10 +75,7 @@ void Restart::judge_exit(const char* forbidden_by, const std::string& sign)
     });
     const bool withdrawn =
         std::ranges::any_of(helps_, [](const Help& each) { return static_cast<bool>(each.withdrawn); });
-    const auto first_expiry =
-        std::ranges::min_element(requests_, {}, [](const auto& each) { return each.second.expiry; });
-    if (first_expiry == requests_.end() ||
-        exit_.time + 2 * Windows::age_step + windows_.tolerance >= first_expiry->second.expiry) {
+    if (exit_.time + 2 * Windows::age_step + windows_.tolerance >= first_expiry()) {
         ledger_.held(rule("rfc3623/2.2/exit-on-expiry", "ends its restart when the grace period is over"), "it " + sign,
                      {announced_, exit_});
     } else if (withdrawn) {
@@ -86,6 +83,8 @@ void Restart::judge_exit(const char* forbidden_by, const std::string& sign)
                      "it " + sign, {announced_, exit_});
     } else if (const std::optional<std::string> unseen = unseen_adjacency()) {
         ledger_.cannot_tell(waits, *unseen, {exit_});
+    } else if (missing == helps_.end() && !is_adjacent()) {
+        ledger_.cannot_tell(waits, "the capture does not show the end of each database exchange", {exit_});
     } else if (missing == helps_.end()) {
         ledger_.held(rule(when_adjacent, "ends its restart once its adjacencies are back"), "it " + sign,
                      {back_, exit_});
@@ -174,7 +173,7 @@ void Restart::judge_aftermath(Mark now)
         const Rule flushes = rule("rfc3623/2.3/flush-grace-lsas", "flushes its grace-LSAs when the restart ends");
         if (request != nullptr && request->flushed) {
             ledger_.held(flushes, "it does", {request->flushed});
-        } else if (request != nullptr && is_late) {
+        } else if (request != nullptr && help.acknowledged && is_late) {
             ledger_.overdue(
                 flushes, proof(),
                 fmt::format("the one {} is still in place {} later", context_.on(own.key.link), span(exit_, now)),
@@ -258,7 +257,7 @@ void Restart::judge_own_hello(const Port& port, Mark now)
 
     const auto names_it = [&](const Help& each) {
         const Port& peer = *each.adjacency.peer;
-        return each.adjacency.own != &port || (peer.hello.designated_router == port.name() && !each.noted_dr_change &&
+        return each.adjacency.own != &port || (peer.hello.designated_router == port.name() && !each.dr_changed &&
                                                port.lists(peer.key.router) && peer.is_steady(back_.time, now.time));
     };
     const bool has_neighbors =
@@ -266,8 +265,8 @@ void Restart::judge_own_hello(const Port& port, Mark now)
     if (old.designated_router == port.name() && port.hello.designated_router.value != 0 && !exit_ && has_neighbors &&
         old.priority == port.hello.priority && std::ranges::all_of(helps_, names_it)) {
         ledger_.judge(rule("rfc3623/2/dr-role-resumed", "becomes DR again, as its neighbours' hellos have it"),
-                      port.is_dr(), Proof::frames, "its hello names " + port.hello.designated_router.str(),
-                      {before->second.last_hello, now});
+                      port.is_dr(), unseen_adjacency() ? Proof::completeness : Proof::frames,
+                      "its hello names " + port.hello.designated_router.str(), {before->second.last_hello, now});
     }
 }
 

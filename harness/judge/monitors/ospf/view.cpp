@@ -119,8 +119,9 @@ void View::take_hello(Port& port, const Hello& hello, Mark mark)
             !hello.neighbors.empty() && !port.hello.neighbors.empty() &&
             std::ranges::none_of(hello.neighbors, [&](RouterId each) { return port.lists(each); });
         const bool other_id = hello.interface_id != port.hello.interface_id;
-        port.blended |= other_neighbors || (other_id && hello.interface_id == port.earlier_interface_id);
-        port.earlier_interface_id = other_id ? port.hello.interface_id : port.earlier_interface_id;
+        port.blended |=
+            other_neighbors || (other_id && port.id_changed && mark.time - port.id_changed.time < port.dead_interval());
+        port.id_changed = other_id ? mark : port.id_changed;
         port.forgot = hello.neighbors.empty() && !port.hello.neighbors.empty() ? mark : port.forgot;
     }
     if (!port.is_steady(mark.time, mark.time)) {
@@ -188,6 +189,7 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
         ++contact->offers;
     }
     contact->progress = mark;
+    contact->takes_opaque_lsas = datagram.packet.version == Version::v3 || (description.options & option_o) != 0;
     return contact;
 }
 

@@ -21,8 +21,9 @@ struct Contact {
     int offers = 0; ///< How many of those there were.
     Mark described; ///< Its last one without.
     bool finished = false;
-    bool described_router_lsa = false; ///< The neighbour's own.
-    std::set<LsaKey> requested;        ///< And not yet seen.
+    std::optional<bool> takes_opaque_lsas; ///< This router itself.
+    bool described_router_lsa = false;     ///< The neighbour's own.
+    std::set<LsaKey> requested;            ///< And not yet seen.
     /// Changed LSAs that it has flooded here, and the neighbour has not shown to have.
     std::set<LsaKey> unacknowledged;
     Mark progress; ///< The last Database Description, or answer to a request.
@@ -63,7 +64,7 @@ struct Port {
     Mark forgot; ///< The last hello that listed nobody, after one that did.
     /// It is really several interfaces that look alike, so nothing about its link can be judged.
     bool blended = false;
-    std::uint32_t earlier_interface_id = 0;
+    Mark id_changed;
     bool uses_checksums = false;
     std::optional<std::uint64_t> sequence; ///< The last cryptographic one.
     Mark last_update;                      ///< With an LSA that describes the topology.

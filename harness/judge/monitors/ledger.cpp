@@ -48,7 +48,7 @@ void Ledger::broken(const Rule& rule, Proof proof, const std::string& observed, 
     }
 }
 
-void Ledger::overdue(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks)
+void Ledger::untimely(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks)
 {
     if (judges_deadlines_) {
         broken(rule, proof, observed, marks);

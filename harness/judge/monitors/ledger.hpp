@@ -53,8 +53,8 @@ public:
 
     void held(const Rule& rule, std::string observed, const std::vector<Mark>& marks);
     void broken(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
-    /// The same where the violation is that time has run out.
-    void overdue(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
+    /// The same where something has come too late, or too early for a race to be ruled out.
+    void untimely(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
     void judge(const Rule& rule, bool holds, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
     /// It has no bearing on the verdict, and gives way to any finding.
     void cannot_tell(const Rule& rule, const std::string& why, const std::vector<Mark>& marks = {});

@@ -18,7 +18,7 @@ struct Episode {
 /// who. A call throws std::length_error if the frames hold more than one of the limits in Context allows.
 class Observer {
 public:
-    /// A script that ends when it has seen enough would meet other deadlines by chance, so a case judges none.
+    /// A case would meet by chance the deadlines and races that its script has not arranged, so it judges none.
     enum class Deadlines : std::uint8_t { judged, ignored };
 
     explicit Observer(const Assumptions& assumed, Deadlines deadlines = Deadlines::judged);

@@ -82,9 +82,9 @@ void Helper::judge_synchronization(Ledger& ledger)
     for (const Level level : levels()) {
         if (!csnps_[level].is_complete()) {
             if (now.time > owed_.time + windows_.transmission) {
-                ledger.overdue(describes, Proof::completeness,
-                               fmt::format("none of level {} has come within {}", number_of(level), span(owed_, now)),
-                               {owed_, now});
+                ledger.untimely(describes, Proof::completeness,
+                                fmt::format("none of level {} has come within {}", number_of(level), span(owed_, now)),
+                                {owed_, now});
                 owed_ = {};
             }
             return;
@@ -96,10 +96,10 @@ void Helper::judge_synchronization(Ledger& ledger)
         ledger.held(floods, "it does", {owed_, last_csnp_, now});
         owed_ = {};
     } else if (now.time > owed_.time + windows_.transmission + static_cast<Duration::rep>(listed_) * pacing) {
-        ledger.overdue(floods, Proof::completeness,
-                       fmt::format("{} of them have not come within {}, among them {}", unflooded_.size(),
-                                   span(owed_, now), unflooded_.begin()->second.str()),
-                       {owed_, last_csnp_, now});
+        ledger.untimely(floods, Proof::completeness,
+                        fmt::format("{} of them have not come within {}, among them {}", unflooded_.size(),
+                                    span(owed_, now), unflooded_.begin()->second.str()),
+                        {owed_, last_csnp_, now});
         owed_ = {};
     }
 }
@@ -156,8 +156,8 @@ void Helper::judge_suppression(Ledger& ledger, bool is_new_lsp)
             ledger.held(unsuppresses, "it does", {release_, lsp});
         } else if (release_ && is_late && neighbor_.is_alive(now.time) && neighbor_.hears(own_) &&
                    !own_.is_authenticated) {
-            ledger.overdue(unsuppresses, Proof::completeness, "it does not, " + span(release_, now) + " later",
-                           {release_, lsp, now});
+            ledger.untimely(unsuppresses, Proof::completeness, "it does not, " + span(release_, now) + " later",
+                            {release_, lsp, now});
         } else if (suppression_ && !lists && is_up_) {
             ledger.held(suppresses, "it does", {suppression_, lsp});
         } else if (suppression_ && lists && was_left_out_ && lsp.is_after(suppression_)) {
@@ -167,8 +167,8 @@ void Helper::judge_suppression(Ledger& ledger, bool is_new_lsp)
                                "leaves " + name + " out of its LSPs until SA is clear"),
                           Proof::completeness, "a new LSP lists it", {suppression_, lsp});
         } else if (suppression_ && lists && is_up_ && is_late && !own_.is_authenticated) {
-            ledger.overdue(suppresses, Proof::completeness, "they still list it " + span(suppression_, now) + " later",
-                           {suppression_, lsp, now});
+            ledger.untimely(suppresses, Proof::completeness, "they still list it " + span(suppression_, now) + " later",
+                            {suppression_, lsp, now});
         }
     }
     was_left_out_ |= all_left_out;

@@ -240,9 +240,9 @@ void Restarter::judge_progress(const Port& port)
         }
         if (const Mark ready = synchronized(now.time);
             ready && port.flags.sa && now.time > ready.time + windows_.reaction) {
-            ledger_.overdue(rule("rfc8706/4.3/starting-synchronized", "clears SA once it is synchronized"),
-                            Proof::completeness, fmt::format("SA is still set {} later", span(ready, now)),
-                            {ready, now});
+            ledger_.untimely(rule("rfc8706/4.3/starting-synchronized", "clears SA once it is synchronized"),
+                             Proof::completeness, fmt::format("SA is still set {} later", span(ready, now)),
+                             {ready, now});
         }
         return;
     }
@@ -266,16 +266,16 @@ void Restarter::judge_progress(const Port& port)
     }
     if (now.time > t3_ + windows_.slack + windows_.reaction) {
         const std::string observed = fmt::format("none has come {:.0f} s later", in_seconds(now.time - t3_));
-        ledger_.overdue(rule("rfc8706/4.2/t3-from-ra", "floods its LSP when the time that an RA gave is over"),
-                        Proof::completeness, observed, {t3_set_, now});
+        ledger_.untimely(rule("rfc8706/4.2/t3-from-ra", "floods its LSP when the time that an RA gave is over"),
+                         Proof::completeness, observed, {t3_set_, now});
         if (t3_was_outbid_) {
-            ledger_.overdue(
+            ledger_.untimely(
                 rule("rfc8706/3.3.1/t3-minimum", "floods its LSP when the shortest time that an RA gave is over"),
                 Proof::completeness, observed, {t3_set_, now});
         }
     } else if (const Mark ready = synchronized(now.time); ready && now.time > ready.time + windows_.reaction) {
-        ledger_.overdue(rule("rfc8706/4.2/restarting-synchronized", "floods its LSP once it is synchronized"),
-                        Proof::completeness, fmt::format("none has come {} later", span(ready, now)), {ready, now});
+        ledger_.untimely(rule("rfc8706/4.2/restarting-synchronized", "floods its LSP once it is synchronized"),
+                         Proof::completeness, fmt::format("none has come {} later", span(ready, now)), {ready, now});
     }
 }
 

@@ -88,10 +88,10 @@ bool Adjacency::floods(Mark since) const
     return from_own().described.is_after(since) && from_peer().described.is_after(since);
 }
 
-bool Adjacency::is_surely_not_full(Mark since) const
+bool Adjacency::is_surely_not_full(Mark since, Time asked) const
 {
     return (!from_own().described.is_after(since) && !from_peer().described.is_after(since)) ||
-           (from_own().described.is_after(since) && !from_own().requested.empty());
+           (from_own().described.is_after(since) && !from_own().requested.empty() && from_own().progress.time < asked);
 }
 
 } // namespace gracecheck::judge::monitors::ospf

@@ -42,8 +42,8 @@ public:
     [[nodiscard]] Mark full_since(Mark since) const;
     /// Both sides have described their databases since then, so that the router floods to the neighbour.
     [[nodiscard]] bool floods(Mark since) const;
-    /// Neither has, or the router still waits for an LSA.
-    [[nodiscard]] bool is_surely_not_full(Mark since) const;
+    /// Neither has, or the router has waited for an LSA since before `asked`. A newer request may have crossed the LSA.
+    [[nodiscard]] bool is_surely_not_full(Mark since, Time asked) const;
 
     Port* own;
     Port* peer;

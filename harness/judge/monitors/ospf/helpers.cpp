@@ -145,9 +145,9 @@ void Restart::judge_end_of_help(const Help& help, const Request& request, Mark n
     }
     const auto charge = [&](const char* requirement, const std::string& expected, const std::string& fact,
                             Mark evidence) {
-        ledger_.overdue(rule_for(adjacency, requirement, expected + " " + end.when),
-                        is_stalled ? Proof::completeness : proof(), fmt::format("{}, and {}", state, fact),
-                        {end.frame, evidence, now});
+        ledger_.untimely(rule_for(adjacency, requirement, expected + " " + end.when),
+                         is_stalled ? Proof::completeness : proof(), fmt::format("{}, and {}", state, fact),
+                         {end.frame, evidence, now});
     };
     if (!peer.is_steady(end.time, now.time)) {
         return;
@@ -201,7 +201,7 @@ void Restart::judge_exchange(const Help& help, Mark now)
         return;
     }
     const std::string expected = "takes part in the database exchange";
-    ledger_.overdue(
+    ledger_.untimely(
         &idle == &adjacency.from_own() ? rule("rfc3623/2/otherwise-normal", expected)
                                        : rule_for(adjacency, "rfc2328/10.3/adjacency-reforms", expected),
         Proof::completeness,
@@ -231,13 +231,13 @@ void Restart::judge_transit_bit(const Help& help, Mark now)
         return;
     }
     if (has_link) {
-        ledger_.overdue(rule_for(help.adjacency, "rfc3623/3/keep-virtual-link-bit",
-                                 "keeps bit V set while it advertises a virtual link"),
-                        Proof::completeness, "none of its router-LSAs has the bit", {transit, backbone, now});
+        ledger_.untimely(rule_for(help.adjacency, "rfc3623/3/keep-virtual-link-bit",
+                                  "keeps bit V set while it advertises a virtual link"),
+                         Proof::completeness, "none of its router-LSAs has the bit", {transit, backbone, now});
     } else {
-        ledger_.overdue(rule_for(help.adjacency, "rfc3623/3.2/exit-reoriginates-transit-area",
-                                 "clears bit V when its virtual link has gone"),
-                        Proof::completeness, "the bit is still set", {backbone, transit, now});
+        ledger_.untimely(rule_for(help.adjacency, "rfc3623/3.2/exit-reoriginates-transit-area",
+                                  "clears bit V when its virtual link has gone"),
+                         Proof::completeness, "the bit is still set", {backbone, transit, now});
     }
 }
 

@@ -33,7 +33,7 @@ public:
         } else if (const auto* acknowledgment = std::get_if<LinkStateAck>(&packet.body)) {
             see_acknowledgment(port, *acknowledgment, mark);
         } else if (std::holds_alternative<LinkStateRequest>(packet.body)) {
-            view_.take_request(port, datagram);
+            view_.take_request(port, datagram, mark);
         } else if (const Contact* contact = View::take_description(port, datagram, mark)) {
             for (auto& [router, restart] : restarts_) {
                 restart.see_description(port, *contact, mark);
@@ -200,11 +200,11 @@ private:
             would_show(view_, port, router, gone->last_hello.time, now.time)) {
             const std::string name = port.key.router.str();
             context_.ledger_of(protocol_, port.key.link)
-                .overdue({"rfc3623/4/no-grace-lsa-no-help", name,
-                          fmt::format("{} drops {}, which has sent no grace-LSA", name, router.str())},
-                         Proof::completeness,
-                         fmt::format("its LSA still lists it after {} of silence", span(gone->last_hello, now)),
-                         {gone->last_hello, adjacency.advertisement(), now});
+                .untimely({"rfc3623/4/no-grace-lsa-no-help", name,
+                           fmt::format("{} drops {}, which has sent no grace-LSA", name, router.str())},
+                          Proof::completeness,
+                          fmt::format("its LSA still lists it after {} of silence", span(gone->last_hello, now)),
+                          {gone->last_hello, adjacency.advertisement(), now});
         }
     }
 

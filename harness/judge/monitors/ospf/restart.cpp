@@ -192,7 +192,7 @@ void Restart::see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, M
         leave(mark, "rfc3623/2/own-lsas-accepted", "flushes its " + name_of(header.key.type));
     } else if (is_new && !header.is_max_age()) {
         if (!exit_) {
-            leave(mark, "rfc3623/2/no-origination", "originates a " + name_of(header.key.type));
+            leave(mark, "rfc3623/2/no-origination", "originates its " + name_of(header.key.type));
         }
         // It may have been switched off and on, and its neighbours with it.
         if (is_newer(newest.header, header) && exit_.frame == mark.frame && !context_.assumed.complete) {
@@ -354,8 +354,8 @@ Ending Restart::ending() const
         return std::ranges::any_of(before_, stayed) ? Ending::cancelled : Ending::unknown;
     }
     const auto is_missing = [&](const Help& each) {
-        return each.adjacency.is_listed() && each.adjacency.is_surely_not_full(back_) &&
-               each.adjacency.from_own().opened && each.adjacency.from_own().requested.empty();
+        return each.adjacency.is_listed() && each.adjacency.is_surely_not_full(back_, Time::min()) &&
+               each.adjacency.from_own().opened;
     };
     if (is_adjacent()) {
         return helps_.empty() ? Ending::unknown : Ending::completed;

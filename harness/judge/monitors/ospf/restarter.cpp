@@ -68,7 +68,7 @@ void Restart::judge_exit(const char* forbidden_by, const std::string& sign)
     const Rule waits = rule(forbidden_by, "goes on restarting until its adjacencies are back, an LSA is inconsistent, "
                                           "or the grace period is over");
     const auto missing = std::ranges::find_if(helps_, [&](const Help& each) {
-        return each.adjacency.is_listed() && each.adjacency.is_surely_not_full(back_);
+        return each.adjacency.is_listed() && each.adjacency.is_surely_not_full(back_, exit_.time - windows_.tolerance);
     });
     const bool lacks_own_lsa = std::ranges::any_of(helps_, [&](const Help& each) {
         return each.adjacency.floods(back_) && !each.adjacency.from_peer().described_router_lsa;
@@ -95,10 +95,10 @@ void Restart::judge_exit(const char* forbidden_by, const std::string& sign)
         // The exchange may be unicast that the capture lacks, and the last LSA of it the one frame that is lost.
         const Contact& contact = missing->adjacency.from_own();
         const bool is_plain = is_up && contact.opened && contact.requested.empty();
-        ledger_.broken(waits, is_plain ? proof_of_all_links() : Proof::completeness,
-                       fmt::format("it {} before it is adjacent to {} {}", sign,
-                                   missing->adjacency.peer->key.router.str(), context_.on(own.key.link)),
-                       {back_, exit_});
+        ledger_.untimely(waits, is_plain ? proof_of_all_links() : Proof::completeness,
+                         fmt::format("it {} before it is adjacent to {} {}", sign,
+                                     missing->adjacency.peer->key.router.str(), context_.on(own.key.link)),
+                         {back_, exit_});
     }
 }
 
@@ -115,10 +115,10 @@ void Restart::judge_staying(Mark now)
     const auto demand = [&](std::string_view requirement, Proof needed, Mark cause, Time deadline,
                             const std::string& when) {
         if (visible && cause && now.time >= std::max(deadline, visible.time + windows_.aftermath)) {
-            ledger_.overdue(rule(requirement, "ends its restart " + when), needed,
-                            fmt::format("it has neither originated nor flushed an LSA {} after frame {}",
-                                        span(cause, now), cause.frame),
-                            {cause, now});
+            ledger_.untimely(rule(requirement, "ends its restart " + when), needed,
+                             fmt::format("it has neither originated nor flushed an LSA {} after frame {}",
+                                         span(cause, now), cause.frame),
+                             {cause, now});
         }
     };
 
@@ -174,7 +174,7 @@ void Restart::judge_aftermath(Mark now)
         if (request != nullptr && request->flushed) {
             ledger_.held(flushes, "it does", {request->flushed});
         } else if (request != nullptr && help.acknowledged && is_late) {
-            ledger_.overdue(
+            ledger_.untimely(
                 flushes, proof(),
                 fmt::format("the one {} is still in place {} later", context_.on(own.key.link), span(exit_, now)),
                 {exit_, request->sent, now});
@@ -207,10 +207,10 @@ void Restart::judge_stale_networks(Mark now)
         };
         if (network->second.contents && !is_in_use && !exit_.is_after(renewed) &&
             std::ranges::any_of(helps_, would_flush)) {
-            ledger_.overdue(rule("rfc3623/2.3/flush-stale-lsas",
-                                 "flushes the network-LSA of a network that its router-LSA has dropped"),
-                            proof(), fmt::format("it is still in place {} after the restart", span(exit_, now)),
-                            {network->second.seen, renewed, now});
+            ledger_.untimely(rule("rfc3623/2.3/flush-stale-lsas",
+                                  "flushes the network-LSA of a network that its router-LSA has dropped"),
+                             proof(), fmt::format("it is still in place {} after the restart", span(exit_, now)),
+                             {network->second.seen, renewed, now});
         }
     }
 }
@@ -232,10 +232,10 @@ void Restart::judge_new_lsa(const Port& port, LsaKind kind, std::string_view req
         old = instance.seen;
     }
     if (now && old) {
-        ledger_.overdue(renews, proof(),
-                        fmt::format("the one from before is still the newest in area {}, {} later", port.key.area.str(),
-                                    span(exit_, now)),
-                        {exit_, old, now});
+        ledger_.untimely(renews, proof(),
+                         fmt::format("the one from before is still the newest in area {}, {} later",
+                                     port.key.area.str(), span(exit_, now)),
+                         {exit_, old, now});
     }
 }
 

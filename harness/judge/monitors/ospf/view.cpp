@@ -5,6 +5,7 @@ namespace {
 
 /// More than any router leaves unanswered at a time.
 constexpr std::size_t max_requests = 2000;
+constexpr Duration crossing = 100ms;
 
 bool share_a_subnet(const Port& a, const Port& b)
 {
@@ -193,12 +194,17 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
     return contact;
 }
 
-void View::take_request(Port& port, const wire::OspfDatagram& datagram)
+void View::take_request(Port& port, const wire::OspfDatagram& datagram, Mark mark)
 {
     if (Contact* contact = addressee_of(port, datagram);
         contact != nullptr && contact->requested.size() < max_requests) {
-        const auto& keys = std::get<LinkStateRequest>(datagram.packet.body).keys;
-        contact->requested.insert(keys.begin(), keys.end());
+        for (const LsaKey& key : std::get<LinkStateRequest>(datagram.packet.body).keys) {
+            // The LSA may have crossed the request, from another neighbour.
+            const auto known = database_.find(place_of(key, port.key.area));
+            if (known == database_.end() || mark.time - known->second.last_sent > crossing) {
+                contact->requested.insert(key);
+            }
+        }
         requesting_[contact] = port.key.router;
     }
 }
@@ -234,7 +240,8 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
     const News news = install(port, lsa, mark);
     settle(port, key);
     // It is flooded at once, so a later copy is a retransmission, an answer, or an implied acknowledgment.
-    const Instance& newest = database_.at(place_of(key, port.key.area));
+    Instance& newest = database_.at(place_of(key, port.key.area));
+    newest.last_sent = mark.time;
     if (newest.is_change && describes_topology(key) && mark.time - newest.seen.time < 1s) {
         for (auto& [router, contact] : port.contacts) {
             if (contact.finished && port.lists(router) && router != key.advertising_router &&

@@ -97,6 +97,7 @@ struct Instance {
     std::size_t digest = 0;
     std::shared_ptr<const Contents> contents; ///< Of a router-LSA or network-LSA that is not flushed.
     RouterId first_sender;
+    Time last_sent{};
     bool is_change = false;               ///< It differs from the instance before.
     std::optional<wire::IpPrefix> prefix; ///< Of an OSPFv3 LSA whose ID is a mere number.
 };
@@ -115,7 +116,7 @@ public:
     void take_hello(Port& port, const Hello& hello, Mark mark);
     /// Returns the neighbour that it is meant for, if that is clear.
     static Contact* take_description(Port& port, const wire::OspfDatagram& datagram, Mark mark);
-    void take_request(Port& port, const wire::OspfDatagram& datagram);
+    void take_request(Port& port, const wire::OspfDatagram& datagram, Mark mark);
     void take_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark);
 
     enum class News : std::uint8_t { none, first_seen, refresh, change };

@@ -16,7 +16,7 @@ std::FILE* open_file(const std::string& path)
     if (path == "-" && isatty(STDIN_FILENO) != 0) {
         throw std::runtime_error("it is a terminal; pipe a capture into it");
     }
-    std::FILE* file = path == "-" ? fdopen(dup(STDIN_FILENO), "r") : std::fopen(path.c_str(), "re");
+    std::FILE* file = path == "-" ? stdin : std::fopen(path.c_str(), "re");
     if (file == nullptr) {
         throw std::runtime_error(std::generic_category().message(errno));
     }

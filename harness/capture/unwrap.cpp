@@ -99,29 +99,37 @@ private:
         result_.frame.source.octets.back() = static_cast<std::uint8_t>(packet_.direction);
         switch (static_cast<LinkType>(link_type)) {
         case LinkType::ethernet:
-            return ethernet();
+            ethernet();
+            return;
         case LinkType::null:
         case LinkType::loop:
             take(4);
-            return by_first_octet();
+            by_first_octet();
+            return;
         case LinkType::raw:
         case LinkType::raw_old:
         case LinkType::raw_openbsd:
         case LinkType::ipv4:
         case LinkType::ipv6:
-            return by_first_octet();
+            by_first_octet();
+            return;
         case LinkType::ppp:
         case LinkType::ppp_hdlc:
-            return begins_with({0x0f}) || begins_with({0x8f}) ? cisco_hdlc() : ppp();
+            begins_with({0x0f}) || begins_with({0x8f}) ? cisco_hdlc() : ppp();
+            return;
         case LinkType::cisco_hdlc:
-            return cisco_hdlc();
+            cisco_hdlc();
+            return;
         case LinkType::frame_relay:
-            return frame_relay();
+            frame_relay();
+            return;
         case LinkType::cooked:
         case LinkType::cooked_v2:
-            return cooked(static_cast<LinkType>(link_type) == LinkType::cooked_v2);
+            cooked(static_cast<LinkType>(link_type) == LinkType::cooked_v2);
+            return;
         case LinkType::juniper_ethernet:
-            return juniper();
+            juniper();
+            return;
         }
         result_.obstacle = fmt::format("packets of link type {}", link_type);
     }
@@ -204,12 +212,14 @@ private:
         // Cisco has a type here. RFC 2427 has a control octet, perhaps padding, and a protocol identifier.
         if (!begins_with({0x03})) {
             const std::uint16_t type = u16();
-            return by_type(type == type_cisco_osi ? type_osi : type);
+            by_type(type == type_cisco_osi ? type_osi : type);
+            return;
         }
         take(begins_with({0x03, 0}) ? 2 : 1);
         if (begins_with({0x80, 0, 0, 0})) {
             take(4);
-            return typed();
+            typed();
+            return;
         }
         take(begins_with({0xcc}) || begins_with({0x8e}) ? 1 : 0);
         by_first_octet();
@@ -243,7 +253,8 @@ private:
         const unsigned flags = take(4).back();
         take((flags & has_extensions) != 0 ? u16() : 0);
         if ((flags & has_no_link_layer) == 0) {
-            return ethernet();
+            ethernet();
+            return;
         }
         take(4);
         by_first_octet();
@@ -361,7 +372,8 @@ private:
         auto packet = wire::ospf::decode_packet(rest_, is_v6 ? wire::ospf::Version::v3 : wire::ospf::Version::v2,
                                                 datagram_.envelope());
         if (!packet) {
-            return give_up(is_v6 ? Protocol::ospfv3 : Protocol::ospfv2, packet.error());
+            give_up(is_v6 ? Protocol::ospfv3 : Protocol::ospfv2, packet.error());
+            return;
         }
         datagram_.packet = *std::move(packet);
         finish(std::move(datagram_));
@@ -374,10 +386,12 @@ private:
         }
         auto pdu = wire::isis::decode_pdu(rest_);
         if (pdu) {
-            return finish(*std::move(pdu));
+            finish(*std::move(pdu));
+            return;
         }
         if (const auto hello = wire::isis::decode_padded_hello(rest_); hello && packet_.is_cut_short) {
-            return finish(*hello);
+            finish(*hello);
+            return;
         }
         give_up(Protocol::isis, pdu.error());
     }

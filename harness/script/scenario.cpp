@@ -165,19 +165,18 @@ private:
 
     void judge_restart_traffic(const judge::Account& restart, Time end)
     {
-        // The wire shows the end of a restart a little after it has come.
-        const Time exit =
-            restart.duration ? Time(restart.timeline.front().time + *restart.duration) - lab_.tolerance() : end;
-        const judge::Window window{course_.before->time, std::min(exit, end)};
+        // The wire shows the end of a restart a little after it has come, but the helper cannot know of it sooner.
+        const Time exit = restart.duration ? Time(restart.timeline.front().time + *restart.duration) : end;
+        const judge::Window window{course_.before->time, std::min(exit - lab_.tolerance(), end)};
+        const Time helped_until =
+            std::min({exit, end, course_.change != nullptr ? course_.change->time : end}) - lab_.tolerance() / 4;
         // A helper may well drop what it is given once the restarter has misled it.
         const bool must_forward = !is_isis_ && lab_.assumed().willing_helpers && !is_at_fault(Role::restarter);
         judge_forwarding(is_isis_ ? "rfc8706/3.4.1.1/forwarding-unchanged" : "rfc3623/2/forwarding-untouched",
                          Role::restarter, window, "while it restarts", true);
         if (must_forward) {
-            judge_forwarding(
-                "rfc3623/1/stays-on-forwarding-path", Role::helper,
-                {window.begin, course_.change != nullptr ? std::min(window.end, course_.change->time) : window.end},
-                "while it helps", true);
+            judge_forwarding("rfc3623/1/stays-on-forwarding-path", Role::helper, {window.begin, helped_until},
+                             "while it helps", true);
         }
     }
 

@@ -141,6 +141,9 @@ void Restart::see_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark 
     const LsaKey& key = lsa.header.key;
     if (key.advertising_router == router_) {
         see_own_lsa(sender, lsa, news, mark);
+        if (back_ && exit_ && news != View::News::none && kind_of(key.type) == LsaKind::router) {
+            judge_router_lsa(lsa.header, sender.key.area, mark);
+        }
     }
     // One that the capture has not shown before may be old, and part of the database exchange.
     const bool is_recent = birth_of(lsa.header, mark.time) > announced_.time - windows_.aftermath;

@@ -94,6 +94,7 @@ private:
     void judge_exit(const char* forbidden_by, const std::string& sign);
     void judge_staying(Mark now);
     void judge_aftermath(Mark now);
+    void judge_router_lsa(const LsaHeader& header, AreaId area, Mark mark);
     void judge_stale_networks(Mark now);
     void judge_new_lsa(const Port& port, LsaKind kind, std::string_view requirement, Mark now);
     void judge_own_hello(const Port& port, Mark now);
@@ -125,9 +126,10 @@ private:
     Mark misdirected_; ///< A grace-LSA to AllDRouters.
     Mark back_;        ///< The first sign that its software has started again.
     Mark exit_;
-    Mark shutdown_;    ///< A flush of its router-LSA before that.
-    Mark change_;      ///< The first change of the topology since the announcement.
-    Mark disturbance_; ///< The same, or anything else that a router might take for one.
+    Mark shutdown_;                   ///< A flush of its router-LSA before that.
+    std::map<AreaId, Mark> vanished_; ///< A flush of its last router-LSA in an area, as it left the restart.
+    Mark change_;                     ///< The first change of the topology since the announcement.
+    Mark disturbance_;                ///< The same, or anything else that a router might take for one.
     bool got_own_lsa_ = false;
     bool shows_exchanges_ = false;
     bool noted_expiry_ = false;

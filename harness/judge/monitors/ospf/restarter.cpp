@@ -183,6 +183,27 @@ void Restart::judge_aftermath(Mark now)
     judge_stale_networks(now);
 }
 
+void Restart::judge_router_lsa(const LsaHeader& header, AreaId area, Mark mark)
+{
+    const auto is_live = [&](const Database::value_type* each) {
+        return each->first.area == area && each->second.contents;
+    };
+    const auto is_full = [&](const Help& each) {
+        return each.adjacency.own->key.area == area && each.adjacency.full_since(back_);
+    };
+    // A router that shuts down flushes it too, so it has to come back. The last sequence number calls for a flush.
+    if (const auto flush = vanished_.find(area); flush != vanished_.end() && !header.is_max_age()) {
+        ledger_.untimely(rule("rfc3623/2.3/back-to-normal", "stays in the topology as it ends its restart"),
+                         Proof::frames,
+                         fmt::format("it flushes its router-LSA, and has none for {}", span(flush->second, mark)),
+                         {flush->second, mark});
+    } else if (header.is_max_age() && header.sequence != std::numeric_limits<std::int32_t>::max() &&
+               mark.time <= exit_.time + windows_.tolerance && std::ranges::any_of(helps_, is_full) &&
+               std::ranges::none_of(lsas_of(view_.database(), router_, header.key.type), is_live)) {
+        vanished_[area] = mark;
+    }
+}
+
 void Restart::judge_stale_networks(Mark now)
 {
     const auto router_lsas = lsas_of(view_.database(), router_, type_of(view_.version(), LsaKind::router));

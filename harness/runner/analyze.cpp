@@ -124,7 +124,11 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
     const report::Folder folder(options.out);
     report::Terminal terminal(out, report::Terminal::Style::detect(), options.out);
     report::Report report{.dut_name = "captured routers", .dut_version = "unknown"};
-    folder.write(report);
+    const auto save = [&] {
+        report.wall = std::chrono::steady_clock::now() - began;
+        folder.write(report);
+    };
+    save();
 
     std::set<std::string> slugs;
     std::set<std::string> routers;
@@ -133,11 +137,17 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
         const fs::path name = fs::path(name_of(path)).filename();
         const std::string slug = unique_slug((name.extension() == ".gz" ? name.stem() : name).stem().string(), slugs);
         std::string copy;
-        capture::Analysis analysis = naming(path, [&] {
-            const auto file = files[i] ? std::move(files[i]) : std::make_unique<capture::File>(path);
-            copy = fmt::format("cases/{}.{}", slug, file->extension());
-            return analyze_and_copy(*file, options.hints, catalogue, folder.path() / copy);
-        });
+        capture::Analysis analysis;
+        try {
+            analysis = naming(path, [&] {
+                const auto file = files[i] ? std::move(files[i]) : std::make_unique<capture::File>(path);
+                copy = fmt::format("cases/{}.{}", slug, file->extension());
+                return analyze_and_copy(*file, options.hints, catalogue, folder.path() / copy);
+            });
+        } catch (const std::runtime_error&) {
+            save(); // What the earlier captures gave is kept.
+            throw;
+        }
         routers.merge(analysis.routers);
         judge::Census& census = report.captures.emplace_back(std::move(analysis.census));
         census.capture = name_of(path);
@@ -155,9 +165,8 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
             result.rerun = rerun_command(options, path == "-" ? (fs::path(options.out) / copy).string() : path);
             terminal.show(result);
         }
-        report.wall = std::chrono::steady_clock::now() - began;
-        folder.write(report);
     }
+    save();
     for (const std::string& router : options.hints.routers) {
         if (!routers.contains(router)) {
             throw std::runtime_error(fmt::format("no router {} speaks in {}; those that do are: {}", router,

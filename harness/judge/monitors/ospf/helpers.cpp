@@ -193,11 +193,11 @@ void Restart::judge_exchange(const Help& help, Mark now)
     const bool own_is_master = router_ > adjacency.peer->key.router;
     const Contact& master = own_is_master ? adjacency.from_own() : adjacency.from_peer();
     const Contact& slave = own_is_master ? adjacency.from_peer() : adjacency.from_own();
-    const bool answered = slave.described.is_after(back_);
+    const bool answered = slave.described.is_after(back_) && slave.described.is_after(master.opened);
     const Contact& idle = answered ? master : slave;
     if (!back_ || exit_ || !master.opened.is_after(back_) || master.offers < offers_in_vain + (answered ? 1 : 0) ||
         master.described || !adjacency.peer->lists(router_) || !adjacency.own->lists(adjacency.peer->key.router) ||
-        now.time < master.opened.time + windows_.aftermath) {
+        now.time < std::max(answered ? slave.answered.time : Time{}, master.opened.time) + windows_.aftermath) {
         return;
     }
     const std::string expected = "takes part in the database exchange";

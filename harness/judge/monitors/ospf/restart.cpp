@@ -81,8 +81,8 @@ void Restart::see_grace_lsa(Port& sender, const wire::OspfDatagram& datagram, co
                 ledger_.note(mark, fmt::format("the grace-LSA is flushed {}", context_.on(sender.key.link)));
             }
         }
-        if (is_own && !exit_) {
-            leave(mark, "rfc3623/2/no-early-exit", "flushes its grace-LSA");
+        if (is_own && !exit_is_sure_) {
+            leave(mark, "rfc3623/2/no-early-exit", "flushes its grace-LSA", true);
         }
         return;
     }
@@ -192,10 +192,10 @@ void Restart::see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, M
     if (is_own && header.is_max_age() && !back_) {
         shutdown_ = kind_of(header.key.type) == LsaKind::router && news != View::News::none ? mark : shutdown_;
     } else if (is_own && header.is_max_age() && news != View::News::none && !exit_) {
-        leave(mark, "rfc3623/2/own-lsas-accepted", "flushes its " + name_of(header.key.type));
+        leave(mark, "rfc3623/2/own-lsas-accepted", "flushes its " + name_of(header.key.type), false);
     } else if (is_new && !header.is_max_age()) {
-        if (!exit_) {
-            leave(mark, "rfc3623/2/no-origination", "originates its " + name_of(header.key.type));
+        if (const bool is_sure = kind_of(header.key.type) == LsaKind::router; !exit_ || (is_sure && !exit_is_sure_)) {
+            leave(mark, "rfc3623/2/no-origination", "originates its " + name_of(header.key.type), is_sure);
         }
         // It may have been switched off and on, and its neighbours with it.
         if (is_newer(newest.header, header) && exit_.frame == mark.frame && !context_.assumed.complete) {
@@ -225,7 +225,7 @@ void Restart::see_hello(Port& sender, Mark mark)
         judge_reach(mark, false);
         if (back_ && !exit_) {
             judge_staying(mark);
-        } else if (back_) {
+        } else if (back_ && exit_is_sure_) {
             judge_aftermath(mark);
         }
     }
@@ -327,10 +327,15 @@ void Restart::follow_links(const LsaKey& key, AreaId area, Mark mark)
     }
 }
 
-void Restart::leave(Mark mark, const char* forbidden_by, const std::string& sign)
+void Restart::leave(Mark mark, const char* forbidden_by, const std::string& sign, bool is_sure)
 {
+    exit_is_sure_ = is_sure;
+    if (exit_ && mark.time - exit_.time <= windows_.tolerance) {
+        return;
+    }
     exit_ = mark;
-    ledger_.note(mark, fmt::format("{} {}, which ends the restart", name_, sign));
+    ledger_.note(mark,
+                 fmt::format("{} {}, {} the restart", name_, sign, is_sure ? "which ends" : "as it may only after"));
     if (back_) {
         judge_exit(forbidden_by, sign);
     }

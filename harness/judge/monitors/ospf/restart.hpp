@@ -68,7 +68,7 @@ private:
     void meet_neighbors(Port& port);
     void come_back(Mark mark, const std::string& sign);
     void see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark mark);
-    void leave(Mark mark, const char* forbidden_by, const std::string& sign);
+    void leave(Mark mark, const char* forbidden_by, const std::string& sign, bool is_sure);
     void follow_helpers(Mark mark, const LsaHeader& news);
     void follow_links(const LsaKey& key, AreaId area, Mark mark);
     [[nodiscard]] Ending ending() const;
@@ -130,6 +130,8 @@ private:
     std::map<AreaId, Mark> vanished_; ///< A flush of its last router-LSA in an area, as it left the restart.
     Mark change_;                     ///< The first change of the topology since the announcement.
     Mark disturbance_;                ///< The same, or anything else that a router might take for one.
+    /// A flush of its grace-LSA or a new router-LSA has shown the exit. Another LSA may have been a mere slip.
+    bool exit_is_sure_ = false;
     bool got_own_lsa_ = false;
     bool shows_exchanges_ = false;
     bool noted_expiry_ = false;

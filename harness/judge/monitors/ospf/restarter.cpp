@@ -130,7 +130,9 @@ void Restart::judge_staying(Mark now)
     Mark all_full = visible;
     for (const Help& help : helps_) {
         const Mark full = help.adjacency.full_since(back_);
-        all_full = all_full && full ? std::max(all_full, full, [](Mark a, Mark b) { return b.is_after(a); }) : Mark{};
+        all_full = all_full && full && help.adjacency.peer->is_steady(full.time, now.time)
+                       ? std::max(all_full, full, [](Mark a, Mark b) { return b.is_after(a); })
+                       : Mark{};
     }
 
     if (withdrawn != helps_.end() && got_own_lsa_) {

@@ -19,7 +19,8 @@ struct Contact {
     // The last database exchange:
     Mark opened;    ///< Its first Database Description with the I bit.
     int offers = 0; ///< How many of those there were.
-    Mark described; ///< Its last one without.
+    Mark answered;  ///< Its first without.
+    Mark described; ///< Its last without.
     bool finished = false;
     std::optional<bool> takes_opaque_lsas; ///< This router itself.
     bool described_router_lsa = false;     ///< The neighbour's own.

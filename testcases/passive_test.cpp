@@ -164,7 +164,7 @@ protected:
 TEST_P(Passive, NothingIsFoundInTheCapturesOfALegalRouterNorInAnyPartOfThem)
 {
     // Each case meets the plain router or one of its variations.
-    std::mt19937 random(8706); // NOLINT(bugprone-random-generator-seed): the same in every run.
+    std::mt19937 random(8706);
     const std::vector<reference::Variation> variations = reference::variations(GetParam());
     for (const Case* test : cases()) {
         const std::size_t choice = random() % (2 * variations.size());

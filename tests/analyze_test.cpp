@@ -234,7 +234,7 @@ TEST_F(Analyze, RefusesBadInputByItsCauseAndKeepsTheEarlierReport)
 
 TEST_F(Analyze, DamagedFilesEndInAResultOrARefusal)
 {
-    std::mt19937 random(3623); // NOLINT(bugprone-random-generator-seed): the same in every run.
+    std::mt19937 random(3623);
     for (const char* name :
          {"ospfv2-planned-bad.pcapng", "ospfv3-unplanned-good.pcapng", "isis-restart-good.pcapng.gz"}) {
         const Packets original = read_packets(examples / name);

@@ -189,8 +189,11 @@ std::vector<Form> ethernet_forms()
          }},
         {"interfaces written in batches", true,
          [](Packets packets) {
-             std::ranges::stable_sort(packets, {},
-                                      [](const Captured& each) { return std::pair(each.time / 1s, each.interface); });
+             std::multimap<std::pair<Duration::rep, std::size_t>, Captured> batches;
+             for (const Captured& each : packets) {
+                 batches.emplace(std::pair(each.time / 1s, each.interface), each);
+             }
+             std::ranges::transform(batches, packets.begin(), [](const auto& each) { return each.second; });
              return as_pcapng(packets, ethernet);
          }},
         {"a clock that is set back early on", true,

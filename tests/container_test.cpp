@@ -55,6 +55,15 @@ TEST_F(Containers, FrrGetsTheVerdictsThatItHasAsAProcess)
     EXPECT_THAT(containers(), testing::IsEmpty());
 }
 
+TEST_F(Containers, TwoOfThemRestartBesideEachOther)
+{
+    const Outcome outcome =
+        gracecheck({"interop", save(profile), "--out", out(), "--only", "ospfv3/*/p2p-planned-quiet"});
+    EXPECT_LE(outcome.status, 1) << outcome.output;
+    EXPECT_EQ(report()["cases"].at(0)["restart"]["outcome"], "completed");
+    EXPECT_THAT(containers(), testing::IsEmpty());
+}
+
 TEST_F(Containers, ADaemonThatDiesInOneFailsItsCase)
 {
     profile["protocols"]["ospfv2"]["daemons"] = {

@@ -51,6 +51,15 @@ TEST_F(Sim, AFaultIsReportedWithItsLossAndAnUnknownSwitchIsRefused)
     EXPECT_THAT(run_cases("sim:sloow", {}).output, HasSubstr("no switch 'sloow'"));
 }
 
+TEST_F(Sim, TheMonitorsFailACaseThatIsAboutSomethingElse)
+{
+    const std::string id = "ospfv2/restarter/restart/p2p";
+    EXPECT_THAT(gracecheck({"list", "--json", id}).output, testing::Not(HasSubstr("no-do-not-age")));
+    const Outcome outcome = run_cases("sim:no-do-not-age", {id});
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.output, HasSubstr("fail rfc3623/A/no-do-not-age in 1 case"));
+}
+
 TEST_F(Sim, AnOspfResultGivesTheTrafficThatWasLost)
 {
     const std::string id = "ospfv3/helper/planned-restart/p2p";

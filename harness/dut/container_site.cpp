@@ -85,8 +85,8 @@ public:
 
 private:
     /// A lane is one octet of the file. Returns the type of lock that fcntl(2) hands back.
-    short control(int command, short type,
-                  int lane) const // NOLINT(modernize-use-nodiscard): only F_GETLK has an answer.
+    // NOLINTNEXTLINE(modernize-use-nodiscard): only F_GETLK has an answer.
+    short control(int command, short type, int lane) const
     {
         struct flock lock{.l_type = type, .l_whence = SEEK_SET, .l_start = lane, .l_len = 1};
         lab::checked(TEMP_FAILURE_RETRY(fcntl(file_.get(), command, &lock)), "cannot wait for the engine");

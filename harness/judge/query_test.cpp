@@ -67,6 +67,14 @@ protected:
 
     void stay_silent(Duration duration) { trace.extend(now += duration); }
 
+    [[nodiscard]] Check survival() const
+    {
+        Catalogue catalogue;
+        catalogue.add(
+            R"({"document": "gracecheck", "requirements": [{"section": "robustness", "name": "dut-survives", "level": "MUST", "text": ""}]})");
+        return run_monitors(trace, catalogue, std::nullopt).at(0);
+    }
+
     Time now{};
     Trace trace;
     Scope scope;
@@ -92,7 +100,7 @@ TEST_F(Query, ASilentDutNeitherPassesNorBreaksARequirement)
     EXPECT_EQ(reaches(scope, !advertises(adjacency)).outcome, Outcome::undecided);
     EXPECT_EQ(dut_never_sends(scope, any_description(link)).outcome, Outcome::undecided);
     EXPECT_EQ(dut_sends(scope, any_description(link)).outcome, Outcome::undecided);
-    EXPECT_THAT(monitors().at(0).observed, HasSubstr("hung"));
+    EXPECT_THAT(survival().observed, HasSubstr("hung"));
 }
 
 TEST_F(Query, ArpIsNoSignOfLife)
@@ -108,9 +116,9 @@ TEST_F(Query, AnOutageExcusesSilenceWhileItLasts)
 {
     trace.outages.push_back({now + 1s, now + 20s});
     stay_silent(22s);
-    EXPECT_EQ(monitors().at(0).verdict, Verdict::pass);
+    EXPECT_EQ(survival().verdict, Verdict::pass);
     stay_silent(3s);
-    EXPECT_EQ(monitors().at(0).verdict, Verdict::fail);
+    EXPECT_EQ(survival().verdict, Verdict::fail);
 }
 
 TEST_F(Query, AFlushedNetworkLsaWithdrawsTheAdjacency)

@@ -87,6 +87,7 @@ void Namespace::Place::enter() const
     if (root.get() >= 0) {
         checked(fchdir(root.get()), "cannot enter a namespace's root directory");
         checked(chroot("."), "cannot enter a namespace's root directory");
+        checked(chdir("/"), "cannot enter a namespace's root directory");
     }
 }
 

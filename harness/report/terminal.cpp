@@ -103,12 +103,12 @@ void Terminal::end(const Report& report)
     if (!report.not_run.empty()) {
         counts.push_back(fmt::format("{} not run (interrupted)", report.not_run.size()));
     }
+    const char* nothing = report.captures.empty() ? "No case was judged.\n" : "Nothing was judged.\n";
     print(to_matrix(report));
     print(fmt::format(
         "{}\n{} in {:.0f} s\n{}Report: {}\n", report.baseline.empty() ? findings(report) : differences(report),
         counts.empty() ? "No result" : fmt::format("{}", fmt::join(counts, ", ")), in_seconds(report.wall),
-        report.judged_anything() ? "" : (report.captures.empty() ? "No case was judged.\n" : "Nothing was judged.\n"),
-        printable((folder_ / "report.json").string())));
+        report.judged_anything() ? "" : nothing, printable((folder_ / "report.json").string())));
 }
 
 void Terminal::print(const std::string& text)

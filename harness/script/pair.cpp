@@ -61,25 +61,24 @@ std::vector<lab::Arrival> Pair::receive(Time deadline)
         take_in(0, until, arrivals);
         take_in(1, until, arrivals);
     } while (arrivals.empty() && now() < deadline);
-    std::ranges::stable_sort(arrivals, {}, &lab::Arrival::time);
     return arrivals;
 }
 
 void Pair::take_in(std::size_t side, Time deadline, std::vector<lab::Arrival>& arrivals)
 {
     for (lab::Arrival& arrival : sides_.at(side).network->receive(deadline)) {
-        if (arrival.link != between) {
-            arrival.link = beside(static_cast<Role>(side));
-            arrivals.push_back(std::move(arrival));
-            continue;
-        }
-        sides_.at(1 - side).network->send(between, arrival.bytes);
-        const wire::Frame frame = wire::decode_frame(arrival.bytes);
-        if (const auto* probe = frame.as<wire::Probe>()) {
-            crossed_.emplace(probe->flow, probe->sequence);
+        if (arrival.link == between) {
+            sides_.at(1 - side).network->send(between, arrival.bytes);
+            const wire::Frame frame = wire::decode_frame(arrival.bytes);
+            if (const auto* probe = frame.as<wire::Probe>()) {
+                crossed_.emplace(probe->flow, probe->sequence);
+                continue;
+            }
         } else {
-            arrivals.push_back(std::move(arrival));
+            arrival.link = beside(static_cast<Role>(side));
         }
+        const auto position = std::ranges::upper_bound(arrivals, arrival.time, {}, &lab::Arrival::time);
+        arrivals.insert(position, std::move(arrival));
     }
 }
 

@@ -81,13 +81,7 @@ public:
             judge_restart_traffic(*meeting_.restart, end);
         }
         if (course_.is_over) {
-            const judge::Window last{end - lab_.tolerance(), end};
-            const char* restarted = is_isis_ ? "rfc8706/4.2/all-spf-done" : "rfc3623/2.3/back-to-normal";
-            const bool both_sound = std::ranges::none_of(checks_, is_broken);
-            judge_forwarding(restarted, Role::restarter, last, "once the network is at rest",
-                             both_sound || is_at_fault(Role::restarter));
-            judge_forwarding("gracecheck/robustness/normal-after-help", Role::helper, last,
-                             "once the network is at rest", !is_at_fault(Role::restarter));
+            judge_rest({end - lab_.tolerance(), end});
         }
     }
 
@@ -122,10 +116,51 @@ public:
 private:
     [[nodiscard]] const std::string& id_of(Role role) const { return course_.ids.at(static_cast<std::size_t>(role)); }
 
-    [[nodiscard]] bool is_at_fault(Role role) const
+    /// It has broken a MUST by then.
+    [[nodiscard]] bool is_at_fault(Role role, Time by) const
     {
-        return std::ranges::any_of(
-            checks_, [&](const judge::Check& each) { return is_broken(each) && each.router == id_of(role); });
+        return std::ranges::any_of(checks_, [&](const judge::Check& each) {
+            return each.verdict == Verdict::fail && each.router == id_of(role) && !each.frames.empty() &&
+                   trace_.records.at(std::max<std::size_t>(each.frames.back(), 1) - 1).time <= by;
+        });
+    }
+
+    /// Holds it against a DUT if it has fallen silent.
+    bool is_alive(Role role)
+    {
+        const judge::Record* last = trace_.last(
+            [&](const judge::Record& each) { return each.shows_life() && each.link == Pair::beside(role); });
+        if (last != nullptr && lab_.now() - last->time > trace_.silence_limit) {
+            add(judge::survival_requirement, role,
+                {Outcome::violated,
+                 id_of(role) + " keeps talking",
+                 fmt::format("it hangs: its witness has heard nothing for {:.0f} s",
+                             in_seconds(lab_.now() - last->time)),
+                 {last->number}});
+            return false;
+        }
+        return true;
+    }
+
+    /// A DUT that drops probes only follows its database if the other has hung, or has wrong LSAs.
+    void judge_rest(judge::Window window)
+    {
+        const std::array requirements{is_isis_ ? "rfc8706/4.2/all-spf-done" : "rfc3623/2.3/back-to-normal",
+                                      "gracecheck/robustness/normal-after-help"};
+        const std::array lives{is_alive(Role::restarter), is_alive(Role::helper)};
+        for (const Role role : {Role::restarter, Role::helper}) {
+            const auto own = static_cast<std::size_t>(role);
+            if (lives[0] && lives[1] && !course_.advertises.at(own)) {
+                add(requirements.at(own), role,
+                    {Outcome::violated,
+                     id_of(role) + " advertises the other DUT once the network is at rest",
+                     "its LSAs do not",
+                     {course_.before->number, trace_.records.size()}});
+            } else {
+                judge_forwarding(requirements.at(own), role, window, "once the network is at rest",
+                                 lives[0] && lives[1] && course_.advertises.at(1 - own));
+            }
+        }
     }
 
     /// Adds each run of lost probes to the timeline, with the DUT that dropped them.
@@ -169,9 +204,10 @@ private:
         const Time exit = restart.duration ? Time(restart.timeline.front().time + *restart.duration) : end;
         const judge::Window window{course_.before->time, std::min(exit - lab_.tolerance(), end)};
         const Time helped_until =
-            std::min({exit, end, course_.change != nullptr ? course_.change->time : end}) - lab_.tolerance() / 4;
+            std::min({exit, end, course_.change != nullptr ? course_.change->time : end}) - lab_.tolerance() / 20;
         // A helper may well drop what it is given once the restarter has misled it.
-        const bool must_forward = !is_isis_ && lab_.assumed().willing_helpers && !is_at_fault(Role::restarter);
+        const bool must_forward =
+            !is_isis_ && lab_.assumed().willing_helpers && !is_at_fault(Role::restarter, helped_until);
         judge_forwarding(is_isis_ ? "rfc8706/3.4.1.1/forwarding-unchanged" : "rfc3623/2/forwarding-untouched",
                          Role::restarter, window, "while it restarts", true);
         if (must_forward) {

@@ -15,9 +15,10 @@ struct Course {
 
     std::array<std::string, 2> ids; ///< What packets call the restarter and the helper.
     std::vector<Traffic> traffic;
-    const judge::Record* before = nullptr; ///< The last frame before the restart was asked for.
-    const judge::Record* change = nullptr; ///< The frame that changed the topology.
-    bool is_over = false;                  ///< The network has had its time to come to rest.
+    const judge::Record* before = nullptr;      ///< The last frame before the restart was asked for.
+    const judge::Record* change = nullptr;      ///< The frame that changed the topology.
+    std::array<bool, 2> advertises{true, true}; ///< Whether each tells the network of the other in the end.
+    bool is_over = false;                       ///< The network has had its time to come to rest.
 };
 
 /// A restart of one DUT beside another. The script brings it about, and the monitors and the probes judge it.

@@ -70,35 +70,51 @@ public:
 
     void require_roles() override
     {
-        const auto name_of = [&](std::size_t side) {
-            return version_ == Version::v2 ? address_on(Pair::between, side == 0 ? dut_host : neighbor_host).address
-                                           : dut_ids.at(side);
-        };
-        using Kind = judge::ospf::Adjacency::Kind;
         for (const std::size_t side : {0, 1}) {
-            const bool is_dr = (network_ == Network::designated) == (side == 0);
-            const Kind on_lan = is_dr ? Kind::dut_is_dr : Kind::neighbor_is_dr;
-            judge::Condition advertised =
-                judge::ospf::advertises({network_ == Network::point_to_point ? Kind::point_to_point : on_lan,
-                                         {dut_ids.at(side), name_of(side)},
-                                         {dut_ids.at(1 - side), name_of(1 - side)}});
-            advertised.if_true = side == 0 ? "the restarter advertises the helper in its role"
-                                           : "the helper advertises the restarter in its role";
-            lab_.require(advertised, convergence);
+            judge::Condition condition = advertised(side, network_ == Network::designated ? 0 : 1);
+            condition.if_true = side == 0 ? "the restarter advertises the helper in its role"
+                                          : "the helper advertises the restarter in its role";
+            lab_.require(condition, convergence);
         }
+    }
+
+    [[nodiscard]] bool advertises(Role role) const override
+    {
+        const auto side = static_cast<std::size_t>(role);
+        const judge::Record* hello = lab_.last(hello_of(side));
+        const bool names_restarter = hello != nullptr && hello->frame.ospf<Hello>()->designated_router == name_of(0);
+        return lab_.holds(advertised(side, names_restarter ? 0 : 1));
     }
 
     void help() override { witnesses_[0]->help(dut_ids[0]); }
 
-    [[nodiscard]] judge::Pattern restarters_hello() const override
+    [[nodiscard]] judge::Pattern restarters_hello() const override { return hello_of(0); }
+
+private:
+    static judge::Pattern hello_of(std::size_t side)
     {
-        return {"a hello", [](const judge::Record& record) {
+        return {"a hello", [=](const judge::Record& record) {
                     return record.link == Pair::between && record.frame.ospf<Hello>() != nullptr &&
-                           record.frame.as<wire::OspfDatagram>()->packet.router_id == dut_ids[0];
+                           record.frame.as<wire::OspfDatagram>()->packet.router_id == dut_ids.at(side);
                 }};
     }
 
-private:
+    /// How hellos name a DUT as DR.
+    [[nodiscard]] wire::Ipv4Address name_of(std::size_t side) const
+    {
+        return version_ == Version::v2 ? address_on(Pair::between, side == 0 ? dut_host : neighbor_host).address
+                                       : dut_ids.at(side);
+    }
+
+    [[nodiscard]] judge::Condition advertised(std::size_t side, std::size_t dr) const
+    {
+        using Kind = judge::ospf::Adjacency::Kind;
+        const Kind on_lan = side == dr ? Kind::dut_is_dr : Kind::neighbor_is_dr;
+        return judge::ospf::advertises({network_ == Network::point_to_point ? Kind::point_to_point : on_lan,
+                                        {dut_ids.at(side), name_of(side)},
+                                        {dut_ids.at(1 - side), name_of(1 - side)}});
+    }
+
     Lab& lab_;
     Network network_;
     Version version_;

@@ -119,7 +119,9 @@ void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
         probe(lab, course, Role::restarter, new_network);
     }
     lab.run_for(2 * lab.tolerance());
-    lab.wait_until([&] { return flows(lab, course, lab.tolerance()); }, stage->aftermath);
+    if (!lab.wait_until([&] { return flows(lab, course, lab.tolerance()); }, stage->aftermath)) {
+        course.advertises = {stage->advertises(Role::restarter), stage->advertises(Role::helper)};
+    }
     course.is_over = true;
 }
 

@@ -24,6 +24,8 @@ public:
     virtual void announce(Role beside, const std::vector<wire::IpPrefix>& networks) = 0;
     /// The DUTs are adjacent in the roles that the network calls for, and have finished starting.
     virtual void require_roles() = 0;
+    /// Whether the DUT's LSAs describe its adjacency to the other, under the DR that it names.
+    [[nodiscard]] virtual bool advertises(Role /*role*/) const { return true; }
     /// From now on the witnesses help, come what may.
     virtual void help() = 0;
     [[nodiscard]] virtual judge::Pattern restarters_hello() const = 0;

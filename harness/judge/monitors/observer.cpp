@@ -128,7 +128,10 @@ std::vector<Episode> Observer::finish(const Catalogue& catalogue, const std::set
                                 ledger.account ? "" : context_.link_names.at(ledger.link), std::move(judgement)});
         }
     };
-    for (const Ledger& ledger : context_.restarts) {
+    for (Ledger& ledger : context_.restarts) {
+        if (ledger.account) {
+            std::ranges::sort(ledger.account->helpers);
+        }
         add(ledger, ledger.account && is_judged(ledger.account->router));
     }
     for (const auto& [key, ledger] : context_.links) {

@@ -157,7 +157,11 @@ void OspfRouter::stop_help(const Adjacency& adjacency)
          on("aggregates") || on("per-segment") ? all_with(adjacency.second) : std::vector{adjacency}) {
         if (helped_until_.erase(each) > 0) {
             once_helped_.insert(each);
-            interfaces_.at(each.first).neighbor_change = true;
+            Interface& interface = interfaces_.at(each.first);
+            interface.neighbor_change = true;
+            if (const auto helped = interface.neighbors.find(each.second); helped != interface.neighbors.end()) {
+                helped->second.identity = helped->second.latest;
+            }
         }
     }
     if (on("restless")) {

@@ -54,11 +54,12 @@ void Router::on_hello(Interface& interface, const wire::Frame& frame, const Hell
     const auto [entry, is_new] = interface.neighbors.try_emplace(id);
     Neighbor& neighbor = entry->second;
     const Candidate before = neighbor.identity;
+    neighbor.latest = {id,
+                       v2 ? std::get<wire::Ipv4Address>(datagram.source) : id,
+                       hello.priority,
+                       {hello.designated_router, hello.backup_designated_router}};
     if (is_new || !helps(interface, id, Duty::election)) {
-        neighbor.identity = {id,
-                             v2 ? std::get<wire::Ipv4Address>(datagram.source) : id,
-                             hello.priority,
-                             {hello.designated_router, hello.backup_designated_router}};
+        neighbor.identity = neighbor.latest;
         neighbor.interface_id = hello.interface_id;
     }
     neighbor.peer = {datagram.source, frame.source};
@@ -122,6 +123,7 @@ void Router::set_state(Interface& interface, Neighbor& neighbor, NeighborState s
     }
     if (state <= NeighborState::exstart) {
         neighbor = {.identity = neighbor.identity,
+                    .latest = neighbor.latest,
                     .peer = neighbor.peer,
                     .interface_id = neighbor.interface_id,
                     .sequences = state == NeighborState::down ? decltype(neighbor.sequences)() : neighbor.sequences,

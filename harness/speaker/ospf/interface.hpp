@@ -12,7 +12,8 @@ enum class NeighborState : std::uint8_t { down, init, two_way, exstart, exchange
 
 /// RFC 2328 section 10.
 struct Neighbor {
-    Candidate identity;
+    Candidate identity; ///< It stays as it is while the neighbour is helped.
+    Candidate latest;   ///< As its last hello has it.
     Peer peer;
     std::uint32_t interface_id = 0;
     /// The last cryptographic sequence number: OSPFv3 keeps one for each packet type.

@@ -104,7 +104,7 @@ private:
 
     Ledger& ledger_for(const Port& neighbor)
     {
-        Restarter* restart = restart_of(neighbor);
+        const Restarter* restart = restart_of(neighbor);
         return restart != nullptr ? restart->ledger() : context_.ledger_of(wire::Protocol::isis, neighbor.key.link);
     }
 

@@ -16,8 +16,8 @@ Restarter::Restarter(Context& context, View& view, const Port& first)
       ledger_(context.begin_restart(wire::Protocol::isis, "restart", name_)), windows_(context.assumed),
       announced_(first.last_hello)
 {
-    if (first.flags.pr && ledger_.account) {
-        ledger_.account->kind = "planned-restart";
+    if (std::optional<Account>& account = ledger_.account; first.flags.pr && account) {
+        account->kind = "planned-restart";
         ledger_.note(announced_, fmt::format("{} announces a restart {}: {}", name_, context_.on(first.key.link),
                                              describe(first.flags)));
         ledger_.judge(rule("rfc8706/3.2.3/pr-remaining-time", "asks for time to restart"),

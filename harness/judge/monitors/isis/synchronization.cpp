@@ -180,7 +180,7 @@ Mark Restarter::synchronized(Time now) const
 void Restarter::judge_own_lsp(const Lsp& lsp, Mark mark)
 {
     const bool is_overloaded = (lsp.flags & Lsp::overload) != 0;
-    if (Mark& first = is_overloaded ? overloaded_ : flooded_; !first && (!end_ || is_overloaded == false)) {
+    if (Mark& first = is_overloaded ? overloaded_ : flooded_; !first && (!end_ || !is_overloaded)) {
         first = mark;
         ledger_.note(mark, fmt::format("{} floods its level {} LSP {} the overload bit", name_, number_of(lsp.level),
                                        is_overloaded ? "with" : "without"));

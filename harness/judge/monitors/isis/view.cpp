@@ -130,11 +130,11 @@ void View::join(Port& one, Port& other)
     }
 }
 
-Port* View::sender_of(const Sighting& sighting, Level level, std::optional<SystemId> source)
+const Port* View::sender_of(const Sighting& sighting, Level level, std::optional<SystemId> source)
 {
-    Port* found = nullptr;
+    const Port* found = nullptr;
     for (auto [each, end] = by_address_.equal_range({sighting.link, sighting.frame->source}); each != end; ++each) {
-        Port& port = *each->second;
+        const Port& port = *each->second;
         if (port.key.lan_level.value_or(level) == level && source.value_or(port.key.system) == port.key.system) {
             if (found != nullptr) {
                 return nullptr;

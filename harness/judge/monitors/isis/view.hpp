@@ -80,7 +80,7 @@ public:
     /// Returns the circuit that sent it, and what was known of that circuit's hellos until then.
     std::pair<const Port&, Before> take_hello(const Sighting& sighting);
     /// The circuit that sent an LSP or SNP, if that can be told.
-    Port* sender_of(const Sighting& sighting, Level level, std::optional<SystemId> source);
+    const Port* sender_of(const Sighting& sighting, Level level, std::optional<SystemId> source);
     /// Returns whether it is the newest so far.
     bool take_lsp(const Pdu& pdu, Mark mark);
 

@@ -23,7 +23,7 @@ std::vector<FormCheck> form_of(const Packet& packet, const Lsa& lsa, const Origi
     };
     if (origin.uses_checksums) {
         add(has_checksum(packet.version), "the packet with the grace-LSA has the right checksum", !packet.checksum,
-            fmt::format("it has {:#06x}, so a neighbour discards it", packet.checksum.value_or(0)));
+            fmt::format("it has {:#06x}, so a neighbour has to discard it", packet.checksum.value_or(0)));
     }
 
     const LsaKey& key = lsa.header.key;

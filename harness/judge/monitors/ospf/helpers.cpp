@@ -134,8 +134,9 @@ void Restart::judge_end_of_help(const Help& help, const Request& request, Mark n
     // Since when the adjacency cannot be Full for the helper, which may hold its inactivity timer until the help ends.
     const Contact& exchange = adjacency.from_peer();
     const bool is_alive = own.is_steady(end.time, now.time);
-    const bool is_deaf =
-        is_alive && back_ && !own.lists(peer.key.router) && !adjacency.from_own().listed.is_after(back_);
+    const bool is_deaf = is_alive && back_ && !own.lists(peer.key.router) &&
+                         !adjacency.from_own().listed.is_after(back_) && !adjacency.from_own().opened.is_after(back_) &&
+                         own.last_hello.time > end.time;
     const bool is_stalled = is_alive && back_ && exchange.opened.is_after(back_) && !exchange.described;
     Time since = std::max(end.time, own.last_hello.time) + peer.dead_interval();
     std::string state = fmt::format("{} has been silent for {}", name_, span(own.last_hello, now));
@@ -220,8 +221,8 @@ void Restart::judge_transit_bit(const Help& help, Mark now)
     bool has_bit = false;
     for (const auto* each : lsas) {
         const auto& [place, lsa] = *each;
-        Mark& newest = place.area == AreaId{} ? backbone : transit;
-        newest = lsa.seen.is_after(newest) ? lsa.seen : newest;
+        backbone = place.area == AreaId{} && lsa.seen.is_after(backbone) ? lsa.seen : backbone;
+        transit = place.area != AreaId{} && lsa.seen.is_after(transit) ? lsa.seen : transit;
         has_bit |= lsa.contents && (lsa.contents->flags & RouterLsa::bit_v) != 0;
         has_link |= lsa.contents && std::ranges::count(lsa.contents->links, LinkType::virtual_link, &Link::type) > 0;
     }

@@ -350,7 +350,7 @@ Ending Restart::ending() const
     if (exit_.time + Windows::age_step >= expiry_) {
         return Ending::expired;
     }
-    if (std::ranges::any_of(helps_, [](const Help& each) { return static_cast<bool>(each.withdrawn); })) {
+    if (std::ranges::any_of(helps_, [](const Help& each) { return each.withdrawn || each.dr_changed; })) {
         return Ending::aborted;
     }
     if (!back_) {

@@ -140,7 +140,7 @@ void Restart::judge_staying(Mark now)
         const std::string when = fmt::format("when {} drops it", withdrawn->adjacency.peer->key.router.str());
         demand("rfc3623/2.2/exit-on-inconsistency", proof(), withdrawn->withdrawn, cause.time + windows_.aftermath,
                when);
-        if (!withdrawn->was_flooding) {
+        if (!withdrawn->was_flooding && !(change_ && withdrawn->withdrawn.is_after(change_))) {
             demand("rfc3623/4/fall-back-without-helper", proof(), withdrawn->withdrawn, cause.time + windows_.aftermath,
                    when);
         }

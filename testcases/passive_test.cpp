@@ -84,7 +84,10 @@ std::size_t type_of(const Record& record)
 {
     const auto* datagram = record.frame.as<wire::OspfDatagram>();
     const auto* pdu = record.frame.as<wire::isis::Pdu>();
-    return datagram != nullptr ? datagram->packet.body.index() : (pdu != nullptr ? pdu->fixed.index() : 0);
+    if (datagram != nullptr) {
+        return datagram->packet.body.index();
+    }
+    return pdu != nullptr ? pdu->fixed.index() : 0;
 }
 
 void expect_nothing_in_any_part(const judge::Trace& trace, std::mt19937& random)

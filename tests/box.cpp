@@ -51,6 +51,7 @@ std::map<std::string, std::string> OnOwnHost::verdicts() const
 Box::Box()
     : keeper_(lab::Process::run(
           {"unshare", "--pid", "--net", "--mount", "--fork", "--kill-child", "sh", "-c",
+           // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): it is one script.
            "mount -t tmpfs tmpfs /run && echo 1 >/proc/sys/net/ipv4/ip_forward && "
            "echo 1 >/proc/sys/net/ipv6/conf/all/forwarding && read -r number rest </proc/self/stat && echo $number; "
            "sleep 1500 & wait"}))

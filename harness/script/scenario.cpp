@@ -1,6 +1,7 @@
 #include "script/scenario.hpp"
 
 #include "judge/monitor.hpp"
+#include "judge/ospf.hpp"
 #include "judge/traffic.hpp"
 
 #include <fmt/core.h>
@@ -116,6 +117,12 @@ public:
 private:
     [[nodiscard]] const std::string& id_of(Role role) const { return course_.ids.at(static_cast<std::size_t>(role)); }
 
+    /// The last frame up to then. Few probes are in the capture.
+    [[nodiscard]] std::size_t frame_at(Time time) const
+    {
+        return std::ranges::upper_bound(trace_.records, time, {}, &judge::Record::time) - trace_.records.begin();
+    }
+
     /// It has broken a MUST by then.
     [[nodiscard]] bool is_at_fault(Role role, Time by) const
     {
@@ -151,11 +158,18 @@ private:
         for (const Role role : {Role::restarter, Role::helper}) {
             const auto own = static_cast<std::size_t>(role);
             if (lives[0] && lives[1] && !course_.advertises.at(own)) {
+                const judge::Record* update = trace_.last([&](const judge::Record& each) {
+                    return each.link == Pair::beside(role) &&
+                           judge::ospf::carried_if(each, [&](const wire::ospf::Lsa& lsa) {
+                               return kind_of(lsa.header.key.type) == wire::ospf::LsaKind::router &&
+                                      lsa.header.key.advertising_router.str() == id_of(role);
+                           }) != nullptr;
+                });
                 add(requirements.at(own), role,
                     {Outcome::violated,
                      id_of(role) + " advertises the other DUT once the network is at rest",
                      "its LSAs do not",
-                     {course_.before->number, trace_.records.size()}});
+                     {(update != nullptr ? update : course_.before)->number, trace_.records.size()}});
             } else {
                 judge_forwarding(requirements.at(own), role, window, "once the network is at rest",
                                  lives[0] && lives[1] && course_.advertises.at(1 - own));
@@ -187,8 +201,8 @@ private:
             }
             ++runs;
             const Time began = flow.packets[first].sent;
-            const auto record = std::ranges::upper_bound(trace_.records, began, {}, &judge::Record::time);
-            const judge::Event event{began.time_since_epoch(), std::prev(record)->number,
+
+            const judge::Event event{began.time_since_epoch(), frame_at(began),
                                      fmt::format("{} drops probes to {} for {} ms", id_of(*role), flow.destination,
                                                  static_cast<Duration::rep>(next - first) * flow.interval / 1ms)};
             // The first event stays the first, since the duration counts from it.
@@ -225,9 +239,9 @@ private:
         std::size_t frame = course_.before->number;
         for (const Course::Traffic& each : course_.traffic) {
             const std::vector<judge::Flow::Packet>& packets = trace_.flows.at(each.flow).packets;
-            for (std::size_t sequence = 0, nearest = 0; sequence < packets.size(); ++sequence) {
+            for (std::size_t sequence = 0; sequence < packets.size(); ++sequence) {
                 const judge::Flow::Packet& packet = packets[sequence];
-                nearest = packet.frame != 0 ? packet.frame : nearest;
+
                 const bool crossed = pair_.has_crossed(each.flow, sequence);
                 const bool is_old = packets.front().sent <= course_.before->time;
                 if (!window.contains(packet.sent) || (each.first != role && !crossed) ||
@@ -236,7 +250,7 @@ private:
                 }
                 ++given;
                 const bool is_passed_on = each.first == role ? crossed : packet.link.has_value();
-                frame = dropped == 0 ? nearest : frame;
+                frame = dropped == 0 ? frame_at(packet.sent) : frame;
                 dropped += is_passed_on ? 0 : 1;
             }
         }

@@ -146,6 +146,7 @@ judge::Pattern Restarting::request(const Circuit& circuit) const
 const Record& Restarting::first_request(const Record& first_hello)
 {
     const judge::Pattern pattern = request(circuits().front());
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): a record lives in the trace.
     return pattern.matches(first_hello) ? first_hello
                                         : lab().require_dut(pattern, first_hello, timing().election + timing().retry);
 }

@@ -202,7 +202,7 @@ Decoded<Pdu> decode_pdu(ByteView bytes)
 std::optional<Pdu> decode_padded_hello(ByteView bytes)
 {
     constexpr std::size_t length_offset = 17;
-    const int type = bytes.size() > length_offset + 1 ? bytes[type_offset] & type_mask : 0;
+    const auto type = static_cast<std::uint8_t>(bytes.size() > length_offset + 1 ? bytes[type_offset] & type_mask : 0);
     if (type != l1_lan_hello && type != l2_lan_hello && type != p2p_hello) {
         return std::nullopt;
     }

@@ -19,7 +19,7 @@ RouterLink read_link(Reader& in)
     link.type = static_cast<LinkType>(in.u8("link type"));
     const std::uint8_t tos_count = in.u8("number of TOS metrics");
     link.metric = in.u16("metric");
-    for (int i = 0; i < tos_count; ++i) {
+    for (std::size_t i = 0; i < tos_count; ++i) {
         link.tos_metrics.push_back(in.u32("TOS metric"));
     }
     return link;

@@ -138,11 +138,9 @@ void Restart::judge_staying(Mark now)
     if (withdrawn != helps_.end() && got_own_lsa_) {
         const Mark cause = withdrawn->was_flooding ? withdrawn->withdrawn : withdrawn->noticed;
         const std::string when = fmt::format("when {} drops it", withdrawn->adjacency.peer->key.router.str());
-        demand("rfc3623/2.2/exit-on-inconsistency", proof(), withdrawn->withdrawn, cause.time + windows_.aftermath,
-               when);
+        demand("rfc3623/2.2/exit-on-inconsistency", proof(), cause, cause.time + windows_.aftermath, when);
         if (!withdrawn->was_flooding && !(change_ && withdrawn->withdrawn.is_after(change_))) {
-            demand("rfc3623/4/fall-back-without-helper", proof(), withdrawn->withdrawn, cause.time + windows_.aftermath,
-                   when);
+            demand("rfc3623/4/fall-back-without-helper", proof(), cause, cause.time + windows_.aftermath, when);
         }
     } else if (without_lsa != helps_.end() && !got_own_lsa_) {
         demand("rfc3623/2.2/exit-without-own-lsa", Proof::completeness, without_lsa->full,

@@ -27,8 +27,8 @@ inline const std::map<std::string, Sight>& exceptions()
                                           {"expired-lsp-not-awaited", {"restarting-synchronized"}},
                                           {"early-lsp-counts", {"restarting-synchronized"}}};
         // A helper's policy may call for these.
-        for (const char* name : {"enter-helper-mode", "keep-advertising", "keep-dr", "exit-on-topology-change",
-                                 "refuse-on-pending-change"}) {
+        for (const char* name : {"enter-helper-mode", "keep-advertising", "keep-dr", "unseen-change-ignored",
+                                 "exit-on-topology-change", "refuse-on-pending-change"}) {
             list[name] = {name, true};
         }
         const auto unseen = [&](std::initializer_list<std::string> names) {
@@ -41,6 +41,8 @@ inline const std::map<std::string, Sight>& exceptions()
                 "install-routes", "remove-stale-routes", "spf-excludes-suppressed", "pr-needs-forwarding",
                 "t3-expiry-forwarding", "forwarding-unchanged", "routes-as-normal", "no-transit-through-overloaded",
                 "no-transit", "own-prefixes-reachable", "no-black-hole"});
+        // It takes a control: to drop a neighbour is no fault in itself.
+        unseen({"serves-other-neighbors"});
         // It takes the key.
         unseen({"packets-authenticated", "wrong-digest-discarded", "old-sequence-discarded", "wrong-password-discarded",
                 "wrong-hmac-md5-discarded", "wrong-hmac-sha-discarded"});
@@ -77,33 +79,6 @@ inline const std::map<std::string, Sight>& exceptions()
                 unseen({phase + name});
             }
         }
-        // Frames could show these, but they are faults of the base protocol, for which there is no monitor.
-        unseen({"serves-other-neighbors",
-                "normal-after-help",
-                "back-to-normal",
-                "bad-lsa-checksum",
-                "bad-packet-checksum",
-                "link-to-pseudonode",
-                "pseudonode-lsp",
-                "purge-on-resigning",
-                "lsp-follows-adjacency",
-                "flood-new-lsp",
-                "answer-older-lsp",
-                "dis-sends-csnps",
-                "retransmit-lsp",
-                "acknowledge-lsp",
-                "synchronize",
-                "p2p-holding-time",
-                "lan-holding-time",
-                "lan-adjacency",
-                "three-way-handshake",
-                "dis-election",
-                "disallowed-tlv-ignored",
-                "ordinary-hello-without-capability"});
-        // Frames could show these too, and no monitor looks for them.
-        unseen({"not-while-restarting", "unseen-change-ignored", "calculates-routes", "grace-lsa-retransmitted",
-                "restart-mode-has-no-effect", "lan-no-tlv-cancels", "t3-from-any-ra", "stale-pseudonode-purged",
-                "csnp-own-entries", "sa-hello-when-up", "pseudonodes-as-normal"});
         return list;
     }();
     return all;

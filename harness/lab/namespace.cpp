@@ -86,8 +86,8 @@ void Namespace::Place::enter() const
     checked(setns(handle.get(), 0), "cannot enter a namespace");
     if (root.get() >= 0) {
         checked(fchdir(root.get()), "cannot enter a namespace's root directory");
-        checked(chroot("."), "cannot enter a namespace's root directory");
-        checked(chdir("/"), "cannot enter a namespace's root directory");
+        const bool is_entered = chroot(".") == 0 && chdir("/") == 0;
+        checked(is_entered ? 0 : -1, "cannot enter a namespace's root directory");
     }
 }
 

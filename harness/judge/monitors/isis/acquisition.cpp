@@ -94,6 +94,14 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
         ledger_.broken(rule("rfc8706/3.3.2/rr-only-after-t1", "keeps RR clear until it has an adjacency"),
                        Proof::completeness, "it sets RR while its hellos show none", {circuit.first, now});
     }
+    // A regular hello of a LAN lists a neighbour before the adjacency is up, so only a point-to-point circuit shows
+    // this.
+    if (phase_ == Phase::starting && !port.is_lan() && !circuit.request && !circuit.has_shown_adjacency &&
+        port.three_way && port.three_way->state == ThreeWayState::up && circuit.first.frame != now.frame) {
+        ledger_.untimely(
+            rule("rfc8706/3.3.2/sa-hello-when-up", "sends a hello with SA alone when an adjacency comes up"),
+            Proof::completeness, "the first that has it up has RR too", {circuit.first, now});
+    }
     // Once might be a second restart. The draft allows normal hellos in between.
     if (circuit.cancelled && circuit.relapses > 0 && phase_ == Phase::restarting &&
         view_.follows(system_, Edition::rfc5306)) {
@@ -115,6 +123,11 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
     if (circuit.incapable) {
         demand(by_phase("rfc8706/4.2/restarting-no-tlv", "rfc8706/4.3/starting-no-tlv"),
                "on a hello without the Restart TLV", circuit.incapable);
+    } else if (circuit.unanswered && now.time > circuit.unanswered.time + windows_.tolerance) {
+        ledger_.untimely(
+            rule("draft-ietf-isis-restart-01/4.2/lan-no-tlv-cancels", "cancels T1 on a hello without the Restart TLV"),
+            Proof::completeness, fmt::format("it sends RR again {} later", span(circuit.unanswered, now)),
+            {circuit.unanswered, now});
     } else if (circuit.acknowledged && csnps && !circuit.is_acknowledged_by_name &&
                context_.assumed.edition == Edition::rfc5306) {
         demand("rfc5306/3.2/accept-ra-without-id", "on an RA that names nobody",

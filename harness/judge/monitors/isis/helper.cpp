@@ -48,6 +48,8 @@ void Helper::see_neighbors_hello()
         pending_ = pending_ ? pending_ : mark;
         return;
     }
+    disowned_ = mode_ != Mode::normal && is_up_ && !neighbor_.hears(own_) ? mark : disowned_;
+    disowned_ = neighbor_.hears(own_) ? Mark{} : disowned_;
     earlier_mode_ = mode_ != Mode::normal ? mode_ : earlier_mode_;
     mode_ = Mode::normal;
     pending_ = {};
@@ -112,6 +114,14 @@ void Helper::see_own_hello(Ledger& ledger, Phase phase)
     judge_adjacency(ledger);
     judge_expiry(ledger);
     judge_lan_id(ledger);
+    // On a LAN its hello lists a neighbour in any state.
+    if (disowned_ && mode_ == Mode::normal && !own_.is_lan() && !own_.is_authenticated && own_.keeps(neighbor_) &&
+        neighbor_.three_way && neighbor_.three_way->state == ThreeWayState::down &&
+        now.time > disowned_.time + windows_.tolerance) {
+        ledger.untimely(rule("rfc8706/3.2.1/restart-mode-has-no-effect",
+                             "reinitializes the adjacency on a normal hello in state Down"),
+                        Proof::completeness, "it is still up " + span(disowned_, now) + " later", {disowned_, now});
+    }
 
     const bool is_up = own_.keeps(neighbor_) && (neighbor_heard_it_ || (is_up_ && mode_ != Mode::normal));
     up_since_ = is_up && !is_up_ ? now : up_since_;

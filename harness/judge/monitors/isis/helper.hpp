@@ -70,6 +70,7 @@ private:
     Time expiry_ = never; ///< When the adjacency is due to end, by that hello.
     bool is_sure_ = true; ///< No hello has come that the router may or may not have heeded.
     Mark odd_;
+    Mark disowned_; ///< An ordinary hello that has ended a request, and does not have the adjacency.
 
     // The present request:
     Mark first_;

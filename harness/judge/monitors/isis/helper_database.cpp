@@ -6,8 +6,6 @@
 namespace gracecheck::judge::monitors::isis {
 namespace {
 
-/// RFC 1142's default between two LSPs on a LAN.
-constexpr Duration pacing = 33ms;
 constexpr std::size_t max_tracked_lsps = 200'000;
 
 } // namespace
@@ -95,7 +93,7 @@ void Helper::judge_synchronization(Ledger& ledger)
     if (unflooded_.empty()) {
         ledger.held(floods, "it does", {owed_, last_csnp_, now});
         owed_ = {};
-    } else if (now.time > owed_.time + windows_.transmission + static_cast<Duration::rep>(listed_) * pacing) {
+    } else if (now.time > owed_.time + windows_.transmission + static_cast<Duration::rep>(listed_) * Windows::pacing) {
         ledger.untimely(floods, Proof::completeness,
                         fmt::format("{} of them have not come within {}, among them {}", unflooded_.size(),
                                     span(owed_, now), unflooded_.begin()->second.str()),

@@ -1,4 +1,5 @@
 // Hands IS-IS PDUs to the view, the adjacencies and the restarts under way, and judges the form of Restart TLVs.
+#include "judge/monitors/isis/base.hpp"
 #include "judge/monitors/isis/restart.hpp"
 
 #include <fmt/core.h>
@@ -14,7 +15,7 @@ Rule always_has_tlv(SystemId system)
 
 class IsisMonitor : public Monitor {
 public:
-    explicit IsisMonitor(Context& context) : context_(context), view_(context) {}
+    explicit IsisMonitor(Context& context) : context_(context), view_(context), base_(context, view_) {}
 
     void see(const Sighting& sighting) override
     {
@@ -123,6 +124,7 @@ private:
         if (own != nullptr) {
             own->see_own_hello(port, before);
         }
+        base_.see_hello(port, own != nullptr && own->phase() != Phase::running);
         for (const Port* peer : port.peers) {
             helper(*peer, port).see_neighbors_hello();
             helper(port, *peer).see_own_hello(ledger_for(*peer), own != nullptr ? own->phase() : Phase::running);
@@ -144,6 +146,9 @@ private:
         const std::optional<LspEntry> earlier = known != nullptr ? std::optional(known->entry) : std::nullopt;
         const bool is_news = view_.take_lsp(pdu, sighting.mark);
         const Port* sender = view_.sender_of(sighting, lsp.level, std::nullopt);
+        if (sender != nullptr) {
+            base_.see_lsp(*sender, pdu, sighting.mark);
+        }
         for (auto& [system, restart] : restarts_) {
             restart.see_lsp(sighting, sender, earlier);
             for (const Port* port : view_.ports_of(system)) {
@@ -180,6 +185,7 @@ private:
         if (sender == nullptr) {
             return;
         }
+        base_.see_snp(*sender, pdu, level, sighting.mark);
         if (Restarter* own = restart_of(*sender)) {
             std::vector<LspKey> held;
             for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
@@ -255,6 +261,7 @@ private:
 
     Context& context_;
     View view_;
+    Base base_;
     Restarts restarts_;
     std::map<std::pair<const Port*, const Port*>, Helper> helpers_;
     std::map<Port::Key, Form> forms_;

@@ -82,6 +82,8 @@ void Restarter::see_own_hello(const Port& port, const Before& before)
     judge_t1(port, circuit);
     follow_hellos(port, circuit);
     judge_progress(port);
+    judge_pseudonodes(port, circuit);
+    circuit.has_shown_adjacency |= circuit.adjacencies > 0;
 }
 
 void Restarter::follow_hellos(const Port& port, Circuit& circuit)
@@ -150,6 +152,10 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
                             : Mark{};
         ledger_.note(now, fmt::format("{} answers without a Restart TLV", neighbor.key.system.str()));
     }
+    const bool is_draft = context_.assumed.edition == Edition::draft_01;
+    if (own.is_lan() && is_draft && !neighbor.is_capable && circuit.request && !circuit.unanswered) {
+        circuit.unanswered = now;
+    }
     if (!flags.ra || !fits || !circuit.request || flags.neighbor.value_or(system_) != system_) {
         return;
     }
@@ -158,6 +164,10 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
     if (!circuit.acknowledged && (!own.is_lan() || flags.neighbor || must_accept)) {
         circuit.acknowledged = now;
         circuit.is_acknowledged_by_name = flags.neighbor || !own.is_lan();
+    }
+    if (const Time expiry = now.time + Seconds(flags.remaining_time.value_or(0xffff)); is_draft && expiry < draft_t3_) {
+        draft_t3_ = expiry;
+        draft_t3_set_ = now;
     }
     if (!neighbor.keeps(own) || !circuit.acknowledged || phase_ != Phase::restarting) {
         return;

@@ -38,15 +38,18 @@ private:
         bool has_changed = false; ///< Their number, since the first RR.
         Mark acknowledged;
         bool is_acknowledged_by_name = false;
-        Mark confirmed; ///< The first RA that has the adjacency up.
-        Mark incapable; ///< A point-to-point hello without the TLV.
-        Mark stale;     ///< The same, with the adjacency from before still up.
-        Mark heard;     ///< A neighbour's hello that fits the router's present state.
-        Mark misled;    ///< One that echoes another circuit ID.
+        Mark confirmed;  ///< The first RA that has the adjacency up.
+        Mark incapable;  ///< A point-to-point hello without the TLV.
+        Mark unanswered; ///< One on a LAN, where that matters to the draft.
+        Mark stale;      ///< The same, with the adjacency from before still up.
+        Mark heard;      ///< A neighbour's hello that fits the router's present state.
+        Mark misled;     ///< One that echoes another circuit ID.
         std::map<Level, Coverage> csnps;
         std::map<Level, Mark> described; ///< The CSNP that made the set complete.
         std::set<Level> overloaded;      ///< The router has sent its LSP with the bit here.
-        std::optional<NodeId> lan_id;    ///< From before, if the router was DIS.
+        Mark elected;                    ///< Its first hello as DIS, with a neighbour that agrees.
+        bool has_shown_adjacency = false;
+        std::optional<NodeId> lan_id; ///< From before, if the router was DIS.
     };
 
     struct Awaited {
@@ -83,6 +86,7 @@ private:
     [[nodiscard]] const std::pair<const LspKey, Awaited>* missing(std::optional<Level> level, Time now) const;
     [[nodiscard]] Mark synchronized(Time now) const;
     void judge_own_lsp(const Lsp& lsp, Mark mark);
+    void judge_pseudonodes(const Port& port, Circuit& circuit);
     void judge_progress(const Port& port);
 
     Context& context_;
@@ -103,9 +107,12 @@ private:
 
     Time t3_ = never;
     Mark t3_set_;
+    Time draft_t3_ = never; ///< From any RA, whether or not it has the adjacency up.
+    Mark draft_t3_set_;
     bool t3_was_outbid_ = false; ///< A later RA gave more time.
     std::map<LspKey, Awaited> awaited_;
     std::set<LspKey> received_;
+    std::set<std::pair<LspKey, std::uint32_t>> own_versions_; ///< That have been sent since the launch.
     Mark last_received_;
     const Port* last_described_ = nullptr;
     Mark overloaded_; ///< Its first new LSP with the overload bit.

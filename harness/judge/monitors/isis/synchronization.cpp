@@ -56,11 +56,9 @@ void Restarter::see_own_csnp(const Port& own, const Pdu& pdu, Mark mark)
     for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
         const Version* known = view_.find({level, entry.id});
         if (phase_ == Phase::restarting && entry.id.node.system == system_ && known != nullptr && !flooded_ &&
-            !overloaded_ &&
-            (entry.sequence > known->entry.sequence || (entry.sequence != 0 && entry.sequence < known->entry.sequence &&
-                                                        !received_.contains({level, entry.id}))) &&
-            missing(level, mark.time) != nullptr) {
-            ledger_.broken(
+            !overloaded_ && entry.sequence != 0 && entry.sequence != known->entry.sequence &&
+            !own_versions_.contains({{level, entry.id}, entry.sequence}) && missing(level, mark.time) != nullptr) {
+            ledger_.untimely(
                 rule("rfc8706/3.4.1.1/csnp-own-entries", "lists only versions of its LSPs that it has received"),
                 Proof::completeness, fmt::format("it lists {} with sequence number {}", entry.id.str(), entry.sequence),
                 {known->seen, mark});
@@ -90,6 +88,9 @@ void Restarter::see_lsp(const Sighting& sighting, const Port* sender, const std:
         // A helper hands the LSP from before the restart back.
         std::ranges::transform(is_neighbors(sighting.frame->as<Pdu>()->tlvs),
                                std::back_inserter(earlier_neighbors_[lsp.level]), &IsReach::id);
+    }
+    if (!end_ && own_versions_.size() < max_tracked_lsps) {
+        own_versions_.insert({{lsp.level, lsp.entry.id}, lsp.entry.sequence});
     }
     const bool is_overloaded = (lsp.flags & Lsp::overload) != 0;
     for (auto& [port, circuit] : circuits_) {
@@ -225,6 +226,49 @@ void Restarter::judge_own_lsp(const Lsp& lsp, Mark mark)
     }
 }
 
+void Restarter::judge_pseudonodes(const Port& port, Circuit& circuit)
+{
+    const Mark now = port.last_hello;
+    const NodeId lan_id = port.hello.lan.value_or(Hello::Lan{}).lan_id;
+    const auto agrees = [&](const Port* each) {
+        return each->keeps(port) && each->is_alive(now.time) && each->last_hello.is_after(launch_) && each->hello.lan &&
+               each->hello.lan->lan_id == lan_id;
+    };
+    const bool is_elected = port.is_dis() && std::ranges::any_of(port.peers, agrees);
+    if (!is_elected || !circuit.elected) {
+        circuit.elected = is_elected ? now : Mark{};
+    }
+    for (const Level level : port.levels()) {
+        const auto is_new = [&](const Version* each) { return each->seen.is_after(launch_); };
+        if (phase_ == Phase::starting && port.flags.sa && circuit.elected &&
+            now.time > circuit.elected.time + windows_.reaction &&
+            std::ranges::none_of(view_.fragments(level, lan_id), is_new)) {
+            ledger_.untimely(rule("rfc8706/3.4.1.2/pseudonodes-as-normal", "floods its pseudonode LSP while it starts"),
+                             Proof::completeness, "it has been DIS for " + span(circuit.elected, now) + " without one",
+                             {circuit.elected, now});
+        }
+        if (phase_ != Phase::restarting || !flooded_ || now.time <= flooded_.time + windows_.reaction ||
+            !sees_all_links()) {
+            continue;
+        }
+        for (const auto& [key, sequence] : own_versions_) {
+            const Version* old = view_.find(key);
+            const auto is_in_use = [&](const Port* each) {
+                return each->hello.lan && each->hello.lan->lan_id == old->entry.id.node;
+            };
+            if (key.first == level && old->entry.id.node.pseudonode != 0 && old->entry.remaining_lifetime > 0 &&
+                flooded_.is_after(old->seen) && std::ranges::none_of(view_.ports_of(system_), is_in_use)) {
+                ledger_.untimely(
+                    rule("rfc8706/3.4.1.1/stale-pseudonode-purged",
+                         "purges the pseudonode LSPs that it no longer originates"),
+                    Proof::completeness,
+                    fmt::format("{} is still in place {} after the restart", key.second.str(), span(flooded_, now)),
+                    {old->seen, flooded_, now});
+            }
+        }
+    }
+}
+
 void Restarter::judge_progress(const Port& port)
 {
     const Mark now = port.last_hello;
@@ -252,6 +296,13 @@ void Restarter::judge_progress(const Port& port)
         ledger_.broken(
             rule("rfc8706/3.4/waits-for-t1", "floods no LSP of its own while T1 runs on a circuit with an adjacency"),
             Proof::completeness, fmt::format("it still sends RR {} after that", span(flooded_, now)), {flooded_, now});
+    }
+    if (draft_t3_ < t3_ && !flooded_ && !overloaded_ && now.time > draft_t3_ + windows_.slack + windows_.reaction) {
+        ledger_.untimely(rule("draft-ietf-isis-restart-01/4.2/t3-from-any-ra",
+                              "floods its LSP when the time that any RA gave is over"),
+                         Proof::completeness,
+                         fmt::format("none has come {:.0f} s later", in_seconds(now.time - draft_t3_)),
+                         {draft_t3_set_, now});
     }
     if (t3_ == never || end_) {
         return;

@@ -12,6 +12,9 @@ namespace gracecheck::judge::monitors::isis {
 struct Windows {
     explicit Windows(const Assumptions& assumed);
 
+    /// RFC 1142's default between two LSPs on a LAN.
+    static constexpr Duration pacing = 33ms;
+
     Duration tolerance;
     Duration slack;        ///< For a remaining time, which counts whole seconds.
     Duration transmission; ///< For an LSP to go out.

@@ -75,6 +75,24 @@ void Restart::judge_age(const Port& sender, const Lsa& lsa, Mark mark)
     }
 }
 
+void Restart::judge_retransmission(const Port& sender, Mark now)
+{
+    for (const Help& help : helps_) {
+        const Request* request = request_for(help);
+        // It has to have stayed up for long enough.
+        if (help.adjacency.own == &sender && request != nullptr && !back_ && !exit_ && !help.acknowledged &&
+            !request->repeated && help.adjacency.from_peer().takes_opaque_lsas != false &&
+            now.time > request->sent.time + windows_.retransmission + windows_.tolerance) {
+            ledger_.untimely(
+                rule("rfc3623/2.1/grace-lsa-retransmitted", "repeats its grace-LSA until it is acknowledged"),
+                Proof::completeness,
+                fmt::format("{} has not acknowledged it, and it has not come again within {}",
+                            help.adjacency.peer->key.router.str(), span(request->sent, now)),
+                {request->sent, now});
+        }
+    }
+}
+
 void Restart::find_earlier_crash(const Port& sender, Mark mark)
 {
     const auto forgot_neighbor = [&](const Help& help) {

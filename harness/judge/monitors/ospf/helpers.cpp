@@ -59,10 +59,24 @@ void Restart::judge_withdrawal(const Help& help, bool is_dr_change, Mark mark)
     const bool all_sound = std::ranges::all_of(requests_, [](const auto& each) { return each.second.is_sound; });
     // An LSA that it flooded just before may still have been on its retransmission list.
     const bool had_pending = announced_.time - help.last_update.time < windows_.retransmission + windows_.tolerance;
-    const bool has_cause = request == nullptr || !all_sound || request->flushed || change_ || had_pending ||
+    // A helper may end the help on all its links at once.
+    const auto has_seen_change = [&](const Help& each) {
+        return each.adjacency.peer->key.router == adjacency.peer->key.router && each.change;
+    };
+    const bool has_cause = request == nullptr || !all_sound || request->flushed ||
+                           std::ranges::any_of(helps_, has_seen_change) || had_pending ||
                            mark.time + 2 * Windows::age_step + windows_.tolerance >= first_expiry() ||
                            (back_ && announced_.is_after(back_));
     if (has_cause || (!is_dr_change && !help.was_advertised)) {
+        return;
+    }
+    if (change_) {
+        if (context_.assumed.willing_helpers) {
+            ledger_.untimely(rule_for(adjacency, "rfc3623/3.2/unseen-change-ignored",
+                                      "helps on after a change that " + name_ + " would not get"),
+                             Proof::completeness, "it stops " + span(change_, mark) + " after such a change",
+                             {change_, mark});
+        }
         return;
     }
     const std::string observed =
@@ -94,6 +108,10 @@ Restart::End Restart::end_of(const Help& help, const Request& request, Time now)
     if (request.expiry <= request.sent.time) {
         return {request.sent.time, request.sent, "rfc3623/3.1/refuse-expired",
                 "if the grace-LSA has expired when it comes"};
+    }
+    if (help.own_exit) {
+        return {help.own_exit.time, request.sent, "rfc3623/3.1/not-while-restarting",
+                "if the grace-LSA came during its own restart"};
     }
     if (is_strict && help.had_changes) {
         return {request.sent.time, request.sent, "rfc3623/3.1/refuse-on-pending-change",
@@ -139,6 +157,7 @@ void Restart::judge_end_of_help(const Help& help, const Request& request, Mark n
                          own.last_hello.time > end.time;
     const bool is_stalled = is_alive && back_ && exchange.opened.is_after(back_) && !exchange.described;
     Time since = std::max(end.time, own.last_hello.time) + peer.dead_interval();
+    since = help.own_exit ? std::max(end.time, own.last_hello.time + peer.dead_interval()) : since;
     std::string state = fmt::format("{} has been silent for {}", name_, span(own.last_hello, now));
     if (is_deaf || is_stalled) {
         since = std::max(end.time, is_deaf ? back_.time : exchange.opened.time);
@@ -184,6 +203,34 @@ void Restart::judge_unadvertised(Mark mark)
         }
         return true;
     });
+}
+
+void Restart::judge_normal_life(const Port& port, Mark now)
+{
+    const bool is_own = port.key.router == router_;
+    const auto has_helped = [&](const Help& each) { return each.adjacency.peer->key.router == port.key.router; };
+    if (!is_own && std::ranges::none_of(helps_, has_helped)) {
+        return;
+    }
+    for (const auto& [neighbor, contact] : port.contacts) {
+        if (contact.peer == nullptr || !contact.finished || !port.lists(neighbor) ||
+            port.hello.designated_router.value != 0) {
+            continue;
+        }
+        for (const auto& [key, sent] : contact.peer->contacts.at(port.key.router).unacknowledged) {
+            // The first copy may have fallen to MinLSArrival, so it has to have been sent again.
+            if (sent.is_after(exit_) &&
+                contact.peer->last_update.time > sent.time + windows_.retransmission + windows_.tolerance &&
+                now.time > sent.time + 2 * windows_.retransmission + 2 * windows_.tolerance) {
+                const std::string name = port.key.router.str();
+                ledger_.untimely({is_own ? "rfc3623/2.3/back-to-normal" : "gracecheck/robustness/normal-after-help",
+                                  name, name + " takes updates as usual after the restart"},
+                                 Proof::completeness,
+                                 fmt::format("it has not acknowledged the {} within {}", key.str(), span(sent, now)),
+                                 {sent, now});
+            }
+        }
+    }
 }
 
 void Restart::judge_exchange(const Help& help, Mark now)

@@ -74,6 +74,12 @@ private:
         return restarts_.contains(router) || last_births_.contains(router);
     }
 
+    [[nodiscard]] bool is_spoilt(const LsaHeader& header) const
+    {
+        return spoilt_.mark && header.key == spoilt_.header.key && header.sequence == spoilt_.header.sequence &&
+               !header.is_max_age();
+    }
+
     void close_those_over()
     {
         for (auto each = restarts_.begin(); each != restarts_.end();) {
@@ -99,8 +105,9 @@ private:
         // An anonymized capture has wrong checksums throughout, and authentication does without them.
         port.uses_checksums = !packet.checksum && !sequence_of(packet);
         view_.take_hello(port, hello, mark);
+        const auto senders = restarts_.find(port.key.router);
         for (auto& [router, restart] : restarts_) {
-            restart.see_hello(port, mark);
+            restart.see_hello(port, senders != restarts_.end() ? &senders->second : nullptr, mark);
         }
         for (const auto& [neighbor, contact] : port.contacts) {
             judge_outage(port, contact, mark);
@@ -110,9 +117,22 @@ private:
     void see_lsa(Port& port, const wire::OspfDatagram& datagram, const Lsa& lsa, Mark mark)
     {
         // Routers discard an LSA with a wrong checksum.
+        const bool is_first_grace_lsa =
+            is_meant_as_grace_lsa(lsa.header.key) && !restarts_.contains(lsa.header.key.advertising_router);
         if (!checksum_valid(lsa)) {
             doubt(fmt::format("frame {} has an LSA with a wrong checksum", mark.frame));
+            if (is_first_grace_lsa) {
+                spoilt_ = {lsa.header, mark, "rfc2328/13/bad-lsa-checksum"};
+            }
             return;
+        }
+        if (port.uses_checksums && datagram.packet.checksum && is_first_grace_lsa) {
+            spoilt_ = {lsa.header, mark,
+                       protocol_ == wire::Protocol::ospfv2 ? "rfc2328/D.5.1/bad-packet-checksum"
+                                                           : "rfc5340/4.2.2/bad-packet-checksum"};
+        } else if (is_spoilt(lsa.header) && port.key.router == lsa.header.key.advertising_router &&
+                   !datagram.packet.checksum) {
+            spoilt_ = {};
         }
         if (is_meant_as_grace_lsa(lsa.header.key)) {
             see_grace_lsa(port, datagram, lsa, mark);
@@ -169,6 +189,12 @@ private:
         view_.take_acknowledgment(port, acknowledgment, mark);
         const auto own = restarts_.find(port.key.router);
         for (const LsaHeader& header : acknowledgment.headers) {
+            if (is_spoilt(header)) {
+                const std::string name = port.key.router.str();
+                context_.ledger_of(protocol_, port.key.link)
+                    .untimely({spoilt_.requirement, name, name + " discards what has a wrong checksum"},
+                              Proof::completeness, "it acknowledges the " + header.key.str(), {spoilt_.mark, mark});
+            }
             if (own != restarts_.end()) {
                 own->second.see_receipt(header, mark);
             }
@@ -211,6 +237,12 @@ private:
     Context& context_;
     View view_;
     wire::Protocol protocol_;
+    /// The last grace-LSA that has come only with a wrong checksum, its own or its packet's.
+    struct {
+        LsaHeader header;
+        Mark mark;
+        const char* requirement = nullptr;
+    } spoilt_;
     Time now_{};
     Time doubted_ = Time::min();
     std::map<RouterId, Restart> restarts_;

@@ -92,6 +92,12 @@ void Restart::see_grace_lsa(Port& sender, const wire::OspfDatagram& datagram, co
     period = period > a_year ? a_year : period;
     const Time birth = birth_of(lsa.header, mark.time);
     const auto known = requests_.find(&sender);
+    if (known != requests_.end() && mark.time - known->second.sent.time >= windows_.tolerance / 2) {
+        known->second.repeated = mark;
+    }
+    if (!is_own && !back_) {
+        see_acknowledgment(sender, lsa.header, mark); // To flood it back is to acknowledge it.
+    }
     if (!is_own || exit_ || (known != requests_.end() && !is_newer(lsa.header, known->second.header))) {
         if (expiry_ == never) {
             birth_ = birth;
@@ -165,6 +171,12 @@ void Restart::see_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark 
     if (sender.key.router == router_) {
         see_receipt(lsa.header, mark);
     }
+    for (Help& help : helps_) {
+        const Port& peer = *help.adjacency.peer;
+        const bool is_flooded = scope_of(key.type) == FloodingScope::as ? (peer.hello.options & option_e) != 0
+                                                                        : peer.key.area == sender.key.area;
+        help.change = is_change && is_flooded && describes_topology(key) && !help.change ? mark : help.change;
+    }
     if (is_change && !exit_ && !earlier_change && describes_topology(key)) {
         change_ = mark;
         if (!is_told) {
@@ -210,7 +222,7 @@ void Restart::see_own_lsa(const Port& sender, const Lsa& lsa, View::News news, M
     }
 }
 
-void Restart::see_hello(Port& sender, Mark mark)
+void Restart::see_hello(Port& sender, const Restart* senders, Mark mark)
 {
     if (!exit_ && mark.time > expiry_ && !std::exchange(noted_expiry_, true)) {
         ledger_.note(mark, "the grace period is over");
@@ -221,13 +233,18 @@ void Restart::see_hello(Port& sender, Mark mark)
             (before == before_.end() || !before->second.hello.neighbors.empty())) {
             come_back(mark, "its hello lists no neighbour");
         }
+        judge_retransmission(sender, mark);
         judge_own_hello(sender, mark);
         judge_reach(mark, false);
         if (back_ && !exit_) {
             judge_staying(mark);
+            judge_virtual_links(mark);
         } else if (back_ && exit_is_sure_) {
             judge_aftermath(mark);
         }
+    }
+    if (exit_is_sure_ && (senders == nullptr || senders == this)) {
+        judge_normal_life(sender, mark);
     }
     // A capture that begins with the grace-LSA shows the neighbours only later.
     if (const auto contact = sender.contacts.find(router_);
@@ -235,7 +252,12 @@ void Restart::see_hello(Port& sender, Mark mark)
         meet_neighbors(*contact->second.peer);
     }
     for (Help& help : helps_) {
-        if (help.adjacency.peer->key.router == sender.key.router) {
+        // A router that restarts itself changes no LSA, whatever becomes of its neighbours.
+        if (help.adjacency.peer->key.router == sender.key.router && (senders == nullptr || senders->exit_)) {
+            if (senders != nullptr && senders->back_ && announced_.is_after(senders->back_) &&
+                senders->exit_.is_after(announced_)) {
+                help.own_exit = senders->exit_;
+            }
             judge_help(help, mark);
         }
     }

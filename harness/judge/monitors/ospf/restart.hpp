@@ -16,7 +16,8 @@ public:
     void see_acknowledgment(const Port& sender, const LsaHeader& header, Mark mark);
     /// The router has acknowledged an LSA, or passed it on.
     void see_receipt(const LsaHeader& header, Mark mark);
-    void see_hello(Port& sender, Mark mark);
+    /// `senders` is the sender's own restart, if it has one.
+    void see_hello(Port& sender, const Restart* senders, Mark mark);
     void see_description(const Port& sender, const Contact& contact, Mark mark);
     /// Before the view does, for a packet of the router's own.
     void see_sequence_number(const Port& sender, std::uint64_t sequence, Mark mark);
@@ -39,6 +40,7 @@ private:
         Duration period{};
         bool is_sound = true;
         std::optional<Time> earlier_expiry; ///< That of the one that it renews.
+        Mark repeated;
         Mark flushed;
     };
 
@@ -48,6 +50,8 @@ private:
         bool was_advertised = false;
         Mark last_update; ///< What the neighbour last flooded before the restart.
         Mark acknowledged;
+        Mark change;   ///< The first that would have been flooded to the router here.
+        Mark own_exit; ///< The end of a restart of its own, which was under way at the announcement.
         Mark withdrawn;
         LsaHeader withdrawal;
         bool was_flooding = false; ///< When the withdrawal came.
@@ -81,6 +85,7 @@ private:
 
     // announcement.cpp: RFC 3623 2.1 and section 5.
     void judge_request(const Port& sender, const wire::OspfDatagram& datagram, const Lsa& lsa, Mark mark);
+    void judge_retransmission(const Port& sender, Mark now);
     void judge_age(const Port& sender, const Lsa& lsa, Mark mark);
     void find_earlier_crash(const Port& sender, Mark mark);
     void judge_unplanned(Mark evidence);
@@ -93,6 +98,7 @@ private:
     [[nodiscard]] Proof proof_of_all_links() const;
     void judge_exit(const char* forbidden_by, const std::string& sign);
     void judge_staying(Mark now);
+    void judge_virtual_links(Mark now);
     void judge_aftermath(Mark now);
     void judge_router_lsa(const LsaHeader& header, AreaId area, Mark mark);
     void judge_stale_networks(Mark now);
@@ -107,6 +113,7 @@ private:
     void judge_unadvertised(Mark mark);
     void judge_end_of_help(const Help& help, const Request& request, Mark now);
     void judge_withdrawal(const Help& help, bool is_dr_change, Mark mark);
+    void judge_normal_life(const Port& port, Mark now);
     void judge_exchange(const Help& help, Mark now);
     void judge_transit_bit(const Help& help, Mark now);
     void conclude_help(const Help& help);

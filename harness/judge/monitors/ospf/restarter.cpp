@@ -154,6 +154,31 @@ void Restart::judge_staying(Mark now)
     }
 }
 
+void Restart::judge_virtual_links(Mark now)
+{
+    for (const auto* each : lsas_of(earlier_, router_, type_of(view_.version(), LsaKind::router))) {
+        for (const Link& link : each->second.contents->links) {
+            Mark transit;
+            Mark hello;
+            for (const Help& help : helps_) {
+                const Port& own = *help.adjacency.own;
+                if (link.type == LinkType::virtual_link && help.adjacency.peer->key.router == link.to) {
+                    hello = own.key.area == AreaId{} ? own.last_hello : hello;
+                    transit = own.key.area != AreaId{} && !help.withdrawn ? help.full : transit;
+                }
+            }
+            if (transit && hello && !hello.is_after(back_) && now.time > transit.time + windows_.aftermath) {
+                ledger_.untimely(rule("rfc3623/2/calculates-routes",
+                                      "brings its virtual link to " + link.to.str() + " up while it restarts"),
+                                 Proof::completeness,
+                                 "it has said no hello there, " + span(transit, now) +
+                                     " after the transit area's exchange",
+                                 {transit, now});
+            }
+        }
+    }
+}
+
 void Restart::judge_aftermath(Mark now)
 {
     for (const Help& help : helps_) {

@@ -247,7 +247,7 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
         for (auto& [router, contact] : port.contacts) {
             if (contact.finished && port.lists(router) && router != key.advertising_router &&
                 router != newest.first_sender && contact.unacknowledged.size() < max_requests) {
-                contact.unacknowledged.insert(key);
+                contact.unacknowledged.emplace(key, mark);
             }
         }
     }

@@ -26,7 +26,7 @@ struct Contact {
     bool described_router_lsa = false;     ///< The neighbour's own.
     std::set<LsaKey> requested;            ///< And not yet seen.
     /// Changed LSAs that it has flooded here, and the neighbour has not shown to have.
-    std::set<LsaKey> unacknowledged;
+    std::map<LsaKey, Mark> unacknowledged;
     Mark progress; ///< The last Database Description, or answer to a request.
 };
 

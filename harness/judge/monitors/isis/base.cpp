@@ -1,0 +1,174 @@
+// Adjacencies, the DIS, and what LSPs say of them: RFC 1142 7.2.3, 7.3.6, 8.2 and 8.4, RFC 5303 3.2.
+#include "judge/monitors/isis/base.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::judge::monitors::isis {
+namespace {
+
+bool is_plain(const Port& port)
+{
+    return !port.is_restarting && !port.flags.pr && !port.is_odd && !port.is_authenticated;
+}
+
+} // namespace
+
+bool Base::applies() const
+{
+    return context_.judges_deadlines && context_.assumed.complete && context_.assumed.retransmit_interval;
+}
+
+void Base::charge(const Port& port, std::string_view requirement, const std::string& expected,
+                  const std::string& observed, Mark cause)
+{
+    const std::string name = port.key.system.str();
+    context_.ledger_of(wire::Protocol::isis, port.key.link)
+        .untimely({requirement, name, name + " " + expected}, Proof::completeness, observed, {cause, port.last_hello});
+}
+
+void Base::see_hello(const Port& port, bool is_restarting)
+{
+    if (!applies()) {
+        return;
+    }
+    const Mark now = port.last_hello;
+    Circuit& circuit = circuits_[&port];
+    // A router that restarts on one circuit holds its LSPs back on all.
+    const bool is_running = !is_restarting && std::ranges::all_of(view_.ports_of(port.key.system),
+                                                                  [](const Port* each) { return is_plain(*each); });
+    std::vector<const Port*> adjacent;
+    for (const Port* peer : port.peers) {
+        judge_neighbor(port, circuit, *peer);
+        circuit.has_heard |= port.hears(*peer);
+        if (is_running && is_plain(*peer) && port.keeps(*peer) && peer->keeps(port) && peer->is_alive(now.time)) {
+            adjacent.push_back(peer);
+        }
+    }
+    const std::optional<NodeId> lan_id = port.hello.lan ? std::optional(port.hello.lan->lan_id) : std::nullopt;
+    if (adjacent != circuit.adjacent || lan_id != circuit.lan_id || !circuit.stable) {
+        const bool was_dis = !circuit.adjacent.empty() && circuit.lan_id && circuit.lan_id->system == port.key.system;
+        circuit.resigned = was_dis && is_running && !port.is_dis() ? circuit.lan_id : std::nullopt;
+        circuit.adjacent = adjacent;
+        circuit.lan_id = lan_id;
+        circuit.stable = now;
+        begin_synchronization(port, circuit);
+    }
+    if (adjacent.empty()) {
+        return;
+    }
+    judge_debts(port, circuit);
+    for (const Level level : port.levels()) {
+        if (now.time > circuit.stable.time + windows_.reaction) {
+            judge_lsps(port, circuit, level);
+        }
+    }
+}
+
+void Base::judge_neighbor(const Port& port, Circuit& circuit, const Port& neighbor)
+{
+    const Mark now = port.last_hello;
+    const std::string name = neighbor.key.system.str();
+    if (has_never_heard(neighbor, port) && !port.is_lan() && port.keeps(neighbor) && neighbor.three_way) {
+        charge(port, "rfc5303/3.2/three-way-handshake", "has no adjacency up before " + name + " hears it",
+               "its hello has one up", neighbor.last_hello);
+    }
+
+    // A router that has lost its memory has lost every neighbour, so another must show that it has not.
+    const auto keeps_others = [&](const Port* each) {
+        return each->key.link != port.key.link &&
+               std::ranges::any_of(each->peers, [&](const Port* peer) { return each->keeps(*peer); }) &&
+               !circuits_[each].adjacent.empty() && neighbor.last_hello.is_after(circuits_[each].stable);
+    };
+    const Duration silence = now.time - neighbor.last_hello.time;
+    if (std::ranges::count(circuit.adjacent, &neighbor) > 0 && !port.hears(neighbor) && is_plain(port) &&
+        is_plain(neighbor) && silence >= Seconds(port.hello.holding_time) &&
+        silence + windows_.slack < Seconds(neighbor.hello.holding_time) &&
+        std::ranges::any_of(view_.ports_of(port.key.system), keeps_others)) {
+        charge(port, port.is_lan() ? "rfc1142/8.4.1.5/lan-holding-time" : "rfc1142/8.2.5/p2p-holding-time",
+               fmt::format("keeps its adjacency to {} for {} s", name, neighbor.hello.holding_time),
+               "it is gone after " + span(neighbor.last_hello, now), neighbor.last_hello);
+    }
+
+    Mark& unheard = circuit.unheard[&neighbor];
+    const bool overhears = !port.is_capable && neighbor.is_capable && circuit.has_heard && !port.hears(neighbor) &&
+                           silence < Duration(Seconds(neighbor.hello.holding_time)) / 2 && !port.is_authenticated;
+    if (!overhears || !unheard) {
+        unheard = overhears ? now : Mark{};
+    } else if (neighbor.last_hello.time > unheard.time && now.time > neighbor.last_hello.time + windows_.tolerance) {
+        charge(port, "rfc8706/3.3.1/ordinary-hello-without-capability",
+               "takes the hellos of " + name + " as any others", "it does not hear them", neighbor.last_hello);
+    }
+}
+
+bool Base::has_never_heard(const Port& neighbor, const Port& port)
+{
+    return !circuits_[&neighbor].has_heard && !neighbor.hears(port) && is_plain(neighbor) && is_plain(port);
+}
+
+void Base::judge_one_way(const Port& port, const Port& neighbor, NodeId pseudonode, Mark lsp)
+{
+    // With several LANs, the pseudonode may be that of another.
+    const auto is_lan = [&](const Port* each) { return each->is_lan() && each->key.link != port.key.link; };
+    if (port.key.lan_level && has_never_heard(neighbor, port) &&
+        std::ranges::none_of(view_.ports_of(port.key.system), is_lan) &&
+        lists(*port.key.lan_level, pseudonode, {neighbor.key.system})) {
+        charge(port, "rfc1142/8.4.1.5/lan-adjacency",
+               "has no adjacency before " + neighbor.key.system.str() + " hears it", "its pseudonode LSP lists one",
+               lsp);
+    }
+}
+
+bool Base::lists(Level level, NodeId node, NodeId neighbor) const
+{
+    return std::ranges::any_of(view_.fragments(level, node),
+                               [&](const Version* each) { return std::ranges::count(each->neighbors, neighbor) > 0; });
+}
+
+void Base::judge_lsps(const Port& port, const Circuit& circuit, Level level)
+{
+    const NodeId own{port.key.system};
+    const std::string later = " " + span(circuit.stable, port.last_hello) + " later";
+    const auto demand = [&](const char* requirement, NodeId node, NodeId neighbor) {
+        // An LSP that has not been seen may be one that the capture has had no occasion to show.
+        if (!view_.fragments(level, node).empty() && !lists(level, node, neighbor)) {
+            charge(port, requirement,
+                   fmt::format("lists {} in the level {} LSP {}", neighbor.str(), number_of(level), node.str()),
+                   "it does not," + later, circuit.stable);
+        }
+    };
+    if (!circuit.lan_id) {
+        const Port& peer = *circuit.adjacent.front();
+        if (peer.has(level) && (level == Level::two || peer.areas == port.areas)) {
+            demand("rfc1142/7.3.6/lsp-follows-adjacency", own, {peer.key.system});
+        }
+        return;
+    }
+    const auto rank = [](const Port* each) {
+        return std::pair(each->hello.lan.value_or(Hello::Lan{}).priority, each->key.mac);
+    };
+    const Port* best = std::max(&port, *std::ranges::max_element(circuit.adjacent, {}, rank),
+                                [&](const Port* a, const Port* b) { return rank(a) < rank(b); });
+    if (best != &port && port.is_dis() && best->is_dis() && best->hello.lan) {
+        const Circuit& theirs = circuits_[best];
+        if (theirs.lan_id == best->hello.lan->lan_id && port.last_hello.time > theirs.stable.time + windows_.reaction) {
+            charge(port, "rfc1142/8.4.4/dis-election", "gives way to " + best->key.system.str(),
+                   "it still names itself as DIS", theirs.stable);
+        }
+    }
+    if (best->key.system != circuit.lan_id->system || !best->is_dis() || circuit.lan_id->pseudonode == 0) {
+        return;
+    }
+    demand("rfc1142/7.2.3/link-to-pseudonode", own, *circuit.lan_id);
+    if (port.is_dis()) {
+        demand("rfc1142/7.2.3/pseudonode-lsp", *circuit.lan_id, own);
+        for (const Port* peer : circuit.adjacent) {
+            demand("rfc1142/7.2.3/pseudonode-lsp", *circuit.lan_id, {peer->key.system});
+        }
+    }
+    if (circuit.resigned && !view_.fragments(level, *circuit.resigned).empty()) {
+        charge(port, "rfc1142/7.2.3/purge-on-resigning", "purges " + circuit.resigned->str(),
+               "it is still in place" + later, circuit.stable);
+    }
+}
+
+} // namespace gracecheck::judge::monitors::isis

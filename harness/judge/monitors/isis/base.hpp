@@ -1,0 +1,64 @@
+#pragma once
+
+#include "judge/monitors/isis/view.hpp"
+
+namespace gracecheck::judge::monitors::isis {
+
+/// The duties of RFC 1142 and RFC 5303 that a restart builds on. Too much else can excuse a router from them, such as a
+/// mesh group, so they are judged only where the capture is complete and the routers' timers are known.
+class Base {
+public:
+    Base(Context& context, View& view) : context_(context), view_(view), windows_(context.assumed) {}
+
+    // Each comes after the view has taken the PDU in.
+    void see_hello(const Port& port, bool is_restarting);
+    void see_lsp(const Port& sender, const Pdu& pdu, Mark mark);
+    void see_snp(const Port& sender, const Pdu& pdu, Level level, Mark mark);
+
+private:
+    /// An LSP that has to be sent on a circuit, or acknowledged there.
+    struct Debt {
+        LspEntry entry;
+        Mark cause;
+        const char* requirement = nullptr;
+        Duration delay{}; ///< Beyond the time for a transmission.
+    };
+
+    struct Circuit {
+        std::vector<const Port*> adjacent; ///< Those that are up on both sides, with nobody restarting.
+        std::optional<NodeId> lan_id;
+        Mark stable; ///< Since when neither has changed.
+        std::optional<NodeId> resigned;
+        bool has_heard = false; ///< Anybody, ever.
+        std::map<const Port*, Mark> unheard;
+        std::map<LspKey, Debt> to_send;
+        std::map<LspKey, Debt> to_acknowledge;
+        Coverage csnps;
+        int csnp_sets = 0;
+    };
+
+    // base.cpp: adjacencies, the DIS, and what LSPs say of them.
+    [[nodiscard]] bool applies() const;
+    void charge(const Port& port, std::string_view requirement, const std::string& expected,
+                const std::string& observed, Mark cause);
+    void judge_neighbor(const Port& port, Circuit& circuit, const Port& neighbor);
+    [[nodiscard]] bool has_never_heard(const Port& neighbor, const Port& port);
+    void judge_one_way(const Port& port, const Port& neighbor, NodeId pseudonode, Mark lsp);
+    void judge_lsps(const Port& port, const Circuit& circuit, Level level);
+    [[nodiscard]] bool lists(Level level, NodeId node, NodeId neighbor) const;
+
+    // base_update.cpp: the update process.
+    void begin_synchronization(const Port& port, Circuit& circuit);
+    void receive(const Port& port, const Pdu& pdu, Mark mark);
+    /// Returns how it compares with the newest version that the router was known to have.
+    std::strong_ordering learn(SystemId system, const LspKey& key, const LspEntry& entry);
+    void judge_debts(const Port& port, Circuit& circuit);
+
+    Context& context_;
+    View& view_;
+    Windows windows_;
+    std::map<const Port*, Circuit> circuits_;
+    std::map<SystemId, std::map<LspKey, LspEntry>> databases_;
+};
+
+} // namespace gracecheck::judge::monitors::isis

@@ -133,6 +133,10 @@ void Base::see_snp(const Port& sender, const Pdu& pdu, Level level, Mark mark)
     Circuit& circuit = circuits_[&sender];
     for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
         settle(circuit.to_acknowledge, {level, entry.id}, entry);
+        // It may have taken the LSP before the hellos showed the adjacency as up.
+        if (entry.sequence != 0 && !databases_[sender.key.system].contains({level, entry.id})) {
+            learn(sender.key.system, {level, entry.id}, entry);
+        }
         for (const Port* peer : sender.peers) {
             settle(circuits_[peer].to_send, {level, entry.id}, entry);
         }

@@ -178,7 +178,11 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
     }
     const auto& description = std::get<DatabaseDescription>(datagram.packet.body);
     if (!description.has(DatabaseDescription::initialize)) {
-        contact->answered = contact->described ? contact->answered : mark;
+        // A slave may answer an offer with no offer of its own before.
+        const Mark offered = contact->peer->contacts[port.key.router].opened;
+        if (!contact->described || offered.is_after(contact->answered)) {
+            contact->answered = mark;
+        }
         contact->described = mark;
         contact->finished = !description.has(DatabaseDescription::more);
         contact->described_router_lsa |= std::ranges::any_of(description.headers, [&](const LsaHeader& each) {

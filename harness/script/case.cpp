@@ -125,6 +125,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
 
     judge::Judgement judgement = judge::conclude(std::move(checks));
     judgement.observations = lab.observations();
+    judgement.steps = lab.steps();
     judgement.traffic = judge::losses(lab.trace());
     if (cut_short) {
         judgement.raise(cut_short->first, cut_short->second);

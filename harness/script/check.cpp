@@ -58,7 +58,7 @@ bool Check::never_forwards(const std::vector<std::size_t>& flows, wire::LinkId l
 
 bool Check::finds(const judge::Record& record, std::string expected, const judge::Reading& reading) const
 {
-    return this->record(judge::inspection(scope_, record, std::move(expected), reading));
+    return this->record(judge::inspection(scope_, record, std::move(expected), reading), std::nullopt);
 }
 
 bool Check::decide(const std::function<judge::Finding()>& query) const
@@ -72,13 +72,17 @@ bool Check::decide(const std::function<judge::Finding()>& query) const
         lab_->turn(never);
         finding = query();
     }
-    return record(std::move(finding));
+    const judge::Trace& trace = lab_->trace();
+    return record(std::move(finding), judge::Span{trace.since_first_frame(scope_.window.begin),
+                                                  trace.since_first_frame(scope_.window.end)});
 }
 
-bool Check::record(judge::Finding finding) const
+bool Check::record(judge::Finding finding, std::optional<judge::Span> window) const
 {
-    return lab_->checks_.emplace_back(judge::to_check(*requirement_, std::move(finding))).verdict ==
-           judge::Verdict::pass;
+    judge::Check& check = lab_->checks_.emplace_back(judge::to_check(*requirement_, std::move(finding)));
+    check.window = window;
+    lab_->journal_.push_back({Entry::Kind::check});
+    return check.verdict == judge::Verdict::pass;
 }
 
 } // namespace gracecheck::script

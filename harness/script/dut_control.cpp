@@ -3,6 +3,7 @@
 #include "judge/ospf_restart.hpp"
 #include "script/lab.hpp"
 #include "script/mismatch.hpp"
+#include "script/story.hpp"
 
 #include <fmt/core.h>
 
@@ -58,7 +59,9 @@ bool is_address_reply(const wire::Frame& frame)
 
 void Lab::start_dut(const dut::Setup& setup, const std::function<void()>& clear_leftovers)
 {
-    setup_ = fitted_to(profile_.links, setup);
+    dut::Setup fitted = fitted_to(profile_.links, setup);
+    tell_start(setup);
+    setup_ = std::move(fitted);
     for (std::size_t i = trace_.link_names.size(); i < setup.interfaces.size(); ++i) {
         trace_.link_names.push_back(setup.interfaces[i].link_name);
     }
@@ -74,6 +77,7 @@ void Lab::start_dut(const dut::Setup& setup, const std::function<void()>& clear_
         for (poll_device(); device_busy_; poll_device()) {
             network_.receive(now() + longest_sleep);
         }
+        step("The tester clears what earlier cases have left in the DUT.");
         trace_.clearings.insert(trace_.sessions.size());
         begin_session();
         clear_leftovers();
@@ -106,7 +110,7 @@ void Lab::begin_session()
         const auto has_spoken = [&] { return last(spoke) != nullptr; };
         const Time deadline = now() + profile_.timeout;
         while (!multicasts && !has_spoken() && now() < deadline) {
-            send({link, address_request(interface)});
+            put({link, address_request(interface)}, nullptr);
             wait_until(has_spoken, timers().hello_interval);
         }
         if (!wait_until(has_spoken, deadline - now())) {
@@ -124,10 +128,16 @@ std::vector<std::string> Lab::mismatches() const
     return script::mismatches(trace_, setup_, timers());
 }
 
+void Lab::begin_action(std::string_view action)
+{
+    step(fmt::format("The {} {}.", dut_name_, effect_of(action)));
+    device_.begin(action);
+}
+
 void Lab::act(std::string_view action)
 {
     run_nodes(true);
-    device_.begin(action);
+    begin_action(action);
     finish_device_steps();
 }
 
@@ -142,7 +152,7 @@ void Lab::prepare_dut_restart()
     // One command announces the restart and carries it out, so the case cannot wait for its end.
     run_nodes(true);
     restarting_since_ = trace_.records.size();
-    device_.begin("prepare_restart");
+    begin_action("prepare_restart");
     const Record& before = trace_.records.back();
     for (poll_device(); device_busy_ && await_dut(judge::ospf::any_grace_lsa(), before, 0s) == nullptr;) {
         turn(never);
@@ -160,6 +170,8 @@ const Record& Lab::restart_dut(std::string_view action, const judge::Pattern& fi
     } else {
         launch_ = watch_launch(action);
     }
+    journal_.back().frame = before_launch().number;
+    journal_.back().launches = true;
     const Record* found = await_dut(first, before_launch(), profile_.timeout);
     // A first sign may also be the goodbye of a router that is not restarting gracefully.
     trace_.outages.back().end = now() + (claims().marks_launch(action) ? 0s : profile_.timeout);
@@ -183,7 +195,7 @@ Time Lab::watch_launch(std::string_view action)
         early != nullptr && now() - early->time > tolerance()) {
         throw Unsupported("the case has to choose when the DUT restarts, and 'prepare_restart' restarts it at once");
     }
-    device_.begin(action);
+    begin_action(action);
     poll_device();
     const Record* found = nullptr;
     for (bool last_round = false; found == nullptr && !last_round;) {

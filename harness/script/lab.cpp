@@ -1,5 +1,7 @@
 #include "script/lab.hpp"
 
+#include "dissect/dissect.hpp"
+
 #include <fmt/core.h>
 
 namespace gracecheck::script {
@@ -57,15 +59,21 @@ void Lab::require(const judge::Condition& condition, Duration limit)
     require(condition.if_true, [&] { return holds(condition); }, limit);
 }
 
-const Record& Lab::send(const speaker::Transmission& transmission)
+const Record& Lab::send(const speaker::Transmission& transmission, std::string text)
 {
-    return put(transmission, nullptr);
+    const Record& record = put(transmission, nullptr);
+    step(text.empty() ? fmt::format("The tester sends \"{}\".", dissect::summary_of(record.frame)) : std::move(text),
+         record);
+    return record;
 }
 
-const Record& Lab::send_malformed(const speaker::Transmission& transmission)
+const Record& Lab::send_malformed(const speaker::Transmission& transmission, std::string text)
 {
     Record& record = put(transmission, nullptr);
     record.malformed_on_purpose = true;
+    step(text.empty() ? fmt::format("The tester sends \"{}\", malformed on purpose.", dissect::summary_of(record.frame))
+                      : std::move(text),
+         record);
     return record;
 }
 
@@ -113,6 +121,7 @@ Check Lab::check(std::string_view requirement, const Record& stimulus)
 void Lab::observe(std::string_view requirement, std::string observed, std::vector<std::size_t> frames)
 {
     observations_.push_back({catalogue_.at(requirement).id, std::move(observed), std::move(frames)});
+    journal_.push_back({Entry::Kind::observation});
 }
 
 std::optional<std::string> Lab::handicap()

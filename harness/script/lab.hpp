@@ -50,12 +50,24 @@ public:
     // NOLINTEND(modernize-use-nodiscard)
 
 private:
-    [[nodiscard]] bool record(judge::Finding finding) const;
+    [[nodiscard]] bool record(judge::Finding finding, std::optional<judge::Span> window) const;
     [[nodiscard]] bool decide(const std::function<judge::Finding()>& query) const;
 
     Lab* lab_;
     const judge::Requirement* requirement_;
     judge::Scope scope_;
+};
+
+/// One thing that a script has done. A test plan is written from these.
+struct Entry {
+    enum class Kind : std::uint8_t { step, check, observation };
+
+    Kind kind = Kind::step;
+    // The rest is for a step.
+    std::string text;      ///< Without the setting.
+    std::string setting;   ///< What only this variant of the case has.
+    std::size_t frame = 0; ///< The one that stands for it, if any does.
+    bool launches = false; ///< It restarts the DUT, and the frame is the last before the launch.
 };
 
 /// What a case works with: the DUT, the emulated routers, the clock and the trace.
@@ -97,7 +109,7 @@ public:
     /// Lets the DUT be silent until then without being taken to hang.
     void excuse_silence(Time until) { trace_.outages.push_back({now(), until}); }
     /// Starts a stream of probes, which lasts as long as this DUT, and returns the position of its flow in the trace.
-    std::size_t probe(const Stream& stream) { return prober_.start(stream); }
+    std::size_t probe(const Stream& stream);
 
     template <class Router, class Config>
     Router& add(Config config)
@@ -118,10 +130,10 @@ public:
     void require(const std::string& state, const std::function<bool()>& done, Duration limit);
     void require(const judge::Condition& condition, Duration limit);
 
-    /// Puts a frame on a link now.
-    const judge::Record& send(const speaker::Transmission& transmission);
+    /// Puts a frame on a link now. That is a step, which by default is told by the frame's summary.
+    const judge::Record& send(const speaker::Transmission& transmission, std::string text = {});
     /// The same, and marks it in the capture as malformed on purpose.
-    const judge::Record& send_malformed(const speaker::Transmission& transmission);
+    const judge::Record& send_malformed(const speaker::Transmission& transmission, std::string text = {});
     /// The next such frame from an emulated router.
     const judge::Record& next_sent(const judge::Pattern& pattern, Duration limit);
     /// The DUT's first such frame after `since`, if there is one within the limit from now.
@@ -133,6 +145,19 @@ public:
     [[nodiscard]] bool holds(const judge::Condition& condition) const;
 
     Check check(std::string_view requirement, const judge::Record& stimulus);
+    /// Tells the reader of a report, and of the test plan, what the script does next. `text` is a sentence.
+    /// It is dropped in a clearing session, and if it repeats the last step with no wait in between.
+    void step(std::string text);
+    /// The same for what it has done with this frame.
+    void step(std::string text, const judge::Record& frame);
+    /// A step in two clauses, of which the second says what sets this variant's network apart.
+    void step_in_setting(const std::string& act, std::string setting);
+    /// Has the steps say that the next DUT is for the control.
+    Lab& as_control();
+    /// What the steps are to call the DUT.
+    void name_dut(std::string name) { dut_name_ = std::move(name); }
+    /// Notes for the test plan that an emulated router is on a link.
+    void name_router(wire::LinkId link, std::string name) { routers_.emplace(link, std::move(name)); }
     /// Records what the DUT did where it is free to choose.
     void observe(std::string_view requirement, std::string observed, std::vector<std::size_t> frames);
 
@@ -141,6 +166,11 @@ public:
     judge::Assumptions& assumed() { return trace_.assumed; }
     [[nodiscard]] const std::vector<judge::Check>& checks() const { return checks_; }
     [[nodiscard]] const std::vector<judge::Observation>& observations() const { return observations_; }
+    [[nodiscard]] std::vector<judge::Event> steps() const;
+    /// The steps, checks and observations in the script's order.
+    [[nodiscard]] const std::vector<Entry>& journal() const { return journal_; }
+    [[nodiscard]] const dut::Setup& setup() const { return setup_; }
+    [[nodiscard]] const std::set<std::pair<wire::LinkId, std::string>>& routers() const { return routers_; }
     /// Why the tester's own conduct rules a verdict out, if it does.
     std::optional<std::string> handicap();
 
@@ -152,10 +182,18 @@ private:
 
     // dut_control.cpp
     void begin_session();
+    void begin_action(std::string_view action);
     /// Begins an action whose steps do not tell when the software starts, and finds that out from the DUT's packets.
     Time watch_launch(std::string_view action);
     void poll_device();
     void finish_device_steps();
+
+    // steps.cpp
+    void tell_start(const dut::Setup& setup);
+    /// Returns whether the step was kept.
+    bool tell(std::string text, Time time, std::size_t frame);
+    /// The last entry is a step, and the loop has not turned since.
+    [[nodiscard]] bool has_just_told() const;
 
     // lab.cpp
     void turn(Time until);
@@ -176,6 +214,12 @@ private:
     Prober prober_{network_, trace_};
     std::vector<judge::Check> checks_;
     std::vector<judge::Observation> observations_;
+    std::vector<judge::Event> steps_;
+    std::vector<Entry> journal_;
+    std::set<std::pair<wire::LinkId, std::string>> routers_;
+    std::string dut_name_ = "DUT";
+    bool is_control_ = false;
+    Time last_told_{};
     dut::Setup setup_;
     std::uint32_t sequence_base_ = 0;
     bool dut_has_started_ = false;

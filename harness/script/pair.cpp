@@ -15,6 +15,8 @@ void Pair::start_in(Lab& lab, const dut::Setup& restarter, const dut::Setup& hel
     setups_ = {restarter, helper};
     dut::Setup whole = restarter;
     whole.interfaces.push_back(helper.interfaces.at(index_of(outer)));
+    lab.step("A fresh helper starts.");
+    lab.name_dut("restarter");
     lab.start_dut(whole, {});
 }
 

@@ -102,6 +102,7 @@ public:
         judgement = judge::conclude(std::move(checks_));
         judgement.observations = std::move(observations_);
         judgement.traffic = std::move(losses_);
+        judgement.steps = lab_.steps();
         if (meeting_.restart && meeting_.restart->ending == judge::Ending::unknown) {
             judgement.raise(Verdict::inconclusive, unknown_ending_);
         }

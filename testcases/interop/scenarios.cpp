@@ -77,6 +77,10 @@ void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
     const std::unique_ptr<Stage> stage = lab.protocol() == Protocol::isis
                                              ? isis_stage(lab, pair, course, plan.network)
                                              : ospf_stage(lab, pair, course, plan.network, plan.planned);
+    constexpr std::array links{"is point-to-point", "is a LAN on which the restarter has the higher priority",
+                               "is a LAN on which the helper has the higher priority"};
+    lab.step_in_setting("A witness comes up beside each, and announces a network",
+                        fmt::format("the link between the two {}", links.at(static_cast<std::size_t>(plan.network))));
     stage->announce(Role::restarter, {prefix_of(lab, near_network)});
     stage->announce(Role::helper, {prefix_of(lab, far_network)});
     stage->require_roles();
@@ -88,6 +92,7 @@ void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
         "probes cross both DUTs in both directions, and no more is flooded",
         [&] { return is_quiet(lab, stage->quiet) && flows(lab, course, lab.tolerance()); }, stage->convergence);
     stage->require_roles();
+    lab.step("The restarter's witness is set to keep its adjacency through a restart.");
     stage->help();
 
     course.before = &lab.trace().records.back();
@@ -104,6 +109,7 @@ void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
                     record.frame.isis<wire::isis::Lsp>() != nullptr);
         };
         course.change = &lab.next_sent({"the change", is_change}, stage->quiet);
+        lab.step("The helper's witness announces a new network.", *course.change);
     }
 
     judge::Watch watch(lab.trace(), judge::monitors::Observer::Deadlines::ignored);

@@ -12,6 +12,27 @@ Options for_helper(const Lab& lab, Options options)
     return options;
 }
 
+/// What a hello says of the adjacency that the router's regular one does not.
+std::string departures(const Pdu& hello, const Pdu& regular)
+{
+    using namespace wire::isis;
+    std::string text;
+    const std::optional<ThreeWay> option = first<ThreeWay>(hello.tlvs);
+    if (const std::optional<ThreeWay> usual = first<ThreeWay>(regular.tlvs); usual && !option) {
+        text += ", without a three-way option";
+    } else if (usual && option && option != usual) {
+        constexpr std::array states{"Up", "Initializing", "Down"};
+        text += fmt::format(", in three-way state {}", states.at(static_cast<std::size_t>(option->state)));
+        text += option->circuit_id != usual->circuit_id && !option->neighbor ? ", from a new circuit ID" : "";
+        text += option->neighbor && option->neighbor != usual->neighbor ? ", naming another system" : "";
+    }
+    if (const auto heard = entries<LanNeighbor>(hello.tlvs); heard != entries<LanNeighbor>(regular.tlvs)) {
+        text += heard.empty() ? ", listing no neighbour" : ", listing only a stranger";
+    }
+    const auto lan_id = [](const Pdu& pdu) { return std::get<Hello>(pdu.fixed).lan.value_or(Hello::Lan{}).lan_id; };
+    return text + (lan_id(hello) != lan_id(regular) ? ", under another LAN ID" : "");
+}
+
 } // namespace
 
 Helping::Helping(Lab& lab, const Network& network, Options options)
@@ -27,6 +48,9 @@ Peer& Helping::add_third(std::uint8_t priority, bool capable, std::optional<wire
     its_port.mac = mac.value_or(its_port.mac);
     Peer& third = add_router(third_id, its_port, priority);
     third.help.capable = capable;
+    step(third,
+         fmt::format("joins the LAN with priority {} against the DUT's {}{}{}", priority, dut_priority,
+                     mac ? ", from the MAC address " + mac->str() : "", capable ? "" : ", and sends no Restart TLV"));
     third.start();
     lab().require(
         "the third router is adjacent to the DUT and holds the witness's LSP",
@@ -44,8 +68,16 @@ Peer& Helping::add_third(std::uint8_t priority, bool capable, std::optional<wire
 
 const Record& Helping::go_silent()
 {
-    const Record& last = greet();
+    const Record& last = greet("sends a last normal hello, and goes silent");
     neighbor().pause();
+    return last;
+}
+
+const Record& Helping::go_silent_for(Duration length)
+{
+    const Record& last = greet("sends a normal hello, and is then silent for " + in_prose(length));
+    neighbor().pause();
+    lab().run_until(last.time + length);
     return last;
 }
 
@@ -70,7 +102,10 @@ const Record& Helping::send(const Peer& from, const Restart& restart, const Edit
 {
     std::vector<const Record*> sent;
     for (const Circuit& circuit : circuits()) {
-        sent.push_back(&lab().send(hello(from, circuit.level, restart, edit)));
+        const speaker::Transmission edited = hello(from, circuit.level, restart, edit);
+        const std::string marks =
+            departures(std::get<Pdu>(edited.frame.payload), from.hello_with(circuit.level, restart));
+        sent.push_back(&lab().send(edited, says(from, "sends a hello " + signal_of(restart) + marks)));
     }
     return *sent.front();
 }

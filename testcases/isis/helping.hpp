@@ -21,6 +21,8 @@ public:
     Peer& add_third(std::uint8_t priority, bool capable = true, std::optional<wire::MacAddress> mac = {});
     /// The neighbour says hello and then falls silent. Returns that hello.
     const Record& go_silent();
+    /// The same, and lets this long pass.
+    const Record& go_silent_for(Duration length);
     /// Waits for a regular hello of the DUT's, so that the next is as far off as can be.
     void await_dut_hello();
 

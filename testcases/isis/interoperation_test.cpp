@@ -9,14 +9,19 @@
 namespace gracecheck::testcases::isis {
 namespace {
 
+std::vector<wire::IpPrefix> remote_prefixes(std::uint8_t network)
+{
+    return {remote_network(network), remote_ipv6_network(network)};
+}
+
 /// Throws unless each side comes to have routes to what lies behind the other.
 void exchange_routes(Lab& lab, const Network& network)
 {
     Scene scene(lab, network, {.traffic = true});
-    scene.witness().set_prefixes(remote_prefixes({20}));
+    scene.witness().set_prefixes(remote_prefixes(20));
     auto& router = lab.add<reference::IsisRouter>(
         reference::Settings{.isis = scene.neighbor().config(), .t1 = 3s, .t1_expirations = 2, .t2 = 10s});
-    router.set_prefixes(remote_prefixes({10}));
+    router.set_prefixes(remote_prefixes(10));
     router.begin(/*restart=*/false);
 
     reference::Routes routes;
@@ -27,7 +32,7 @@ void exchange_routes(Lab& lab, const Network& network)
         "the reference router has its routes",
         [&] {
             routes = router.take_routes().value_or(routes);
-            return std::ranges::all_of(remote_prefixes({20}), routes_through_frr);
+            return std::ranges::all_of(remote_prefixes(20), routes_through_frr);
         },
         60s);
     scene.require_traffic(scene.probe(10), test_link);

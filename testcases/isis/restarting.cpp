@@ -18,6 +18,37 @@ const dut::Timers& timers_of(const dut::Profile& profile)
     return profile.protocols.at(wire::Protocol::isis).timers;
 }
 
+/// How a helper is set to depart from a correct one, to follow "answer". Empty if it does not.
+std::string departures(const speaker::isis::Help& help, Seconds usual_time, bool is_draft)
+{
+    if (!help.capable) {
+        return "as a router without restart signaling";
+    }
+    std::vector<std::string> parts;
+    const auto note = [&](bool applies, std::string part) {
+        if (applies) {
+            parts.push_back(std::move(part));
+        }
+    };
+    note(!help.acknowledges, "no RA");
+    note(help.addressee.has_value(), "an RA that names another router");
+    note(!help.names_addressee && !is_draft, "an RA that names nobody");
+    note(!help.echoes_circuit_id, "a wrong circuit ID for the DUT");
+    note(help.csnp_levels != Levels::both,
+         help.csnp_levels == Levels::none ? "no CSNPs" : "CSNPs of " + in_prose(help.csnp_levels) + " only");
+    note(!help.completes_csnps, "CSNPs that stop short of the last LSP ID");
+    note(help.remaining_time != usual_time, "an RA that gives only " + in_prose(help.remaining_time.value_or(0s)));
+    return parts.empty() ? "" : "with " + in_prose(parts);
+}
+
+std::string withheld_lsp(SystemId system, Levels at, std::uint16_t lifetime)
+{
+    constexpr std::uint16_t max_age = 1200;
+    return fmt::format("{} {}LSP{}", system == Restarting::missing ? "one" : "a further",
+                       at == Levels::both ? "" : in_prose(at) + " ",
+                       lifetime == max_age ? "" : fmt::format(" with a lifetime of {} s", lifetime));
+}
+
 } // namespace
 
 Needs able_to(Phase phase)
@@ -67,6 +98,12 @@ Restarting::Restarting(Lab& lab, const Network& network, Phase phase, Options op
 
 const Record& Restarting::begin()
 {
+    for (const Peer* helper : {&neighbor(), &witness()}) {
+        if (const std::string how = departures(helper->help, 2 * lab().timers().t2, is(Edition::draft_01));
+            !how.empty()) {
+            step(*helper, "is set to answer " + how);
+        }
+    }
     began_ = lab().now();
     const Record& first =
         lab().restart_dut(phase_ == Phase::restarting ? "restart" : "reboot", any_hello(circuits().front()));
@@ -80,6 +117,12 @@ const Record& Restarting::begin()
 
 void Restarting::withhold(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const
 {
+    step(helper, "is set to list " + withheld_lsp(system, at, lifetime) + " in its CSNPs, and to withhold it");
+    hold_back(helper, system, at, lifetime);
+}
+
+void Restarting::hold_back(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const
+{
     helper.help.withheld.insert(LspId{{system}});
     for (const Level level : levels()) {
         if (includes(at, level)) {
@@ -88,10 +131,12 @@ void Restarting::withhold(Peer& helper, SystemId system, Levels at, std::uint16_
     }
 }
 
-void Restarting::block(Levels at)
+void Restarting::block(Levels at, std::uint16_t lifetime)
 {
-    withhold(neighbor(), missing, at);
-    withhold(witness(), missing, at);
+    lab().step("The neighbour and the witness are set to list " + withheld_lsp(missing, at, lifetime) +
+               " in their CSNPs, and to withhold it.");
+    hold_back(neighbor(), missing, at, lifetime);
+    hold_back(witness(), missing, at, lifetime);
 }
 
 const Record& Restarting::release(SystemId system)
@@ -101,26 +146,41 @@ const Record& Restarting::release(SystemId system)
         helper->synchronize();
     }
     // The DUT may pass it on to one helper before that has sent it.
-    return lab().next_sent({"the withheld LSP",
-                            [&](const Record& record) {
-                                const auto* sent = record.frame.isis<wire::isis::Lsp>();
-                                return sent != nullptr && sent->entry.id == LspId{{system}};
-                            }},
-                           timing().tolerance);
+    const Record& first = lab().next_sent({"the withheld LSP",
+                                           [&](const Record& record) {
+                                               const auto* sent = record.frame.isis<wire::isis::Lsp>();
+                                               return sent != nullptr && sent->entry.id == LspId{{system}};
+                                           }},
+                                          timing().tolerance);
+    lab().step(witness().help.withheld.empty() ? "The withheld LSP is sent after all."
+                                               : "The first of the withheld LSPs is sent after all.",
+               first);
+    return first;
+}
+
+void Restarting::send_witness_csnps()
+{
+    step(witness(), "sends a complete set of CSNPs");
+    witness().help.csnp_levels = Levels::both;
+    witness().synchronize();
 }
 
 const Record& Restarting::send_csnps(Levels at)
 {
     neighbor().help.csnp_levels = at;
     neighbor().synchronize();
-    return lab().next_sent(any_csnp(circuits().front()), timing().tolerance);
+    const Record& csnp = lab().next_sent(any_csnp(circuits().front()), timing().tolerance);
+    lab().step(says(neighbor(), "sends a complete set of CSNPs"), csnp);
+    return csnp;
 }
 
-const Record& Restarting::send_ra()
+const Record& Restarting::send_ra(const std::string& kind)
 {
     neighbor().help.acknowledges = true;
     neighbor().acknowledge();
-    return lab().next_sent(hello_with(circuits().front(), {.ra = true}), timing().tolerance);
+    const Record& ra = lab().next_sent(hello_with(circuits().front(), {.ra = true}), timing().tolerance);
+    lab().step(says(neighbor(), "sends " + kind), ra);
+    return ra;
 }
 
 bool Restarting::expect_first_hellos(std::string_view requirement, const Flags& flags)

@@ -42,13 +42,15 @@ public:
     void withhold(Peer& helper, SystemId system = missing, Levels at = Levels::both,
                   std::uint16_t lifetime = 1200) const;
     /// Both helpers do, so that the DUT cannot be synchronized.
-    void block(Levels at = Levels::both);
+    void block(Levels at = Levels::both, std::uint16_t lifetime = 1200);
     /// The helpers send that LSP after all. Returns the frame.
     const Record& release(SystemId system = missing);
-    /// The neighbour sends its CSNPs from now on, and a set at once. Returns the first.
+    /// The witness sends its CSNPs from now on, and a set at once.
+    void send_witness_csnps();
+    /// The neighbour does. Returns the first.
     const Record& send_csnps(Levels at = Levels::both);
-    /// The neighbour acknowledges from now on, and once at once. Returns that RA.
-    const Record& send_ra();
+    /// The neighbour acknowledges from now on, and once at once. Returns that RA, which the step calls `kind`.
+    const Record& send_ra(const std::string& kind = "a correct RA");
 
     /// Checks the flags of the DUT's first hello on each link, and on a LAN at each level.
     bool expect_first_hellos(std::string_view requirement, const Flags& flags);
@@ -67,6 +69,8 @@ public:
     bool expect_lsps(std::string_view requirement, const Record& stimulus, Time end);
 
 private:
+    void hold_back(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const;
+
     Phase phase_;
     Time began_{};
     std::unique_ptr<EarlierLsps> earlier_;

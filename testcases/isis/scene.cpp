@@ -1,5 +1,7 @@
 #include "testcases/isis/scene.hpp"
 
+#include <fmt/core.h>
+
 namespace gracecheck::testcases::isis {
 namespace {
 
@@ -11,6 +13,23 @@ constexpr Duration typical_t2 = 60s;
 wire::isis::AreaAddress area()
 {
     return {{0x49, 0x00, 0x01}};
+}
+
+std::string name_of(SystemId id)
+{
+    if (id == neighbor_id) {
+        return "neighbour";
+    }
+    return id == witness_id ? "witness" : "third router";
+}
+
+/// What sets the network apart, as a clause.
+std::string setting_of(const Network& network)
+{
+    constexpr std::array links{"point-to-point", "a LAN on which the DUT has the highest priority",
+                               "a LAN on which the neighbour has the highest priority"};
+    return fmt::format("all routers run {}, and the test link is {}", in_prose(network.levels),
+                       links.at(static_cast<std::size_t>(network.role)));
 }
 
 } // namespace
@@ -84,6 +103,7 @@ Scene::Scene(Lab& lab, Network network, Options options)
     neighbor_ = &add_router(neighbor_id, port(test_link, neighbor_host),
                             network_.role == Role::dis ? dut_priority - 10 : dut_priority + 10);
     witness_ = &add_router(witness_id, port(witness_link, neighbor_host), dut_priority);
+    lab.step_in_setting("The witness becomes adjacent to the DUT", setting_of(network_));
     witness_->start();
     for (const Level level : levels()) {
         lab.require(lsp_lists(level, {dut_id}, {witness_id}), timing_.election + timing_.reaction);
@@ -115,6 +135,7 @@ Peer& Scene::add_router(SystemId id, const speaker::Port& port, std::uint8_t pri
 {
     using speaker::isis::CircuitType;
     const dut::Timers& timers = lab_->timers();
+    lab_->name_router(port.link, name_of(id) + " " + id.str());
     Peer& peer = lab_->add<Peer>(speaker::isis::Config{
         .id = id,
         .area = area(),
@@ -136,10 +157,49 @@ Peer& Scene::add_router(SystemId id, const speaker::Port& port, std::uint8_t pri
     return peer;
 }
 
+std::string Scene::says(const Peer& router, const std::string& act)
+{
+    return fmt::format("The {} {}.", name_of(router.config().id), act);
+}
+
+void Scene::silence(Peer& router) const
+{
+    step(router, "goes silent");
+    router.pause();
+}
+
+void Scene::resume(Peer& router) const
+{
+    step(router, "sends its regular hellos again");
+    router.resume();
+}
+
+void Scene::stop_neighbor() const
+{
+    step(*neighbor_, "goes down");
+    neighbor_->stop();
+}
+
+void Scene::set_network(std::uint8_t number)
+{
+    step(*neighbor_, fmt::format("announces {}{}", remote_network(number).str(),
+                                 std::exchange(has_network_, true) ? " in place of its earlier network" : ""));
+    neighbor_->set_prefixes({remote_network(number), remote_ipv6_network(number)});
+}
+
 const Record& Scene::start_neighbor()
 {
     neighbor_->start();
-    return next_hello();
+    const Record& hello = next_hello();
+    std::string act = "comes up";
+    if (const std::optional<Restart> restart = restart_of(hello); restart && restart->flags() != 0) {
+        act += " " + signal_of(restart);
+    }
+    if (options_.holding_time) {
+        act += ", with a holding time of " + in_prose(*options_.holding_time);
+    }
+    lab_->step(says(*neighbor_, act), hello);
+    return hello;
 }
 
 void Scene::converge()
@@ -195,10 +255,12 @@ const Record& Scene::next_hello()
                            timing_.next_hello);
 }
 
-const Record& Scene::greet()
+const Record& Scene::greet(const std::string& act)
 {
     neighbor_->greet();
-    return next_hello();
+    const Record& hello = next_hello();
+    lab_->step(says(*neighbor_, act.empty() ? "begins to send hellos " + signal_of(restart_of(hello)) : act), hello);
+    return hello;
 }
 
 const Record& Scene::release_neighbor()
@@ -208,7 +270,7 @@ const Record& Scene::release_neighbor()
     lab_->require(
         "the neighbour hears the DUT", [&] { return std::ranges::all_of(levels(), heard); },
         lab_->timers().dead_interval);
-    return greet();
+    return greet("begins to show in its hellos that it hears the DUT");
 }
 
 NodeId Scene::lan_id(Level level) const
@@ -230,6 +292,7 @@ judge::Condition Scene::advertised(Level level) const
 
 std::vector<LspId> Scene::fill(Peer& router, std::uint8_t group) const
 {
+    step(router, fmt::format("floods the LSPs of {} remote systems", Timing::many));
     std::vector<LspId> ids;
     for (std::uint8_t number = 1; number <= Timing::many; ++number) {
         ids.push_back({{system_id(group, number)}});
@@ -251,8 +314,12 @@ std::vector<LspId> Scene::fill_dut()
 const Record& Scene::flood(Peer& from, Level level, SystemId system, std::uint32_t version)
 {
     from.flood(remote_lsp(level, system, version));
-    return lab_->next_sent(lsp({from.config().circuits.front().port.link, level}, {{system}}, sequence(version)),
-                           timing_.tolerance);
+    const Record& sent = lab_->next_sent(
+        lsp({from.config().circuits.front().port.link, level}, {{system}}, sequence(version)), timing_.tolerance);
+    lab_->step(
+        says(from, fmt::format("floods version {} of a remote system's level {} LSP", version, number_of(level))),
+        sent);
+    return sent;
 }
 
 Flows Scene::probe(std::uint8_t network, int per_second)
@@ -308,13 +375,28 @@ void Scene::expect_well_formed(const Record& since)
     lab_->check(remaining_time_present, since).until(lab_->now()).dut_never_sends(hello_lacking_remaining_time());
 }
 
-std::vector<wire::IpPrefix> remote_prefixes(const std::vector<std::uint8_t>& networks)
+std::string signal_of(const std::optional<Restart>& restart)
 {
-    std::vector<wire::IpPrefix> prefixes;
-    for (const std::uint8_t network : networks) {
-        prefixes.insert(prefixes.end(), {remote_network(network), remote_ipv6_network(network)});
+    if (!restart) {
+        return "with no Restart TLV";
     }
-    return prefixes;
+    std::vector<std::string> flags;
+    for (const auto& [is_set, name] :
+         {std::pair(restart->rr, "RR"), std::pair(restart->ra, "RA"), std::pair(restart->sa, "SA"),
+          std::pair(restart->pr, "PR"), std::pair(restart->pa, "PA")}) {
+        if (is_set) {
+            flags.emplace_back(name);
+        }
+    }
+    std::vector parts{flags.empty() ? "no restart flag set" : in_prose(flags) + " set"};
+    // The draft's TLV has the field even where it means nothing.
+    if (const Seconds remaining(restart->remaining_time.value_or(0)); remaining > 0s) {
+        parts.push_back(in_prose(remaining) + " remaining");
+    }
+    if (restart->neighbor) {
+        parts.push_back("the system ID " + restart->neighbor->str());
+    }
+    return "with " + in_prose(parts);
 }
 
 Pdu Scene::remote_lsp(Level level, SystemId system, std::uint32_t version, std::uint16_t lifetime) const

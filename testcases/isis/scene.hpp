@@ -2,6 +2,7 @@
 
 #include "judge/isis_restart.hpp"
 #include "script/case.hpp"
+#include "script/story.hpp"
 #include "speaker/isis/peer.hpp"
 #include "testcases/addresses.hpp"
 
@@ -139,6 +140,18 @@ public:
     Peer& add_router(SystemId id, const speaker::Port& port, std::uint8_t priority);
     [[nodiscard]] speaker::Port port(wire::LinkId link, std::uint8_t host) const;
 
+    /// A sentence about a router, for a step: "The witness goes silent."
+    [[nodiscard]] static std::string says(const Peer& router, const std::string& act);
+    /// A step that it takes next.
+    void step(const Peer& router, const std::string& act) const { lab_->step(says(router, act)); }
+    /// It neither sends nor hears until it resumes, and forgets nothing.
+    void silence(Peer& router) const;
+    void resume(Peer& router) const;
+    /// Stops the neighbour, which forgets its adjacencies.
+    void stop_neighbor() const;
+    /// Puts this remote network behind the neighbour, in place of any earlier one.
+    void set_network(std::uint8_t number);
+
     /// Starts the neighbour, or starts it again, and returns its first hello.
     const Record& start_neighbor();
     /// Starts the neighbour and waits until the DUT advertises the adjacency at every level.
@@ -147,8 +160,8 @@ public:
     void settle();
     /// The neighbour's next hello.
     const Record& next_hello();
-    /// Has the neighbour send its hellos now, and returns the first.
-    const Record& greet();
+    /// Has the neighbour send its hellos now, and returns the first. By default the step tells their Restart TLV.
+    const Record& greet(const std::string& act = {});
     /// Lets a neighbour that was held down go on, and returns a hello that shows that it hears the DUT.
     const Record& release_neighbor();
 
@@ -196,12 +209,13 @@ private:
     Timing timing_;
     Peer* neighbor_ = nullptr;
     Peer* witness_ = nullptr;
+    bool has_network_ = false;
 };
 
 inline constexpr const char* tlv_in_every_hello = "rfc8706/3.2/tlv-in-every-hello";
 inline constexpr const char* remaining_time_present = "rfc8706/3.2/remaining-time-present";
 
-/// The IPv4 and IPv6 prefixes of some remote networks.
-std::vector<wire::IpPrefix> remote_prefixes(const std::vector<std::uint8_t>& networks);
+/// What a Restart TLV signals, to follow "a hello": "with RR set".
+std::string signal_of(const std::optional<Restart>& restart);
 
 } // namespace gracecheck::testcases::isis

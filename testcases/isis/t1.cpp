@@ -113,6 +113,7 @@ void add_orders(const Table& table)
                   await_adjacency(scene);
                   const Record& csnp = scene.send_csnps();
                   scene.neighbor().help.csnp_levels = Levels::none; // The one set has to be remembered.
+                  scene.step(scene.neighbor(), "sends no further CSNPs");
                   if (retries_everywhere(scene, csnp_noted, csnp)) {
                       const Record& ra = scene.send_ra();
                       cancelled_everywhere(scene, ra_after_csnp, ra, ra.time);
@@ -166,8 +167,10 @@ void add_near_misses(const Table& table)
                       Peer& third = scene.add_router(third_id, scene.port(test_link, third_host), 1);
                       third.help.acknowledges = false;
                       third.keep_adjacencies(true);
+                      scene.step(third, "joins the LAN, and will send CSNPs but no RA");
                       third.start();
                       scene.lab().run_for(scene.timing().election + scene.timing().synchronization);
+                      scene.step(third, "begins to send hellos with RR set");
                       third.signal.rr = true;
                   });
 }

@@ -2,7 +2,40 @@
 
 #include "judge/ospf_restart.hpp"
 
+#include <fmt/core.h>
+
 namespace gracecheck::testcases::ospf {
+namespace {
+
+using script::in_prose;
+
+std::string name_of(const GraceTlv& tlv)
+{
+    switch (tlv.type) {
+    case GraceTlv::period_type:
+        return "period";
+    case GraceTlv::reason_type:
+        return "reason";
+    case GraceTlv::address_type:
+        return "address";
+    default:
+        return fmt::format("unknown ({} octets)", tlv.value.size());
+    }
+}
+
+std::string return_to(NeighborState limit)
+{
+    if (limit == NeighborState::full) {
+        return "comes back, and forms the adjacency again";
+    }
+    if (limit == NeighborState::down) {
+        return "comes back, with hellos that list no router";
+    }
+    constexpr std::array names{"Down", "Init", "2-Way", "ExStart", "Exchange", "Loading"};
+    return fmt::format("comes back, and stalls in {}", names.at(static_cast<std::size_t>(limit)));
+}
+
+} // namespace
 
 std::optional<Time> end_of_period(const Record& record, const Lsa& lsa)
 {
@@ -53,17 +86,20 @@ Lsa Neighbor::grace_lsa(const GraceLsa& tlvs, Seconds age)
 const Record& Neighbor::announce(const Lsa& lsa)
 {
     router_->flood(lsa, interface_);
-    return delivered(update_with(segment(), lsa.header.key), lsa.header);
+    return delivered(update_with(segment(), lsa.header.key), lsa.header,
+                     (lsa.header.is_max_age() ? "flushes its grace-LSA" : "sends " + described(lsa)) + where());
 }
 
 void Neighbor::go_down()
 {
+    step("goes silent");
     router_->stop();
     went_down_ = lab_->now();
 }
 
 void Neighbor::mute()
 {
+    step("goes silent" + where() + " only");
     router_->help(adjacency_.dut.id);
     router_->impair([link = link(), area = adjacency_.area](const speaker::Transmission& sent) {
         const auto* datagram = sent.frame.as<wire::OspfDatagram>();
@@ -88,14 +124,18 @@ const Record& Neighbor::crash(Duration outage)
     next_hello();
     go_down();
     lab_->run_for(outage);
-    return lab_->send(frame(LinkStateUpdate{{grace_lsa({.reason = RestartReason::unknown, .age = 1s})}}));
+    const Lsa lsa = grace_lsa({.reason = RestartReason::unknown, .age = 1s});
+    return lab_->send(frame(LinkStateUpdate{{lsa}}), says(fmt::format("sends, after {} and ahead of any hello, {}",
+                                                                      in_prose(outage), described(lsa))));
 }
 
 const Record& Neighbor::come_back(NeighborState limit)
 {
     router_->hold(limit);
     router_->start(speaker::ospf::Start::graceful);
-    return next_hello();
+    const Record& hello = next_hello();
+    lab_->step(says(return_to(limit)), hello);
+    return hello;
 }
 
 const Record& Neighbor::next_hello()
@@ -147,7 +187,8 @@ const Record& Neighbor::finish_restart()
     }
     router_->finish_restart();
     last_grace_lsa_.header.age = max_age;
-    return delivered(effective_flush(segment(), last_grace_lsa_.header), last_grace_lsa_.header);
+    return delivered(effective_flush(segment(), last_grace_lsa_.header), last_grace_lsa_.header,
+                     "ends its restart: it originates its LSAs anew and flushes its grace-LSA");
 }
 
 Time Neighbor::expiry(const Record& announcement) const
@@ -159,9 +200,50 @@ Time Neighbor::expiry(const Record& announcement) const
     throw std::logic_error("the frame announces no grace period");
 }
 
-const Record& Neighbor::delivered(const judge::Pattern& pattern, const LsaHeader& header)
+std::string Neighbor::where() const
+{
+    if (router_->config().interfaces.size() == 1) {
+        return "";
+    }
+    return interface().is(speaker::ospf::NetworkType::virtual_link)
+               ? " on the virtual link"
+               : " on the " + lab_->trace().link_names.at(index_of(link())) + " link";
+}
+
+std::string Neighbor::described(const Lsa& lsa) const
+{
+    const auto decoded = decode_body<GraceLsa>(lsa);
+    const GraceLsa body = decoded ? *decoded : GraceLsa{};
+    std::vector<std::string> marks;
+    if (const auto reason = body.reason(); reason && reason != RestartReason::software_restart) {
+        constexpr std::array names{"unknown", "software restart", "software upgrade", "switchover"};
+        const auto code = static_cast<std::size_t>(*reason);
+        marks.push_back(fmt::format("reason {} ({})", code, code < names.size() ? names.at(code) : "undefined"));
+    }
+    if (lsa.header.age > 1) {
+        marks.push_back(fmt::format("an age of {} s", lsa.header.age + 1)); // Sending adds a second.
+    }
+    if (lsa.header.key.advertising_router != id()) {
+        marks.push_back("the Advertising Router " + lsa.header.key.advertising_router.str());
+    }
+    if (const auto given = body.address(); given && (given != address() || !is_known_by_address())) {
+        marks.push_back(given == address() ? "its interface address"
+                                           : "the address " + given->str() + " in place of its own");
+    }
+    const auto is_unknown = [](const GraceTlv& tlv) { return tlv.type > GraceTlv::address_type; };
+    if (!std::ranges::is_sorted(body.tlvs, {}, &GraceTlv::type) || std::ranges::any_of(body.tlvs, is_unknown)) {
+        std::vector<std::string> names(body.tlvs.size());
+        std::ranges::transform(body.tlvs, names.begin(), [](const GraceTlv& tlv) { return name_of(tlv); });
+        marks.push_back("the TLVs " + in_prose(names));
+    }
+    return "a grace-LSA for " + in_prose(body.period().value_or(0s)) +
+           (marks.empty() ? "" : " with " + in_prose(marks));
+}
+
+const Record& Neighbor::delivered(const judge::Pattern& pattern, const LsaHeader& header, const std::string& act)
 {
     const Record& sent = lab_->next_sent(pattern, timing_.tolerance);
+    lab_->step(says(act), sent);
     lab_->await_dut(acknowledgment_of(segment(), header), sent, timing_.delivery);
     return sent;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "judge/ospf.hpp"
+#include "script/story.hpp"
 #include "speaker/ospf/router.hpp"
 #include "testcases/addresses.hpp"
 #include "testcases/ospf/timing.hpp"
@@ -32,13 +33,19 @@ inline std::int32_t first_sequence(const script::Lab& lab)
 /// One adjacency of an emulated router with the DUT, and the steps of that router's graceful restart.
 class Neighbor {
 public:
-    Neighbor(script::Lab& lab, Router& router, std::size_t interface, const Adjacency& adjacency)
-        : lab_(&lab), timing_(lab), router_(&router), interface_(interface), adjacency_(adjacency)
+    Neighbor(script::Lab& lab, std::string name, Router& router, std::size_t interface, const Adjacency& adjacency)
+        : lab_(&lab), timing_(lab), name_(std::move(name)), router_(&router), interface_(interface),
+          adjacency_(adjacency)
     {
     }
 
     /// Another adjacency of the same router, which takes part in `restart`, `await_full` and `finish_restart`.
     void set_twin(Neighbor& twin) { twin_ = &twin; }
+
+    /// A sentence about it, for a step: "The witness goes silent."
+    [[nodiscard]] std::string says(const std::string& act) const { return "The " + name_ + " " + act + "."; }
+    /// A step that it takes next.
+    void step(const std::string& act) const { lab_->step(says(act)); }
 
     [[nodiscard]] Router& router() const { return *router_; }
     [[nodiscard]] RouterId id() const { return adjacency_.neighbor.id; }
@@ -102,10 +109,15 @@ public:
     [[nodiscard]] Time went_down() const { return went_down_; }
 
 private:
-    const Record& delivered(const judge::Pattern& pattern, const LsaHeader& header);
+    /// Which adjacency this is, if the router has two.
+    [[nodiscard]] std::string where() const;
+    /// What sets a grace-LSA apart, as it is on the wire.
+    [[nodiscard]] std::string described(const Lsa& lsa) const;
+    const Record& delivered(const judge::Pattern& pattern, const LsaHeader& header, const std::string& act);
 
     script::Lab* lab_;
     Timing timing_;
+    std::string name_;
     Router* router_;
     std::size_t interface_;
     Adjacency adjacency_;

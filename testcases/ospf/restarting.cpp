@@ -4,6 +4,7 @@ namespace gracecheck::testcases::ospf {
 
 Restarting::Restarting(Lab& lab, const Network& network, const Options& options) : Scene(lab, network, options)
 {
+    lab.step("The emulated routers are set to help the DUT through a restart.");
     for (const Neighbor& helper : neighbors()) {
         helper.router().help(dut_id);
     }
@@ -78,12 +79,20 @@ Time Restarting::expiry()
 void Restarting::stall(Neighbor& helper, Stall how)
 {
     stalled_.insert(&helper.router());
+    if (how == Stall::one_link) {
+        helper.mute();
+        return;
+    }
     if (how == Stall::loading) {
+        helper.step("holds back one LSA, so that its next adjacency stalls in Loading");
         helper.router().withhold_answers([id = helper.id()](const LsaKey& key) {
             return kind_of(key.type) == LsaKind::network && key.advertising_router == id;
         });
         return;
     }
+    helper.step(how == Stall::silent
+                    ? "goes silent"
+                    : "holds back its Database Descriptions, so that its next adjacency stalls in ExStart");
     helper.router().impair([how](const speaker::Transmission& sent) {
         return how == Stall::silent && sent.frame.protocol() ? std::nullopt
                                                              : speaker::dropping<DatabaseDescription>(sent);
@@ -97,8 +106,11 @@ const Record& Restarting::release()
         helper.router().impair({});
         helper.router().withhold_answers({});
     }
-    return lab().next_sent({"a packet", [](const Record& record) { return record.frame.protocol().has_value(); }},
-                           timing().hello + timing().tolerance);
+    const Record& next =
+        lab().next_sent({"a packet", [](const Record& record) { return record.frame.protocol().has_value(); }},
+                        timing().hello + timing().tolerance);
+    lab().step("The emulated routers hold nothing back any more.", next);
+    return next;
 }
 
 bool Restarting::expect_adjacent()

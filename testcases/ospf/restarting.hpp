@@ -23,6 +23,7 @@ std::vector<std::string> covers_waiting(const Ids&... more)
 /// How a helper is kept from becoming Full with the DUT.
 enum class Stall : std::uint8_t {
     silent,
+    one_link, ///< It is silent on this adjacency alone, so that its other one forms.
     exstart,
     /// It withholds the network-LSA that it was furnished with, which no other router in its area may have.
     loading

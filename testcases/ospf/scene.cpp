@@ -5,8 +5,14 @@ namespace gracecheck::testcases::ospf {
 void Scene::set_networks(const std::vector<std::uint8_t>& numbers)
 {
     Contents remote;
+    std::vector<std::string> names;
     for (const std::uint8_t number : numbers) {
         remote.prefixes.push_back({remote_prefix(version_, number), 10});
+        names.push_back(std::visit([](const auto& prefix) { return prefix.str(); }, remote_prefix(version_, number)));
+    }
+    // The first ones are part of the network, which is told as a whole.
+    if (!advertised_.empty()) {
+        restarter().step("announces " + in_prose(names) + " in place of its earlier network");
     }
     restarter().router().set_remote(std::move(remote));
 }
@@ -47,12 +53,15 @@ const Record& Scene::cause(const Event& event, Neighbor& by)
 {
     const LsaKey key = event.cause(by.router());
     const Record& sent = lab_->next_sent(update_with(by.segment(), key), timing_.reaction);
+    lab_->step(by.says("floods " + std::string(kind_of(key.type) == LsaKind::nssa ? "a new NSSA-LSA" : event.title)),
+               sent);
     lab_->require_dut(acknowledgment_of(by.segment(), *carried(sent, key)), sent, timing_.delivery);
     return sent;
 }
 
 const Record& Scene::restart_after(const Event& event, bool acknowledged)
 {
+    restarter().step(acknowledged ? "goes on acknowledging LSAs" : "stops acknowledging LSAs");
     restarter().router().withhold_acknowledgments(!acknowledged);
     const Record& caused = cause(event);
     const LsaKey key = caused.frame.ospf<LinkStateUpdate>()->lsas.at(0).header.key;
@@ -76,6 +85,8 @@ const Record& Scene::provoke_origination(Neighbor& by)
         throw Inconclusive("the DUT has flushed its router-LSA");
     }
     const Record& sent = lab_->next_sent(update_with(by.segment(), returned.front().key), timing_.tolerance);
+    lab_->step(by.says("floods the DUT's LSAs with higher sequence numbers, so that the DUT originates them anew"),
+               sent);
     const auto answered = [&](const LsaHeader& header) {
         return lab_->await_dut(instance_after(header, by.adjacency().area), sent, 0s) != nullptr ||
                lab_->await_dut(flush_of(header.key), sent, 0s) != nullptr;
@@ -96,7 +107,8 @@ bool Scene::expect_kept(std::string_view requirement, const Record& stimulus, co
     lab_->wait_until([&] { return !lab_->holds(condition); }, end - timing_.tolerance - lab_->now());
     const std::vector<Lsa> held = witness().lsas_of(dut_id, LsaKind::router);
     const LsaKey key = held.empty() ? router_lsa_key(dut_id, version_) : held.front().header.key;
-    const Record& request = lab_->send(witness().frame(LinkStateRequest{{key}}));
+    const Record& request =
+        lab_->send(witness().frame(LinkStateRequest{{key}}), witness().says("asks for the DUT's router-LSA"));
     const bool answered = lab_->await_dut(update_with(witness_link, key), request, timing_.delivery) != nullptr;
     if (!answered && lab_->holds(condition)) {
         throw Inconclusive("the DUT did not answer the witness's request in frame " + std::to_string(request.number) +
@@ -142,6 +154,7 @@ bool Scene::expect_normal_life(std::string_view requirement)
         {"its changed router-LSA",
          [&](const Record& record) { return record.link == witness_link && changed(record) != nullptr; }},
         timing_.reaction);
+    lab_->step(witness().says("floods a changed router-LSA"), change);
     if (!lab_->check(requirement, change)
              .within(2 * timing_.delivery)
              .dut_sends(update_with(restarter().segment(), changed(change)->header))) {
@@ -149,7 +162,8 @@ bool Scene::expect_normal_life(std::string_view requirement)
     }
     lab_->wait_until([&] { return restarter().router().idle(); }, timing_.aftermath);
     const LsaHeader latest = restarter().lsas_of(restarter().id(), LsaKind::router).at(0).header;
-    const Record& request = lab_->send(witness().frame(LinkStateRequest{{latest.key}}));
+    const Record& request = lab_->send(witness().frame(LinkStateRequest{{latest.key}}),
+                                       witness().says("asks for the neighbour's router-LSA"));
     return lab_->check(requirement, request).within(timing_.delivery).dut_sends(update_with(witness_link, latest));
 }
 
@@ -157,7 +171,7 @@ bool expect_refusal(Lab& lab, const Network& network, std::string_view requireme
                     const std::function<const Record&(Scene&, Run)>& scenario,
                     const std::function<Options(Run)>& options)
 {
-    Scene control(lab, network, options ? options(Run::control) : Options{});
+    Scene control(lab.as_control(), network, options ? options(Run::control) : Options{});
     if (!control.expect_help(enters, scenario(control, Run::control))) {
         return false;
     }

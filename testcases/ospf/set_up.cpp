@@ -1,6 +1,8 @@
 // How a scene comes about: the DUT's configuration, the emulated routers, and convergence.
 #include "testcases/ospf/scene.hpp"
 
+#include <fmt/core.h>
+
 namespace gracecheck::testcases::ospf {
 namespace {
 
@@ -40,6 +42,60 @@ Endpoint dut_on(Version version, wire::LinkId link)
     return {dut_id, version == Version::v2 ? address_on(link, dut_host).address : dut_id};
 }
 
+std::string name_of(RouterId id, const Options& options)
+{
+    const std::map<RouterId, std::string> names{
+        {options.restarter, "neighbour"}, {witness_id, "witness"}, {third_id, "third router"}};
+    return names.contains(id) ? names.at(id) : "newcomer";
+}
+
+/// What sets the network apart, as a clause.
+std::string setting_of(const Network& network)
+{
+    const bool multicasts = network.layout != Layout::no_multicast;
+    std::string text = multicasts ? "the test link is point-to-point" : "the test link is point-to-multipoint";
+    if (network.has_dr()) {
+        const std::map<Role, std::string> roles{{Role::dr, "the DUT as DR"},
+                                                {Role::only_dr, "the DUT as DR and no other router eligible"},
+                                                {Role::backup, "the neighbour as DR and the DUT as BDR"},
+                                                {Role::other, "the neighbour as DR"}};
+        text = fmt::format("the test link is {}, with {}{}", multicasts ? "broadcast" : "NBMA", roles.at(network.role),
+                           network.third_is_backup() ? " and the third router as BDR" : "");
+    }
+    const std::map<Layout, std::string> layouts{
+        {Layout::parallel, ", and a second link leads to the same neighbour"},
+        {Layout::virtual_link, ", and carries a virtual link between the two"},
+        {Layout::border, ", in a normal area, and the third router is in the backbone"},
+        {Layout::stub, ", in a stub area, and the third router is in the backbone"},
+        {Layout::nssa, ", in an NSSA, and the third router is in the backbone"}};
+    if (layouts.contains(network.layout)) {
+        return text + layouts.at(network.layout);
+    }
+    return text + (network.third_router && !network.has_dr() ? ", and the third router is on a second link" : "");
+}
+
+void tell_routers(Lab& lab, const Network& network, const Options& options)
+{
+    lab.step_in_setting("The emulated routers become adjacent to the DUT", setting_of(network));
+    if (options.restarter != restarter_id) {
+        lab.step("The neighbour has a higher router ID than the DUT, and so is master of each database exchange.");
+    }
+    if (options.dut_is_outranked) {
+        lab.step("The BDR has a higher priority than the DUT, which is DR only because it was there first.");
+    }
+    std::vector<std::string> forms;
+    for (const auto& [applies, form] : {std::pair(options.form.reversed, "their entries in reverse order"),
+                                        std::pair(options.form.tos_metrics, "TOS metrics"),
+                                        std::pair(options.form.split, "one link in each router-LSA")}) {
+        if (applies) {
+            forms.emplace_back(form);
+        }
+    }
+    if (!forms.empty()) {
+        lab.step("The emulated routers write their LSAs with " + in_prose(forms) + ".");
+    }
+}
+
 void require_authentic_packets(Lab& lab, const Key& key, Version version)
 {
     const Record& first = *lab.last({"", &Record::shows_life});
@@ -74,6 +130,7 @@ Scene::Scene(Lab& lab, const Network& network, const Options& options)
     if (options.dut_is_outranked) {
         lab.require(names_as_dr(test_link, dut_on(version_, test_link).address), timing_.adjacency);
     }
+    tell_routers(lab, network, options);
     add_neighbors();
     converge();
     if (network.third_router) {
@@ -164,6 +221,9 @@ Router& Scene::add_router(RouterId id, wire::LinkId link, std::uint8_t host, std
 
 Router& Scene::add_router(RouterId id, std::vector<InterfaceConfig> interfaces)
 {
+    for (const InterfaceConfig& interface : interfaces) {
+        lab_->name_router(interface.port.link, name_of(id, options_) + " " + id.str());
+    }
     const bool furnished = id == witness_id || (id == third_id && network_.layout >= Layout::border);
     auto& router = lab_->add<Router>(speaker::ospf::Config{
         .id = id,
@@ -197,7 +257,7 @@ Neighbor& Scene::add_neighbor(Router& router, std::size_t interface)
     } else if (network_.layout == Layout::parallel && link != witness_link) {
         adjacency.parallel = version_ == Version::v2 ? adjacency.dut.address.value : own.id;
     }
-    return neighbors_.emplace_back(*lab_, router, interface, adjacency);
+    return neighbors_.emplace_back(*lab_, name_of(router.config().id, options_), router, interface, adjacency);
 }
 
 void Scene::add_neighbors()

@@ -17,6 +17,7 @@ constexpr const char* ordinary_hello = "rfc8706/3.3.1/ordinary-hello-without-cap
 /// nothing.
 bool expect_one_way(Lab& lab, Scene& scene, const char* requirement)
 {
+    scene.step(scene.neighbor(), "is set not to show that it hears the DUT");
     scene.neighbor().hold(AdjacencyState::down);
     const Record& hello = scene.start_neighbor();
     return std::ranges::all_of(scene.levels(), [&](Level level) {
@@ -80,6 +81,9 @@ CASES
                               seconds_field<std::uint16_t>(holding_time);
                       });
                       const Record& last = scene.next_hello();
+                      lab.step(Scene::says(scene.neighbor(), "sends a hello with a holding time of " +
+                                                                 in_prose(holding_time) + ", and goes down"),
+                               last);
                       scene.neighbor().stop();
                       for (const Level level : scene.levels()) {
                           // A link to another system's pseudonode says nothing about adjacencies (RFC 1142 7.3.7).
@@ -126,6 +130,7 @@ CASE("isis/base/dis-resigns", "The DUT gives way to a higher priority and purges
     }
     scene.neighbor().set_priority(127);
     const Record& hello = scene.next_hello();
+    lab.step("The neighbour raises its priority to 127, above the DUT's.", hello);
     const Duration window = scene.timing().election + scene.timing().reaction;
     for (const Level level : scene.levels()) {
         lab.check(election, hello)
@@ -162,6 +167,7 @@ CASE("isis/base/restart-request-without-capability",
     const Duration window = scene.timing().election + scene.timing().reaction;
 
     // The neighbour has forgotten the DUT, and says so in three-way state Down or in an empty list of neighbours.
+    scene.step(scene.neighbor(), "forgets the DUT, and is set not to show that it hears it");
     scene.neighbor().hold(AdjacencyState::down);
     scene.neighbor().edit_hellos(
         [](wire::isis::Pdu& pdu) { pdu.tlvs.push_back(to_tlv(wire::isis::Restart{.rr = true})); });

@@ -53,9 +53,9 @@ CASE("isis/base/flooding", "New LSPs and purges are passed on, and an old LSP is
             .dut_sends(lsp(test, remote_id, scene.sequence(2)));
 
         scene.neighbor().purge(level, remote_id);
-        lab.check(floods, lab.next_sent(purge_of(test, remote_id), scene.timing().tolerance))
-            .within(window)
-            .dut_sends(purge_of(witness, remote_id));
+        const Record& purge = lab.next_sent(purge_of(test, remote_id), scene.timing().tolerance);
+        lab.step("The neighbour purges that LSP.", purge);
+        lab.check(floods, purge).within(window).dut_sends(purge_of(witness, remote_id));
     }
 }
 
@@ -64,6 +64,7 @@ CASE("isis/base/reliable-flooding", "On a point-to-point circuit an LSP is ackno
 {
     Scene scene(lab, variant);
     scene.converge();
+    scene.step(scene.neighbor(), "stops acknowledging LSPs");
     scene.neighbor().withhold_acknowledgments(true);
     for (const Level level : scene.levels()) {
         const Record& sent = scene.flood(scene.witness(), level, remote, 1);
@@ -100,23 +101,24 @@ CASE("isis/base/periodic-csnps", "As DIS the DUT describes its whole database in
 CASES
 {
     for (const Authentication& method : authentications()) {
-        add_cases("isis/base/" + method.name + "-authentication",
-                  "With " + method.name + " authentication, only an LSP with the right key is passed on",
-                  std::vector<Network>{{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}},
-                  method.needed(), covers(floods, method.requirement), [=](Lab& lab, const Network& network) {
-                      Scene scene(lab, network, {.key = method.key});
-                      scene.converge();
-                      const Level level = scene.levels().back();
-                      const judge::Pattern passed_on = lsp({witness_link, level}, remote_id);
-                      const Pdu forged =
-                          authenticated(scene.remote_lsp(level, remote), {method.key.algorithm, another_key});
-                      lab.check(method.requirement, lab.send(scene.neighbor().frame(level, forged)))
-                          .within(scene.timing().transmission)
-                          .dut_never_sends(passed_on);
-                      lab.check(floods, scene.flood(scene.neighbor(), level, remote))
-                          .within(scene.timing().transmission)
-                          .dut_sends(passed_on);
-                  });
+        add_cases(
+            "isis/base/" + method.name + "-authentication",
+            "With " + method.name + " authentication, only an LSP with the right key is passed on",
+            std::vector<Network>{{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}}, method.needed(),
+            covers(floods, method.requirement), [=](Lab& lab, const Network& network) {
+                Scene scene(lab, network, {.key = method.key});
+                scene.converge();
+                const Level level = scene.levels().back();
+                const judge::Pattern passed_on = lsp({witness_link, level}, remote_id);
+                const Pdu forged = authenticated(scene.remote_lsp(level, remote), {method.key.algorithm, another_key});
+                lab.check(method.requirement, lab.send(scene.neighbor().frame(level, forged),
+                                                       "The neighbour floods a remote system's LSP under a wrong key."))
+                    .within(scene.timing().transmission)
+                    .dut_never_sends(passed_on);
+                lab.check(floods, scene.flood(scene.neighbor(), level, remote))
+                    .within(scene.timing().transmission)
+                    .dut_sends(passed_on);
+            });
     }
 }
 

@@ -15,7 +15,9 @@ const Record& forge(Helping& scene, const Restart& restart, const std::optional<
         auto& pdu = std::get<Pdu>(hello.frame.payload);
         std::erase_if(pdu.tlvs, [](const wire::isis::Tlv& tlv) { return tlv.code == wire::isis::authentication_code; });
         pdu = key ? authenticated(pdu, *key) : pdu;
-        sent.push_back(&scene.lab().send(hello));
+        sent.push_back(&scene.lab().send(
+            hello, Scene::says(scene.neighbor(), "sends a hello " + signal_of(restart) +
+                                                     (key ? ", under a wrong key" : ", without authentication"))));
     }
     return *sent.front();
 }

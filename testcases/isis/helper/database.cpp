@@ -94,7 +94,7 @@ CASES
               [](Helping& scene) { scene.add_third(dut_priority + 1, false); });
     dut_sends("beside-restarting", "has a higher priority but is in restart mode", since_rfc3847(), [](Helping& scene) {
         Peer& third = scene.add_third(dut_priority + 1);
-        third.pause();
+        scene.silence(third);
         scene.request(third);
         scene.lab().run_for(scene.timing().transmission); // For the answers to that request to pass.
     });

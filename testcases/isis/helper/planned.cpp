@@ -50,7 +50,7 @@ CASE("isis/helper/planned-restart", "After a PR the adjacency outlasts its usual
     if (plan.answer == nullptr) {
         return;
     }
-    scene.neighbor().pause();
+    scene.silence(scene.neighbor());
     scene.expect_addressee(names_restarter, *plan.request, *plan.answer);
     if (scene.expect_remaining_time(sets_holding_time, *plan.request, *plan.answer, plan.request->time + plan.asked) &&
         scene.expect_kept(maintained, *plan.request, plan.request->time + scene.holding_time() * 3 / 2)) {
@@ -63,7 +63,7 @@ CASE("isis/helper/planned-restart-expires", "The adjacency ends when the PA says
 {
     Helping scene(lab, variant);
     const Plan plan(scene);
-    scene.neighbor().pause();
+    scene.silence(scene.neighbor());
     if (plan.answer != nullptr && scene.expect_kept(remaining_time, *plan.request, plan.promised())) {
         scene.expect_gone(remaining_time, *plan.request, plan.promised());
     }
@@ -73,7 +73,7 @@ CASE("isis/helper/first-plan-refreshes", "The first PR gives the adjacency its w
      at_some_levels(), planning(), covers(pa_sent, refreshes))
 {
     Helping scene(lab, variant);
-    lab.run_until(scene.go_silent().time + scene.holding_time() / 2);
+    scene.go_silent_for(scene.holding_time() / 2);
     const Record& request = scene.send(
         scene.neighbor(), {.pr = true, .remaining_time = seconds_field<std::uint16_t>(scene.holding_time())});
     if (scene.expect_answer(pa_sent, request, {.pa = true}) != nullptr) {
@@ -90,8 +90,8 @@ CASE("isis/helper/repeated-plan-keeps-deadline", "Only the first PR refreshes th
         return;
     }
     lab.run_until(plan.request->time + (plan.promised() - plan.request->time) / 2);
-    const Record& later = scene.greet();
-    scene.neighbor().pause();
+    const Record& later = scene.greet("sends one more PR when half of the promised time has passed");
+    scene.silence(scene.neighbor());
     const Record* answer = scene.expect_answer(pa_sent, later, {.pa = true});
     if (answer != nullptr && scene.expect_remaining_time(refreshes_once, later, *answer, plan.promised())) {
         scene.expect_gone(refreshes_once, later, plan.promised());
@@ -120,7 +120,7 @@ CASE("isis/helper/planned-dis-and-update", "A new LSP ends the adjacency with a 
 {
     Helping scene(lab, variant);
     const Plan plan(scene);
-    scene.neighbor().pause();
+    scene.silence(scene.neighbor());
     if (plan.answer == nullptr || !scene.expect_kept(maintained, *plan.request, lab.now() + scene.timing().reaction)) {
         return;
     }
@@ -139,7 +139,7 @@ CASE("isis/helper/planned-restart-and-update",
     if (const Plan plan(scene); plan.answer == nullptr) {
         return;
     }
-    scene.neighbor().pause();
+    scene.silence(scene.neighbor());
     const Level level = scene.levels().front();
     const Record& update = scene.flood(scene.witness(), level, system_id(1, 1));
     lab.run_for(scene.timing().next_hello + scene.timing().reaction);

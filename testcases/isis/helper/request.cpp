@@ -33,7 +33,7 @@ Helping::Edit replacing(std::uint8_t code, const std::optional<Tlv>& with)
 /// The neighbour is silent for half its holding time, and then asks for a restart.
 const Record& request_late(Helping& scene)
 {
-    scene.lab().run_until(scene.go_silent().time + scene.holding_time() / 2);
+    scene.go_silent_for(scene.holding_time() / 2);
     return scene.request();
 }
 
@@ -41,7 +41,7 @@ CASE("isis/helper/restart", "A neighbour restarts, and neither its adjacency nor
      at_all_levels(), needs("helper"), covers(immediate_ra, adjacency_kept, tlv_in_every_hello, remaining_time_present))
 {
     Helping scene(lab, variant, {.traffic = true});
-    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    scene.set_network(10);
     const Flows flows = scene.probe(10);
     scene.require_traffic(flows, test_link);
 
@@ -52,7 +52,7 @@ CASE("isis/helper/restart", "A neighbour restarts, and neither its adjacency nor
         return;
     }
     lab.run_for(scene.timing().reaction);
-    scene.neighbor().resume();
+    scene.resume(scene.neighbor());
     const Time end = lab.now() + scene.timing().next_hello + scene.timing().reaction;
     scene.expect_kept(adjacency_kept, request, end);
     lab.check(adjacency_kept, last).until(end).forwards(flows, test_link);
@@ -149,6 +149,7 @@ CASE("isis/helper/repeated-request-keeps-deadline", "Only the first restart requ
     Helping scene(lab, variant);
     scene.go_silent();
     const Time expiry = scene.request().time + scene.holding_time();
+    lab.step("Half of the holding time passes.");
     lab.run_for(scene.holding_time() / 2);
     const Record& second = scene.request();
     const Record* answer = scene.expect_ra(second);
@@ -175,7 +176,7 @@ CASE("isis/helper/second-restart", "After a normal hello, the next RR refreshes 
     if (scene.expect_ra(scene.request()) == nullptr) {
         return;
     }
-    scene.neighbor().resume();
+    scene.resume(scene.neighbor());
     const Record& request = request_late(scene);
     scene.expect_kept(mode_cleared, request, request.time + scene.holding_time());
 }
@@ -204,7 +205,7 @@ CASE("isis/helper/request-without-adjacency",
      at_some_levels({Role::point_to_point, Role::dis}), needs("helper"), covers(without_adjacency))
 {
     Helping scene(lab, variant);
-    lab.run_until(scene.go_silent().time + scene.holding_time());
+    scene.go_silent_for(scene.holding_time());
     for (const Level level : scene.levels()) {
         lab.require(!scene.advertised(level), scene.timing().reaction + Timing::rounding);
     }
@@ -233,15 +234,14 @@ CASE("isis/helper/request-from-another-address", "An RR from another MAC address
         !scene.expect_kept(refreshed, control, control.time + scene.holding_time() - scene.timing().next_hello)) {
         return;
     }
-    scene.neighbor().resume();
+    scene.resume(scene.neighbor());
 
-    const Record& last = scene.go_silent();
-    lab.run_for(scene.holding_time() / 2);
+    const Record& last = scene.go_silent_for(scene.holding_time() / 2);
     for (const Circuit& circuit : scene.circuits()) {
         speaker::Transmission stray =
             scene.hello(scene.neighbor(), circuit.level, {.rr = true}, Helping::forgetting(ThreeWayState::down));
         stray.frame.source = mac_on(test_link, 99);
-        lab.send(stray);
+        lab.send(stray, "A hello with RR set and the neighbour's system ID comes from another MAC address.");
     }
     const Record& request = lab.trace().records.back();
     const Time expiry = last.time + scene.holding_time();
@@ -261,7 +261,7 @@ CASE("isis/helper/simultaneous-restarters",
     Helping scene(lab, variant);
     Peer& third = scene.add_third(1);
     scene.go_silent();
-    third.pause();
+    scene.silence(third);
     const Record& request = scene.request();
     scene.request(third);
     if (scene.expect_ra(request) == nullptr) {

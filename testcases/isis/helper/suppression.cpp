@@ -47,7 +47,7 @@ CASE("isis/helper/suppression-of-new-adjacency",
      needs("helper") + since_rfc3847(), covers(new_adjacency, unsuppresses))
 {
     Helping scene(lab, variant);
-    scene.neighbor().stop();
+    scene.stop_neighbor();
     for (const Level level : scene.levels()) {
         lab.require(!scene.advertised(level), scene.holding_time() + scene.timing().reaction);
     }
@@ -71,7 +71,7 @@ CASE("isis/helper/suppression-in-spf", "No traffic is sent over a suppressed adj
      covers(suppresses, spf_excludes, unsuppresses))
 {
     Helping scene(lab, variant, {.traffic = true});
-    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    scene.set_network(10);
     const Flows flows = scene.probe(10);
     scene.require_traffic(flows, test_link);
     if (!signal_sa(scene, true)) {

@@ -24,7 +24,7 @@ std::vector<Network> networks()
 }
 
 /// The neighbour's last hello has these TLVs in place of its Restart TLV, and at its very end.
-const Record& send_last_hello(Helping& scene, const std::vector<Tlv>& tlvs)
+const Record& send_last_hello(Helping& scene, const std::vector<Tlv>& tlvs, const std::string& what)
 {
     scene.go_silent();
     speaker::Transmission hello = scene.hello(scene.neighbor(), scene.levels().front(), {});
@@ -32,7 +32,9 @@ const Record& send_last_hello(Helping& scene, const std::vector<Tlv>& tlvs)
     std::erase_if(all,
                   [](const Tlv& tlv) { return tlv.code == Restart::code || tlv.code == wire::isis::padding_code; });
     all.insert(all.end(), tlvs.begin(), tlvs.end());
-    return scene.lab().send_malformed(hello);
+    return scene.lab().send_malformed(
+        hello, Scene::says(scene.neighbor(),
+                           (what.find("hello") != std::string::npos ? "sends " : "sends a hello that has ") + what));
 }
 
 void expect_service(Helping& scene, const Record& sent)
@@ -60,7 +62,7 @@ void survives(const std::string& name, const std::string& what, const std::vecto
     add_cases("isis/malformed/" + name, "The DUT survives " + what, networks(), needs("helper"), covers(serves_others),
               [=](Lab& lab, const Network& network) {
                   Helping scene(lab, network);
-                  expect_service(scene, send_last_hello(scene, tlvs));
+                  expect_service(scene, send_last_hello(scene, tlvs, what));
               });
 }
 
@@ -110,7 +112,8 @@ CASES // All 32 combinations of the flags, named by their octet.
             needs("helper"), covers(serves_others, invalid_ignored, immediate_ra),
             [=](Lab& lab, const Network& network) {
                 Helping scene(lab, network);
-                const Record& sent = send_last_hello(scene, {full_tlv(flags)});
+                const Record& sent =
+                    send_last_hello(scene, {full_tlv(flags)}, "a hello " + signal_of(Restart::from_flags(flags)));
                 const Circuit circuit = scene.circuits().front();
                 const Duration window = scene.timing().reaction;
                 if (scene.is(Edition::rfc8706)) {
@@ -121,7 +124,7 @@ CASES // All 32 combinations of the flags, named by their octet.
                     lab.observe(invalid_ignored, "this edition has no rule on combinations of flags", {sent.number});
                 }
                 expect_service(scene, sent);
-                scene.neighbor().resume();
+                scene.resume(scene.neighbor());
                 scene.go_silent();
                 scene.expect_ra(scene.request()); // The control.
             });
@@ -135,7 +138,9 @@ CASE("isis/malformed/tlv-in-lsp", "A Restart TLV in an LSP is ignored, and the L
     const Level level = scene.levels().front();
     Pdu pdu = scene.remote_lsp(level, system_id(1, 1));
     pdu.tlvs.push_back(to_tlv(Restart{.rr = true, .sa = true}));
-    const Record& sent = lab.send_malformed(scene.neighbor().frame(level, sealed(pdu)));
+    const Record& sent =
+        lab.send_malformed(scene.neighbor().frame(level, sealed(pdu)),
+                           "The neighbour floods a new LSP that has a Restart TLV with RR and SA set.");
     lab.check(disallowed_ignored, sent)
         .within(scene.timing().transmission)
         .dut_sends(lsp({witness_link, level}, {{system_id(1, 1)}}));
@@ -145,25 +150,28 @@ CASE("isis/malformed/tlv-in-lsp", "A Restart TLV in an LSP is ignored, and the L
 CASES
 {
     for (const bool complete : {false, true}) {
-        add_cases(complete ? "isis/malformed/tlv-in-csnp" : "isis/malformed/tlv-in-psnp",
-                  std::string("A Restart TLV in a ") + (complete ? "CSNP" : "PSNP") +
-                      " is ignored, and the PDU is answered",
-                  std::vector<Network>{{Role::point_to_point, Levels::two},
-                                       {complete ? Role::not_dis : Role::dis, Levels::one}},
-                  needs("helper"), covers(disallowed_ignored), [=](Lab& lab, const Network& network) {
-                      using namespace wire::isis;
-                      const Helping scene(lab, network);
-                      const Level level = scene.levels().front();
-                      // Either says that the neighbour lacks the witness's LSP.
-                      Pdu pdu = complete ? Pdu{Csnp{level, {neighbor_id}}}
-                                         : Pdu{Psnp{level, {neighbor_id}}, {to_tlv(LspEntry{1200, {{witness_id}}})}};
-                      pdu.tlvs.push_back(to_tlv(Restart{.sa = true}));
-                      const Record& sent = lab.send_malformed(scene.neighbor().frame(level, pdu));
-                      lab.check(disallowed_ignored, sent)
-                          .within(scene.timing().transmission)
-                          .dut_sends(lsp({test_link, level}, {{witness_id}}));
-                      lab.check(disallowed_ignored, sent).within(scene.timing().reaction).keeps(scene.up(level));
-                  });
+        add_cases(
+            complete ? "isis/malformed/tlv-in-csnp" : "isis/malformed/tlv-in-psnp",
+            std::string("A Restart TLV in a ") + (complete ? "CSNP" : "PSNP") + " is ignored, and the PDU is answered",
+            std::vector<Network>{{Role::point_to_point, Levels::two},
+                                 {complete ? Role::not_dis : Role::dis, Levels::one}},
+            needs("helper"), covers(disallowed_ignored), [=](Lab& lab, const Network& network) {
+                using namespace wire::isis;
+                const Helping scene(lab, network);
+                const Level level = scene.levels().front();
+                // Either says that the neighbour lacks the witness's LSP.
+                Pdu pdu = complete ? Pdu{Csnp{level, {neighbor_id}}}
+                                   : Pdu{Psnp{level, {neighbor_id}}, {to_tlv(LspEntry{1200, {{witness_id}}})}};
+                pdu.tlvs.push_back(to_tlv(Restart{.sa = true}));
+                const Record& sent = lab.send_malformed(
+                    scene.neighbor().frame(level, pdu),
+                    fmt::format("The neighbour asks for the witness's LSP by a {} that has a Restart TLV with SA set.",
+                                complete ? "CSNP" : "PSNP"));
+                lab.check(disallowed_ignored, sent)
+                    .within(scene.timing().transmission)
+                    .dut_sends(lsp({test_link, level}, {{witness_id}}));
+                lab.check(disallowed_ignored, sent).within(scene.timing().reaction).keeps(scene.up(level));
+            });
     }
 }
 

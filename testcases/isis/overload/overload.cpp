@@ -1,6 +1,8 @@
 // RFC 3277: the overload bit after a boot, from the side of the router that sets it and of its neighbour.
 #include "testcases/isis/scene.hpp"
 
+#include <fmt/core.h>
+
 namespace gracecheck::testcases::isis {
 namespace {
 
@@ -74,6 +76,10 @@ CASE("isis/overload/new-adjacency", "An adjacency that comes up later gets the o
 void attach_far_router(const Scene& scene, const std::vector<std::pair<Peer*, std::uint32_t>>& routers)
 {
     using namespace wire::isis;
+    for (const auto& [router, cost] : routers) {
+        scene.step(*router, fmt::format("announces a link of cost {} to a far router, which has {}", cost,
+                                        remote_network(far_network).str()));
+    }
     for (const Level level : scene.levels()) {
         Pdu far = scene.remote_lsp(level, far_id);
         far.tlvs.push_back(to_tlv(Ipv6Reach{remote_ipv6_network(far_network), 1}));
@@ -89,7 +95,12 @@ void attach_far_router(const Scene& scene, const std::vector<std::pair<Peer*, st
 const Record& set_overload(const Scene& scene, bool set)
 {
     scene.neighbor().set_overload(set);
-    return scene.lab().next_sent(lsp({test_link, scene.levels().front()}, {{neighbor_id}}), scene.timing().tolerance);
+    const Record& sent =
+        scene.lab().next_sent(lsp({test_link, scene.levels().front()}, {{neighbor_id}}), scene.timing().tolerance);
+    scene.lab().step(
+        Scene::says(scene.neighbor(), set ? "sets the overload bit in its LSP" : "clears the overload bit in its LSP"),
+        sent);
+    return sent;
 }
 
 // At both levels at once, a route would be left at the other level.
@@ -104,7 +115,7 @@ void expect_no_transit(Lab& lab, const Network& network, const char* requirement
 {
     Scene scene(lab, network, {.traffic = true});
     scene.converge();
-    scene.neighbor().set_prefixes(remote_prefixes({attached_network}));
+    scene.set_network(attached_network);
     attach_far_router(scene, {{&scene.neighbor(), 10}});
     const Flows attached = scene.probe(attached_network);
     const Flows beyond = scene.probe(far_network);
@@ -143,6 +154,7 @@ CASE("isis/overload/four-routers",
     Scene scene(lab, variant, {.traffic = true, .second_link = true});
     const Timing& timing = scene.timing();
     Peer& detour = scene.add_router(third_id, scene.port(second_link, third_host), 1);
+    scene.step(detour, "comes up on a second link");
     detour.start();
     scene.converge();
     attach_far_router(scene, {{&scene.neighbor(), 10}, {&detour, 50}});
@@ -151,14 +163,16 @@ CASE("isis/overload/four-routers",
 
     // RtrB goes down and comes back. Its new LSP reaches the DUT by way of RtrD and RtrC ahead of its hellos.
     const Level level = scene.levels().front();
-    scene.neighbor().pause();
+    scene.silence(scene.neighbor());
     lab.require(!scene.advertised(level), lab.timers().dead_interval + timing.reaction);
     scene.require_traffic(flows, second_link);
     Pdu overloaded = *scene.neighbor().find(level, {{neighbor_id}});
     std::get<wire::isis::Lsp>(overloaded.fixed).flags |= wire::isis::Lsp::overload;
     std::get<wire::isis::Lsp>(overloaded.fixed).entry.sequence += 10;
+    scene.step(detour, "floods a new LSP of the neighbour's, with the overload bit set");
     detour.flood(sealed(overloaded));
     lab.run_for(timing.reaction);
+    scene.step(scene.neighbor(), "sets the overload bit in its own LSP too");
     scene.neighbor().set_overload(true);
     scene.neighbor().resume();
     const Record& hello = scene.start_neighbor();

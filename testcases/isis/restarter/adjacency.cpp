@@ -35,7 +35,7 @@ constexpr Flags restart_request{.rr = true, .sa = false};
 void whole_restart(Lab& lab, const Network& network, const Options& options, int rate)
 {
     Restarting scene(lab, network, Phase::restarting, options);
-    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    scene.set_network(10);
     const Flows flows = scene.probe(10, rate);
     scene.require_traffic(flows, test_link);
     scene.settle();
@@ -82,7 +82,7 @@ CASE("isis/restarter/three-way-state", "The first RR is in state Initializing, a
         .finds(first, "the first hello is not in three-way state Down",
                {state != ThreeWayState::down, state == ThreeWayState::down ? "it is" : "it is not"});
     const Record& ra = scene.send_ra();
-    scene.neighbor().pause(); // So that no other hello can bring the adjacency up.
+    scene.silence(scene.neighbor()); // So that no other hello can bring the adjacency up.
     lab.check(up_on_ra, ra)
         .within(std::max(scene.timing().retry, scene.timing().next_hello))
         .reaches(reports_three_way(scene.circuits().front(), ThreeWayState::up, neighbor_id));
@@ -111,7 +111,8 @@ CASE("isis/restarter/forced-reinitialization", "An incapable neighbour that has 
     scene.neighbor().help.acknowledges = false;
     scene.begin();
     scene.neighbor().help.capable = false;
-    const Record& hello = scene.greet(); // It is Up, and echoes the circuit ID of the DUT's RR.
+    const Record& hello =
+        scene.greet("sends a hello with no Restart TLV, in state Up and with the circuit ID of the DUT's RR");
     const judge::Pattern normal = hello_with(scene.circuits().front(), normal_hello);
     lab.check(forces, hello)
         .within(scene.timing().next_hello)
@@ -178,7 +179,7 @@ CASE("isis/restarter/planned-restart",
      covers(pr_sent, pr_stays_set, proceeds, pr_remaining_time, pr_needs_forwarding))
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
-    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    scene.set_network(10);
     const Flows flows = scene.probe(10);
     scene.require_traffic(flows, test_link);
     const Record* announcement = plan(scene);

@@ -20,6 +20,7 @@ CASE("isis/restarter/own-lsps-held-back", "No LSP is originated during the resta
     Restarting scene(lab, variant, Phase::restarting, {.second_link = true});
     scene.block();
     const Record& first = scene.begin();
+    lab.step("A third router comes up on a second link.");
     scene.add_router(third_id, scene.port(second_link, third_host), 1).start();
     if (scene.expect_no_lsps(not_early, first, lab.now() + scene.timing().retry + scene.timing().reaction)) {
         scene.expect_lsps(synchronized, first, scene.release().time + scene.timing().synchronization);
@@ -36,6 +37,7 @@ const Record& expect_late_purge(Restarting& scene, LspId stale, const char* purg
     lab.run_for(scene.timing().tolerance);
     scene.witness().flood(wire::isis::sealed({wire::isis::Lsp{circuit.level, {1200, stale, scene.sequence(5)}}}));
     const Record& sent = lab.next_sent(lsp(circuit, stale), scene.timing().tolerance);
+    lab.step(Scene::says(scene.witness(), "floods " + stale.str() + ", an old LSP of the DUT's"), sent);
     if (lab.check(not_purged, sent)
             .within(scene.timing().retry + scene.timing().reaction)
             .dut_never_sends(own_purge(dut_id))) {
@@ -99,7 +101,7 @@ CASE("isis/restarter/forwarding",
      restarter(), covers(forwarding_unchanged, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
-    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    scene.set_network(10);
     const Flows old_route = scene.probe(10);
     const Flows new_route = scene.probe(11, 20);
     scene.require_traffic(old_route, test_link);
@@ -107,7 +109,7 @@ CASE("isis/restarter/forwarding",
     const Record& before = scene.next_hello();
     scene.begin();
 
-    scene.neighbor().set_prefixes(remote_prefixes({11}));
+    scene.set_network(11);
     const Time end = lab.now() + scene.timing().retry + scene.timing().reaction;
     if (lab.check(forwarding_unchanged, before).until(end).forwards(old_route, test_link) &&
         lab.check(forwarding_unchanged, before).until(end).never_forwards(new_route, test_link)) {

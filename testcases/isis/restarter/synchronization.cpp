@@ -73,8 +73,7 @@ CASE("isis/restarter/lsp-withheld-on-last-interface", "It lasts so too if that i
     scene.neighbor().help.csnp_levels = scene.witness().help.csnp_levels = Levels::none;
     const Record& first = scene.begin();
     lab.run_for(scene.timing().tolerance);
-    scene.witness().help.csnp_levels = Levels::both;
-    scene.witness().synchronize();
+    scene.send_witness_csnps();
     lab.run_for(scene.timing().tolerance);
     scene.send_csnps();
     expect_wait(scene, union_of_interfaces, first);
@@ -88,7 +87,7 @@ CASE("isis/restarter/lsp-listed-later", "An LSP that only later CSNPs list is no
     const Record& first = scene.begin();
     lab.run_for(2 * scene.timing().retry);
     scene.withhold(scene.witness(), system_id(1, 2));
-    scene.witness().synchronize();
+    scene.send_witness_csnps();
     lab.run_for(scene.timing().tolerance);
     scene.release();
     scene.expect_lsps(first_set_only, first, lab.now() + scene.timing().synchronization);
@@ -108,15 +107,16 @@ CASE("isis/restarter/listed-lsp-expires", "An LSP is waited for until its lifeti
     Restarting scene(lab, variant, Phase::restarting);
     const Timing& timing = scene.timing();
     const Record& first = [&]() -> const Record& {
-        scene.witness().pause(); // Until the lifetime can be counted from a DUT that is there.
-        scene.neighbor().pause();
+        scene.silence(scene.witness()); // Until the lifetime can be counted from a DUT that is there.
+        scene.silence(scene.neighbor());
         return scene.begin();
     }();
     const auto lifetime =
         std::chrono::ceil<Seconds>(timing.retry + timing.reaction + Timing::rounding + timing.tolerance);
     const Time expiry = lab.now() + lifetime;
+    scene.block(Levels::both, seconds_field<std::uint16_t>(lifetime));
+    lab.step("Both speak again, each with an RA and a complete set of CSNPs.");
     for (Peer* helper : {&scene.neighbor(), &scene.witness()}) {
-        scene.withhold(*helper, Restarting::missing, Levels::both, seconds_field<std::uint16_t>(lifetime));
         helper->resume();
         helper->acknowledge();
         helper->synchronize();
@@ -149,8 +149,7 @@ CASE("isis/restarter/one-interface-unfinished", "The restart lasts while T1 runs
     scene.neighbor().help.csnp_levels = scene.witness().help.csnp_levels = Levels::none;
     const Record& first = scene.begin();
     lab.run_for(scene.timing().tolerance);
-    scene.witness().help.csnp_levels = Levels::both;
-    scene.witness().synchronize();
+    scene.send_witness_csnps();
     if (scene.expect_no_lsps(waits_for_t1, first, first.time + 3 * lab.timers().t1)) {
         scene.send_csnps();
         expect_prompt_end(scene, synchronized, first);
@@ -169,7 +168,7 @@ CASE("isis/restarter/level-1-unfinished", "The level 2 LSP waits for level 1, an
      both_levels(), restarter(), covers(other_level, synchronized, inter_level))
 {
     Restarting scene(lab, variant, Phase::restarting);
-    scene.neighbor().set_prefixes(remote_prefixes({10}));
+    scene.set_network(10);
     const judge::Condition carried = lsp_has_prefix(Level::two, dut_id, remote_network(10));
     const bool carries = lab.wait_until([&] { return lab.holds(carried); }, scene.timing().synchronization);
     scene.settle();
@@ -259,6 +258,7 @@ CASE("isis/restarter/t3-is-the-minimum", "A later RA with more time does not ext
     const Record& first = begin_short_of_time(scene);
     lab.run_for(scene.timing().tolerance);
     scene.neighbor().help.acknowledges = false;
+    scene.step(scene.witness(), "sends a later RA that gives " + in_prose(2 * lab.timers().t2));
     scene.witness().acknowledge();
     scene.expect_lsps(t3_minimum, first, first.time + short_t3(lab) + Timing::rounding + scene.timing().reaction);
 }
@@ -266,11 +266,12 @@ CASE("isis/restarter/t3-is-the-minimum", "A later RA with more time does not ext
 /// The only short remaining time comes from a neighbour that has no adjacency. Returns the time by which it would tell.
 Time hear_from_a_stranger(Restarting& scene)
 {
-    scene.neighbor().pause();
+    scene.silence(scene.neighbor());
     begin_short_of_time(scene);
     scene.neighbor().hold(AdjacencyState::down);
     scene.neighbor().resume();
-    return scene.send_ra().time + short_t3(scene.lab()) + Timing::rounding + scene.timing().reaction;
+    return scene.send_ra("that RA, in a hello that shows no adjacency with the DUT").time + short_t3(scene.lab()) +
+           Timing::rounding + scene.timing().reaction;
 }
 
 CASE("isis/restarter/t3-from-helper-without-adjacency", "The RA of a helper that has no adjacency does not set T3",
@@ -326,7 +327,7 @@ CASE("isis/restarter/t3-expiry-forwarding", "When T3 expires, forwarding follows
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
     const Record& first = begin_short_of_time(scene);
-    scene.neighbor().set_prefixes(remote_prefixes({11}));
+    scene.set_network(11);
     scene.expect_traffic(t3_forwarding, first, first.time + short_t3(lab) + scene.timing().synchronization,
                          scene.probe(11), test_link);
 }

@@ -85,7 +85,7 @@ CASE("isis/starter/no-request-without-adjacency", "RR stays clear on a circuit u
 {
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
-    scene.neighbor().stop();
+    scene.stop_neighbor();
     const Record& first = scene.begin();
     if (lab.check(rr_after_t1, first)
             .within(2 * scene.timing().retry)
@@ -160,7 +160,7 @@ CASE("isis/starter/routes", "A starting router forwards as soon as it has a rout
     // A neighbour that heeded SA would not advertise the adjacency, and so leave the DUT with no route.
     scene.neighbor().help.capable = false;
     const Record& first = scene.begin();
-    scene.neighbor().set_prefixes(remote_prefixes({11}));
+    scene.set_network(11);
     scene.expect_traffic(routes, first, first.time + scene.timing().election + scene.timing().synchronization,
                          scene.probe(11), test_link);
 }

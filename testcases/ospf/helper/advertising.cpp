@@ -108,6 +108,7 @@ CASE("ospf/helper/stalled-in-loading", "The adjacency stays advertised while it 
     restarter.router().impair(speaker::dropping<LinkStateUpdate>);
     const Record& hello = restarter.come_back();
     restarter.router().flood(opaque);
+    restarter.step("describes a new LSA but sends no updates, which keeps the DUT in Loading");
     lab.require_dut(request_for(test_link, opaque.header.key), hello, scene.timing().adjacency);
 
     scene.expect_help(keeps_advertising, grace);
@@ -159,6 +160,7 @@ CASE("ospf/helper/dr-kept-in-election", "The restarting DR stays DR when a newco
     // It forms no adjacency, so it changes no LSA.
     Router& newcomer = scene.add_router(wire::ipv4(198, 18, 0, 4), test_link, 4, 0);
     newcomer.hold(NeighborState::two_way);
+    lab.step("A newcomer of priority 0 says hello on the test link, and forms no adjacency.");
     newcomer.start();
     lab.require(hears(test_link, newcomer.config().id), scene.timing().dead);
 

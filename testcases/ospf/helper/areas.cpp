@@ -85,6 +85,7 @@ CASE("ospf/helper/own-summary-lsa", "The help ends when the DUT announces a new 
     if (scene.expect_help(enters, scene.restarter().restart())) {
         constexpr std::uint8_t network = 30;
         const Record& hello = scene.third().next_hello();
+        scene.third().step("announces a new network in the backbone");
         scene.third().router().set_remote({.prefixes = {{remote_prefix(scene.version(), network), 10}}});
         expect_end_on_own_change(scene, hello, scene.summarizes(other_area, network));
     }

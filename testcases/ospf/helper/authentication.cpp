@@ -20,7 +20,9 @@ void add_forgery(const std::string& protocol, Forgery forgery, const Networks& n
             key.secret = wrong_key ? another_key : key.secret;
             authenticate(datagram, key, wrong_key ? sequence_of(datagram.packet).value_or(0) : 1);
         }
-        return scene.lab().send(update);
+        const std::string fault = wrong_key ? "a wrong key" : "an old cryptographic sequence number";
+        return scene.lab().send(update, restarter.says(run == Run::control ? "sends an authentic grace-LSA"
+                                                                           : "sends a grace-LSA with " + fault));
     };
     add_cases(protocol + (wrong_key ? "/helper/wrong-key" : "/helper/old-sequence-number"),
               wrong_key ? "No help begins on a grace-LSA with a wrong key" : "No help begins on a replayed grace-LSA",
@@ -43,6 +45,7 @@ CASE("ospfv2/helper/sequence-numbers-lost", "The help goes on for a restarter wh
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().restart();
+    scene.restarter().step("begins its cryptographic sequence numbers anew");
     scene.restarter().router().set_sequence_number(0);
     scene.restarter().come_back(NeighborState::exstart);
     scene.expect_help(keeps_advertising, grace);

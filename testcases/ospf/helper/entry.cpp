@@ -29,11 +29,12 @@ CASE("ospf/helper/no-grace-lsa", "A neighbour that goes down without a grace-LSA
 CASE("ospf/helper/not-full", "A grace-LSA from a neighbour in Exchange does not make it advertised",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, only_when_full))
 {
-    if (Scene control(lab, variant); !control.expect_help(enters, control.restarter().restart())) {
+    if (Scene control(lab.as_control(), variant); !control.expect_help(enters, control.restarter().restart())) {
         return;
     }
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
+    restarter.step("begins the database exchange again, and stalls in Exchange");
     restarter.router().hold(NeighborState::exchange); // It goes on saying hello, so the DR stays the same.
     lab.require(!restarter.advertised(), scene.timing().delivery + scene.timing().reaction);
     // The LSAs that this has changed must be acknowledged, or they would be a second reason to refuse.
@@ -54,7 +55,7 @@ CASE("ospf/helper/unplanned-restart", "A grace-LSA that follows a crash is honou
 CASE("ospf/helper/unplanned-restart-too-late", "A grace-LSA does not bring back an adjacency that has timed out",
      on(p2p, dut_dr), needs("helper", "helper.unplanned"), covers(enters, only_when_full))
 {
-    if (Scene control(lab, variant); !control.expect_help(enters, control.restarter().crash())) {
+    if (Scene control(lab.as_control(), variant); !control.expect_help(enters, control.restarter().crash())) {
         return;
     }
     Scene scene(lab, variant);
@@ -106,7 +107,8 @@ CASE("ospfv3/helper/other-source-address", "The address that the grace-LSA is se
     std::get<wire::OspfDatagram>(update.frame.payload).source = link_local_of(99);
     restarter.next_hello();
     restarter.go_down();
-    scene.expect_help(by_router_id, lab.send(update));
+    scene.expect_help(by_router_id,
+                      lab.send(update, restarter.says("sends a grace-LSA from another link-local address")));
 }
 
 void other_advertising_router(Lab& lab, const Network& network)
@@ -175,6 +177,7 @@ CASE("ospf/helper/pending-own-lsa", "No help begins while a change to the DUT's 
      on(two_p2p_links), needs("helper"), covers(enters, pending_change))
 {
     expect_refusal(lab, variant, pending_change, [&](Scene& scene, Run run) -> const Record& {
+        scene.restarter().step(run == Run::control ? "goes on acknowledging LSAs" : "stops acknowledging LSAs");
         scene.restarter().router().withhold_acknowledgments(run == Run::refused);
         const Record& last_hello = scene.third().next_hello();
         scene.third().go_down();
@@ -209,7 +212,8 @@ CASE("ospf/helper/dut-is-restarting", "A router that is in graceful restart itse
     const Timing timing(lab);
     const Seconds period = std::chrono::ceil<Seconds>(timing.adjacency + 3 * timing.delivery);
     const Options options = Restarting::planned(lab, {.dut_grace_period = period});
-    if (Scene control(lab, variant, options); !control.expect_help(enters, control.restarter().restart())) {
+    if (Scene control(lab.as_control(), variant, options);
+        !control.expect_help(enters, control.restarter().restart())) {
         return;
     }
     Restarting scene(lab, variant, options);

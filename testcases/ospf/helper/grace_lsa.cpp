@@ -65,6 +65,7 @@ CASE("ospf/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the o
     const LsaKey opaque = information.header.key;
     restarter.router().originate(opaque.type, opaque.id, information.body);
     const Record& control = lab.next_sent(update_with(test_link, opaque), scene.timing().tolerance);
+    lab.step(restarter.says("floods an opaque LSA of area scope, as the control"), control);
     lab.require_dut(update_with(witness_link, opaque), control, scene.timing().delivery);
 
     const Record& grace = restarter.announce();
@@ -76,6 +77,7 @@ CASE("ospf/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the o
     }
 
     // Nor does a database exchange on another link list it (RFC 5250 3.2).
+    scene.witness().step("starts afresh, and goes through a database exchange");
     scene.witness().router().start();
     lab.require_dut(description_of(witness_link, opaque), grace, scene.timing().adjacency);
     scene.witness().await_full();

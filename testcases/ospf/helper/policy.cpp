@@ -66,7 +66,7 @@ CASE("ospf/helper/policy-max-period", "A router helps for no longer than its con
 {
     const Seconds limit = Timing(lab).short_period;
     const Options options{{.max_period = limit}};
-    if (Scene control(lab, variant, options);
+    if (Scene control(lab.as_control(), variant, options);
         !control.expect_help(enters, control.restarter().restart({.period = limit}))) {
         return;
     }

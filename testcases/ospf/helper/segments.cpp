@@ -66,10 +66,11 @@ CASE("ospf/helper/flush-on-other-link",
 CASE("ospf/helper/pending-on-other-link", "A change that is unacknowledged on one link may bar help on the other",
      on(parallel_links), needs("helper"), covers(enters, other_segments))
 {
-    if (Scene control(lab, variant); !expect_help_on_both(control)) {
+    if (Scene control(lab.as_control(), variant); !expect_help_on_both(control)) {
         return;
     }
     Scene scene(lab, variant);
+    scene.restarter().step("sends nothing but hellos on the second link, and so acknowledges no LSA there");
     // Nothing that could pass for an acknowledgment gets through on the second link.
     scene.restarter().router().impair([](const speaker::Transmission& sent) {
         const bool lost = sent.link == second_link && sent.frame.protocol() && sent.frame.ospf<Hello>() == nullptr;

@@ -30,8 +30,8 @@ LsaHeader& header_in(Packet& packet)
     return update_in(packet).lsas.at(0).header;
 }
 
-/// The restarter sends one grace-LSA, in OSPFv2 with all three TLVs, and goes down.
-const Record& restart_with(Scene& scene, const Defect& defect)
+/// The restarter sends one grace-LSA, in OSPFv2 with all three TLVs, and goes down. `what` tells the defect.
+const Record& restart_with(Scene& scene, const Defect& defect, const std::string& what)
 {
     Neighbor& restarter = scene.restarter();
     GraceLsa body = restarter.grace_tlvs();
@@ -54,7 +54,8 @@ const Record& restart_with(Scene& scene, const Defect& defect)
     restarter.next_hello();
     restarter.go_down();
     const bool valid = defect.tlvs == nullptr && defect.lsa == nullptr && defect.packet == nullptr;
-    return valid ? scene.lab().send(transmission) : scene.lab().send_malformed(transmission);
+    return valid ? scene.lab().send(transmission, restarter.says("sends a valid grace-LSA"))
+                 : scene.lab().send_malformed(transmission, restarter.says("sends a grace-LSA " + what));
 }
 
 /// "v2/name" and "v3/name" are for one version only.
@@ -72,7 +73,7 @@ void survives(const std::string& name, const std::string& what, const Defect& de
     add_cases(id_for(name), "The DUT survives a grace-LSA " + what, networks, needs("helper"), covers(serves_others),
               [=](Lab& lab, const Network& network) {
                   Scene scene(lab, network);
-                  const Record& sent = restart_with(scene, defect);
+                  const Record& sent = restart_with(scene, defect, what);
                   // With both neighbours gone, the DUT would have nobody to send its new router-LSA to.
                   const judge::Condition served = both(scene.witness().advertised(), hears(witness_link, witness_id));
                   if (!lab.check(serves_others, sent).within(scene.timing().detection).keeps(served)) {
@@ -85,6 +86,7 @@ void survives(const std::string& name, const std::string& what, const Defect& de
 
                   const LsaKey key = new_external_route().cause(scene.witness().router());
                   const Record& update = lab.next_sent(update_with(witness_link, key), scene.timing().reaction);
+                  lab.step(scene.witness().says("floods a new AS-external-LSA"), update);
                   lab.check(serves_others, update)
                       .within(scene.timing().delivery)
                       .dut_sends(acknowledgment_of(witness_link, *carried(update, key)));
@@ -97,7 +99,7 @@ void refused(const std::string& name, const std::string& what, const char* requi
     add_cases(id_for(name), "No help begins on a grace-LSA " + what, on(p2p, dut_dr), needs("helper"),
               covers(enters, requirement), [=](Lab& lab, const Network& network) {
                   expect_refusal(lab, network, requirement, [&](Scene& scene, Run run) -> const Record& {
-                      return restart_with(scene, run == Run::control ? Defect{} : defect);
+                      return restart_with(scene, run == Run::control ? Defect{} : defect, what);
                   });
               });
 }

@@ -48,6 +48,7 @@ CASE("ospf/restarter/grace-lsa-retransmitted", "A grace-LSA that is not acknowle
      on(p2p, dut_dr, dut_bdr), needs("restarter"), covers(retransmitted))
 {
     Restarting scene(lab, variant);
+    scene.neighbor().step("stops acknowledging LSAs");
     scene.neighbor().router().withhold_acknowledgments(true);
     // A DR that floods the LSA back would acknowledge it too.
     scene.neighbor().router().impair(speaker::dropping<LinkStateUpdate>);
@@ -119,7 +120,7 @@ CASE("ospf/restarter/support-off", "A router that is set not to restart graceful
      needs("restarter", "restarter.off"), covers(per_interface, support_parameter))
 {
     {
-        Restarting control(lab, variant);
+        Restarting control(lab.as_control(), variant);
         const Record& before = control.ask_to_prepare();
         if (expect_grace_lsa(control, before, control.relaunch(), control.neighbor()) == nullptr) {
             return;

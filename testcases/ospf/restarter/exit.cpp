@@ -23,6 +23,7 @@ const Record& begin_with_neighbor_not_full(Restarting& scene)
     }
     const Record& launch = scene.begin({&scene.witness()});
     scene.neighbor().router().hold(NeighborState::loading);
+    scene.neighbor().step("stalls its own side of the adjacency in Loading");
     return launch;
 }
 
@@ -45,6 +46,7 @@ const Record* expect_exit_when_helper_gives_up(Restarting& scene)
                                    return record.link == test_link && record.frame.ospf<LinkStateUpdate>() != nullptr;
                                }},
                               scene.timing().reaction);
+    scene.lab().step(scene.neighbor().says("stops helping, and floods an LSA that no longer lists the DUT"), change);
     return scene.expect_exit(on_inconsistency, change, change.time + scene.timing().aftermath);
 }
 
@@ -58,11 +60,12 @@ CASE("ospf/restarter/helper-gives-up", "The restart ends when a neighbour's LSA 
 CASE("ospf/restarter/neighbor-does-not-help", "The restart ends when a neighbour never helped",
      on(p2p, dut_dr, dut_drother), needs("restarter"), covers_waiting(falls_back))
 {
-    if (Restarting control(lab, variant); !expect_restarting_with_neighbor_not_full(control)) {
+    if (Restarting control(lab.as_control(), variant); !expect_restarting_with_neighbor_not_full(control)) {
         return;
     }
     Restarting scene(lab, variant);
     scene.neighbor().router().stop_helping(dut_id);
+    scene.neighbor().step("is set not to help after all");
     const Record& launch = begin_with_neighbor_not_full(scene);
     if (scene.expect_adjacent()) {
         scene.expect_exit(falls_back, launch, lab.now() + scene.timing().settling);
@@ -73,12 +76,13 @@ CASE("ospf/restarter/own-router-lsa-missing",
      "The restart ends when a Full neighbour does not have the DUT's router-LSA", on(p2p, dut_dr, dut_bdr),
      needs("restarter"), covers_waiting(without_own_lsa))
 {
-    if (Restarting control(lab, variant); !expect_restarting_with_neighbor_not_full(control)) {
+    if (Restarting control(lab.as_control(), variant); !expect_restarting_with_neighbor_not_full(control)) {
         return;
     }
     Restarting scene(lab, variant);
     scene.prepare();
     scene.stall(scene.witness(), Stall::exstart);
+    scene.neighbor().step("drops the DUT's router-LSA from its database");
     for (const Lsa& lsa : scene.neighbor().lsas_of(dut_id, LsaKind::router)) {
         scene.neighbor().router().forget(lsa.header.key);
     }
@@ -102,6 +106,9 @@ const Record* expect_exit_on_expiry(Restarting& scene, Neighbor& stalled, Durati
     const Timing& timing = scene.timing();
     scene.prepare();
     scene.stall(stalled, Stall::exstart);
+    if (outage > 0s) {
+        scene.lab().step("The restart is put off for " + in_prose(outage) + ".");
+    }
     scene.lab().run_for(outage);
     const Record& launch = scene.relaunch();
     const Time expiry = scene.expiry();
@@ -213,6 +220,7 @@ CASE("ospf/restarter/stale-external-lsa",
     scene.begin({&scene.witness()});
     constexpr std::uint8_t lost = 22;
     const LsaKey key{type_of(scene.version(), LsaKind::external), remote_network(lost).address, dut_id};
+    scene.neighbor().step("floods an old AS-external-LSA of the DUT's, for a route that the DUT does not have");
     scene.neighbor().router().flood(
         sealed({{.age = 30, .key = key, .sequence = first_sequence(lab)},
                 encode(key.type, {.prefixes = {{remote_prefix(scene.version(), lost), 20}}})}));

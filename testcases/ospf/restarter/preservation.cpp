@@ -83,6 +83,7 @@ CASE("ospfv2/restarter/sequence-numbers",
     scene.prepare();
     // The witness's next packet has a number that the DUT has long seen passed, as a replayed one would.
     scene.witness().router().set_sequence_number(0);
+    scene.witness().step("begins its cryptographic sequence numbers anew");
     const Record& launch = scene.relaunch();
     const auto [last, first] = hellos_around(scene, launch, scene.neighbor());
     lab.observe(sequence_kept,
@@ -94,6 +95,7 @@ CASE("ospfv2/restarter/sequence-numbers",
                                  : "the DUT did not take the witness's lower sequence numbers",
                 {(heard != nullptr ? *heard : launch).number});
     scene.witness().router().set_sequence_number(1'000'000);
+    scene.witness().step("goes on with sequence numbers above all its earlier ones");
     scene.expect_completion(launch);
 }
 

@@ -107,7 +107,7 @@ CASE("ospf/restarter/unplanned-restart", "After a crash, the restart runs its co
 CASE("ospf/restarter/unplanned-off", "A router that is set to planned restarts only sends no grace-LSA after a crash",
      on(p2p), unplanned(), covers(on_all, support_parameter, can_be_disabled))
 {
-    if (Restarting control(lab, variant, supporting_it(lab));
+    if (Restarting control(lab.as_control(), variant, supporting_it(lab));
         expect_grace_lsa(control, control.relaunch("crash"), control.neighbor()) == nullptr) {
         return;
     }

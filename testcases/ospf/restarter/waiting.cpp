@@ -113,8 +113,7 @@ CASE("ospf/restarter/waits-for-parallel-link", "The restart goes on until both l
 {
     Restarting scene(lab, variant);
     scene.prepare();
-    scene.stall(scene.neighbor(), Stall::silent);
-    scene.neighbor().mute(); // In place of the stall, so that its other adjacency forms.
+    scene.stall(scene.neighbor(), Stall::one_link);
     const Record& launch = scene.relaunch();
     if (lab.check(otherwise_normal, launch)
             .until(lab.now() + scene.timing().adjacency)
@@ -131,6 +130,7 @@ void add_late(const std::string& name, const std::string& what, const Networks& 
               networks, needs("restarter"), covers_waiting(when_adjacent, back_to_normal),
               [=](Lab& lab, const Network& network) {
                   Restarting scene(lab, network);
+                  lab.step("The DUT is to get no answer when it asks for " + what + ".");
                   for (const Neighbor& helper : scene.neighbors()) {
                       helper.router().withhold_answers(is_late);
                   }
@@ -167,6 +167,7 @@ CASE("ospf/restarter/floods", "While it restarts, the DUT floods other routers' 
     if (scene.expect_adjacent() && scene.expect_restarting()) {
         const LsaKey key = changed_metric().cause(scene.witness().router());
         const Record& change = lab.next_sent(update_with(witness_link, key), scene.timing().reaction);
+        lab.step(scene.witness().says("floods a changed router-LSA"), change);
         lab.check(otherwise_normal, change)
             .within(2 * scene.timing().delivery)
             .dut_sends(update_with(test_link, *carried(change, key)));

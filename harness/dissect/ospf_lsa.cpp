@@ -229,14 +229,16 @@ Field read_grace_tlv(Reader& in)
     const wire::Bytes value = in.bytes(std::min(length, in.remaining()), "");
     const std::size_t due = (4 - length % 4) % 4;
     const std::size_t padding = in.nested(std::min(due, in.remaining()), "").remaining();
-    const std::optional<Field> decoded = grace_value(type, value);
+    std::optional<Field> decoded = grace_value(type, value);
+    const bool is_decoded = decoded.has_value();
 
     Field field = group(names.at(is_known ? type : 0), decoded ? decoded->value : fmt::format("type {}", type),
-                        number("Type", type), number("Length", length), decoded.value_or(octets("Value", value)));
+                        number("Type", type), number("Length", length));
+    add(field.parts, decoded ? *std::move(decoded) : octets("Value", value));
     if (value.size() < length) {
         add(field.parts, malformed(fmt::format("the length is {}, but the LSA ends after {}", length,
                                                counted(value.size(), "octet"))));
-    } else if (is_known && !decoded) {
+    } else if (is_known && !is_decoded) {
         add(field.parts,
             malformed(fmt::format("the length is {}, not {}", length, type == GraceTlv::reason_type ? 1 : 4)));
     } else if (padding < due) {

@@ -93,10 +93,14 @@ std::string lsa_text(const ospf::Lsa& lsa)
     return period ? fmt::format("grace-LSA, {} s", period->count()) : "grace-LSA, no grace period";
 }
 
+/// A grace-LSA comes first, so that it is never among those left out.
 std::string listed(Words items)
 {
-    std::ranges::stable_partition(items,
-                                  [](const std::string& text) { return text.find("grace") != std::string::npos; });
+    const auto grace =
+        std::ranges::find_if(items, [](const std::string& text) { return text.find("grace") != std::string::npos; });
+    if (grace != items.end()) {
+        std::rotate(items.begin(), grace, grace + 1);
+    }
     return items.empty() ? "empty" : abbreviated(std::move(items), room_for_list);
 }
 

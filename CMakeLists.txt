@@ -43,6 +43,7 @@ add_subdirectory(harness)
 # Cases register themselves, so nothing refers to their objects and an archive would lose them.
 gracecheck_module(testcases OBJECT PUBLIC script TEST reference capture report)
 gracecheck_embed(testcases gracecheck::testcases requirement_documents "testcases/requirements/*.json")
+gracecheck_embed(testcases gracecheck::testcases table_documents "testcases/tables/*.json")
 
 include(cmake/packaging.cmake)
 

@@ -88,7 +88,9 @@ jobs:
           sudo apt-get update
           sudo apt-get install -y ./gracecheck_*.deb
           gracecheck report shards/* --out gracecheck-report --baseline "$BASELINE"
-      # It has junit.xml, report.json and every capture.
+      - if: ${{ !cancelled() && hashFiles('gracecheck-report/summary.md') != '' }}
+        run: cat gracecheck-report/summary.md >>"$GITHUB_STEP_SUMMARY"
+      # It has index.html, junit.xml and every capture.
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
         with:

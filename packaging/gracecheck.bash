@@ -25,7 +25,7 @@ _gracecheck() {
     _init_completion -s || return
 
     if ((cword == 1)); then
-        _gracecheck_words 'run interop analyze report init doctor list coverage selftest --help --version'
+        _gracecheck_words 'run interop analyze report verify init doctor list plan coverage selftest --help --version'
         return
     fi
 
@@ -47,6 +47,8 @@ _gracecheck() {
     init) options='--from' ;;
     doctor) options='--dut --out' ;;
     list) options='--exclude --json' ;;
+    plan) options='--exclude' ;;
+    verify) options='' ;;
     coverage) options='--json' ;;
     selftest) options='--exclude --list' ;;
     *) return ;;
@@ -56,7 +58,7 @@ _gracecheck() {
     *:-* | doctor:* | coverage:*) _gracecheck_words "$options --help" ;;
     interop:*) _filedir json; _gracecheck_words 'frr bird reference sim' ;;
     analyze:*) _filedir ;;
-    report:*) _filedir -d ;;
+    report:* | verify:*) _filedir -d ;;
     init:*) _filedir json ;;
     *) _gracecheck_cases ;;
     esac

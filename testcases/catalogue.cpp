@@ -9,6 +9,9 @@ const judge::Catalogue& catalogue()
         for (const auto& [name, json] : requirement_documents()) {
             result.add(json);
         }
+        for (const auto& [name, json] : table_documents()) {
+            result.add(json);
+        }
         return result;
     }();
     return all;

@@ -2,7 +2,7 @@
 file(GLOB support CONFIGURE_DEPENDS "*.cpp")
 set(quick ${support})
 set(slow ${support})
-set(quick_names "/(analyze|baseline|cli|profiles|reference|shared_captures|tshark)_test\\.cpp$")
+set(quick_names "/(analyze|baseline|cli|plan|profiles|reference|report|shared_captures|tshark)_test\\.cpp$")
 list(FILTER support EXCLUDE REGEX "_test\\.cpp$")
 list(FILTER quick INCLUDE REGEX "${quick_names}")
 list(REMOVE_ITEM slow ${support} ${quick})
@@ -34,3 +34,7 @@ set(alone "Daemons.*:Interop.Real*:Cleanup.*:Packaged.*")
 gracecheck_tests(end_to_end "${alone}" LABELS end-to-end RUN_SERIAL TRUE)
 gracecheck_tests(end_to_end "Containers.*" LABELS end-to-end RESOURCE_LOCK podman PROCESSORS ${busy_slots} COST 200)
 gracecheck_tests(end_to_end "-${alone}:Containers.*" LABELS end-to-end COST 100)
+
+add_test(NAME page.InChromium COMMAND node "${CMAKE_CURRENT_SOURCE_DIR}/page_test.mjs")
+set_tests_properties(page.InChromium PROPERTIES LABELS end-to-end PROCESSORS ${busy_slots} TIMEOUT 600
+                                                ENVIRONMENT "GRACECHECK=$<TARGET_FILE:gracecheck>")

@@ -55,8 +55,11 @@ TEST_F(Interop, TheSideThatBreaksARequirementIsNamed)
                 testing::Contains("rfc3623/3/keep-advertising by helper"));
     EXPECT_THAT(broken("sim", "sim:stays-on-forwarding-path", "ospfv2", "broadcast-bdr-planned-quiet"),
                 ElementsAre("rfc3623/1/stays-on-forwarding-path by helper"));
-    EXPECT_THAT(broken("sim:forwarding-preserved", "sim", "ospfv2", "broadcast-bdr-planned-quiet"),
-                ElementsAre("rfc3623/2/forwarding-untouched by restarter"));
+    // Over a point-to-point link, the whole restart is shorter than the tolerance.
+    for (const char* scenario : {"broadcast-bdr-planned-quiet", "p2p-planned-quiet"}) {
+        EXPECT_THAT(broken("sim:forwarding-preserved", "sim", "ospfv2", scenario),
+                    ElementsAre("rfc3623/2/forwarding-untouched by restarter"));
+    }
     EXPECT_GT(report()["cases"][0]["pair"]["lost_s"], 3);
     EXPECT_THAT(report()["cases"][0]["restart"]["timeline"].dump(), HasSubstr("198.18.0.1 drops probes to 198.19.2.1"));
     EXPECT_THAT(broken("sim:install-routes", "sim", "ospfv2", "p2p-planned-change"),

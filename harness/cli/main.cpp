@@ -8,6 +8,8 @@
 #include "runner/selection.hpp"
 #include "runner/selftest.hpp"
 #include "runner/shard.hpp"
+#include "runner/test_plan.hpp"
+#include "runner/words.hpp"
 #include "testcases/catalogue.hpp"
 #include "testcases/greeting.hpp"
 #include "testcases/interop/scenarios.hpp"
@@ -27,6 +29,8 @@ constexpr const char* examples = R"(Examples:
   gracecheck run --dut my-router.json ospfv2/helper --exclude '*/p2p' --out report
   gracecheck run --dut my-router.json --shard 1/2 --out shard-1
   gracecheck report shard-1 shard-2 --out report --baseline known.json
+  gracecheck report last-release this-build --out changes
+  gracecheck verify report
   gracecheck run --dut sim:rfc5306 'isis/helper/*'
   gracecheck interop frr bird --only 'ospfv3/*'
   gracecheck analyze outage.pcapng
@@ -86,7 +90,12 @@ void define_commands(CLI::App& app, Arguments& given)
     CLI::App* analyze = app.add_subcommand("analyze", "Judge the restarts in captures");
     CLI::App* init = app.add_subcommand("init", "Write a profile to begin from");
     CLI::App* doctor = app.add_subcommand("doctor", "Check this host, or bring up a first adjacency with a router");
-    CLI::App* merge = app.add_subcommand("report", "Merge the reports of shards");
+    CLI::App* merge = app.add_subcommand("report", "Rebuild a report, merge shards, or put runs side by side");
+    app.add_subcommand("verify", "Hold a report's files against their SHA-256 digests")
+        ->add_option("DIR", given.file, "The report's folder")
+        ->type_name("")
+        ->required();
+    CLI::App* plan = app.add_subcommand("plan", "Write the test plan, in Markdown");
     CLI::App* list = app.add_subcommand("list", "Show the cases");
     CLI::App* coverage = app.add_subcommand("coverage", "Show each requirement and the cases that test it");
     CLI::App* selftest = app.add_subcommand("selftest", "Test the cases against the reference router and its faults");
@@ -141,12 +150,12 @@ void define_commands(CLI::App& app, Arguments& given)
         command->add_flag("--update-baseline", given.run.baseline.update, "Write the results into that file")
             ->needs(baseline);
     }
-    for (CLI::App* command : {run, list, selftest}) {
+    for (CLI::App* command : {run, list, plan, selftest}) {
         command
             ->add_option("PATTERN", given.patterns, "Case ids, in which * also matches /; all cases if there is none")
             ->type_name("");
     }
-    for (CLI::App* command : {run, interop, list, selftest}) {
+    for (CLI::App* command : {run, interop, list, plan, selftest}) {
         command->add_option("--exclude", given.excluded, "Leave these cases out; may be repeated")
             ->type_name("PATTERN")
             ->allow_extra_args(false);
@@ -165,6 +174,9 @@ int dispatch(int count, char** arguments)
     app.require_subcommand(0, 1);
     Arguments given;
     given.run.program = count > 0 ? *arguments : "gracecheck";
+    for (const char* word : std::span(arguments, count)) {
+        given.run.command += (given.run.command.empty() ? "" : " ") + runner::shell_word(word);
+    }
     define_commands(app, given);
     try {
         app.parse(count, arguments);
@@ -182,13 +194,18 @@ int dispatch(int count, char** arguments)
                                given.run, std::cout);
     }
     if (app.got_subcommand("analyze")) {
-        return runner::analyze({given.run.program, given.captures, given.run.out, given.hints}, catalogue, std::cout);
+        return runner::analyze({given.run.program, given.captures, given.run.out, given.hints, given.run.command},
+                               catalogue, std::cout);
     }
     if (app.got_subcommand("doctor")) {
         return runner::doctor(testcases::greetings(), catalogue, given.run, std::cout);
     }
     if (app.got_subcommand("report")) {
-        return merge_reports(given.folders, given.run.out, runner::Gate(given.run.baseline, catalogue), std::cout);
+        return merge_reports(given.folders, given.run.out, runner::Gate(given.run.baseline, catalogue), catalogue,
+                             std::cout);
+    }
+    if (app.got_subcommand("verify")) {
+        return runner::verify_report(given.file, std::cout);
     }
     if (app.got_subcommand("reference-router")) {
         reference::run_daemon(given.file, given.restart);
@@ -205,6 +222,8 @@ int dispatch(int count, char** arguments)
                   << '\n';
     } else if (app.got_subcommand("list")) {
         std::cout << (given.json ? list_json : list_text)(selected());
+    } else if (app.got_subcommand("plan")) {
+        std::cout << runner::test_plan(selected(), catalogue);
     } else if (app.got_subcommand("coverage")) {
         std::cout << (given.json ? coverage_json : coverage_text)(catalogue, script::all_cases());
     } else {

@@ -187,7 +187,7 @@ constexpr auto isis_rules = std::to_array<Rule>({
     // The overload bit.
     {"* => its level % LSP, *, has the bit %", "IS-IS=L{0} LSP{version}[LSP ID=*.00-00] > LSPDBOL={1}*"},
     {"* its level % LSP with the overload bit % => it did", "IS-IS=L{0} LSP > LSPDBOL={1}*"},
-    {"the first LSP has the overload bit *", "LSPDBOL"},
+    {"the first LSP has the overload bit *", "LSPDBOL (overload)"},
     {"* => it floods its LSP without the overload bit before it has the level * LSP %",
      "{lsp} > LSPDBOL=clear | LSP Entry={0}, *"},
     {"the overloaded LSP precedes *", "LSPDBOL=set*"},

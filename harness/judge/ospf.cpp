@@ -27,9 +27,15 @@ public:
             if (!is_newest(lsa.header)) {
                 continue;
             }
-            const Reading& fresh = (newest_[lsa.header.key.id] = {lsa.header, read(lsa)}).reading;
+            Instance& instance = newest_[lsa.header.key.id];
+            const bool held = std::exchange(instance, {lsa.header, read(lsa)}).reading.holds;
+            const Reading& fresh = instance.reading;
             const auto holding =
                 std::ranges::find_if(newest_, [](const auto& each) { return each.second.reading.holds; });
+            // An LSA about something else is no news, and a check must not cite its frame.
+            if (!held && !fresh.holds && holding != newest_.end()) {
+                continue;
+            }
             Reading next = fresh.holds || holding == newest_.end() ? fresh : holding->second.reading;
             const bool again = !in_frame.insert(lsa.header.key.id).second;
             if (result) {

@@ -25,10 +25,22 @@ void Catalogue::add(std::string_view json)
 {
     try {
         const auto document = nlohmann::json::parse(json);
-        for (const auto& entry : document.at("requirements")) {
+        const std::string name = document.at("document");
+        auto known = std::ranges::find(documents_, name, &Document::name);
+        if (known == documents_.end()) {
+            known = documents_.insert(known, {name, document.value("title", "")});
+        }
+        for (const auto& table : document.value("tables", nlohmann::json::array())) {
+            Table& added =
+                known->tables.emplace_back(Table{table.at("title"), table.at("protocols"), table.at("states")});
+            for (const auto& entry : table.at("entries")) {
+                added.entries.push_back(
+                    {entry.at("event"), entry.at("state"), entry.at("action"), entry.at("requirements")});
+            }
+        }
+        for (const auto& entry : document.contains("tables") ? nlohmann::json::array() : document.at("requirements")) {
             const auto text = [&](const char* key) { return entry.at(key).get<std::string>(); };
-            const std::string id =
-                fmt::format("{}/{}/{}", document.at("document").get<std::string>(), text("section"), text("name"));
+            const std::string id = fmt::format("{}/{}/{}", name, text("section"), text("name"));
             if (std::ranges::find(requirements_, id, &Requirement::id) != requirements_.end()) {
                 throw std::invalid_argument(fmt::format("requirement {} is listed twice", id));
             }

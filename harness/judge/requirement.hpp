@@ -29,6 +29,27 @@ struct Requirement {
     std::optional<Cell> cell;
 };
 
+/// A state machine, drawn as events against states.
+struct Table {
+    struct Entry {
+        std::string event;
+        std::string state;
+        std::string action;
+        std::vector<std::string> requirements;
+    };
+
+    std::string title;
+    std::vector<std::string> protocols;
+    std::vector<std::string> states;
+    std::vector<Entry> entries; ///< In the order of the rows.
+};
+
+struct Document {
+    std::string name; ///< The first part of its requirements' ids.
+    std::string title;
+    std::vector<Table> tables;
+};
+
 class Catalogue {
 public:
     /// Adds the requirements of one document, from its JSON text. Throws std::invalid_argument if that is faulty.
@@ -37,8 +58,10 @@ public:
     /// Throws std::out_of_range for an unknown id.
     [[nodiscard]] const Requirement& at(std::string_view id) const;
     [[nodiscard]] const std::vector<Requirement>& all() const { return requirements_; }
+    [[nodiscard]] const std::vector<Document>& documents() const { return documents_; }
 
 private:
+    std::vector<Document> documents_;
     std::vector<Requirement> requirements_;
 };
 

@@ -11,6 +11,11 @@ Record& Trace::add(Time time, wire::LinkId link, Sender sender, wire::Bytes byte
         Record{records.size() + 1, time, link, sender, sessions.size() - 1, std::move(bytes), std::move(frame)});
 }
 
+Duration Trace::since_first_frame(Time time) const
+{
+    return records.empty() ? Duration::zero() : std::max(time - records.front().time, Duration::zero());
+}
+
 const Record* Trace::last(const std::function<bool(const Record&)>& matches) const
 {
     for (std::size_t number = records.size(); number > 0; --number) {

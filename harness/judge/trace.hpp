@@ -76,6 +76,8 @@ struct Trace {
     /// Notes that every frame up to `now` is in the trace.
     void extend(Time now) { sessions.back().end = std::max(sessions.back().end, now); }
     Record& add(Time time, wire::LinkId link, Sender sender, wire::Bytes bytes);
+    /// As Wireshark shows it. Zero for any time before the first frame.
+    [[nodiscard]] Duration since_first_frame(Time time) const;
     [[nodiscard]] const Record* last(const std::function<bool(const Record&)>& matches) const;
 };
 

@@ -53,6 +53,27 @@ Finding judge_flows(const Scope& scope, const std::vector<std::size_t>& flows, w
     return all || finding.outcome != Outcome::held ? finding : if_alive(scope, finding);
 }
 
+std::vector<Span> gaps_in(const Flow& flow, Window window, const Trace& trace)
+{
+    constexpr std::size_t max_gaps = 100;
+    std::vector<Span> gaps;
+    bool in_gap = false;
+    for (const Flow::Packet& packet : flow.packets) {
+        const bool is_lost = !packet.link && window.contains(packet.sent);
+        if (is_lost && !in_gap) {
+            gaps.push_back({trace.since_first_frame(packet.sent)});
+        }
+        if (is_lost) {
+            gaps.back().end = trace.since_first_frame(packet.sent + flow.interval);
+        }
+        in_gap = is_lost;
+    }
+    std::ranges::sort(gaps, std::greater(), [](const Span& gap) { return gap.end - gap.begin; });
+    gaps.resize(std::min(gaps.size(), max_gaps));
+    std::ranges::sort(gaps, {}, &Span::begin);
+    return gaps;
+}
+
 } // namespace
 
 std::string Traffic::str(const Trace& trace) const
@@ -86,13 +107,24 @@ Traffic measure(const Flow& flow, Window window)
     return traffic;
 }
 
+Loss loss_in(const Flow& flow, Window window, const Trace& trace)
+{
+    const Traffic traffic = measure(flow, window);
+    return {flow.destination,
+            traffic.sent,
+            traffic.lost,
+            traffic.longest_gap,
+            Span{trace.since_first_frame(window.begin), trace.since_first_frame(std::max(window.begin, window.end))},
+            gaps_in(flow, window, trace)};
+}
+
 std::vector<Loss> losses(const Trace& trace)
 {
     std::vector<Loss> all;
     for (const Flow& flow : trace.flows) {
         if (!flow.packets.empty()) {
-            const Traffic traffic = measure(flow, {Time(), flow.packets.back().sent - trace.transit_limit});
-            all.push_back({flow.destination, traffic.sent, traffic.lost, traffic.longest_gap});
+            all.push_back(
+                loss_in(flow, {flow.packets.front().sent, flow.packets.back().sent - trace.transit_limit}, trace));
         }
     }
     return all;

@@ -17,6 +17,7 @@ struct Traffic {
 };
 
 Traffic measure(const Flow& flow, Window window);
+Loss loss_in(const Flow& flow, Window window, const Trace& trace);
 /// One for each flow. The packets that may still have been on their way when it ended are left out.
 std::vector<Loss> losses(const Trace& trace);
 

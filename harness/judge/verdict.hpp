@@ -1,7 +1,7 @@
 #pragma once
 
+#include "judge/account.hpp"
 #include "judge/requirement.hpp"
-#include "wire/time.hpp"
 
 #include <array>
 
@@ -31,14 +31,26 @@ struct Finding {
     std::vector<std::size_t> frames;
 };
 
+/// A stretch of time, counted from the capture's first frame.
+struct Span {
+    Duration begin{};
+    Duration end{};
+};
+
 struct Check {
     Requirement requirement;
     Verdict verdict = Verdict::inconclusive;
     std::string expected;
     std::string observed;
     std::vector<std::size_t> frames;
-    std::string router; ///< Who is held to the requirement, where there is more than one DUT.
+    std::string router;         ///< Who is held to the requirement, where there is more than one DUT.
+    std::optional<Span> window; ///< Where a script's check looked.
 };
+
+inline bool is_broken(const Check& check)
+{
+    return check.verdict == Verdict::fail || check.verdict == Verdict::warn;
+}
 
 /// What a DUT did where it is free to choose. It never affects the verdict.
 struct Observation {
@@ -53,6 +65,8 @@ struct Loss {
     std::size_t sent = 0;
     std::size_t lost = 0;
     Duration longest_gap{};
+    Span span;
+    std::vector<Span> gaps; ///< The longest, if there are very many, in order of time.
 };
 
 /// Throws std::logic_error for a MAY, which nothing can violate.
@@ -64,6 +78,7 @@ struct Judgement {
     std::vector<Check> checks;
     std::vector<Observation> observations;
     std::vector<Loss> traffic;
+    std::vector<Event> steps; ///< What the script did, each with the first frame from then on.
 
     /// Takes this verdict if it outranks the present one: error, fail, inconclusive, warn, pass.
     void raise(Verdict to, const std::string& why);

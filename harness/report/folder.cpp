@@ -1,21 +1,34 @@
 #include "report/folder.hpp"
 
+#include "report/integrity.hpp"
+#include "report/markdown.hpp"
+#include "report/page.hpp"
+
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 #include <sys/file.h>
+#include <unistd.h>
 
+#include <atomic>
 #include <fstream>
+#include <future>
 
 namespace gracecheck::report {
 namespace {
 
 namespace fs = std::filesystem;
+using Digests = std::map<std::string, std::string>;
+
+/// All that a report has beside report.json.
+constexpr std::array<std::string_view, 6> other_entries{"index.html", "summary.md", "junit.xml",
+                                                        "pages",      "cases",      "runs"};
 
 bool holds_only_report(const fs::path& folder)
 {
     for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
         const fs::path name = entry.path().extension() == ".partial" ? entry.path().stem() : entry.path().filename();
-        if (name != "report.json" && name != "junit.xml" && name != "cases") {
+        if (name != "report.json" && std::ranges::count(other_entries, name.native()) == 0) {
             return false;
         }
     }
@@ -31,25 +44,93 @@ void make_directories(const fs::path& path)
     }
 }
 
+void render(const fs::path& folder, const std::string& path, std::string_view content, Digests& digests)
+{
+    write_file(folder / path, content);
+    digests[path] = digest_of(content);
+}
+
+/// For the results that share one capture: writes their pages, and takes the digests of their files.
+void finish_results(const fs::path& folder, const Report& report, const std::vector<std::size_t>& positions,
+                    Digests& digests)
+{
+    std::vector<const CaseResult*> results(positions.size());
+    std::ranges::transform(positions, results.begin(), [&](std::size_t each) { return &report.cases[each]; });
+    const std::vector<Excerpt> excerpts =
+        read_excerpts(folder / results.front()->capture, results, !report.captures.empty());
+    for (std::size_t i = 0; i < positions.size(); ++i) {
+        render(folder, path_of_page(positions[i]), to_page(report, positions[i], excerpts[i], folder), digests);
+        for (const std::string& path : evidence_of(*results[i])) {
+            if (!report.digests.contains(path) && !digests.contains(path) && has_plain_file(folder, path)) {
+                digests[path] = digest_of_file(folder / path);
+            }
+        }
+    }
+}
+
+Digests finish_cases(const fs::path& folder, const Report& report)
+{
+    std::map<std::string, std::vector<std::size_t>> by_capture;
+    for (std::size_t i = 0; i < report.cases.size(); ++i) {
+        by_capture[report.cases[i].capture].push_back(i);
+    }
+    by_capture.erase("");
+    const std::vector<std::pair<std::string, std::vector<std::size_t>>> groups(by_capture.begin(), by_capture.end());
+    std::atomic<std::size_t> next = 0;
+    std::vector<std::future<Digests>> workers(
+        std::min<std::size_t>(groups.size(), std::clamp(std::thread::hardware_concurrency(), 1U, 8U)));
+    for (auto& worker : workers) {
+        // Where no thread can be made, the work is done when its result is asked for.
+        worker = std::async(std::launch::async | std::launch::deferred, [&] {
+            Digests digests;
+            for (std::size_t i = next++; i < groups.size(); i = next++) {
+                finish_results(folder, report, groups[i].second, digests);
+            }
+            return digests;
+        });
+    }
+    Digests all;
+    for (auto& worker : workers) {
+        all.merge(worker.get());
+    }
+    return all;
+}
+
 } // namespace
 
-void write_file(const fs::path& path, std::string_view content)
+void write_atomically(const fs::path& path, const std::function<void(const fs::path&)>& write)
 {
     make_directories(path.parent_path());
     const fs::path partial = path.string() + ".partial";
-    std::ofstream file(partial, std::ios::binary);
-    file << content;
-    file.close();
-    if (!file) {
-        const std::error_code cause(errno, std::generic_category());
+    try {
+        write(partial);
+        fs::rename(partial, path);
+    } catch (const std::exception&) {
         std::error_code ignored;
         fs::remove(partial, ignored);
-        throw std::system_error(cause, "cannot write " + path.string());
+        throw;
     }
-    fs::rename(partial, path);
 }
 
-Folder::Folder(const fs::path& path) : path_(fs::absolute(path)), lock_(nullptr, std::fclose)
+void write_file(const fs::path& path, std::string_view content)
+{
+    write_atomically(path, [&](const fs::path& partial) {
+        std::ofstream file(partial, std::ios::binary);
+        file << content;
+        file.close();
+        if (!file) {
+            throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+        }
+    });
+}
+
+bool tells_of_full_disk(std::string_view message)
+{
+    return message.ends_with(std::generic_category().message(ENOSPC)) ||
+           message.ends_with(std::generic_category().message(EDQUOT));
+}
+
+Folder::Folder(const fs::path& path) : path_(fs::absolute(path))
 {
     make_directories(path_);
     lock_ = {std::fopen(path_.c_str(), "re"), std::fclose};
@@ -64,13 +145,88 @@ Folder::Folder(const fs::path& path) : path_(fs::absolute(path)), lock_(nullptr,
         throw std::runtime_error(
             fmt::format("{} holds files that are not a gracecheck report; choose another --out", path.string()));
     }
-    fs::remove_all(path_ / "cases");
+    for (const std::string_view name : other_entries) {
+        fs::remove_all(path_ / name);
+    }
+}
+
+void Folder::reserve(std::size_t cases)
+{
+    constexpr std::size_t for_a_case = 12'000;
+    constexpr std::size_t for_the_rest = 200'000;
+    // It has no name, so nothing is left of it however the run ends.
+    const fs::path name = path_ / "report.json.partial";
+    reserve_ = {std::fopen(name.c_str(), "we"), std::fclose};
+    if (reserve_) {
+        fs::remove(name);
+        if (fallocate(fileno(reserve_.get()), 0, 0, static_cast<off_t>(for_the_rest + cases * for_a_case)) != 0) {
+            reserve_.reset();
+        }
+    }
+}
+
+void Folder::release_reserve() const
+{
+    // The cases' processes have it open too, so closing would not free it.
+    if (reserve_) {
+        std::ignore = ftruncate(fileno(reserve_.get()), 0);
+    }
+}
+
+void Folder::give_up(const Report& report, std::string_view cause) const
+{
+    release_reserve();
+    std::string kept = fmt::format(
+        "{} has the {} finished results; with more space, `gracecheck report` makes the other formats from it",
+        (path_ / "report.json").string(), report.cases.size());
+    try {
+        write_file(path_ / "report.json", to_json(report));
+    } catch (const std::system_error&) {
+        kept = "what was written before is kept";
+    }
+    throw std::runtime_error(fmt::format("the disk is full ({}); {}", cause, kept));
+}
+
+void Folder::guarded(const Report& report, const std::function<void()>& work) const
+{
+    try {
+        work();
+    } catch (const std::system_error& error) {
+        if (!tells_of_full_disk(error.what())) {
+            throw;
+        }
+        give_up(report, error.what());
+    }
 }
 
 void Folder::write(const Report& report) const
 {
+    guarded(report, [&] {
+        write_file(path_ / "report.json", to_json(report));
+        write_file(path_ / "junit.xml", to_junit(report));
+    });
+}
+
+void Folder::finish(Report& report) const
+{
+    guarded(report, [&] {
+        report.digests.merge(finish_cases(path_, report));
+        render(path_, "junit.xml", to_junit(report), report.digests);
+        render(path_, "summary.md", to_markdown(report), report.digests);
+        render(path_, "index.html", to_html(report), report.digests);
+        write_file(path_ / "report.json", to_json(report));
+    });
+}
+
+void Folder::finish(Report& report, const SideBySide& comparison) const
+{
+    for (const std::string& run : report.compared) {
+        report.digests[run + "/report.json"] = digest_of_file(path_ / run / "report.json");
+    }
+    render(path_, "summary.md", to_markdown(comparison), report.digests);
+    render(path_, "index.html", to_html(comparison, report.compared), report.digests);
+    fs::remove(path_ / "junit.xml");
     write_file(path_ / "report.json", to_json(report));
-    write_file(path_ / "junit.xml", to_junit(report));
 }
 
 } // namespace gracecheck::report

@@ -1,14 +1,20 @@
 #pragma once
 
-#include "report/report.hpp"
+#include "report/comparison.hpp"
 
 #include <cstdio>
+#include <functional>
 #include <memory>
 
 namespace gracecheck::report {
 
+/// Has `write` make the file under another name, and renames it if that does not throw. It makes the directory.
+void write_atomically(const std::filesystem::path& path,
+                      const std::function<void(const std::filesystem::path&)>& write);
 /// Writes a file whole or not at all, and makes its directory. Throws std::system_error with the path and the cause.
 void write_file(const std::filesystem::path& path, std::string_view content);
+/// Whether the message of such an error says that the disk is full.
+bool tells_of_full_disk(std::string_view message);
 
 /// A report's folder, which one run holds at a time.
 class Folder {
@@ -19,11 +25,27 @@ public:
 
     /// Absolute.
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+    /// Sets space aside for the results of so many cases, as far as there is any.
+    void reserve(std::size_t cases);
+    /// Writes report.json and junit.xml. If the disk is full it writes the first into the reserved space, and throws
+    /// std::runtime_error.
     void write(const Report& report) const;
+    /// Writes every format, and adds the digests of all files to the report.
+    void finish(Report& report) const;
+    /// The same for a report that compares others, which have been finished in their folders.
+    void finish(Report& report, const SideBySide& comparison) const;
+    /// Keeps the results after a write has failed for a full disk, and throws std::runtime_error to say so.
+    [[noreturn]] void give_up(const Report& report, std::string_view cause) const;
 
 private:
+    using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+
+    void guarded(const Report& report, const std::function<void()>& work) const;
+    void release_reserve() const;
+
     std::filesystem::path path_;
-    std::unique_ptr<std::FILE, int (*)(std::FILE*)> lock_;
+    File lock_{nullptr, std::fclose};
+    File reserve_{nullptr, std::fclose};
 };
 
 } // namespace gracecheck::report

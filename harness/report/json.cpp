@@ -1,29 +1,12 @@
-// report.json. docs/usage.md describes the format.
-#include "report/report.hpp"
-
-#include <fmt/core.h>
-#include <nlohmann/json.hpp>
+// report.json, written. docs/reports.md describes the format.
+#include "report/json.hpp"
 
 namespace gracecheck::report {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-constexpr int report_format = 1;
-
-double rounded_seconds(Duration duration)
-{
-    return in_seconds(std::chrono::round<std::chrono::milliseconds>(duration));
-}
-
 Json text_or_null(const std::string& value)
 {
     return value.empty() ? Json() : Json(value);
-}
-
-std::string text_or_empty(const Json& value)
-{
-    return value.is_null() ? "" : value.get<std::string>();
 }
 
 Json seconds_or_null(const std::optional<Duration>& duration)
@@ -31,46 +14,146 @@ Json seconds_or_null(const std::optional<Duration>& duration)
     return duration ? Json(rounded_seconds(*duration)) : Json();
 }
 
-Json json_of(const judge::Account& restart)
+Json json_of(const judge::Span& span)
 {
-    Json timeline = Json::array();
-    for (const judge::Event& event : restart.timeline) {
-        timeline.push_back(
+    return {{"from_s", rounded_seconds(span.begin)}, {"to_s", rounded_seconds(span.end)}};
+}
+
+Json json_of(const std::vector<judge::Event>& events)
+{
+    Json all = Json::array();
+    for (const judge::Event& event : events) {
+        all.push_back(
             {{"time_s", rounded_seconds(event.time)}, {"frame", event.frame}, {"event", printable(event.text)}});
     }
+    return all;
+}
+
+Json json_of(const judge::Loss& loss)
+{
+    Json gaps = Json::array();
+    for (const judge::Span& gap : loss.gaps) {
+        gaps.push_back(json_of(gap));
+    }
+    return {{"destination", loss.destination},
+            {"sent", loss.sent},
+            {"lost", loss.lost},
+            {"longest_gap_s", rounded_seconds(loss.longest_gap)},
+            {"span", json_of(loss.span)},
+            {"gaps", gaps}};
+}
+
+Json json_of(const ProfileSummary& profile)
+{
+    Json protocols = Json::array();
+    for (const ProfileSummary::Protocol& each : profile.protocols) {
+        protocols.push_back({{"name", each.name},
+                             {"edition", text_or_null(each.edition)},
+                             {"capabilities", each.capabilities},
+                             {"timers", each.timers}});
+    }
+    return {{"name", printable(profile.name)},
+            {"reached_as", profile.reached_as},
+            {"tolerance_s", rounded_seconds(profile.tolerance)},
+            {"protocols", protocols}};
+}
+
+Json json_of(const judge::Table& table)
+{
+    Json entries = Json::array();
+    for (const judge::Table::Entry& each : table.entries) {
+        entries.push_back({{"event", each.event},
+                           {"state", each.state},
+                           {"action", each.action},
+                           {"requirements", each.requirements}});
+    }
+    return {{"title", table.title}, {"protocols", table.protocols}, {"states", table.states}, {"entries", entries}};
+}
+
+Json json_of(const judge::Account& restart)
+{
     return {{"kind", restart.kind},
             {"router", restart.router},
             {"helpers", restart.helpers},
             {"outcome", name_of(restart.ending)},
             {"duration_s", seconds_or_null(restart.duration)},
-            {"timeline", timeline}};
+            {"timeline", json_of(restart.timeline)}};
+}
+
+Json packets_of(const judge::Census& census)
+{
+    return {{"total", census.total}, {"isis", census.isis}, {"ospf", census.ospf}, {"malformed", census.malformed}};
 }
 
 /// Adds the members that only a report of captures has.
 void add_captures(Json& json, const std::vector<judge::Census>& captures)
 {
-    const auto packets = [](const judge::Census& census) {
-        return Json{
-            {"total", census.total}, {"isis", census.isis}, {"ospf", census.ospf}, {"malformed", census.malformed}};
-    };
     judge::Census sum;
-    Json all = Json::array();
     for (const judge::Census& census : captures) {
         sum = {"", sum.total + census.total, sum.isis + census.isis, sum.ospf + census.ospf,
                sum.malformed + census.malformed};
-        Json unread = Json::array();
-        for (const judge::Census::Unread& each : census.unread) {
-            unread.push_back({{"what", each.what}, {"count", each.count}, {"first_frame", each.first_frame}});
-        }
-        all.push_back({{"name", printable(census.capture)},
-                       {"packets", packets(census)},
-                       {"not_decoded", unread},
-                       {"remarks", census.remarks}});
     }
     if (!captures.empty()) {
-        json["packets"] = packets(sum);
-        json["captures"] = all;
+        json["packets"] = packets_of(sum);
+        json["captures"] = list_of(captures);
     }
+}
+
+std::string dump(const Json& json, int indent)
+{
+    return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+} // namespace
+
+double rounded_seconds(Duration duration)
+{
+    return in_seconds(std::chrono::round<std::chrono::milliseconds>(duration));
+}
+
+Json json_of(const judge::Census& census)
+{
+    Json unread = Json::array();
+    for (const judge::Census::Unread& each : census.unread) {
+        unread.push_back({{"what", each.what}, {"count", each.count}, {"first_frame", each.first_frame}});
+    }
+    return {{"name", printable(census.capture)},
+            {"packets", packets_of(census)},
+            {"not_decoded", unread},
+            {"remarks", census.remarks}};
+}
+
+Json json_of(const Origin& origin)
+{
+    Json profiles = Json::array();
+    for (const ProfileSummary& profile : origin.profiles) {
+        profiles.push_back(json_of(profile));
+    }
+    return {{"gracecheck", origin.version},
+            {"command", printable(origin.command)},
+            {"date", origin.date},
+            {"kernel", printable(origin.kernel)},
+            {"seed", origin.seed ? Json(*origin.seed) : Json()},
+            {"speed", origin.speed ? Json(*origin.speed) : Json()},
+            {"profiles", profiles}};
+}
+
+Json json_of(const judge::Requirement& requirement)
+{
+    Json json{{"id", requirement.id}, {"level", name_of(requirement.level)}, {"statement", requirement.text}};
+    if (!requirement.untestable.empty()) {
+        json["untestable"] = requirement.untestable;
+    }
+    return json;
+}
+
+Json json_of(const judge::Document& document)
+{
+    Json tables = Json::array();
+    for (const judge::Table& table : document.tables) {
+        tables.push_back(json_of(table));
+    }
+    return {{"name", document.name}, {"title", document.title}, {"tables", tables}};
 }
 
 Json json_of(const CaseResult& result)
@@ -82,11 +165,14 @@ Json json_of(const CaseResult& result)
                           {"level", name_of(check.requirement.level)},
                           {"statement", check.requirement.text},
                           {"verdict", name_of(check.verdict)},
-                          {"expected", check.expected},
+                          {"expected", printable(check.expected)},
                           {"observed", printable(check.observed)},
                           {"frames", check.frames}});
         if (!check.router.empty()) {
             checks.back()["router"] = printable(check.router);
+        }
+        if (check.window) {
+            checks.back()["window"] = json_of(*check.window);
         }
     }
     Json observations = Json::array();
@@ -96,10 +182,7 @@ Json json_of(const CaseResult& result)
     }
     Json traffic = Json::array();
     for (const judge::Loss& each : judgement.traffic) {
-        traffic.push_back({{"destination", each.destination},
-                           {"sent", each.sent},
-                           {"lost", each.lost},
-                           {"longest_gap_s", rounded_seconds(each.longest_gap)}});
+        traffic.push_back(json_of(each));
     }
     Json comparison;
     if (result.comparison) {
@@ -114,9 +197,11 @@ Json json_of(const CaseResult& result)
               {"capture", text_or_null(result.capture)},
               {"log", text_or_null(result.log)},
               {"configuration", result.configuration},
-              {"rerun", result.rerun},
+              {"rerun", printable(result.rerun)},
               {"first_attempt", text_or_null(printable(result.first_attempt))},
               {"baseline", comparison},
+              {"requirements", result.requirements},
+              {"steps", json_of(judgement.steps)},
               {"checks", checks},
               {"observations", observations},
               {"traffic", traffic}};
@@ -131,135 +216,8 @@ Json json_of(const CaseResult& result)
     return json;
 }
 
-std::string text(const Json& object, const char* key)
-{
-    return object.at(key).get<std::string>();
-}
-
-std::vector<std::size_t> frames(const Json& object)
-{
-    return object.at("frames").get<std::vector<std::size_t>>();
-}
-
-Duration duration(const Json& object, const char* key)
-{
-    constexpr double longest = 1e9;
-    return std::chrono::round<Duration>(
-        std::chrono::duration<double>(std::clamp(object.at(key).get<double>(), 0.0, longest)));
-}
-
-/// Copying a value that nests without end would overflow the stack.
-void require_shallow(std::string_view json)
-{
-    static constexpr int max_depth = 16;
-    const auto nothing_kept = Json::parse(json, [](int depth, Json::parse_event_t event, const Json& /*parsed*/) {
-        if (depth > max_depth) {
-            throw std::runtime_error(fmt::format("it nests deeper than {} levels", max_depth));
-        }
-        return event == Json::parse_event_t::object_start || event == Json::parse_event_t::array_start;
-    });
-}
-
-std::optional<Duration> duration_if_any(const Json& object, const char* key)
-{
-    return object.at(key).is_null() ? std::nullopt : std::optional(duration(object, key));
-}
-
-std::size_t number(const Json& object, const char* key)
-{
-    return object.at(key).get<std::size_t>();
-}
-
-template <class Enum, std::size_t N>
-Enum named(const std::array<std::string_view, N>& names, const Json& object, const char* key)
-{
-    const auto* name = std::ranges::find(names, text(object, key));
-    if (name == names.end()) {
-        throw std::invalid_argument(fmt::format("unknown {} '{}'", key, text(object, key)));
-    }
-    return static_cast<Enum>(name - names.begin());
-}
-
-judge::Account account_of(const Json& value)
-{
-    judge::Account restart{
-        text(value, "kind"), text(value, "router"), value.at("helpers").get<std::vector<std::string>>(),
-        named<judge::Ending>(judge::ending_names, value, "outcome"), duration_if_any(value, "duration_s")};
-    for (const Json& event : value.at("timeline")) {
-        restart.timeline.push_back({duration(event, "time_s"), number(event, "frame"), text(event, "event")});
-    }
-    return restart;
-}
-
-judge::Census census_of(const Json& value)
-{
-    const Json& packets = value.at("packets");
-    judge::Census census{text(value, "name"),
-                         number(packets, "total"),
-                         number(packets, "isis"),
-                         number(packets, "ospf"),
-                         number(packets, "malformed"),
-                         {},
-                         value.at("remarks").get<std::vector<std::string>>()};
-    for (const Json& each : value.at("not_decoded")) {
-        census.unread.push_back({text(each, "what"), number(each, "count"), number(each, "first_frame")});
-    }
-    return census;
-}
-
-CaseResult case_of(const Json& value)
-{
-    CaseResult result{.id = text(value, "id"),
-                      .title = text(value, "title"),
-                      .judgement = {judge::parse_verdict(text(value, "verdict")), text(value, "reason")},
-                      .duration = duration(value, "duration_s"),
-                      .capture = text_or_empty(value.at("capture")),
-                      .log = text_or_empty(value.at("log")),
-                      .configuration = value.at("configuration").get<std::vector<std::string>>(),
-                      .rerun = text(value, "rerun"),
-                      .first_attempt = text_or_empty(value.value("first_attempt", Json()))};
-    if (const Json comparison = value.value("baseline", Json()); !comparison.is_null()) {
-        result.comparison = {named<Change>(change_names, comparison, "change"), text(comparison, "detail")};
-    }
-    if (value.contains("restart")) {
-        result.restart = account_of(value["restart"]);
-    }
-    if (value.contains("pair")) {
-        const Json& pair = value["pair"];
-        result.pairing = {text(pair, "restarter"), text(pair, "helper"), duration_if_any(pair, "lost_s")};
-    }
-    for (const Json& check : value.at("checks")) {
-        result.judgement.checks.push_back(
-            {{text(check, "requirement"), judge::parse_level(text(check, "level")), text(check, "statement")},
-             judge::parse_verdict(text(check, "verdict")),
-             text(check, "expected"),
-             text(check, "observed"),
-             frames(check),
-             check.value("router", "")});
-    }
-    for (const Json& each : value.at("observations")) {
-        result.judgement.observations.push_back({text(each, "requirement"), text(each, "observed"), frames(each)});
-    }
-    for (const Json& each : value.value("traffic", Json::array())) {
-        result.judgement.traffic.push_back({text(each, "destination"), each.at("sent").get<std::size_t>(),
-                                            each.at("lost").get<std::size_t>(), duration(each, "longest_gap_s")});
-    }
-    return result;
-}
-
-std::string dump(const Json& json, int indent)
-{
-    return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
-}
-
-} // namespace
-
 std::string to_json(const Report& report)
 {
-    Json cases = Json::array();
-    for (const CaseResult& result : report.cases) {
-        cases.push_back(json_of(result));
-    }
     Json shard;
     if (report.shard) {
         shard = {
@@ -272,49 +230,21 @@ std::string to_json(const Report& report)
               {"shard", shard},
               {"not_run", report.not_run}};
     add_captures(json, report.captures);
-    json["cases"] = std::move(cases);
+    json["made"] = list_of(report.origins);
+    if (!report.compared.empty()) {
+        json["compared"] = report.compared;
+    }
+    json["cases"] = list_of(report.cases);
+    json["requirements"] = list_of(report.requirements);
+    json["documents"] = list_of(report.documents);
+    // Adding thousands of members one by one to an ordered object takes quadratic time.
+    json["sha256"] = Json::object_t(report.digests.begin(), report.digests.end());
     return dump(json, 2);
 }
 
 std::string to_json(const CaseResult& result)
 {
     return dump(json_of(result), -1);
-}
-
-CaseResult case_from_json(std::string_view json)
-{
-    return case_of(Json::parse(json));
-}
-
-Report report_from_json(std::string_view json)
-{
-    try {
-        require_shallow(json);
-        const Json value = Json::parse(json);
-        if (value.at("format") != report_format) {
-            throw std::runtime_error(fmt::format("this gracecheck reads format {} only", report_format));
-        }
-        Report report{.dut_name = text(value.at("dut"), "name"),
-                      .dut_version = text(value.at("dut"), "version"),
-                      .wall = duration(value, "wall_s"),
-                      .not_run = value.at("not_run").get<std::vector<std::string>>(),
-                      .baseline = text_or_empty(value.value("baseline", Json()))};
-        if (const Json shard = value.value("shard", Json()); !shard.is_null()) {
-            report.shard = {shard.at("index").get<std::size_t>(),
-                            std::min(shard.at("count").get<std::size_t>(), Shard::max_count), text(shard, "selection")};
-        }
-        for (const Json& each : value.value("captures", Json::array())) {
-            report.captures.push_back(census_of(each));
-        }
-        for (const Json& each : value.at("cases")) {
-            report.cases.push_back(case_of(each));
-        }
-        return report;
-    } catch (const Json::exception& error) {
-        throw std::runtime_error(fmt::format("it is no gracecheck report: {}", error.what()));
-    } catch (const std::invalid_argument& error) {
-        throw std::runtime_error(error.what());
-    }
 }
 
 } // namespace gracecheck::report

@@ -33,16 +33,11 @@ std::string table(const std::vector<Row>& rows)
     return text;
 }
 
-bool is_clean(const CaseResult& result)
-{
-    return result.judgement.verdict == Verdict::pass && result.pairing && result.pairing->lost == Duration::zero();
-}
-
 Row row_of(const CaseResult& result, const Pairing& pairing)
 {
     std::set<std::string> broken;
     for (const judge::Check& check : result.judgement.checks) {
-        if (check.verdict == Verdict::fail || check.verdict == Verdict::warn) {
+        if (is_broken(check)) {
             broken.insert(fmt::format("{}: {}", check.router.substr(0, check.router.find(' ')), check.requirement.id));
         }
     }
@@ -57,41 +52,47 @@ Row row_of(const CaseResult& result, const Pairing& pairing)
 
 } // namespace
 
-std::string to_matrix(const Report& report)
+std::vector<Row> matrix_overview(const Report& report)
 {
-    struct Cell {
-        std::vector<Row> rows{{"Scenario", "Verdict", "Restart", "Took", "Lost", "Broken by"}};
-        std::size_t clean = 0;
-    };
-    std::map<std::string, std::map<std::string, Cell>> cells;
+    std::map<std::string, std::map<std::string, std::pair<int, int>>> cells;
     std::set<std::string> helpers;
     for (const CaseResult& result : report.cases) {
         if (result.pairing && result.judgement.verdict != Verdict::unsupported) {
-            Cell& cell = cells[result.pairing->restarter][result.pairing->helper];
-            cell.rows.push_back(row_of(result, *result.pairing));
-            cell.clean += is_clean(result) ? 1 : 0;
+            auto& [clean, all] = cells[result.pairing->restarter][result.pairing->helper];
+            clean += result.is_clean() ? 1 : 0;
+            ++all;
             helpers.insert(result.pairing->helper);
         }
     }
-    if (cells.empty()) {
-        return "";
-    }
-    std::string text;
-    std::vector<Row> summary{{"Restarter \\ helper"}};
-    summary.front().insert(summary.front().end(), helpers.begin(), helpers.end());
+    std::vector<Row> rows{{"Restarter \\ helper"}};
+    rows.front().insert(rows.front().end(), helpers.begin(), helpers.end());
     for (const auto& [restarter, row] : cells) {
-        summary.push_back({restarter});
+        rows.push_back({restarter});
         for (const std::string& helper : helpers) {
             const auto cell = row.find(helper);
-            summary.back().push_back(
-                cell == row.end() ? "" : fmt::format("{} of {}", cell->second.clean, cell->second.rows.size() - 1));
-            if (cell != row.end()) {
-                text += fmt::format("\n{} restarts, {} helps\n\n{}", printable(restarter), printable(helper),
-                                    table(cell->second.rows));
-            }
+            rows.back().push_back(cell == row.end() ? ""
+                                                    : fmt::format("{} of {}", cell->second.first, cell->second.second));
         }
     }
-    return text + "\nScenarios that pass and lose no traffic\n\n" + table(summary);
+    return rows;
+}
+
+std::string to_matrix(const Report& report)
+{
+    const Row headings{"Scenario", "Verdict", "Restart", "Took", "Lost", "Broken by"};
+    std::map<std::pair<std::string, std::string>, std::vector<Row>> pairs;
+    for (const CaseResult& result : report.cases) {
+        if (result.pairing && result.judgement.verdict != Verdict::unsupported) {
+            pairs.try_emplace({result.pairing->restarter, result.pairing->helper}, 1, headings)
+                .first->second.push_back(row_of(result, *result.pairing));
+        }
+    }
+    std::string text;
+    for (const auto& [pair, rows] : pairs) {
+        text +=
+            fmt::format("\n{} restarts, {} helps\n\n{}", printable(pair.first), printable(pair.second), table(rows));
+    }
+    return text.empty() ? "" : text + "\nScenarios that pass and lose no traffic\n\n" + table(matrix_overview(report));
 }
 
 } // namespace gracecheck::report

@@ -1,11 +1,12 @@
 #include "report/merge.hpp"
 
 #include "input/text.hpp"
+#include "report/integrity.hpp"
 #include "wire/digest.hpp"
 
 #include <fmt/format.h>
 
-#include <map>
+#include <set>
 
 namespace gracecheck::report {
 namespace {
@@ -21,30 +22,15 @@ void require(bool condition, const std::string& problem)
     }
 }
 
-/// A report may come from anybody, so it must not point at other files.
-void require_evidence(const fs::path& folder, const std::string& path)
-{
-    const fs::path root = fs::canonical(folder);
-    const fs::path file = root / path;
-    std::error_code error;
-    require(path.starts_with("cases/") && fs::is_regular_file(file, error) && fs::canonical(file) == file,
-            fmt::format("{} is missing, or is no plain file under cases/", path));
-}
-
 void require_same_run(const Part& first, const Part& other)
 {
-    const auto differ = [&](std::string_view what) {
-        return fmt::format("{} and {} {}", first.folder.string(), other.folder.string(), what);
-    };
     const Report& a = first.report;
     const Report& b = other.report;
-    require(a.dut_name == b.dut_name && a.dut_version == b.dut_version,
-            differ(fmt::format("are of different DUTs: {} {} and {} {}", a.dut_name, a.dut_version, b.dut_name,
-                               b.dut_version)));
     const Shard one = a.shard.value_or(Shard{});
     const Shard another = b.shard.value_or(Shard{});
     require(one.count == another.count && one.selection == another.selection,
-            differ("are not shards of one run: the number of shards or the selected cases differ"));
+            fmt::format("{} and {} are not shards of one run: the number of shards or the selected cases differ",
+                        first.folder.string(), other.folder.string()));
 }
 
 void require_all_shards(const std::vector<Part>& parts, const Shard& shard, const Report& whole)
@@ -68,31 +54,54 @@ void require_all_shards(const std::vector<Part>& parts, const Shard& shard, cons
 Part read_part(const fs::path& folder)
 {
     try {
-        Part part{folder, report_from_json(input::read_file(folder / "report.json", max_report_mebibytes))};
-        for (const CaseResult& result : part.report.cases) {
-            for (const std::string& path : evidence_of(result)) {
-                require_evidence(folder, path);
-            }
-        }
-        return part;
+        return {folder, report_from_json(input::read_file(folder / "report.json", max_report_mebibytes))};
     } catch (const std::runtime_error& error) {
         throw std::runtime_error(fmt::format("{}: {}", (folder / "report.json").string(), error.what()));
+    }
+}
+
+void require_evidence(const Part& part)
+{
+    std::set<std::string> seen;
+    for (const CaseResult& result : part.report.cases) {
+        for (const std::string& path : evidence_of(result)) {
+            if (!seen.insert(path).second) {
+                continue;
+            }
+            const std::string where = fmt::format("{}: {}", (part.folder / "report.json").string(), path);
+            // Every format can be made without the logs and configurations.
+            const bool may_lack = path != result.capture && is_inside(path) && !fs::exists(part.folder / path);
+            require(path.starts_with("cases/") && (may_lack || has_plain_file(part.folder, path)),
+                    where + " is missing, or is no plain file under cases/");
+            const auto digest = part.report.digests.find(path);
+            require(may_lack || digest == part.report.digests.end() ||
+                        digest->second == digest_of_file(part.folder / path),
+                    where + " has been changed since the report was made");
+        }
     }
 }
 
 Report merge(const std::vector<Part>& parts)
 {
     const Report& first = parts.at(0).report;
-    Report whole{.dut_name = first.dut_name, .dut_version = first.dut_version, .baseline = first.baseline};
+    Report whole{.dut_name = first.dut_name,
+                 .dut_version = first.dut_version,
+                 .baseline = first.baseline,
+                 .requirements = first.requirements,
+                 .documents = first.documents};
     std::map<std::string, const Part*> owners;
     for (const Part& part : parts) {
         require_same_run(parts.front(), part);
-        if (!part.report.not_run.empty()) {
+        if (!part.report.not_run.empty() && (parts.size() > 1 || first.shard)) {
             throw std::runtime_error(fmt::format("{} was cut short: {} of its cases did not run, such as {}",
                                                  part.folder.string(), part.report.not_run.size(),
                                                  part.report.not_run.front()));
         }
         whole.captures.insert(whole.captures.end(), part.report.captures.begin(), part.report.captures.end());
+        whole.not_run = part.report.not_run;
+        whole.origins.insert(whole.origins.end(), part.report.origins.begin(), part.report.origins.end());
+        std::ranges::copy_if(part.report.digests, std::inserter(whole.digests, whole.digests.end()),
+                             [](const auto& each) { return each.first.starts_with("cases/"); });
         whole.wall = std::max(whole.wall, part.report.wall);
         for (const CaseResult& result : part.report.cases) {
             const auto [owner, is_new] = owners.emplace(result.id, &part);
@@ -101,19 +110,35 @@ Report merge(const std::vector<Part>& parts)
             whole.cases.push_back(result);
         }
     }
-    std::ranges::sort(whole.cases, {}, &CaseResult::id);
+    if (parts.size() > 1) {
+        std::ranges::sort(whole.cases, {}, &CaseResult::id);
+    }
     if (first.shard) {
         require_all_shards(parts, *first.shard, whole);
     }
     return whole;
 }
 
-std::vector<std::string> evidence_of(const CaseResult& result)
+std::vector<std::vector<Part>> group(std::vector<Part> parts)
 {
-    std::vector<std::string> paths = result.configuration;
-    paths.insert(paths.end(), {result.capture, result.log});
-    std::erase(paths, "");
-    return paths;
+    std::vector<std::vector<Part>> runs;
+    for (Part& part : parts) {
+        std::set<std::string_view> ids;
+        for (const CaseResult& result : part.report.cases) {
+            ids.insert(result.id);
+        }
+        const auto goes_with = [&](const Part& other) {
+            const Report& a = part.report;
+            const Report& b = other.report;
+            const auto is_shared = [&](const CaseResult& each) { return ids.contains(each.id); };
+            return a.dut_name == b.dut_name && a.dut_version == b.dut_version &&
+                   a.shard.has_value() == b.shard.has_value() &&
+                   (a.shard || fs::equivalent(part.folder, other.folder) || std::ranges::none_of(b.cases, is_shared));
+        };
+        auto run = std::ranges::find_if(runs, [&](const auto& each) { return std::ranges::all_of(each, goes_with); });
+        (run != runs.end() ? *run : runs.emplace_back()).push_back(std::move(part));
+    }
+    return runs;
 }
 
 std::string selection_digest(std::vector<std::string_view> ids)

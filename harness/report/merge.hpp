@@ -11,13 +11,15 @@ struct Part {
 
 /// Throws std::runtime_error, with the folder and the cause, if it holds no report that this version reads.
 Part read_part(const std::filesystem::path& folder);
+/// Throws std::runtime_error if a capture is missing, or if any evidence is not what the report has recorded.
+void require_evidence(const Part& part);
 
-/// One report of the cases of all the parts. Throws std::runtime_error if they are of different DUTs or runs, if a
+/// One report of the cases of all the parts of one group. Throws std::runtime_error if they are of different runs, if a
 /// case stands in two of them, or if a shard or a case is missing.
 Report merge(const std::vector<Part>& parts);
 
-/// The paths of a case's evidence, from its report's folder.
-std::vector<std::string> evidence_of(const CaseResult& result);
+/// The parts by the run that they belong to: all shards of one DUT's run, or whole runs of it that share no case.
+std::vector<std::vector<Part>> group(std::vector<Part> parts);
 
 /// What the shards of one run have in common: a digest of the ids of its cases.
 std::string selection_digest(std::vector<std::string_view> ids);

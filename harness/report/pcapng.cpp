@@ -1,6 +1,8 @@
 // The file is big-endian, which the format allows and its byte-order magic announces.
 #include "report/pcapng.hpp"
 
+#include <fmt/core.h>
+
 namespace gracecheck::report {
 namespace {
 
@@ -56,15 +58,47 @@ std::string_view beginning_of(std::size_t session, const judge::Trace& trace)
     return trace.clearings.contains(session) ? judge::clearing_comment : judge::cleared_comment;
 }
 
+/// By frame.
+std::multimap<std::size_t, std::string> comments_on(const judge::Judgement& judgement)
+{
+    std::multimap<std::size_t, std::string> comments;
+    const auto add = [&](const std::vector<std::size_t>& frames, const std::string& text) {
+        constexpr std::size_t longest = 4000; // An option has 64 KiB at most, and an octet may become four.
+        for (const std::size_t frame : std::set(frames.begin(), frames.end())) {
+            comments.emplace(frame, printable(std::string_view(text).substr(0, longest)));
+        }
+    };
+    for (std::size_t i = 0; i < judgement.steps.size(); ++i) {
+        add({judgement.steps[i].frame}, fmt::format("step {}: {}", i + 1, judgement.steps[i].text));
+    }
+    for (const judge::Check& check : judgement.checks) {
+        add(check.frames,
+            fmt::format("check {}: {} ({}){}; expected: {}; observed: {}", name_of(check.verdict), check.requirement.id,
+                        name_of(check.requirement.level), check.router.empty() ? "" : " for " + check.router,
+                        check.expected, check.observed));
+    }
+    for (const judge::Observation& each : judgement.observations) {
+        add(each.frames, fmt::format("note: {}; observed: {}", each.requirement, each.observed));
+    }
+    return comments;
+}
+
 } // namespace
 
-std::string to_pcapng(const judge::Trace& trace, std::chrono::system_clock::time_point epoch)
+std::string to_pcapng(const judge::Trace& trace, std::chrono::system_clock::time_point epoch, const CaseResult& result)
 {
+    const std::multimap<std::size_t, std::string> comments = comments_on(result.judgement);
     Writer file;
     Writer section;
     section.u32(byte_order_magic).u16(1).u16(0).u32(unknown_length).u32(unknown_length);
     add_option(section, shb_userappl, judge::own_application);
     add_option(section, opt_comment, trace.assumed.str());
+    if (!result.id.empty()) {
+        add_option(
+            section, opt_comment,
+            printable(fmt::format("{}: {}. Verdict: {}. The filter frame.comment shows the steps and the checks.",
+                                  result.id, result.title, name_of(result.judgement.verdict))));
+    }
     add_block(file, section_header_block, std::move(section));
 
     for (const std::string& name : trace.link_names) {
@@ -90,7 +124,10 @@ std::string to_pcapng(const judge::Trace& trace, std::chrono::system_clock::time
             add_option(packet, opt_comment, beginning_of(record.session, trace));
         }
         if (record.malformed_on_purpose) {
-            add_option(packet, opt_comment, "malformed on purpose");
+            add_option(packet, opt_comment, malformed_comment);
+        }
+        for (auto [each, end] = comments.equal_range(record.number); each != end; ++each) {
+            add_option(packet, opt_comment, each->second);
         }
         add_block(file, enhanced_packet_block, std::move(packet));
     }

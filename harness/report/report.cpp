@@ -30,11 +30,31 @@ std::size_t printable_length(std::string_view text)
         code = code << 6U | (octet & 0x3fU);
     }
     constexpr std::array<std::uint32_t, 3> lowest{0xa0, 0x800, 0x10000}; // Below 0xa0 lie the C1 controls.
-    const bool barred = (code >= 0xd800 && code <= 0xdfff) || code == 0xfffe || code == 0xffff || code > 0x10ffff;
+    // These reorder the text around them, or break its line.
+    const bool steers = (code >= 0x2028 && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
+    const bool barred =
+        steers || (code >= 0xd800 && code <= 0xdfff) || code == 0xfffe || code == 0xffff || code > 0x10ffff;
     return code >= lowest.at(length - 2) && !barred ? length : 0;
 }
 
 } // namespace
+
+std::string_view CaseResult::role() const
+{
+    const std::string_view rest = std::string_view(id).substr(std::min(protocol().size() + 1, id.size()));
+    return rest.substr(0, rest.find('/'));
+}
+
+bool CaseResult::is_judged() const
+{
+    return judgement.verdict == Verdict::pass || judgement.verdict == Verdict::fail ||
+           judgement.verdict == Verdict::warn;
+}
+
+bool CaseResult::is_clean() const
+{
+    return judgement.verdict == Verdict::pass && pairing && pairing->lost == Duration::zero();
+}
 
 bool CaseResult::is_known_failure() const
 {
@@ -49,12 +69,18 @@ std::size_t Report::count(Verdict verdict) const
 
 bool Report::judged_anything() const
 {
-    return count(Verdict::pass) + count(Verdict::fail) + count(Verdict::warn) > 0;
+    return std::ranges::any_of(cases, &CaseResult::is_judged);
+}
+
+void Report::adopt(const judge::Catalogue& catalogue)
+{
+    requirements = catalogue.all();
+    documents = catalogue.documents();
 }
 
 int exit_status_of(const Report& report)
 {
-    if (report.count(Verdict::error) > 0 || !report.judged_anything()) {
+    if (report.count(Verdict::error) > 0 || !report.judged_anything() || !report.not_run.empty()) {
         return exit_status::trouble;
     }
     if (!report.baseline.empty()) {
@@ -111,7 +137,7 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
     };
     bool reason_shown = false;
     for (const judge::Check& check : result.judgement.checks) {
-        if (check.verdict == Verdict::fail || check.verdict == Verdict::warn) {
+        if (is_broken(check)) {
             line("requirement", fmt::format("{} ({})", check.requirement.id, name_of(check.requirement.level)));
             line("", check.requirement.text);
             if (!check.router.empty()) {
@@ -145,6 +171,14 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
     }
     line("rerun", result.rerun);
     return text;
+}
+
+std::vector<std::string> evidence_of(const CaseResult& result)
+{
+    std::vector<std::string> paths = result.configuration;
+    paths.insert(paths.end(), {result.capture, result.log});
+    std::erase(paths, "");
+    return paths;
 }
 
 std::string printable(std::string_view text)

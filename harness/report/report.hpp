@@ -6,6 +6,7 @@
 #include "wire/time.hpp"
 
 #include <filesystem>
+#include <map>
 #include <optional>
 
 /// The one result model. Every format is rendered from it.
@@ -24,6 +25,13 @@ enum class Change : std::uint8_t {
 /// Their names in report.json, in the same order.
 inline constexpr std::array<std::string_view, 6> change_names{
     "none", "new-failure", "unexpected-pass", "became-unsupported", "became-supported", "undecided"};
+
+inline constexpr std::array<std::string_view, 6> change_headings{"",
+                                                                 "New failures",
+                                                                 "Unexpected passes",
+                                                                 "Became unsupported",
+                                                                 "Became supported",
+                                                                 "Inconclusive, or ended in an error"};
 
 struct Comparison {
     Change change = Change::none;
@@ -60,10 +68,44 @@ struct CaseResult {
     std::optional<Comparison> comparison;  ///< If there is a baseline.
     std::optional<judge::Account> restart; ///< If the monitors' account of one is the result.
     std::optional<Pairing> pairing;
+    std::vector<std::string> requirements; ///< Those that the case is there to test.
 
+    [[nodiscard]] std::string_view protocol() const { return std::string_view(id).substr(0, id.find('/')); }
+    /// The second part of its id.
+    [[nodiscard]] std::string_view role() const;
+    /// Whether it ended as pass, fail or warn.
+    [[nodiscard]] bool is_judged() const;
+    /// It is an interoperability scenario that passes and loses no traffic.
+    [[nodiscard]] bool is_clean() const;
     [[nodiscard]] Change change() const { return comparison ? comparison->change : Change::none; }
     /// It fails or warns just as the baseline says.
     [[nodiscard]] bool is_known_failure() const;
+};
+
+/// What of a profile decides verdicts. Its commands and files may hold keys, and are left out.
+struct ProfileSummary {
+    struct Protocol {
+        std::string name;
+        std::string edition; ///< Of IS-IS.
+        std::vector<std::string> capabilities;
+        std::map<std::string, std::int64_t> timers;
+    };
+
+    std::string name;
+    std::string reached_as;
+    Duration tolerance{};
+    std::vector<Protocol> protocols;
+};
+
+/// How a report, or one shard of it, was made.
+struct Origin {
+    std::string version; ///< gracecheck's.
+    std::string command;
+    std::string kernel;
+    std::string date;
+    std::optional<std::uint64_t> seed; ///< None if nothing was left to chance.
+    std::optional<double> speed;       ///< Of the clock against real time. None if no real clock was used.
+    std::vector<ProfileSummary> profiles;
 };
 
 struct Report {
@@ -75,6 +117,15 @@ struct Report {
     std::string baseline;             ///< The file that the results were held against, if any.
     std::optional<Shard> shard;
     std::vector<judge::Census> captures; ///< Those that were analysed.
+    std::vector<Origin> origins;
+    // The catalogue as it was when the results were reached.
+    std::vector<judge::Requirement> requirements;
+    std::vector<judge::Document> documents;
+    /// If this report only puts others side by side, their folders.
+    std::vector<std::string> compared;
+    std::map<std::string, std::string> digests; ///< The SHA-256 of each file, by its path.
+
+    void adopt(const judge::Catalogue& catalogue);
 
     [[nodiscard]] std::size_t count(judge::Verdict verdict) const;
     /// Whether any case ended as pass, fail or warn.
@@ -106,10 +157,15 @@ std::string tell(const CaseResult& result);
 std::string tell(const judge::Census& census);
 /// The results of an interoperability run, as a Markdown table for each pair. Empty if there are none.
 std::string to_matrix(const Report& report);
+/// Restarters against helpers, each with its count of clean scenarios. The first row has the headings.
+std::vector<std::vector<std::string>> matrix_overview(const Report& report);
 
 /// Each check that did not hold, with expected above observed, then the evidence and the command to run it again.
 /// Paths are given from `folder`.
 std::string explain(const CaseResult& result, const std::filesystem::path& folder);
+
+/// The paths of a case's evidence, from its report's folder.
+std::vector<std::string> evidence_of(const CaseResult& result);
 
 /// `text` with each control character and each octet that is not valid UTF-8 written as \xNN.
 std::string printable(std::string_view text);

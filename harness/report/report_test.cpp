@@ -1,3 +1,5 @@
+#include "report/markdown.hpp"
+#include "report/overview.hpp"
 #include "report/terminal.hpp"
 
 #include <gmock/gmock.h>
@@ -70,6 +72,78 @@ TEST(Junit, MapsEachVerdict)
     EXPECT_EQ(xml.select_nodes("//error").size(), 3);
     EXPECT_EQ(xml.select_node("//testsuite").node().attribute("errors").as_int(), 3);
     EXPECT_THAT(xml.select_node("//failure").node().text().get(), HasSubstr(R"(that <\x1b\xff>)"));
+}
+
+TEST(Findings, ACrashComesFirstThenEachMustThenEachShould)
+{
+    Report report =
+        report_with({Verdict::warn, Verdict::warn, Verdict::fail, Verdict::fail, Verdict::fail, Verdict::fail});
+    const std::array ids{"a/1/should", "a/1/should", "b/1/rare",
+                         "c/1/common", "c/1/common", "gracecheck/robustness/dut-survives"};
+    for (std::size_t i = 0; i < ids.size(); ++i) {
+        report.cases[i].judgement.checks[0].requirement.id = ids.at(i);
+    }
+    report.cases[4].requirements = {"c/1/common"};
+    std::vector<std::size_t> examples;
+    std::ranges::transform(findings_of(report), std::back_inserter(examples), &Finding::example);
+    EXPECT_THAT(examples, testing::ElementsAre(5, 4, 2, 0));
+}
+
+TEST(Standings, ARequirementThatWasNotCheckedHasNotPassed)
+{
+    Report report = report_with({Verdict::fail, Verdict::unsupported});
+    report.cases[0].requirements = report.cases[1].requirements = {"rfc0/1/rule", "rfc0/1/later"};
+    report.cases[1].judgement = {Verdict::unsupported};
+    auto standings = standings_of(report);
+    EXPECT_EQ(standings["rfc0/1/rule"].at(0), Standing::fail);
+    EXPECT_EQ(standings["rfc0/1/option"].at(0), Standing::observed);
+    EXPECT_EQ(standings["rfc0/1/later"].at(0), Standing::not_reached);
+    EXPECT_EQ(standings["rfc0/1/later"].at(1), Standing::unsupported);
+}
+
+Trend trend_of(const std::vector<Verdict>& verdicts)
+{
+    std::vector<Report> runs;
+    for (const Verdict verdict : verdicts) {
+        runs.push_back(report_with({verdict}));
+        runs.back().cases[0].id = "same";
+    }
+    return SideBySide(runs).differences.at(0).trend;
+}
+
+TEST(SideBySide, AFailureThatIsNoLongerJudgedHasNotBeenMended)
+{
+    using enum Verdict;
+    EXPECT_EQ(trend_of({pass, fail}), Trend::worse);
+    EXPECT_EQ(trend_of({fail, pass}), Trend::better);
+    EXPECT_EQ(trend_of({pass, fail, pass}), Trend::between);
+    EXPECT_EQ(trend_of({fail, unsupported}), Trend::coverage);
+    EXPECT_EQ(trend_of({fail, inconclusive}), Trend::coverage);
+}
+
+TEST(Markdown, ForeignTextStaysInCodeSpans)
+{
+    Report report = report_with({Verdict::fail, Verdict::error});
+    report.dut_version = "` <b>@all | \n";
+    report.cases[0].judgement.checks[0].requirement.text = "See www.example.com";
+    EXPECT_THAT(to_markdown(report),
+                testing::AllOf(HasSubstr(R"(`dut \x60 <b>@all \x7c \x0a`)"), HasSubstr("`See www.example.com`"),
+                               HasSubstr(R"(`that <\x1b\xff>`)")));
+}
+
+TEST(Markdown, StaysUnderAMebibyteAndSaysWhatItLeavesOut)
+{
+    Report report{std::string(2'000'000, '\1'), "1"};
+    report.baseline = "known.json";
+    for (std::size_t i = 0; i < 3000; ++i) {
+        CaseResult& result = report.cases.emplace_back(result_with(Verdict::fail));
+        result.id = result.judgement.checks[0].requirement.id = std::to_string(i) + std::string(1000, '\1');
+        result.comparison = {static_cast<Change>(i % change_names.size()), result.id};
+        result.pairing = {result.id.substr(0, 2), result.id.substr(1, 2)};
+    }
+    const std::string text = to_markdown(report);
+    EXPECT_LT(text.size(), 1U << 20U);
+    EXPECT_THAT(text, HasSubstr(" more are in `index.html`"));
 }
 
 TEST(Printable, KeepsUtf8AndEscapesTheRest)

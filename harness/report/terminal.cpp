@@ -1,11 +1,12 @@
 #include "report/terminal.hpp"
 
+#include "report/overview.hpp"
+
 #include <fmt/format.h>
 #include <unistd.h>
 
 #include <map>
 #include <ostream>
-#include <set>
 
 namespace gracecheck::report {
 namespace {
@@ -25,12 +26,6 @@ std::string cases(std::size_t count)
 
 std::string differences(const Report& report)
 {
-    constexpr std::array<std::string_view, change_names.size()> headings{"",
-                                                                         "New failures",
-                                                                         "Unexpected passes",
-                                                                         "Became unsupported",
-                                                                         "Became supported",
-                                                                         "Inconclusive, or ended in an error"};
     std::map<Change, std::string> lists;
     for (const CaseResult& result : report.cases) {
         if (result.comparison && result.change() != Change::none) {
@@ -39,7 +34,7 @@ std::string differences(const Report& report)
     }
     std::string text;
     for (const auto& [change, list] : lists) {
-        text += fmt::format("\n{}\n{}", headings.at(static_cast<std::size_t>(change)), list);
+        text += fmt::format("\n{}\n{}", change_headings.at(static_cast<std::size_t>(change)), list);
     }
     return text + fmt::format("\nThe results {} the baseline {}.", lists.empty() ? "match" : "differ from",
                               printable(report.baseline));
@@ -64,15 +59,15 @@ void Terminal::show(const CaseResult& result)
     const Verdict verdict = result.judgement.verdict;
     const std::string label = paint(verdict, fmt::format("{:<5}", name_of(verdict)));
     if (verdict == Verdict::unsupported) {
-        print(fmt::format("{} {}: {}\n", label, result.id, printable(result.judgement.reason)));
+        print(fmt::format("{} {}: {}\n", label, printable(result.id), printable(result.judgement.reason)));
     } else if (result.comparison && result.is_known_failure()) {
-        print(fmt::format("{} {} is known: {}\n", label, result.id, printable(result.comparison->detail)));
+        print(fmt::format("{} {} is known: {}\n", label, printable(result.id), printable(result.comparison->detail)));
     } else if (result.duration == Duration::zero() && verdict != Verdict::error) {
         // It comes from a capture, and so took no time of its own.
-        print(fmt::format("{} {}\n{}", label, result.id,
+        print(fmt::format("{} {}\n{}", label, printable(result.id),
                           verdict == Verdict::pass ? tell(result) : explain(result, folder_)));
     } else {
-        print(fmt::format("{} {} ({:.1f} s{})\n{}", label, result.id, in_seconds(result.duration),
+        print(fmt::format("{} {} ({:.1f} s{})\n{}", label, printable(result.id), in_seconds(result.duration),
                           result.first_attempt.empty() ? "" : ", second attempt",
                           verdict == Verdict::pass ? "" : explain(result, folder_)));
     }
@@ -105,10 +100,25 @@ void Terminal::end(const Report& report)
     }
     const char* nothing = report.captures.empty() ? "No case was judged.\n" : "Nothing was judged.\n";
     print(to_matrix(report));
-    print(fmt::format(
-        "{}\n{} in {:.0f} s\n{}Report: {}\n", report.baseline.empty() ? findings(report) : differences(report),
-        counts.empty() ? "No result" : fmt::format("{}", fmt::join(counts, ", ")), in_seconds(report.wall),
-        report.judged_anything() ? "" : nothing, printable((folder_ / "report.json").string())));
+    print(fmt::format("{}\n{} in {:.0f} s\n{}Report: {}\nIn a browser: {}\n",
+                      report.baseline.empty() ? findings(report) : differences(report),
+                      counts.empty() ? "No result" : fmt::format("{}", fmt::join(counts, ", ")),
+                      in_seconds(report.wall), report.judged_anything() ? "" : nothing,
+                      printable((folder_ / "report.json").string()), printable((folder_ / "index.html").string())));
+}
+
+void Terminal::end(const SideBySide& comparison)
+{
+    std::map<Trend, std::size_t> counts;
+    for (const Difference& each : comparison.differences) {
+        ++counts[each.trend];
+    }
+    print(fmt::format("From {} to {}\n", comparison.labels.front(), comparison.labels.back()));
+    for (const auto& [trend, count] : counts) {
+        print(fmt::format("  {}: {}\n", trend_headings.at(static_cast<std::size_t>(trend)), cases(count)));
+    }
+    print(fmt::format("  Alike: {}\nIn a browser: {}\n", cases(comparison.alike),
+                      printable((folder_ / "index.html").string())));
 }
 
 void Terminal::print(const std::string& text)
@@ -125,18 +135,11 @@ std::string Terminal::paint(Verdict verdict, const std::string& text) const
 
 std::string Terminal::findings(const Report& report) const
 {
-    std::map<std::pair<Verdict, std::string>, std::set<std::string>> broken;
-    for (const CaseResult& result : report.cases) {
-        for (const judge::Check& check : result.judgement.checks) {
-            if (check.verdict == Verdict::fail || check.verdict == Verdict::warn) {
-                broken[{check.verdict, check.requirement.id}].insert(result.id);
-            }
-        }
-    }
-    std::string text = broken.empty() ? "" : "\nFindings\n";
-    for (const auto& [key, ids] : broken) {
-        text += fmt::format("  {} {} in {}\n", paint(key.first, std::string(name_of(key.first))), printable(key.second),
-                            cases(ids.size()));
+    std::string text;
+    for (const Finding& each : findings_of(report)) {
+        text += fmt::format("{}  {} {} in {}\n", text.empty() ? "\nFindings\n" : "",
+                            paint(each.check->verdict, std::string(name_of(each.check->verdict))),
+                            printable(each.check->requirement.id), cases(each.cases.size()));
     }
     return text;
 }

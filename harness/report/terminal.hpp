@@ -1,6 +1,6 @@
 #pragma once
 
-#include "report/report.hpp"
+#include "report/comparison.hpp"
 
 #include <iosfwd>
 
@@ -29,6 +29,7 @@ public:
     /// Takes the progress line away, for other output.
     void pause() { print(""); }
     void end(const Report& report);
+    void end(const SideBySide& comparison);
 
 private:
     void print(const std::string& text);

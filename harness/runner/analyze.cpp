@@ -3,6 +3,7 @@
 #include "dut/profile.hpp"
 #include "report/folder.hpp"
 #include "report/terminal.hpp"
+#include "runner/origin.hpp"
 #include "runner/words.hpp"
 
 #include <fmt/format.h>
@@ -93,26 +94,23 @@ report::CaseResult result_of(judge::monitors::Episode episode, const std::string
 capture::Analysis analyze_and_copy(capture::File& file, const capture::Hints& hints, const judge::Catalogue& catalogue,
                                    const fs::path& copy)
 {
-    fs::create_directories(copy.parent_path());
-    std::ofstream stream(copy, std::ios::binary);
-    try {
+    capture::Analysis analysis;
+    report::write_atomically(copy, [&](const fs::path& partial) {
+        std::ofstream stream(partial, std::ios::binary);
         file.source().copy_to([&](wire::ByteView bytes) {
             if (!stream.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes)).flush()) {
                 throw std::system_error(errno, std::generic_category(), "cannot write " + copy.string());
             }
         });
-        capture::Analysis analysis = capture::analyze(file, hints, catalogue);
-        if (analysis.episodes.empty()) {
-            fs::remove(copy);
-        } else {
+        analysis = capture::analyze(file, hints, catalogue);
+        if (!analysis.episodes.empty()) {
             file.source().drain();
         }
-        return analysis;
-    } catch (const std::exception&) {
-        std::error_code ignored;
-        fs::remove(copy, ignored);
-        throw;
+    });
+    if (analysis.episodes.empty()) {
+        fs::remove(copy);
     }
+    return analysis;
 }
 
 } // namespace
@@ -123,12 +121,14 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
     std::vector<std::unique_ptr<capture::File>> files = open_all(options);
     const report::Folder folder(options.out);
     report::Terminal terminal(out, report::Terminal::Style::detect(), options.out);
-    report::Report report{.dut_name = "captured routers", .dut_version = "unknown"};
+    report::Report report{
+        .dut_name = "captured routers", .dut_version = "unknown", .origins = {origin_of(options.command, {})}};
+    report.adopt(catalogue);
     const auto save = [&] {
         report.wall = std::chrono::steady_clock::now() - began;
-        folder.write(report);
+        folder.finish(report);
     };
-    save();
+    folder.write(report);
 
     std::set<std::string> slugs;
     std::set<std::string> routers;

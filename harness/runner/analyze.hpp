@@ -11,6 +11,7 @@ struct AnalyzeOptions {
     std::vector<std::string> captures;
     std::string out;
     capture::Hints hints;
+    std::string command; ///< The whole command line.
 };
 
 /// Judges each capture by itself, shows the results on `out`, writes the report and returns the exit status.

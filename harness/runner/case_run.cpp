@@ -35,7 +35,7 @@ void Evidence::keep(report::CaseResult& result, const judge::Trace& trace, std::
         return path;
     };
     try {
-        result.capture = write("capture.pcapng", report::to_pcapng(trace, epoch));
+        result.capture = write("capture.pcapng", report::to_pcapng(trace, epoch, result));
         std::string log;
         for (const auto& [name, device] : devices) {
             log += (name.empty() ? "" : fmt::format("== {}\n", name)) + device->log();

@@ -3,6 +3,7 @@
 #include "dut/process_device.hpp"
 #include "reference/simulation.hpp"
 #include "runner/case_run.hpp"
+#include "runner/origin.hpp"
 #include "runner/selection.hpp"
 #include "runner/words.hpp"
 
@@ -97,7 +98,9 @@ report::CaseResult meet(const Scenario& scenario, const std::array<const Party*,
             lab.assumed().edition.reset();
         }
         script::Meeting meeting = play(scenario, lab, pair, {parties[0]->name, parties[1]->name}, catalogue);
-        report::CaseResult result{.judgement = std::move(meeting.judgement),
+        report::CaseResult result{.id = evidence.id,
+                                  .title = scenario.title,
+                                  .judgement = std::move(meeting.judgement),
                                   .duration = pair.now().time_since_epoch(),
                                   .restart = std::move(meeting.restart),
                                   .pairing = {{parties[0]->name, parties[1]->name, meeting.lost}}};
@@ -149,16 +152,19 @@ int interop(const std::vector<Scenario>& scenarios, const InteropOptions& wanted
             const RunOptions& options, std::ostream& out)
 {
     const std::vector<Party> parties = open_parties(wanted.duts);
-    Plan plan;
+    Plan plan{.catalogue = &catalogue};
+    std::vector<const Target*> targets;
     std::vector<std::string> names;
     std::vector<std::string> versions;
     std::string command = shell_word(options.program) + " interop";
     for (const Party& party : parties) {
         names.push_back(party.profile().name);
         versions.push_back(party.targets[0]->version);
+        targets.push_back(party.targets[0].get());
         command += " " + shell_word(party.argument);
         plan.patience = std::max(plan.patience, party.profile().timeout);
     }
+    plan.origin = origin_of(options.command, targets);
     plan.dut_name = fmt::format("{}", fmt::join(names, ", "));
     plan.dut_version = fmt::format("{}", fmt::join(versions, ", "));
     plan.jobs = parties.front().targets[0]->site ? options.jobs : 1;

@@ -1,57 +1,174 @@
 #include "runner/merge_reports.hpp"
 
 #include "report/folder.hpp"
+#include "report/integrity.hpp"
 #include "report/merge.hpp"
 #include "report/terminal.hpp"
+#include "runner/words.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <ostream>
 
 namespace gracecheck::runner {
+namespace {
 
 namespace fs = std::filesystem;
+using report::Part;
 
-int merge_reports(const std::vector<std::string>& folders, const std::string& target, Gate gate, std::ostream& out)
+/// The shards of one run, and what they are together.
+struct Whole {
+    report::Report report;
+    std::map<std::string, fs::path> evidence; ///< Each file, and the folder that has it.
+};
+
+/// A comparison stands for its runs.
+std::vector<Part> read_parts(const std::vector<std::string>& folders, const std::string& target)
 {
-    std::vector<report::Part> parts;
+    std::vector<Part> parts;
     for (const std::string& folder : folders) {
-        const report::Part& part = parts.emplace_back(report::read_part(folder));
-        if (*fs::relative(fs::absolute(folder), fs::absolute(target)).begin() != "..") {
+        Part part = report::read_part(folder);
+        const auto holds = [](const fs::path& outer, const fs::path& inner) {
+            return *fs::relative(fs::absolute(inner), fs::absolute(outer)).begin() != "..";
+        };
+        if (holds(target, folder)) {
             throw std::runtime_error(
                 fmt::format("writing to {} would replace {}; choose another --out", target, folder));
         }
+        for (const std::string& run : part.report.compared) {
+            if (!report::has_plain_file(folder, fs::path(run) / "report.json") ||
+                holds(target, fs::path(folder) / run)) {
+                throw std::runtime_error(
+                    fmt::format("{} lacks its run {}, or writing to {} would replace it", folder, run, target));
+            }
+            parts.push_back(report::read_part(fs::path(folder) / run));
+        }
+        if (part.report.compared.empty()) {
+            parts.push_back(std::move(part));
+        }
+    }
+    return parts;
+}
+
+Whole whole_of(const std::vector<Part>& parts, const Gate& gate, const judge::Catalogue& catalogue)
+{
+    Whole whole{merge(parts)};
+    if (whole.report.requirements.empty()) {
+        whole.report.adopt(catalogue);
+    }
+    for (const Part& part : parts) {
         if (gate.path().empty() && part.report.baseline != parts.front().report.baseline) {
             throw std::runtime_error(
                 fmt::format("{} and {} were not held against the same baseline; give one with --baseline",
-                            folders.front(), folder));
+                            parts.front().folder.string(), part.folder.string()));
         }
-    }
-    report::Report whole = merge(parts);
-    // The results of an analysis share its capture.
-    std::map<std::string, const report::Part*> evidence;
-    for (const report::Part& part : parts) {
+        require_evidence(part);
         for (const report::CaseResult& result : part.report.cases) {
+            // The results of an analysis share its capture.
             for (const std::string& path : evidence_of(result)) {
-                if (const report::Part* owner = evidence.emplace(path, &part).first->second; owner != &part) {
-                    throw std::runtime_error(fmt::format("{} and {} overlap: both have {}", owner->folder.string(),
-                                                         part.folder.string(), path));
+                if (const fs::path& owner = whole.evidence.emplace(path, part.folder).first->second;
+                    owner != part.folder) {
+                    throw std::runtime_error(
+                        fmt::format("{} and {} overlap: both have {}", owner.string(), part.folder.string(), path));
                 }
             }
         }
     }
+    return whole;
+}
 
-    const report::Folder folder(target);
+void copy_evidence(const Whole& whole, const report::Folder& folder)
+{
     // Until the evidence is there, the report says that no case has finished.
-    report::Report unfinished{whole.dut_name, whole.dut_version};
-    std::ranges::transform(whole.cases, std::back_inserter(unfinished.not_run), &report::CaseResult::id);
+    report::Report unfinished{whole.report.dut_name, whole.report.dut_version};
+    std::ranges::transform(whole.report.cases, std::back_inserter(unfinished.not_run), &report::CaseResult::id);
     folder.write(unfinished);
-    for (const auto& [path, part] : evidence) {
-        fs::create_directories((folder.path() / path).parent_path());
-        fs::copy_file(part->folder / path, folder.path() / path, fs::copy_options::overwrite_existing);
+    for (const auto& [path, owner] : whole.evidence) {
+        if (const fs::path source = owner / path; fs::exists(source)) {
+            report::write_atomically(folder.path() / path, [&](const fs::path& copy) { fs::copy_file(source, copy); });
+        }
     }
-    gate.apply(whole, out);
-    folder.write(whole);
+}
+
+int compare(std::vector<Whole> wholes, const std::string& target, std::ostream& out)
+{
+    const report::Folder folder(target);
+    report::Report top;
+    folder.write(top);
+    std::vector<report::Report> runs;
+    std::set<std::string> taken;
+    std::set<int> statuses;
+    for (Whole& whole : wholes) {
+        report::Report& run = whole.report;
+        top.compared.push_back("runs/" + unique_slug(run.dut_name + "-" + run.dut_version, taken));
+        top.dut_name += (runs.empty() ? "" : ", ") + run.dut_name;
+        top.dut_version += (runs.empty() ? "" : ", ") + run.dut_version;
+        const report::Folder own(folder.path() / top.compared.back());
+        copy_evidence(whole, own);
+        own.finish(run);
+        statuses.insert(exit_status_of(run));
+        runs.push_back(std::move(run));
+    }
+    const report::SideBySide comparison(runs);
+    folder.finish(top, comparison);
+    report::Terminal(out, report::Terminal::Style::detect(), target).end(comparison);
+    for (const int status :
+         {report::exit_status::trouble, report::exit_status::failed, report::exit_status::inconclusive}) {
+        if (statuses.contains(status)) {
+            return status;
+        }
+    }
+    return report::exit_status::ok;
+}
+
+} // namespace
+
+int merge_reports(const std::vector<std::string>& folders, const std::string& target, Gate gate,
+                  const judge::Catalogue& catalogue, std::ostream& out)
+{
+    const std::vector<std::vector<Part>> runs = group(read_parts(folders, target));
+    std::vector<Whole> wholes;
+    for (const std::vector<Part>& parts : runs) {
+        try {
+            wholes.push_back(whole_of(parts, gate, catalogue));
+        } catch (const std::runtime_error& error) {
+            if (runs.size() == 1) {
+                throw;
+            }
+            throw std::runtime_error(
+                fmt::format("the folders are of different DUTs or runs, and so are compared; in that of {}: {}",
+                            parts.front().folder.string(), error.what()));
+        }
+    }
+    if (wholes.size() > 1 && !gate.path().empty()) {
+        throw std::runtime_error("the folders are of different DUTs or runs, and a baseline is for one");
+    }
+    if (wholes.size() > 1) {
+        return compare(std::move(wholes), target, out);
+    }
+    report::Report& whole = wholes.front().report;
+    const report::Folder folder(target);
+    copy_evidence(wholes.front(), folder);
+    if (whole.not_run.empty()) {
+        gate.apply(whole, out);
+    }
+    folder.finish(whole);
     report::Terminal(out, report::Terminal::Style::detect(), target).end(whole);
     return exit_status_of(whole);
+}
+
+int verify_report(const std::string& folder, std::ostream& out)
+{
+    const report::Verification found = report::verify(folder);
+    for (const std::string& problem : found.problems) {
+        out << report::printable(problem) << '\n';
+    }
+    for (const std::string& path : found.strangers) {
+        out << "note: " << report::printable(path) << " is no part of the report\n";
+    }
+    out << fmt::format("{} of {} files are as report.json has recorded them.\nSHA-256 of report.json: {}\n",
+                       found.intact, found.intact + found.problems.size(), found.digest);
+    return found.problems.empty() ? report::exit_status::ok : report::exit_status::failed;
 }
 
 } // namespace gracecheck::runner

@@ -4,8 +4,12 @@
 
 namespace gracecheck::runner {
 
-/// Writes one report, with all the evidence, of the reports in `folders`. Returns the exit status of a run with these
-/// results. Throws std::runtime_error, before it writes anything, if they do not make a whole.
-int merge_reports(const std::vector<std::string>& folders, const std::string& target, Gate gate, std::ostream& out);
+/// Writes every format of the reports in these folders to `target`: as one report if they are of one run, and else side
+/// by side. Returns the exit status. Throws std::runtime_error, before it writes, if they do not fit together.
+int merge_reports(const std::vector<std::string>& folders, const std::string& target, Gate gate,
+                  const judge::Catalogue& catalogue, std::ostream& out);
+
+/// Says which files of a report have changed, and returns the exit status.
+int verify_report(const std::string& folder, std::ostream& out);
 
 } // namespace gracecheck::runner

@@ -2,6 +2,7 @@
 
 #include "report/merge.hpp"
 #include "runner/case_run.hpp"
+#include "runner/origin.hpp"
 #include "runner/shard.hpp"
 #include "runner/words.hpp"
 
@@ -25,7 +26,9 @@ Plan plan_for(const std::vector<const script::Case*>& cases, const judge::Catalo
               .jobs = !target.site || profile.is_attached() ? 1 : options.jobs,
               .patience = profile.timeout,
               .asks_operator = profile.needs_operator(),
-              .tries_again = !is_trial};
+              .tries_again = !is_trial,
+              .origin = origin_of(options.command, {&target}),
+              .catalogue = &catalogue};
     for (const script::Case* test : cases) {
         // Another folder, so that the rerun does not replace the report that is being read.
         Task task{test->id, test->title,
@@ -33,6 +36,7 @@ Plan plan_for(const std::vector<const script::Case*>& cases, const judge::Catalo
                               is_trial ? "doctor" : "run", shell_word(options.dut), is_trial ? "" : " " + test->id),
                   test->unsupported_by(profile)};
         task.limit = task.unsupported ? Duration::zero() : time_limit(profile, test->protocol());
+        task.requirements = test->requirements;
         task.sites = {target.site.get()};
         task.body = [&, test](const std::filesystem::path& folder) {
             return run_case(*test, target, catalogue, folder);

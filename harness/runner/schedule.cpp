@@ -38,8 +38,11 @@ public:
           terminal_(out, style_for(plan), options.out), report_{.dut_name = plan.dut_name,
                                                                 .dut_version = plan.dut_version,
                                                                 .baseline = gate_.path(),
-                                                                .shard = options.shard}
+                                                                .shard = options.shard,
+                                                                .origins = {plan.origin}}
     {
+        report_.adopt(*plan.catalogue);
+        folder_.reserve(plan.tasks.size());
     }
 
     [[nodiscard]] const report::Report& report() const { return report_; }
@@ -73,8 +76,8 @@ public:
         if (report_.not_run.empty()) {
             terminal_.pause();
             gate_.apply(report_, out_);
-            save();
         }
+        folder_.finish(report_);
         terminal_.end(report_);
         return report_.not_run.empty() ? report::exit_status_of(report_) : killed_by_signal + interruption_.signal();
     }
@@ -158,7 +161,13 @@ private:
 
     void finish(const Task& task, report::CaseResult result)
     {
+        // Every later case would end in the same way.
+        if (result.judgement.verdict == Verdict::error && is_full_by(result.judgement.reason)) {
+            terminal_.pause();
+            folder_.give_up(report_, result.judgement.reason);
+        }
         result.id = task.id;
+        result.requirements = task.requirements;
         result.title = task.title;
         result.rerun = task.rerun;
         result.pairing = result.pairing ? result.pairing : task.pairing;
@@ -171,6 +180,11 @@ private:
         const auto position = std::ranges::lower_bound(report_.cases, task.id, {}, &report::CaseResult::id);
         report_.cases.insert(position, std::move(result));
         unsaved_ = true;
+    }
+
+    [[nodiscard]] bool is_full_by(const std::string& reason) const
+    {
+        return report::tells_of_full_disk(reason) && reason.find(folder_.path().string()) != std::string::npos;
     }
 
     void save()

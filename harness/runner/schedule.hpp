@@ -12,6 +12,7 @@ struct RunOptions {
     std::size_t jobs = 1;
     BaselineOptions baseline;
     std::optional<report::Shard> shard;
+    std::string command; ///< The whole command line.
 };
 
 /// What gives one result.
@@ -26,6 +27,7 @@ struct Task {
     std::optional<report::Pairing> pairing;
     /// It is given the report's folder.
     std::function<report::CaseResult(const std::filesystem::path&)> body;
+    std::vector<std::string> requirements;
 };
 
 struct Plan {
@@ -36,6 +38,8 @@ struct Plan {
     Duration patience{}; ///< How long an interrupted task may take to end.
     bool asks_operator = false;
     bool tries_again = true; ///< An inconclusive task gets a second attempt.
+    report::Origin origin;
+    const judge::Catalogue* catalogue = nullptr;
 };
 
 /// How long a task may take with this DUT.

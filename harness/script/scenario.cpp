@@ -13,11 +13,6 @@ using judge::Outcome;
 using judge::Verdict;
 using Role = Pair::Role;
 
-bool is_broken(const judge::Check& check)
-{
-    return check.verdict == Verdict::fail || check.verdict == Verdict::warn;
-}
-
 /// Works out the verdict on one run.
 class Umpire {
 public:
@@ -70,8 +65,7 @@ public:
             const judge::Flow& flow = trace_.flows.at(each.flow);
             // One that began later leads to the new network, and loses packets until that is known.
             if (!flow.packets.empty() && flow.packets.front().sent <= course_.before->time) {
-                const judge::Traffic traffic = measure(flow, {course_.before->time, end});
-                losses_.push_back({flow.destination, traffic.sent, traffic.lost, traffic.longest_gap});
+                const judge::Loss& traffic = losses_.emplace_back(loss_in(flow, {course_.before->time, end}, trace_));
                 meeting_.lost = std::max(*meeting_.lost, static_cast<Duration::rep>(traffic.lost) * flow.interval);
                 if (meeting_.restart) {
                     tell_losses(*meeting_.restart, each, end);
@@ -122,6 +116,16 @@ private:
     [[nodiscard]] std::size_t frame_at(Time time) const
     {
         return std::ranges::upper_bound(trace_.records, time, {}, &judge::Record::time) - trace_.records.begin();
+    }
+
+    /// When the restarter's new process first spoke to its witness. However short the restart is, it lasts until then.
+    [[nodiscard]] Time back() const
+    {
+        const std::size_t launch = course_.is_over ? lab_.before_launch().number : trace_.records.size();
+        const auto first = std::ranges::find_if(trace_.records, [&](const judge::Record& each) {
+            return each.number > launch && each.shows_life() && each.link == Pair::beside(Role::restarter);
+        });
+        return first != trace_.records.end() ? first->time : course_.before->time;
     }
 
     /// It has broken a MUST by then.
@@ -217,7 +221,9 @@ private:
     {
         // The wire shows the end of a restart a little after it has come, but the helper cannot know of it sooner.
         const Time exit = restart.duration ? Time(restart.timeline.front().time + *restart.duration) : end;
-        const judge::Window window{course_.before->time, std::min(exit - lab_.tolerance(), end)};
+        const judge::Window window{
+            course_.before->time,
+            std::min(std::max(exit - lab_.tolerance(), std::min(exit, back()) - lab_.tolerance() / 20), end)};
         const Time helped_until =
             std::min({exit, end, course_.change != nullptr ? course_.change->time : end}) - lab_.tolerance() / 20;
         // A helper may well drop what it is given once the restarter has misled it.
@@ -268,6 +274,7 @@ private:
                  id_of(role) + " forwards every probe " + when,
                  observed,
                  {course_.before->number, frame}});
+            checks_.back().window = {trace_.since_first_frame(window.begin), trace_.since_first_frame(window.end)};
         }
     }
 

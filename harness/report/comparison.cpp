@@ -1,0 +1,90 @@
+#include "report/comparison.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <functional>
+
+namespace gracecheck::report {
+namespace {
+
+using judge::Verdict;
+
+std::set<std::string> broken_in(const CaseResult* result)
+{
+    std::set<std::string> broken;
+    for (std::size_t i = 0; result != nullptr && i < result->judgement.checks.size(); ++i) {
+        if (const judge::Check& check = result->judgement.checks[i]; is_broken(check)) {
+            broken.insert(check.requirement.id);
+        }
+    }
+    return broken;
+}
+
+bool is_judged(const CaseResult* result)
+{
+    return result != nullptr && result->is_judged();
+}
+
+bool are_alike(const CaseResult* a, const CaseResult* b)
+{
+    return a == nullptr || b == nullptr ? a == b
+                                        : a->judgement.verdict == b->judgement.verdict && broken_in(a) == broken_in(b);
+}
+
+Difference difference_of(const std::string& id, const std::vector<const CaseResult*>& results)
+{
+    Difference difference{id, Trend::coverage, results};
+    if (!is_judged(results.front()) || !is_judged(results.back())) {
+        return difference;
+    }
+    const std::set<std::string> before = broken_in(results.front());
+    const std::set<std::string> after = broken_in(results.back());
+    std::ranges::set_difference(after, before, std::inserter(difference.newly_broken, difference.newly_broken.end()));
+    // A case that fails early does not come to its later checks, and that mends nothing.
+    for (const std::string& requirement : before) {
+        const auto holds = [&](const judge::Check& each) {
+            return each.requirement.id == requirement && each.verdict == Verdict::pass;
+        };
+        if (!after.contains(requirement) &&
+            (difference.newly_broken.empty() || std::ranges::any_of(results.back()->judgement.checks, holds))) {
+            difference.mended.insert(requirement);
+        }
+    }
+    if (!difference.newly_broken.empty()) {
+        difference.trend = Trend::worse;
+    } else if (!difference.mended.empty()) {
+        difference.trend = Trend::better;
+    } else if (std::ranges::all_of(results, is_judged)) {
+        difference.trend = Trend::between;
+    }
+    return difference;
+}
+
+} // namespace
+
+SideBySide::SideBySide(const std::vector<Report>& all) : runs(&all)
+{
+    std::map<std::string, std::vector<const CaseResult*>> rows;
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        const Report& run = all[i];
+        const auto is_namesake = [&](const Report& each) {
+            return each.dut_name == run.dut_name && each.dut_version == run.dut_version;
+        };
+        labels.push_back(printable(fmt::format("{} {}", run.dut_name, run.dut_version)) +
+                         (std::ranges::count_if(all, is_namesake) > 1 ? fmt::format(" (run {})", i + 1) : ""));
+        for (const CaseResult& result : run.cases) {
+            rows.try_emplace(result.id, all.size(), nullptr).first->second[i] = &result;
+        }
+    }
+    for (const auto& [id, results] : rows) {
+        if (std::ranges::adjacent_find(results, std::not_fn(are_alike)) == results.end()) {
+            ++alike;
+        } else {
+            differences.push_back(difference_of(id, results));
+        }
+    }
+    std::ranges::stable_sort(differences, {}, &Difference::trend);
+}
+
+} // namespace gracecheck::report

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "report/report.hpp"
+
+#include <set>
+
+/// Several DUTs or versions side by side.
+namespace gracecheck::report {
+
+/// How the last run stands to the first.
+enum class Trend : std::uint8_t {
+    worse,    ///< It breaks what the first did not.
+    better,   ///< It keeps what the first broke, and breaks nothing new.
+    between,  ///< They agree, but a run between them does not.
+    coverage, ///< Not all runs judged it.
+};
+
+inline constexpr std::array<std::string_view, 4> trend_names{"worse", "better", "between", "coverage"};
+inline constexpr std::array<std::string_view, 4> trend_headings{"Worse", "Better", "Different only in between",
+                                                                "Not judged in all"};
+
+/// One case whose results are not all alike.
+struct Difference {
+    std::string id;
+    Trend trend{};
+    std::vector<const CaseResult*> results; ///< For each run. Null where it does not have the case.
+    // Requirements, from the first run to the last.
+    std::set<std::string> newly_broken;
+    std::set<std::string> mended;
+};
+
+struct SideBySide {
+    /// It points into the runs, which have to outlive it.
+    explicit SideBySide(const std::vector<Report>& all);
+
+    const std::vector<Report>* runs;
+    std::vector<std::string> labels;     ///< All different.
+    std::vector<Difference> differences; ///< By trend, and then by id.
+    std::size_t alike = 0;
+};
+
+} // namespace gracecheck::report

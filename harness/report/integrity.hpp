@@ -1,0 +1,36 @@
+#pragma once
+
+#include "wire/bytes.hpp"
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+/// Whether a report's folder is as it was made.
+namespace gracecheck::report {
+
+wire::Bytes sha_256(std::string_view text);
+/// The same in hexadecimal.
+std::string digest_of(std::string_view text);
+/// Throws std::system_error if the file cannot be read.
+std::string digest_of_file(const std::filesystem::path& path);
+
+// A report may come from anybody, so it must not point at other files.
+
+/// The path is relative, and does not lead upwards.
+bool is_inside(const std::filesystem::path& path);
+/// It is, and names a regular file with no symbolic link on the way.
+bool has_plain_file(const std::filesystem::path& folder, const std::filesystem::path& path);
+
+struct Verification {
+    std::size_t intact = 0;
+    std::vector<std::string> problems;  ///< Each a path and what is wrong with it.
+    std::vector<std::string> strangers; ///< Files that the report does not know.
+    std::string digest;                 ///< Of report.json, which vouches for the rest.
+};
+
+/// Holds each file against its digest in report.json, in a comparison those of its runs too.
+/// Throws std::runtime_error if the folder has no report, or one with no digests.
+Verification verify(const std::filesystem::path& folder);
+
+} // namespace gracecheck::report

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "report/report.hpp"
+
+#include <nlohmann/json.hpp>
+
+/// The parts of report.json, for the formats that embed them. It is private to this module.
+namespace gracecheck::report {
+
+using Json = nlohmann::ordered_json;
+
+inline constexpr int report_format = 1;
+
+double rounded_seconds(Duration duration);
+
+Json json_of(const CaseResult& result);
+Json json_of(const Origin& origin);
+Json json_of(const judge::Census& census);
+Json json_of(const judge::Document& document);
+Json json_of(const judge::Requirement& requirement);
+
+template <class Item>
+Json list_of(const std::vector<Item>& items)
+{
+    Json list = Json::array();
+    for (const Item& item : items) {
+        list.push_back(json_of(item));
+    }
+    return list;
+}
+
+} // namespace gracecheck::report

@@ -1,0 +1,244 @@
+// report.json, read back. What the first reports did not have may be missing.
+#include "report/json.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::report {
+namespace {
+
+std::string text(const Json& object, const char* key)
+{
+    return object.at(key).get<std::string>();
+}
+
+std::vector<std::string> texts(const Json& object, const char* key)
+{
+    return object.value(key, std::vector<std::string>());
+}
+
+std::string text_or_empty(const Json& value)
+{
+    return value.is_null() ? "" : value.get<std::string>();
+}
+
+std::vector<std::size_t> frames(const Json& object)
+{
+    return object.at("frames").get<std::vector<std::size_t>>();
+}
+
+Duration duration(const Json& object, const char* key)
+{
+    constexpr double longest = 1e9;
+    return std::chrono::round<Duration>(
+        std::chrono::duration<double>(std::clamp(object.at(key).get<double>(), 0.0, longest)));
+}
+
+/// Copying a value that nests without end would overflow the stack.
+void require_shallow(std::string_view json)
+{
+    static constexpr int max_depth = 16;
+    const auto nothing_kept = Json::parse(json, [](int depth, Json::parse_event_t event, const Json& /*parsed*/) {
+        if (depth > max_depth) {
+            throw std::runtime_error(fmt::format("it nests deeper than {} levels", max_depth));
+        }
+        return event == Json::parse_event_t::object_start || event == Json::parse_event_t::array_start;
+    });
+}
+
+std::optional<Duration> duration_if_any(const Json& object, const char* key)
+{
+    return object.at(key).is_null() ? std::nullopt : std::optional(duration(object, key));
+}
+
+std::size_t number(const Json& object, const char* key)
+{
+    return object.at(key).get<std::size_t>();
+}
+
+template <class Enum, std::size_t N>
+Enum named(const std::array<std::string_view, N>& names, const Json& object, const char* key)
+{
+    const auto* name = std::ranges::find(names, text(object, key));
+    if (name == names.end()) {
+        throw std::invalid_argument(fmt::format("unknown {} '{}'", key, text(object, key)));
+    }
+    return static_cast<Enum>(name - names.begin());
+}
+
+judge::Span span_of(const Json& value)
+{
+    return {duration(value, "from_s"), duration(value, "to_s")};
+}
+
+std::vector<judge::Event> events_of(const Json& values)
+{
+    std::vector<judge::Event> events;
+    for (const Json& event : values) {
+        events.push_back({duration(event, "time_s"), number(event, "frame"), text(event, "event")});
+    }
+    return events;
+}
+
+judge::Loss loss_of(const Json& value)
+{
+    judge::Loss loss{text(value, "destination"), number(value, "sent"), number(value, "lost"),
+                     duration(value, "longest_gap_s"), value.contains("span") ? span_of(value["span"]) : judge::Span{}};
+    for (const Json& gap : value.value("gaps", Json::array())) {
+        loss.gaps.push_back(span_of(gap));
+    }
+    return loss;
+}
+
+judge::Account account_of(const Json& value)
+{
+    return {text(value, "kind"),
+            text(value, "router"),
+            texts(value, "helpers"),
+            named<judge::Ending>(judge::ending_names, value, "outcome"),
+            duration_if_any(value, "duration_s"),
+            events_of(value.at("timeline"))};
+}
+
+judge::Census census_of(const Json& value)
+{
+    const Json& packets = value.at("packets");
+    judge::Census census{text(value, "name"),
+                         number(packets, "total"),
+                         number(packets, "isis"),
+                         number(packets, "ospf"),
+                         number(packets, "malformed"),
+                         {},
+                         value.at("remarks").get<std::vector<std::string>>()};
+    for (const Json& each : value.at("not_decoded")) {
+        census.unread.push_back({text(each, "what"), number(each, "count"), number(each, "first_frame")});
+    }
+    return census;
+}
+
+CaseResult case_of(const Json& value)
+{
+    CaseResult result{.id = text(value, "id"),
+                      .title = text(value, "title"),
+                      .judgement = {judge::parse_verdict(text(value, "verdict")), text(value, "reason")},
+                      .duration = duration(value, "duration_s"),
+                      .capture = text_or_empty(value.at("capture")),
+                      .log = text_or_empty(value.at("log")),
+                      .configuration = value.at("configuration").get<std::vector<std::string>>(),
+                      .rerun = text(value, "rerun"),
+                      .first_attempt = text_or_empty(value.value("first_attempt", Json())),
+                      .requirements = texts(value, "requirements")};
+    result.judgement.steps = events_of(value.value("steps", Json::array()));
+    if (const Json comparison = value.value("baseline", Json()); !comparison.is_null()) {
+        result.comparison = {named<Change>(change_names, comparison, "change"), text(comparison, "detail")};
+    }
+    if (value.contains("restart")) {
+        result.restart = account_of(value["restart"]);
+    }
+    if (value.contains("pair")) {
+        const Json& pair = value["pair"];
+        result.pairing = {text(pair, "restarter"), text(pair, "helper"), duration_if_any(pair, "lost_s")};
+    }
+    for (const Json& check : value.at("checks")) {
+        result.judgement.checks.push_back(
+            {{text(check, "requirement"), judge::parse_level(text(check, "level")), text(check, "statement")},
+             judge::parse_verdict(text(check, "verdict")),
+             text(check, "expected"),
+             text(check, "observed"),
+             frames(check),
+             check.value("router", ""),
+             check.contains("window") ? std::optional(span_of(check["window"])) : std::nullopt});
+    }
+    for (const Json& each : value.at("observations")) {
+        result.judgement.observations.push_back({text(each, "requirement"), text(each, "observed"), frames(each)});
+    }
+    for (const Json& each : value.value("traffic", Json::array())) {
+        result.judgement.traffic.push_back(loss_of(each));
+    }
+    return result;
+}
+
+Origin origin_of(const Json& value)
+{
+    Origin origin{text(value, "gracecheck"), text(value, "command"), text(value, "kernel"), text(value, "date")};
+    if (!value.at("seed").is_null()) {
+        origin.seed = value["seed"].get<std::uint64_t>();
+    }
+    if (!value.at("speed").is_null()) {
+        origin.speed = value["speed"].get<double>();
+    }
+    for (const Json& each : value.at("profiles")) {
+        ProfileSummary profile{text(each, "name"), text(each, "reached_as"), duration(each, "tolerance_s")};
+        for (const Json& protocol : each.at("protocols")) {
+            profile.protocols.push_back({text(protocol, "name"), text_or_empty(protocol.at("edition")),
+                                         texts(protocol, "capabilities"),
+                                         protocol.at("timers").get<std::map<std::string, std::int64_t>>()});
+        }
+        origin.profiles.push_back(std::move(profile));
+    }
+    return origin;
+}
+
+void read_catalogue(const Json& value, Report& report)
+{
+    for (const Json& each : value.value("requirements", Json::array())) {
+        report.requirements.push_back({text(each, "id"), judge::parse_level(text(each, "level")),
+                                       text(each, "statement"), each.value("untestable", "")});
+    }
+    for (const Json& each : value.value("documents", Json::array())) {
+        judge::Document document{text(each, "name"), text(each, "title")};
+        for (const Json& table : each.at("tables")) {
+            document.tables.push_back({text(table, "title"), texts(table, "protocols"), texts(table, "states")});
+            for (const Json& entry : table.at("entries")) {
+                document.tables.back().entries.push_back(
+                    {text(entry, "event"), text(entry, "state"), text(entry, "action"), texts(entry, "requirements")});
+            }
+        }
+        report.documents.push_back(std::move(document));
+    }
+}
+
+} // namespace
+
+CaseResult case_from_json(std::string_view json)
+{
+    return case_of(Json::parse(json));
+}
+
+Report report_from_json(std::string_view json)
+{
+    try {
+        require_shallow(json);
+        const Json value = Json::parse(json);
+        if (value.at("format") != report_format) {
+            throw std::runtime_error(fmt::format("this gracecheck reads format {} only", report_format));
+        }
+        Report report{.dut_name = text(value.at("dut"), "name"),
+                      .dut_version = text(value.at("dut"), "version"),
+                      .wall = duration(value, "wall_s"),
+                      .not_run = value.at("not_run").get<std::vector<std::string>>(),
+                      .baseline = text_or_empty(value.value("baseline", Json())),
+                      .compared = texts(value, "compared"),
+                      .digests = value.value("sha256", std::map<std::string, std::string>())};
+        read_catalogue(value, report);
+        for (const Json& each : value.value("made", Json::array())) {
+            report.origins.push_back(origin_of(each));
+        }
+        if (const Json shard = value.value("shard", Json()); !shard.is_null()) {
+            report.shard = {shard.at("index").get<std::size_t>(),
+                            std::min(shard.at("count").get<std::size_t>(), Shard::max_count), text(shard, "selection")};
+        }
+        for (const Json& each : value.value("captures", Json::array())) {
+            report.captures.push_back(census_of(each));
+        }
+        for (const Json& each : value.at("cases")) {
+            report.cases.push_back(case_of(each));
+        }
+        return report;
+    } catch (const Json::exception& error) {
+        throw std::runtime_error(fmt::format("it is no gracecheck report: {}", error.what()));
+    } catch (const std::invalid_argument& error) {
+        throw std::runtime_error(error.what());
+    }
+}
+
+} // namespace gracecheck::report

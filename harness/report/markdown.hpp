@@ -1,0 +1,11 @@
+#pragma once
+
+#include "report/comparison.hpp"
+
+/// summary.md, for a pull request or a CI step. However long the report is, it stays under 1 MiB.
+namespace gracecheck::report {
+
+std::string to_markdown(const Report& report);
+std::string to_markdown(const SideBySide& comparison);
+
+} // namespace gracecheck::report

@@ -1,0 +1,94 @@
+#include "report/overview.hpp"
+
+#include "judge/monitor.hpp"
+
+#include <algorithm>
+
+namespace gracecheck::report {
+namespace {
+
+using judge::Verdict;
+
+/// Less is plainer: a case that is about the requirement, where nothing else goes wrong, and that is short.
+auto obscurity(const CaseResult& result, const judge::Check& check)
+{
+    return std::tuple(std::ranges::count(result.requirements, check.requirement.id) == 0,
+                      std::ranges::count_if(result.judgement.checks, judge::is_broken), result.duration);
+}
+
+Standing standing_of(Verdict verdict)
+{
+    switch (verdict) {
+    case Verdict::pass:
+        return Standing::pass;
+    case Verdict::fail:
+        return Standing::fail;
+    case Verdict::warn:
+        return Standing::warn;
+    default:
+        return Standing::inconclusive;
+    }
+}
+
+} // namespace
+
+std::vector<Finding> findings_of(const Report& report)
+{
+    std::map<std::string, Finding> found;
+    for (std::size_t i = 0; i < report.cases.size(); ++i) {
+        for (const judge::Check& check : report.cases[i].judgement.checks) {
+            if (!is_broken(check)) {
+                continue;
+            }
+            Finding& finding = found.try_emplace(check.requirement.id, Finding{i, &check}).first->second;
+            if (obscurity(report.cases[i], check) < obscurity(report.cases[finding.example], *finding.check)) {
+                finding.example = i;
+                finding.check = &check;
+            }
+            if (finding.cases.empty() || finding.cases.back() != i) {
+                finding.cases.push_back(i);
+            }
+        }
+    }
+    std::vector<Finding> findings(found.size());
+    std::ranges::transform(found, findings.begin(), [](const auto& each) { return each.second; });
+    std::ranges::stable_sort(findings, {}, [](const Finding& each) {
+        return std::tuple(each.check->requirement.id != judge::survival_requirement, each.check->verdict,
+                          -std::ssize(each.cases));
+    });
+    return findings;
+}
+
+std::map<std::string, std::map<std::size_t, Standing>> standings_of(const Report& report)
+{
+    std::map<std::string, std::map<std::size_t, Standing>> all;
+    for (std::size_t i = 0; i < report.cases.size(); ++i) {
+        const CaseResult& result = report.cases[i];
+        const auto note = [&](const std::string& requirement, Standing standing) {
+            Standing& known = all[requirement].try_emplace(i, standing).first->second;
+            known = std::min(known, standing);
+        };
+        for (const std::string& id : result.requirements) {
+            note(id, result.judgement.verdict == Verdict::unsupported ? Standing::unsupported : Standing::not_reached);
+        }
+        for (const judge::Observation& each : result.judgement.observations) {
+            note(each.requirement, Standing::observed);
+        }
+        for (const judge::Check& check : result.judgement.checks) {
+            note(check.requirement.id, standing_of(check.verdict));
+        }
+    }
+    return all;
+}
+
+std::map<std::pair<std::string, std::string>, Counts> counts_of(const Report& report)
+{
+    std::map<std::pair<std::string, std::string>, Counts> counts;
+    for (const CaseResult& result : report.cases) {
+        ++counts[{std::string(result.protocol()), std::string(result.role())}].at(
+            static_cast<std::size_t>(result.judgement.verdict));
+    }
+    return counts;
+}
+
+} // namespace gracecheck::report

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "report/report.hpp"
+
+/// A report's results, by requirement. Cases are given as positions in the report.
+namespace gracecheck::report {
+
+/// A requirement that was broken.
+struct Finding {
+    std::size_t example = 0;             ///< The case that shows it most plainly.
+    const judge::Check* check = nullptr; ///< In that case.
+    std::vector<std::size_t> cases;
+};
+
+/// The worst first: a crash, then each MUST, then each SHOULD, and among equals that which more cases show.
+std::vector<Finding> findings_of(const Report& report);
+
+/// What one case says about one requirement. The first in this order is what several say together.
+enum class Standing : std::uint8_t {
+    fail,
+    warn,
+    inconclusive,
+    pass,
+    observed,    ///< The DUT is free to choose, and its choice was recorded.
+    not_reached, ///< The case ended before it came to this.
+    unsupported,
+};
+
+inline constexpr std::array<std::string_view, 7> standing_names{"fail",     "warn",        "inconclusive", "pass",
+                                                                "observed", "not-reached", "unsupported"};
+
+/// By requirement and case. A requirement that no case of the report is about has no entry.
+std::map<std::string, std::map<std::size_t, Standing>> standings_of(const Report& report);
+
+using Counts = std::array<std::size_t, judge::all_verdicts.size()>;
+
+/// By protocol and role.
+std::map<std::pair<std::string, std::string>, Counts> counts_of(const Report& report);
+
+} // namespace gracecheck::report

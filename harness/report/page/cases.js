@@ -1,0 +1,134 @@
+// The list of cases, with its search and filters.
+
+const casesAtOnce = 300;
+
+/** @type {(run: Run, parameters: URLSearchParams) => Entry[]} All but the verdict's filter, the worst first. */
+function matchingCases(run, parameters) {
+  const ids = parameters.get("requirement")?.split(" ");
+  /** @type {Map<number, number>} For each case, its worst standing on those requirements. */
+  const ranks = new Map();
+  for (const [position, rank] of run.requirements.flatMap((each) => (ids?.includes(each.id) ? each.cases : []))) {
+    if (!parameters.has("broken") || isBroken(run.standings[rank])) {
+      ranks.set(position, Math.min(rank, ranks.get(position) ?? rank));
+    }
+  }
+  const group = parameters.get("group");
+  const words = (parameters.get("q") ?? "").toLowerCase().split(/\s+/);
+  const broken = run.cases.map(() => "");
+  for (const finding of run.findings) {
+    for (const position of finding.cases) {
+      broken[position] += ` ${finding.requirement}`;
+    }
+  }
+  return run.cases
+    .map((entry, position) => ({ entry, position, rank: ranks.get(position) ?? 0 }))
+    .filter(({ entry, position }) => {
+      const text = `${entry.id} ${entry.title} ${entry.reason} ${broken[position]}`.toLowerCase();
+      return (
+        (!ids || ranks.has(position)) &&
+        (!group || entry.id.startsWith(`${group}/`)) &&
+        (!parameters.has("changed") || entry.change !== "none") &&
+        words.every((word) => text.includes(word))
+      );
+    })
+    .sort((a, b) => a.rank - b.rank || verdictOrder.indexOf(a.entry.verdict) - verdictOrder.indexOf(b.entry.verdict))
+    .map(({ entry }) => entry);
+}
+
+/** @type {(entry: Entry, requirement: string) => Child} */
+const caseRow = (entry, requirement) =>
+  html(
+    "tr",
+    {},
+    html(
+      "td",
+      {},
+      badge(entry.verdict),
+      html("div", { class: "aside" }, entry.known ? "known" : entry.change !== "none" && entry.change),
+    ),
+    html(
+      "td",
+      {},
+      html("a", { href: hashOf(`case/${entry.id}`, { requirement }) }, entry.title),
+      html("div", { class: "aside" }, html("code", {}, entry.id)),
+    ),
+    html("td", { class: "aside" }, entry.reason),
+  );
+
+/** @type {(run: Run, parameters: URLSearchParams) => Child} */
+function casesView(run, parameters) {
+  const requirement = parameters.get("requirement") ?? "";
+  const chips = html("p", { class: "tally" });
+  const list = html("div", {});
+  const draw = (limit = casesAtOnce) => {
+    const verdict = parameters.get("verdict");
+    const matching = matchingCases(run, parameters);
+    const shown = matching.filter((each) => !verdict || each.verdict === verdict);
+    const chip = (/** @type {string} */ value, /** @type {Child} */ label) =>
+      html(
+        "a",
+        {
+          href: hashOf("cases", { ...Object.fromEntries(parameters), verdict: value }),
+          "aria-current": value === (verdict ?? ""),
+        },
+        label,
+      );
+    fill(
+      chips,
+      chip("", `All ${matching.length}`),
+      verdictOrder.map((each) => {
+        const count = matching.filter((entry) => entry.verdict === each).length;
+        return (count > 0 || each === verdict) && chip(each, badge(each, count));
+      }),
+    );
+    fill(
+      list,
+      shown.length === 0
+        ? html("p", {}, "No case matches.")
+        : table(
+            "list cases",
+            ["Verdict", "Case", "Reason"],
+            shown.slice(0, limit).map((each) => caseRow(each, requirement)),
+          ),
+      shown.length > limit &&
+        html("button", { type: "button", onclick: () => draw(Infinity) }, `Show all ${shown.length}`),
+    );
+  };
+  const search = html("input", {
+    id: "search",
+    type: "search",
+    value: parameters.get("q") ?? "",
+    placeholder: "Search ids, titles and reasons  ( / )",
+    "aria-label": "Search the cases",
+  });
+  search.addEventListener("input", () => {
+    parameters.set("q", search.value);
+    history.replaceState(null, "", hashOf("cases", Object.fromEntries(parameters)));
+    draw();
+  });
+  draw();
+  const about = run.requirements.filter((each) => requirement.split(" ").includes(each.id));
+  const narrowed = [
+    parameters.get("group"),
+    parameters.has("changed") && "those that differ from the baseline",
+    about.length > 0 && `those that ${parameters.has("broken") ? "break" : "test"}:`,
+  ].filter(Boolean);
+  return [
+    html("h1", {}, "Cases"),
+    narrowed.length > 0 &&
+      html(
+        "div",
+        { class: "notice" },
+        `Only ${narrowed.join(", and ")} `,
+        html(
+          "ul",
+          {},
+          about.map((each) => html("li", {}, each.statement)),
+        ),
+        html("a", { href: hashOf("cases") }, "Show every case"),
+      ),
+    search,
+    chips,
+    list,
+  ];
+}

@@ -1,0 +1,152 @@
+// The results by requirement: the state tables and the conformance statement.
+
+/** @type {(run: Run, requirements: Requirement[], protocol?: string) => { standing: Standing, cases: number }} */
+function standingOf(run, requirements, protocol) {
+  const rankOf = (/** @type {Requirement} */ requirement) =>
+    requirement.cases.filter(([position]) => !protocol || protocolOf(run.cases[position].id) === protocol);
+  const each = requirements.map(rankOf).filter((cases) => cases.length > 0);
+  if (each.length === 0) {
+    return { standing: requirements.every((one) => one.untestable) ? "untestable" : "not-run", cases: 0 };
+  }
+  const worst = each.flat().reduce((rank, [, other]) => Math.min(rank, other), Infinity);
+  const cases = new Set(
+    each
+      .flat()
+      .filter(([, rank]) => rank === worst)
+      .map(([position]) => position),
+  );
+  return { standing: run.standings[worst], cases: cases.size };
+}
+
+/** @type {(run: Run, stateTable: StateTable, entry: StateTable["entries"][0]) => Child} */
+function stateCell(run, stateTable, entry) {
+  const requirements = run.requirements.filter((each) => entry.requirements.includes(each.id));
+  const requirement = entry.requirements.join(" ");
+  return html(
+    "td",
+    {
+      class: `cell ${standingOf(run, requirements).standing}`,
+      title: requirements.map((each) => each.statement).join("\n"),
+    },
+    html("div", {}, entry.action),
+    stateTable.protocols.map((group) => {
+      const { standing, cases } = standingOf(run, requirements, group);
+      const label = [stateTable.protocols.length > 1 && html("small", {}, `${group.slice(-2)} `), badge(standing)];
+      return cases > 0 ? html("a", { href: hashOf("cases", { requirement, group }) }, label) : html("span", {}, label);
+    }),
+  );
+}
+
+/** @type {(run: Run) => Child} */
+function tablesView(run) {
+  const drawn = run.documents
+    .flatMap((each) => each.tables)
+    .map((stateTable) => {
+      const ids = stateTable.entries.flatMap((each) => each.requirements);
+      const { standing } = standingOf(
+        run,
+        run.requirements.filter((each) => ids.includes(each.id)),
+      );
+      const rows = [...grouped(stateTable.entries, (each) => each.event)].map(([event, entries]) =>
+        html(
+          "tr",
+          {},
+          html("th", { scope: "row" }, event),
+          stateTable.states.map((state) => {
+            const entry = entries.find((each) => each.state === state);
+            return entry ? stateCell(run, stateTable, entry) : html("td", {});
+          }),
+        ),
+      );
+      return html(
+        "details",
+        { class: "state-table", open: standing !== "unsupported" && standing !== "not-run" },
+        html("summary", {}, html("h2", {}, stateTable.title), " ", badge(standing)),
+        table("states", ["Event", ...stateTable.states], rows),
+      );
+    });
+  return [
+    html("h1", {}, "State tables"),
+    html(
+      "p",
+      {},
+      "A cell says what a router has to do when its row's event meets its column's state. It has the worst verdict of its checks, and leads to its cases.",
+    ),
+    drawn,
+  ];
+}
+
+/** @type {(run: Run, requirement: Requirement) => Child} */
+function statementRow(run, requirement) {
+  const { standing } = standingOf(run, [requirement]);
+  const ranks = [...grouped(requirement.cases, ([, rank]) => run.standings[rank])].sort(
+    (a, b) => a[1][0][1] - b[1][0][1],
+  );
+  const unsupported = standing === "unsupported" && run.cases[requirement.cases[0][0]].reason;
+  return html(
+    "tr",
+    {},
+    html("td", {}, badge(standing)),
+    html(
+      "td",
+      {},
+      requirement.statement,
+      html(
+        "div",
+        { class: "aside" },
+        `${requirement.level} · `,
+        sourceLink(requirement.id),
+        " · ",
+        html("code", {}, requirement.id),
+      ),
+    ),
+    html(
+      "td",
+      { class: "aside" },
+      ranks.length > 0 &&
+        html(
+          "a",
+          { href: hashOf("cases", { requirement: requirement.id }) },
+          ranks.map(([name, cases]) => `${cases.length} ${name.replace("-", " ")}`).join(", "),
+        ),
+      html("div", {}, requirement.untestable ?? unsupported),
+    ),
+  );
+}
+
+/** @type {(run: Run, parameters: URLSearchParams) => Child} */
+function conformanceView(run, parameters) {
+  const wanted = parameters.get("standing");
+  const all = grouped(run.requirements, (each) => standingOf(run, [each]).standing);
+  const present = /** @type {Standing[]} */ ([...run.standings, "not-run", "untestable"]).filter((each) =>
+    all.has(each),
+  );
+  const shown = wanted ? (all.get(wanted) ?? []) : run.requirements;
+  return [
+    html("h1", {}, "Conformance statement"),
+    html("p", {}, "Every requirement that gracecheck knows, in its own words, with the worst result of any case."),
+    html(
+      "p",
+      { class: "tally" },
+      html("a", { href: hashOf("conformance"), "aria-current": !wanted }, `All ${run.requirements.length}`),
+      present.map((standing) =>
+        html(
+          "a",
+          { href: hashOf("conformance", { standing }), "aria-current": standing === wanted },
+          badge(standing, all.get(standing)?.length),
+        ),
+      ),
+    ),
+    key(present),
+    [...grouped(shown, (each) => protocolOf(each.id))]
+      .sort((a, b) => b[1].length - a[1].length)
+      .map(([name, requirements]) => [
+        html("h2", {}, `${documentName(name)}: ${run.documents.find((each) => each.name === name)?.title ?? ""}`),
+        table(
+          "list statement-table",
+          ["Result", "Requirement", "Cases"],
+          requirements.map((each) => statementRow(run, each)),
+        ),
+      ]),
+  ];
+}

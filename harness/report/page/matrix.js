@@ -1,0 +1,107 @@
+// An interoperability run: each restarter against each helper.
+
+/** @type {(run: Run) => Entry[]} */
+const meetings = (run) => run.cases.filter((each) => each.pair && each.verdict !== "unsupported");
+
+/** @type {(run: Run, entries: Entry[], restarter: string, helper: string) => Child} */
+function matrixCell(run, entries, restarter, helper) {
+  const own = entries.filter((each) => each.pair?.restarter === restarter && each.pair.helper === helper);
+  const worst = verdictOrder.find((verdict) => own.some((each) => each.verdict === verdict));
+  if (!worst) {
+    return html(
+      "td",
+      {},
+      badge(
+        run.cases.some((each) => each.pair?.restarter === restarter && each.pair.helper === helper)
+          ? "unsupported"
+          : "not-run",
+      ),
+    );
+  }
+  const lost = Math.max(...own.map((each) => each.pair?.lost_s ?? 0));
+  return html(
+    "td",
+    { class: `cell ${worst}` },
+    html(
+      "a",
+      { href: hashOf("matrix", { restarter, helper }) },
+      badge(worst),
+      html("div", {}, `${own.filter((each) => each.clean).length} of ${own.length} clean`),
+    ),
+    html("div", { class: "aside" }, lost > 0 ? `up to ${lasting(lost)} lost` : "no traffic lost"),
+  );
+}
+
+/** @type {(run: Run) => Child} */
+function matrixOverview(run) {
+  const entries = meetings(run);
+  const names = (/** @type {"restarter" | "helper"} */ role) =>
+    [...new Set(run.cases.flatMap((each) => each.pair?.[role] ?? []))].sort();
+  const helpers = names("helper");
+  return [
+    table(
+      "states matrix",
+      ["", ...helpers.map((each) => `${each} helps`)],
+      names("restarter").map((restarter) =>
+        html(
+          "tr",
+          {},
+          html("th", { scope: "row" }, `${restarter} restarts`),
+          helpers.map((helper) => matrixCell(run, entries, restarter, helper)),
+        ),
+      ),
+    ),
+    html(
+      "p",
+      { class: "aside" },
+      "A cell has the worst verdict of its scenarios, and leads to them. One is clean if it passes and loses no traffic. ",
+      "It can pass with a loss: a change of the topology rightly ends a restart, and a router need not help.",
+    ),
+  ];
+}
+
+/** @type {(entry: Entry) => Child} */
+const meetingRow = (entry) =>
+  html(
+    "tr",
+    {},
+    html("td", {}, badge(entry.verdict)),
+    html(
+      "td",
+      {},
+      html(
+        "a",
+        { href: hashOf(`case/${entry.id}`) },
+        `${protocolName(protocolOf(entry.id))} ${entry.id.split("/").at(-1)}`,
+      ),
+    ),
+    html("td", {}, entry.outcome, typeof entry.took_s === "number" && ` after ${lasting(entry.took_s)}`),
+    html(
+      "td",
+      {},
+      typeof entry.pair?.lost_s === "number" &&
+        (entry.pair.lost_s > 0 ? html("strong", {}, `${lasting(entry.pair.lost_s)} lost`) : "none lost"),
+    ),
+    html(
+      "td",
+      { class: "aside" },
+      entry.culprits?.map((each) => html("div", {}, each)),
+    ),
+  );
+
+/** @type {(run: Run, parameters: URLSearchParams) => Child} */
+function matrixView(run, parameters) {
+  const isWanted = (/** @type {Entry} */ { pair }) =>
+    !parameters.has("helper") ||
+    (pair?.restarter === parameters.get("restarter") && pair.helper === parameters.get("helper"));
+  return [
+    html("h1", {}, "Routers against each other"),
+    matrixOverview(run),
+    [
+      ...grouped(meetings(run).filter(isWanted), ({ pair }) => `${pair?.restarter} restarts, ${pair?.helper} helps`),
+    ].map(([title, entries]) => [
+      html("h2", {}, title),
+      table("list", ["Verdict", "Scenario", "Restart", "Traffic", "Broken by"], entries.map(meetingRow)),
+    ]),
+  ];
+}

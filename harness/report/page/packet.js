@@ -1,0 +1,78 @@
+// One packet's decoded fields.
+
+/** @type {(page: CasePage, mark: Mark) => boolean} */
+const isGuilty = ({ result }, mark) =>
+  mark.accused && mark.paths.length > 0 && isBroken(result.checks[mark.check].verdict);
+
+/** @type {(page: CasePage, check: number) => Mark | undefined} The packet that breaks a check, if one does. */
+const guiltyMark = (page, check) => page.ladder.marks.findLast((each) => each.check === check && isGuilty(page, each));
+
+/** @type {(page: CasePage, field: number, path: number[], marks: Mark[]) => Child} */
+function fieldItem(page, field, path, marks) {
+  const [name, value, parts] = page.ladder.fields[field];
+  const leadsTo = (/** @type {number[]} */ target) => path.every((each, i) => target[i] === each);
+  const here = marks.filter((mark) => mark.paths.some((each) => each.length === path.length && leadsTo(each)));
+  const isOffending = here.some((each) => isGuilty(page, each));
+  const line = [html("span", { class: "name" }, name, Boolean(value) && ": "), value];
+  const label =
+    here.length > 0
+      ? html(
+          "mark",
+          { class: isOffending ? "offending" : "at-issue" },
+          line,
+          html("b", {}, isOffending ? " ✗ at fault" : " ◂ checked"),
+        )
+      : line;
+  if (parts.length === 0) {
+    return html("li", {}, label);
+  }
+  const isPointedAt = marks.some((mark) =>
+    mark.paths.some((each) => leadsTo(each) || each.every((step, i) => path[i] === step)),
+  );
+  const isTopLayer =
+    path.length > 1 ? marks.every((each) => each.paths.length === 0) : /^(?!Ethernet|IP|Internet)/.test(name);
+  return html(
+    "li",
+    {},
+    html(
+      "details",
+      { open: isPointedAt || isTopLayer },
+      html("summary", {}, label),
+      html(
+        "ul",
+        {},
+        parts.map((part, i) => fieldItem(page, part, [...path, i], marks)),
+      ),
+    ),
+  );
+}
+
+/** @type {(page: CasePage, frame: Frame, close: () => void) => Child} */
+function packetPanel(page, [number, time, link, from, , , field], close) {
+  const { ladder, result } = page;
+  const [remark, summary, layers] = ladder.fields[field];
+  const marks = ladder.marks.filter((each) => each.frame === number && isTold(result, result.checks[each.check]));
+  const sender = from === null ? "an unknown sender" : `${ladder.routers[from].name} (${ladder.routers[from].role})`;
+  return [
+    html("h3", {}, `Frame ${number}`, html("button", { type: "button", class: "plain", onclick: close }, "Close")),
+    html("p", {}, summary, Boolean(remark) && html("em", {}, ` (${remark})`)),
+    html("p", { class: "aside" }, `From ${sender} on ${ladder.links[link].name}, at ${time.toFixed(3)} s`),
+    marks.map((mark) => {
+      const check = result.checks[mark.check];
+      return html(
+        "p",
+        { class: `notice ${check.verdict}` },
+        badge(check.verdict),
+        " ",
+        isGuilty(page, mark)
+          ? `Check ${mark.check + 1}: ${check.observed}.`
+          : `Check ${mark.check + 1} cites this frame.`,
+      );
+    }),
+    html(
+      "ul",
+      { class: "fields" },
+      layers.map((layer, i) => fieldItem(page, layer, [i], marks)),
+    ),
+  ];
+}

@@ -1,0 +1,96 @@
+// What a ladder has on each line: frames, steps, checks and gaps in order, with the routine folded away.
+
+const longestUnfoldedSetUp = 6;
+
+/** @type {(result: Result, check: Check) => boolean} The others are monitors that found nothing. */
+const isTold = (result, check) =>
+  check.verdict !== "pass" ||
+  Boolean(check.window) ||
+  (result.requirements.includes(check.requirement) && !check.requirement.endsWith("/dut-survives"));
+
+/** @type {(result: Result) => Set<number>} */
+const citedFrames = (result) =>
+  new Set([
+    ...result.checks.flatMap((each) => (isTold(result, each) ? each.frames : [])),
+    ...result.observations.flatMap((each) => each.frames),
+    ...(result.restart?.timeline ?? []).map((each) => each.frame),
+  ]);
+
+/** @type {(page: CasePage) => Rung[]} */
+function allRungs({ result, ladder: { frames } }) {
+  const end = frames.at(-1)?.[1] ?? 0;
+  // A place is a frame's number, or a fraction that lies between two.
+  const placeAt = (/** @type {number} */ time) =>
+    (frames.find((each) => each[1] > time)?.[0] ?? Number.MAX_SAFE_INTEGER) - 0.6;
+  const timeOf = (/** @type {number} */ number) => frames.find((each) => each[0] === number)?.[1] ?? end;
+  /** @type {[place: number, rung: Rung][]} */
+  const placed = frames.map((frame) => [frame[0], { kind: "frame", time: frame[1], frame }]);
+  result.steps.forEach(({ frame, time_s, event }, i) => {
+    placed.push([
+      frame + (time_s > timeOf(frame) + 0.001 ? 0.3 : -0.6),
+      { kind: "step", time: time_s, label: `Step ${i + 1}`, text: event },
+    ]);
+  });
+  for (const { frame, event } of result.restart?.timeline ?? []) {
+    placed.push([frame + 0.1, { kind: "step", time: timeOf(frame), label: "Seen", text: event }]);
+  }
+  result.checks.forEach((each, check) => {
+    const last = Math.max(...each.frames);
+    if (each.window) {
+      const time = Math.min(each.window.to_s, end);
+      placed.push([placeAt(time), { kind: "check", time, check }]);
+    } else if (isTold(result, each) && each.frames.length > 0) {
+      placed.push([last + 0.2, { kind: "check", time: timeOf(last), check }]);
+    }
+  });
+  for (const flow of result.traffic) {
+    for (const gap of flow.gaps) {
+      placed.push([placeAt(gap.from_s), { kind: "gap", time: gap.from_s, flow, gap }]);
+    }
+  }
+  return placed.sort((a, b) => a[0] - b[0] || a[1].time - b[1].time).map(([, rung]) => rung);
+}
+
+/** @type {(page: CasePage, isUnfolded: (number: number) => boolean) => Rung[]} */
+function foldedRungs(page, isUnfolded) {
+  const cited = citedFrames(page.result);
+  const firstCited = Math.min(...cited);
+  /** @type {Rung[]} */
+  const rungs = [];
+  /** @type {Frame[]} */
+  let pending = [];
+  const addEach = () => {
+    for (const frame of pending) {
+      const last = rungs.at(-1);
+      if (!frame[5]) {
+        rungs.push({ kind: "frame", time: frame[1], frame });
+      } else if (last?.kind === "fold" && last.routine) {
+        last.frames.push(frame);
+      } else {
+        rungs.push({ kind: "fold", time: frame[1], frames: [frame], routine: true });
+      }
+    }
+  };
+  const flush = () => {
+    if (
+      cited.size > 0 &&
+      pending.filter((each) => !each[5]).length > longestUnfoldedSetUp &&
+      pending[0][0] < firstCited
+    ) {
+      rungs.push({ kind: "fold", time: pending[0][1], frames: pending, routine: false });
+    } else {
+      addEach();
+    }
+    pending = [];
+  };
+  for (const rung of allRungs(page)) {
+    if (rung.kind === "frame" && !cited.has(rung.frame[0]) && !isUnfolded(rung.frame[0])) {
+      pending.push(rung.frame);
+    } else {
+      flush();
+      rungs.push(rung);
+    }
+  }
+  flush();
+  return rungs;
+}

@@ -1,0 +1,190 @@
+// The first screen.
+
+/** @type {(run: Run) => string} */
+function headline(run) {
+  const musts = run.findings.filter((each) => each.verdict === "fail").length;
+  const shoulds = run.findings.length - musts;
+  const { pass, fail, warn, error, inconclusive } = run.run.counts;
+  if (pass + fail + warn === 0) {
+    return "Nothing was judged.";
+  }
+  const broken = [musts > 0 && counted(musts, "MUST"), shoulds > 0 && counted(shoulds, "SHOULD")].filter(Boolean);
+  const open = error + inconclusive > 0 ? ` Left undecided: ${counted(error + inconclusive, "case")}.` : "";
+  return broken.length > 0
+    ? `${broken.join(" and ")} of the specifications ${run.findings.length === 1 ? "was" : "were"} broken.${open}`
+    : `No requirement was seen to be broken.${open}`;
+}
+
+/** @type {(run: Run) => Child} What the reader has to know before trusting the counts. */
+function caveats(run) {
+  const changed = run.cases.filter((each) => each.change && each.change !== "none").length;
+  return [
+    run.not_run > 0 &&
+      html(
+        "p",
+        { class: "notice inconclusive" },
+        `The run was cut short: ${counted(run.not_run, "case")} did not finish.`,
+      ),
+    Boolean(run.shard) && html("p", { class: "notice inconclusive" }, `This is only shard ${run.shard} of a run.`),
+    Boolean(run.baseline) &&
+      html(
+        "p",
+        { class: `notice ${changed > 0 ? "fail" : "pass"}` },
+        changed > 0
+          ? [
+              html(
+                "a",
+                { href: hashOf("cases", { changed: "yes" }) },
+                `The results differ in ${counted(changed, "case")}`,
+              ),
+              " from",
+            ]
+          : "The results match",
+        " the baseline ",
+        html("code", {}, run.baseline),
+        ".",
+      ),
+  ];
+}
+
+/** @type {(run: Run) => Child} */
+function countsTable(run) {
+  const shown = verdictOrder.filter((each) => run.run.counts[each] > 0);
+  const rows = [...grouped(run.cases, (each) => each.id.split("/", 2).join("/"))].map(([group, cases]) =>
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, `${protocolName(protocolOf(group))} ${group.split("/")[1] ?? ""}`),
+      shown.map((verdict) => {
+        const count = cases.filter((each) => each.verdict === verdict).length;
+        return html(
+          "td",
+          { class: count > 0 && verdict },
+          count > 0 && html("a", { href: hashOf("cases", { group, verdict }) }, count),
+        );
+      }),
+    ),
+  );
+  return table("counts", ["Protocol and role", ...shown], rows);
+}
+
+/** @type {(run: Run, finding: Finding) => Child} */
+function findingItem(run, finding) {
+  const protocols = new Set(finding.cases.map((each) => protocolName(protocolOf(run.cases[each].id))));
+  const { requirement } = finding;
+  return html(
+    "li",
+    { class: `finding ${finding.verdict}` },
+    badge(finding.verdict),
+    html(
+      "div",
+      {},
+      html(
+        "a",
+        { class: "statement", href: hashOf(`case/${run.cases[finding.example].id}`, { requirement }) },
+        finding.statement,
+      ),
+      finding.routers.length > 0 &&
+        html(
+          "p",
+          { class: "seen" },
+          `Broken by: ${finding.routers.slice(0, 10).join(", ")}${finding.routers.length > 10 ? " and others" : ""}`,
+        ),
+      html(
+        "p",
+        { class: "aside" },
+        `${finding.level} · `,
+        sourceLink(requirement),
+        ` · ${[...protocols].join(", ")} · `,
+        html("a", { href: hashOf("cases", { requirement, broken: "yes" }) }, counted(finding.cases.length, "case")),
+        finding.cases.every((each) => run.cases[each].known) && " · known to the baseline",
+      ),
+    ),
+  );
+}
+
+/** @type {(run: Run) => Child} */
+const capturesRead = (run) =>
+  run.captures.map((each) =>
+    html(
+      "div",
+      {},
+      html("h3", {}, each.name),
+      html(
+        "ul",
+        {},
+        html(
+          "li",
+          {},
+          `${counted(each.packets.total, "packet")}: ${each.packets.isis} IS-IS, ${each.packets.ospf} OSPF`,
+        ),
+        each.not_decoded.map((left) =>
+          html("li", {}, `Not decoded: ${left.what} (${left.count}, from frame ${left.first_frame})`),
+        ),
+        each.remarks.map((remark) => html("li", {}, remark)),
+      ),
+    ),
+  );
+
+/** @type {(run: Run) => Child} */
+function summaryView(run) {
+  const { name, version, counts, made } = run.run;
+  const isInterop = run.cases.some((each) => each.pair);
+  const versions = version.split(", ");
+  const subject = isInterop
+    ? name
+        .split(", ")
+        .map((each, i) => `${each} ${versions[i] ?? ""}`)
+        .join(", ")
+    : `${name} ${version}`;
+  return [
+    html(
+      "p",
+      { class: "kicker" },
+      `Graceful restart ${isInterop ? "between routers" : "held against the RFCs"}`,
+      made[0] && `, ${made[0].date.slice(0, 10)}`,
+    ),
+    html(
+      "h1",
+      {},
+      run.captures.length > 0
+        ? `The routers in ${run.captures.length === 1 ? run.captures[0].name : counted(run.captures.length, "capture")}`
+        : subject,
+    ),
+    html("p", { class: "lead" }, headline(run)),
+    html(
+      "p",
+      { class: "tally" },
+      verdictOrder.map(
+        (verdict) =>
+          counts[verdict] > 0 && html("a", { href: hashOf("cases", { verdict }) }, badge(verdict, counts[verdict])),
+      ),
+    ),
+    caveats(run),
+    isInterop && matrixOverview(run),
+    html(
+      "div",
+      { class: "columns" },
+      html(
+        "section",
+        {},
+        html("h2", {}, "Requirements that were broken"),
+        run.findings.length > 0
+          ? html(
+              "ol",
+              { class: "findings" },
+              run.findings.map((each) => findingItem(run, each)),
+            )
+          : html("p", {}, "None."),
+      ),
+      html(
+        "section",
+        {},
+        html("h2", {}, "Cases"),
+        countsTable(run),
+        key(verdictOrder.filter((each) => counts[each] > 0)),
+        capturesRead(run),
+      ),
+    ),
+  ];
+}

@@ -1,0 +1,64 @@
+#include "runner/origin.hpp"
+
+#include <fmt/chrono.h>
+#include <sys/utsname.h>
+
+namespace gracecheck::runner {
+namespace {
+
+std::string way_to(const Target& target)
+{
+    const dut::Profile& profile = target.profile;
+    if (!target.site) {
+        return "simulation";
+    }
+    if (profile.is_attached()) {
+        return "attached";
+    }
+    return profile.container ? "container" : "process";
+}
+
+report::ProfileSummary summary_of(const Target& target)
+{
+    report::ProfileSummary summary{target.profile.name, way_to(target), target.profile.tolerance};
+    for (const auto& [protocol, claims] : target.profile.protocols) {
+        report::ProfileSummary::Protocol entry{
+            .name = std::string(dut::name_of(protocol)),
+            .capabilities = {claims.capabilities.begin(), claims.capabilities.end()}};
+        for (const auto& [name, edition] : dut::named_editions()) {
+            if (protocol == wire::Protocol::isis && edition == claims.edition) {
+                entry.edition = name;
+            }
+        }
+        for (const auto& [name, timer] : dut::named_timers(protocol)) {
+            if (claims.timers.*timer > 0s) {
+                entry.timers.emplace(name, (claims.timers.*timer).count());
+            }
+        }
+        if (claims.timers.t1_expirations > 0) {
+            entry.timers.emplace("t1_expirations", claims.timers.t1_expirations);
+        }
+        summary.protocols.push_back(std::move(entry));
+    }
+    return summary;
+}
+
+} // namespace
+
+report::Origin origin_of(const std::string& command, const std::vector<const Target*>& targets)
+{
+    utsname host{};
+    uname(&host);
+    report::Origin origin{
+        .version = GRACECHECK_VERSION,
+        .command = command,
+        .kernel = fmt::format("{} {} {}", std::data(host.sysname), std::data(host.release), std::data(host.machine)),
+        .date = fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr)))};
+    for (const Target* target : targets) {
+        origin.profiles.push_back(summary_of(*target));
+        origin.speed = target->site ? std::optional(1.0) : std::nullopt;
+    }
+    return origin;
+}
+
+} // namespace gracecheck::runner

@@ -77,7 +77,7 @@ describe("the page", () => {
           assert.match(await textOf(page, ".lead"), /^1 MUST of the specifications was broken/);
           await page.click(".finding .statement");
           await page.getByText("Show the packet at fault").click();
-          assert.match(await textOf(page, "mark.offending"), /^LSPDBOL.*: clear/);
+          assert.match(await textOf(page, "mark.offending"), /^Overload bit: clear/);
           assert.ok(await isOnScreen(page, "mark.offending"));
           assert.ok(await isOnScreen(page, ".rung.guilty"));
           const { checks } = JSON.parse(readFileSync(join(faulty, "report.json"))).cases.find(

@@ -72,7 +72,7 @@ void add_fixed(Fields& fields, const Hello& hello, const Pdu& pdu)
 
 void add_fixed(Fields& fields, const Lsp& lsp, const Pdu& pdu)
 {
-    constexpr std::array<Bit, 3> lsp_bits{{{0x80, "P"}, {0x78, "ATT"}, {Lsp::overload, "LSPDBOL (overload)"}}};
+    constexpr std::array<Bit, 3> lsp_bits{{{0x80, "P"}, {0x78, "ATT"}, {Lsp::overload, "Overload bit"}}};
     Field last = flags("Flags", lsp.flags, lsp_bits);
     last.parts.back().value += (lsp.flags & Lsp::overload) != 0 ? " (overload)" : "";
     add(last.parts, coded("IS Type", lsp.flags & 0x03U, {"", "level 1", "", "level 2"}));

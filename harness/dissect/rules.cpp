@@ -185,13 +185,13 @@ constexpr auto isis_rules = std::to_array<Rule>({
     {"it advertises % once SA is clear => it does not*", "{lsp} > TLVs[!Neighbor={0}*]"},
 
     // The overload bit.
-    {"* => its level % LSP, *, has the bit %", "IS-IS=L{0} LSP{version}[LSP ID=*.00-00] > LSPDBOL={1}*"},
-    {"* its level % LSP with the overload bit % => it did", "IS-IS=L{0} LSP > LSPDBOL={1}*"},
-    {"the first LSP has the overload bit *", "LSPDBOL (overload)"},
+    {"* => its level % LSP, *, has the bit %", "IS-IS=L{0} LSP{version}[LSP ID=*.00-00] > Overload bit={1}*"},
+    {"* its level % LSP with the overload bit % => it did", "IS-IS=L{0} LSP > Overload bit={1}*"},
+    {"the first LSP has the overload bit *", "Overload bit"},
     {"* => it floods its LSP without the overload bit before it has the level * LSP %",
-     "{lsp} > LSPDBOL=clear | LSP Entry={0}, *"},
-    {"the overloaded LSP precedes *", "LSPDBOL=set*"},
-    {"it sends its LSP with the overload bit ahead * => it does", "{lsp} > LSPDBOL=set*"},
+     "{lsp} > Overload bit=clear | LSP Entry={0}, *"},
+    {"the overloaded LSP precedes *", "Overload bit=set*"},
+    {"it sends its LSP with the overload bit ahead * => it does", "{lsp} > Overload bit=set*"},
 
     // LSPs and SNPs that are sent.
     {"* a purge of level % LSP % => it did", "IS-IS=L{0} LSP[LSP ID={1}] > Remaining Lifetime=0 s"},

@@ -39,7 +39,7 @@ std::string note_in(const wire::Frame& frame)
 std::string role_of(const CaseResult& result, const Sighting& sighting, const std::string& name)
 {
     if (sighting.is_testers) {
-        return "tester";
+        return sighting.link.ends_with("witness") ? "witness" : "neighbour";
     }
     if (result.restart && result.restart->router == name) {
         return result.pairing ? result.pairing->restarter + " restarts" : "restarts";

@@ -97,6 +97,11 @@ public:
         judgement.observations = std::move(observations_);
         judgement.traffic = std::move(losses_);
         judgement.steps = lab_.steps();
+        if (meeting_.restart) {
+            for (judge::Event& event : meeting_.restart->timeline) {
+                event.time = trace_.since_first_frame(Time(event.time));
+            }
+        }
         if (meeting_.restart && meeting_.restart->ending == judge::Ending::unknown) {
             judgement.raise(Verdict::inconclusive, unknown_ending_);
         }
@@ -261,9 +266,9 @@ private:
                 dropped += is_passed_on ? 0 : 1;
             }
         }
-        const std::string observed =
-            fmt::format("it drops {} of the {} that it gets from {:.1f} s to {:.1f} s", dropped, given,
-                        in_seconds(window.begin.time_since_epoch()), in_seconds(window.end.time_since_epoch()));
+        const std::string observed = fmt::format("it drops {} of the {} that it gets from {:.1f} s to {:.1f} s",
+                                                 dropped, given, in_seconds(trace_.since_first_frame(window.begin)),
+                                                 in_seconds(trace_.since_first_frame(window.end)));
         if (dropped > 0 && !is_to_blame) {
             observations_.push_back({std::string(requirement),
                                      id_of(role) + ": " + observed + ", perhaps through the other's fault",

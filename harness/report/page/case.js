@@ -28,6 +28,7 @@ const frameButtons = (frames, diagram) =>
 /** @type {(check: Check, position: number, diagram?: LadderDiagram) => Child} */
 function checkCard(check, position, diagram) {
   const guilty = diagram && guiltyMark(diagram.page, position);
+  const last = Math.max(...check.frames);
   return html(
     "article",
     { class: `card ${check.verdict}` },
@@ -46,11 +47,13 @@ function checkCard(check, position, diagram) {
       ["Observed", check.observed],
       ["Frames", check.frames.length > 0 && frameButtons(check.frames, diagram)],
     ]),
-    guilty &&
+    diagram &&
+      isBroken(check.verdict) &&
+      last > 0 &&
       html(
         "button",
-        { type: "button", class: "primary", onclick: () => diagram.show(guilty.frame) },
-        `Show the packet at fault: frame ${guilty.frame}`,
+        { type: "button", class: "primary", onclick: () => diagram.show(guilty?.frame ?? last) },
+        guilty ? `Show the packet at fault: frame ${guilty.frame}` : "Show it in the exchange",
       ),
   );
 }

@@ -56,7 +56,7 @@ function comparisonView(comparison) {
   const byTrend = grouped(differences, (each) => each.trend);
   const byChange = grouped(requirements, ({ standings = [] }) => {
     if (isBroken(standings[last])) {
-      return isBroken(standings[0]) ? "still" : "newly";
+      return isBroken(standings[0]) ? "still" : standings[0] === "pass" ? "newly" : "first-judged";
     }
     if (isBroken(standings[0])) {
       return standings[last] === "pass" ? "mended" : "unknown";
@@ -79,6 +79,7 @@ function comparisonView(comparison) {
     ),
     listed("newly", "Requirements that are newly broken"),
     listed("mended", "Requirements that are now kept"),
+    listed("first-judged", "Requirements that are broken, and were not judged before"),
     listed("unknown", "Requirements that were broken, and are now undecided"),
     listed("between", "Requirements that are broken only in between"),
     trends.map(

@@ -2,9 +2,9 @@
 
 /** @type {(run: Run, requirements: Requirement[], protocol?: string) => { standing: Standing, cases: number }} */
 function standingOf(run, requirements, protocol) {
-  const rankOf = (/** @type {Requirement} */ requirement) =>
+  const casesOf = (/** @type {Requirement} */ requirement) =>
     requirement.cases.filter(([position]) => !protocol || protocolOf(run.cases[position].id) === protocol);
-  const each = requirements.map(rankOf).filter((cases) => cases.length > 0);
+  const each = requirements.map(casesOf).filter((cases) => cases.length > 0);
   if (each.length === 0) {
     return { standing: requirements.every((one) => one.untestable) ? "untestable" : "not-run", cases: 0 };
   }
@@ -18,9 +18,15 @@ function standingOf(run, requirements, protocol) {
   return { standing: run.standings[worst], cases: cases.size };
 }
 
+/** @type {(run: Run) => Standing[]} The worst first. */
+const allStandings = (run) => [...run.standings, "not-run", "untestable"];
+
+/** @type {(run: Run, entry: StateTable["entries"][0]) => Requirement[]} */
+const requirementsOf = (run, entry) => run.requirements.filter((each) => entry.requirements.includes(each.id));
+
 /** @type {(run: Run, stateTable: StateTable, entry: StateTable["entries"][0]) => Child} */
 function stateCell(run, stateTable, entry) {
-  const requirements = run.requirements.filter((each) => entry.requirements.includes(each.id));
+  const requirements = requirementsOf(run, entry);
   const requirement = entry.requirements.join(" ");
   return html(
     "td",
@@ -42,11 +48,8 @@ function tablesView(run) {
   const drawn = run.documents
     .flatMap((each) => each.tables)
     .map((stateTable) => {
-      const ids = stateTable.entries.flatMap((each) => each.requirements);
-      const { standing } = standingOf(
-        run,
-        run.requirements.filter((each) => ids.includes(each.id)),
-      );
+      const cells = grouped(stateTable.entries, (entry) => standingOf(run, requirementsOf(run, entry)).standing);
+      const present = allStandings(run).filter((each) => cells.has(each));
       const rows = [...grouped(stateTable.entries, (each) => each.event)].map(([event, entries]) =>
         html(
           "tr",
@@ -60,8 +63,13 @@ function tablesView(run) {
       );
       return html(
         "details",
-        { class: "state-table", open: standing !== "unsupported" && standing !== "not-run" },
-        html("summary", {}, html("h2", {}, stateTable.title), " ", badge(standing)),
+        { class: "state-table", open: present.some((each) => each !== "unsupported" && each !== "not-run") },
+        html(
+          "summary",
+          {},
+          html("h2", {}, stateTable.title),
+          present.map((each) => [" ", badge(each, cells.get(each)?.length)]),
+        ),
         table("states", ["Event", ...stateTable.states], rows),
       );
     });
@@ -118,9 +126,7 @@ function statementRow(run, requirement) {
 function conformanceView(run, parameters) {
   const wanted = parameters.get("standing");
   const all = grouped(run.requirements, (each) => standingOf(run, [each]).standing);
-  const present = /** @type {Standing[]} */ ([...run.standings, "not-run", "untestable"]).filter((each) =>
-    all.has(each),
-  );
+  const present = allStandings(run).filter((each) => all.has(each));
   const shown = wanted ? (all.get(wanted) ?? []) : run.requirements;
   return [
     html("h1", {}, "Conformance statement"),

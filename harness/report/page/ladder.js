@@ -192,7 +192,9 @@ class LadderDiagram {
       case "frame":
         return this.frameRow(rung, rung.frame);
       case "step":
-        return note("step", html("b", {}, `${rung.label}: `), rung.text);
+        return note("step", html("b", {}, `Step ${rung.number}: `), rung.text);
+      case "seen":
+        return note("remark", "↳ ", rung.text);
       case "gap":
         return note(
           "gap",

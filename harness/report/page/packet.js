@@ -60,12 +60,18 @@ function packetPanel(page, [number, time, link, from, , , field], close) {
     marks.map((mark) => {
       const check = result.checks[mark.check];
       return html(
-        "p",
+        "div",
         { class: `notice ${check.verdict}` },
         badge(check.verdict),
         " ",
         isGuilty(page, mark)
-          ? `Check ${mark.check + 1}: ${check.observed}.`
+          ? [
+              `Check ${mark.check + 1}`,
+              facts([
+                ["Expected", check.expected],
+                ["Observed", check.observed],
+              ]),
+            ]
           : `Check ${mark.check + 1} cites this frame.`,
       );
     }),

@@ -28,11 +28,11 @@ function allRungs({ result, ladder: { frames } }) {
   result.steps.forEach(({ frame, time_s, event }, i) => {
     placed.push([
       frame + (time_s > timeOf(frame) + 0.001 ? 0.3 : -0.6),
-      { kind: "step", time: time_s, label: `Step ${i + 1}`, text: event },
+      { kind: "step", time: time_s, number: i + 1, text: event },
     ]);
   });
   for (const { frame, event } of result.restart?.timeline ?? []) {
-    placed.push([frame + 0.1, { kind: "step", time: timeOf(frame), label: "Seen", text: event }]);
+    placed.push([frame + 0.1, { kind: "seen", time: timeOf(frame), text: event }]);
   }
   result.checks.forEach((each, check) => {
     const last = Math.max(...each.frames);

@@ -69,7 +69,8 @@ function timeStrip(page, show) {
     ),
   );
   const pace =
-    [0.1, 0.5, 1, 2, 5, 10, 20, 60, 300, 1800].find((each) => (end - begin) / each < 8) ?? Math.ceil((end - begin) / 6);
+    [0.1, 0.5, 1, 2, 5, 10, 20, 60, 300, 1800].find((each) => (end - begin) / each < (innerWidth < 600 ? 4 : 8)) ??
+    Math.ceil((end - begin) / 3);
   const marks = Array.from({ length: 9 }, (_, i) => (Math.ceil(begin / pace) + i) * pace).filter((each) => each <= end);
   return html(
     "div",

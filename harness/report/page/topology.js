@@ -4,7 +4,7 @@ const mostRoutersDrawn = 8;
 
 /** @type {(ladder: Ladder) => number[]} The routers from left to right. The DUT stands after the first link's testers. */
 function routerOrder({ routers, links }) {
-  const tested = links.find((each) => each.name === "test") ?? links[0];
+  const tested = links.find((each) => each.name === "test" || each.name === "restarter-witness") ?? links[0];
   const rank = (/** @type {number} */ router) => {
     if (!routers[router].emulated) {
       return routers[router].role.endsWith("restarts") ? 1 : 2;
@@ -16,7 +16,7 @@ function routerOrder({ routers, links }) {
 
 /** @type {(ladder: Ladder) => Child} */
 function topologyDrawing(ladder) {
-  const [pitch, boxWidth, boxHeight, depth] = [150, 132, 44, 36];
+  const [pitch, boxWidth, boxHeight, depth] = [162, 150, 44, 36];
   const order = routerOrder(ladder).slice(0, mostRoutersDrawn);
   const links = ladder.links
     .filter((link) => link.routers.some((each) => order.includes(each)))
@@ -65,10 +65,11 @@ function topologyDrawing(ladder) {
       "g",
       { class: emulated ? "emulated" : "real" },
       svg("rect", { x: x - boxWidth / 2, y: 1, width: boxWidth, height: boxHeight - 1, rx: 6 }),
+      svg("title", {}, role),
       svg(
         "text",
-        { x, y: 19, class: "role", textLength: role.length > 18 && boxWidth - 8, lengthAdjust: "spacingAndGlyphs" },
-        role,
+        { x, y: 19, class: "role" },
+        role.length > 19 ? `${role.slice(0, 9)}… ${role.split(" ").at(-1)}` : role,
       ),
       svg("text", { x, y: 36, class: "minor" }, name),
     );
@@ -84,6 +85,8 @@ function topologyDrawing(ladder) {
       buses,
       boxes,
     ),
+    ladder.routers.some((each) => each.emulated) &&
+      html("p", { class: "aside" }, "gracecheck plays the dashed routers."),
     (order.length < ladder.routers.length ||
       links.length < ladder.links.filter((each) => each.routers.length > 0).length) &&
       html(

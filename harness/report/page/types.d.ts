@@ -212,7 +212,8 @@ interface Comparison {
 type Rung = { time: number } & (
   | { kind: "frame"; frame: Frame }
   | { kind: "fold"; frames: Frame[]; routine: boolean }
-  | { kind: "step"; label: string; text: string }
+  | { kind: "step"; number: number; text: string }
+  | { kind: "seen"; text: string }
   | { kind: "check"; check: number }
   | { kind: "gap"; flow: Flow; gap: Span }
 );

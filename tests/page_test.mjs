@@ -100,6 +100,7 @@ describe("the page", () => {
   it("colours the state table's cell, and leads from it to the case", () =>
     reading(faulty, "#/tables", async (page) => {
       assert.deepEqual(await page.locator("tr:has(.cell.fail) th").allInnerTexts(), ["T3 expires"]);
+      assert.match(await textOf(page, ".cell:has-text('forwards through it')"), /v2 ◐ partly/);
       await page.click(".cell.fail a");
       assert.equal(await textOf(page, ".cases code"), faultyCase);
     }));
@@ -196,6 +197,13 @@ describe("the page", () => {
     });
   });
 
+  it("takes no failure for mended whose case was not run again", () => {
+    const rest = gracecheck("rest", 0, "run", "--dut", "sim:t3-expires", "isis/restarter/restart/*-l2");
+    return reading(gracecheck("less", 1, "report", faulty, rest), "", async (page) => {
+      assert.match(await textOf(page, "h2"), /which the last run did not judge: 1/);
+    });
+  });
+
   it("shows an interoperability run as a matrix, with the gap in the traffic", () =>
     reading(
       gracecheck("pairs", 1, "interop", "sim", "sim:forwarding-preserved", "--only", "ospfv2/*/p2p-planned-quiet"),
@@ -227,6 +235,8 @@ describe("the page", () => {
   it("stays under 5 MB for a full run", () => {
     const full = gracecheck("full", 0, "run", "--dut", "sim");
     assert.ok(statSync(join(full, "index.html")).size < 5e6);
-    return reading(full, "#/tables", async (page) => assert.equal(await page.locator(".cell:not(.pass)").count(), 0));
+    return reading(full, "#/tables", async (page) =>
+      assert.equal(await page.locator(".cell .badge:not(.pass)").count(), 0),
+    );
   });
 });

@@ -42,10 +42,13 @@ TEST_F(Evidence, EveryFormatIsRebuiltFromTheJsonAndTheCapturesAlone)
     for (const char* name : {"index.html", "summary.md", "junit.xml"}) {
         EXPECT_TRUE(read_file(out() / name) == read_file(whole / name)) << name;
     }
-    // The pages differ only in the files that they link to, and the log.
-    const auto drawings = [](const std::string& page) { return page.substr(0, page.rfind(R"("files":)")); };
-    EXPECT_TRUE(drawings(read_file(out() / "pages/0.js")) == drawings(read_file(whole / "pages/0.js")));
-    EXPECT_THAT(gracecheck({"verify", out()}).output, HasSubstr("dut.log is missing"));
+    const auto drawings = [](const fs::path& place) {
+        const std::string page = read_file(place / "pages/0.js");
+        return page.substr(0, page.rfind(R"("log":)")).substr(page.find(R"("ladder":)"));
+    };
+    EXPECT_TRUE(drawings(out()) == drawings(whole));
+    EXPECT_EQ(report()["cases"][0]["log"], nullptr);
+    EXPECT_EQ(gracecheck({"verify", out()}).status, 0);
 
     EXPECT_EQ(gracecheck({"report", whole, "--out", out()}).status, 1);
     EXPECT_TRUE(report() == original);
@@ -92,6 +95,24 @@ TEST_F(Evidence, VerifyNamesEachFileThatIsNotAsItWas)
     EXPECT_EQ(gracecheck({"verify", folder}).status, 2);
 }
 
+TEST_F(Evidence, AFileThatSomebodyAddedIsNotClearedAway)
+{
+    const fs::path place = made("run", faulty);
+    report::write_file(place / "cases/isis/mine.pcapng", "mine");
+    EXPECT_THAT(gracecheck({"run", "--dut", "sim", failing, "--out", place}).output,
+                HasSubstr("such as cases/isis/mine.pcapng"));
+    EXPECT_EQ(read_file(place / "cases/isis/mine.pcapng"), "mine");
+}
+
+TEST_F(Evidence, AVerdictThatContradictsItsChecksIsRefused)
+{
+    const fs::path place = made("run", faulty);
+    Json json = Json::parse(read_file(place / "report.json"));
+    json["cases"][0]["verdict"] = "pass";
+    report::write_file(place / "report.json", json.dump());
+    EXPECT_THAT(gracecheck({"report", place, "--out", out()}).output, HasSubstr("is not that of its checks"));
+}
+
 TEST_F(Evidence, RunsAreComparedAndTheComparisonIsEvidenceToo)
 {
     const fs::path good = made("good", "sim");
@@ -125,6 +146,17 @@ TEST_F(Evidence, EachKindOfReportFitsTheSchema)
         expect_valid(folder / name);
         EXPECT_EQ(gracecheck({"verify", folder / name}).status, 0) << name;
     }
+}
+
+TEST_F(Evidence, ARepeatedCaseIsOneResultWithOneCapture)
+{
+    const Outcome outcome = run_cases(faulty, {"--repeat", "3", failing});
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.output, HasSubstr("ended alike in all its rounds"));
+    EXPECT_EQ(report()["cases"].at(0)["repeats"],
+              Json::parse(R"([{"verdict": "fail", "broken": ["rfc8706/4.2/t3-expires"], "count": 3}])"));
+    EXPECT_THAT(gracecheck({"verify", out()}).output, testing::StartsWith("7 of 7 files"));
+    expect_valid(out());
 }
 
 TEST_F(Evidence, TheCaptureExplainsItselfInWireshark)

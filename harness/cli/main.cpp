@@ -137,6 +137,9 @@ void define_commands(CLI::App& app, Arguments& given)
             ->type_name("N")
             ->check(CLI::Range(1, 512))
             ->capture_default_str();
+        command->add_option("--repeat", given.run.repeat, "Run each case N times, and name those that are unstable")
+            ->type_name("N")
+            ->check(CLI::Range(1, 1000));
     }
     run->add_option_function<std::string>(
            "--shard", [&](const std::string& text) { given.run.shard = runner::parse_shard(text); },

@@ -10,17 +10,6 @@ namespace {
 
 using judge::Verdict;
 
-std::set<std::string> broken_in(const CaseResult* result)
-{
-    std::set<std::string> broken;
-    for (std::size_t i = 0; result != nullptr && i < result->judgement.checks.size(); ++i) {
-        if (const judge::Check& check = result->judgement.checks[i]; is_broken(check)) {
-            broken.insert(check.requirement.id);
-        }
-    }
-    return broken;
-}
-
 bool is_judged(const CaseResult* result)
 {
     return result != nullptr && result->is_judged();
@@ -29,7 +18,7 @@ bool is_judged(const CaseResult* result)
 bool are_alike(const CaseResult* a, const CaseResult* b)
 {
     return a == nullptr || b == nullptr ? a == b
-                                        : a->judgement.verdict == b->judgement.verdict && broken_in(a) == broken_in(b);
+                                        : a->judgement.verdict == b->judgement.verdict && a->broken() == b->broken();
 }
 
 Difference difference_of(const std::string& id, const std::vector<const CaseResult*>& results)
@@ -38,8 +27,8 @@ Difference difference_of(const std::string& id, const std::vector<const CaseResu
     if (!is_judged(results.front()) || !is_judged(results.back())) {
         return difference;
     }
-    const std::set<std::string> before = broken_in(results.front());
-    const std::set<std::string> after = broken_in(results.back());
+    const std::set<std::string> before = results.front()->broken();
+    const std::set<std::string> after = results.back()->broken();
     std::ranges::set_difference(after, before, std::inserter(difference.newly_broken, difference.newly_broken.end()));
     // A case that fails early does not come to its later checks, and that mends nothing.
     for (const std::string& requirement : before) {

@@ -2,8 +2,6 @@
 
 #include "report/report.hpp"
 
-#include <set>
-
 /// Several DUTs or versions side by side.
 namespace gracecheck::report {
 

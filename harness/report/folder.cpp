@@ -24,17 +24,41 @@ using Digests = std::map<std::string, std::string>;
 constexpr std::array<std::string_view, 6> other_entries{"index.html", "summary.md", "junit.xml",
                                                         "pages",      "cases",      "runs"};
 
-bool holds_only_report(const fs::path& folder)
+/// Null if the folder has no report.
+nlohmann::json outline_of(const fs::path& folder)
 {
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-        const fs::path name = entry.path().extension() == ".partial" ? entry.path().stem() : entry.path().filename();
-        if (name != "report.json" && std::ranges::count(other_entries, name.native()) == 0) {
-            return false;
+    const auto is_shallow = [](int depth, nlohmann::json::parse_event_t /*event*/, const nlohmann::json& /*parsed*/) {
+        return depth <= 2;
+    };
+    nlohmann::json report =
+        nlohmann::json::parse(std::ifstream(folder / "report.json"), is_shallow, /*allow_exceptions=*/false);
+    const bool is_report =
+        report.is_object() && report.contains("format") && report.contains("dut") && report.contains("cases");
+    return is_report ? std::move(report) : nlohmann::json();
+}
+
+/// A file that is no part of the report. One that has not been finished does not say what it has below the top.
+std::optional<fs::path> stranger_in(const fs::path& folder)
+{
+    std::map<fs::path, nlohmann::json> reports;
+    for (auto entry = fs::recursive_directory_iterator(folder); entry != fs::recursive_directory_iterator(); ++entry) {
+        const fs::path path = entry->path().lexically_relative(folder);
+        const bool is_in_run = *path.begin() == "runs" && entry.depth() >= 2;
+        const fs::path root = is_in_run ? folder / "runs" / *std::next(path.begin()) : folder;
+        if (!reports.contains(root)) {
+            reports[root] = outline_of(root);
+        }
+        const nlohmann::json& report = reports[root];
+        const fs::path own = entry->path().lexically_relative(root);
+        const std::string top = own.begin()->extension() == ".partial" ? own.begin()->stem() : *own.begin();
+        const auto digests = report.find("sha256");
+        const bool is_known =
+            digests == report.end() || digests->empty() || digests->contains(own.string()) || entry->is_directory();
+        if (report.is_null() || (top != "report.json" && (!is_known || std::ranges::count(other_entries, top) == 0))) {
+            return path;
         }
     }
-    const auto report =
-        nlohmann::json::parse(std::ifstream(folder / "report.json"), nullptr, /*allow_exceptions=*/false);
-    return report.is_object() && report.contains("format") && report.contains("dut") && report.contains("cases");
+    return std::nullopt;
 }
 
 void make_directories(const fs::path& path)
@@ -141,13 +165,15 @@ Folder::Folder(const fs::path& path) : path_(fs::absolute(path))
     if (flock(fileno(lock_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         throw std::runtime_error(fmt::format("another run is writing to {}; choose another --out", path.string()));
     }
-    if (!fs::is_empty(path_) && !holds_only_report(path_)) {
+    if (const std::optional<fs::path> stranger = stranger_in(path_)) {
         throw std::runtime_error(
-            fmt::format("{} holds files that are not a gracecheck report; choose another --out", path.string()));
+            fmt::format("{} holds files that are not a gracecheck report, such as {}; choose another --out",
+                        path.string(), stranger->string()));
     }
     for (const std::string_view name : other_entries) {
         fs::remove_all(path_ / name);
     }
+    fs::remove_all(path_ / scratch_folder);
 }
 
 void Folder::reserve(std::size_t cases)

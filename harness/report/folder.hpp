@@ -16,6 +16,9 @@ void write_file(const std::filesystem::path& path, std::string_view content);
 /// Whether the message of such an error says that the disk is full.
 bool tells_of_full_disk(std::string_view message);
 
+/// Where a run keeps, in the report's folder, what may not become part of the report.
+inline constexpr std::string_view scratch_folder = "cases.partial";
+
 /// A report's folder, which one run holds at a time.
 class Folder {
 public:

@@ -205,6 +205,9 @@ Json json_of(const CaseResult& result)
               {"checks", checks},
               {"observations", observations},
               {"traffic", traffic}};
+    for (const Repeat& each : result.repeats) {
+        json["repeats"].push_back({{"verdict", name_of(each.verdict)}, {"broken", each.broken}, {"count", each.count}});
+    }
     if (result.restart) {
         json["restart"] = json_of(*result.restart);
     }

@@ -131,6 +131,10 @@ CaseResult case_of(const Json& value)
     if (const Json comparison = value.value("baseline", Json()); !comparison.is_null()) {
         result.comparison = {named<Change>(change_names, comparison, "change"), text(comparison, "detail")};
     }
+    for (const Json& each : value.value("repeats", Json::array())) {
+        result.repeats.push_back({judge::parse_verdict(text(each, "verdict")),
+                                  each.at("broken").get<std::set<std::string>>(), number(each, "count")});
+    }
     if (value.contains("restart")) {
         result.restart = account_of(value["restart"]);
     }

@@ -81,6 +81,7 @@ Json marks_of(const CaseResult& result, const Excerpt& excerpt, const Cast& cast
             marks.push_back({{"check", i},
                              {"frame", number},
                              {"accused", check.router.empty() ? (*found)->is_duts : is_named},
+                             {"unchanged", check.observed.starts_with("it never came to that")},
                              {"paths", dissect::only_marks_a_time(check, number)
                                            ? std::vector<dissect::Path>()
                                            : dissect::fields_at_issue(check, (*found)->frame)}});

@@ -82,8 +82,9 @@ std::string against_baseline(const Report& report)
             lists[result.change()].push_back({code(result.id), code(result.comparison->detail)});
         }
     }
-    std::string text = fmt::format("\nThe results **{}** the baseline {}.\n", lists.empty() ? "match" : "differ from",
-                                   code(report.baseline));
+    std::string text =
+        fmt::format("\nThe results {}**{}** the baseline {}.\n", report.not_run.empty() ? "" : "of the finished cases ",
+                    lists.empty() ? "match" : "differ from", code(report.baseline));
     for (const auto& [change, rows] : lists) {
         text += section(change_headings.at(static_cast<std::size_t>(change)), {"Case", "Difference"}, rows);
     }
@@ -129,6 +130,17 @@ std::string undecided(const Report& report)
     return section("Cases that were not decided", {"Verdict", "Case", "Reason"}, rows);
 }
 
+std::string unstable(const Report& report)
+{
+    std::vector<Row> rows;
+    for (const CaseResult& result : report.cases) {
+        if (const std::string rounds = result.instability(); !rounds.empty()) {
+            rows.push_back({code(result.id), code(rounds)});
+        }
+    }
+    return section("Unstable cases", {"Case", "Rounds"}, rows);
+}
+
 std::string matrix(const Report& report)
 {
     std::vector<Row> rows = matrix_overview(report);
@@ -155,10 +167,12 @@ Row row_of(const Difference& difference)
 
 std::string to_markdown(const Report& report)
 {
-    return fmt::format("## gracecheck: {}\n\n**{}**{}\n", code(report.dut_name + " " + report.dut_version),
+    return fmt::format("## gracecheck: {}{}\n\n**{}**{}\n", code(report.dut_name + " " + report.dut_version),
+                       report.shard ? fmt::format(", only shard {} of {}", report.shard->index, report.shard->count)
+                                    : "",
                        tally(report), report.judged_anything() ? "" : ". Nothing was judged.") +
-           (report.baseline.empty() ? undecided(report) : against_baseline(report)) + matrix(report) +
-           findings(report) + counts(report);
+           (report.baseline.empty() ? undecided(report) : against_baseline(report)) + unstable(report) +
+           matrix(report) + findings(report) + counts(report);
 }
 
 std::string to_markdown(const SideBySide& comparison)

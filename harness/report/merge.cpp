@@ -54,7 +54,12 @@ void require_all_shards(const std::vector<Part>& parts, const Shard& shard, cons
 Part read_part(const fs::path& folder)
 {
     try {
-        return {folder, report_from_json(input::read_file(folder / "report.json", max_report_mebibytes))};
+        Part part{folder, report_from_json(input::read_file(folder / "report.json", max_report_mebibytes))};
+        for (const CaseResult& result : part.report.cases) {
+            require(!result.is_judged() || judge::conclude(result.judgement.checks).verdict == result.judgement.verdict,
+                    fmt::format("the verdict of {} is not that of its checks", result.id));
+        }
+        return part;
     } catch (const std::runtime_error& error) {
         throw std::runtime_error(fmt::format("{}: {}", (folder / "report.json").string(), error.what()));
     }

@@ -79,6 +79,9 @@ Json entry_of(const CaseResult& result)
                {"title", printable(result.title)},
                {"verdict", name_of(result.judgement.verdict)},
                {"reason", printable(result.judgement.reason)}};
+    if (const std::string rounds = result.instability(); !rounds.empty()) {
+        entry["unstable"] = printable(rounds);
+    }
     if (result.comparison) {
         entry["change"] = change_names.at(static_cast<std::size_t>(result.change()));
         entry["known"] = result.is_known_failure();
@@ -239,12 +242,10 @@ std::string path_of_page(std::size_t position)
 std::string to_page(const Report& report, std::size_t position, const Excerpt& excerpt, const fs::path& folder)
 {
     const CaseResult& result = report.cases.at(position);
-    std::vector<std::string> files = evidence_of(result);
-    std::erase_if(files, [&](const std::string& path) { return !has_plain_file(folder, path); });
     return fmt::format("receivePage({}, {});\n", position,
                        as_script({{"result", json_of(result)},
                                   {"ladder", ladder_of(result, excerpt)},
-                                  {"files", files},
+
                                   {"log", end_of_log(folder, result.log)}}));
 }
 

@@ -45,6 +45,27 @@ std::string_view CaseResult::role() const
     return rest.substr(0, rest.find('/'));
 }
 
+std::set<std::string> CaseResult::broken() const
+{
+    std::set<std::string> ids;
+    for (const judge::Check& check : judgement.checks) {
+        if (is_broken(check)) {
+            ids.insert(check.requirement.id);
+        }
+    }
+    return ids;
+}
+
+std::string CaseResult::instability() const
+{
+    std::string text;
+    for (const Repeat& each : repeats) {
+        text += fmt::format("{}{} {}", text.empty() ? "" : ", ", each.count, name_of(each.verdict));
+        text += each.broken.empty() ? "" : fmt::format(" ({})", fmt::join(each.broken, " "));
+    }
+    return repeats.size() > 1 ? text : "";
+}
+
 bool CaseResult::is_judged() const
 {
     return judgement.verdict == Verdict::pass || judgement.verdict == Verdict::fail ||
@@ -158,6 +179,9 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
             text_of_check != result.judgement.reason) {
             line("undecided", text_of_check);
         }
+    }
+    if (const std::string counts = result.instability(); !counts.empty()) {
+        line("unstable", counts);
     }
     for (const judge::Loss& each : result.judgement.traffic) {
         line("traffic", fmt::format("to {}: {} sent, {} lost, longest gap {:.0f} ms", each.destination, each.sent,

@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <set>
 
 /// The one result model. Every format is rendered from it.
 namespace gracecheck::report {
@@ -54,6 +55,13 @@ struct Pairing {
     std::optional<Duration> lost; ///< Traffic, in the direction that lost more.
 };
 
+/// One way in which a repeated case ended.
+struct Repeat {
+    judge::Verdict verdict{};
+    std::set<std::string> broken; ///< Requirements.
+    std::size_t count = 0;
+};
+
 struct CaseResult {
     std::string id;
     std::string title;
@@ -69,10 +77,15 @@ struct CaseResult {
     std::optional<judge::Account> restart; ///< If the monitors' account of one is the result.
     std::optional<Pairing> pairing;
     std::vector<std::string> requirements; ///< Those that the case is there to test.
+    std::vector<Repeat> repeats;           ///< If it was run more than once, the commonest first.
 
     [[nodiscard]] std::string_view protocol() const { return std::string_view(id).substr(0, id.find('/')); }
     /// The second part of its id.
     [[nodiscard]] std::string_view role() const;
+    /// The requirements of its checks that fail or warn.
+    [[nodiscard]] std::set<std::string> broken() const;
+    /// How its repeats ended, if not all alike: "9 pass, 1 fail (ID)". Otherwise empty.
+    [[nodiscard]] std::string instability() const;
     /// Whether it ended as pass, fail or warn.
     [[nodiscard]] bool is_judged() const;
     /// It is an interoperability scenario that passes and loses no traffic.

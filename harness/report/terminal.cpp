@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <map>
 #include <ostream>
 
@@ -36,8 +37,22 @@ std::string differences(const Report& report)
     for (const auto& [change, list] : lists) {
         text += fmt::format("\n{}\n{}", change_headings.at(static_cast<std::size_t>(change)), list);
     }
-    return text + fmt::format("\nThe results {} the baseline {}.", lists.empty() ? "match" : "differ from",
-                              printable(report.baseline));
+    return text + fmt::format("\nThe results {}{} the baseline {}.",
+                              report.not_run.empty() ? "" : "of the finished cases ",
+                              lists.empty() ? "match" : "differ from", printable(report.baseline));
+}
+
+std::string unstable_cases(const Report& report)
+{
+    std::string list;
+    for (const CaseResult& result : report.cases) {
+        const std::string counts = result.instability();
+        list += counts.empty() ? "" : "  " + printable(result.id + ": " + counts) + "\n";
+    }
+    if (std::ranges::all_of(report.cases, [](const CaseResult& each) { return each.repeats.empty(); })) {
+        return "";
+    }
+    return list.empty() ? "\nEach case ended alike in all its rounds.\n" : "\nUnstable\n" + list;
 }
 
 } // namespace
@@ -99,7 +114,7 @@ void Terminal::end(const Report& report)
         counts.push_back(fmt::format("{} not run (interrupted)", report.not_run.size()));
     }
     const char* nothing = report.captures.empty() ? "No case was judged.\n" : "Nothing was judged.\n";
-    print(to_matrix(report));
+    print(to_matrix(report) + unstable_cases(report));
     print(fmt::format("{}\n{} in {:.0f} s\n{}Report: {}\nIn a browser: {}\n",
                       report.baseline.empty() ? findings(report) : differences(report),
                       counts.empty() ? "No result" : fmt::format("{}", fmt::join(counts, ", ")),

@@ -77,6 +77,21 @@ Whole whole_of(const std::vector<Part>& parts, const Gate& gate, const judge::Ca
     return whole;
 }
 
+void leave_out_what_is_missing(Whole& whole, std::ostream& out)
+{
+    const auto is_missing = [&](const std::string& path) { return !whole.evidence.contains(path); };
+    if (const std::size_t count =
+            std::erase_if(whole.evidence, [](const auto& each) { return !fs::exists(each.second / each.first); });
+        count > 0) {
+        out << fmt::format("Missing, and left out: {} of the logs and configurations.\n", count);
+    }
+    for (report::CaseResult& result : whole.report.cases) {
+        std::erase_if(result.configuration, is_missing);
+        result.log = is_missing(result.log) ? "" : result.log;
+    }
+    std::erase_if(whole.report.digests, [&](const auto& each) { return is_missing(each.first); });
+}
+
 void copy_evidence(const Whole& whole, const report::Folder& folder)
 {
     // Until the evidence is there, the report says that no case has finished.
@@ -84,9 +99,8 @@ void copy_evidence(const Whole& whole, const report::Folder& folder)
     std::ranges::transform(whole.report.cases, std::back_inserter(unfinished.not_run), &report::CaseResult::id);
     folder.write(unfinished);
     for (const auto& [path, owner] : whole.evidence) {
-        if (const fs::path source = owner / path; fs::exists(source)) {
-            report::write_atomically(folder.path() / path, [&](const fs::path& copy) { fs::copy_file(source, copy); });
-        }
+        const fs::path source = owner / path;
+        report::write_atomically(folder.path() / path, [&](const fs::path& copy) { fs::copy_file(source, copy); });
     }
 }
 
@@ -130,7 +144,7 @@ int merge_reports(const std::vector<std::string>& folders, const std::string& ta
     std::vector<Whole> wholes;
     for (const std::vector<Part>& parts : runs) {
         try {
-            wholes.push_back(whole_of(parts, gate, catalogue));
+            leave_out_what_is_missing(wholes.emplace_back(whole_of(parts, gate, catalogue)), out);
         } catch (const std::runtime_error& error) {
             if (runs.size() == 1) {
                 throw;

@@ -23,7 +23,7 @@ Plan plan_for(const std::vector<const script::Case*>& cases, const judge::Catalo
     const dut::Profile& profile = target.profile;
     Plan plan{.dut_name = profile.name,
               .dut_version = target.version,
-              .jobs = !target.site || profile.is_attached() ? 1 : options.jobs,
+              .jobs = jobs_for(target, options.jobs),
               .patience = profile.timeout,
               .asks_operator = profile.needs_operator(),
               .tries_again = !is_trial,

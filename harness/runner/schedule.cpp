@@ -3,11 +3,13 @@
 #include "report/folder.hpp"
 #include "report/terminal.hpp"
 #include "runner/interruption.hpp"
+#include "runner/repetition.hpp"
 
 #include <fmt/core.h>
 #include <poll.h>
 
 #include <deque>
+#include <future>
 #include <list>
 
 namespace gracecheck::runner {
@@ -35,11 +37,12 @@ class Run {
 public:
     Run(const Plan& plan, const RunOptions& options, Gate gate, std::ostream& out)
         : plan_(plan), gate_(std::move(gate)), out_(out), folder_(options.out),
-          terminal_(out, style_for(plan), options.out), report_{.dut_name = plan.dut_name,
-                                                                .dut_version = plan.dut_version,
-                                                                .baseline = gate_.path(),
-                                                                .shard = options.shard,
-                                                                .origins = {plan.origin}}
+          repetition_(folder_.path(), options.repeat), terminal_(out, style_for(plan), options.out),
+          report_{.dut_name = plan.dut_name,
+                  .dut_version = plan.dut_version,
+                  .baseline = gate_.path(),
+                  .shard = options.shard,
+                  .origins = {plan.origin}}
     {
         report_.adopt(*plan.catalogue);
         folder_.reserve(plan.tasks.size());
@@ -56,15 +59,21 @@ public:
         terminal_.begin(report_, plan_.jobs);
         for (const Task& task : plan_.tasks) {
             if (task.unsupported) {
-                finish(task, {.judgement = {Verdict::unsupported, *task.unsupported}});
-            } else {
-                waiting_.push_back(&task);
+                publish(labelled({&task}, {.judgement = {Verdict::unsupported, *task.unsupported}}));
+                continue;
+            }
+            for (std::size_t round = 0; round < repetition_.rounds(); ++round) {
+                waiting_.push_back({&task, round});
             }
         }
-        while ((!waiting_.empty() || !running_.empty()) && interruption_.signal() == 0) {
-            start_next();
+        while ((!waiting_.empty() || !running_.empty() || !simulating_.empty()) && interruption_.signal() == 0) {
+            if (plan_.tasks.front().sites.front() == nullptr) {
+                simulate();
+            } else {
+                start_next();
+                running_.remove_if([&](Job& job) { return collect(job); });
+            }
             wait();
-            running_.remove_if([&](Job& job) { return collect(job); });
             report_.wall = Clock::now() - began_;
             terminal_.progress(report_, running_.size());
             if (unsaved_ && Clock::now() > last_save_ + save_interval) {
@@ -72,6 +81,7 @@ public:
             }
         }
         stop_jobs();
+        repetition_.clear();
         save();
         if (report_.not_run.empty()) {
             terminal_.pause();
@@ -83,36 +93,51 @@ public:
     }
 
 private:
+    struct Attempt {
+        const Task* task = nullptr;
+        std::size_t round = 0;
+        std::optional<std::string> first; ///< If this is a second attempt, why the first was inconclusive.
+    };
+
     struct Job {
-        const Task* task;
+        Attempt attempt;
         lab::Process process;
         Clock::time_point began = Clock::now();
         std::string output;
     };
 
+    /// Results are taken in the order of their tasks, so that the output is the same in every run.
+    void simulate()
+    {
+        for (; !waiting_.empty() && simulating_.size() < plan_.jobs; waiting_.pop_front()) {
+            const Attempt& next = waiting_.front();
+            simulating_.emplace_back(next, std::async(std::launch::async | std::launch::deferred, next.task->body,
+                                                      repetition_.folder_of(next.round)));
+        }
+        finish(simulating_.front().first, simulating_.front().second.get());
+        simulating_.pop_front();
+    }
+
     void start_next()
     {
-        // Second attempts come last, and have less beside them.
-        const bool again = !waiting_.empty() && first_attempts_.contains(waiting_.front());
-        if (waiting_.empty() || running_.size() >= (again ? (plan_.jobs + 3) / 4 : plan_.jobs) ||
-            Clock::now() < next_start_) {
+        if (waiting_.empty() || Clock::now() < next_start_) {
             return;
         }
-        const Task& task = *waiting_.front();
-        if (task.sites.front() != nullptr && std::ranges::any_of(task.sites, &dut::Site::is_busy)) {
+        const Attempt attempt = waiting_.front();
+        const Task& task = *attempt.task;
+        // Second attempts come last, and have less beside them.
+        if (running_.size() >= (attempt.first ? (plan_.jobs + 3) / 4 : plan_.jobs) ||
+            std::ranges::any_of(task.sites, &dut::Site::is_busy)) {
             return;
         }
         waiting_.pop_front();
-        if (task.sites.front() == nullptr) {
-            finish(task, task.body(folder_.path()));
-            return;
-        }
         next_start_ = Clock::now() + std::ssize(task.sites) * start_spacing;
         try {
-            running_.push_back(
-                {&task, task.sites.front()->fork([&] { return report::to_json(task.body(folder_.path())); })});
+            running_.push_back({attempt, task.sites.front()->fork([&] {
+                                    return report::to_json(task.body(repetition_.folder_of(attempt.round)));
+                                })});
         } catch (const std::system_error& error) {
-            finish(task, {.judgement = {Verdict::error, error.what()}});
+            finish(attempt, {.judgement = {Verdict::error, error.what()}});
         }
     }
 
@@ -126,13 +151,14 @@ private:
     {
         // All at once: ending them one by one takes the kernel much longer.
         for (const Job& job : running_) {
-            job.task->sites.front()->interrupt(job.process);
+            job.attempt.task->sites.front()->interrupt(job.process);
         }
         const Clock::time_point deadline = Clock::now() + plan_.patience;
         for (Job& job : running_) {
             job.process.finish(deadline - Clock::now(), job.output);
         }
         running_.clear();
+        simulating_.clear();
     }
 
     /// Returns whether the job is over.
@@ -140,44 +166,54 @@ private:
     {
         const std::optional<lab::Exit> exit = job.process.poll();
         job.process.output().read_available(job.output);
-        const Duration limit = job.task->limit;
+        const Duration limit = job.attempt.task->limit;
         const Duration elapsed = Clock::now() - job.began;
         if (exit && exit->succeeded()) {
             report::CaseResult result = report::case_from_json(job.output);
-            if (result.judgement.verdict == Verdict::inconclusive && plan_.tries_again &&
-                first_attempts_.emplace(job.task, result.judgement.reason).second) {
-                waiting_.push_back(job.task);
+            if (result.judgement.verdict == Verdict::inconclusive && plan_.tries_again && !job.attempt.first) {
+                waiting_.push_back({job.attempt.task, job.attempt.round, result.judgement.reason});
             } else {
-                finish(*job.task, std::move(result));
+                finish(job.attempt, std::move(result));
             }
         } else if (exit || elapsed > limit) {
             const std::string what = exit ? exit->str() : "did not end in time";
-            finish(*job.task,
+            finish(job.attempt,
                    {.judgement = {Verdict::error, job.output.empty() ? "the case's process " + what : job.output},
                     .duration = elapsed});
         }
         return exit || elapsed > limit;
     }
 
-    void finish(const Task& task, report::CaseResult result)
+    void finish(const Attempt& attempt, report::CaseResult result)
     {
         // Every later case would end in the same way.
         if (result.judgement.verdict == Verdict::error && is_full_by(result.judgement.reason)) {
             terminal_.pause();
             folder_.give_up(report_, result.judgement.reason);
         }
+        if (auto whole = repetition_.add(attempt.round, labelled(attempt, std::move(result)))) {
+            publish(std::move(*whole));
+        }
+    }
+
+    [[nodiscard]] report::CaseResult labelled(const Attempt& attempt, report::CaseResult result) const
+    {
+        const Task& task = *attempt.task;
         result.id = task.id;
         result.requirements = task.requirements;
         result.title = task.title;
         result.rerun = task.rerun;
         result.pairing = result.pairing ? result.pairing : task.pairing;
-        if (const auto first = first_attempts_.find(&task); first != first_attempts_.end()) {
-            result.first_attempt = first->second;
-        }
+        result.first_attempt = attempt.first.value_or("");
         gate_.compare(result);
+        return result;
+    }
+
+    void publish(report::CaseResult result)
+    {
         terminal_.show(result);
-        std::erase(report_.not_run, task.id);
-        const auto position = std::ranges::lower_bound(report_.cases, task.id, {}, &report::CaseResult::id);
+        std::erase(report_.not_run, result.id);
+        const auto position = std::ranges::lower_bound(report_.cases, result.id, {}, &report::CaseResult::id);
         report_.cases.insert(position, std::move(result));
         unsaved_ = true;
     }
@@ -199,11 +235,12 @@ private:
     Gate gate_;
     std::ostream& out_;
     report::Folder folder_;
+    Repetition repetition_;
     report::Terminal terminal_;
     report::Report report_;
-    std::deque<const Task*> waiting_;
+    std::deque<Attempt> waiting_;
     std::list<Job> running_;
-    std::map<const Task*, std::string> first_attempts_; ///< Why each was inconclusive.
+    std::deque<std::pair<Attempt, std::future<report::CaseResult>>> simulating_;
     Clock::time_point began_ = Clock::now();
     Clock::time_point next_start_;
     Clock::time_point last_save_;

@@ -13,6 +13,7 @@ struct RunOptions {
     BaselineOptions baseline;
     std::optional<report::Shard> shard;
     std::string command; ///< The whole command line.
+    std::size_t repeat = 1;
 };
 
 /// What gives one result.
@@ -22,7 +23,7 @@ struct Task {
     std::string rerun;
     std::optional<std::string> unsupported; ///< Why it is not run, if so.
     Duration limit{};
-    /// Those of its DUTs. The first makes its process; if that is null, it runs in this one.
+    /// Those of its DUTs. The first makes its process; if that is null, it runs in a thread of this one.
     std::vector<dut::Site*> sites;
     std::optional<report::Pairing> pairing;
     /// It is given the report's folder.

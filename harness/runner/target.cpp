@@ -32,4 +32,13 @@ std::unique_ptr<Target> open_target(const std::string& name)
     return target;
 }
 
+std::size_t jobs_for(const Target& target, std::size_t wanted)
+{
+    // A simulation never waits. Two for each core keep all busy while the oldest is awaited.
+    if (!target.site) {
+        return std::min<std::size_t>(wanted, 2 * static_cast<std::size_t>(lab::core_count()));
+    }
+    return target.profile.is_attached() ? 1 : wanted;
+}
+
 } // namespace gracecheck::runner

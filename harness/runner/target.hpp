@@ -18,4 +18,7 @@ struct Target {
 /// Throws std::runtime_error if the DUT cannot be reached from this host.
 std::unique_ptr<Target> open_target(const std::string& name);
 
+/// How many cases it can take side by side, of those that are wanted.
+std::size_t jobs_for(const Target& target, std::size_t wanted);
+
 } // namespace gracecheck::runner

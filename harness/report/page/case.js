@@ -53,7 +53,9 @@ function checkCard(check, position, diagram) {
       html(
         "button",
         { type: "button", class: "primary", onclick: () => diagram.show(guilty?.frame ?? last) },
-        guilty ? `Show the packet at fault: frame ${guilty.frame}` : "Show it in the exchange",
+        guilty
+          ? `Show ${guilty.unchanged ? "what never changed" : "the packet at fault"}: frame ${guilty.frame}`
+          : "Show it in the exchange",
       ),
   );
 }
@@ -89,15 +91,10 @@ function outcomeFacts(result) {
   ]);
 }
 
-/** @type {(result: Result, files: string[]) => Child} */
-function evidenceFacts(result, files) {
+/** @type {(result: Result) => Child} */
+function evidenceFacts(result) {
   /** @type {(path: string) => Child} */
-  const link = (path) => {
-    const name = path.slice(path.lastIndexOf("/") + 1);
-    return files.includes(path)
-      ? html("a", { href: `./${encodedPath(path)}`, title: path }, name)
-      : `${name} (not in this folder)`;
-  };
+  const link = (path) => html("a", { href: `./${encodedPath(path)}`, title: path }, path.split("/").at(-1));
   const sets = grouped(result.configuration, (path) => path.match(/\/config-([^/]*)\//)?.[1] ?? "");
   const configuration = [...sets].map(([which, paths]) =>
     html(
@@ -175,6 +172,7 @@ async function caseView(run, id, parameters) {
   const heading = [
     html("p", { class: "kicker" }, html("code", {}, id)),
     html("h1", {}, badge(entry.verdict), " ", entry.title),
+    entry.unstable && html("p", { class: "notice warn" }, `Unstable: ${entry.unstable}. This is its gravest round.`),
   ];
   const page = entry.result ? undefined : await loadPage(position);
   const result = entry.result ?? page?.result;
@@ -211,7 +209,7 @@ async function caseView(run, id, parameters) {
         open.map(({ check, i }) => checkCard(check, i, diagram)),
         otherResults(result, diagram),
       ),
-      html("section", {}, page && topologyDrawing(page.ladder), evidenceFacts(result, page?.files ?? [])),
+      html("section", {}, page && topologyDrawing(page.ladder), evidenceFacts(result)),
     ),
     diagram && exchangeSection(diagram),
     page?.log &&

@@ -23,7 +23,8 @@ function matchingCases(run, parameters) {
   return run.cases
     .map((entry, position) => ({ entry, position, rank: ranks.get(position) ?? 0 }))
     .filter(({ entry, position }) => {
-      const text = `${entry.id} ${entry.title} ${entry.reason} ${broken[position]}`.toLowerCase();
+      const text =
+        `${entry.id} ${entry.title} ${entry.reason} ${entry.unstable ? "unstable" : ""} ${broken[position]}`.toLowerCase();
       return (
         (!ids || ranks.has(position)) &&
         (!group || entry.id.startsWith(`${group}/`)) &&
@@ -32,10 +33,10 @@ function matchingCases(run, parameters) {
       );
     })
     .sort((a, b) => a.rank - b.rank || verdictOrder.indexOf(a.entry.verdict) - verdictOrder.indexOf(b.entry.verdict))
-    .map(({ entry }) => entry);
+    .map(({ entry, rank }) => ({ ...entry, standing: ids && run.standings[rank] }));
 }
 
-/** @type {(entry: Entry, requirement: string) => Child} */
+/** @type {(entry: Entry & { standing?: Standing }, requirement: string) => Child} */
 const caseRow = (entry, requirement) =>
   html(
     "tr",
@@ -52,7 +53,15 @@ const caseRow = (entry, requirement) =>
       html("a", { href: hashOf(`case/${entry.id}`, { requirement }) }, entry.title),
       html("div", { class: "aside" }, html("code", {}, entry.id)),
     ),
-    html("td", { class: "aside" }, entry.reason),
+    html(
+      "td",
+      { class: "aside" },
+      entry.unstable && html("div", {}, `Unstable: ${entry.unstable}`),
+      entry.standing &&
+        entry.standing !== entry.verdict &&
+        html("div", {}, "On this requirement: ", badge(entry.standing)),
+      entry.reason,
+    ),
   );
 
 /** @type {(run: Run, parameters: URLSearchParams) => Child} */

@@ -54,12 +54,15 @@ function comparisonView(comparison) {
   const { runs, differences, requirements, alike } = comparison;
   const last = runs.length - 1;
   const byTrend = grouped(differences, (each) => each.trend);
-  const byChange = grouped(requirements, ({ standings = [] }) => {
-    if (isBroken(standings[last])) {
-      return isBroken(standings[0]) ? "still" : standings[0] === "pass" ? "newly" : "first-judged";
-    }
+  // Only a case that both runs have judged can show a change.
+  const newlyBroken = new Set(differences.flatMap((each) => each.newly_broken));
+  const mended = new Set(differences.flatMap((each) => each.mended));
+  const byChange = grouped(requirements, ({ id, standings = [] }) => {
     if (isBroken(standings[0])) {
-      return standings[last] === "pass" ? "mended" : "unknown";
+      return isBroken(standings[last]) ? "still" : mended.has(id) ? "mended" : "unknown";
+    }
+    if (isBroken(standings[last])) {
+      return newlyBroken.has(id) ? "newly" : "first-judged";
     }
     return standings.some(isBroken) ? "between" : "";
   });
@@ -79,8 +82,8 @@ function comparisonView(comparison) {
     ),
     listed("newly", "Requirements that are newly broken"),
     listed("mended", "Requirements that are now kept"),
-    listed("first-judged", "Requirements that are broken, and were not judged before"),
-    listed("unknown", "Requirements that were broken, and are now undecided"),
+    listed("first-judged", "Requirements that are broken in cases which only the last run judged"),
+    listed("unknown", "Requirements that were broken in cases which the last run did not judge"),
     listed("between", "Requirements that are broken only in between"),
     trends.map(
       ([trend, heading, meaning]) =>

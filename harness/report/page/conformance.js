@@ -15,11 +15,13 @@ function standingOf(run, requirements, protocol) {
       .filter(([, rank]) => rank === worst)
       .map(([position]) => position),
   );
-  return { standing: run.standings[worst], cases: cases.size };
+  const hasHeld = (/** @type {Requirement} */ one) => casesOf(one).some(([, rank]) => run.standings[rank] === "pass");
+  const isPartial = run.standings[worst] === "pass" && !requirements.every(hasHeld);
+  return { standing: isPartial ? "partly" : run.standings[worst], cases: cases.size };
 }
 
 /** @type {(run: Run) => Standing[]} The worst first. */
-const allStandings = (run) => [...run.standings, "not-run", "untestable"];
+const allStandings = (run) => [...run.standings, "partly", "not-run", "untestable"];
 
 /** @type {(run: Run, entry: StateTable["entries"][0]) => Requirement[]} */
 const requirementsOf = (run, entry) => run.requirements.filter((each) => entry.requirements.includes(each.id));
@@ -81,6 +83,7 @@ function tablesView(run) {
       "A cell says what a router has to do when its row's event meets its column's state. It has the worst verdict of its checks, and leads to its cases.",
     ),
     drawn,
+    key(["partly", "not-reached", "unsupported", "not-run"]),
   ];
 }
 
@@ -118,6 +121,9 @@ function statementRow(run, requirement) {
           ranks.map(([name, cases]) => `${cases.length} ${name.replace("-", " ")}`).join(", "),
         ),
       html("div", {}, requirement.untestable ?? unsupported),
+      run.findings
+        .find((each) => each.requirement === requirement.id)
+        ?.routers.map((each) => html("div", {}, `broken by ${each}`)),
     ),
   );
 }
@@ -130,7 +136,12 @@ function conformanceView(run, parameters) {
   const shown = wanted ? (all.get(wanted) ?? []) : run.requirements;
   return [
     html("h1", {}, "Conformance statement"),
-    html("p", {}, "Every requirement that gracecheck knows, in its own words, with the worst result of any case."),
+    html(
+      "p",
+      {},
+      "Every requirement that gracecheck knows, in its own words, with the worst result of any case.",
+      run.cases.some((each) => each.pair) && " The results of all routers are taken together.",
+    ),
     html(
       "p",
       { class: "tally" },

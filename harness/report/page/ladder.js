@@ -168,7 +168,7 @@ class LadderDiagram {
           html(
             "span",
             { class: `tag ${result.checks[mark.check].verdict}` },
-            isGuilty(this.page, mark) ? "✗ breaks check " : "check ",
+            isGuilty(this.page, mark) ? `✗ ${mark.unchanged ? "never changed:" : "breaks"} check ` : "check ",
             mark.check + 1,
           ),
         ),

@@ -40,7 +40,7 @@ async function route(run) {
     byId("views"),
     views.map(([each, title]) => html("a", { href: hashOf(each), "aria-current": each === current && "page" }, title)),
   );
-  fill(byId("main"), view);
+  fill(byId("main"), current !== "" && gaps(run), view);
   document.title = `${document.querySelector("h1")?.lastChild?.textContent} · gracecheck`;
   scrollTo(0, 0);
   (parameters.has("focus") ? byId("search") : byId("main"))?.focus({ preventScroll: true });

@@ -19,6 +19,7 @@ function matrixCell(run, entries, restarter, helper) {
     );
   }
   const lost = Math.max(...own.map((each) => each.pair?.lost_s ?? 0));
+  const unmeasured = own.filter((each) => each.pair?.lost_s === null).length;
   return html(
     "td",
     { class: `cell ${worst}` },
@@ -28,7 +29,8 @@ function matrixCell(run, entries, restarter, helper) {
       badge(worst),
       html("div", {}, `${own.filter((each) => each.clean).length} of ${own.length} clean`),
     ),
-    html("div", { class: "aside" }, lost > 0 ? `up to ${lasting(lost)} lost` : "no traffic lost"),
+    html("div", { class: "aside" }, lost > 0 ? `up to ${lasting(lost)} lost` : unmeasured === 0 && "no traffic lost"),
+    html("div", { class: "aside" }, unmeasured > 0 && `traffic not measured in ${unmeasured}`),
   );
 }
 

@@ -12,15 +12,15 @@ function fieldItem(page, field, path, marks) {
   const [name, value, parts] = page.ladder.fields[field];
   const leadsTo = (/** @type {number[]} */ target) => path.every((each, i) => target[i] === each);
   const here = marks.filter((mark) => mark.paths.some((each) => each.length === path.length && leadsTo(each)));
-  const isOffending = here.some((each) => isGuilty(page, each));
+  const guilty = here.find((each) => isGuilty(page, each));
   const line = [html("span", { class: "name" }, name, Boolean(value) && ": "), value];
   const label =
     here.length > 0
       ? html(
           "mark",
-          { class: isOffending ? "offending" : "at-issue" },
+          { class: guilty ? "offending" : "at-issue" },
           line,
-          html("b", {}, isOffending ? " ✗ at fault" : " ◂ checked"),
+          html("b", {}, guilty ? ` ✗ ${guilty.unchanged ? "never changed" : "at fault"}` : " ◂ checked"),
         )
       : line;
   if (parts.length === 0) {

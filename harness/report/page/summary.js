@@ -15,21 +15,34 @@ function headline(run) {
     : `No requirement was seen to be broken.${open}`;
 }
 
+/** @type {(run: Run) => Child} */
+const gaps = (run) => [
+  run.not_run > 0 &&
+    html(
+      "p",
+      { class: "notice inconclusive" },
+      `The run was cut short: ${counted(run.not_run, "case")} did not finish.`,
+    ),
+  Boolean(run.shard) && html("p", { class: "notice inconclusive" }, `This is only shard ${run.shard} of a run.`),
+];
+
 /** @type {(run: Run) => Child} What the reader has to know before trusting the counts. */
 function caveats(run) {
   const changed = run.cases.filter((each) => each.change && each.change !== "none").length;
+  const unstable = run.cases.filter((each) => each.unstable).length;
   return [
-    run.not_run > 0 &&
+    unstable > 0 &&
       html(
         "p",
-        { class: "notice inconclusive" },
-        `The run was cut short: ${counted(run.not_run, "case")} did not finish.`,
+        { class: "notice warn" },
+        html("a", { href: hashOf("cases", { q: "unstable" }) }, `Unstable: ${counted(unstable, "case")}`),
+        ". Each has the gravest verdict of its rounds.",
       ),
-    Boolean(run.shard) && html("p", { class: "notice inconclusive" }, `This is only shard ${run.shard} of a run.`),
+    gaps(run),
     Boolean(run.baseline) &&
       html(
         "p",
-        { class: `notice ${changed > 0 ? "fail" : "pass"}` },
+        { class: `notice ${changed > 0 ? "fail" : run.not_run > 0 ? "inconclusive" : "pass"}` },
         changed > 0
           ? [
               html(
@@ -39,7 +52,7 @@ function caveats(run) {
               ),
               " from",
             ]
-          : "The results match",
+          : `The results ${run.not_run > 0 ? "of the finished cases " : ""}match`,
         " the baseline ",
         html("code", {}, run.baseline),
         ".",
@@ -82,7 +95,7 @@ function findingItem(run, finding) {
       html(
         "a",
         { class: "statement", href: hashOf(`case/${run.cases[finding.example].id}`, { requirement }) },
-        finding.statement,
+        `Broken: ${finding.statement}`,
       ),
       finding.routers.length > 0 &&
         html(

@@ -1,7 +1,7 @@
 // What page.cpp and ladder.cpp hand to the page. The scripts of this folder are joined into one, and share their names.
 
 type Verdict = "pass" | "fail" | "warn" | "unsupported" | "inconclusive" | "error";
-type Standing = Verdict | "observed" | "not-reached" | "not-run" | "untestable";
+type Standing = Verdict | "partly" | "observed" | "not-reached" | "not-run" | "untestable";
 type Child = Node | string | number | false | null | undefined | Child[];
 
 interface Span {
@@ -81,6 +81,8 @@ interface Mark {
   frame: number;
   /** It comes from the router that the check judges. */
   accused: boolean;
+  /** The frame was right when it was sent. What is wrong is that no other took its place. */
+  unchanged: boolean;
   paths: number[][];
 }
 
@@ -98,7 +100,6 @@ interface Ladder {
 interface CasePage {
   result: Result;
   ladder: Ladder;
-  files: string[];
   log: string[] | null;
 }
 
@@ -109,6 +110,8 @@ interface Entry {
   reason: string;
   change?: string;
   known?: boolean;
+  /** How its rounds ended, if not all alike. */
+  unstable?: string;
   pair?: Pair;
   clean?: boolean;
   outcome?: string | null;

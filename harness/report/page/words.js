@@ -11,6 +11,7 @@ const legend = {
   inconclusive: ["?", "The evidence does not decide."],
   error: ["‼", "gracecheck or the profile's commands failed."],
   unsupported: ["–", "The router does not claim what this needs."],
+  partly: ["◐", "What was checked of this held, but not all of it was checked."],
   observed: ["○", "The router may choose, and its choice was recorded."],
   "not-reached": ["…", "Its cases ended before they came to this."],
   "not-run": ["·", "Nothing in this report is about it."],

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "report/report.hpp"
+
+namespace gracecheck::runner {
+
+/// Makes one result of the several rounds of a case: the gravest, with its evidence, and a count of how each ended.
+class Repetition {
+public:
+    Repetition(std::filesystem::path folder, std::size_t rounds) : folder_(std::move(folder)), rounds_(rounds) {}
+
+    [[nodiscard]] std::size_t rounds() const { return rounds_; }
+    /// What stands in for the report's folder in this round, so that rounds can run side by side.
+    [[nodiscard]] std::filesystem::path folder_of(std::size_t round) const;
+    /// Takes a round's result, which has been held against any baseline. Returns the case's once all rounds are in.
+    std::optional<report::CaseResult> add(std::size_t round, report::CaseResult result);
+    /// Removes what the rounds of unfinished cases have left.
+    void clear() const;
+
+private:
+    struct Tally {
+        report::CaseResult gravest;
+        std::size_t gravest_round = 0;
+        std::vector<report::Repeat> repeats;
+        std::size_t done = 0;
+    };
+
+    std::filesystem::path folder_;
+    std::size_t rounds_;
+    std::map<std::string, Tally> tallies_; ///< By case.
+};
+
+} // namespace gracecheck::runner

@@ -21,9 +21,22 @@ std::string text_or_empty(const Json& value)
     return value.is_null() ? "" : value.get<std::string>();
 }
 
+/// The library would cast any number, which is undefined for one such as 1e300.
+template <class Number>
+Number whole(const Json& value)
+{
+    if (std::is_signed_v<Number> ? !value.is_number_integer() : !value.is_number_unsigned()) {
+        throw std::invalid_argument(fmt::format("it has {:.40} in place of a whole number", value.dump(-1, ' ', true)));
+    }
+    return value.get<Number>();
+}
+
 std::vector<std::size_t> frames(const Json& object)
 {
-    return object.at("frames").get<std::vector<std::size_t>>();
+    std::vector<std::size_t> numbers;
+    std::ranges::transform(object.at("frames").get_ref<const Json::array_t&>(), std::back_inserter(numbers),
+                           whole<std::size_t>);
+    return numbers;
 }
 
 Duration duration(const Json& object, const char* key)
@@ -52,7 +65,7 @@ std::optional<Duration> duration_if_any(const Json& object, const char* key)
 
 std::size_t number(const Json& object, const char* key)
 {
-    return object.at(key).get<std::size_t>();
+    return whole<std::size_t>(object.at(key));
 }
 
 template <class Enum, std::size_t N>
@@ -165,7 +178,7 @@ Origin origin_of(const Json& value)
 {
     Origin origin{text(value, "gracecheck"), text(value, "command"), text(value, "kernel"), text(value, "date")};
     if (!value.at("seed").is_null()) {
-        origin.seed = value["seed"].get<std::uint64_t>();
+        origin.seed = whole<std::uint64_t>(value["seed"]);
     }
     if (!value.at("speed").is_null()) {
         origin.speed = value["speed"].get<double>();
@@ -173,9 +186,11 @@ Origin origin_of(const Json& value)
     for (const Json& each : value.at("profiles")) {
         ProfileSummary profile{text(each, "name"), text(each, "reached_as"), duration(each, "tolerance_s")};
         for (const Json& protocol : each.at("protocols")) {
-            profile.protocols.push_back({text(protocol, "name"), text_or_empty(protocol.at("edition")),
-                                         texts(protocol, "capabilities"),
-                                         protocol.at("timers").get<std::map<std::string, std::int64_t>>()});
+            profile.protocols.push_back(
+                {text(protocol, "name"), text_or_empty(protocol.at("edition")), texts(protocol, "capabilities")});
+            for (const auto& [name, seconds] : protocol.at("timers").get_ref<const Json::object_t&>()) {
+                profile.protocols.back().timers[name] = whole<std::int64_t>(seconds);
+            }
         }
         origin.profiles.push_back(std::move(profile));
     }
@@ -228,8 +243,8 @@ Report report_from_json(std::string_view json)
             report.origins.push_back(origin_of(each));
         }
         if (const Json shard = value.value("shard", Json()); !shard.is_null()) {
-            report.shard = {shard.at("index").get<std::size_t>(),
-                            std::min(shard.at("count").get<std::size_t>(), Shard::max_count), text(shard, "selection")};
+            report.shard = {number(shard, "index"), std::min(number(shard, "count"), Shard::max_count),
+                            text(shard, "selection")};
         }
         for (const Json& each : value.value("captures", Json::array())) {
             report.captures.push_back(census_of(each));

@@ -54,6 +54,22 @@ TEST(Json, HasTheContractsFields)
         "verdict": "fail", "expected": "this", "observed": "that <\\x1b\\xff>", "frames": [4, 7]})"));
 }
 
+TEST(Json, RefusesAnyOtherNumberInPlaceOfAWholeOne)
+{
+    Report report = report_with({Verdict::fail});
+    report.shard = {1, 2, "digest"};
+    report.cases[0].judgement.steps = {{1s, 3, "a step"}};
+    report.origins = {{.seed = 1, .profiles = {{.protocols = {{.timers = {{"t1", 3}}}}}}}};
+    for (const char* place : {"/cases/0/checks/0/frames/0", "/cases/0/steps/0/frame", "/shard/index", "/shard/count",
+                              "/made/0/seed", "/made/0/profiles/0/protocols/0/timers/t1"}) {
+        auto json = nlohmann::json::parse(to_json(report));
+        json.at(nlohmann::json::json_pointer(place)) = 1e300;
+        EXPECT_THAT([&] { report_from_json(json.dump()); },
+                    testing::ThrowsMessage<std::runtime_error>(HasSubstr("1e+300 in place of a whole number")))
+            << place;
+    }
+}
+
 TEST(Json, CarriesAResultWhole)
 {
     const std::string json = to_json(result_with(Verdict::warn));

@@ -52,10 +52,11 @@ const Case& planned_restart()
 TEST(Cases, HaveUniqueWellFormedIdsAndKnownRequirementsAndCapabilities)
 {
     std::set<std::string> ids;
-    for (const Case& test : script::all_cases()) {
+    for (const Case& test : script::known_cases()) {
         EXPECT_THAT(
             test.id,
-            MatchesRegex("(isis|ospfv2|ospfv3)/(base|helper|restarter|starter|overload|malformed)(/[a-z0-9-]+){2}"));
+            MatchesRegex(
+                "(isis|ospfv2|ospfv3)/(base|helper|restarter|starter|overload|malformed|scale)(/[a-z0-9-]+){2}"));
         EXPECT_TRUE(ids.insert(test.id).second) << test.id;
         for (const std::string& id : test.requirements) {
             EXPECT_EQ(catalogue().at(id).untestable, "");

@@ -145,6 +145,15 @@ void define_commands(CLI::App& app, Arguments& given)
            "--shard", [&](const std::string& text) { given.run.shard = runner::parse_shard(text); },
            "Run only the Ith of N parts, which take about equally long")
         ->type_name("I/N");
+    run->add_option("--seed", given.run.parameters.seed, "What the sweep's mutations follow from")
+        ->type_name("N")
+        ->check(CLI::Range(std::int64_t{0}, std::int64_t{UINT32_MAX}))
+        ->capture_default_str();
+    run->add_option_function<std::size_t>(
+           "--size", [&](std::size_t size) { given.run.parameters.size = size; },
+           "How many LSAs, LSPs or neighbours a scale case uses, and how many mutations a sweep")
+        ->type_name("N")
+        ->check(CLI::Range(1, 1'000'000));
     for (CLI::App* command : {run, merge}) {
         CLI::Option* baseline =
             command->add_option("--baseline", given.run.baseline.path, "Hold the results against these known failures")
@@ -188,7 +197,7 @@ int dispatch(int count, char** arguments)
     }
 
     const judge::Catalogue& catalogue = testcases::catalogue();
-    const auto selected = [&] { return runner::select(script::all_cases(), given.patterns, given.excluded); };
+    const auto selected = [&] { return runner::select(script::known_cases(), given.patterns, given.excluded); };
     if (app.got_subcommand("run")) {
         return runner::run(selected(), catalogue, given.run, std::cout);
     }
@@ -228,7 +237,7 @@ int dispatch(int count, char** arguments)
     } else if (app.got_subcommand("plan")) {
         std::cout << runner::test_plan(selected(), catalogue);
     } else if (app.got_subcommand("coverage")) {
-        std::cout << (given.json ? coverage_json : coverage_text)(catalogue, script::all_cases());
+        std::cout << (given.json ? coverage_json : coverage_text)(catalogue, script::known_cases());
     } else {
         std::cerr << app.help();
         return report::exit_status::trouble;

@@ -13,9 +13,9 @@ namespace {
 
 report::CaseResult run_on(lab::Network& network, dut::Device& device, std::chrono::system_clock::time_point epoch,
                           const script::Case& test, const dut::Profile& profile, const judge::Catalogue& catalogue,
-                          const std::filesystem::path& folder)
+                          const std::filesystem::path& folder, const script::Parameters& parameters)
 {
-    script::Lab lab(network, device, profile, test.protocol(), catalogue);
+    script::Lab lab(network, device, profile, test.protocol(), catalogue, parameters);
     report::CaseResult result{.id = test.id,
                               .title = test.title,
                               .judgement = play(test, lab, catalogue),
@@ -58,16 +58,17 @@ void Evidence::keep(report::CaseResult& result, const judge::Trace& trace, std::
 }
 
 report::CaseResult run_case(const script::Case& test, Target& target, const judge::Catalogue& catalogue,
-                            const std::filesystem::path& folder)
+                            const std::filesystem::path& folder, const script::Parameters& parameters)
 {
     if (!target.site) {
         reference::Simulation simulation(target.profile, test.protocol());
         // With no date in it, the capture is the same in every run.
-        return run_on(simulation, simulation, {}, test, target.profile, catalogue, folder);
+        return run_on(simulation, simulation, {}, test, target.profile, catalogue, folder, parameters);
     }
     lab::LiveNetwork network;
     dut::ProcessDevice device(target.profile, test.protocol(), *target.site, network, target.person);
-    report::CaseResult result = run_on(network, device, network.epoch(), test, target.profile, catalogue, folder);
+    report::CaseResult result =
+        run_on(network, device, network.epoch(), test, target.profile, catalogue, folder, parameters);
     target.site->clear();
     return result;
 }

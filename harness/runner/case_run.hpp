@@ -21,6 +21,6 @@ struct Evidence {
 /// Runs one case, and writes its evidence under `folder`. With a real DUT, it has to be called in a process that the
 /// target's site has forked.
 report::CaseResult run_case(const script::Case& test, Target& target, const judge::Catalogue& catalogue,
-                            const std::filesystem::path& folder);
+                            const std::filesystem::path& folder, const script::Parameters& parameters = {});
 
 } // namespace gracecheck::runner

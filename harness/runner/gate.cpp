@@ -18,7 +18,7 @@ Gate::Gate(BaselineOptions options, const judge::Catalogue& catalogue) : options
         return;
     }
     report::Baseline::Names names;
-    for (const script::Case& test : script::all_cases()) {
+    for (const script::Case& test : script::known_cases()) {
         names.cases.emplace_back(test.id);
     }
     for (const judge::Requirement& requirement : catalogue.all()) {

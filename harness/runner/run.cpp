@@ -16,6 +16,15 @@ namespace {
 constexpr std::size_t jobs_per_core = 32;
 constexpr std::size_t max_default_jobs = 128;
 
+/// The options that a rerun needs in order to be the same case.
+std::string settings_of(const RunOptions& options)
+{
+    const script::Parameters& given = options.parameters;
+    return (given.seed != script::Parameters().seed ? fmt::format(" --seed {}", given.seed) : "") +
+           (given.size ? fmt::format(" --size {}", *given.size) : "") +
+           (options.speed != 1 ? fmt::format(" --speed {}", options.speed) : "");
+}
+
 /// A trial is no conformance test, and its cases cannot be run by their ids.
 Plan plan_for(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue,
               const RunOptions& options, Target& target, bool is_trial)
@@ -29,17 +38,20 @@ Plan plan_for(const std::vector<const script::Case*>& cases, const judge::Catalo
               .tries_again = !is_trial,
               .origin = origin_of(options.command, {&target}),
               .catalogue = &catalogue};
+    plan.origin.seed = options.parameters.seed;
     for (const script::Case* test : cases) {
         // Another folder, so that the rerun does not replace the report that is being read.
         Task task{test->id, test->title,
-                  fmt::format("{} {} --dut {}{} --out gracecheck-rerun", shell_word(options.program),
-                              is_trial ? "doctor" : "run", shell_word(options.dut), is_trial ? "" : " " + test->id),
+                  fmt::format("{} {} --dut {}{}{} --out gracecheck-rerun", shell_word(options.program),
+                              is_trial ? "doctor" : "run", shell_word(options.dut), is_trial ? "" : " " + test->id,
+                              settings_of(options)),
                   test->unsupported_by(profile)};
-        task.limit = task.unsupported ? Duration::zero() : time_limit(profile, test->protocol());
+        task.limit =
+            task.unsupported ? Duration::zero() : time_limit(profile, test->protocol()) + test->needs.extra_time;
         task.requirements = test->requirements;
         task.sites = {target.site.get()};
         task.body = [&, test](const std::filesystem::path& folder) {
-            return run_case(*test, target, catalogue, folder);
+            return run_case(*test, target, catalogue, folder, options.parameters);
         };
         plan.tasks.push_back(std::move(task));
     }

@@ -2,6 +2,7 @@
 
 #include "dut/site.hpp"
 #include "runner/gate.hpp"
+#include "script/parameters.hpp"
 
 namespace gracecheck::runner {
 
@@ -14,6 +15,8 @@ struct RunOptions {
     std::optional<report::Shard> shard;
     std::string command; ///< The whole command line.
     std::size_t repeat = 1;
+    script::Parameters parameters;
+    int speed = 1;
 };
 
 /// What gives one result.

@@ -39,8 +39,21 @@ std::vector<const script::Case*> select(const std::vector<script::Case>& cases,
     std::vector<std::string_view> ids(cases.size());
     std::ranges::transform(cases, ids.begin(), &script::Case::id);
     std::vector<const script::Case*> selected;
+    std::string missing;
     for (const std::size_t position : select(ids, patterns, excluded)) {
-        selected.push_back(&cases[position]);
+        const script::Case& test = cases[position];
+        const auto asks_for_it = [&](const std::string& pattern) {
+            return pattern.find(test.needs.keyword) != std::string::npos &&
+                   !input::matching(pattern, {test.id}).empty();
+        };
+        if (test.needs.keyword.empty() || std::ranges::any_of(patterns, asks_for_it)) {
+            selected.push_back(&test);
+        } else {
+            missing = test.needs.keyword;
+        }
+    }
+    if (selected.empty()) {
+        throw std::runtime_error("these cases are selected only by a pattern that has '" + missing + "' in it");
     }
     return selected;
 }

@@ -48,6 +48,8 @@ Needs Needs::operator+(const Needs& more) const
     all.claimed.insert(all.claimed.end(), more.claimed.begin(), more.claimed.end());
     all.unclaimed.insert(all.unclaimed.end(), more.unclaimed.begin(), more.unclaimed.end());
     all.conditions.insert(all.conditions.end(), more.conditions.begin(), more.conditions.end());
+    all.keyword = keyword.empty() ? more.keyword : keyword;
+    all.extra_time += more.extra_time;
     return all;
 }
 
@@ -138,6 +140,16 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
 }
 
 const std::vector<Case>& all_cases()
+{
+    static const std::vector<Case> cases = [] {
+        std::vector<Case> chosen = registry();
+        std::erase_if(chosen, [](const Case& test) { return !test.needs.keyword.empty(); });
+        return chosen;
+    }();
+    return cases;
+}
+
+const std::vector<Case>& known_cases()
 {
     return registry();
 }

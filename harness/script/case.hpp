@@ -9,6 +9,10 @@ struct Needs {
     std::vector<std::string> unclaimed; ///< Capabilities that it must not claim.
     /// Each gives a reason if the profile does not suit the case in some other way.
     std::vector<std::function<std::optional<std::string>(const dut::Profile&)>> conditions;
+    /// If set, the case is outside the default selection, and only a pattern with this word in it selects the case.
+    std::string keyword;
+    /// How much longer it may take than the DUT's timers suggest.
+    Duration extra_time{};
 
     [[nodiscard]] Needs operator+(const Needs& more) const;
 };
@@ -29,8 +33,10 @@ struct Case {
 /// Runs the script and the monitors, and gives the verdict. Whatever goes wrong becomes part of it.
 judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalogue);
 
-/// Every case in the program, in order of id.
+/// The cases of the default selection, in order of id.
 const std::vector<Case>& all_cases();
+/// The same with those that have to be asked for.
+const std::vector<Case>& known_cases();
 void register_case(Case test);
 
 template <class... Names>
@@ -42,6 +48,10 @@ template <class... Names>
 Needs lacks(const Names&... capabilities)
 {
     return {.unclaimed = {capabilities...}};
+}
+inline Needs on_request(std::string keyword, Duration extra_time)
+{
+    return {.keyword = std::move(keyword), .extra_time = extra_time};
 }
 template <class... Ids>
 std::vector<std::string> covers(const Ids&... requirements)

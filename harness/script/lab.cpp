@@ -15,8 +15,9 @@ constexpr std::size_t max_frames = 100'000;
 } // namespace
 
 Lab::Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol,
-         const judge::Catalogue& catalogue)
-    : network_(network), device_(device), profile_(profile), protocol_(protocol), catalogue_(catalogue)
+         const judge::Catalogue& catalogue, Parameters parameters)
+    : network_(network), device_(device), profile_(profile), protocol_(protocol), catalogue_(catalogue),
+      parameters_(parameters)
 {
     trace_.silence_limit = timers().dead_interval;
     trace_.transit_limit = tolerance();

@@ -3,6 +3,7 @@
 #include "dut/device.hpp"
 #include "dut/profile.hpp"
 #include "judge/query.hpp"
+#include "script/parameters.hpp"
 #include "script/prober.hpp"
 #include "speaker/node.hpp"
 
@@ -75,8 +76,9 @@ struct Entry {
 class Lab {
 public:
     Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol,
-        const judge::Catalogue& catalogue);
+        const judge::Catalogue& catalogue, Parameters parameters = {});
 
+    [[nodiscard]] const Parameters& parameters() const { return parameters_; }
     [[nodiscard]] wire::Protocol protocol() const { return protocol_; }
     [[nodiscard]] const dut::ProtocolProfile& claims() const { return profile_.protocols.at(protocol_); }
     [[nodiscard]] const dut::Timers& timers() const { return claims().timers; }
@@ -208,6 +210,7 @@ private:
     const dut::Profile& profile_;
     wire::Protocol protocol_;
     const judge::Catalogue& catalogue_;
+    Parameters parameters_;
 
     std::vector<std::unique_ptr<speaker::Node>> nodes_;
     judge::Trace trace_;

@@ -1,6 +1,9 @@
 # Of the 16 slots that `./dev test` gives CTest, a test that keeps a core busy takes this many.
 set(busy_slots 8)
 
+# The tests beside the code under harness/.
+add_custom_target(module_tests)
+
 # gracecheck_module(NAME [OBJECT] [PUBLIC lib...] [PRIVATE lib...] [TEST lib...])
 # Makes one target of the sources under the folder NAME, and one test program of its *_test.cpp files.
 function(gracecheck_module name)
@@ -21,6 +24,9 @@ function(gracecheck_module name)
     if(BUILD_TESTING AND tests)
         add_executable(${name}_test ${tests})
         target_link_libraries(${name}_test PRIVATE ${name} ${ARG_TEST} GTest::gmock_main)
+        if(NOT ARG_OBJECT)
+            add_dependencies(module_tests ${name}_test)
+        endif()
         gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST
                              PROPERTIES LABELS unit PROCESSORS ${busy_slots} ENVIRONMENT "RC_PARAMS=seed=3623")
     endif()

@@ -29,5 +29,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION net)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 # Suggested only: apt installs what is recommended, and a routing daemon's package starts it.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, bird2 | bird3, frr, podman | docker.io, wireshark")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, bird2 | bird3, frr, libfaketime, podman | docker.io, wireshark")
 include(CPack)

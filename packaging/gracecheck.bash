@@ -36,11 +36,11 @@ _gracecheck() {
     --edition) _gracecheck_words 'rfc8706 rfc5306 rfc3847 draft-01'; return ;;
     --out) _filedir -d; return ;;
     --exclude) _gracecheck_cases; return ;;
-    -j | --jobs | --repeat | --shard | --seed | --size | --only | --router) return ;;
+    -j | --jobs | --repeat | --shard | --seed | --size | --speed | --only | --router) return ;;
     esac
 
     case ${words[1]} in
-    run) options='--dut --exclude --out --jobs --repeat --baseline --update-baseline --shard --seed --size' ;;
+    run) options='--dut --exclude --out --jobs --repeat --baseline --update-baseline --shard --seed --size --speed' ;;
     interop) options='--only --exclude --out --jobs --repeat' ;;
     analyze) options='--edition --router --complete --willing-helpers --out' ;;
     report) options='--out --baseline --update-baseline' ;;

@@ -41,6 +41,8 @@ inline const std::map<std::string, Sight>& exceptions()
                 "install-routes", "remove-stale-routes", "spf-excludes-suppressed", "pr-needs-forwarding",
                 "t3-expiry-forwarding", "forwarding-unchanged", "routes-as-normal", "no-transit-through-overloaded",
                 "no-transit", "own-prefixes-reachable", "no-black-hole"});
+        // They are no part of a restart.
+        unseen({"lsas-refreshed", "lsas-aged", "lsps-refreshed", "lifetime-counts-down"});
         // It takes a control: to drop a neighbour is no fault in itself.
         unseen({"serves-other-neighbors"});
         // It takes the key.

@@ -32,6 +32,7 @@ constexpr const char* examples = R"(Examples:
   gracecheck report last-release this-build --out changes
   gracecheck verify report
   gracecheck run --dut sim:rfc5306 'isis/helper/*'
+  gracecheck run --dut bird --speed 20 '*/slow-*'
   gracecheck interop frr bird --only 'ospfv3/*'
   gracecheck analyze outage.pcapng
   gracecheck list 'ospfv2/malformed/*'
@@ -145,6 +146,9 @@ void define_commands(CLI::App& app, Arguments& given)
            "--shard", [&](const std::string& text) { given.run.shard = runner::parse_shard(text); },
            "Run only the Ith of N parts, which take about equally long")
         ->type_name("I/N");
+    run->add_option("--speed", given.run.speed, "Run the tester's and the DUT's clocks N times as fast")
+        ->type_name("N")
+        ->check(CLI::Range(1, 100));
     run->add_option("--seed", given.run.parameters.seed, "What the sweep's mutations follow from")
         ->type_name("N")
         ->check(CLI::Range(std::int64_t{0}, std::int64_t{UINT32_MAX}))
@@ -199,6 +203,9 @@ int dispatch(int count, char** arguments)
     const judge::Catalogue& catalogue = testcases::catalogue();
     const auto selected = [&] { return runner::select(script::known_cases(), given.patterns, given.excluded); };
     if (app.got_subcommand("run")) {
+        if (app.get_subcommand("run")->count("--jobs") == 0) {
+            given.run.jobs = runner::default_jobs(given.run.speed);
+        }
         return runner::run(selected(), catalogue, given.run, std::cout);
     }
     if (app.got_subcommand("interop")) {
@@ -223,7 +230,11 @@ int dispatch(int count, char** arguments)
         reference::run_daemon(given.file, given.restart);
     }
     if (app.got_subcommand("selftest") && !given.list_switches) {
-        return runner::selftest(selected(), given.patterns.empty() && given.excluded.empty(), catalogue, std::cout);
+        const bool is_whole = given.patterns.empty() && given.excluded.empty();
+        if (given.patterns.empty()) {
+            given.patterns = {"*", "*/slow-*"}; // Some faults show in those alone.
+        }
+        return runner::selftest(selected(), is_whole, catalogue, std::cout);
     }
     if (app.got_subcommand("selftest")) {
         std::cout << runner::describe_switches();

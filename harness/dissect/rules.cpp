@@ -73,11 +73,14 @@ constexpr auto ospf_rules = std::to_array<Rule>({
     {"the grace-LSA has the interface address *", "{grace} > IP interface address | {grace} > TLVs"},
     {"* => it goes to %", "Destination Address={0}"},
     {"* => it sends it to AllDRouters", "Destination Address=224.0.0.6 | Destination Address=ff02::6"},
+    {"* => the hello came first", "OSPF*=Hello > Type"},
+    {"* => its hello is ahead by*", "OSPF*=Hello > Type"},
     {"the grace-LSA comes ahead of *", "{grace}"},
     {"it sends its grace-LSA before any hello *", "{grace}"},
     {"it floods a grace-LSA only on * => it sends that of % *", "LSA=grace-LSA * of {0}, *"},
 
     // LSAs that are sent.
+    {"* => its age went from % s to % s", "LSA=router-LSA * > LS age={1} s"},
     {"it keeps the Link State ID * for % => it has %", "LSA{own}[Prefix={0}] > Link State ID={1}"},
     {"* otherwise than before => it sent the % 0x%", "LSA={0}, 0x{1} > Link State ID"},
     {"* => it sent a flush of the % 0x%", "LSA={0}, 0x{1}, MaxAge > LS age"},
@@ -191,9 +194,11 @@ constexpr auto isis_rules = std::to_array<Rule>({
     {"* => it floods its LSP without the overload bit before it has the level * LSP %",
      "{lsp} > Overload bit=clear | LSP Entry={0}, *"},
     {"the overloaded LSP precedes *", "Overload bit=set*"},
+    {"* => the CSNP comes first", "IS-IS=* CSNP > PDU Type"},
     {"it sends its LSP with the overload bit ahead * => it does", "{lsp} > Overload bit=set*"},
 
     // LSPs and SNPs that are sent.
+    {"* => its remaining lifetime went from % s to % s", "IS-IS=* LSP > Remaining Lifetime={1} s"},
     {"* a purge of level % LSP % => it did", "IS-IS=L{0} LSP[LSP ID={1}] > Remaining Lifetime=0 s"},
     {"* a purge of one of its own LSPs => it did", "IS-IS=* LSP > Remaining Lifetime=0 s"},
     {"* => it purges % before *", "IS-IS=* LSP[LSP ID={0}] > Remaining Lifetime=0 s"},

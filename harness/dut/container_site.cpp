@@ -210,16 +210,16 @@ public:
         }
     }
 
-private:
     /// No run is watching for Ctrl-C yet.
-    std::string run_errand(const std::function<std::string()>& body) override
+    std::string run_apart(const std::function<std::string()>& body, Duration limit) override
     {
         const Undisturbed undisturbed;
-        std::string result = Site::run_errand(body);
+        std::string result = Site::run_apart(body, limit);
         remove_leftovers();
         return result;
     }
 
+private:
     /// The processes that the engine has put into the container. Seen from inside, they have no parent.
     [[nodiscard]] std::set<fs::path> guests() const
     {

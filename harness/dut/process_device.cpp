@@ -15,8 +15,9 @@ constexpr std::size_t max_quoted_size = 200;
 } // namespace
 
 ProcessDevice::ProcessDevice(const Profile& profile, wire::Protocol protocol, Site& site, lab::LiveNetwork& network,
-                             Operator& person)
-    : profile_(profile), protocol_(profile.protocols.at(protocol)), site_(site), network_(network), operator_(person)
+                             Operator& person, int speed)
+    : profile_(profile), protocol_(profile.protocols.at(protocol)), site_(site), network_(network), operator_(person),
+      speed_(speed)
 {
     redaction_ = Redaction(profile);
 }
@@ -31,6 +32,9 @@ void ProcessDevice::start(const Setup& setup)
 
     network_.connect({});
     network_.connect(site_.renew(setup));
+    if (speed_ > 1) {
+        clock_.emplace(site_, speed_, profile_.timeout);
+    }
     setup_ = setup;
     for (std::size_t i = 0; i < setup.interfaces.size(); ++i) {
         setup_.interfaces[i].mtu = network_.mtu(static_cast<wire::LinkId>(i));
@@ -88,7 +92,9 @@ Device::Status ProcessDevice::poll()
     }
     while (!steps_.empty()) {
         if (step_deadline_ == never) {
-            step_deadline_ = network_.now() + (steps_.front().confirmed ? operator_patience : profile_.timeout);
+            // A step is work, which a fast clock does not speed up.
+            step_deadline_ =
+                network_.now() + network_.speed() * (steps_.front().confirmed ? operator_patience : profile_.timeout);
             begin_step(steps_.front());
         }
         if (!finish_step(steps_.front())) {
@@ -125,7 +131,8 @@ ProcessDevice::Child ProcessDevice::spawn(const std::string& name, Command comma
         word = rendered(word);
     }
     const auto file = std::ranges::find(files_, input, &RenderedFile::path);
-    return {name, site_.spawn(command, file != files_.end() ? std::optional(file->text) : std::nullopt)};
+    return {name, site_.spawn(clock_ ? clock_->around(command) : command,
+                              file != files_.end() ? std::optional(file->text) : std::nullopt)};
 }
 
 void ProcessDevice::begin_step(const Step& step)

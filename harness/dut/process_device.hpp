@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dut/fast_clock.hpp"
 #include "dut/operator.hpp"
 #include "dut/site.hpp"
 #include "lab/live_network.hpp"
@@ -12,7 +13,7 @@ namespace gracecheck::dut {
 class ProcessDevice : public Device {
 public:
     ProcessDevice(const Profile& profile, wire::Protocol protocol, Site& site, lab::LiveNetwork& network,
-                  Operator& person);
+                  Operator& person, int speed = 1);
 
     void start(const Setup& setup) override;
     void begin(std::string_view action) override;
@@ -44,6 +45,8 @@ private:
     Site& site_;
     lab::LiveNetwork& network_;
     Operator& operator_;
+    int speed_;
+    std::optional<FastClock> clock_;
     Setup setup_;
     std::vector<RenderedFile> files_;
     std::map<std::string, Child> daemons_;

@@ -93,11 +93,18 @@ std::string Site::run_alone(const Command& command)
 
 std::string Site::run_errand(const std::function<std::string()>& body)
 {
+    return run_apart(
+        [&] {
+            renew({});
+            return body();
+        },
+        0s);
+}
+
+std::string Site::run_apart(const std::function<std::string()>& body, Duration limit)
+{
     std::string output;
-    const std::optional<lab::Exit> exit = fork([&] {
-                                              renew({});
-                                              return body();
-                                          }).finish(commands_per_errand * profile_.timeout, output);
+    const std::optional<lab::Exit> exit = fork(body).finish(commands_per_errand * profile_.timeout + limit, output);
     if (!exit || !exit->succeeded()) {
         throw std::runtime_error(output.empty() ? "a process of gracecheck's did not finish" : output);
     }

@@ -29,6 +29,8 @@ public:
     std::string find_version();
     /// Throws unless each program that a daemon or a step names by its path is there, as far as that can be seen.
     void require_programs();
+    /// Runs `body` by `fork`, outside any run, and returns its result. `limit` is on top of the time to start a DUT.
+    virtual std::string run_apart(const std::function<std::string()>& body, Duration limit);
     /// In a few words, for `doctor`.
     [[nodiscard]] virtual std::string description() const = 0;
 
@@ -54,8 +56,8 @@ protected:
 
     /// Runs a command where the DUT's would, outside any case, and returns its output.
     virtual std::string run_alone(const Command& command);
-    /// Runs `body` by `fork` beside a DUT that has no links and no daemons, and returns its result.
-    virtual std::string run_errand(const std::function<std::string()>& body);
+    /// `run_apart`, beside a DUT that has no links and no daemons, and returns its result.
+    std::string run_errand(const std::function<std::string()>& body);
     /// Runs a program with this standard input, after `enter` has taken its process to the right place.
     static lab::Process run(const Command& command, const std::optional<std::string>& input,
                             const std::function<void()>& enter);

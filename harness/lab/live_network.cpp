@@ -23,10 +23,15 @@ void LiveNetwork::wait(std::initializer_list<const LiveNetwork*> networks, Time 
             descriptors.push_back({port.fd(), POLLIN, 0});
         }
     }
-    const Duration left = std::max(deadline - (*networks.begin())->now(), Duration::zero());
+    const LiveNetwork& clock = **networks.begin();
+    const Duration left =
+        (std::max(deadline - clock.now(), Duration::zero()) + Duration(clock.speed_ - 1)) / clock.speed_;
     const timespec timeout{left / 1s, (left % 1s).count()};
     checked(TEMP_FAILURE_RETRY(ppoll(descriptors.data(), descriptors.size(), &timeout, nullptr)),
             "cannot wait for frames");
+    if (clock.gauge_ != nullptr && left > 0s) {
+        clock.gauge_->note((clock.now() - deadline) / clock.speed_);
+    }
 }
 
 std::vector<Arrival> LiveNetwork::receive(Time deadline)
@@ -39,9 +44,9 @@ std::vector<Arrival> LiveNetwork::receive(Time deadline)
     std::multimap<std::chrono::system_clock::time_point, Arrival> arrivals;
     for (std::size_t i = 0; i < ports_.size(); ++i) {
         ports_[i].drain([&](std::chrono::system_clock::time_point stamp, wire::ByteView frame) {
-            arrivals.emplace(
-                stamp,
-                Arrival{case_now + (stamp - system_now), static_cast<wire::LinkId>(i), {frame.begin(), frame.end()}});
+            arrivals.emplace(stamp, Arrival{case_now + speed_ * (stamp - system_now),
+                                            static_cast<wire::LinkId>(i),
+                                            {frame.begin(), frame.end()}});
         });
     }
     std::vector<Arrival> in_order;

@@ -1,16 +1,21 @@
 #pragma once
 
+#include "lab/lag_gauge.hpp"
 #include "lab/live_port.hpp"
 #include "lab/network.hpp"
 
 namespace gracecheck::lab {
 
-/// Real time, and links that are interfaces of the kernel's.
+/// Real time or a multiple of it, and links that are interfaces of the kernel's.
 class LiveNetwork : public Network {
 public:
     LiveNetwork() = default;
+    LiveNetwork(int speed, LagGauge& gauge) : speed_(speed), gauge_(&gauge) {}
     /// Further links, on the clock of another.
-    explicit LiveNetwork(const LiveNetwork* beside) : zero_(beside->zero_), epoch_(beside->epoch_) {}
+    explicit LiveNetwork(const LiveNetwork* beside)
+        : zero_(beside->zero_), epoch_(beside->epoch_), speed_(beside->speed_), gauge_(beside->gauge_)
+    {
+    }
 
     /// Waits until a frame has arrived on any of them, but not beyond `deadline`.
     static void wait(std::initializer_list<const LiveNetwork*> networks, Time deadline);
@@ -20,8 +25,9 @@ public:
 
     /// The date and time of the clock's zero.
     [[nodiscard]] std::chrono::system_clock::time_point epoch() const { return epoch_; }
+    [[nodiscard]] int speed() const { return speed_; }
 
-    [[nodiscard]] Time now() const override { return Time(std::chrono::steady_clock::now() - zero_); }
+    [[nodiscard]] Time now() const override { return Time(speed_ * (std::chrono::steady_clock::now() - zero_)); }
     [[nodiscard]] std::uint16_t mtu(wire::LinkId link) const override { return ports_.at(index_of(link)).mtu(); }
     void send(wire::LinkId link, wire::ByteView frame) override { ports_.at(index_of(link)).send(frame); }
     std::vector<Arrival> receive(Time deadline) override;
@@ -30,6 +36,8 @@ public:
 private:
     std::chrono::steady_clock::time_point zero_ = std::chrono::steady_clock::now();
     std::chrono::system_clock::time_point epoch_ = std::chrono::system_clock::now();
+    int speed_ = 1;
+    LagGauge* gauge_ = nullptr;
     std::vector<LivePort> ports_;
     std::size_t lost_earlier_ = 0;
 };

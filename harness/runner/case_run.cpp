@@ -65,8 +65,8 @@ report::CaseResult run_case(const script::Case& test, Target& target, const judg
         // With no date in it, the capture is the same in every run.
         return run_on(simulation, simulation, {}, test, target.profile, catalogue, folder, parameters);
     }
-    lab::LiveNetwork network;
-    dut::ProcessDevice device(target.profile, test.protocol(), *target.site, network, target.person);
+    lab::LiveNetwork network(target.speed, target.lag);
+    dut::ProcessDevice device(target.profile, test.protocol(), *target.site, network, target.person, target.speed);
     report::CaseResult result =
         run_on(network, device, network.epoch(), test, target.profile, catalogue, folder, parameters);
     target.site->clear();

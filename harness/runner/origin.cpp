@@ -56,7 +56,7 @@ report::Origin origin_of(const std::string& command, const std::vector<const Tar
         .date = fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr)))};
     for (const Target* target : targets) {
         origin.profiles.push_back(summary_of(*target));
-        origin.speed = target->site ? std::optional(1.0) : std::nullopt;
+        origin.speed = target->site ? std::optional<double>(target->speed) : std::nullopt;
     }
     return origin;
 }

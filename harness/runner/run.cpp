@@ -2,8 +2,10 @@
 
 #include "report/merge.hpp"
 #include "runner/case_run.hpp"
+#include "runner/duration.hpp"
 #include "runner/origin.hpp"
 #include "runner/shard.hpp"
+#include "runner/speed.hpp"
 #include "runner/words.hpp"
 
 #include <fmt/core.h>
@@ -15,6 +17,8 @@ namespace {
 
 constexpr std::size_t jobs_per_core = 32;
 constexpr std::size_t max_default_jobs = 128;
+/// Half of the tolerance would make a case inconclusive. No case starts while the lag is above this part of it.
+constexpr int bearable_part = 8;
 
 /// The options that a rerun needs in order to be the same case.
 std::string settings_of(const RunOptions& options)
@@ -26,8 +30,8 @@ std::string settings_of(const RunOptions& options)
 }
 
 /// A trial is no conformance test, and its cases cannot be run by their ids.
-Plan plan_for(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue,
-              const RunOptions& options, Target& target, bool is_trial)
+Plan plan_for(std::vector<const script::Case*> cases, const judge::Catalogue& catalogue, const RunOptions& options,
+              Target& target, bool is_trial)
 {
     const dut::Profile& profile = target.profile;
     Plan plan{.dut_name = profile.name,
@@ -37,8 +41,14 @@ Plan plan_for(const std::vector<const script::Case*>& cases, const judge::Catalo
               .asks_operator = profile.needs_operator(),
               .tries_again = !is_trial,
               .origin = origin_of(options.command, {&target}),
-              .catalogue = &catalogue};
+              .catalogue = &catalogue,
+              .lag = &target.lag,
+              .bearable_lag = profile.tolerance / bearable_part / target.speed};
     plan.origin.seed = options.parameters.seed;
+    // So that no long case is left to run alone at the end.
+    if (target.site && plan.jobs > 1 && cases.size() > plan.jobs) {
+        std::ranges::transform(longest_first(cases, profile, catalogue), cases.begin(), &Timed::test);
+    }
     for (const script::Case* test : cases) {
         // Another folder, so that the rerun does not replace the report that is being read.
         Task task{test->id, test->title,
@@ -60,9 +70,9 @@ Plan plan_for(const std::vector<const script::Case*>& cases, const judge::Catalo
 
 } // namespace
 
-std::size_t default_jobs()
+std::size_t default_jobs(int speed)
 {
-    return std::min(jobs_per_core * lab::core_count(), max_default_jobs);
+    return std::max<std::size_t>(std::min(jobs_per_core * lab::core_count(), max_default_jobs) / speed, 1);
 }
 
 int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue, const RunOptions& options,
@@ -70,7 +80,8 @@ int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& c
 {
     // An earlier report stays until it is clear that this run can begin.
     Gate gate(options.baseline, catalogue);
-    const std::unique_ptr<Target> target = open_target(options.dut);
+    const std::unique_ptr<Target> target = open_target(options.dut, options.speed);
+    require_speed(*target, cases, catalogue);
     if (!options.shard) {
         return execute(plan_for(cases, catalogue, options, *target, false), options, std::move(gate), out);
     }

@@ -5,8 +5,8 @@
 
 namespace gracecheck::runner {
 
-/// A case mostly waits, so there are many to a core.
-std::size_t default_jobs();
+/// A case mostly waits, so there are many to a core. On a faster clock it waits less.
+std::size_t default_jobs(int speed = 1);
 
 /// Runs the cases side by side, shows them on `out`, writes the report and returns the exit status.
 /// Throws std::runtime_error if the run cannot begin.

@@ -2,6 +2,7 @@
 
 #include "report/folder.hpp"
 #include "report/terminal.hpp"
+#include "runner/admission.hpp"
 #include "runner/interruption.hpp"
 #include "runner/repetition.hpp"
 
@@ -18,8 +19,6 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using judge::Verdict;
 
-/// Daemons that start at the same instant slow each other down badly.
-constexpr Duration start_spacing = 150ms;
 constexpr int poll_interval_in_milliseconds = 50;
 constexpr Duration save_interval = 5s;
 /// Every wait in a case is bounded. This is for a fault in gracecheck itself.
@@ -55,6 +54,7 @@ public:
         for (const Task& task : plan_.tasks) {
             report_.not_run.push_back(task.id);
         }
+        std::ranges::sort(report_.not_run);
         save();
         terminal_.begin(report_, plan_.jobs);
         for (const Task& task : plan_.tasks) {
@@ -120,7 +120,8 @@ private:
 
     void start_next()
     {
-        if (waiting_.empty() || Clock::now() < next_start_) {
+        admission_.watch(Clock::now(), plan_.lag != nullptr ? plan_.lag->take() : 0s);
+        if (waiting_.empty() || !admission_.is_open(Clock::now(), running_.size())) {
             return;
         }
         const Attempt attempt = waiting_.front();
@@ -131,7 +132,7 @@ private:
             return;
         }
         waiting_.pop_front();
-        next_start_ = Clock::now() + std::ssize(task.sites) * start_spacing;
+        admission_.admit(Clock::now(), task.sites.size());
         try {
             running_.push_back({attempt, task.sites.front()->fork([&] {
                                     return report::to_json(task.body(repetition_.folder_of(attempt.round)));
@@ -242,7 +243,7 @@ private:
     std::list<Job> running_;
     std::deque<std::pair<Attempt, std::future<report::CaseResult>>> simulating_;
     Clock::time_point began_ = Clock::now();
-    Clock::time_point next_start_;
+    Admission admission_{plan_.bearable_lag};
     Clock::time_point last_save_;
     bool unsaved_ = false;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dut/site.hpp"
+#include "lab/lag_gauge.hpp"
 #include "runner/gate.hpp"
 #include "script/parameters.hpp"
 
@@ -44,6 +45,8 @@ struct Plan {
     bool tries_again = true; ///< An inconclusive task gets a second attempt.
     report::Origin origin;
     const judge::Catalogue* catalogue = nullptr;
+    lab::LagGauge* lag = nullptr; ///< If the tasks tell theirs.
+    Duration bearable_lag{};
 };
 
 /// How long a task may take with this DUT.

@@ -1,12 +1,13 @@
 #include "runner/target.hpp"
 
+#include "dut/fast_clock.hpp"
 #include "reference/switches.hpp"
 
 #include <sstream>
 
 namespace gracecheck::runner {
 
-std::unique_ptr<Target> open_target(const std::string& name)
+std::unique_ptr<Target> open_target(const std::string& name, int speed)
 {
     std::istringstream parts(name);
     std::string kind;
@@ -25,6 +26,14 @@ std::unique_ptr<Target> open_target(const std::string& name)
     if (kind == "sim") {
         target->version = GRACECHECK_VERSION;
     } else {
+        if (speed > 1) {
+            if (target->profile.is_attached()) {
+                throw std::runtime_error(
+                    "--speed needs a DUT that gracecheck starts itself, as a process or a container");
+            }
+            target->speed = speed;
+            target->profile.private_directories.emplace_back(dut::FastClock::shared_memory);
+        }
         target->site = dut::Site::open(target->profile);
         target->version = target->site->find_version();
     }

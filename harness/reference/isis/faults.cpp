@@ -14,6 +14,8 @@ std::vector<Fault> base_faults()
         {"pseudonode-lsp", "leaves itself out of its pseudonode LSP"},
         {"purge-on-resigning", "does not send the purge of its pseudonode LSP"},
         {"lsp-follows-adjacency", "never advertises the neighbours on its first circuit"},
+        {"lsps-refreshed", "never refreshes its LSPs"},
+        {"lifetime-counts-down", "does not age other systems' LSPs"},
         {"flood-new-lsp", "passes no LSP on over its second circuit"},
         {"answer-older-lsp", "ignores an older LSP"},
         {"dis-sends-csnps", "leaves out the last CSNP of each set"},

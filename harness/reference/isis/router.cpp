@@ -118,6 +118,20 @@ void IsisRouter::on_frame(std::size_t port, const wire::Frame& frame)
     }
 }
 
+/// The faults that keep an LSP young.
+void IsisRouter::stop_ageing()
+{
+    const bool own = on("lsps-refreshed");
+    if (!own && !on("lifetime-counts-down")) {
+        return;
+    }
+    for (auto& [id, stored] : database(Level::two)) {
+        if (!stored.is_purge() && (id.node.system == config_.id) == own) {
+            stored.expiry = now() + Seconds(stored.fixed().entry.remaining_lifetime);
+        }
+    }
+}
+
 void IsisRouter::on_tick()
 {
     if (!running_) {
@@ -137,6 +151,7 @@ void IsisRouter::on_tick()
         }
     }
     run_t2_and_t3();
+    stop_ageing();
     const std::size_t changes = changes_;
     Router::on_tick();
     on_lsp_update();

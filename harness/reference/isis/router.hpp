@@ -112,6 +112,7 @@ private:
     [[nodiscard]] bool ignores_overload_of(SystemId system) const;
     [[nodiscard]] Routes shortest_paths(Level level) const;
     [[nodiscard]] bool updates_forwarding() const;
+    void stop_ageing();
     void update_routes();
 
     Settings settings_;

@@ -11,6 +11,8 @@ std::vector<Fault> base_faults()
         {"serves-other-neighbors", "stops hearing its second link after a grace-LSA or a packet that does not decode"},
         {"normal-after-help", "takes no update from its second link once it has helped"},
         {"adjacency-reforms", "ignores Database Descriptions while it helps"},
+        {"lsas-refreshed", "never refreshes its router-LSA"},
+        {"lsas-aged", "does not age its neighbours' router-LSAs"},
         {"bad-lsa-checksum", "does not verify the checksums of LSAs"},
         {"bad-packet-checksum", "does not verify the checksums of packets"},
         {"packets-authenticated", "uses another key than it is given"},

@@ -115,6 +115,24 @@ void OspfRouter::overlook_defects(std::size_t port, wire::OspfDatagram& datagram
     }
 }
 
+/// The faults that keep an LSA young.
+void OspfRouter::stop_ageing()
+{
+    const auto keep_young = [&](RouterId origin, Interface& interface) {
+        if (StoredLsa* stored = lookup(router_lsa_key(origin, config_.version), interface)) {
+            stored->installed = now();
+        }
+    };
+    if (on("lsas-refreshed")) {
+        keep_young(config_.id, interfaces_.front());
+    }
+    if (on("lsas-aged")) {
+        for (const auto& [id, neighbor] : interfaces_.front().neighbors) {
+            keep_young(id, interfaces_.front());
+        }
+    }
+}
+
 void OspfRouter::on_tick()
 {
     if (!running_) {
@@ -126,6 +144,7 @@ void OspfRouter::on_tick()
     if (!on("grace-lsa-before-hello")) {
         announce_crash();
     }
+    stop_ageing();
     watch_help();
     Router::on_tick();
     announce_crash();

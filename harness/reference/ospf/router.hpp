@@ -36,6 +36,7 @@ private:
     // router.cpp: what comes in, and the order of all else.
     void on_frame(std::size_t port, const wire::Frame& frame) override;
     [[nodiscard]] bool ignores(std::size_t port, const wire::Frame& frame);
+    void stop_ageing();
     void overlook_defects(std::size_t port, wire::OspfDatagram& datagram);
     void on_tick() override;
     void on_install(const Lsa& lsa, Interface& home, const Neighbor* sender) override;

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "script/case.hpp"
+
+namespace gracecheck::runner {
+
+struct Timed {
+    const script::Case* test = nullptr;
+    Seconds duration{}; ///< Zero if the DUT does not support the case.
+};
+
+/// The cases with how long each takes the reference router in virtual time. Equal ones keep their order.
+std::vector<Timed> longest_first(const std::vector<const script::Case*>& cases, const dut::Profile& profile,
+                                 const judge::Catalogue& catalogue);
+
+} // namespace gracecheck::runner

@@ -1,0 +1,112 @@
+// Timers of half an hour and more. These cases are meant for a fast clock.
+#include "testcases/ospf/restarting.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+constexpr const char* helper_expiry = "rfc3623/3.2/exit-on-expiry";
+constexpr const char* restarter_expiry = "rfc3623/2.2/exit-on-expiry";
+constexpr const char* refreshed = "rfc2328/12.4/lsas-refreshed";
+constexpr const char* aged = "rfc2328/14/lsas-aged";
+
+/// LSRefreshTime, which RFC 3623 B.1 makes the longest grace period.
+constexpr Seconds longest_period = 1800s;
+constexpr Seconds between_requests = 1200s;
+
+CASE("ospf/helper/slow-grace-period", "A neighbour is advertised for a grace period of 1,800 s and no longer",
+     on(p2p, dut_dr), needs("helper", "helper.any-period") + script::on_request("slow", longest_period),
+     covers(keeps_advertising, helper_expiry))
+{
+    Scene scene(lab, variant);
+    const Record& grace = scene.restarter().restart({.period = longest_period});
+    const Time expiry = scene.restarter().expiry(grace);
+    lab.run_until(expiry - scene.timing().detection);
+    if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
+        scene.expect_withdrawal(helper_expiry, grace, expiry + Timing::age_step);
+    }
+}
+
+CASE("ospf/restarter/slow-grace-period", "A restart that cannot complete lasts for 1,800 s, with no LSA refreshed",
+     on(p2p), needs("restarter") + script::on_request("slow", longest_period), covers_waiting(restarter_expiry))
+{
+    Restarting scene(lab, variant, Restarting::planned(lab, {.dut_grace_period = longest_period}));
+    const Timing& timing = scene.timing();
+    const Record& launch = scene.begin({&scene.witness()});
+    const Time expiry = scene.expiry();
+    const Time earliest = expiry - Timing::age_step - timing.tolerance;
+    if (earliest < launch.time + longest_period / 2) {
+        throw Inconclusive("the DUT has announced a much shorter grace period than the case asks for");
+    }
+    if (!scene.expect_adjacent()) {
+        return;
+    }
+    lab.run_until(earliest);
+    if (scene.expect_restarting(earliest)) {
+        scene.expect_exit(restarter_expiry, launch, expiry + 2 * Timing::age_step + timing.reaction);
+    }
+}
+
+/// Has the witness ask for an LSA, and returns the request and the answer.
+std::pair<const Record*, const Record*> ask_for(Scene& scene, const LsaKey& key)
+{
+    const Record& request = scene.lab().send(scene.witness().frame(LinkStateRequest{{key}}),
+                                             scene.witness().says("asks for the neighbour's router-LSA"));
+    return {&request, &scene.lab().require_dut(update_with(witness_link, key), request, scene.timing().delivery)};
+}
+
+/// MaxAgeDiff shows how little OSPF asks of a router's clock, so half of the time will do.
+void expect_ageing(Restarting& scene)
+{
+    const LsaKey key = scene.neighbor().lsas_of(scene.neighbor().id(), LsaKind::router).at(0).header.key;
+    const LsaHeader before = *carried(*ask_for(scene, key).second, key);
+    scene.lab().run_for(between_requests);
+    const auto [request, answer] = ask_for(scene, key);
+    const LsaHeader after = *carried(*answer, key);
+    if (after.sequence != before.sequence) {
+        throw Inconclusive("the neighbour's router-LSA changed while its age was being watched");
+    }
+    scene.lab()
+        .check(aged, *request)
+        .finds(*answer, fmt::format("the LSA has grown older in {} s", between_requests.count()),
+               {Seconds(after.age - before.age) >= between_requests / 2,
+                fmt::format("its age went from {} s to {} s", before.age, after.age)});
+}
+
+CASE("ospf/restarter/slow-refresh-and-ageing", "In the hour after a restart, LSAs age and the DUT refreshes its own",
+     on(p2p, dut_dr), needs("restarter") + script::on_request("slow", Seconds(max_age)),
+     covers(otherwise_normal, when_adjacent, aged, refreshed))
+{
+    Restarting scene(lab, variant);
+    if (scene.expect_completion(scene.begin()) == nullptr) {
+        return;
+    }
+    lab.run_for(scene.timing().settling);
+    const Record& hello = scene.witness().next_hello();
+    std::vector<std::pair<LsaHeader, Time>> due;
+    for (const LsaKind kind : {LsaKind::router, LsaKind::network, LsaKind::prefixes}) {
+        for (const Lsa& lsa : scene.witness().lsas_of(dut_id, kind)) {
+            const Record* last =
+                lab.last({"", [&](const Record& each) {
+                              return each.sender == judge::Sender::dut && carried(each, lsa.header.key) != nullptr;
+                          }});
+            if (last != nullptr) {
+                const LsaHeader& header = *carried(*last, lsa.header.key);
+                due.emplace_back(header, last->time + Seconds(max_age - header.age));
+            }
+        }
+    }
+    if (due.empty()) {
+        throw Inconclusive("the witness holds no LSA of the DUT's after the restart");
+    }
+    expect_ageing(scene);
+    // Routers pace their refreshes around LSRefreshTime. Only one that comes after MaxAge harms anybody.
+    lab.run_until(hello.time + Seconds(max_age));
+    for (const auto& [header, expiry] : due) {
+        lab.check(refreshed, hello).until(expiry - scene.timing().delivery).dut_sends(instance_after(header));
+    }
+}
+
+} // namespace
+} // namespace gracecheck::testcases::ospf

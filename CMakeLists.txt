@@ -8,6 +8,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 option(BUILD_TESTING "Build the tests" ON)
 option(GRACECHECK_WERROR "Treat compiler warnings as errors" OFF)
+option(GRACECHECK_SANITIZE "Build with sanitizers, and link the fuzzers; needs Clang" OFF)
 
 # A run waits on protocol timers, so the default build favours compile time and checked containers.
 if(NOT CMAKE_BUILD_TYPE)
@@ -17,6 +18,13 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
                     -Wno-missing-field-initializers $<$<BOOL:${GRACECHECK_WERROR}>:-Werror>)
 # GCC 12 reports members of moved variants and optionals that are never read.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+if(GRACECHECK_SANITIZE)
+    if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang" OR NOT BUILD_TESTING)
+        message(FATAL_ERROR "GRACECHECK_SANITIZE needs Clang and BUILD_TESTING")
+    endif()
+    add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -gline-tables-only)
+    add_link_options(-fsanitize=address,undefined)
+endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(fmt REQUIRED)
@@ -49,4 +57,6 @@ include(cmake/packaging.cmake)
 
 if(BUILD_TESTING)
     add_subdirectory(tests)
+    add_subdirectory(fuzz)
+    add_subdirectory(bench)
 endif()

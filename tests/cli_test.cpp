@@ -68,8 +68,7 @@ TEST_F(Cli, AFolderWithOtherFilesIsLeftAlone)
 
 TEST_F(Cli, AnEarlierReportIsReplacedOnlyByARunThatBegins)
 {
-    EXPECT_EQ(run_cases("bird", {"isis/*"}).status, 2);
-    report::write_file(out() / "cases/stale", "");
+    EXPECT_EQ(run_cases("sim", {"ospfv2/helper/planned-restart/p2p"}).status, 0);
     Json missing = built_in_profile("bird");
     missing["version_command"] = {"/no/such/bird"};
     EXPECT_THAT(run_cases(save(missing), {}).output, HasSubstr("is it installed? cannot run /no/such/bird"));
@@ -78,9 +77,9 @@ TEST_F(Cli, AnEarlierReportIsReplacedOnlyByARunThatBegins)
         EXPECT_THAT(gracecheck({"run", "--dut", "bird", "--out", folder / "busy", "isis/*"}).output,
                     HasSubstr("another run"));
     }
-    EXPECT_TRUE(fs::exists(out() / "cases/stale"));
+    EXPECT_TRUE(fs::exists(out() / "cases/ospfv2"));
     EXPECT_EQ(run_cases("bird", {"isis/*"}).status, 2);
-    EXPECT_FALSE(fs::exists(out() / "cases/stale"));
+    EXPECT_FALSE(fs::exists(out() / "cases/ospfv2"));
 }
 
 } // namespace

@@ -19,9 +19,9 @@ protected:
 TEST_F(Profiles, ThoseThatAreShippedLoadAndFitTheSchema)
 {
     std::size_t count = 0;
-    for (const char* part : {"harness", "docker", "reports"}) {
+    for (const char* part : {"harness/dut", "harness/reference", "docker", "reports"}) {
         for (const auto& entry : fs::recursive_directory_iterator(source / part)) {
-            if (entry.path().extension() != ".json") {
+            if (entry.path().extension() != ".json" || entry.path().filename() == "report.json") {
                 continue;
             }
             ++count;

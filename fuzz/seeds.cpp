@@ -87,7 +87,7 @@ Seeds reports_of(const std::string& path)
     std::string checked;
     keep(run.cases, 2);
     for (report::CaseResult& result : run.cases) {
-        std::ranges::stable_partition(result.judgement.checks, judge::is_broken);
+        std::ranges::partition(result.judgement.checks, judge::is_broken);
         keep(result.judgement.checks, 2);
         keep(result.judgement.steps, 2);
         for (const judge::Check& check : result.judgement.checks) {

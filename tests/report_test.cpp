@@ -194,5 +194,20 @@ TEST_F(Evidence, AFullDiskEndsTheRunAndKeepsWhatWasFinished)
     }
 }
 
+using Sample = InFolder;
+
+TEST_F(Sample, IsWholeAndCanBeRebuilt)
+{
+    const fs::path sample = fs::path(GRACECHECK_SOURCE_DIR) / "reports/sample";
+    const Outcome verified = gracecheck({"verify", sample});
+    EXPECT_EQ(verified.status, 0) << verified.output;
+    const Outcome rebuilt = gracecheck({"report", sample, "--out", out()});
+    EXPECT_EQ(rebuilt.status, 1) << rebuilt.output;
+    const Json stored = Json::parse(read_file(sample / "report.json"));
+    for (const Json& change : Json::diff(stored["cases"], report()["cases"])) {
+        EXPECT_EQ(change["op"], "add") << change;
+    }
+}
+
 } // namespace
 } // namespace gracecheck::tests

@@ -31,7 +31,8 @@ std::vector<Timed> longest_first(const std::vector<const script::Case*>& cases, 
     in_parallel(timed, [&](Timed& each) {
         each.duration = each.test->unsupported_by(profile) ? 0s : expected_duration(*each.test, model, catalogue);
     });
-    std::ranges::stable_sort(timed, std::greater<>(), &Timed::duration);
+    std::ranges::sort(timed, {},
+                      [](const Timed& each) { return std::pair(-each.duration, std::string_view(each.test->id)); });
     return timed;
 }
 

@@ -83,7 +83,9 @@ void Restarter::see_own_hello(const Port& port, const Before& before)
     follow_hellos(port, circuit);
     judge_progress(port);
     judge_pseudonodes(port, circuit);
-    circuit.has_shown_adjacency |= circuit.adjacencies > 0;
+    // Its own word counts too: where links share one interface of a capture, its neighbour may not be known yet.
+    circuit.has_shown_adjacency |=
+        circuit.adjacencies > 0 || (port.three_way && port.three_way->state == ThreeWayState::up);
 }
 
 void Restarter::follow_hellos(const Port& port, Circuit& circuit)

@@ -55,6 +55,13 @@ TEST_F(Containers, FrrGetsTheVerdictsThatItHasAsAProcess)
     EXPECT_THAT(containers(), testing::IsEmpty());
 }
 
+TEST_F(Containers, OneRestartsOnAFastClockWithTheHostsLibrary)
+{
+    const Outcome outcome = run_cases(save(profile), {"ospfv2/restarter/restart/p2p", "--speed", "2"});
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_EQ(report()["made"][0]["speed"], 2);
+}
+
 TEST_F(Containers, TwoOfThemRestartBesideEachOther)
 {
     const Outcome outcome =

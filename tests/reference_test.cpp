@@ -13,6 +13,17 @@ TEST_F(Sim, TheSelftestHolds)
     EXPECT_THAT(outcome.output, HasSubstr("The selftest holds."));
 }
 
+TEST_F(Sim, ASlowCaseHasToBeAskedForByThatWord)
+{
+    const std::string id = "isis/helper/slow-planned-restart/p2p-l2";
+    EXPECT_THAT(gracecheck({"list"}).output, testing::Not(HasSubstr(id)));
+    EXPECT_THAT(gracecheck({"list", "isis/helper", "ospf*/slow-*"}).output, testing::Not(HasSubstr(id)));
+    EXPECT_THAT(gracecheck({"list", "*/slow-*"}).output, HasSubstr(id));
+    const Outcome outcome = gracecheck({"list", "isis/helper/s*-planned-restart"});
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_THAT(outcome.output, HasSubstr("only by a pattern that has 'slow' in it"));
+}
+
 TEST_F(Sim, EveryCellAndEveryTestableRequirementHasACase)
 {
     std::set<std::string> cells;

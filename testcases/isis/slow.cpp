@@ -1,4 +1,4 @@
-// Timers of a quarter of an hour and more. These cases are meant for a fast clock.
+// Timers of many minutes. These cases are meant for a fast clock.
 #include "testcases/isis/helping.hpp"
 #include "testcases/isis/restarting.hpp"
 
@@ -13,8 +13,8 @@ constexpr const char* maintained = "rfc8706/3.2.3/planned-state-maintained";
 constexpr const char* refreshed = "rfc1142/7.3.5/lsps-refreshed";
 constexpr const char* counts_down = "rfc1142/7.3.16.3/lifetime-counts-down";
 
-/// Well within the lifetime of the neighbour's LSP, whose end would be a topology change that lets a helper give up.
-constexpr Seconds long_outage = 900s;
+/// It ends before any LSP of the tester's is refreshed, which a helper might take for a reason to give up.
+constexpr Seconds long_outage = 800s;
 constexpr Seconds between_requests = 600s;
 constexpr Seconds hour = 3600s;
 constexpr SystemId remote = system_id(1, 2);
@@ -24,8 +24,8 @@ std::vector<Network> at_level_two()
     return {{Role::point_to_point, Levels::two}, {Role::dis, Levels::two}};
 }
 
-CASE("isis/helper/slow-planned-restart", "After a PR the adjacency lasts through an outage of a quarter of an hour",
-     at_level_two(), needs("helper") + only_rfc8706() + on_request("slow", long_outage),
+CASE("isis/helper/slow-planned-restart", "After a PR the adjacency lasts through an outage of 800 s", at_level_two(),
+     needs("helper") + only_rfc8706() + on_request("slow", long_outage),
      covers(pa_sent, sets_holding_time, maintained, immediate_ra))
 {
     Helping scene(lab, variant);

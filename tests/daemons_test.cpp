@@ -53,9 +53,19 @@ private:
         const fs::path capture = folder / "all.pcapng";
         report::write_file(capture, all_captures);
         const std::string valid = R"(frame.packet_flags_direction == 2 && !(frame.comment contains "malformed"))";
-        // tshark 4.0 does not know the OSPFv3 grace-LSA, and says so.
-        EXPECT_THAT(tshark(capture, valid + " && " + tshark_complaint, {"frame.number", "_ws.expert.message"}),
-                    testing::Each(testing::MatchesRegex("[0-9]+[|](Unknown LSA Type 11,?)+")));
+        for (const std::string& line : tshark(capture, valid + " && " + tshark_complaint,
+                                              {"_ws.expert.severity", "frame.number", "_ws.expert.message"})) {
+            // tshark 4.0 does not know the OSPFv3 grace-LSA, and says so. Its other messages must be our own comments.
+            constexpr std::string_view unknown = "Unknown LSA Type 11";
+            constexpr std::string_view comment_level = "1048576";
+            Words levels = split(split(line, '|').at(0), ',');
+            std::erase(levels, comment_level);
+            std::size_t excused = 0;
+            for (auto at = line.find(unknown); at != std::string::npos; at = line.find(unknown, at + 1)) {
+                ++excused;
+            }
+            EXPECT_EQ(levels.size(), excused) << line;
+        }
         EXPECT_THAT(tshark(capture, valid + " && ospf.v2.grace.period", {"frame.number"}),
                     testing::Not(testing::IsEmpty()));
     }

@@ -42,7 +42,7 @@ std::optional<fs::path> stranger_in(const fs::path& folder)
 {
     std::map<fs::path, nlohmann::json> reports;
     for (auto entry = fs::recursive_directory_iterator(folder); entry != fs::recursive_directory_iterator(); ++entry) {
-        const fs::path path = entry->path().lexically_relative(folder);
+        fs::path path = entry->path().lexically_relative(folder);
         const bool is_in_run = *path.begin() == "runs" && entry.depth() >= 2;
         const fs::path root = is_in_run ? folder / "runs" / *std::next(path.begin()) : folder;
         if (!reports.contains(root)) {

@@ -102,7 +102,7 @@ std::string digest_of_file(const fs::path& path)
 bool is_inside(const fs::path& path)
 {
     return !path.empty() && path.is_relative() && path.native().find('\0') == std::string::npos &&
-           std::none_of(path.begin(), path.end(), [](const fs::path& each) { return each == ".." || each == "."; });
+           std::ranges::none_of(path, [](const fs::path& each) { return each == ".." || each == "."; });
 }
 
 bool has_plain_file(const fs::path& folder, const fs::path& path)

@@ -18,6 +18,7 @@ void Simulation::start(const dut::Setup& setup)
     keep_configuration(setup, {{file.path, text}});
     settings_ = parse_settings(text);
     note("starting afresh");
+    status_.death.reset();
     storage_ = {};
     routes_.clear();
     shut_down(false);

@@ -16,6 +16,19 @@ std::vector<Case>& registry()
     return cases;
 }
 
+/// What the monitors find. In a sweep they cannot know how the DUT has read each mutant, and so what it owes the
+/// sender.
+std::vector<judge::Check> monitored(const Case& test, const Lab& lab, const judge::Catalogue& catalogue,
+                                    const std::optional<std::string>& death)
+{
+    std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
+    if (test.id.find("/malformed/sweep/") != std::string::npos) {
+        std::erase_if(checks,
+                      [](const judge::Check& each) { return each.requirement.id != judge::survival_requirement; });
+    }
+    return checks;
+}
+
 /// Keeps `list` and `coverage` honest, and a script that checked nothing from passing on the monitors' word.
 void hold_to_declaration(judge::Judgement& judgement, const Case& test, const Lab& lab)
 {
@@ -109,7 +122,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
         cut_short = {Verdict::error, event.what()};
     }
 
-    std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
+    std::vector<judge::Check> checks = monitored(test, lab, catalogue, death);
     // Where the script has found the same, it knows more about it.
     std::erase_if(checks, [&](const judge::Check& found) {
         return std::ranges::any_of(lab.checks(), [&](const judge::Check& each) {

@@ -35,7 +35,7 @@ struct Config {
 /// An IS-IS router with wide metrics (RFC 1142 7.3, 8.2 and 8.4, RFC 5303). It computes no routes, and knows
 /// nothing of restart signaling.
 ///
-/// So that it never holds a DUT up, it sends each PDU as soon as it has reason to.
+/// So that it never holds a DUT up, it sends each PDU as soon as it has reason to. Only a large database is paced.
 class Router : public Node {
 public:
     /// Changes a hello just before it is padded and sent.
@@ -108,6 +108,9 @@ protected:
         Time next_csnp = never;
         std::map<LspId, Time> srm;     ///< SRMflags, each with the time to send.
         std::map<LspId, LspEntry> ssn; ///< SSNflags, each with the entry to send.
+        Time burst_ends{};
+        std::size_t burst_size = 0; ///< The LSPs that were sent since the burst began.
+        LspId resume_at;            ///< Where a full burst has left off.
 
         [[nodiscard]] bool any_up() const;
     };
@@ -192,6 +195,7 @@ protected:
     Config config_;
     std::vector<Circuit> circuits_;
     std::array<Database, 2> databases_;
+    std::array<Time, 2> next_ageing_{}; ///< Until then, no LSP of the level is to be purged or dropped.
     /// The last version that it made of each of its LSPs.
     std::map<std::pair<Level, LspId>, std::pair<LspEntry, OwnLsp>> originated_;
 

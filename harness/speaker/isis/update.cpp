@@ -6,6 +6,9 @@ namespace gracecheck::speaker::isis {
 namespace {
 
 constexpr Duration zero_age_lifetime = 60s;
+// A burst that a socket's default buffer can hold, and about 10,000 LSPs a second.
+constexpr std::size_t max_burst_size = 256;
+constexpr Duration burst_interval = 25ms;
 
 /// 7.3.16.3.
 std::strong_ordering recency(const LspEntry& a, const LspEntry& b)
@@ -81,6 +84,8 @@ void Router::install(const Pdu& lsp)
     ++lsps_installed_;
     const Time expiry = after(Seconds(fixed.entry.remaining_lifetime));
     wake_at(expiry + zero_age_lifetime);
+    Time& next_ageing = next_ageing_.at(number_of(fixed.level) - 1);
+    next_ageing = std::min(next_ageing, expiry);
     database(fixed.level).insert_or_assign(id, StoredLsp{{lsp.fixed, lsp.tlvs, lsp.header}, expiry});
     for (Circuit& circuit : circuits_) {
         circuit.at(fixed.level).srm[id] = now();
@@ -157,31 +162,53 @@ void Router::on_snp(Circuit& circuit, Level level, const Adjacency& /*sender*/, 
 
 void Router::age(Level level)
 {
+    Time& next = next_ageing_.at(number_of(level) - 1);
+    if (!due(next)) {
+        return;
+    }
     for (const auto& [id, stored] : database(level)) {
         if (due(stored.expiry)) {
             purge(level, id);
         }
     }
     std::erase_if(database(level), [&](const auto& entry) { return due(entry.second.expiry + zero_age_lifetime); });
+    next = never;
+    for (const auto& [id, stored] : database(level)) {
+        next = std::min(next, stored.expiry + (stored.is_purge() ? zero_age_lifetime : 0s));
+    }
 }
 
 void Router::send_lsps(Circuit& circuit, Level level)
 {
     CircuitLevel& flags = circuit.at(level);
     const Database& lsps = database(level);
-    const bool up = flags.any_up();
-    std::erase_if(flags.srm, [&](const auto& flag) { return !up || !lsps.contains(flag.first); });
-    for (auto& [id, time] : flags.srm) {
-        if (due(time)) {
-            const StoredLsp& stored = lsps.at(id);
-            Pdu pdu = stored.pdu;
-            std::get<Lsp>(pdu.fixed).entry = stored.entry_at(now() + 1s); // 7.3.16.3: each hop takes a second off.
-            send(circuit, level, std::move(pdu));
-            time = after(config_.retransmit_interval);
-        }
-    }
-    if (circuit.is_lan()) {
+    if (!flags.any_up()) {
         flags.srm.clear();
+    }
+    if (due(flags.burst_ends)) {
+        flags.burst_ends = now() + burst_interval;
+        flags.burst_size = 0;
+    }
+    // It goes on where it left off, so that retransmissions cannot starve the LSPs with higher IDs.
+    const LspId first = std::exchange(flags.resume_at, {});
+    for (auto flag = flags.srm.lower_bound(first); flag != flags.srm.end();) {
+        const auto stored = lsps.find(flag->first);
+        if (stored != lsps.end() && due(flag->second)) {
+            if (flags.burst_size == max_burst_size) {
+                flags.resume_at = flag->first;
+                break;
+            }
+            ++flags.burst_size;
+            Pdu pdu = stored->second.pdu;
+            // 7.3.16.3: each hop takes a second off.
+            std::get<Lsp>(pdu.fixed).entry = stored->second.entry_at(now() + 1s);
+            send(circuit, level, std::move(pdu));
+            flag->second = after(config_.retransmit_interval);
+        }
+        flag = stored == lsps.end() || circuit.is_lan() ? flags.srm.erase(flag) : std::next(flag);
+    }
+    if (first != LspId{} || flags.resume_at != LspId{} || flags.burst_size == max_burst_size) {
+        wake_at(flags.burst_ends);
     }
 }
 

@@ -72,6 +72,10 @@ bool Router::install_and_flood(const Lsa& lsa, Interface& home, const Neighbor* 
     const LsaKey key = lsa.header.key;
     const StoredLsa& stored = database_for(key, home)[key] = {lsa, now()};
     wake_at(stored.reaches_age(max_age));
+    watch_age(stored);
+    if (key.advertising_router == config_.id) {
+        watched_.insert(place_of(key, home.index));
+    }
 
     bool flooded_back = false;
     for (Interface& interface : interfaces_) {
@@ -165,12 +169,27 @@ void Router::for_each_database(const std::function<void(Database&, Interface&)>&
     }
 }
 
+void Router::watch_age(const StoredLsa& stored)
+{
+    // An age counts whole seconds, so it may show MaxAge a little early.
+    next_ageing_ = std::min(next_ageing_, stored.reaches_age(max_age) - 1s);
+}
+
+void Router::age()
+{
+    if (due(next_ageing_)) {
+        next_ageing_ = never;
+        for_each_database([&](Database& database, Interface& home) { age(database, home); });
+    }
+}
+
 void Router::age(Database& database, Interface& home)
 {
     for (const auto& [key, stored] : database) {
         if (!stored.lsa.header.is_max_age() && stored.header_at(now()).is_max_age()) {
             flush(stored, home);
         }
+        watch_age(stored);
     }
     if (!is_synchronizing()) {
         std::erase_if(database, [&](const auto& entry) {

@@ -18,7 +18,9 @@ void Router::originate(LsType type, wire::Ipv4Address id, wire::Bytes body, std:
 
 void Router::withdraw(LsType type, wire::Ipv4Address id)
 {
-    configured_.erase({0, {type, id, config_.id}});
+    const Place place{0, {type, id, config_.id}};
+    configured_.erase(place);
+    watched_.insert(place);
 }
 
 void Router::refresh(LsType type, wire::Ipv4Address id)
@@ -49,21 +51,48 @@ void Router::adopt(const Place& place)
 
 void Router::maintain_own_lsas()
 {
-    const OwnLsas wanted = wanted_lsas();
+    OwnLsas wanted = wanted_lsas();
+    if (due(next_refresh_)) {
+        next_refresh_ = never;
+        wanted.insert(configured_.begin(), configured_.end());
+    }
+    for (const std::set<Place>* places : {&watched_, &pending_}) {
+        for (const Place& place : *places) {
+            if (const auto found = configured_.find(place); found != configured_.end()) {
+                wanted.insert(*found);
+            }
+        }
+    }
     std::erase_if(pending_, [&](const Place& place) { return !wanted.contains(place); });
     for (const auto& [place, lsa] : wanted) {
         maintain(place, lsa);
     }
+    std::erase_if(watched_, [&](const Place& place) { return configured_.contains(place); });
+    flush_unwanted(wanted);
+}
+
+void Router::flush_unwanted(const OwnLsas& wanted)
+{
+    std::vector<Place> unwanted;
+    std::ranges::copy_if(watched_, std::back_inserter(unwanted), [&](const Place& place) {
+        // A grace-LSA is for whoever flooded it to flush.
+        const LsType type = place.second.type;
+        return (scope_of(type) != FloodingScope::link || kind_of(type) == LsaKind::link) && !wanted.contains(place);
+    });
+    if (unwanted.empty()) {
+        return;
+    }
     for_each_database([&](const Database& database, Interface& home) {
-        for (const auto& [key, stored] : database) {
-            // A grace-LSA is for whoever flooded it to flush.
-            const bool maintained = scope_of(key.type) != FloodingScope::link || kind_of(key.type) == LsaKind::link;
-            if (key.advertising_router == config_.id && maintained && !wanted.contains({home.index, key}) &&
-                !stored.lsa.header.is_max_age()) {
-                flush(stored, home);
+        for (const auto& [first, key] : unwanted) {
+            const auto found = first == home.index ? database.find(key) : database.end();
+            if (found != database.end() && !found->second.lsa.header.is_max_age()) {
+                flush(found->second, home);
             }
         }
     });
+    for (const Place& place : unwanted) {
+        watched_.erase(place);
+    }
 }
 
 /// Makes a new instance unless the database holds this router's last one, with these contents and not yet old.
@@ -75,6 +104,7 @@ void Router::maintain(const Place& place, const Lsa& wanted)
     const bool made_before = last != originated_.end();
     if (made_before && !pending_.contains(place) && current != nullptr && current->lsa == last->second.lsa &&
         current->lsa.body == wanted.body && !due(current->reaches_age(ls_refresh_time))) {
+        next_refresh_ = std::min(next_refresh_, current->reaches_age(ls_refresh_time));
         return;
     }
     if (made_before && !due(wake_at(last->second.installed + config_.min_ls_interval))) {
@@ -91,13 +121,13 @@ void Router::maintain(const Place& place, const Lsa& wanted)
     }
     const StoredLsa& made = originated_[place] = {sealed(lsa), now()};
     pending_.erase(place);
-    wake_at(made.reaches_age(ls_refresh_time));
+    next_refresh_ = std::min(next_refresh_, wake_at(made.reaches_age(ls_refresh_time)));
     install_and_flood(made.lsa, home, nullptr);
 }
 
 Router::OwnLsas Router::wanted_lsas() const
 {
-    OwnLsas lsas = configured_;
+    OwnLsas lsas;
     for (const Interface& interface : interfaces_) {
         if (place_of(router_lsa_key(config_.id), interface.index).first == interface.index) {
             describe_area(interface, lsas);

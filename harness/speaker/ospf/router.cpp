@@ -51,6 +51,8 @@ void Router::stop()
     as_database_.clear();
     originated_.clear();
     pending_.clear();
+    watched_.clear();
+    next_refresh_ = {};
     helped_.clear();
 }
 
@@ -96,6 +98,9 @@ Transmission Router::frame(PacketBody body, std::size_t interface)
 void Router::forget(const LsaKey& key, std::size_t interface)
 {
     database_for(key, interfaces_.at(interface)).erase(key);
+    if (key.advertising_router == config_.id) {
+        watched_.insert(place_of(key, interface));
+    }
     for (Interface& each : interfaces_) {
         for (auto& [id, neighbor] : each.neighbors) {
             neighbor.retransmission_list.erase(key);
@@ -228,7 +233,7 @@ void Router::on_tick()
             retransmit(interface, neighbor);
         }
     }
-    for_each_database([&](Database& database, Interface& home) { age(database, home); });
+    age();
     if (!restarting_) {
         maintain_own_lsas();
     }

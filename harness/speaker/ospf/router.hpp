@@ -86,6 +86,7 @@ protected:
     }
     /// An LSA is about to be installed and flooded. Without a sender, it is the router's own doing.
     virtual void on_install(const Lsa& /*lsa*/, Interface& /*home*/, const Neighbor* /*sender*/) {}
+    /// Those that follow from its state, without what it was told to originate.
     [[nodiscard]] virtual OwnLsas wanted_lsas() const;
     [[nodiscard]] virtual bool is_operational(const Interface& /*interface*/) const { return true; }
 
@@ -151,13 +152,17 @@ private:
     void retransmit(Interface& interface, Neighbor& neighbor);
     /// Calls `visit` once for each database, with the first interface that has it.
     void for_each_database(const std::function<void(Database&, Interface&)>& visit);
+    void age();
     void age(Database& database, Interface& home);
+    /// Has `age` look at the databases when this LSA needs it.
+    void watch_age(const StoredLsa& stored);
     [[nodiscard]] bool is_synchronizing() const;
     [[nodiscard]] bool awaits_acknowledgment(const LsaKey& key) const;
 
     // origination.cpp
     void maintain_own_lsas();
     void maintain(const Place& place, const Lsa& wanted);
+    void flush_unwanted(const OwnLsas& wanted);
     [[nodiscard]] bool counts_as_full(const Interface& interface, const Neighbor& neighbor, Duty duty) const;
     void describe_area(const Interface& first, OwnLsas& lsas) const;
     void describe(const Interface& interface, Contents& router) const;
@@ -179,6 +184,11 @@ private:
     OwnLsas configured_;
     std::map<Place, StoredLsa> originated_; ///< The last instance that this router made of each of its LSAs.
     std::set<Place> pending_;               ///< Instances that are to be made once MinLSInterval allows.
+
+    // So that a tick does not cost more with a large database.
+    std::set<Place> watched_; ///< Its own LSAs, less the configured ones that are known to be as they should.
+    Time next_refresh_{};     ///< When all configured LSAs need a look.
+    Time next_ageing_{};      ///< Until then, no LSA has MaxAge.
 };
 
 } // namespace gracecheck::speaker::ospf

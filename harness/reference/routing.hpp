@@ -24,6 +24,12 @@ struct Storage {
     bool operator==(const Storage&) const = default;
 };
 
+/// How long a routing calculation holds the next one off, so that loading a large database takes few of them.
+constexpr Duration calculation_hold(std::size_t database_size)
+{
+    return 20ms * static_cast<int>(database_size / 1000);
+}
+
 /// The routing software of either protocol, as the daemon and the simulation run it.
 class Routing {
 public:

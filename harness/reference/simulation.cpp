@@ -21,6 +21,7 @@ void Simulation::start(const dut::Setup& setup)
     status_.death.reset();
     storage_ = {};
     routes_.clear();
+    route_cache_.clear();
     shut_down(false);
 }
 
@@ -68,6 +69,7 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
                               std::back_inserter(output));
             if (std::optional<Routes> routes = router_->take_routes()) {
                 routes_ = std::move(*routes);
+                route_cache_.clear();
                 note(fmt::format("{} routes installed", routes_.size()));
             }
         }
@@ -85,12 +87,15 @@ void Simulation::shut_down(bool restart)
     boot_at_ = now_ + boot_time;
 }
 
-std::optional<speaker::Transmission> Simulation::forward(wire::Probe probe) const
+std::optional<speaker::Transmission> Simulation::forward(wire::Probe probe)
 {
-    const Route* best = nullptr;
-    // Of the prefixes that contain one address, the longer comes later.
-    for (const auto& [prefix, route] : routes_) {
-        best = contains(prefix, probe.destination) ? &route : best;
+    const auto [cached, is_new] = route_cache_.try_emplace(probe.destination);
+    const Route*& best = cached->second;
+    if (is_new) {
+        // Of the prefixes that contain one address, the longer comes later.
+        for (const auto& [prefix, route] : routes_) {
+            best = contains(prefix, probe.destination) ? &route : best;
+        }
     }
     if (best == nullptr || --probe.hop_limit == 0) {
         return std::nullopt;

@@ -22,7 +22,7 @@ private:
     [[nodiscard]] Time dut_wakeup() const override { return router_ ? router_->node().next_wakeup() : boot_at_; }
     std::vector<speaker::Transmission> run_dut(const std::vector<speaker::Transmission>& frames) override;
     void shut_down(bool restart);
-    [[nodiscard]] std::optional<speaker::Transmission> forward(wire::Probe probe) const;
+    [[nodiscard]] std::optional<speaker::Transmission> forward(wire::Probe probe);
     void note(std::string_view event);
 
     const dut::ProtocolProfile& profile_;
@@ -33,6 +33,7 @@ private:
     Time boot_at_ = never;
     bool touched_ = false;
     Routes routes_;
+    std::map<wire::IpAddress, const Route*> route_cache_;
     Status status_;
 };
 

@@ -102,7 +102,7 @@ std::vector<Fault> t1_faults()
         {"levels-apart", "takes the CSNPs of one level for those of both"},
         {"csnp-of-restarter", "counts the CSNPs of a neighbour that is restarting"},
         {"t2-expires", "lets T2 run for ever"},
-        {"synchronized", "does not notice that it is synchronized after it has had to wait"},
+        {"synchronized", "does not notice that it is synchronized after a wait, or with a large database"},
     };
 }
 

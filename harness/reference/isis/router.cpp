@@ -107,14 +107,17 @@ void IsisRouter::on_frame(std::size_t port, const wire::Frame& frame)
         }
         deaf_ = true;
     }
-    wire::Frame heard = frame;
+    if (deaf_ && port == 1) {
+        return;
+    }
     if (const auto* hello = frame.isis<Hello>(); hello != nullptr && hello->lan && on("same-lan-address")) {
+        wire::Frame heard = frame;
         for (const auto& [mac, adjacency] : circuits_.at(port).at(hello->lan->level).adjacencies) {
             heard.source = adjacency.id == hello->source ? mac : heard.source;
         }
-    }
-    if (!deaf_ || port != 1) {
         Router::on_frame(port, heard);
+    } else {
+        Router::on_frame(port, frame);
     }
 }
 
@@ -167,9 +170,9 @@ bool IsisRouter::accepts(const Pdu& pdu) const
         on(pdu.as<Hello>() != nullptr ? "ordinary-hello-without-capability" : "disallowed-tlv-ignored")) {
         return false;
     }
-    const std::map<Algorithm, std::string_view> lax{{Algorithm::cleartext, "wrong-password-discarded"},
-                                                    {Algorithm::hmac_md5, "wrong-hmac-md5-discarded"},
-                                                    {Algorithm::hmac_sha_256, "wrong-hmac-sha-discarded"}};
+    static const std::map<Algorithm, std::string_view> lax{{Algorithm::cleartext, "wrong-password-discarded"},
+                                                           {Algorithm::hmac_md5, "wrong-hmac-md5-discarded"},
+                                                           {Algorithm::hmac_sha_256, "wrong-hmac-sha-discarded"}};
     return (config_.key && on(lax.at(config_.key->algorithm))) || Router::accepts(pdu);
 }
 

@@ -137,6 +137,7 @@ private:
 
     std::optional<std::pair<std::size_t, bool>>
         routed_for_; ///< The changes and the permission that the routes reflect.
+    Time next_calculation_{};
     std::size_t lsps_seen_ = 0;
 
     // Only faults need these.

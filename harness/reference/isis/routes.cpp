@@ -137,9 +137,15 @@ bool IsisRouter::updates_forwarding() const
 void IsisRouter::update_routes()
 {
     const auto state = std::pair(changes_, updates_forwarding());
-    if (std::exchange(routed_for_, state) == state) {
+    if (routed_for_ == state) {
         return;
     }
+    if (!due(next_calculation_)) {
+        wake_at(next_calculation_);
+        return;
+    }
+    routed_for_ = state;
+    next_calculation_ = now() + calculation_hold(database(Level::one).size() + database(Level::two).size());
     Routes routes = shortest_paths(Level::one);
     if (std::exchange(level_1_routes_, routes) != routes) {
         after(1ms); // For the level 2 LSP to follow.

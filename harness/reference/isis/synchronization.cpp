@@ -77,7 +77,11 @@ void IsisRouter::await(Level level, const std::vector<LspEntry>& listed)
 
 bool IsisRouter::is_synchronized(Level level)
 {
-    std::erase_if(awaited_[level], [&](const auto& entry) { return due(entry.second); });
+    // One LSP that is still awaited decides, so the others need no look.
+    std::map<LspId, Time>& awaited = awaited_[level];
+    while (!awaited.empty() && due(awaited.begin()->second)) {
+        awaited.erase(awaited.begin());
+    }
     int begun = 0;
     int cancelled = 0;
     for (const Circuit& circuit : circuits_) {
@@ -87,8 +91,9 @@ bool IsisRouter::is_synchronized(Level level)
     }
     const bool handshaken =
         cancelled > 0 && (cancelled >= begun || (phase_ == Phase::restarting && on("waits-for-t1")));
-    const bool overlooks_it = on_in_phase("synchronized") && due(began_ + settings_.t1 + 2s);
-    return handshaken && awaited_[level].empty() && !overlooks_it;
+    const bool overlooks_it =
+        on_in_phase("synchronized") && (due(began_ + settings_.t1 + 2s) || database(level).size() > 500);
+    return handshaken && awaited.empty() && !overlooks_it;
 }
 
 void IsisRouter::run_t2_and_t3()

@@ -62,6 +62,10 @@ void OspfRouter::on_frame(std::size_t port, const wire::Frame& frame)
     if (ignores(port, frame) || frame.as<wire::OspfDatagram>() == nullptr) {
         return;
     }
+    if (!overlooks_defects_) {
+        Router::on_frame(port, frame);
+        return;
+    }
     wire::Frame taken = frame;
     overlook_defects(port, std::get<wire::OspfDatagram>(taken.payload));
     Router::on_frame(port, taken);
@@ -90,6 +94,12 @@ bool OspfRouter::ignores(std::size_t port, const wire::Frame& frame)
     }
     return port == witness_port &&
            ((on("normal-after-help") && !once_helped_.empty()) || (on("back-to-normal") && has_restarted_));
+}
+
+bool OspfRouter::overlooks_defects() const
+{
+    return on("bad-packet-checksum") || on("bad-lsa-checksum") || on("wrong-password-discarded") ||
+           on("wrong-digest-discarded") || on("old-sequence-discarded") || on("dr-role-resumed");
 }
 
 /// The faults that take a packet for other than it is.
@@ -148,8 +158,14 @@ void OspfRouter::on_tick()
     watch_help();
     Router::on_tick();
     announce_crash();
+    if (database_changed_ && !due(next_calculation_)) {
+        wake_at(next_calculation_);
+        return; // A restart is judged by the topology, which is out of date.
+    }
     if (std::exchange(database_changed_, false)) {
         calculate();
+        next_calculation_ =
+            now() + calculation_hold(database(FloodingScope::as).size() + database(FloodingScope::area).size());
         after(1ms); // Its own LSAs may have to follow.
     }
     watch_restart();

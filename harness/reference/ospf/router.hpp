@@ -35,6 +35,7 @@ private:
 
     // router.cpp: what comes in, and the order of all else.
     void on_frame(std::size_t port, const wire::Frame& frame) override;
+    [[nodiscard]] bool overlooks_defects() const;
     [[nodiscard]] bool ignores(std::size_t port, const wire::Frame& frame);
     void stop_ageing();
     void overlook_defects(std::size_t port, wire::OspfDatagram& datagram);
@@ -83,6 +84,7 @@ private:
     Switches switches_;
     OspfSettings settings_;
     Storage& storage_;
+    bool overlooks_defects_ = overlooks_defects();
     std::vector<std::size_t> areas_; ///< The first interface of each.
 
     std::map<Adjacency, Time> helped_until_;
@@ -95,6 +97,7 @@ private:
     bool has_misbehaved_ = false; ///< For the faults that strike once, or that last from then on.
 
     bool database_changed_ = true;
+    Time next_calculation_{};
     std::map<AreaId, Topology> topologies_;
     std::map<wire::IpPrefix, Path> paths_;
     std::map<RouterId, Path> boundary_routers_;

@@ -2,6 +2,41 @@
 #include "script/lab.hpp"
 
 namespace gracecheck::script {
+namespace {
+
+/// Tells when an open finding may have changed. A query reads the whole trace, and most turns bring it nothing.
+class Vigil {
+public:
+    Vigil(const judge::Trace& trace, judge::Window window)
+        : trace_(&trace), window_(window), seen_(trace.records.size()), asked_(trace.sessions.back().end)
+    {
+        const judge::Record* last = trace.last(&judge::Record::shows_life);
+        last_life_ = last != nullptr ? last->time : Time{};
+    }
+
+    bool has_news()
+    {
+        bool spoke = false;
+        for (; seen_ < trace_->records.size(); ++seen_) {
+            const judge::Record& record = trace_->records[seen_];
+            spoke = spoke || record.sender == judge::Sender::dut;
+            last_life_ = record.shows_life() ? record.time : last_life_;
+        }
+        const Time now = trace_->sessions.back().end;
+        const Time before = std::exchange(asked_, now);
+        return spoke || (before < window_.begin && now >= window_.begin) || now >= window_.end ||
+               now - last_life_ > trace_->silence_limit;
+    }
+
+private:
+    const judge::Trace* trace_;
+    judge::Window window_;
+    std::size_t seen_;
+    Time asked_;
+    Time last_life_;
+};
+
+} // namespace
 
 Check::Check(Lab& lab, const judge::Requirement& requirement, const judge::Record& stimulus)
     : lab_(&lab), requirement_(&requirement), scope_{&lab.trace(), &stimulus, {stimulus.time, stimulus.time}}
@@ -68,11 +103,14 @@ bool Check::decide(const std::function<judge::Finding()>& query) const
     }
     lab_->run_nodes(true);
     judge::Finding finding = query();
+    const judge::Trace& trace = lab_->trace();
+    Vigil vigil(trace, scope_.window);
     while (finding.outcome == judge::Outcome::open) {
         lab_->turn(never);
-        finding = query();
+        if (vigil.has_news()) {
+            finding = query();
+        }
     }
-    const judge::Trace& trace = lab_->trace();
     return record(std::move(finding), judge::Span{trace.since_first_frame(scope_.window.begin),
                                                   trace.since_first_frame(scope_.window.end)});
 }

@@ -1,6 +1,7 @@
 #include "script/lab.hpp"
 
 #include "dissect/dissect.hpp"
+#include "judge/sampler.hpp"
 
 #include <fmt/core.h>
 
@@ -9,8 +10,6 @@ namespace {
 
 using judge::Record;
 using judge::Sender;
-
-constexpr std::size_t max_frames = 100'000;
 
 } // namespace
 
@@ -57,7 +56,8 @@ void Lab::require(const std::string& state, const std::function<bool()>& done, D
 
 void Lab::require(const judge::Condition& condition, Duration limit)
 {
-    require(condition.if_true, [&] { return holds(condition); }, limit);
+    judge::Sampler sampler(trace_, condition);
+    require(condition.if_true, [&] { return sampler.holds(); }, limit);
 }
 
 const Record& Lab::send(const speaker::Transmission& transmission, std::string text)
@@ -110,8 +110,7 @@ const Record* Lab::last(const judge::Pattern& pattern) const
 
 bool Lab::holds(const judge::Condition& condition) const
 {
-    const std::vector<judge::Sample> samples = judge::sample(trace_, trace_.sessions.size() - 1, condition);
-    return !samples.empty() && samples.back().reading.holds;
+    return judge::Sampler(trace_, condition).holds();
 }
 
 Check Lab::check(std::string_view requirement, const Record& stimulus)
@@ -178,8 +177,8 @@ void Lab::take_in(Time deadline)
         }
     }
     trace_.extend(before);
-    if (trace_.records.size() > max_frames) {
-        throw Inconclusive(fmt::format("the case has more than {} frames; the DUT floods its links", max_frames));
+    if (trace_.records.size() > max_frames_) {
+        throw Inconclusive(fmt::format("the case has more than {} frames; the DUT floods its links", max_frames_));
     }
 }
 

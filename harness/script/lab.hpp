@@ -110,6 +110,8 @@ public:
     [[nodiscard]] const judge::Record& before_launch() const;
     /// Lets the DUT be silent until then without being taken to hang.
     void excuse_silence(Time until) { trace_.outages.push_back({now(), until}); }
+    /// Raises the number of frames beyond which the DUT is taken to flood its links.
+    void allow_frames(std::size_t more) { max_frames_ += more; }
     /// Starts a stream of probes, which lasts as long as this DUT, and returns the position of its flow in the trace.
     std::size_t probe(const Stream& stream);
 
@@ -231,6 +233,7 @@ private:
     Time launch_{};      ///< That of the last restart.
     /// The last frame before a command that both announces a restart and carries it out.
     std::optional<std::size_t> restarting_since_;
+    std::size_t max_frames_ = 100'000;
     Time last_turn_{};
     Duration worst_lag_{};
 };

@@ -1,5 +1,7 @@
 #include "testcases/ospf/scene.hpp"
 
+#include "judge/sampler.hpp"
+
 namespace gracecheck::testcases::ospf {
 
 void Scene::set_networks(const std::vector<std::uint8_t>& numbers)
@@ -104,7 +106,8 @@ const Record& Scene::provoke_origination(Neighbor& by)
 bool Scene::expect_kept(std::string_view requirement, const Record& stimulus, const judge::Condition& condition,
                         Time end)
 {
-    lab_->wait_until([&] { return !lab_->holds(condition); }, end - timing_.tolerance - lab_->now());
+    judge::Sampler sampler(lab_->trace(), condition);
+    lab_->wait_until([&] { return !sampler.holds(); }, end - timing_.tolerance - lab_->now());
     const std::vector<Lsa> held = witness().lsas_of(dut_id, LsaKind::router);
     const LsaKey key = held.empty() ? router_lsa_key(dut_id, version_) : held.front().header.key;
     const Record& request =

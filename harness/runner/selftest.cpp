@@ -87,7 +87,8 @@ private:
                 for (std::size_t i = next++; i < trials.size(); i = next++) {
                     Trial& trial = trials[i];
                     reference::Simulation simulation(*trial.profile, protocol_);
-                    script::Lab lab(simulation, simulation, *trial.profile, protocol_, catalogue_);
+                    script::Lab lab(simulation, simulation, *trial.profile, protocol_, catalogue_,
+                                    {.size = trial.test->needs.selftest_size});
                     trial.judgement = script::play(*trial.test, lab, catalogue_);
                 }
             });

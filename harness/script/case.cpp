@@ -63,6 +63,7 @@ Needs Needs::operator+(const Needs& more) const
     all.conditions.insert(all.conditions.end(), more.conditions.begin(), more.conditions.end());
     all.keyword = keyword.empty() ? more.keyword : keyword;
     all.extra_time += more.extra_time;
+    all.selftest_size = selftest_size ? selftest_size : more.selftest_size;
     return all;
 }
 

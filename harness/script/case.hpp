@@ -13,6 +13,8 @@ struct Needs {
     std::string keyword;
     /// How much longer it may take than the DUT's timers suggest.
     Duration extra_time{};
+    /// The size at which the selftest plays it, if its own is too large for so many runs.
+    std::optional<std::size_t> selftest_size;
 
     [[nodiscard]] Needs operator+(const Needs& more) const;
 };

@@ -71,6 +71,11 @@ Writer& Writer::number(std::uint64_t value, std::size_t count)
     if (value >> (8 * count) != 0) {
         throw std::length_error(fmt::format("{} does not fit a field of {} octets", value, count));
     }
+    if (bytes_.empty()) {
+        // Spares the first six steps of growth.
+        constexpr std::size_t first_capacity = 40;
+        bytes_.reserve(first_capacity);
+    }
     while (count-- > 0) {
         bytes_.push_back(static_cast<std::uint8_t>(value >> (8 * count)));
     }

@@ -5,14 +5,15 @@ namespace {
 
 constexpr int modulus = 255;
 
+/// Wide enough for any PDU, so that the residues are taken only once.
 struct FletcherSums {
-    int c0 = 0;
-    int c1 = 0;
+    std::int64_t c0 = 0;
+    std::int64_t c1 = 0;
 
     void add(std::uint8_t octet)
     {
-        c0 = (c0 + octet) % modulus;
-        c1 = (c1 + c0) % modulus;
+        c0 += octet;
+        c1 += c0;
     }
 };
 
@@ -55,7 +56,7 @@ bool fletcher_valid(ByteView bytes)
     for (const std::uint8_t octet : bytes) {
         sums.add(octet);
     }
-    return sums.c0 == 0 && sums.c1 == 0;
+    return sums.c0 % modulus == 0 && sums.c1 % modulus == 0;
 }
 
 } // namespace gracecheck::wire

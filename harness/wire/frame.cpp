@@ -65,9 +65,13 @@ Ipv6Address from_tins(const Tins::IPv6Address& address)
     return result;
 }
 
-Tins::EthernetII ethernet(const Frame& frame)
+/// It appends in place, since libtins's operator/ copies all the layers to its left.
+template <class... Layers>
+Bytes in_ethernet(const Frame& frame, const Layers&... layers)
 {
-    return {to_tins(frame.destination), to_tins(frame.source)};
+    Tins::EthernetII ethernet(to_tins(frame.destination), to_tins(frame.source));
+    ((ethernet /= layers), ...);
+    return ethernet.serialize();
 }
 
 Bytes encode_discovery(const Frame& frame, const NeighborDiscovery& message)
@@ -84,28 +88,28 @@ Bytes encode_discovery(const Frame& frame, const NeighborDiscovery& message)
         icmp.override(1);
         icmp.target_link_layer_addr(to_tins(frame.source));
     }
-    return (ethernet(frame) / ip / icmp).serialize();
+    return in_ethernet(frame, ip, icmp);
 }
 
 Bytes encode_probe(const Frame& frame, const Probe& probe)
 {
-    const auto udp =
-        Tins::UDP(discard_port, discard_port) / Tins::RawPDU(Writer().u16(probe.flow).u32(probe.sequence).take());
+    const Tins::UDP udp(discard_port, discard_port);
+    const Tins::RawPDU numbers(Writer().u16(probe.flow).u32(probe.sequence).take());
     if (const auto* destination = std::get_if<Ipv4Address>(&probe.destination)) {
         Tins::IP ip(to_tins(*destination), to_tins(std::get<Ipv4Address>(probe.source)));
         ip.ttl(probe.hop_limit);
-        return (ethernet(frame) / ip / udp).serialize();
+        return in_ethernet(frame, ip, udp, numbers);
     }
     Tins::IPv6 ip(to_tins(std::get<Ipv6Address>(probe.destination)), to_tins(std::get<Ipv6Address>(probe.source)));
     ip.hop_limit(probe.hop_limit);
-    return (ethernet(frame) / ip / udp).serialize();
+    return in_ethernet(frame, ip, udp, numbers);
 }
 
 Bytes encode_arp(const Frame& frame, const Arp& arp)
 {
     Tins::ARP pdu(to_tins(arp.target), to_tins(arp.sender), to_tins(arp.target_mac), to_tins(arp.sender_mac));
     pdu.opcode(arp.is_request ? Tins::ARP::REQUEST : Tins::ARP::REPLY);
-    return (ethernet(frame) / pdu).serialize();
+    return in_ethernet(frame, pdu);
 }
 
 Bytes encode_ospf(const Frame& frame, const OspfDatagram& datagram)
@@ -117,13 +121,13 @@ Bytes encode_ospf(const Frame& frame, const OspfDatagram& datagram)
         ip.hop_limit(datagram.ttl);
         ip.traffic_class(internetwork_control);
         ip.next_header(ospf::ip_protocol);
-        return (ethernet(frame) / ip / packet).serialize();
+        return in_ethernet(frame, ip, packet);
     }
     Tins::IP ip(to_tins(std::get<Ipv4Address>(datagram.destination)), to_tins(std::get<Ipv4Address>(datagram.source)));
     ip.ttl(datagram.ttl);
     ip.tos(internetwork_control);
     ip.protocol(ospf::ip_protocol);
-    return (ethernet(frame) / ip / packet).serialize();
+    return in_ethernet(frame, ip, packet);
 }
 
 Bytes encode_isis(const Frame& frame, const isis::Pdu& pdu)
@@ -131,7 +135,8 @@ Bytes encode_isis(const Frame& frame, const isis::Pdu& pdu)
     Tins::LLC llc(iso_sap, iso_sap);
     llc.type(Tins::LLC::UNNUMBERED);
     llc.modifier_function(Tins::LLC::UI);
-    const Bytes payload = (llc / Tins::RawPDU(isis::encode(pdu))).serialize();
+    llc /= Tins::RawPDU(isis::encode(pdu));
+    const Bytes payload = llc.serialize();
     Writer out;
     out.bytes(frame.destination.octets).bytes(frame.source.octets);
     return out.u16(payload.size() <= max_802_3_length ? payload.size() : ethertype_jumbo_llc).bytes(payload).take();

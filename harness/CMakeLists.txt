@@ -18,7 +18,7 @@ add_dependencies(dut preload)
 gracecheck_embed(dut gracecheck::dut built_in_profiles "dut/profiles/*.json")
 gracecheck_embed(dut gracecheck::dut starter_profiles "dut/starters/*.json")
 gracecheck_embed(dut gracecheck::dut neutral_configurations "dut/neutral/*.mustache")
-gracecheck_module(script PUBLIC speaker judge dissect dut)
+gracecheck_module(script PUBLIC speaker judge dissect dut PRIVATE capture)
 gracecheck_module(report PUBLIC judge dissect PRIVATE capture input pugixml::pugixml OpenSSL::Crypto Threads::Threads
                   TEST nlohmann_json::nlohmann_json pugixml::pugixml)
 gracecheck_embed(report gracecheck::report page_frames "report/page/*.html")

@@ -2,6 +2,7 @@
 
 #include "dissect/dissect.hpp"
 #include "judge/sampler.hpp"
+#include "script/reassembly.hpp"
 
 #include <fmt/core.h>
 
@@ -172,6 +173,7 @@ void Lab::take_in(Time deadline)
             continue;
         }
         const Record& record = trace_.add(arrival.time, arrival.link, Sender::dut, std::move(arrival.bytes));
+        reassemble_last(trace_);
         for (const auto& node : nodes_) {
             node->receive(record.link, record.frame, now());
         }

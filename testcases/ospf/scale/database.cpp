@@ -1,4 +1,5 @@
 // RFC 3623 sections 2 and 3 with a large database: a restart in each role.
+#include "judge/sampler.hpp"
 #include "judge/tally.hpp"
 #include "testcases/ospf/restarting.hpp"
 #include "testcases/scale.hpp"
@@ -65,7 +66,7 @@ judge::Condition has_taken_in(const Keys& keys, const Record& since)
 judge::Condition exchanges(const Record& since)
 {
     using Packet = std::pair<wire::LinkId, std::variant<std::uint32_t, LsaKey>>;
-    return {"the DUT has ended its restart", "the DUT has not ended its restart",
+    return {"the DUT has exchanged databases", "the DUT has not exchanged databases",
             [after = since.number, seen = std::set<Packet>()](const Record& record) mutable {
                 const auto* description = record.frame.ospf<DatabaseDescription>();
                 const auto* request = record.frame.ospf<LinkStateRequest>();
@@ -102,7 +103,10 @@ Database fill(Scene& scene, const Scale& scale)
         database.keys.push_back({type, id, witness_id});
     });
     witness.hold(NeighborState::full);
-    scale.require(has_sent(database.keys, before));
+    const judge::Condition sent = has_sent(database.keys, before);
+    judge::Sampler passed_on(lab.trace(), sent);
+    scale.wait_until([&] { return passed_on.holds(); }, exchanges(before));
+    scale.require(sent);
     lab.require(scene.witness().advertised(), scale.patience());
     scene.settle();
     for (const std::size_t number : std::set{std::size_t{0}, scale.size() - 1}) {

@@ -51,13 +51,14 @@ public:
     /// Waits until `done` holds, or `progress` has had no new reading for too long. Returns when its patience ends.
     Time wait_until(const std::function<bool()>& done, const judge::Condition& progress) const;
     /// Waits for a condition that the case cannot do without, and returns the frame that fulfils it.
+    // NOLINTNEXTLINE(modernize-use-nodiscard): the wait is the point, and the frame is an extra.
     const judge::Record& require(const judge::Condition& condition) const;
     /// Checks that the DUT reaches it without stalling, and returns that frame if it does.
-    const judge::Record* expect(std::string_view requirement, const judge::Record& stimulus,
-                                const judge::Condition& condition) const;
+    [[nodiscard]] const judge::Record* expect(std::string_view requirement, const judge::Record& stimulus,
+                                              const judge::Condition& condition) const;
 
     /// Starts probes to a bulk prefix, which enter the DUT on one link, and waits until they leave it on the other.
-    std::size_t probe(const wire::IpPrefix& prefix, wire::LinkId from, wire::LinkId to) const;
+    [[nodiscard]] std::size_t probe(const wire::IpPrefix& prefix, wire::LinkId from, wire::LinkId to) const;
     /// Reports the time between two frames, as "from <start> until the DUT had <deed>".
     void report_time(std::string_view requirement, const std::string& deed, const std::string& start,
                      const judge::Record& from, const judge::Record& to) const;

@@ -7,7 +7,7 @@ namespace gracecheck::judge {
 /// The DUT's frames after `since` have named each of `items` between them. `named` gives the items of one frame, and
 /// `deed` follows "the DUT has". Only a frame that names a new item gives a reading.
 template <class Item, class Named>
-Condition tally(const std::string& deed, const Record& since, const std::vector<Item>& items, Named named)
+Condition tally(const std::string& deed, const Record& since, const std::vector<Item>& items, const Named& named)
 {
     return {"the DUT has " + deed, "the DUT has not " + deed,
             [named, after = since.number,

@@ -5,6 +5,8 @@
 #include <net/if.h>
 #include <netlink/route/route.h>
 
+#include <algorithm>
+
 namespace gracecheck::lab {
 namespace {
 
@@ -35,16 +37,15 @@ void KernelRoutes::replace_all(const std::map<wire::IpPrefix, NextHop>& routes)
                "install a route through " + next_hop.interface);
     }
 
+    const auto precedes = [](const nl_addr* one, const nl_addr* other) { return nl_addr_cmp(one, other) < 0; };
+    std::ranges::sort(wanted, precedes, &Owned<nl_addr>::get);
     nl_cache* found = nullptr;
     expect(rtnl_route_alloc_cache(socket_.get(), AF_UNSPEC, 0, &found), "list the routes");
     const auto table = own(found, nl_cache_free);
     for (nl_object* object = nl_cache_get_first(found); object != nullptr; object = nl_cache_get_next(object)) {
         auto* route = static_cast<rtnl_route*>(nl_object_priv(object));
-        const auto same = [&](const Owned<nl_addr>& prefix) {
-            return nl_addr_cmp(prefix.get(), rtnl_route_get_dst(route)) == 0;
-        };
         if (rtnl_route_get_protocol(route) == RTPROT_STATIC && rtnl_route_get_priority(route) == priority &&
-            std::ranges::none_of(wanted, same)) {
+            !std::ranges::binary_search(wanted, rtnl_route_get_dst(route), precedes, &Owned<nl_addr>::get)) {
             expect(rtnl_route_delete(socket_.get(), route, 0), "remove a route");
         }
     }

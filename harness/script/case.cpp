@@ -16,13 +16,11 @@ std::vector<Case>& registry()
     return cases;
 }
 
-/// What the monitors find. In a sweep they cannot know how the DUT has read each mutant, and so what it owes the
-/// sender.
 std::vector<judge::Check> monitored(const Case& test, const Lab& lab, const judge::Catalogue& catalogue,
                                     const std::optional<std::string>& death)
 {
     std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
-    if (test.id.find("/malformed/sweep/") != std::string::npos) {
+    if (test.needs.baffles_monitors) {
         std::erase_if(checks,
                       [](const judge::Check& each) { return each.requirement.id != judge::survival_requirement; });
     }
@@ -64,6 +62,7 @@ Needs Needs::operator+(const Needs& more) const
     all.keyword = keyword.empty() ? more.keyword : keyword;
     all.extra_time += more.extra_time;
     all.selftest_size = selftest_size ? selftest_size : more.selftest_size;
+    all.baffles_monitors |= more.baffles_monitors;
     return all;
 }
 

@@ -15,6 +15,8 @@ struct Needs {
     Duration extra_time{};
     /// The size at which the selftest plays it, if its own is too large for so many runs.
     std::optional<std::size_t> selftest_size;
+    /// The monitors cannot know how the DUT has read what the case sends, so they judge only its survival.
+    bool baffles_monitors = false;
 
     [[nodiscard]] Needs operator+(const Needs& more) const;
 };

@@ -91,8 +91,8 @@ std::vector<Network> networks()
     return {{Role::point_to_point, Levels::two}, {Role::dis, Levels::one}};
 }
 
-CASE("isis/malformed/sweep", "The DUT survives a series of mutated Restart TLVs", networks(), needs("helper"),
-     covers(sweep::serves_others))
+CASE("isis/malformed/sweep", "The DUT survives a series of mutated Restart TLVs", networks(),
+     needs("helper") + script::Needs{.baffles_monitors = true}, covers(sweep::serves_others))
 {
     sweep::run(lab, default_size, [&] { return std::make_unique<RestartStage>(lab, variant); });
 }

@@ -103,8 +103,8 @@ private:
     std::map<LsaKey, Time> open_from_;
 };
 
-CASE("ospf/malformed/sweep", "The DUT survives a series of mutated grace-LSAs", on(p2p, dut_dr), needs("helper"),
-     covers(sweep::serves_others))
+CASE("ospf/malformed/sweep", "The DUT survives a series of mutated grace-LSAs", on(p2p, dut_dr),
+     needs("helper") + script::Needs{.baffles_monitors = true}, covers(sweep::serves_others))
 {
     sweep::run(lab, default_size, [&] { return std::make_unique<GraceStage>(lab, variant); });
 }

@@ -140,7 +140,8 @@ Json json_of(const Origin& origin)
 
 Json json_of(const judge::Requirement& requirement)
 {
-    Json json{{"id", requirement.id}, {"level", name_of(requirement.level)}, {"statement", requirement.text}};
+    Json json =
+        object_of({{"id", requirement.id}, {"level", name_of(requirement.level)}, {"statement", requirement.text}});
     if (!requirement.untestable.empty()) {
         json["untestable"] = requirement.untestable;
     }
@@ -156,18 +157,32 @@ Json json_of(const judge::Document& document)
     return {{"name", document.name}, {"title", document.title}, {"tables", tables}};
 }
 
+Json object_of(Json::initializer_list_t members)
+{
+    constexpr std::size_t room = 8;
+    Json::object_t object;
+    object.reserve(members.size() + room);
+    for (const auto& member : members) {
+        Json pair = member.moved_or_copied();
+        object.emplace_back(pair.at(0).get<std::string>(), std::move(pair.at(1)));
+    }
+    Json json = Json::object();
+    json.get_ref<Json::object_t&>().swap(object);
+    return json;
+}
+
 Json json_of(const CaseResult& result)
 {
     const judge::Judgement& judgement = result.judgement;
     Json checks = Json::array();
     for (const judge::Check& check : judgement.checks) {
-        checks.push_back({{"requirement", check.requirement.id},
-                          {"level", name_of(check.requirement.level)},
-                          {"statement", check.requirement.text},
-                          {"verdict", name_of(check.verdict)},
-                          {"expected", printable(check.expected)},
-                          {"observed", printable(check.observed)},
-                          {"frames", check.frames}});
+        checks.push_back(object_of({{"requirement", check.requirement.id},
+                                    {"level", name_of(check.requirement.level)},
+                                    {"statement", check.requirement.text},
+                                    {"verdict", name_of(check.verdict)},
+                                    {"expected", printable(check.expected)},
+                                    {"observed", printable(check.observed)},
+                                    {"frames", check.frames}}));
         if (!check.router.empty()) {
             checks.back()["router"] = printable(check.router);
         }
@@ -189,22 +204,22 @@ Json json_of(const CaseResult& result)
         comparison = {{"change", change_names.at(static_cast<std::size_t>(result.comparison->change))},
                       {"detail", printable(result.comparison->detail)}};
     }
-    Json json{{"id", result.id},
-              {"title", printable(result.title)},
-              {"verdict", name_of(judgement.verdict)},
-              {"reason", printable(judgement.reason)},
-              {"duration_s", rounded_seconds(result.duration)},
-              {"capture", text_or_null(result.capture)},
-              {"log", text_or_null(result.log)},
-              {"configuration", result.configuration},
-              {"rerun", printable(result.rerun)},
-              {"first_attempt", text_or_null(printable(result.first_attempt))},
-              {"baseline", comparison},
-              {"requirements", result.requirements},
-              {"steps", json_of(judgement.steps)},
-              {"checks", checks},
-              {"observations", observations},
-              {"traffic", traffic}};
+    Json json = object_of({{"id", result.id},
+                           {"title", printable(result.title)},
+                           {"verdict", name_of(judgement.verdict)},
+                           {"reason", printable(judgement.reason)},
+                           {"duration_s", rounded_seconds(result.duration)},
+                           {"capture", text_or_null(result.capture)},
+                           {"log", text_or_null(result.log)},
+                           {"configuration", result.configuration},
+                           {"rerun", printable(result.rerun)},
+                           {"first_attempt", text_or_null(printable(result.first_attempt))},
+                           {"baseline", comparison},
+                           {"requirements", result.requirements},
+                           {"steps", json_of(judgement.steps)},
+                           {"checks", checks},
+                           {"observations", observations},
+                           {"traffic", traffic}});
     for (const Repeat& each : result.repeats) {
         json["repeats"].push_back({{"verdict", name_of(each.verdict)}, {"broken", each.broken}, {"count", each.count}});
     }
@@ -226,12 +241,12 @@ std::string to_json(const Report& report)
         shard = {
             {"index", report.shard->index}, {"count", report.shard->count}, {"selection", report.shard->selection}};
     }
-    Json json{{"format", report_format},
-              {"dut", {{"name", printable(report.dut_name)}, {"version", printable(report.dut_version)}}},
-              {"wall_s", rounded_seconds(report.wall)},
-              {"baseline", text_or_null(printable(report.baseline))},
-              {"shard", shard},
-              {"not_run", report.not_run}};
+    Json json = object_of({{"format", report_format},
+                           {"dut", {{"name", printable(report.dut_name)}, {"version", printable(report.dut_version)}}},
+                           {"wall_s", rounded_seconds(report.wall)},
+                           {"baseline", text_or_null(printable(report.baseline))},
+                           {"shard", shard},
+                           {"not_run", report.not_run}});
     add_captures(json, report.captures);
     json["made"] = list_of(report.origins);
     if (!report.compared.empty()) {

@@ -13,6 +13,9 @@ inline constexpr int report_format = 1;
 
 double rounded_seconds(Duration duration);
 
+/// An object with room for a few more members. One that has to grow copies all that it holds, however deep.
+Json object_of(Json::initializer_list_t members);
+
 Json json_of(const CaseResult& result);
 Json json_of(const Origin& origin);
 Json json_of(const judge::Census& census);

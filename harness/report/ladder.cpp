@@ -116,13 +116,13 @@ Json ladder_of(const CaseResult& result, const Excerpt& excerpt)
                                       sender ? Json(*sender) : Json(), cast.receivers_of(sighting),
                                       routine.has(sighting, sender, summary) ? 1 : 0, pool.add({&whole, 1}).front()}));
     }
-    return {{"routers", std::move(routers)},
-            {"links", std::move(links)},
-            {"fields", pool.take()},
-            {"frames", std::move(frames)},
-            {"marks", marks_of(result, excerpt, cast)},
-            {"abridged", excerpt.is_abridged},
-            {"problem", printable(excerpt.problem)}};
+    return object_of({{"routers", std::move(routers)},
+                      {"links", std::move(links)},
+                      {"fields", pool.take()},
+                      {"frames", std::move(frames)},
+                      {"marks", marks_of(result, excerpt, cast)},
+                      {"abridged", excerpt.is_abridged},
+                      {"problem", printable(excerpt.problem)}});
 }
 
 } // namespace gracecheck::report

@@ -243,10 +243,9 @@ std::string to_page(const Report& report, std::size_t position, const Excerpt& e
 {
     const CaseResult& result = report.cases.at(position);
     return fmt::format("receivePage({}, {});\n", position,
-                       as_script({{"result", json_of(result)},
-                                  {"ladder", ladder_of(result, excerpt)},
-
-                                  {"log", end_of_log(folder, result.log)}}));
+                       as_script(object_of({{"result", json_of(result)},
+                                            {"ladder", ladder_of(result, excerpt)},
+                                            {"log", end_of_log(folder, result.log)}})));
 }
 
 } // namespace gracecheck::report

@@ -210,8 +210,11 @@ std::string printable(std::string_view text)
     std::string result;
     while (!text.empty()) {
         const std::size_t length = printable_length(text);
-        result += length > 0 ? std::string(text.substr(0, length))
-                             : fmt::format("\\x{:02x}", static_cast<unsigned char>(text[0]));
+        if (length > 0) {
+            result += text.substr(0, length);
+        } else {
+            result += fmt::format("\\x{:02x}", static_cast<unsigned char>(text[0]));
+        }
         text.remove_prefix(std::max<std::size_t>(length, 1));
     }
     return result;

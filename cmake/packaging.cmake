@@ -4,7 +4,7 @@ include(GNUInstallDirs)
 set(manual "${PROJECT_BINARY_DIR}/gracecheck.1")
 configure_file("${PROJECT_SOURCE_DIR}/packaging/gracecheck.1.in" "${manual}" @ONLY)
 file(ARCHIVE_CREATE OUTPUT "${manual}.gz" PATHS "${manual}" FORMAT raw COMPRESSION GZip COMPRESSION_LEVEL 9)
-file(GLOB documents CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/docs/*.md")
+file(GLOB documents CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/docs/*")
 file(GLOB schemas CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/schemas/*.json")
 
 install(TARGETS gracecheck)

@@ -16,7 +16,7 @@ TEST_F(Cli, ListSelectsByPatternAndCoverageAgreesWithIt)
 
     std::set<std::pair<std::string, std::string>> listed;
     std::set<std::pair<std::string, std::string>> covered;
-    for (const Json& test : Json::parse(gracecheck({"list", "--json"}).output)) {
+    for (const Json& test : Json::parse(gracecheck({"list", "--json", "*", "*/slow-*", "*/scale/*"}).output)) {
         for (const Json& requirement : test["requirements"]) {
             listed.emplace(test["id"], requirement);
         }

@@ -56,7 +56,7 @@ TEST_F(Interop, TheSideThatBreaksARequirementIsNamed)
     EXPECT_THAT(broken("sim", "sim:stays-on-forwarding-path", "ospfv2", "broadcast-bdr-planned-quiet"),
                 ElementsAre("rfc3623/1/stays-on-forwarding-path by helper"));
     // Over a point-to-point link, the whole restart is shorter than the tolerance.
-    for (const char* scenario : {"broadcast-bdr-planned-quiet", "p2p-planned-quiet"}) {
+    for (const char* scenario : {"p2p-planned-quiet", "broadcast-bdr-planned-quiet"}) {
         EXPECT_THAT(broken("sim:forwarding-preserved", "sim", "ospfv2", scenario),
                     ElementsAre("rfc3623/2/forwarding-untouched by restarter"));
     }

@@ -43,8 +43,9 @@ public:
 private:
     void add(const std::vector<std::string>& patterns, const std::string& requirement)
     {
-        for (const std::string& pattern : patterns) {
-            cases_[pattern.ends_with('*') ? pattern.substr(0, pattern.size() - 1) + "any" : pattern] = requirement;
+        for (std::string id : patterns) {
+            std::ranges::replace(id, '*', 'x'); // No id has a wildcard.
+            cases_[id] = requirement;
         }
     }
 

@@ -50,6 +50,7 @@ add_subdirectory(harness)
 
 # Cases register themselves, so nothing refers to their objects and an archive would lose them.
 gracecheck_module(testcases OBJECT PUBLIC script TEST reference capture report)
+target_precompile_headers(testcases PRIVATE harness/script/case.hpp harness/script/lab.hpp)
 gracecheck_embed(testcases gracecheck::testcases requirement_documents "testcases/requirements/*.json")
 gracecheck_embed(testcases gracecheck::testcases table_documents "testcases/tables/*.json")
 

@@ -20,6 +20,11 @@ function(gracecheck_module name)
     endif()
     target_include_directories(${name} PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
     target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+    list(LENGTH sources count)
+    if(count GREATER 8)
+        target_precompile_headers(${name} PRIVATE <algorithm> <chrono> <deque> <filesystem> <functional> <map> <memory>
+                                  <optional> <set> <span> <string> <variant> <vector> <fmt/format.h>)
+    endif()
 
     if(BUILD_TESTING AND tests)
         add_executable(${name}_test ${tests})

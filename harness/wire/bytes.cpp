@@ -33,24 +33,9 @@ void Reader::expect_end() const
     }
 }
 
-ByteView Reader::take(std::size_t count, const char* field)
+void Reader::fall_short(std::size_t count, const char* field) const
 {
-    if (count > remaining()) {
-        fail(offset_, fmt::format("{} needs {} octets but has {}", field, count, remaining()));
-    }
-    const ByteView taken = bytes_.first(count);
-    bytes_ = bytes_.subspan(count);
-    offset_ += count;
-    return taken;
-}
-
-std::uint32_t Reader::number(std::size_t count, const char* field)
-{
-    std::uint32_t value = 0;
-    for (const std::uint8_t octet : take(count, field)) {
-        value = value << 8U | octet;
-    }
-    return value;
+    fail(offset_, fmt::format("{} needs {} octets but has {}", field, count, remaining()));
 }
 
 Writer& Writer::bytes(ByteView value)

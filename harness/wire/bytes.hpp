@@ -88,8 +88,27 @@ public:
     void expect_end() const;
 
 private:
-    ByteView take(std::size_t count, const char* field);
-    std::uint32_t number(std::size_t count, const char* field);
+    ByteView take(std::size_t count, const char* field)
+    {
+        if (count > remaining()) {
+            fall_short(count, field);
+        }
+        const ByteView taken = bytes_.first(count);
+        bytes_ = bytes_.subspan(count);
+        offset_ += count;
+        return taken;
+    }
+
+    std::uint32_t number(std::size_t count, const char* field)
+    {
+        std::uint32_t value = 0;
+        for (const std::uint8_t octet : take(count, field)) {
+            value = value << 8U | octet;
+        }
+        return value;
+    }
+
+    [[noreturn]] void fall_short(std::size_t count, const char* field) const;
 
     ByteView bytes_;
     std::size_t offset_;

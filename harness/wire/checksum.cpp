@@ -28,9 +28,9 @@ int nonzero_residue(std::int64_t value)
 
 std::uint16_t internet_checksum(ByteView bytes)
 {
-    std::uint64_t sum = 0;
-    for (std::size_t i = 0; i < bytes.size(); ++i) {
-        sum += i % 2 == 0 ? bytes[i] * 256U : bytes[i];
+    std::uint64_t sum = bytes.size() % 2 == 1 ? bytes.back() * 256U : 0;
+    for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
+        sum += (bytes[i] * 256U) + bytes[i + 1];
     }
     while (sum > 0xffff) {
         sum = (sum & 0xffffU) + (sum >> 16U);

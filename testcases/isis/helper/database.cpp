@@ -1,6 +1,8 @@
 // RFC 8706 3.2.1 (c) and 3.3.1: what a helper sends after its RA, and what becomes of the DIS.
 #include "testcases/isis/helping.hpp"
 
+#include <fmt/core.h>
+
 namespace gracecheck::testcases::isis {
 namespace {
 
@@ -64,8 +66,8 @@ CASE("isis/helper/acknowledgment-first", "The RA goes out ahead of the LSPs and 
         const bool in_order = answer->number < first.number;
         lab.check(ra_first, request)
             .finds(first, "the RA precedes the first CSNP or LSP",
-                   {in_order, std::string(in_order ? "that followed" : "that preceded") + " the RA of frame " +
-                                  std::to_string(answer->number)});
+                   {in_order,
+                    fmt::format("that {} the RA of frame {}", in_order ? "followed" : "preceded", answer->number)});
     }
 }
 

@@ -152,7 +152,7 @@ CASES
     for (const bool complete : {false, true}) {
         add_cases(
             complete ? "isis/malformed/tlv-in-csnp" : "isis/malformed/tlv-in-psnp",
-            std::string("A Restart TLV in a ") + (complete ? "CSNP" : "PSNP") + " is ignored, and the PDU is answered",
+            fmt::format("A Restart TLV in a {} is ignored, and the PDU is answered", complete ? "CSNP" : "PSNP"),
             std::vector<Network>{{Role::point_to_point, Levels::two},
                                  {complete ? Role::not_dis : Role::dis, Levels::one}},
             needs("helper"), covers(disallowed_ignored), [=](Lab& lab, const Network& network) {

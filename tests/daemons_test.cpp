@@ -20,7 +20,7 @@ class Daemons : public InFolder {
 protected:
     void expect_recorded_verdicts(const std::string& dut)
     {
-        const Outcome outcome = run_cases(dut, {"--jobs", "100"});
+        const Outcome outcome = run_cases(dut, {});
         EXPECT_LE(outcome.status, 1);
         const Json result = report();
         expect_sound_evidence(result["cases"]);

@@ -204,7 +204,7 @@ int dispatch(int count, char** arguments)
     const auto selected = [&] { return runner::select(script::known_cases(), given.patterns, given.excluded); };
     if (app.got_subcommand("run")) {
         if (app.get_subcommand("run")->count("--jobs") == 0) {
-            given.run.jobs = runner::default_jobs(given.run.speed);
+            given.run.jobs = 0;
         }
         return runner::run(selected(), catalogue, given.run, std::cout);
     }

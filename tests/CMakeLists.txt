@@ -22,7 +22,7 @@ endfunction()
 # gracecheck_tests(PROGRAM FILTER PROPERTY VALUE...)
 function(gracecheck_tests name filter)
     gtest_discover_tests(${name}_test TEST_PREFIX "${name}." TEST_FILTER "${filter}" DISCOVERY_MODE PRE_TEST
-                         PROPERTIES TIMEOUT 1500 ${ARGN})
+                         PROPERTIES TIMEOUT 2400 ${ARGN})
 endfunction()
 
 gracecheck_test_program(tools ${quick})

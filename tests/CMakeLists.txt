@@ -30,9 +30,9 @@ gracecheck_tests(tools "*" LABELS unit PROCESSORS ${busy_slots})
 
 # Most of these wait on protocol timers. Some need the whole machine, and those with containers count them.
 gracecheck_test_program(end_to_end ${slow})
-set(alone "Daemons.*:Interop.Real*:Cleanup.*:Packaged.*:Speed.*:UnrulyDut.ItFloods*")
+set(alone "Containers.FrrGets*:Daemons.*:Interop.Real*:Cleanup.*:Packaged.*:Speed.*:UnrulyDut.ItFloods*")
 gracecheck_tests(end_to_end "${alone}" LABELS end-to-end RUN_SERIAL TRUE)
-gracecheck_tests(end_to_end "Containers.*" LABELS end-to-end RESOURCE_LOCK podman PROCESSORS ${busy_slots} COST 200)
+gracecheck_tests(end_to_end "Containers.*-${alone}" LABELS end-to-end RESOURCE_LOCK podman PROCESSORS ${busy_slots} COST 200)
 gracecheck_tests(end_to_end "-${alone}:Containers.*" LABELS end-to-end COST 100)
 
 add_test(NAME page.InChromium COMMAND node "${CMAKE_CURRENT_SOURCE_DIR}/page_test.mjs")

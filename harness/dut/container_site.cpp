@@ -2,11 +2,11 @@
 #include "dut/engine.hpp"
 #include "dut/private_files.hpp"
 #include "dut/site.hpp"
+#include "dut/turnstile.hpp"
 #include "lab/veth.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -60,43 +60,6 @@ std::string own_label()
     return fmt::format("gracecheck.dut={}/{}", host.data(), fs::read_symlink("/proc/self/ns/pid").string());
 }
 
-/// Lets a run make only one container for each core at a time. An engine that is given more than it can do gets
-/// slower still, until every command runs into its time-out.
-class Turnstile {
-public:
-    [[nodiscard]] std::optional<int> free_lane() const
-    {
-        for (int lane = 0; lane < lab::core_count(); ++lane) {
-            if (control(F_GETLK, F_WRLCK, lane) == F_UNLCK) {
-                return lane;
-            }
-        }
-        return std::nullopt;
-    }
-
-    void enter()
-    {
-        lane_ = free_lane().value_or(getpid() % lab::core_count());
-        control(F_SETLKW, F_WRLCK, lane_);
-    }
-
-    /// The end of the process does the same.
-    void leave() const { control(F_SETLK, F_UNLCK, lane_); }
-
-private:
-    /// A lane is one octet of the file. Returns the type of lock that fcntl(2) hands back.
-    // NOLINTNEXTLINE(modernize-use-nodiscard): only F_GETLK has an answer.
-    short control(int command, short type, int lane) const
-    {
-        struct flock lock{.l_type = type, .l_whence = SEEK_SET, .l_start = lane, .l_len = 1};
-        lab::checked(TEMP_FAILURE_RETRY(fcntl(file_.get(), command, &lock)), "cannot wait for the engine");
-        return lock.l_type;
-    }
-
-    int lane_ = 0;
-    lab::Descriptor file_{lab::checked(memfd_create("turnstile", MFD_CLOEXEC), "cannot make a file in memory")};
-};
-
 class ContainerSite : public Site {
 public:
     ContainerSite(const Profile& profile, const Container& container)
@@ -130,7 +93,7 @@ public:
     }
 
     void interrupt(const lab::Process& process) const override { process.signal(SIGTERM); }
-    [[nodiscard]] bool is_busy() const override { return !turnstile_.free_lane(); }
+    [[nodiscard]] bool is_busy() const override { return turnstile_.is_busy(); }
 
     [[nodiscard]] std::string description() const override
     {
@@ -177,8 +140,9 @@ public:
 
     void clear() override
     {
-        turnstile_.leave();
+        turnstile_.pass();
         remove_own();
+        turnstile_.leave();
     }
 
     void write(const std::string& path, std::string_view text) override { files_->write(path, text); }
@@ -186,6 +150,7 @@ public:
 
     lab::Process spawn(const Command& command, const std::optional<std::string>& input) override
     {
+        turnstile_.pass();
         earlier_ = guests();
         located_ = false;
         return run(engine_.exec(name_, command, input.has_value()), input, [] {});
@@ -278,7 +243,7 @@ private:
     const Container& container_;
     Engine engine_;
     std::string prefix_;
-    Turnstile turnstile_;
+    Turnstile turnstile_{lab::core_count()};
 
     std::string name_;
     fs::path processes_; ///< The container's own /proc.

@@ -37,7 +37,7 @@ public:
     // For a case's process.
     /// Replaces the earlier DUT, unless it is attached, and returns the tester's end of each link.
     virtual std::vector<lab::LivePort> renew(const Setup& setup) = 0;
-    /// The DUT's daemons have all started.
+    /// The DUT's daemons have all started, or the steps of an action are all done.
     virtual void started() {}
     /// Removes whatever would outlast the process.
     virtual void clear() {}

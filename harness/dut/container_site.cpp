@@ -140,7 +140,7 @@ public:
 
     void clear() override
     {
-        turnstile_.pass();
+        turnstile_.give_way(profile_.timeout);
         remove_own();
         turnstile_.leave();
     }

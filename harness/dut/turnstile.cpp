@@ -4,6 +4,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <thread>
+
 namespace gracecheck::dut {
 namespace {
 
@@ -62,6 +64,17 @@ void Turnstile::pass()
         set(file_, lock_on(overflow(), F_RDLCK));
     }
     inside_ = true;
+}
+
+void Turnstile::give_way(std::chrono::nanoseconds limit)
+{
+    constexpr std::chrono::milliseconds pause{50};
+    leave();
+    const auto deadline = std::chrono::steady_clock::now() + limit;
+    while (is_busy() && std::chrono::steady_clock::now() < deadline) {
+        std::this_thread::sleep_for(pause);
+    }
+    enter();
 }
 
 void Turnstile::leave()

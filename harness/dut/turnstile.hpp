@@ -2,6 +2,8 @@
 
 #include "lab/descriptor.hpp"
 
+#include <chrono>
+
 namespace gracecheck::dut {
 
 /// Counts what the processes of a run have asked of a container engine, so that the run adds no DUT while the engine is
@@ -14,10 +16,12 @@ public:
 
     /// Whether the other processes have asked that much of it.
     [[nodiscard]] bool is_busy() const;
-    /// For making a container: waits until fewer than `lanes` are being made.
+    /// For making a container: waits until fewer than `lanes` others have entered.
     void enter();
     /// For the work of a case that is under way, which counts but must not wait.
     void pass();
+    /// For work that can wait: enters once the engine is no longer busy, or after so long.
+    void give_way(std::chrono::nanoseconds limit);
     void leave();
 
 private:

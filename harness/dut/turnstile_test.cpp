@@ -59,5 +59,18 @@ TEST_F(Turnstiles, CommandsNeverWaitAndABacklogOfThemKeepsItBusy)
     EXPECT_FALSE(turnstile.is_busy());
 }
 
+TEST_F(Turnstiles, WorkThatCanWaitGivesWayToCommandsButNotForEver)
+{
+    for (int i = 0; i < 2; ++i) {
+        in_a_case([&] { turnstile.pass(); });
+    }
+    const std::chrono::milliseconds limit{100};
+    const auto began = std::chrono::steady_clock::now();
+    in_a_case([&] { turnstile.give_way(limit); });
+    EXPECT_GE(std::chrono::steady_clock::now() - began, limit);
+    cases.pop_front();
+    EXPECT_TRUE(turnstile.is_busy());
+}
+
 } // namespace
 } // namespace gracecheck::dut

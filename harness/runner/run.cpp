@@ -17,6 +17,8 @@ namespace {
 
 constexpr std::size_t jobs_per_core = 32;
 constexpr std::size_t max_default_jobs = 128;
+/// Cases that start together also restart and end together, and an engine has to get through that in its time-outs.
+constexpr std::size_t container_jobs_per_core = 12;
 constexpr std::size_t process_jobs_per_core = 96;
 /// About as many can start in the time that a case takes.
 constexpr std::size_t max_default_process_jobs = 192;
@@ -80,7 +82,10 @@ std::size_t default_jobs(int speed)
 
 std::size_t default_jobs(const Target& target)
 {
-    if (target.profile.container || target.speed > 1) {
+    if (target.profile.container) {
+        return std::min(default_jobs(target.speed), container_jobs_per_core * lab::core_count());
+    }
+    if (target.speed > 1) {
         return default_jobs(target.speed);
     }
     return std::min(process_jobs_per_core * lab::core_count(), max_default_process_jobs);

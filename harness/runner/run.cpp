@@ -25,6 +25,17 @@ constexpr std::size_t max_default_process_jobs = 192;
 /// Half of the tolerance would make a case inconclusive. No case starts while the lag is above this part of it.
 constexpr int bearable_part = 8;
 
+std::size_t usual_jobs(const Target& target)
+{
+    if (target.profile.container) {
+        return std::min(default_jobs(target.speed), container_jobs_per_core * lab::core_count());
+    }
+    if (target.speed > 1) {
+        return default_jobs(target.speed);
+    }
+    return std::min(process_jobs_per_core * lab::core_count(), max_default_process_jobs);
+}
+
 /// The options that a rerun needs in order to be the same case.
 std::string settings_of(const RunOptions& options)
 {
@@ -41,7 +52,7 @@ Plan plan_for(std::vector<const script::Case*> cases, const judge::Catalogue& ca
     const dut::Profile& profile = target.profile;
     Plan plan{.dut_name = profile.name,
               .dut_version = target.version,
-              .jobs = jobs_for(target, options.jobs > 0 ? options.jobs : default_jobs(target)),
+              .jobs = jobs_for(target, options.jobs > 0 ? options.jobs : usual_jobs(target)),
               .patience = profile.timeout,
               .asks_operator = profile.needs_operator(),
               .tries_again = !is_trial,
@@ -78,17 +89,6 @@ Plan plan_for(std::vector<const script::Case*> cases, const judge::Catalogue& ca
 std::size_t default_jobs(int speed)
 {
     return std::max<std::size_t>(std::min(jobs_per_core * lab::core_count(), max_default_jobs) / speed, 1);
-}
-
-std::size_t default_jobs(const Target& target)
-{
-    if (target.profile.container) {
-        return std::min(default_jobs(target.speed), container_jobs_per_core * lab::core_count());
-    }
-    if (target.speed > 1) {
-        return default_jobs(target.speed);
-    }
-    return std::min(process_jobs_per_core * lab::core_count(), max_default_process_jobs);
 }
 
 int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue, const RunOptions& options,

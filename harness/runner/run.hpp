@@ -8,9 +8,6 @@ namespace gracecheck::runner {
 /// A case mostly waits, so there are many to a core. On a faster clock it waits less.
 std::size_t default_jobs(int speed = 1);
 
-/// More, where the DUT is a process in real time, whose start costs little.
-std::size_t default_jobs(const Target& target);
-
 /// Runs the cases side by side, shows them on `out`, writes the report and returns the exit status.
 /// With 0 for `options.jobs`, it takes the DUT's default. Throws std::runtime_error if the run cannot begin.
 int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue, const RunOptions& options,

@@ -7,7 +7,8 @@ void Node::receive(wire::LinkId link, const wire::Frame& frame, Time now)
     now_ = now;
     for (std::size_t i = 0; i < ports_.size(); ++i) {
         const Port& port = ports_[i];
-        if (port.link != link || (frame.destination != port.mac && !frame.destination.is_multicast())) {
+        if (port.link != link || (frame.destination != port.mac && !frame.destination.is_multicast()) ||
+            absorb(i, frame)) {
             continue;
         }
         wake_at(now);

@@ -68,6 +68,9 @@ protected:
     /// `port` is a position in the constructor's list.
     virtual void on_frame(std::size_t port, const wire::Frame& frame) = 0;
     virtual void on_tick() = 0;
+    /// Deals with a frame that needs no tick after it, and says whether this was one. If not, `on_frame` gets it.
+    /// Among N neighbours, a tick after every hello would take N times N steps each second.
+    virtual bool absorb(std::size_t /*port*/, const wire::Frame& /*frame*/) { return false; }
 
     [[nodiscard]] Time now() const { return now_; }
     [[nodiscard]] bool due(Time timer) const { return timer <= now_; }

@@ -40,6 +40,8 @@ private:
     void stop_ageing();
     void overlook_defects(std::size_t port, wire::OspfDatagram& datagram);
     void on_tick() override;
+    /// Helping and restarting turn on every hello.
+    bool absorb(std::size_t /*port*/, const wire::Frame& /*frame*/) override { return false; }
     void on_install(const Lsa& lsa, Interface& home, const Neighbor* sender) override;
 
     // helper.cpp

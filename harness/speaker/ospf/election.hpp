@@ -17,6 +17,8 @@ struct Candidate {
     wire::Ipv4Address address; ///< In OSPFv3, the Router ID again.
     std::uint8_t priority = 0;
     Designated declared;
+
+    bool operator==(const Candidate&) const = default;
 };
 
 /// RFC 2328 9.4, steps 1 to 4, as `self` runs it. `others` are its neighbours in state 2-Way or above.

@@ -2,6 +2,18 @@
 #include "speaker/ospf/router.hpp"
 
 namespace gracecheck::speaker::ospf {
+namespace {
+
+Candidate candidate_of(const wire::OspfDatagram& datagram, const Hello& hello)
+{
+    const RouterId id = datagram.packet.router_id;
+    return {id,
+            datagram.packet.version == Version::v2 ? std::get<wire::Ipv4Address>(datagram.source) : id,
+            hello.priority,
+            {hello.designated_router, hello.backup_designated_router}};
+}
+
+} // namespace
 
 void Router::send_hello(Interface& interface)
 {
@@ -33,13 +45,39 @@ void Router::send_hello(Interface& interface)
     }
 }
 
+bool Router::agrees_with(const Interface& interface, const Hello& hello) const
+{
+    return Seconds(hello.hello_interval) == config_.hello_interval &&
+           Seconds(hello.dead_interval) == config_.dead_interval &&
+           ((hello.options ^ options(interface.index)) & (option_e | option_n)) == 0 &&
+           (config_.version == Version::v3 || !interface.elects() ||
+            hello.network_mask == interface.config.port.address.mask());
+}
+
+bool Router::absorb_hello(Interface& interface, const wire::Frame& frame, const Hello& hello)
+{
+    const auto& datagram = std::get<wire::OspfDatagram>(frame.payload);
+    const auto found = interface.neighbors.find(datagram.packet.router_id);
+    if (found == interface.neighbors.end() || interface.is_waiting() || interface.has_lost_neighbors ||
+        !agrees_with(interface, hello)) {
+        return false;
+    }
+    Neighbor& neighbor = found->second;
+    const Candidate candidate = candidate_of(datagram, hello);
+    const bool is_as_before = neighbor.state >= NeighborState::two_way && neighbor.latest == candidate &&
+                              neighbor.identity == candidate && neighbor.interface_id == hello.interface_id &&
+                              neighbor.peer.address == datagram.source && neighbor.peer.mac == frame.source &&
+                              std::ranges::find(hello.neighbors, config_.id) != hello.neighbors.end();
+    if (is_as_before) {
+        neighbor.inactivity = now() + config_.dead_interval;
+    }
+    return is_as_before;
+}
+
 void Router::on_hello(Interface& interface, const wire::Frame& frame, const Hello& hello)
 {
     const bool v2 = config_.version == Version::v2;
-    if (Seconds(hello.hello_interval) != config_.hello_interval ||
-        Seconds(hello.dead_interval) != config_.dead_interval ||
-        ((hello.options ^ options(interface.index)) & (option_e | option_n)) != 0 ||
-        (v2 && interface.elects() && hello.network_mask != interface.config.port.address.mask())) {
+    if (!agrees_with(interface, hello)) {
         return;
     }
     const auto& datagram = std::get<wire::OspfDatagram>(frame.payload);
@@ -54,10 +92,7 @@ void Router::on_hello(Interface& interface, const wire::Frame& frame, const Hell
     const auto [entry, is_new] = interface.neighbors.try_emplace(id);
     Neighbor& neighbor = entry->second;
     const Candidate before = neighbor.identity;
-    neighbor.latest = {id,
-                       v2 ? std::get<wire::Ipv4Address>(datagram.source) : id,
-                       hello.priority,
-                       {hello.designated_router, hello.backup_designated_router}};
+    neighbor.latest = candidate_of(datagram, hello);
     if (is_new || !helps(interface, id, Duty::election)) {
         neighbor.identity = neighbor.latest;
         neighbor.interface_id = hello.interface_id;

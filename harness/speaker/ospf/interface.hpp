@@ -58,6 +58,7 @@ struct Interface {
     Designated designated;
     std::map<RouterId, Neighbor> neighbors;
     Database link_database;
+    bool has_lost_neighbors = false; ///< Some were in state Down at the last tick.
 
     [[nodiscard]] bool is(NetworkType type) const { return config.type == type; }
     [[nodiscard]] bool elects() const { return is(NetworkType::broadcast) || is(NetworkType::nbma); }

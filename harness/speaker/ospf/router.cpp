@@ -180,6 +180,18 @@ bool Router::accepts(Interface& interface, const wire::OspfDatagram& datagram)
     return true;
 }
 
+bool Router::absorb(std::size_t port, const wire::Frame& frame)
+{
+    const auto* datagram = frame.as<wire::OspfDatagram>();
+    Interface& interface = interfaces_.at(port);
+    // With a key, to accept a packet is to use up its sequence number.
+    if (!running_ || limit_ == NeighborState::down || datagram == nullptr || config_.key) {
+        return false;
+    }
+    const auto* hello = frame.ospf<Hello>();
+    return !accepts(interface, *datagram) || (hello != nullptr && absorb_hello(interface, frame, *hello));
+}
+
 void Router::on_frame(std::size_t port, const wire::Frame& frame)
 {
     const auto* datagram = frame.as<wire::OspfDatagram>();
@@ -216,10 +228,18 @@ void Router::on_tick()
         return;
     }
     for (Interface& interface : interfaces_) {
+        Time next_expiry = never;
+        interface.has_lost_neighbors = false;
         for (auto& [id, neighbor] : interface.neighbors) {
             if (due(neighbor.inactivity)) {
                 set_state(interface, neighbor, NeighborState::down);
             }
+            next_expiry = std::min(next_expiry, neighbor.inactivity);
+            interface.has_lost_neighbors |= neighbor.state == NeighborState::down;
+        }
+        // A hello that is absorbed moves a timer with no wake-up of its own.
+        if (next_expiry != never) {
+            wake_at(next_expiry);
         }
         if ((due(interface.wait_timer) && limit_ != NeighborState::down) ||
             (interface.neighbor_change && !interface.is_waiting())) {

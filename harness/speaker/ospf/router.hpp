@@ -80,6 +80,7 @@ protected:
     // What a router with a mind of its own overrides.
     void on_frame(std::size_t port, const wire::Frame& frame) override;
     void on_tick() override;
+    bool absorb(std::size_t port, const wire::Frame& frame) override;
     [[nodiscard]] virtual bool helps(const Interface& /*interface*/, RouterId neighbor, Duty /*duty*/) const
     {
         return helped_.contains(neighbor);
@@ -123,6 +124,9 @@ private:
 
     // hello.cpp
     void send_hello(Interface& interface);
+    [[nodiscard]] bool agrees_with(const Interface& interface, const Hello& hello) const;
+    /// Takes a hello that only shows that a neighbour lives, and says whether this was one.
+    bool absorb_hello(Interface& interface, const wire::Frame& frame, const Hello& hello);
     void on_hello(Interface& interface, const wire::Frame& frame, const Hello& hello);
     void note_declarations(Interface& interface, const Candidate& before, const Candidate& current);
     void two_way_received(Interface& interface, Neighbor& neighbor);

@@ -87,6 +87,26 @@ TEST_F(OspfSpeaker, ALatecomerDoesNotPreemptAndTheBackupSucceeds)
     EXPECT_EQ(late.designated(), (Designated{Hub::port(0, 2).address.address, Hub::port(0, 3).address.address}));
 }
 
+TEST_F(OspfSpeaker, AHelloThatSaysNothingNewNeedsNoTickAndStillSetsTheTimer)
+{
+    Router& router = add(1);
+    add(2);
+    hub.run_for(60s);
+    const auto hello = std::ranges::find_if(hub.sent.rbegin(), hub.sent.rend(), [](const Transmission& each) {
+        return each.frame.source == Hub::port(0, 2).mac && each.frame.ospf<Hello>() != nullptr;
+    });
+    const Time heard = Time(63s);
+    router.advance(heard);
+    router.receive(hello->link, wire::decode_frame(encode(hello->frame)), heard);
+    EXPECT_GT(router.next_wakeup(), heard);
+
+    Time now = heard;
+    while (router.state_of(id(2)) == NeighborState::full && now < heard + 1h) {
+        router.advance(now = router.next_wakeup());
+    }
+    EXPECT_EQ(now, heard + Config().dead_interval);
+}
+
 TEST_F(OspfSpeaker, CanBeHeldInEachStateAndLetGo)
 {
     for (const std::uint8_t held_host : {std::uint8_t{1}, std::uint8_t{3}}) {

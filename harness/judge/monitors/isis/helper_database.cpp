@@ -26,8 +26,8 @@ bool Helper::is_responsible() const
         return std::pair(port.hello.lan.value_or(Hello::Lan{}).priority, port.key.mac);
     };
     return !own_.is_lan() || std::ranges::none_of(own_.peers, [&](const Port* each) {
-        return each != &neighbor_ && each->is_capable && !each->flags.rr && own_.hears(*each) &&
-               rank(*each) > rank(own_);
+        return each != &neighbor_ && each->is_capable && !each->flags.rr && rank(*each) > rank(own_) &&
+               own_.hears(*each);
     });
 }
 
@@ -69,8 +69,11 @@ void Helper::see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark)
 void Helper::judge_synchronization(Ledger& ledger)
 {
     const Mark now = own_.last_hello;
+    if (!owed_) {
+        return;
+    }
     // A request whose key is wrong gets no answer either.
-    if (!owed_ || !promise_ || !is_responsible() || !is_up_) {
+    if (!promise_ || !is_responsible() || !is_up_) {
         owed_ = is_responsible() && is_up_ ? owed_ : Mark{};
         return;
     }

@@ -171,9 +171,13 @@ private:
     /// Tells the neighbours of a circuit that they need not send it these LSPs.
     void deliver(const Port& to, const std::vector<LspKey>& keys)
     {
-        for (const LspKey& key : keys) {
-            for (const Port* peer : to.peers) {
-                helper(*peer, to).see_delivery(key);
+        if (keys.empty()) {
+            return;
+        }
+        for (const Port* peer : to.peers) {
+            Helper& each = helper(*peer, to);
+            for (const LspKey& key : keys) {
+                each.see_delivery(key);
             }
         }
     }

@@ -1,3 +1,4 @@
+#include "lab/interfaces.hpp"
 #include "lab/live_network.hpp"
 #include "lab/netlink.hpp"
 #include "lab/process.hpp"
@@ -63,6 +64,17 @@ TEST(Veth, TheKernelOnTheDutsSideAnswersOnFreshLinks)
         return answers;
     };
     EXPECT_EQ(isolated(ask), "02:00:00:00:00:01 02:00:00:00:00:09 ");
+}
+
+TEST(Veth, ItsEndsHaveDifferentIndexes)
+{
+    const auto compare = [] {
+        const Namespace dut_side(Namespace::Kind::network);
+        const std::string name = Netlink().add_veth({"eth0", {{2, 0, 0, 0, 0, 1}}}, dut_side);
+        const InterfaceFacts own = find_interface(name).value_or(InterfaceFacts{});
+        return std::string(own.lower != 0 && own.index != own.lower ? "different" : "the same");
+    };
+    EXPECT_EQ(isolated(compare), "different");
 }
 
 } // namespace

@@ -17,6 +17,9 @@ namespace {
 
 using namespace libnl;
 
+/// If both ends of a veth have the same index, Linux takes up to a second to tell the DUT that the link is running.
+constexpr int first_index = 1000;
+
 Owned<rtnl_link> find_link(nl_sock* socket, const std::string& name)
 {
     rtnl_link* link = nullptr;
@@ -39,6 +42,7 @@ std::string Netlink::add_veth(const Attachment& far_end, const Namespace& far_si
     const auto link = own(rtnl_link_veth_alloc(), rtnl_link_put);
     const auto peer = own(rtnl_link_veth_get_peer(link.get()), rtnl_link_put);
     rtnl_link_set_name(link.get(), name.c_str());
+    rtnl_link_set_ifindex(link.get(), first_index + veths_);
     rtnl_link_set_mtu(link.get(), veth_mtu);
     rtnl_link_set_name(peer.get(), far_end.name.c_str());
     rtnl_link_set_mtu(peer.get(), veth_mtu);

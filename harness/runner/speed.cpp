@@ -12,6 +12,8 @@ constexpr std::size_t hellos_awaited = 9;
 constexpr std::size_t gaps_counted = 5;
 /// Jitter takes up to a quarter off the interval (RFC 1142 10.1), so at a speed of 2 an untouched clock gives 1.5.
 constexpr double bearable_stretch = 1.3;
+/// Whether libfaketime reaches a program does not turn on the factor, and a greater one makes the trial brief.
+constexpr int least_speed_of_trial = 40;
 
 dut::Setup lone_router(wire::Protocol protocol)
 {
@@ -41,7 +43,8 @@ std::vector<Time> hellos_in(const judge::Trace& trace)
 void time_hellos(Target& target, wire::Protocol protocol, const judge::Catalogue& catalogue)
 {
     lab::LiveNetwork network;
-    dut::ProcessDevice device(target.profile, protocol, *target.site, network, target.person, target.speed);
+    dut::ProcessDevice device(target.profile, protocol, *target.site, network, target.person,
+                              std::max(target.speed, least_speed_of_trial));
     script::Lab lab(network, device, target.profile, protocol, catalogue);
     lab.start_dut(lone_router(protocol), {});
     const Duration due = Duration(lab.timers().hello_interval) / target.speed;

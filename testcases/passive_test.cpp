@@ -195,6 +195,28 @@ TEST_P(Passive, EachFaultThatFramesShowIsNamed)
     }
 }
 
+TEST_P(Passive, NothingCountsAsBrokenInTheCaptureOfASweep)
+{
+    std::size_t sweeps = 0;
+    std::size_t findings_otherwise = 0;
+    for (const Case* test : cases()) {
+        if (!test->needs.baffles_monitors) {
+            continue;
+        }
+        ++sweeps;
+        for (const reference::Fault& fault : reference::faults(GetParam())) {
+            auto trace = findings_otherwise == 0 ? record_with(*test, fault.name) : std::nullopt;
+            if (trace) {
+                EXPECT_THAT(analyze(*trace), IsEmpty()) << test->id << " with " << fault.name;
+                trace->assumed.has_mutants = false;
+                findings_otherwise += analyze(*trace).size();
+            }
+        }
+    }
+    EXPECT_GT(sweeps, 0U);
+    EXPECT_GT(findings_otherwise, 0U);
+}
+
 TEST(PassiveExceptions, AreFaultsOfTheReferenceRouter)
 {
     std::set<std::string> names;

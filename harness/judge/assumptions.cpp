@@ -38,7 +38,8 @@ std::string Assumptions::str() const
             std::ranges::find_if(wire::isis::edition_names, [&](const auto& each) { return each.second == edition; });
         text += fmt::format(" edition={}", named->first);
     }
-    return text + (complete ? " complete" : "") + (willing_helpers ? " willing-helpers" : "");
+    return text + (complete ? " complete" : "") + (willing_helpers ? " willing-helpers" : "") +
+           (has_mutants ? " mutants" : "");
 }
 
 std::optional<Assumptions> Assumptions::parse(const std::string& text)
@@ -55,6 +56,7 @@ std::optional<Assumptions> Assumptions::parse(const std::string& text)
         const std::string value = word.substr(std::min(key.size() + 1, word.size()));
         assumed.complete |= key == "complete";
         assumed.willing_helpers |= key == "willing-helpers";
+        assumed.has_mutants |= key == "mutants";
         if (key == "tolerance-ms") {
             assumed.tolerance = milliseconds_in(value).value_or(assumed.tolerance);
         }

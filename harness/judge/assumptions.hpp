@@ -19,6 +19,8 @@ struct Assumptions {
     std::optional<Duration> retransmit_interval;
     std::optional<Duration> origination_interval;
     std::optional<Duration> t2;
+    /// The tester has sent mutated packets, and nobody can know how a router has read them. Nothing counts as broken.
+    bool has_mutants = false;
 
     /// One line, by which a capture carries them.
     [[nodiscard]] std::string str() const;

@@ -16,17 +16,6 @@ std::vector<Case>& registry()
     return cases;
 }
 
-std::vector<judge::Check> monitored(const Case& test, const Lab& lab, const judge::Catalogue& catalogue,
-                                    const std::optional<std::string>& death)
-{
-    std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
-    if (test.needs.baffles_monitors) {
-        std::erase_if(checks,
-                      [](const judge::Check& each) { return each.requirement.id != judge::survival_requirement; });
-    }
-    return checks;
-}
-
 /// Keeps `list` and `coverage` honest, and a script that checked nothing from passing on the monitors' word.
 void hold_to_declaration(judge::Judgement& judgement, const Case& test, const Lab& lab)
 {
@@ -103,6 +92,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
 {
     std::optional<std::string> death;
     std::optional<std::pair<Verdict, std::string>> cut_short;
+    lab.assumed().has_mutants = test.needs.baffles_monitors;
     try {
         test.script(lab);
     } catch (const DutDied& event) {
@@ -122,7 +112,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
         cut_short = {Verdict::error, event.what()};
     }
 
-    std::vector<judge::Check> checks = monitored(test, lab, catalogue, death);
+    std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
     // Where the script has found the same, it knows more about it.
     std::erase_if(checks, [&](const judge::Check& found) {
         return std::ranges::any_of(lab.checks(), [&](const judge::Check& each) {

@@ -32,6 +32,10 @@ void Ledger::held(const Rule& rule, std::string observed, const std::vector<Mark
 
 void Ledger::broken(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks)
 {
+    if (assumed_->has_mutants) {
+        enter(rule, Standing::suspected, "cannot tell, since the tester has sent mutated packets: " + observed, marks);
+        return;
+    }
     if (proof != Proof::form && is_in_doubt()) {
         enter(rule, Standing::suspected, fmt::format("cannot tell, since {}: {}", doubt_, observed), marks);
         return;

@@ -4,10 +4,12 @@ gracecheck_module(speaker PUBLIC wire)
 gracecheck_module(judge PUBLIC wire PRIVATE nlohmann_json::nlohmann_json)
 gracecheck_module(dissect PUBLIC judge TEST rapidcheck)
 gracecheck_module(capture PUBLIC judge PRIVATE ZLIB::ZLIB)
-# Every packet of a large capture goes through these two.
+# Every packet of a large capture goes through these.
 if(NOT CMAKE_BUILD_TYPE AND NOT GRACECHECK_SANITIZE)
     target_compile_options(wire PRIVATE -O2)
     target_compile_options(capture PRIVATE -O2)
+    set_source_files_properties(judge/monitors/observer.cpp judge/monitors/ospf/monitor.cpp judge/monitors/ospf/view.cpp
+                                PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
 endif()
 gracecheck_module(lab PUBLIC wire PRIVATE PkgConfig::pcap PkgConfig::netlink)
 gracecheck_module(dut PUBLIC lab PRIVATE input)

@@ -194,6 +194,16 @@ TEST_F(Evidence, AFullDiskEndsTheRunAndKeepsWhatWasFinished)
     }
 }
 
+TEST_F(Evidence, AnAnalysisHasTheDigestOfItsCopy)
+{
+    const fs::path capture = fs::path(GRACECHECK_SOURCE_DIR) / "pcaps/ospfv2-planned-good.pcapng";
+    ASSERT_EQ(gracecheck({"analyze", capture, "--out", out()}).status, 0);
+    const std::string copy = report()["cases"][0]["capture"];
+    EXPECT_EQ(read_file(out() / copy), read_file(capture));
+    EXPECT_TRUE(report()["sha256"].contains(copy));
+    EXPECT_EQ(gracecheck({"verify", out()}).status, 0);
+}
+
 using Sample = InFolder;
 
 TEST_F(Sample, IsWholeAndCanBeRebuilt)

@@ -57,8 +57,7 @@ public:
     }
 
 private:
-    struct Held {
-        wire::Frame frame;
+    struct Origin {
         std::size_t link;
         bool is_cooked;
         bool is_scripted;
@@ -81,7 +80,7 @@ private:
             observer_.doubt_completeness();
         }
         const Time time = time_of(packet);
-        Unwrapped inside = unwrap(packet, file_.interfaces()[packet.interface], fragments_);
+        Unwrapped inside = unwrap(packet, file_.interfaces()[packet.interface], fragments_, has_cooked_interface());
         if (!inside.obstacle.empty()) {
             auto entry = std::ranges::find(census_.unread, inside.obstacle, &judge::Census::Unread::what);
             if (entry == census_.unread.end()) {
@@ -95,18 +94,35 @@ private:
         }
         ++(protocol == wire::Protocol::isis ? census_.isis : census_.ospf);
         census_.malformed += inside.frame.as<wire::Undecodable>() != nullptr ? 1 : 0;
+        const Time until = file_.interfaces().size() > 1 ? latest_ - max_disorder : never;
         if (!is_clearing_) {
-            held_.emplace(std::pair(time, packet.number),
-                          Held{std::move(inside.frame), link_of(packet, inside.path), inside.is_cooked,
-                               is_own && packet.direction == Packet::Direction::outbound, inside.digest});
+            const Origin origin{link_of(packet, inside.path), inside.is_cooked,
+                                is_own && packet.direction == Packet::Direction::outbound, inside.digest};
+            if (held_.empty() && time <= until) {
+                show({packet.number, time}, inside.frame, origin);
+            } else {
+                held_.try_emplace({time, packet.number}, std::move(inside.frame), origin);
+            }
         }
-        release(file_.interfaces().size() > 1 ? latest_ - max_disorder : never);
+        release(until);
+    }
+
+    /// Without one, no frame is taken for a copy.
+    bool has_cooked_interface()
+    {
+        const std::vector<Interface>& interfaces = file_.interfaces();
+        for (; interfaces_seen_ < interfaces.size(); ++interfaces_seen_) {
+            has_cooked_ |= is_cooked(interfaces[interfaces_seen_]);
+        }
+        return has_cooked_;
     }
 
     /// One of gracecheck's own captures may hold several DUTs, one after the other.
     void follow_sessions(const Packet& packet, bool is_own)
     {
-        bool begins = std::exchange(section_, file_.section()) != section_ && is_own;
+        const bool is_new_section = std::exchange(section_, file_.section()) != section_;
+        interfaces_seen_ = is_new_section ? 0 : interfaces_seen_;
+        bool begins = is_new_section && is_own;
         for (const std::string& comment : packet.comments) {
             if (is_own && std::ranges::count(judge::session_comments, comment) > 0) {
                 begins = true;
@@ -122,8 +138,8 @@ private:
     /// On a clock that begins with the first packet, and on each interface never goes backwards.
     Time time_of(const Packet& packet)
     {
-        const bool is_first = !last_times_.contains(packet.interface);
-        Time& last = last_times_[packet.interface];
+        const auto [position, is_first] = last_times_.try_emplace(packet.interface);
+        Time& last = position->second;
         if (!zero_) {
             zero_ = packet.time;
         }
@@ -148,10 +164,10 @@ private:
     {
         const std::vector<Interface>& interfaces = file_.interfaces();
         const std::string& name = interfaces[packet.interface].name;
-        const auto [position, is_new] = links_.try_emplace({packet.interface, name + path});
-        if (!is_new) {
-            return position->second;
+        if (const auto known = links_.find(std::tie(packet.interface, name, path)); known != links_.end()) {
+            return known->second;
         }
+        const auto position = links_.try_emplace({packet.interface, name, path}).first;
         if (links_.size() > max_links) {
             throw std::length_error(fmt::format("it has more than {} links", max_links));
         }
@@ -166,15 +182,18 @@ private:
     {
         while (!held_.empty() && (held_.begin()->first.first <= until || held_.size() > max_held_packets)) {
             const auto node = held_.extract(held_.begin());
-            const Held& held = node.mapped();
-            const Mark mark{node.key().second, node.key().first};
-            released_ = mark.time;
-            if (!is_copy(held, mark.time)) {
-                observer_.see({mark, original(held.link), &held.frame}, held.is_scripted);
-            }
-            if (std::exchange(is_in_doubt_, false)) {
-                observer_.doubt(fmt::format("the time stamps step backwards or are missing near frame {}", mark.frame));
-            }
+            show({node.key().second, node.key().first}, node.mapped().first, node.mapped().second);
+        }
+    }
+
+    void show(Mark mark, const wire::Frame& frame, const Origin& origin)
+    {
+        released_ = mark.time;
+        if (origin.digest == 0 || !is_copy(frame, origin, mark.time)) {
+            observer_.see({mark, original(origin.link), &frame}, origin.is_scripted);
+        }
+        if (std::exchange(is_in_doubt_, false)) {
+            observer_.doubt(fmt::format("the time stamps step backwards or are missing near frame {}", mark.frame));
         }
     }
 
@@ -187,25 +206,24 @@ private:
     }
 
     /// On the interface "any", a bridge and its port are two links, until a hello shows that they are one.
-    bool is_copy(const Held& held, Time time)
+    bool is_copy(const wire::Frame& frame, const Origin& origin, Time time)
     {
         while (!recent_.empty() && (time - recent_.front().time > copy_delay || recent_.size() > max_recent_packets)) {
             recent_.pop_front();
         }
-        const bool is_hello =
-            held.frame.ospf<wire::ospf::Hello>() != nullptr || held.frame.isis<wire::isis::Hello>() != nullptr;
+        const bool is_hello = frame.ospf<wire::ospf::Hello>() != nullptr || frame.isis<wire::isis::Hello>() != nullptr;
         for (const Recent& each : recent_) {
-            if (each.digest != held.digest || held.digest == 0 || !held.is_cooked) {
+            if (each.digest != origin.digest || !origin.is_cooked) {
                 continue;
             }
             if (is_hello) {
-                twins_[original(held.link)] = original(each.link);
+                twins_[original(origin.link)] = original(each.link);
             }
-            if (original(held.link) == original(each.link)) {
+            if (original(origin.link) == original(each.link)) {
                 return true;
             }
         }
-        recent_.push_back({time, held.digest, held.link});
+        recent_.push_back({time, origin.digest, origin.link});
         return false;
     }
 
@@ -216,6 +234,8 @@ private:
     judge::Census census_;
 
     std::size_t section_ = 0;
+    std::size_t interfaces_seen_ = 0; ///< Of this section.
+    bool has_cooked_ = false;
     bool is_clearing_ = false;
 
     std::optional<Duration> zero_;
@@ -226,9 +246,10 @@ private:
     std::size_t first_step_ = 0;
     bool is_in_doubt_ = false;
 
-    std::map<std::pair<std::size_t, std::string>, std::size_t> links_;
+    /// By the interface's number and name, and the path.
+    std::map<std::tuple<std::size_t, std::string, std::string>, std::size_t, std::less<>> links_;
     std::vector<std::size_t> twins_; ///< For each link, itself or one that is the same.
-    std::map<std::pair<Time, std::size_t>, Held> held_;
+    std::map<std::pair<Time, std::size_t>, std::pair<wire::Frame, Origin>> held_;
     std::deque<Recent> recent_;
 };
 

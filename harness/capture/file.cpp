@@ -45,6 +45,12 @@ std::string text_of(ByteView bytes)
 
 Duration time_of(std::uint64_t ticks, const Interface& interface)
 {
+    // Micro- and nanoseconds are all but universal, and the general way is slow.
+    if (interface.resolution == 6 || interface.resolution == 9) {
+        const Duration tick = interface.resolution == 9 ? 1ns : 1us;
+        const auto count = static_cast<Duration::rep>(std::min<std::uint64_t>(ticks, latest_date / tick));
+        return std::clamp<Duration>(count * tick + interface.offset, 0s, latest_date);
+    }
     const int exponent = interface.resolution & 0x7f;
     const long double per_second = std::pow(interface.resolution > 0x7f ? 2.0L : 10.0L, exponent);
     const long double nanoseconds = std::min<long double>(ticks * (1e9L / per_second), Duration(latest_date).count());
@@ -58,9 +64,9 @@ class File::Fields {
 public:
     Fields(ByteView bytes, bool is_little_endian) : bytes_(bytes), is_little_endian_(is_little_endian) {}
 
-    std::uint16_t u16() { return static_cast<std::uint16_t>(number(2)); }
-    std::uint32_t u32() { return static_cast<std::uint32_t>(number(4)); }
-    std::uint64_t u64() { return number(8); }
+    std::uint16_t u16() { return static_cast<std::uint16_t>(number<2>()); }
+    std::uint32_t u32() { return static_cast<std::uint32_t>(number<4>()); }
+    std::uint64_t u64() { return number<8>(); }
     [[nodiscard]] std::size_t remaining() const { return bytes_.size(); }
 
     ByteView take(std::size_t count)
@@ -92,14 +98,18 @@ public:
     }
 
 private:
-    std::uint64_t number(std::size_t size)
+    template <std::size_t Size>
+    std::uint64_t number()
     {
-        const ByteView octets = take(size);
-        std::uint64_t value = 0;
-        for (std::size_t i = 0; i < size; ++i) {
-            value = value << 8U | octets[is_little_endian_ ? size - 1 - i : i];
+        const ByteView octets = take(Size);
+        std::uint64_t big = 0;
+        std::uint64_t little = 0;
+#pragma GCC unroll 8
+        for (std::size_t i = 0; i < Size; ++i) {
+            big = big << 8U | octets[i];
+            little |= std::uint64_t{octets[i]} << (8 * i);
         }
-        return value;
+        return is_little_endian_ ? little : big;
     }
 
     ByteView bytes_;
@@ -183,7 +193,10 @@ bool File::read_pcap_record()
     if (bytes.size() < size) {
         return stop("it is cut off");
     }
-    packet_ = {packet_.number + 1, 0, std::min(seconds, latest_date) + fraction, bytes, size < original_size};
+    ++packet_.number;
+    packet_.time = std::min(seconds, latest_date) + fraction;
+    packet_.bytes = bytes;
+    packet_.is_cut_short = size < original_size;
     return true;
 }
 

@@ -54,11 +54,12 @@ constexpr int max_layers = 16;
 /// Takes one layer off at a time.
 class Unwrapper {
 public:
-    Unwrapper(const Packet& packet, Fragments& fragments) : packet_(packet), fragments_(fragments), rest_(packet.bytes)
+    Unwrapper(const Packet& packet, Fragments& fragments, Unwrapped& result)
+        : packet_(packet), fragments_(fragments), rest_(packet.bytes), result_(result)
     {
     }
 
-    Unwrapped run(std::uint16_t link_type)
+    void run(std::uint16_t link_type)
     {
         try {
             link_layer(link_type);
@@ -73,7 +74,22 @@ public:
             result_.obstacle = packet_.is_cut_short ? "packets whose headers the snap length has cut short"
                                                     : "packets with a malformed link-layer or IP header";
         }
-        return std::move(result_);
+    }
+
+    void take_digest()
+    {
+        if (!result_.frame.protocol() || result_.frame.as<wire::Undecodable>() != nullptr) {
+            return;
+        }
+        const auto hash = [](ByteView bytes) {
+            return std::hash<std::string_view>{}({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+        };
+        // The same packet to another neighbour is no copy.
+        const auto* datagram = result_.frame.as<wire::OspfDatagram>();
+        const auto* v4 = datagram != nullptr ? std::get_if<wire::Ipv4Address>(&datagram->destination) : nullptr;
+        const auto* v6 = datagram != nullptr ? std::get_if<wire::Ipv6Address>(&datagram->destination) : nullptr;
+        result_.digest = hash(rest_) ^ hash(result_.frame.source.octets) ^ (v4 != nullptr ? v4->value : 0) ^
+                         (v6 != nullptr ? hash(v6->octets) : 0);
     }
 
 private:
@@ -268,11 +284,11 @@ private:
         const std::size_t size = in.u16("");
         const std::uint16_t identification = in.u16("");
         const unsigned fragment = in.u16("");
-        datagram_.ttl = in.u8("");
+        ttl_ = in.u8("");
         protocol_ = in.u8("");
         in.u16("");
-        datagram_.source = wire::Ipv4Address{in.u32("")};
-        datagram_.destination = wire::Ipv4Address{in.u32("")};
+        source_ = wire::Ipv4Address{in.u32("")};
+        destination_ = wire::Ipv4Address{in.u32("")};
         if (header_size < 20 || (size != 0 && size < header_size)) {
             Reader::fail(0, "a length is too small");
         }
@@ -288,9 +304,9 @@ private:
         in.u32("");
         const std::size_t size = in.u16("");
         protocol_ = in.u8("");
-        datagram_.ttl = in.u8("");
-        datagram_.source = wire::Ipv6Address{in.octets<16>("")};
-        datagram_.destination = wire::Ipv6Address{in.octets<16>("")};
+        ttl_ = in.u8("");
+        source_ = wire::Ipv6Address{in.octets<16>("")};
+        destination_ = wire::Ipv6Address{in.octets<16>("")};
         trim(size != 0 ? size : rest_.size());
         next_ = &Unwrapper::ip_payload;
     }
@@ -305,9 +321,9 @@ private:
         if (std::ranges::count(wanted, protocol_) > 0 && packet_.is_cut_short) {
             result_.obstacle = "IP fragments that the snap length has cut short";
         } else if (std::ranges::count(wanted, protocol_) > 0) {
-            whole = fragments_.add({fmt::format("{}{}", packet_.interface, result_.path), datagram_.source,
-                                    datagram_.destination, identification},
-                                   {packet_.number, offset, is_last, rest_});
+            whole = fragments_.add(
+                {fmt::format("{}{}", packet_.interface, result_.path), source_, destination_, identification},
+                {packet_.number, offset, is_last, rest_});
         }
         next_ = whole ? next_ : nullptr;
         reassembled_ = std::move(whole).value_or(wire::Bytes());
@@ -316,7 +332,7 @@ private:
 
     void ip_payload()
     {
-        const bool is_v6 = std::holds_alternative<wire::Ipv6Address>(datagram_.source);
+        const bool is_v6 = std::holds_alternative<wire::Ipv6Address>(source_);
         if (protocol_ == wire::ospf::ip_protocol) {
             ospf();
         } else if (protocol_ == protocol_ah || (is_v6 && std::ranges::count(ipv6_option_headers, protocol_) > 0)) {
@@ -342,9 +358,9 @@ private:
 
     void enter_tunnel(const std::string& key)
     {
-        const auto [low, high] = std::minmax(datagram_.source, datagram_.destination);
+        const auto [low, high] = std::minmax(source_, destination_);
         result_.path += fmt::format(" tunnel {}-{}{}", to_string(low), to_string(high), key);
-        result_.frame.source = {{0, 0, 0, 0, 0, static_cast<std::uint8_t>(datagram_.source == low ? 1 : 2)}};
+        result_.frame.source = {{0, 0, 0, 0, 0, static_cast<std::uint8_t>(source_ == low ? 1 : 2)}};
     }
 
     void gre()
@@ -368,15 +384,15 @@ private:
 
     void ospf()
     {
-        const bool is_v6 = std::holds_alternative<wire::Ipv6Address>(datagram_.source);
-        auto packet = wire::ospf::decode_packet(rest_, is_v6 ? wire::ospf::Version::v3 : wire::ospf::Version::v2,
-                                                datagram_.envelope());
+        const auto* from = std::get_if<wire::Ipv6Address>(&source_);
+        auto packet = from != nullptr ? wire::ospf::decode_packet(rest_, wire::ospf::Version::v3,
+                                                                  {*from, std::get<wire::Ipv6Address>(destination_)})
+                                      : wire::ospf::decode_packet(rest_);
         if (!packet) {
-            give_up(is_v6 ? Protocol::ospfv3 : Protocol::ospfv2, packet.error());
+            give_up(from != nullptr ? Protocol::ospfv3 : Protocol::ospfv2, packet.error());
             return;
         }
-        datagram_.packet = *std::move(packet);
-        finish(std::move(datagram_));
+        result_.frame.payload = wire::OspfDatagram{source_, destination_, ttl_, std::move(*packet)};
     }
 
     void osi()
@@ -386,11 +402,11 @@ private:
         }
         auto pdu = wire::isis::decode_pdu(rest_);
         if (pdu) {
-            finish(*std::move(pdu));
+            result_.frame.payload = std::move(*pdu);
             return;
         }
         if (const auto hello = wire::isis::decode_padded_hello(rest_); hello && packet_.is_cut_short) {
-            finish(*hello);
+            result_.frame.payload = *hello;
             return;
         }
         give_up(Protocol::isis, pdu.error());
@@ -404,35 +420,35 @@ private:
         result_.frame.payload = wire::Undecodable{protocol, error};
     }
 
-    void finish(decltype(wire::Frame::payload) payload)
-    {
-        const auto hash = [](ByteView bytes) {
-            return std::hash<std::string_view>{}({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-        };
-        // The same packet to another neighbour is no copy.
-        const auto* datagram = std::get_if<wire::OspfDatagram>(&payload);
-        const auto* v4 = datagram != nullptr ? std::get_if<wire::Ipv4Address>(&datagram->destination) : nullptr;
-        const auto* v6 = datagram != nullptr ? std::get_if<wire::Ipv6Address>(&datagram->destination) : nullptr;
-        result_.digest = hash(rest_) ^ hash(result_.frame.source.octets) ^ (v4 != nullptr ? v4->value : 0) ^
-                         (v6 != nullptr ? hash(v6->octets) : 0);
-        result_.frame.payload = std::move(payload);
-    }
-
     const Packet& packet_;
     Fragments& fragments_;
     ByteView rest_;
     void (Unwrapper::*next_)() = nullptr;
     std::uint8_t protocol_ = 0;
-    wire::OspfDatagram datagram_;
+    wire::IpAddress source_;
+    wire::IpAddress destination_;
+    std::uint8_t ttl_ = 0;
     wire::Bytes reassembled_;
-    Unwrapped result_;
+    Unwrapped& result_;
 };
 
 } // namespace
 
-Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments)
+bool is_cooked(const Interface& interface)
 {
-    return Unwrapper(packet, fragments).run(interface.link_type);
+    const auto type = static_cast<LinkType>(interface.link_type);
+    return type == LinkType::cooked || type == LinkType::cooked_v2;
+}
+
+Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments, bool takes_digest)
+{
+    Unwrapped result;
+    Unwrapper unwrapper(packet, fragments, result);
+    unwrapper.run(interface.link_type);
+    if (takes_digest) {
+        unwrapper.take_digest();
+    }
+    return result;
 }
 
 } // namespace gracecheck::capture

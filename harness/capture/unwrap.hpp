@@ -15,9 +15,12 @@ struct Unwrapped {
     bool is_cooked = false;
     /// Why a packet that is or may hold a routing packet cannot be read, as a plural noun phrase.
     std::string obstacle;
-    std::size_t digest = 0; ///< Of the routing packet and its sender.
+    std::size_t digest = 0; ///< Of the routing packet and its sender, or zero.
 };
 
-Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments);
+/// It is Linux's interface "any", or looks like it.
+bool is_cooked(const Interface& interface);
+
+Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments, bool takes_digest = true);
 
 } // namespace gracecheck::capture

@@ -1,9 +1,9 @@
 #include "report/integrity.hpp"
 
 #include "report/merge.hpp"
+#include "report/sha256.hpp"
 
 #include <fmt/format.h>
-#include <openssl/evp.h>
 
 #include <fstream>
 #include <set>
@@ -12,35 +12,6 @@ namespace gracecheck::report {
 namespace {
 
 namespace fs = std::filesystem;
-
-class Sha256 {
-public:
-    Sha256() { require(context_ && EVP_DigestInit_ex(context_.get(), EVP_sha256(), nullptr) == 1); }
-
-    void add(std::string_view text) { require(EVP_DigestUpdate(context_.get(), text.data(), text.size()) == 1); }
-
-    wire::Bytes finish()
-    {
-        wire::Bytes digest(EVP_MD_get_size(EVP_sha256()));
-        require(EVP_DigestFinal_ex(context_.get(), digest.data(), nullptr) == 1);
-        return digest;
-    }
-
-private:
-    static void require(bool worked)
-    {
-        if (!worked) {
-            throw std::runtime_error("OpenSSL does not offer SHA-256");
-        }
-    }
-
-    std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> context_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
-};
-
-std::string in_hex(const wire::Bytes& digest)
-{
-    return fmt::format("{:02x}", fmt::join(digest, ""));
-}
 
 /// Returns the report that lies at `prefix` in the folder.
 Report verify_files(const fs::path& folder, const fs::path& prefix, Verification& found, std::set<fs::path>& known)
@@ -82,7 +53,9 @@ wire::Bytes sha_256(std::string_view text)
 
 std::string digest_of(std::string_view text)
 {
-    return in_hex(sha_256(text));
+    Sha256 hash;
+    hash.add(text);
+    return hash.finish_in_hex();
 }
 
 std::string digest_of_file(const fs::path& path)
@@ -96,7 +69,7 @@ std::string digest_of_file(const fs::path& path)
     if (!file.eof() || file.bad()) {
         throw std::system_error(errno, std::generic_category(), "cannot read " + path.string());
     }
-    return in_hex(hash.finish());
+    return hash.finish_in_hex();
 }
 
 bool is_inside(const fs::path& path)

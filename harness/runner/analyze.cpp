@@ -1,14 +1,13 @@
 #include "runner/analyze.hpp"
 
 #include "dut/profile.hpp"
+#include "report/background_file.hpp"
 #include "report/folder.hpp"
 #include "report/terminal.hpp"
 #include "runner/origin.hpp"
 #include "runner/words.hpp"
 
 #include <fmt/format.h>
-
-#include <fstream>
 
 namespace gracecheck::runner {
 namespace {
@@ -92,20 +91,17 @@ report::CaseResult result_of(judge::monitors::Episode episode, const std::string
 
 /// The report keeps the capture, since its frame numbers mean nothing without it.
 capture::Analysis analyze_and_copy(capture::File& file, const capture::Hints& hints, const judge::Catalogue& catalogue,
-                                   const fs::path& copy)
+                                   const fs::path& copy, std::string& digest)
 {
     capture::Analysis analysis;
     report::write_atomically(copy, [&](const fs::path& partial) {
-        std::ofstream stream(partial, std::ios::binary);
-        file.source().copy_to([&](wire::ByteView bytes) {
-            if (!stream.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes)).flush()) {
-                throw std::system_error(errno, std::generic_category(), "cannot write " + copy.string());
-            }
-        });
+        report::BackgroundFile written(partial, copy.string());
+        file.source().copy_to([&](wire::ByteView bytes) { written.add(bytes); });
         analysis = capture::analyze(file, hints, catalogue);
         if (!analysis.episodes.empty()) {
             file.source().drain();
         }
+        digest = written.finish();
     });
     if (analysis.episodes.empty()) {
         fs::remove(copy);
@@ -137,12 +133,13 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
         const fs::path name = fs::path(name_of(path)).filename();
         const std::string slug = unique_slug((name.extension() == ".gz" ? name.stem() : name).stem().string(), slugs);
         std::string copy;
+        std::string digest;
         capture::Analysis analysis;
         try {
             analysis = naming(path, [&] {
                 const auto file = files[i] ? std::move(files[i]) : std::make_unique<capture::File>(path);
                 copy = fmt::format("cases/{}.{}", slug, file->extension());
-                return analyze_and_copy(*file, options.hints, catalogue, folder.path() / copy);
+                return analyze_and_copy(*file, options.hints, catalogue, folder.path() / copy, digest);
             });
         } catch (const std::runtime_error&) {
             save(); // What the earlier captures gave is kept.
@@ -162,6 +159,7 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
         for (judge::monitors::Episode& episode : analysis.episodes) {
             report::CaseResult& result = report.cases.emplace_back(result_of(std::move(episode), slug, taken));
             result.capture = copy;
+            report.digests[copy] = digest;
             result.rerun = rerun_command(options, path == "-" ? (fs::path(options.out) / copy).string() : path);
             terminal.show(result);
         }

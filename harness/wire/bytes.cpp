@@ -15,12 +15,6 @@ Bytes Reader::bytes(std::size_t count, const char* field)
     return {view.begin(), view.end()};
 }
 
-Reader Reader::nested(std::size_t count, const char* field)
-{
-    const std::size_t base = offset_;
-    return Reader(take(count, field), base);
-}
-
 void Reader::fail(std::size_t offset, const std::string& reason)
 {
     throw Failure(offset, reason);

@@ -27,11 +27,13 @@ struct DecodeError {
 template <class T>
 class [[nodiscard]] Decoded {
 public:
-    explicit Decoded(T value) : state_(std::move(value)) {}
+    explicit Decoded(const T& value) : state_(value) {}
+    explicit Decoded(T&& value) : state_(std::move(value)) {}
     explicit Decoded(DecodeError error) : state_(std::move(error)) {}
 
     explicit operator bool() const { return state_.index() == 0; }
     const T& operator*() const& { return std::get<T>(state_); }
+    T& operator*() & { return std::get<T>(state_); }
     T operator*() && { return std::get<T>(std::move(state_)); }
     const T* operator->() const { return &std::get<T>(state_); }
     [[nodiscard]] const DecodeError& error() const { return std::get<DecodeError>(state_); }
@@ -55,10 +57,10 @@ public:
     [[nodiscard]] bool empty() const { return bytes_.empty(); }
 
     // `field` names what is being read, for the error.
-    std::uint8_t u8(const char* field) { return static_cast<std::uint8_t>(number(1, field)); }
-    std::uint16_t u16(const char* field) { return static_cast<std::uint16_t>(number(2, field)); }
-    std::uint32_t u24(const char* field) { return number(3, field); }
-    std::uint32_t u32(const char* field) { return number(4, field); }
+    std::uint8_t u8(const char* field) { return static_cast<std::uint8_t>(number<1>(field)); }
+    std::uint16_t u16(const char* field) { return static_cast<std::uint16_t>(number<2>(field)); }
+    std::uint32_t u24(const char* field) { return number<3>(field); }
+    std::uint32_t u32(const char* field) { return number<4>(field); }
     Bytes bytes(std::size_t count, const char* field);
     Bytes rest() { return bytes(remaining(), ""); }
 
@@ -71,13 +73,18 @@ public:
     }
 
     /// Consumes `count` octets and returns a reader that is confined to them.
-    Reader nested(std::size_t count, const char* field);
+    Reader nested(std::size_t count, const char* field)
+    {
+        const std::size_t base = offset_;
+        return Reader(take(count, field), base);
+    }
 
-    /// Calls `read_one` until no octets are left.
+    /// Calls `read_one` until no octets are left. `size_of_one`, if all are alike, spares the vector its growth.
     template <class ReadOne>
-    auto repeat(ReadOne read_one)
+    auto repeat(ReadOne read_one, std::size_t size_of_one = 0)
     {
         std::vector<decltype(read_one(*this))> items;
+        items.reserve(size_of_one > 0 ? remaining() / size_of_one : 0);
         while (!empty()) {
             items.push_back(read_one(*this));
         }
@@ -93,17 +100,20 @@ private:
         if (count > remaining()) {
             fall_short(count, field);
         }
-        const ByteView taken = bytes_.first(count);
-        bytes_ = bytes_.subspan(count);
+        const ByteView taken(bytes_.data(), count);
+        bytes_ = {bytes_.data() + count, bytes_.size() - count};
         offset_ += count;
         return taken;
     }
 
-    std::uint32_t number(std::size_t count, const char* field)
+    template <std::size_t N>
+    std::uint32_t number(const char* field)
     {
+        const std::uint8_t* octet = take(N, field).data();
         std::uint32_t value = 0;
-        for (const std::uint8_t octet : take(count, field)) {
-            value = value << 8U | octet;
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < N; ++i) {
+            value = value << 8U | octet[i];
         }
         return value;
     }

@@ -28,9 +28,20 @@ int nonzero_residue(std::int64_t value)
 
 std::uint16_t internet_checksum(ByteView bytes)
 {
-    std::uint64_t sum = bytes.size() % 2 == 1 ? bytes.back() * 256U : 0;
-    for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
-        sum += (bytes[i] * 256U) + bytes[i + 1];
+    return internet_checksum_of_pieces({bytes});
+}
+
+std::uint16_t internet_checksum_of_pieces(std::initializer_list<ByteView> pieces)
+{
+    std::uint64_t sum = 0;
+    for (const ByteView piece : pieces) {
+        // The carries are folded back in at the end, so wider words give the same sum (RFC 1071 2).
+        Reader in(piece);
+        while (in.remaining() >= 4) {
+            sum += in.u32("");
+        }
+        sum += in.remaining() >= 2 ? in.u16("") : 0U;
+        sum += in.empty() ? 0U : in.u8("") * 256U;
     }
     while (sum > 0xffff) {
         sum = (sum & 0xffffU) + (sum >> 16U);
@@ -50,11 +61,13 @@ std::uint16_t fletcher_checksum(ByteView bytes, std::size_t position)
     return static_cast<std::uint16_t>((x * 256) + y);
 }
 
-bool fletcher_valid(ByteView bytes)
+bool fletcher_valid(ByteView bytes, ByteView more)
 {
     FletcherSums sums;
-    for (const std::uint8_t octet : bytes) {
-        sums.add(octet);
+    for (const ByteView piece : {bytes, more}) {
+        for (const std::uint8_t octet : piece) {
+            sums.add(octet);
+        }
     }
     return sums.c0 % modulus == 0 && sums.c1 % modulus == 0;
 }

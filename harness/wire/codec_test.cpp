@@ -63,6 +63,17 @@ TEST(Checksum, InternetChecksumOfAnOddNumberOfOctets)
     EXPECT_EQ(internet_checksum(Bytes{0xff, 0xff, 0x00, 0x02, 0x01}), 0xfefd);
 }
 
+RC_GTEST_PROP(Checksum, InternetChecksumOfPiecesIsThatOfSixteenBitWords, (const Bytes& bytes, std::size_t where))
+{
+    unsigned sum = 0;
+    for (std::size_t i = 0; i < bytes.size(); ++i) {
+        sum += i % 2 == 0 ? bytes[i] * 256U : bytes[i];
+        sum = (sum & 0xffffU) + (sum >> 16U);
+    }
+    const std::size_t cut = where % (bytes.size() + 1) / 2 * 2;
+    RC_ASSERT(internet_checksum_of_pieces({ByteView(bytes).first(cut), ByteView(bytes).subspan(cut)}) == 0xffff - sum);
+}
+
 RC_GTEST_PROP(Checksum, FletcherCatchesAChangedBit, (Bytes bytes))
 {
     bytes.resize(bytes.size() + 4);

@@ -84,15 +84,15 @@ void Observer::see(const Sighting& sighting, bool scripted)
 
 void Observer::note_sender(const wire::Frame& frame, bool scripted)
 {
-    const auto note = [&](const auto& id) {
-        if (senders_.insert(id).second) {
+    const auto note = [&](auto& senders, const auto& id) {
+        if (senders.insert(id).second) {
             (scripted ? scripted_ : routers_).insert(id.str());
         }
     };
     if (const auto* datagram = frame.as<wire::OspfDatagram>()) {
-        note(datagram->packet.router_id);
+        note(ospf_senders_, datagram->packet.router_id);
     } else if (const auto* hello = frame.isis<wire::isis::Hello>()) {
-        note(hello->source);
+        note(isis_senders_, hello->source);
     }
 }
 

@@ -49,7 +49,8 @@ private:
 
     Context context_;
     std::map<std::pair<wire::Protocol, std::uint16_t>, std::unique_ptr<Monitor>> monitors_;
-    std::set<std::variant<wire::ospf::RouterId, wire::isis::SystemId>> senders_;
+    std::set<wire::ospf::RouterId> ospf_senders_;
+    std::set<wire::isis::SystemId> isis_senders_;
     std::set<std::string> routers_;
     std::set<std::string> scripted_;
 };

@@ -7,7 +7,6 @@ namespace gracecheck::wire::ospf {
 namespace {
 
 constexpr std::uint16_t simple_type = 1;
-constexpr std::uint16_t cryptographic_type = 2;
 constexpr std::uint16_t trailer_hmac_type = 1;
 constexpr std::uint16_t v3_protocol_id = 1;
 constexpr std::size_t trailer_header_size = 16;
@@ -52,7 +51,7 @@ void sign(OspfDatagram& datagram, const Key& key, std::uint64_t sequence)
         packet.authentication = padded<8>(secret);
     } else {
         const bool sha = key.algorithm == Algorithm::hmac_sha_256;
-        packet.authentication_type = cryptographic_type;
+        packet.authentication_type = cryptographic_authentication;
         packet.authentication =
             padded<8>(Writer().u16(0).u8(key.id).u8(sha ? sha_256_size : md5_size).u32(sequence).view());
         packet.trailer = sha ? apad() : Writer().bytes(padded<md5_size>(secret)).take();
@@ -86,7 +85,7 @@ bool is_authentic(const OspfDatagram& datagram, const Key& key)
 std::optional<std::uint64_t> sequence_of(const Packet& packet)
 {
     if (packet.version == Version::v2) {
-        return packet.authentication_type == cryptographic_type
+        return packet.authentication_type == cryptographic_authentication
                    ? std::optional(Reader(ByteView(packet.authentication).subspan(4)).u32("sequence number"))
                    : std::nullopt;
     }

@@ -106,8 +106,8 @@ Lsa sealed(Lsa lsa)
 bool checksum_valid(const Lsa& lsa)
 {
     Writer out;
-    write(out, lsa);
-    return lsa.header.checksum != 0 && fletcher_valid(out.view().subspan(age_size));
+    write(out, lsa.header);
+    return lsa.header.checksum != 0 && fletcher_valid(out.view().subspan(age_size), lsa.body);
 }
 
 LsaHeader read_lsa_header(Reader& in, Version version)

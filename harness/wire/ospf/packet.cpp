@@ -10,22 +10,23 @@ namespace {
 constexpr std::size_t type_offset = 1;
 constexpr std::size_t length_offset = 2;
 constexpr std::size_t checksum_offset = 12;
-constexpr std::size_t authentication_offset = 16;
-constexpr std::uint16_t cryptographic_authentication = 2;
+constexpr std::size_t v2_header_size = 24;
 
 /// RFC 2328 D.4: the sum leaves out the authentication field, and a message digest replaces it altogether.
 /// RFC 5340 A.3.1: it takes in a pseudo-header.
 std::uint16_t compute_checksum(ByteView bytes, const Packet& packet, const Envelope& envelope)
 {
-    Bytes covered(bytes.begin(), bytes.end());
-    std::fill_n(&covered.at(checksum_offset), 2, 0);
+    const ByteView before = bytes.first(checksum_offset);
+    const ByteView after = bytes.subspan(checksum_offset + 2);
     if (packet.version == Version::v3) {
-        Writer all;
-        all.bytes(envelope.source.octets).bytes(envelope.destination.octets).u32(bytes.size()).u32(ip_protocol);
-        return internet_checksum(all.bytes(covered).view());
+        const std::array<std::uint8_t, 4> length_and_protocol{static_cast<std::uint8_t>(bytes.size() >> 8U),
+                                                              static_cast<std::uint8_t>(bytes.size()), 0, ip_protocol};
+        return internet_checksum_of_pieces(
+            {envelope.source.octets, envelope.destination.octets, length_and_protocol, before, after});
     }
-    std::fill_n(&covered.at(authentication_offset), 8, 0);
-    return packet.authentication_type == cryptographic_authentication ? 0 : internet_checksum(covered);
+    return packet.authentication_type == cryptographic_authentication
+               ? 0
+               : internet_checksum_of_pieces({before, after.first(2), bytes.subspan(v2_header_size)});
 }
 
 /// What turns the type in a Link State Request into an LsType, and back.
@@ -105,13 +106,13 @@ Hello read_hello(Reader& in, Version version)
     }
     hello.designated_router = {in.u32("Designated Router")};
     hello.backup_designated_router = {in.u32("Backup Designated Router")};
-    hello.neighbors = in.repeat([](Reader& r) { return RouterId{r.u32("neighbor")}; });
+    hello.neighbors = in.repeat([](Reader& r) { return RouterId{r.u32("neighbor")}; }, 4);
     return hello;
 }
 
 std::vector<LsaHeader> read_headers(Reader& in, Version version)
 {
-    return in.repeat([&](Reader& r) { return read_lsa_header(r, version); });
+    return in.repeat([&](Reader& r) { return read_lsa_header(r, version); }, lsa_header_size);
 }
 
 DatabaseDescription read_description(Reader& in, Version version)
@@ -195,28 +196,28 @@ std::uint16_t checksum_of(const Packet& packet, const Envelope& envelope)
 Decoded<Packet> decode_packet(ByteView bytes, Version version, const Envelope& envelope)
 {
     return decode_with(bytes, [&](Reader& in) {
-        Packet packet{.version = version};
         if (const std::uint8_t number = in.u8("version"); number != static_cast<std::uint8_t>(version)) {
             Reader::fail(0, fmt::format("OSPF version {} is not {}", number, static_cast<int>(version)));
         }
         const std::uint8_t type = in.u8("packet type");
         const std::uint16_t length = in.u16("packet length");
-        const std::size_t header_size = version == Version::v2 ? 24 : 16;
+        const std::size_t header_size = version == Version::v2 ? v2_header_size : 16;
         if (length < header_size || length > bytes.size()) {
             Reader::fail(length_offset,
                          fmt::format("packet length {} is outside {} to {}", length, header_size, bytes.size()));
         }
-        packet.router_id = {in.u32("Router ID")};
-        packet.area_id = {in.u32("Area ID")};
+        const RouterId router_id{in.u32("Router ID")};
+        const AreaId area_id{in.u32("Area ID")};
         const std::uint16_t checksum = in.u16("checksum");
-        if (version == Version::v2) {
-            packet.authentication_type = in.u16("AuType");
-            packet.authentication = in.octets<8>("authentication");
-        } else {
-            packet.instance = in.u16("Instance ID");
-        }
-        packet.body = read_body(type, in.nested(length - header_size, "packet body"), version);
-        packet.trailer = in.rest();
+        const bool v2 = version == Version::v2;
+        Packet packet{.version = version,
+                      .router_id = router_id,
+                      .area_id = area_id,
+                      .authentication_type = v2 ? in.u16("AuType") : std::uint16_t{},
+                      .authentication = v2 ? in.octets<8>("authentication") : std::array<std::uint8_t, 8>{},
+                      .instance = v2 ? std::uint16_t{} : in.u16("Instance ID"),
+                      .body = read_body(type, in.nested(length - header_size, "packet body"), version),
+                      .trailer = in.rest()};
         if (checksum != compute_checksum(bytes.first(length), packet, envelope)) {
             packet.checksum = checksum;
         }

@@ -10,6 +10,7 @@ inline constexpr Ipv4Address all_d_routers = ipv4(224, 0, 0, 6);
 inline constexpr Ipv6Address all_spf_routers_v3{{0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5}};
 inline constexpr Ipv6Address all_d_routers_v3{{0xff, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 6}};
 inline constexpr std::uint8_t ip_protocol = 89;
+inline constexpr std::uint16_t cryptographic_authentication = 2; ///< The AuType of RFC 2328 D.3.
 
 struct Hello {
     Ipv4Address network_mask;

@@ -37,6 +37,15 @@ TEST_F(Baseline, KnownFailuresAreGreenAndSkippedInJunit)
                       HasSubstr(R"(failures="0")"), Not(HasSubstr("<failure"))));
 }
 
+TEST_F(Baseline, ARunThatJudgesNothingSaysThatItWritesNone)
+{
+    const Outcome outcome =
+        run_cases("sim:none", {"isis/helper/restart/p2p-l2", "--baseline", file(), "--update-baseline"});
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_THAT(outcome.output, HasSubstr("known.json is not written"));
+    EXPECT_FALSE(fs::exists(file()));
+}
+
 TEST_F(Baseline, EachKindOfChangeIsRedAndListedApart)
 {
     EXPECT_EQ(gate(faulty, {"--update-baseline"}).status, 0);

@@ -43,7 +43,7 @@ nothing; else 1 for any fail; else 3 for any inconclusive; else 0. With
 
 /// What the command line says.
 struct Arguments {
-    runner::RunOptions run{.jobs = runner::default_jobs()};
+    runner::RunOptions run{.jobs = 0};
     std::vector<std::string> patterns;
     std::vector<std::string> excluded;
     std::vector<std::string> folders;
@@ -134,10 +134,10 @@ void define_commands(CLI::App& app, Arguments& given)
             ->default_str(folder);
     }
     for (CLI::App* command : {run, interop}) {
-        command->add_option("-j,--jobs", given.run.jobs, "How many cases run side by side")
+        command
+            ->add_option("-j,--jobs", given.run.jobs, "How many cases run side by side; by default, what suits the DUT")
             ->type_name("N")
-            ->check(CLI::Range(1, 512))
-            ->capture_default_str();
+            ->check(CLI::Range(1, 512));
         command->add_option("--repeat", given.run.repeat, "Run each case N times, and name those that are unstable")
             ->type_name("N")
             ->check(CLI::Range(1, 1000));
@@ -168,7 +168,8 @@ void define_commands(CLI::App& app, Arguments& given)
     }
     for (CLI::App* command : {run, list, plan, selftest}) {
         command
-            ->add_option("PATTERN", given.patterns, "Case ids, in which * also matches /; all cases if there is none")
+            ->add_option("PATTERN", given.patterns,
+                         "Case ids, in which * also matches /. The slow and scale cases need one with that word")
             ->type_name("");
     }
     for (CLI::App* command : {run, interop, list, plan, selftest}) {
@@ -203,9 +204,6 @@ int dispatch(int count, char** arguments)
     const judge::Catalogue& catalogue = testcases::catalogue();
     const auto selected = [&] { return runner::select(script::known_cases(), given.patterns, given.excluded); };
     if (app.got_subcommand("run")) {
-        if (app.get_subcommand("run")->count("--jobs") == 0) {
-            given.run.jobs = 0;
-        }
         return runner::run(selected(), catalogue, given.run, std::cout);
     }
     if (app.got_subcommand("interop")) {

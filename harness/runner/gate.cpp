@@ -52,7 +52,9 @@ void Gate::apply(report::Report& report, std::ostream& out)
         return;
     }
     // A run that judged nothing has most likely met no DUT.
-    if (options_.update && report.judged_anything() && (baseline_->update(report) || !text_)) {
+    if (options_.update && !report.judged_anything()) {
+        out << report::printable(fmt::format("No case was judged, so {} is not written.", options_.path)) << '\n';
+    } else if (options_.update && (baseline_->update(report) || !text_)) {
         const fs::path path = fs::weakly_canonical(fs::absolute(options_.path));
         std::string kept;
         if (text_ && !nlohmann::json::accept(input::to_utf8(*text_))) {

@@ -167,7 +167,7 @@ int interop(const std::vector<Scenario>& scenarios, const InteropOptions& wanted
     plan.origin = origin_of(options.command, targets);
     plan.dut_name = fmt::format("{}", fmt::join(names, ", "));
     plan.dut_version = fmt::format("{}", fmt::join(versions, ", "));
-    plan.jobs = jobs_for(*targets.front(), options.jobs);
+    plan.jobs = jobs_for(*targets.front(), options.jobs > 0 ? options.jobs : usual_jobs(*targets.front(), 2));
 
     std::vector<Task> tasks;
     for (const Scenario& scenario : scenarios) {

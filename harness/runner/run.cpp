@@ -18,23 +18,12 @@ namespace {
 constexpr std::size_t jobs_per_core = 32;
 constexpr std::size_t max_default_jobs = 128;
 /// Cases that start together also restart and end together, and an engine has to get through that in its time-outs.
-constexpr std::size_t container_jobs_per_core = 12;
+constexpr std::size_t containers_per_core = 12;
 constexpr std::size_t process_jobs_per_core = 96;
 /// About as many can start in the time that a case takes.
 constexpr std::size_t max_default_process_jobs = 192;
 /// Half of the tolerance would make a case inconclusive. No case starts while the lag is above this part of it.
 constexpr int bearable_part = 8;
-
-std::size_t usual_jobs(const Target& target)
-{
-    if (target.profile.container) {
-        return std::min(default_jobs(target.speed), container_jobs_per_core * lab::core_count());
-    }
-    if (target.speed > 1) {
-        return default_jobs(target.speed);
-    }
-    return std::min(process_jobs_per_core * lab::core_count(), max_default_process_jobs);
-}
 
 /// The options that a rerun needs in order to be the same case.
 std::string settings_of(const RunOptions& options)
@@ -89,6 +78,17 @@ Plan plan_for(std::vector<const script::Case*> cases, const judge::Catalogue& ca
 std::size_t default_jobs(int speed)
 {
     return std::max<std::size_t>(std::min(jobs_per_core * lab::core_count(), max_default_jobs) / speed, 1);
+}
+
+std::size_t usual_jobs(const Target& target, std::size_t duts)
+{
+    if (target.profile.container) {
+        return std::min(default_jobs(target.speed), containers_per_core * lab::core_count() / duts);
+    }
+    if (target.speed > 1 || duts > 1) {
+        return default_jobs(target.speed);
+    }
+    return std::min(process_jobs_per_core * lab::core_count(), max_default_process_jobs);
 }
 
 int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& catalogue, const RunOptions& options,

@@ -139,6 +139,29 @@ TEST(Play, ACrashFailsEvenIfTheTesterWasHandicapped)
     EXPECT_THAT(judgement.reason, HasSubstr("it was killed"));
 }
 
+TEST(Play, WhatTheDutSendsJustAfterTheScriptsEndIsRecorded)
+{
+    Bench bench;
+    always_help(bench);
+    Case test = planned_restart();
+    std::size_t at_the_end = 0;
+    test.script = [&, script = test.script](script::Lab& lab) {
+        script(lab);
+        at_the_end = lab.trace().records.size();
+        auto& router = dynamic_cast<speaker::ospf::Router&>(*bench.dut);
+        router.impair([](const speaker::Transmission&) { return std::optional<Duration>(20ms); });
+        router.send(wire::ospf::LinkStateAck{});
+    };
+    const dut::Profile profile = Bench::profile();
+    script::Lab lab(bench, bench, profile, test.protocol(), catalogue());
+    EXPECT_EQ(script::play(test, lab, catalogue()).verdict, Verdict::pass);
+    const judge::Record* last = lab.trace().last([](const judge::Record& each) {
+        return each.sender == judge::Sender::dut && each.frame.ospf<wire::ospf::LinkStateAck>() != nullptr;
+    });
+    ASSERT_NE(last, nullptr);
+    EXPECT_GT(last->number, at_the_end);
+}
+
 TEST(Play, AScriptMustCheckWhatItDeclaresAndNothingElse)
 {
     Case empty = planned_restart();

@@ -10,6 +10,9 @@ namespace {
 
 using judge::Verdict;
 
+/// The tester listens for this part of the tolerance after a script's end.
+constexpr int afterword_part = 10;
+
 std::vector<Case>& registry()
 {
     static std::vector<Case> cases;
@@ -95,6 +98,10 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
     lab.assumed().has_mutants = test.needs.baffles_monitors;
     try {
         test.script(lab);
+        // A script often ends on the first packet of a burst, and what the monitors see of it must not be chance.
+        if (!test.needs.baffles_monitors) {
+            lab.run_for(lab.tolerance() / afterword_part);
+        }
     } catch (const DutDied& event) {
         death = event.what();
     } catch (const Unsupported& event) {

@@ -101,7 +101,7 @@ private:
             if (held_.empty() && time <= until) {
                 show({packet.number, time}, inside.frame, origin);
             } else {
-                held_.try_emplace({time, packet.number}, std::move(inside.frame), origin);
+                held_[{time, packet.number}] = {std::exchange(inside.frame, {}), origin};
             }
         }
         release(until);

@@ -26,6 +26,8 @@ if(GRACECHECK_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
+include(cmake/ccache.cmake)
+
 find_package(PkgConfig REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
@@ -49,8 +51,8 @@ include(cmake/modules.cmake)
 add_subdirectory(harness)
 
 # Cases register themselves, so nothing refers to their objects and an archive would lose them.
-gracecheck_module(testcases OBJECT PUBLIC script TEST reference capture report)
-target_precompile_headers(testcases PRIVATE harness/script/case.hpp harness/script/lab.hpp)
+gracecheck_module(testcases OBJECT PUBLIC script)
+target_precompile_headers(testcases PRIVATE <script/case.hpp>)
 gracecheck_embed(testcases gracecheck::testcases requirement_documents "testcases/requirements/*.json")
 gracecheck_embed(testcases gracecheck::testcases table_documents "testcases/tables/*.json")
 

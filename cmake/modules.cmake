@@ -4,6 +4,33 @@ set(busy_slots 8)
 # The tests beside the code under harness/.
 add_custom_target(module_tests)
 
+# Precompiled headers are named in angle brackets. A path would tie the result in ccache to one clone.
+set(common_headers <algorithm> <chrono> <deque> <filesystem> <functional> <map> <memory> <optional> <set> <span> <string>
+                   <variant> <vector> <fmt/format.h>)
+
+if(BUILD_TESTING)
+    # Holds the precompiled header that the tests share.
+    file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/test_headers.cpp" CONTENT "")
+    add_library(test_headers OBJECT "${PROJECT_BINARY_DIR}/test_headers.cpp")
+    target_link_libraries(test_headers PRIVATE fmt::fmt nlohmann_json::nlohmann_json GTest::gmock)
+    target_precompile_headers(test_headers PRIVATE ${common_headers} <fstream> <gmock/gmock.h> <nlohmann/json.hpp>)
+    target_compile_options(test_headers PRIVATE -O0)
+endif()
+
+# gracecheck_test_code(TARGET)
+# Test code takes longer to optimize than to run.
+function(gracecheck_test_code target)
+    target_compile_options(${target} PRIVATE -O0)
+    target_precompile_headers(${target} REUSE_FROM test_headers)
+endfunction()
+
+# gracecheck_unit_tests(NAME)
+# Gives CTest the tests of the program NAME_test.
+function(gracecheck_unit_tests name)
+    gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST
+                         PROPERTIES LABELS unit PROCESSORS ${busy_slots} ENVIRONMENT "RC_PARAMS=seed=3623")
+endfunction()
+
 # gracecheck_module(NAME [OBJECT] [PUBLIC lib...] [PRIVATE lib...] [TEST lib...])
 # Makes one target of the sources under the folder NAME, and one test program of its *_test.cpp files.
 function(gracecheck_module name)
@@ -22,18 +49,15 @@ function(gracecheck_module name)
     target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
     list(LENGTH sources count)
     if(count GREATER 8)
-        target_precompile_headers(${name} PRIVATE <algorithm> <chrono> <deque> <filesystem> <functional> <map> <memory>
-                                  <optional> <set> <span> <string> <variant> <vector> <fmt/format.h>)
+        target_precompile_headers(${name} PRIVATE ${common_headers})
     endif()
 
     if(BUILD_TESTING AND tests)
         add_executable(${name}_test ${tests})
         target_link_libraries(${name}_test PRIVATE ${name} ${ARG_TEST} GTest::gmock_main)
-        if(NOT ARG_OBJECT)
-            add_dependencies(module_tests ${name}_test)
-        endif()
-        gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST
-                             PROPERTIES LABELS unit PROCESSORS ${busy_slots} ENVIRONMENT "RC_PARAMS=seed=3623")
+        gracecheck_test_code(${name}_test)
+        gracecheck_unit_tests(${name})
+        add_dependencies(module_tests ${name}_test)
     endif()
 endfunction()
 

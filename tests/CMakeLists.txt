@@ -1,21 +1,24 @@
-# Tests that need the built program, tshark or real daemons. The unit tests sit beside their code.
+# Tests that need the cases, the built program, tshark or real daemons. The other unit tests sit beside their code.
+add_subdirectory(cases)
+
 file(GLOB support CONFIGURE_DEPENDS "*.cpp")
 set(quick ${support})
 set(slow ${support})
-set(quick_names "/(analyze|baseline|cli|plan|profiles|reference|report|shared_captures|tshark)_test\\.cpp$")
+set(slow_names "/(attached|broken_dut|cleanup|container|daemons|doctor|install|interop|speed|unruly_dut)_test\\.cpp$")
 list(FILTER support EXCLUDE REGEX "_test\\.cpp$")
-list(FILTER quick INCLUDE REGEX "${quick_names}")
-list(REMOVE_ITEM slow ${support} ${quick})
+list(FILTER slow INCLUDE REGEX "${slow_names}")
+list(REMOVE_ITEM quick ${support} ${slow})
 
 add_library(test_support STATIC ${support})
 target_link_libraries(test_support PUBLIC capture dut report nlohmann_json::nlohmann_json GTest::gmock_main)
-target_compile_definitions(test_support PUBLIC GRACECHECK_PROGRAM="$<TARGET_FILE:gracecheck>"
-                                               GRACECHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-                                               GRACECHECK_BINARY_DIR="${PROJECT_BINARY_DIR}")
+gracecheck_test_code(test_support)
+set_property(SOURCE paths.cpp PROPERTY COMPILE_DEFINITIONS PROGRAM_PATH="$<TARGET_FILE:gracecheck>"
+             SOURCE_PATH="${PROJECT_SOURCE_DIR}" BINARY_PATH="${PROJECT_BINARY_DIR}")
 
 function(gracecheck_test_program name)
     add_executable(${name}_test ${ARGN})
     target_link_libraries(${name}_test PRIVATE test_support PkgConfig::pcap)
+    gracecheck_test_code(${name}_test)
     add_dependencies(${name}_test gracecheck)
 endfunction()
 

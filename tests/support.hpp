@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lab/process.hpp"
+#include "paths.hpp"
 #include "wire/time.hpp"
 
 #include <gmock/gmock.h>

@@ -5,6 +5,7 @@
 #include "report/folder.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace gracecheck::cli {
 namespace {

@@ -1,6 +1,7 @@
 #include "dissect/field.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace gracecheck::dissect {
 

@@ -3,6 +3,7 @@
 #include "dut/site_parser.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include <csignal>

@@ -4,6 +4,7 @@
 #include "dut/redaction.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <csignal>
 

@@ -3,6 +3,7 @@
 #include "judge/monitors/isis/form.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -1,6 +1,7 @@
 #include "judge/traffic.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace gracecheck::judge {
 namespace {

@@ -4,6 +4,7 @@
 #include "input/pattern.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 namespace gracecheck::report {

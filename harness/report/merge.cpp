@@ -5,6 +5,7 @@
 #include "wire/digest.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -1,6 +1,7 @@
 #include "report/sha256.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <openssl/evp.h>
 
 namespace gracecheck::report {

@@ -8,6 +8,7 @@
 #include "runner/words.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace gracecheck::runner {
 namespace {

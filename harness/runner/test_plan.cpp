@@ -7,6 +7,7 @@
 #include "script/story.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <atomic>
 #include <future>

@@ -4,6 +4,7 @@
 #include "judge/traffic.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace gracecheck::script {
 namespace {

@@ -1,6 +1,7 @@
 #include "wire/isis/authentication.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
 namespace gracecheck::wire::isis {

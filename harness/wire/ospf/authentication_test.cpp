@@ -2,6 +2,7 @@
 #include "wire/ospf/lsa_v3.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
 namespace gracecheck::wire::ospf {

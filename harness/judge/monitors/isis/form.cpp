@@ -1,6 +1,7 @@
 #include "judge/monitors/isis/form.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 

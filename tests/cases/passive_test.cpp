@@ -7,7 +7,7 @@
 #include "report/pcapng.hpp"
 #include "script/case.hpp"
 #include "testcases/catalogue.hpp"
-#include "testcases/passive_exceptions_test.hpp"
+#include "tests/cases/passive_exceptions_test.hpp"
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>

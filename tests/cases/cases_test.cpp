@@ -1,6 +1,6 @@
 // Shows that the cases can fail, and can pass, with DUTs whose behaviour is known.
-#include "testcases/bench_test.hpp"
 #include "testcases/ospf/scene.hpp"
+#include "tests/cases/bench_test.hpp"
 
 #include <gmock/gmock.h>
 

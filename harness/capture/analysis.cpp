@@ -43,17 +43,17 @@ public:
         }
         release(never);
         if (const auto [count, frame] = fragments_.finish(); count > 0) {
-            census_.unread.push_back({"IP datagrams that lack a fragment", count, frame});
+            statistics_.unread.push_back({"IP datagrams that lack a fragment", count, frame});
         }
         if (!file_.damage().empty()) {
-            census_.remarks.push_back(fmt::format("The rest of the file cannot be read: {}.", file_.damage()));
+            statistics_.remarks.push_back(fmt::format("The rest of the file cannot be read: {}.", file_.damage()));
         }
         if (steps_ > 0) {
-            census_.remarks.push_back(
+            statistics_.remarks.push_back(
                 fmt::format("Its time stamps step backwards or are missing {} {}, first at frame {}.", steps_,
                             steps_ == 1 ? "time" : "times", first_step_));
         }
-        return {std::move(census_), observer_.finish(catalogue, hints_.routers), observer_.routers()};
+        return {std::move(statistics_), observer_.finish(catalogue, hints_.routers), observer_.routers()};
     }
 
 private:
@@ -72,7 +72,7 @@ private:
 
     void take(const Packet& packet)
     {
-        census_.total = packet.number;
+        statistics_.total = packet.number;
         const bool is_own = file_.application() == judge::own_application;
         follow_sessions(packet, is_own);
         // Another program may have taken frames out of one of gracecheck's captures, and kept its comment.
@@ -82,9 +82,10 @@ private:
         const Time time = time_of(packet);
         Unwrapped inside = unwrap(packet, file_.interfaces()[packet.interface], fragments_, has_cooked_interface());
         if (!inside.obstacle.empty()) {
-            auto entry = std::ranges::find(census_.unread, inside.obstacle, &judge::Census::Unread::what);
-            if (entry == census_.unread.end()) {
-                entry = census_.unread.insert(entry, {inside.obstacle, 0, packet.number});
+            auto entry =
+                std::ranges::find(statistics_.unread, inside.obstacle, &judge::CaptureStatistics::Unread::what);
+            if (entry == statistics_.unread.end()) {
+                entry = statistics_.unread.insert(entry, {inside.obstacle, 0, packet.number});
             }
             ++entry->count;
         }
@@ -92,8 +93,8 @@ private:
         if (!protocol) {
             return;
         }
-        ++(protocol == wire::Protocol::isis ? census_.isis : census_.ospf);
-        census_.malformed += inside.frame.as<wire::Undecodable>() != nullptr ? 1 : 0;
+        ++(protocol == wire::Protocol::isis ? statistics_.isis : statistics_.ospf);
+        statistics_.malformed += inside.frame.as<wire::Undecodable>() != nullptr ? 1 : 0;
         const Time until = file_.interfaces().size() > 1 ? latest_ - max_disorder : never;
         if (!is_clearing_) {
             const Origin origin{link_of(packet, inside.path), inside.is_cooked,
@@ -231,7 +232,7 @@ private:
     const Hints& hints_;
     judge::monitors::Observer observer_;
     Fragments fragments_;
-    judge::Census census_;
+    judge::CaptureStatistics statistics_;
 
     std::size_t section_ = 0;
     std::size_t interfaces_seen_ = 0; ///< Of this section.

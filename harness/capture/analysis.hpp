@@ -1,7 +1,7 @@
 #pragma once
 
 #include "capture/file.hpp"
-#include "judge/census.hpp"
+#include "judge/capture_statistics.hpp"
 #include "judge/monitors/observer.hpp"
 
 namespace gracecheck::capture {
@@ -15,7 +15,7 @@ struct Hints {
 };
 
 struct Analysis {
-    judge::Census census;
+    judge::CaptureStatistics statistics;
     std::vector<judge::monitors::Episode> episodes;
     std::set<std::string> routers; ///< All that have spoken, but for the tester's.
 };

@@ -5,7 +5,6 @@
 
 #include <optional>
 
-/// Reading captures that anyone has made.
 namespace gracecheck::capture {
 
 struct Interface {

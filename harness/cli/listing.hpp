@@ -2,7 +2,6 @@
 
 #include "script/case.hpp"
 
-/// The output of `list` and `coverage`.
 namespace gracecheck::cli {
 
 std::string list_text(const std::vector<const script::Case*>& cases);

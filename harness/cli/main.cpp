@@ -219,8 +219,8 @@ int dispatch(int count, char** arguments)
         return runner::doctor(testcases::greetings(), catalogue, given.run, std::cout);
     }
     if (app.got_subcommand("report")) {
-        return merge_reports(given.folders, given.run.out, runner::Gate(given.run.baseline, catalogue), catalogue,
-                             std::cout);
+        return merge_reports(given.folders, given.run.out, runner::BaselineGate(given.run.baseline, catalogue),
+                             catalogue, std::cout);
     }
     if (app.got_subcommand("verify")) {
         return runner::verify_report(given.file, std::cout);

@@ -1,8 +1,8 @@
 // A fresh container for each DUT. Its first process only sleeps, so that the routing software can restart inside it.
 #include "dut/engine.hpp"
+#include "dut/engine_throttle.hpp"
 #include "dut/private_files.hpp"
 #include "dut/site.hpp"
-#include "dut/turnstile.hpp"
 #include "lab/veth.hpp"
 
 #include <fcntl.h>
@@ -84,7 +84,7 @@ public:
 
     ~ContainerSite() override
     {
-        const Undisturbed undisturbed;
+        const DeferredSignals deferred;
         try {
             remove_leftovers();
         } catch (const std::exception& error) {
@@ -93,7 +93,7 @@ public:
     }
 
     void interrupt(const lab::Process& process) const override { process.signal(SIGTERM); }
-    [[nodiscard]] bool is_busy() const override { return turnstile_.is_busy(); }
+    [[nodiscard]] bool is_busy() const override { return throttle_.is_busy(); }
 
     [[nodiscard]] std::string description() const override
     {
@@ -102,7 +102,7 @@ public:
 
     std::vector<lab::LivePort> renew(const Setup& setup) override
     {
-        turnstile_.enter();
+        throttle_.enter();
         remove_own();
         static int made = 0; // A case may have two sites.
         name_ = fmt::format("{}{}-{}", prefix_, getpid(), ++made);
@@ -136,13 +136,13 @@ public:
                          attachments_of(setup), setup.forwarding);
     }
 
-    void started() override { turnstile_.leave(); }
+    void started() override { throttle_.leave(); }
 
     void clear() override
     {
-        turnstile_.give_way(profile_.timeout);
+        throttle_.give_way(profile_.timeout);
         remove_own();
-        turnstile_.leave();
+        throttle_.leave();
     }
 
     void write(const std::string& path, std::string_view text) override { files_->write(path, text); }
@@ -150,7 +150,7 @@ public:
 
     lab::Process spawn(const Command& command, const std::optional<std::string>& input) override
     {
-        turnstile_.pass();
+        throttle_.pass();
         earlier_ = guests();
         located_ = false;
         return run(engine_.exec(name_, command, input.has_value()), input, [] {});
@@ -178,7 +178,7 @@ public:
     /// No run is watching for Ctrl-C yet.
     std::string run_apart(const std::function<std::string()>& body, Duration limit) override
     {
-        const Undisturbed undisturbed;
+        const DeferredSignals deferred;
         std::string result = Site::run_apart(body, limit);
         remove_leftovers();
         return result;
@@ -243,7 +243,7 @@ private:
     const Container& container_;
     Engine engine_;
     std::string prefix_;
-    Turnstile turnstile_{lab::core_count()};
+    EngineThrottle throttle_{lab::core_count()};
 
     std::string name_;
     fs::path processes_; ///< The container's own /proc.

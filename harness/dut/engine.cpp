@@ -36,7 +36,7 @@ std::optional<std::string> installed()
 
 } // namespace
 
-Undisturbed::Undisturbed()
+DeferredSignals::DeferredSignals()
 {
     sigset_t held;
     sigemptyset(&held);
@@ -46,7 +46,7 @@ Undisturbed::Undisturbed()
     pthread_sigmask(SIG_BLOCK, &held, &earlier_);
 }
 
-Undisturbed::~Undisturbed()
+DeferredSignals::~DeferredSignals()
 {
     pthread_sigmask(SIG_SETMASK, &earlier_, nullptr);
 }
@@ -66,7 +66,7 @@ std::string Engine::call(const Command& arguments) const
 {
     Command command{program_};
     command.insert(command.end(), arguments.begin(), arguments.end());
-    const Undisturbed undisturbed; // An engine that is killed in mid-call can leave a container that it does not list.
+    const DeferredSignals deferred; // An engine that is killed in mid-call can leave a container that it does not list.
     return output_of(lab::Process::run(command), program_ + " " + arguments.front(), timeout_);
 }
 

@@ -8,13 +8,13 @@
 
 namespace gracecheck::dut {
 
-/// While it lives, the signals that ask this process to end have to wait.
-class Undisturbed {
+/// Blocks the termination signals for as long as the object lives.
+class DeferredSignals {
 public:
-    Undisturbed();
-    Undisturbed(const Undisturbed&) = delete;
-    Undisturbed& operator=(const Undisturbed&) = delete;
-    ~Undisturbed();
+    DeferredSignals();
+    DeferredSignals(const DeferredSignals&) = delete;
+    DeferredSignals& operator=(const DeferredSignals&) = delete;
+    ~DeferredSignals();
 
 private:
     sigset_t earlier_{};

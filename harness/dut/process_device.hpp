@@ -34,7 +34,7 @@ private:
     Child spawn(const std::string& name, Command command, const std::string& input = "");
     void begin_step(const Step& step);
     bool finish_step(const Step& step);
-    /// "ospfd exited with status 1", with its last words, if it has ended.
+    /// "ospfd exited with status 1", with its last line of output, if it has ended.
     std::optional<std::string> ending_of(Child& child);
     void collect_output(Child& child);
     void note(std::string_view source, std::string_view line) { write_log(network_.now(), source, line); }

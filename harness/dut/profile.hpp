@@ -104,7 +104,7 @@ struct Profile {
     std::vector<Link> links;
     std::map<std::string, std::string> secrets;
 
-    /// The DUT is not made afresh for each case, so cases take turns and find what the last one left.
+    /// The DUT is not recreated for each case. Cases run one at a time, and see the state that earlier cases left.
     [[nodiscard]] bool is_attached() const { return !links.empty(); }
     [[nodiscard]] bool needs_operator() const;
 };

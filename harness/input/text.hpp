@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-/// Reading what people type.
 namespace gracecheck::input {
 
 inline constexpr std::size_t mebibyte = 1U << 20U;

@@ -9,7 +9,6 @@
 
 #include <memory>
 
-/// Ownership and errors for libnl.
 namespace gracecheck::lab::libnl {
 
 template <class T>

@@ -37,12 +37,12 @@ Difference difference_of(const std::string& id, const std::vector<const CaseResu
         };
         if (!after.contains(requirement) &&
             (difference.newly_broken.empty() || std::ranges::any_of(results.back()->judgement.checks, holds))) {
-            difference.mended.insert(requirement);
+            difference.fixed.insert(requirement);
         }
     }
     if (!difference.newly_broken.empty()) {
         difference.trend = Trend::worse;
-    } else if (!difference.mended.empty()) {
+    } else if (!difference.fixed.empty()) {
         difference.trend = Trend::better;
     } else if (std::ranges::all_of(results, is_judged)) {
         difference.trend = Trend::between;

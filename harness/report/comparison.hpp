@@ -2,7 +2,6 @@
 
 #include "report/report.hpp"
 
-/// Several DUTs or versions side by side.
 namespace gracecheck::report {
 
 /// How the last run stands to the first.
@@ -24,7 +23,7 @@ struct Difference {
     std::vector<const CaseResult*> results; ///< For each run. Null where it does not have the case.
     // Requirements, from the first run to the last.
     std::set<std::string> newly_broken;
-    std::set<std::string> mended;
+    std::set<std::string> fixed;
 };
 
 struct SideBySide {

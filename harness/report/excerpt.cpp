@@ -28,7 +28,7 @@ bool is_of(std::string_view protocol, const wire::Frame& frame)
     return protocol.empty() || frame.protocol() == (protocol == "isis" ? wire::Protocol::isis : wanted);
 }
 
-Sighting sighting_of(const capture::File& file, const capture::Packet& packet, capture::Fragments& fragments)
+CapturedFrame read_frame(const capture::File& file, const capture::Packet& packet, capture::Fragments& fragments)
 {
     const capture::Interface& interface = file.interfaces()[packet.interface];
     capture::Unwrapped inside = unwrap(packet, interface, fragments);
@@ -69,9 +69,9 @@ public:
                          waiting_.empty() ? no_frame : waiting_.begin()->first});
     }
 
-    void take(const std::shared_ptr<const Sighting>& sighting)
+    void take(const std::shared_ptr<const CapturedFrame>& captured)
     {
-        const std::size_t number = sighting->number;
+        const std::size_t number = captured->number;
         while (!waiting_.empty() && waiting_.begin()->first <= number) {
             active_.push_back(waiting_.extract(waiting_.begin()).mapped());
         }
@@ -80,13 +80,13 @@ public:
             return number > wish.last || wish.excerpt->is_abridged;
         });
         for (const Wish& wish : active_) {
-            if (is_of(wish.protocol, sighting->frame)) {
-                wish.excerpt->frames.push_back(sighting);
+            if (is_of(wish.protocol, captured->frame)) {
+                wish.excerpt->frames.push_back(captured);
             }
         }
         for (auto [each, end] = cited_.equal_range(number); each != end; ++each) {
-            if (auto& frames = each->second->frames; frames.empty() || frames.back() != sighting) {
-                frames.push_back(sighting);
+            if (auto& frames = each->second->frames; frames.empty() || frames.back() != captured) {
+                frames.push_back(captured);
             }
         }
     }
@@ -111,9 +111,9 @@ void collect(capture::File& file, Collector& collector)
         zero = zero ? zero : packet->time;
         time = zero && packet->time ? *packet->time - *zero : time;
         if (packet->number + margin >= wanted) {
-            auto sighting = std::make_shared<Sighting>(sighting_of(file, *packet, fragments));
-            sighting->time = time;
-            collector.take(sighting);
+            auto captured = std::make_shared<CapturedFrame>(read_frame(file, *packet, fragments));
+            captured->time = time;
+            collector.take(captured);
             wanted = collector.next_after(packet->number);
         }
     }

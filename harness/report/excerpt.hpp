@@ -8,7 +8,7 @@
 namespace gracecheck::report {
 
 /// A frame, as a capture has it.
-struct Sighting {
+struct CapturedFrame {
     std::size_t number = 0;
     Duration time{}; ///< Since the first frame.
     std::string link;
@@ -21,7 +21,7 @@ struct Sighting {
 
 /// The frames that tell the story of one result.
 struct Excerpt {
-    std::vector<std::shared_ptr<const Sighting>> frames;
+    std::vector<std::shared_ptr<const CapturedFrame>> frames;
     bool is_abridged = false; ///< From some frame on, it has only those that are cited.
     std::string problem;      ///< Why the capture could not be read to the end, if so.
 };

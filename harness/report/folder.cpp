@@ -38,7 +38,7 @@ nlohmann::json outline_of(const fs::path& folder)
 }
 
 /// A file that is no part of the report. One that has not been finished does not say what it has below the top.
-std::optional<fs::path> stranger_in(const fs::path& folder)
+std::optional<fs::path> unknown_file_in(const fs::path& folder)
 {
     std::map<fs::path, nlohmann::json> reports;
     for (auto entry = fs::recursive_directory_iterator(folder); entry != fs::recursive_directory_iterator(); ++entry) {
@@ -148,10 +148,10 @@ void write_file(const fs::path& path, std::string_view content)
     });
 }
 
-bool tells_of_full_disk(std::string_view message)
+bool is_disk_full(const std::system_error& error)
 {
-    return message.ends_with(std::generic_category().message(ENOSPC)) ||
-           message.ends_with(std::generic_category().message(EDQUOT));
+    return error.code() == std::errc::no_space_on_device ||
+           error.code() == std::error_condition(EDQUOT, std::generic_category());
 }
 
 Folder::Folder(const fs::path& path) : path_(fs::absolute(path))
@@ -165,10 +165,10 @@ Folder::Folder(const fs::path& path) : path_(fs::absolute(path))
     if (flock(fileno(lock_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         throw std::runtime_error(fmt::format("another run is writing to {}; choose another --out", path.string()));
     }
-    if (const std::optional<fs::path> stranger = stranger_in(path_)) {
+    if (const std::optional<fs::path> unknown = unknown_file_in(path_)) {
         throw std::runtime_error(
             fmt::format("{} holds files that are not a gracecheck report, such as {}; choose another --out",
-                        path.string(), stranger->string()));
+                        path.string(), unknown->string()));
     }
     for (const std::string_view name : other_entries) {
         fs::remove_all(path_ / name);
@@ -218,7 +218,7 @@ void Folder::guarded(const Report& report, const std::function<void()>& work) co
     try {
         work();
     } catch (const std::system_error& error) {
-        if (!tells_of_full_disk(error.what())) {
+        if (!is_disk_full(error)) {
             throw;
         }
         give_up(report, error.what());

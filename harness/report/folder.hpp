@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <functional>
 #include <memory>
+#include <system_error>
 
 namespace gracecheck::report {
 
@@ -13,8 +14,8 @@ void write_atomically(const std::filesystem::path& path,
                       const std::function<void(const std::filesystem::path&)>& write);
 /// Writes a file whole or not at all, and makes its directory. Throws std::system_error with the path and the cause.
 void write_file(const std::filesystem::path& path, std::string_view content);
-/// Whether the message of such an error says that the disk is full.
-bool tells_of_full_disk(std::string_view message);
+/// Whether a write failed because the disk or the user's quota is full.
+bool is_disk_full(const std::system_error& error);
 
 /// Where a run keeps, in the report's folder, what may not become part of the report.
 inline constexpr std::string_view scratch_folder = "cases.partial";

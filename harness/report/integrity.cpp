@@ -12,6 +12,7 @@ namespace gracecheck::report {
 namespace {
 
 namespace fs = std::filesystem;
+using Kind = Verification::Problem::Kind;
 
 /// Returns the report that lies at `prefix` in the folder.
 Report verify_files(const fs::path& folder, const fs::path& prefix, Verification& found, std::set<fs::path>& known)
@@ -25,9 +26,9 @@ Report verify_files(const fs::path& folder, const fs::path& prefix, Verification
         const fs::path path = prefix / name;
         known.insert(path);
         if (!has_plain_file(folder, path)) {
-            found.problems.push_back(path.string() + " is missing, or is no plain file");
+            found.problems.push_back({path, Kind::missing});
         } else if (digest_of_file(folder / path) != digest) {
-            found.problems.push_back(path.string() + " has been changed");
+            found.problems.push_back({path, Kind::changed});
         } else {
             ++found.intact;
         }
@@ -35,7 +36,7 @@ Report verify_files(const fs::path& folder, const fs::path& prefix, Verification
     for (const CaseResult& result : report.cases) {
         for (const std::string& name : evidence_of(result)) {
             if (known.insert(prefix / name).second) {
-                found.problems.push_back((prefix / name).string() + " has no digest in the report");
+                found.problems.push_back({prefix / name, Kind::no_digest});
             }
         }
     }
@@ -93,17 +94,17 @@ Verification verify(const fs::path& folder)
         // One that has been changed is a problem already, and its digests prove nothing.
         if (const fs::path path = fs::path(run) / "report.json";
             has_plain_file(folder, path) &&
-            std::ranges::none_of(found.problems, [&](const auto& each) { return each.starts_with(path.string()); })) {
+            std::ranges::none_of(found.problems, [&](const auto& each) { return each.path == path; })) {
             verify_files(folder, run, found, known);
         }
     }
     for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder)) {
         if (const fs::path path = entry.path().lexically_relative(folder);
             !entry.is_directory() && !known.contains(path)) {
-            found.strangers.push_back(path.string());
+            found.unknown_files.push_back(path.string());
         }
     }
-    std::ranges::sort(found.strangers);
+    std::ranges::sort(found.unknown_files);
     found.digest = digest_of_file(folder / "report.json");
     return found;
 }

@@ -2,11 +2,11 @@
 
 #include "wire/bytes.hpp"
 
+#include <cstdint>
 #include <filesystem>
 #include <string>
 #include <vector>
 
-/// Whether a report's folder is as it was made.
 namespace gracecheck::report {
 
 wire::Bytes sha_256(std::string_view text);
@@ -23,10 +23,17 @@ bool is_inside(const std::filesystem::path& path);
 bool has_plain_file(const std::filesystem::path& folder, const std::filesystem::path& path);
 
 struct Verification {
+    struct Problem {
+        enum class Kind : std::uint8_t { missing, changed, no_digest };
+
+        std::filesystem::path path;
+        Kind kind{};
+    };
+
     std::size_t intact = 0;
-    std::vector<std::string> problems;  ///< Each a path and what is wrong with it.
-    std::vector<std::string> strangers; ///< Files that the report does not know.
-    std::string digest;                 ///< Of report.json, which vouches for the rest.
+    std::vector<Problem> problems;
+    std::vector<std::string> unknown_files; ///< Files that the report does not know.
+    std::string digest;                     ///< Of report.json, which vouches for the rest.
 };
 
 /// Holds each file against its digest in report.json, in a comparison those of its runs too.

@@ -80,18 +80,21 @@ Json json_of(const judge::Account& restart)
             {"timeline", json_of(restart.timeline)}};
 }
 
-Json packets_of(const judge::Census& census)
+Json packets_of(const judge::CaptureStatistics& statistics)
 {
-    return {{"total", census.total}, {"isis", census.isis}, {"ospf", census.ospf}, {"malformed", census.malformed}};
+    return {{"total", statistics.total},
+            {"isis", statistics.isis},
+            {"ospf", statistics.ospf},
+            {"malformed", statistics.malformed}};
 }
 
 /// Adds the members that only a report of captures has.
-void add_captures(Json& json, const std::vector<judge::Census>& captures)
+void add_captures(Json& json, const std::vector<judge::CaptureStatistics>& captures)
 {
-    judge::Census sum;
-    for (const judge::Census& census : captures) {
-        sum = {"", sum.total + census.total, sum.isis + census.isis, sum.ospf + census.ospf,
-               sum.malformed + census.malformed};
+    judge::CaptureStatistics sum;
+    for (const judge::CaptureStatistics& statistics : captures) {
+        sum = {"", sum.total + statistics.total, sum.isis + statistics.isis, sum.ospf + statistics.ospf,
+               sum.malformed + statistics.malformed};
     }
     if (!captures.empty()) {
         json["packets"] = packets_of(sum);
@@ -111,16 +114,16 @@ double rounded_seconds(Duration duration)
     return in_seconds(std::chrono::round<std::chrono::milliseconds>(duration));
 }
 
-Json json_of(const judge::Census& census)
+Json json_of(const judge::CaptureStatistics& statistics)
 {
     Json unread = Json::array();
-    for (const judge::Census::Unread& each : census.unread) {
+    for (const judge::CaptureStatistics::Unread& each : statistics.unread) {
         unread.push_back({{"what", each.what}, {"count", each.count}, {"first_frame", each.first_frame}});
     }
-    return {{"name", printable(census.capture)},
-            {"packets", packets_of(census)},
+    return {{"name", printable(statistics.capture)},
+            {"packets", packets_of(statistics)},
             {"not_decoded", unread},
-            {"remarks", census.remarks}};
+            {"remarks", statistics.remarks}};
 }
 
 Json json_of(const Origin& origin)
@@ -222,6 +225,9 @@ Json json_of(const CaseResult& result)
                            {"traffic", traffic}});
     for (const Repeat& each : result.repeats) {
         json["repeats"].push_back({{"verdict", name_of(each.verdict)}, {"broken", each.broken}, {"count", each.count}});
+    }
+    if (result.disk_full) {
+        json["disk_full"] = true;
     }
     if (result.restart) {
         json["restart"] = json_of(*result.restart);

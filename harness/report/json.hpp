@@ -4,7 +4,6 @@
 
 #include <nlohmann/json.hpp>
 
-/// The parts of report.json, for the formats that embed them. It is private to this module.
 namespace gracecheck::report {
 
 using Json = nlohmann::ordered_json;
@@ -18,7 +17,7 @@ Json object_of(Json::initializer_list_t members);
 
 Json json_of(const CaseResult& result);
 Json json_of(const Origin& origin);
-Json json_of(const judge::Census& census);
+Json json_of(const judge::CaptureStatistics& statistics);
 Json json_of(const judge::Document& document);
 Json json_of(const judge::Requirement& requirement);
 

@@ -112,20 +112,20 @@ judge::Account account_of(const Json& value)
             events_of(value.at("timeline"))};
 }
 
-judge::Census census_of(const Json& value)
+judge::CaptureStatistics statistics_of(const Json& value)
 {
     const Json& packets = value.at("packets");
-    judge::Census census{text(value, "name"),
-                         number(packets, "total"),
-                         number(packets, "isis"),
-                         number(packets, "ospf"),
-                         number(packets, "malformed"),
-                         {},
-                         value.at("remarks").get<std::vector<std::string>>()};
+    judge::CaptureStatistics statistics{text(value, "name"),
+                                        number(packets, "total"),
+                                        number(packets, "isis"),
+                                        number(packets, "ospf"),
+                                        number(packets, "malformed"),
+                                        {},
+                                        value.at("remarks").get<std::vector<std::string>>()};
     for (const Json& each : value.at("not_decoded")) {
-        census.unread.push_back({text(each, "what"), number(each, "count"), number(each, "first_frame")});
+        statistics.unread.push_back({text(each, "what"), number(each, "count"), number(each, "first_frame")});
     }
-    return census;
+    return statistics;
 }
 
 CaseResult case_of(const Json& value)
@@ -220,7 +220,10 @@ void read_catalogue(const Json& value, Report& report)
 
 CaseResult case_from_json(std::string_view json)
 {
-    return case_of(Json::parse(json));
+    const Json value = Json::parse(json);
+    CaseResult result = case_of(value);
+    result.disk_full = value.value("disk_full", false);
+    return result;
 }
 
 Report report_from_json(std::string_view json)
@@ -247,7 +250,7 @@ Report report_from_json(std::string_view json)
                             text(shard, "selection")};
         }
         for (const Json& each : value.value("captures", Json::array())) {
-            report.captures.push_back(census_of(each));
+            report.captures.push_back(statistics_of(each));
         }
         for (const Json& each : value.at("cases")) {
             report.cases.push_back(case_of(each));

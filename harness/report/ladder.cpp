@@ -2,7 +2,7 @@
 
 #include "dissect/dissect.hpp"
 #include "dissect/evidence.hpp"
-#include "report/cast.hpp"
+#include "report/observed_topology.hpp"
 
 #include <fmt/format.h>
 
@@ -42,7 +42,7 @@ private:
 /// Tells what only repeats: a hello or CSNP that says what its sender's last one said, and all that is no routing.
 class Routine {
 public:
-    bool has(const Sighting& sighting, std::optional<std::size_t> sender, const std::string& summary)
+    bool has(const CapturedFrame& sighting, std::optional<std::size_t> sender, const std::string& summary)
     {
         const wire::Frame& frame = sighting.frame;
         const auto* hello = frame.isis<wire::isis::Hello>();
@@ -63,7 +63,7 @@ private:
 };
 
 /// For each check, the fields that it is about in each frame that it cites.
-Json marks_of(const CaseResult& result, const Excerpt& excerpt, const Cast& cast)
+Json marks_of(const CaseResult& result, const Excerpt& excerpt, const ObservedTopology& topology)
 {
     Json marks = Json::array();
     for (std::size_t i = 0; i < result.judgement.checks.size(); ++i) {
@@ -74,9 +74,9 @@ Json marks_of(const CaseResult& result, const Excerpt& excerpt, const Cast& cast
             if (found == excerpt.frames.end() || (*found)->number != number) {
                 continue;
             }
-            const std::optional<std::size_t> sender = cast.sender_of(**found);
+            const std::optional<std::size_t> sender = topology.sender_of(**found);
             // Where there are several DUTs, a check names the router, perhaps in brackets after the DUT's name.
-            const std::string name = sender ? cast.routers()[*sender].name : "";
+            const std::string name = sender ? topology.routers()[*sender].name : "";
             const bool is_named = !name.empty() && (check.router.ends_with(name) || check.router.ends_with(name + ")"));
             marks.push_back({{"check", i},
                              {"frame", number},
@@ -94,33 +94,36 @@ Json marks_of(const CaseResult& result, const Excerpt& excerpt, const Cast& cast
 
 Json ladder_of(const CaseResult& result, const Excerpt& excerpt)
 {
-    const Cast cast(result, excerpt);
+    const ObservedTopology topology(result, excerpt);
     Json routers = Json::array();
-    for (const Cast::Router& router : cast.routers()) {
-        routers.push_back({{"name", router.name}, {"role", printable(router.role)}, {"emulated", router.is_emulated}});
+    for (const ObservedTopology::Router& router : topology.routers()) {
+        routers.push_back({{"name", router.name},
+                           {"role", ObservedTopology::role_names.at(static_cast<std::size_t>(router.role))},
+                           {"dut", printable(router.dut_name)},
+                           {"emulated", router.is_emulated}});
     }
     Json links = Json::array();
-    for (const Cast::Link& link : cast.links()) {
+    for (const ObservedTopology::Link& link : topology.links()) {
         links.push_back({{"name", printable(link.name)}, {"notes", link.notes}, {"routers", link.routers}});
     }
     FieldPool pool;
     Routine routine;
     Json frames = Json::array();
     for (const auto& each : excerpt.frames) {
-        const Sighting& sighting = *each;
+        const CapturedFrame& sighting = *each;
         const std::string summary = dissect::summary_of(sighting.frame);
-        const std::optional<std::size_t> sender = cast.sender_of(sighting);
+        const std::optional<std::size_t> sender = topology.sender_of(sighting);
         const dissect::Field whole{sighting.is_malformed_on_purpose ? "malformed on purpose" : "", summary,
                                    dissect::fields_of(sighting.frame)};
-        frames.push_back(Json::array({sighting.number, rounded_seconds(sighting.time), cast.link_of(sighting),
-                                      sender ? Json(*sender) : Json(), cast.receivers_of(sighting),
+        frames.push_back(Json::array({sighting.number, rounded_seconds(sighting.time), topology.link_of(sighting),
+                                      sender ? Json(*sender) : Json(), topology.receivers_of(sighting),
                                       routine.has(sighting, sender, summary) ? 1 : 0, pool.add({&whole, 1}).front()}));
     }
     return object_of({{"routers", std::move(routers)},
                       {"links", std::move(links)},
                       {"fields", pool.take()},
                       {"frames", std::move(frames)},
-                      {"marks", marks_of(result, excerpt, cast)},
+                      {"marks", marks_of(result, excerpt, topology)},
                       {"abridged", excerpt.is_abridged},
                       {"problem", printable(excerpt.problem)}});
 }

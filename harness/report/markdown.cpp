@@ -159,7 +159,7 @@ Row row_of(const Difference& difference)
         row.emplace_back(result != nullptr ? name_of(result->judgement.verdict) : "not run");
     }
     const std::set<std::string>& at_issue =
-        difference.trend == Trend::worse ? difference.newly_broken : difference.mended;
+        difference.trend == Trend::worse ? difference.newly_broken : difference.fixed;
     row.push_back(code(fmt::format("{}", fmt::join(at_issue, ", "))));
     return row;
 }

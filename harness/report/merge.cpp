@@ -23,7 +23,7 @@ void require(bool condition, const std::string& problem)
     }
 }
 
-void require_same_run(const Part& first, const Part& other)
+void require_same_run(const StoredReport& first, const StoredReport& other)
 {
     const Report& a = first.report;
     const Report& b = other.report;
@@ -34,12 +34,12 @@ void require_same_run(const Part& first, const Part& other)
                         first.folder.string(), other.folder.string()));
 }
 
-void require_all_shards(const std::vector<Part>& parts, const Shard& shard, const Report& whole)
+void require_all_shards(const std::vector<StoredReport>& parts, const Shard& shard, const Report& whole)
 {
     std::vector<std::size_t> missing;
     for (std::size_t index = 1; index <= shard.count; ++index) {
         if (std::ranges::none_of(
-                parts, [&](const Part& part) { return part.report.shard.value_or(Shard{}).index == index; })) {
+                parts, [&](const StoredReport& part) { return part.report.shard.value_or(Shard{}).index == index; })) {
             missing.push_back(index);
         }
     }
@@ -52,10 +52,10 @@ void require_all_shards(const std::vector<Part>& parts, const Shard& shard, cons
 
 } // namespace
 
-Part read_part(const fs::path& folder)
+StoredReport read_part(const fs::path& folder)
 {
     try {
-        Part part{folder, report_from_json(input::read_file(folder / "report.json", max_report_mebibytes))};
+        StoredReport part{folder, report_from_json(input::read_file(folder / "report.json", max_report_mebibytes))};
         for (const CaseResult& result : part.report.cases) {
             require(!result.is_judged() || judge::conclude(result.judgement.checks).verdict == result.judgement.verdict,
                     fmt::format("the verdict of {} is not that of its checks", result.id));
@@ -66,7 +66,7 @@ Part read_part(const fs::path& folder)
     }
 }
 
-void require_evidence(const Part& part)
+void require_evidence(const StoredReport& part)
 {
     std::set<std::string> seen;
     for (const CaseResult& result : part.report.cases) {
@@ -87,7 +87,7 @@ void require_evidence(const Part& part)
     }
 }
 
-Report merge(const std::vector<Part>& parts)
+Report merge(const std::vector<StoredReport>& parts)
 {
     const Report& first = parts.at(0).report;
     Report whole{.dut_name = first.dut_name,
@@ -95,8 +95,8 @@ Report merge(const std::vector<Part>& parts)
                  .baseline = first.baseline,
                  .requirements = first.requirements,
                  .documents = first.documents};
-    std::map<std::string, const Part*> owners;
-    for (const Part& part : parts) {
+    std::map<std::string, const StoredReport*> owners;
+    for (const StoredReport& part : parts) {
         require_same_run(parts.front(), part);
         if (!part.report.not_run.empty() && (parts.size() > 1 || first.shard)) {
             throw std::runtime_error(fmt::format("{} was cut short: {} of its cases did not run, such as {}",
@@ -125,15 +125,15 @@ Report merge(const std::vector<Part>& parts)
     return whole;
 }
 
-std::vector<std::vector<Part>> group(std::vector<Part> parts)
+std::vector<std::vector<StoredReport>> group(std::vector<StoredReport> parts)
 {
-    std::vector<std::vector<Part>> runs;
-    for (Part& part : parts) {
+    std::vector<std::vector<StoredReport>> runs;
+    for (StoredReport& part : parts) {
         std::set<std::string_view> ids;
         for (const CaseResult& result : part.report.cases) {
             ids.insert(result.id);
         }
-        const auto goes_with = [&](const Part& other) {
+        const auto goes_with = [&](const StoredReport& other) {
             const Report& a = part.report;
             const Report& b = other.report;
             const auto is_shared = [&](const CaseResult& each) { return ids.contains(each.id); };

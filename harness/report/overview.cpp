@@ -16,17 +16,17 @@ auto obscurity(const CaseResult& result, const judge::Check& check)
                       std::ranges::count_if(result.judgement.checks, judge::is_broken), result.duration);
 }
 
-Standing standing_of(Verdict verdict)
+RequirementStatus status_of(Verdict verdict)
 {
     switch (verdict) {
     case Verdict::pass:
-        return Standing::pass;
+        return RequirementStatus::pass;
     case Verdict::fail:
-        return Standing::fail;
+        return RequirementStatus::fail;
     case Verdict::warn:
-        return Standing::warn;
+        return RequirementStatus::warn;
     default:
-        return Standing::inconclusive;
+        return RequirementStatus::inconclusive;
     }
 }
 
@@ -59,23 +59,24 @@ std::vector<Finding> findings_of(const Report& report)
     return findings;
 }
 
-std::map<std::string, std::map<std::size_t, Standing>> standings_of(const Report& report)
+std::map<std::string, std::map<std::size_t, RequirementStatus>> statuses_of(const Report& report)
 {
-    std::map<std::string, std::map<std::size_t, Standing>> all;
+    std::map<std::string, std::map<std::size_t, RequirementStatus>> all;
     for (std::size_t i = 0; i < report.cases.size(); ++i) {
         const CaseResult& result = report.cases[i];
-        const auto note = [&](const std::string& requirement, Standing standing) {
-            Standing& known = all[requirement].try_emplace(i, standing).first->second;
-            known = std::min(known, standing);
+        const auto note = [&](const std::string& requirement, RequirementStatus status) {
+            RequirementStatus& known = all[requirement].try_emplace(i, status).first->second;
+            known = std::min(known, status);
         };
         for (const std::string& id : result.requirements) {
-            note(id, result.judgement.verdict == Verdict::unsupported ? Standing::unsupported : Standing::not_reached);
+            note(id, result.judgement.verdict == Verdict::unsupported ? RequirementStatus::unsupported
+                                                                      : RequirementStatus::not_reached);
         }
         for (const judge::Observation& each : result.judgement.observations) {
-            note(each.requirement, Standing::observed);
+            note(each.requirement, RequirementStatus::observed);
         }
         for (const judge::Check& check : result.judgement.checks) {
-            note(check.requirement.id, standing_of(check.verdict));
+            note(check.requirement.id, status_of(check.verdict));
         }
     }
     return all;

@@ -16,7 +16,7 @@ struct Finding {
 std::vector<Finding> findings_of(const Report& report);
 
 /// What one case says about one requirement. The first in this order is what several say together.
-enum class Standing : std::uint8_t {
+enum class RequirementStatus : std::uint8_t {
     fail,
     warn,
     inconclusive,
@@ -26,11 +26,11 @@ enum class Standing : std::uint8_t {
     unsupported,
 };
 
-inline constexpr std::array<std::string_view, 7> standing_names{"fail",     "warn",        "inconclusive", "pass",
-                                                                "observed", "not-reached", "unsupported"};
+inline constexpr std::array<std::string_view, 7> status_names{"fail",     "warn",        "inconclusive", "pass",
+                                                              "observed", "not-reached", "unsupported"};
 
 /// By requirement and case. A requirement that no case of the report is about has no entry.
-std::map<std::string, std::map<std::size_t, Standing>> standings_of(const Report& report);
+std::map<std::string, std::map<std::size_t, RequirementStatus>> statuses_of(const Report& report);
 
 using Counts = std::array<std::size_t, judge::all_verdicts.size()>;
 

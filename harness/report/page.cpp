@@ -123,7 +123,7 @@ std::set<std::string> culprits_of(const Finding& finding, const Report& report)
 
 Json requirements_of(const Report& report)
 {
-    const auto standings = standings_of(report);
+    const auto standings = statuses_of(report);
     Json list = list_of(report.requirements);
     for (std::size_t i = 0; i < list.size(); ++i) {
         Json& cases = list[i]["cases"] = Json::array();
@@ -182,7 +182,7 @@ std::string to_html(const Report& report)
                   {"shard", report.shard ? fmt::format("{} of {}", report.shard->index, report.shard->count) : ""},
                   {"not_run", report.not_run.size()},
                   {"captures", list_of(report.captures)},
-                  {"standings", standing_names},
+                  {"standings", status_names},
                   {"findings", std::move(findings)},
                   {"documents", list_of(report.documents)},
                   {"requirements", requirements_of(report)},
@@ -198,13 +198,13 @@ std::string to_html(const SideBySide& comparison, const std::vector<std::string>
         runs.push_back(heading_of(run));
         runs.back()["label"] = comparison.labels[i];
         runs.back()["folder"] = folders[i];
-        const auto standings = standings_of(run);
+        const auto standings = statuses_of(run);
         for (const judge::Requirement& requirement : run.requirements) {
             Json& entry = requirements.try_emplace(requirement.id, json_of(requirement)).first->second;
             if (const auto found = standings.find(requirement.id); found != standings.end()) {
-                const Standing worst =
+                const RequirementStatus worst =
                     std::ranges::min_element(found->second, {}, [](const auto& each) { return each.second; })->second;
-                entry["standings"][i] = standing_names.at(static_cast<std::size_t>(worst));
+                entry["standings"][i] = status_names.at(static_cast<std::size_t>(worst));
             }
         }
     }
@@ -221,7 +221,7 @@ std::string to_html(const SideBySide& comparison, const std::vector<std::string>
                                {"trend", trend_names.at(static_cast<std::size_t>(each.trend))},
                                {"verdicts", verdicts},
                                {"newly_broken", each.newly_broken},
-                               {"mended", each.mended}});
+                               {"mended", each.fixed}});
     }
     Json all = Json::array();
     for (auto& [id, entry] : requirements) {

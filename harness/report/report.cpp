@@ -116,7 +116,7 @@ int exit_status_of(const Report& report)
     return report.count(Verdict::inconclusive) > 0 ? exit_status::inconclusive : exit_status::ok;
 }
 
-std::string tell(const CaseResult& result)
+std::string describe(const CaseResult& result)
 {
     if (!result.restart) {
         return "";
@@ -137,15 +137,15 @@ std::string tell(const CaseResult& result)
     return text;
 }
 
-std::string tell(const judge::Census& census)
+std::string describe(const judge::CaptureStatistics& statistics)
 {
-    std::string text = fmt::format("{}: {} {}, {} IS-IS, {} OSPF\n", printable(census.capture), census.total,
-                                   census.total == 1 ? "packet" : "packets", census.isis, census.ospf);
-    for (const judge::Census::Unread& each : census.unread) {
+    std::string text = fmt::format("{}: {} {}, {} IS-IS, {} OSPF\n", printable(statistics.capture), statistics.total,
+                                   statistics.total == 1 ? "packet" : "packets", statistics.isis, statistics.ospf);
+    for (const judge::CaptureStatistics::Unread& each : statistics.unread) {
         text +=
             fmt::format("  Not decoded: {} ({}, from frame {}).\n", printable(each.what), each.count, each.first_frame);
     }
-    for (const std::string& remark : census.remarks) {
+    for (const std::string& remark : statistics.remarks) {
         text += "  " + printable(remark) + "\n";
     }
     return text;
@@ -153,7 +153,7 @@ std::string tell(const judge::Census& census)
 
 std::string explain(const CaseResult& result, const std::filesystem::path& folder)
 {
-    std::string text = tell(result);
+    std::string text = describe(result);
     const auto line = [&](std::string_view label, std::string_view value) {
         text += fmt::format("  {:<12} {}\n", label, printable(value));
     };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "judge/account.hpp"
-#include "judge/census.hpp"
+#include "judge/capture_statistics.hpp"
 #include "judge/verdict.hpp"
 #include "wire/time.hpp"
 
@@ -10,7 +10,6 @@
 #include <optional>
 #include <set>
 
-/// The one result model. Every format is rendered from it.
 namespace gracecheck::report {
 
 /// How a case's result differs from the baseline.
@@ -78,6 +77,8 @@ struct CaseResult {
     std::optional<Pairing> pairing;
     std::vector<std::string> requirements; ///< Those that the case is there to test.
     std::vector<Repeat> repeats;           ///< If it was run more than once, the commonest first.
+    /// The evidence could not be written because the disk is full. The run stops, so no report stores this flag.
+    bool disk_full = false;
 
     [[nodiscard]] std::string_view protocol() const { return std::string_view(id).substr(0, id.find('/')); }
     /// The second part of its id.
@@ -129,7 +130,7 @@ struct Report {
     std::vector<std::string> not_run; ///< The selected cases that had not finished when the report was written.
     std::string baseline;             ///< The file that the results were held against, if any.
     std::optional<Shard> shard;
-    std::vector<judge::Census> captures; ///< Those that were analysed.
+    std::vector<judge::CaptureStatistics> captures; ///< Those that were analysed.
     std::vector<Origin> origins;
     // The catalogue as it was when the results were reached.
     std::vector<judge::Requirement> requirements;
@@ -165,9 +166,9 @@ std::string to_json(const CaseResult& result);
 CaseResult case_from_json(std::string_view json);
 
 /// How a restart went, and its timeline. Empty if the result is not that of one.
-std::string tell(const CaseResult& result);
+std::string describe(const CaseResult& result);
 /// What a capture holds, and what of it could not be read.
-std::string tell(const judge::Census& census);
+std::string describe(const judge::CaptureStatistics& statistics);
 /// The results of an interoperability run, as a Markdown table for each pair. Empty if there are none.
 std::string to_matrix(const Report& report);
 /// Restarters against helpers, each with its count of clean scenarios. The first row has the headings.

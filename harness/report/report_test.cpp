@@ -110,11 +110,11 @@ TEST(Standings, ARequirementThatWasNotCheckedHasNotPassed)
     Report report = report_with({Verdict::fail, Verdict::unsupported});
     report.cases[0].requirements = report.cases[1].requirements = {"rfc0/1/rule", "rfc0/1/later"};
     report.cases[1].judgement = {Verdict::unsupported};
-    auto standings = standings_of(report);
-    EXPECT_EQ(standings["rfc0/1/rule"].at(0), Standing::fail);
-    EXPECT_EQ(standings["rfc0/1/option"].at(0), Standing::observed);
-    EXPECT_EQ(standings["rfc0/1/later"].at(0), Standing::not_reached);
-    EXPECT_EQ(standings["rfc0/1/later"].at(1), Standing::unsupported);
+    auto standings = statuses_of(report);
+    EXPECT_EQ(standings["rfc0/1/rule"].at(0), RequirementStatus::fail);
+    EXPECT_EQ(standings["rfc0/1/option"].at(0), RequirementStatus::observed);
+    EXPECT_EQ(standings["rfc0/1/later"].at(0), RequirementStatus::not_reached);
+    EXPECT_EQ(standings["rfc0/1/later"].at(1), RequirementStatus::unsupported);
 }
 
 Trend trend_of(const std::vector<Verdict>& verdicts)

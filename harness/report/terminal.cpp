@@ -81,7 +81,7 @@ void Terminal::show(const CaseResult& result)
     } else if (result.duration == Duration::zero() && verdict != Verdict::error) {
         // It comes from a capture, and so took no time of its own.
         print(fmt::format("{} {}\n{}", label, printable(result.id),
-                          verdict == Verdict::pass ? tell(result) : explain(result, folder_)));
+                          verdict == Verdict::pass ? describe(result) : explain(result, folder_)));
     } else {
         print(fmt::format("{} {} ({:.1f} s{})\n{}", label, printable(result.id), in_seconds(result.duration),
                           result.first_attempt.empty() ? "" : ", second attempt",

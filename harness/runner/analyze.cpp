@@ -147,14 +147,14 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
             throw;
         }
         routers.merge(analysis.routers);
-        judge::Census& census = report.captures.emplace_back(std::move(analysis.census));
-        census.capture = name_of(path);
-        if (census.isis + census.ospf == 0) {
-            census.remarks.emplace_back("It has no IS-IS or OSPF packet.");
+        judge::CaptureStatistics& statistics = report.captures.emplace_back(std::move(analysis.statistics));
+        statistics.capture = name_of(path);
+        if (statistics.isis + statistics.ospf == 0) {
+            statistics.remarks.emplace_back("It has no IS-IS or OSPF packet.");
         } else if (std::ranges::none_of(analysis.episodes, [](const auto& each) { return each.account.has_value(); })) {
-            census.remarks.emplace_back("It shows no graceful restart.");
+            statistics.remarks.emplace_back("It shows no graceful restart.");
         }
-        out << (i > 0 ? "\n" : "") << report::tell(census);
+        out << (i > 0 ? "\n" : "") << report::describe(statistics);
 
         std::set<std::string> taken;
         for (judge::monitors::Episode& episode : analysis.episodes) {

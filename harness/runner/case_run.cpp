@@ -54,6 +54,7 @@ void Evidence::keep(report::CaseResult& result, const judge::Trace& trace, std::
         }
     } catch (const std::system_error& error) {
         result.judgement.raise(judge::Verdict::error, error.what());
+        result.disk_full = report::is_disk_full(error);
     }
 }
 

@@ -22,17 +22,17 @@ Seconds expected_duration(const script::Case& test, const dut::Profile& model, c
 
 } // namespace
 
-std::vector<Timed> longest_first(const std::vector<const script::Case*>& cases, const dut::Profile& profile,
-                                 const judge::Catalogue& catalogue)
+std::vector<TimedCase> longest_first(const std::vector<const script::Case*>& cases, const dut::Profile& profile,
+                                     const judge::Catalogue& catalogue)
 {
     const dut::Profile model = reference::Switches(std::vector<std::string>()).profile();
-    std::vector<Timed> timed(cases.size());
-    std::ranges::transform(cases, timed.begin(), [](const script::Case* test) { return Timed{test}; });
-    in_parallel(timed, [&](Timed& each) {
+    std::vector<TimedCase> timed(cases.size());
+    std::ranges::transform(cases, timed.begin(), [](const script::Case* test) { return TimedCase{test}; });
+    in_parallel(timed, [&](TimedCase& each) {
         each.duration = each.test->unsupported_by(profile) ? 0s : expected_duration(*each.test, model, catalogue);
     });
     std::ranges::sort(timed, {},
-                      [](const Timed& each) { return std::pair(-each.duration, std::string_view(each.test->id)); });
+                      [](const TimedCase& each) { return std::pair(-each.duration, std::string_view(each.test->id)); });
     return timed;
 }
 

@@ -98,7 +98,7 @@ report::CaseResult meet(const Scenario& scenario, const std::array<const Party*,
         if (lab.assumed().willing_helpers && lab.assumed().edition != helping.edition) {
             lab.assumed().edition.reset();
         }
-        script::Meeting meeting = play(scenario, lab, pair, {parties[0]->name, parties[1]->name}, catalogue);
+        script::ScenarioResult meeting = play(scenario, lab, pair, {parties[0]->name, parties[1]->name}, catalogue);
         report::CaseResult result{.id = evidence.id,
                                   .title = scenario.title,
                                   .judgement = std::move(meeting.judgement),
@@ -187,7 +187,7 @@ int interop(const std::vector<Scenario>& scenarios, const InteropOptions& wanted
     for (const std::size_t position : select(ids, wanted.patterns, wanted.excluded)) {
         plan.tasks.push_back(tasks[position]);
     }
-    return execute(plan, options, Gate({}, catalogue), out);
+    return execute(plan, options, BaselineGate({}, catalogue), out);
 }
 
 } // namespace gracecheck::runner

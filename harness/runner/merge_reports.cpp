@@ -14,7 +14,7 @@ namespace gracecheck::runner {
 namespace {
 
 namespace fs = std::filesystem;
-using report::Part;
+using report::StoredReport;
 
 /// The shards of one run, and what they are together.
 struct Whole {
@@ -23,11 +23,11 @@ struct Whole {
 };
 
 /// A comparison stands for its runs.
-std::vector<Part> read_parts(const std::vector<std::string>& folders, const std::string& target)
+std::vector<StoredReport> read_parts(const std::vector<std::string>& folders, const std::string& target)
 {
-    std::vector<Part> parts;
+    std::vector<StoredReport> parts;
     for (const std::string& folder : folders) {
-        Part part = report::read_part(folder);
+        StoredReport part = report::read_part(folder);
         const auto holds = [](const fs::path& outer, const fs::path& inner) {
             return *fs::relative(fs::absolute(inner), fs::absolute(outer)).begin() != "..";
         };
@@ -50,13 +50,13 @@ std::vector<Part> read_parts(const std::vector<std::string>& folders, const std:
     return parts;
 }
 
-Whole whole_of(const std::vector<Part>& parts, const Gate& gate, const judge::Catalogue& catalogue)
+Whole whole_of(const std::vector<StoredReport>& parts, const BaselineGate& gate, const judge::Catalogue& catalogue)
 {
     Whole whole{merge(parts)};
     if (whole.report.requirements.empty()) {
         whole.report.adopt(catalogue);
     }
-    for (const Part& part : parts) {
+    for (const StoredReport& part : parts) {
         if (gate.path().empty() && part.report.baseline != parts.front().report.baseline) {
             throw std::runtime_error(
                 fmt::format("{} and {} were not held against the same baseline; give one with --baseline",
@@ -137,12 +137,12 @@ int compare(std::vector<Whole> wholes, const std::string& target, std::ostream& 
 
 } // namespace
 
-int merge_reports(const std::vector<std::string>& folders, const std::string& target, Gate gate,
+int merge_reports(const std::vector<std::string>& folders, const std::string& target, BaselineGate gate,
                   const judge::Catalogue& catalogue, std::ostream& out)
 {
-    const std::vector<std::vector<Part>> runs = group(read_parts(folders, target));
+    const std::vector<std::vector<StoredReport>> runs = group(read_parts(folders, target));
     std::vector<Whole> wholes;
-    for (const std::vector<Part>& parts : runs) {
+    for (const std::vector<StoredReport>& parts : runs) {
         try {
             leave_out_what_is_missing(wholes.emplace_back(whole_of(parts, gate, catalogue)), out);
         } catch (const std::runtime_error& error) {
@@ -174,10 +174,13 @@ int merge_reports(const std::vector<std::string>& folders, const std::string& ta
 int verify_report(const std::string& folder, std::ostream& out)
 {
     const report::Verification found = report::verify(folder);
-    for (const std::string& problem : found.problems) {
-        out << report::printable(problem) << '\n';
+    // In the order of Problem::Kind.
+    constexpr std::array descriptions{"is missing, or is not a regular file", "has been changed",
+                                      "has no digest in the report"};
+    for (const auto& [path, kind] : found.problems) {
+        out << report::printable(path.string()) << ' ' << descriptions.at(static_cast<std::size_t>(kind)) << '\n';
     }
-    for (const std::string& path : found.strangers) {
+    for (const std::string& path : found.unknown_files) {
         out << "note: " << report::printable(path) << " is no part of the report\n";
     }
     out << fmt::format("{} of {} files are as report.json has recorded them.\nSHA-256 of report.json: {}\n",

@@ -50,9 +50,9 @@ std::optional<CaseResult> Repetition::add(std::size_t round, CaseResult result)
     Tally& tally = tallies_[id];
     count(tally.repeats, result);
     const bool is_first = ++tally.done == 1;
-    if (is_first || is_graver(result, tally.gravest)) {
-        tally.gravest = std::move(result);
-        std::swap(tally.gravest_round, round);
+    if (is_first || is_graver(result, tally.worst)) {
+        tally.worst = std::move(result);
+        std::swap(tally.worst_round, round);
     }
     if (!is_first) {
         fs::remove_all(folder_of(round) / own);
@@ -60,14 +60,14 @@ std::optional<CaseResult> Repetition::add(std::size_t round, CaseResult result)
     if (tally.done < rounds_) {
         return std::nullopt;
     }
-    if (const fs::path evidence = folder_of(tally.gravest_round) / own; fs::exists(evidence)) {
+    if (const fs::path evidence = folder_of(tally.worst_round) / own; fs::exists(evidence)) {
         fs::create_directories((folder_ / own).parent_path());
         fs::rename(evidence, folder_ / own);
     }
     Tally whole = std::move(tallies_.extract(id).mapped());
     std::ranges::stable_sort(whole.repeats, std::greater(), &report::Repeat::count);
-    whole.gravest.repeats = std::move(whole.repeats);
-    return std::move(whole.gravest);
+    whole.worst.repeats = std::move(whole.repeats);
+    return std::move(whole.worst);
 }
 
 void Repetition::clear() const

@@ -4,7 +4,7 @@
 
 namespace gracecheck::runner {
 
-/// Makes one result of the several rounds of a case: the gravest, with its evidence, and a count of how each ended.
+/// Keeps the worst result of the rounds of a case, with its evidence, and counts how each round ended.
 class Repetition {
 public:
     Repetition(std::filesystem::path folder, std::size_t rounds) : folder_(std::move(folder)), rounds_(rounds) {}
@@ -19,8 +19,8 @@ public:
 
 private:
     struct Tally {
-        report::CaseResult gravest;
-        std::size_t gravest_round = 0;
+        report::CaseResult worst;
+        std::size_t worst_round = 0;
         std::vector<report::Repeat> repeats;
         std::size_t done = 0;
     };

@@ -52,7 +52,7 @@ Plan plan_for(std::vector<const script::Case*> cases, const judge::Catalogue& ca
     plan.origin.seed = options.parameters.seed;
     // So that no long case is left to run alone at the end.
     if (target.site && plan.jobs > 1 && cases.size() > plan.jobs) {
-        std::ranges::transform(longest_first(cases, profile, catalogue), cases.begin(), &Timed::test);
+        std::ranges::transform(longest_first(cases, profile, catalogue), cases.begin(), &TimedCase::test);
     }
     for (const script::Case* test : cases) {
         // Another folder, so that the rerun does not replace the report that is being read.
@@ -95,7 +95,7 @@ int run(const std::vector<const script::Case*>& cases, const judge::Catalogue& c
         std::ostream& out)
 {
     // An earlier report stays until it is clear that this run can begin.
-    Gate gate(options.baseline, catalogue);
+    BaselineGate gate(options.baseline, catalogue);
     const std::unique_ptr<Target> target = open_target(options.dut, options.speed);
     require_speed(*target, cases, catalogue);
     if (!options.shard) {
@@ -114,7 +114,7 @@ report::Report run_quietly(const std::vector<const script::Case*>& cases, const 
 {
     std::ostringstream unseen;
     report::Report report;
-    execute(plan_for(cases, catalogue, options, target, true), options, Gate({}, catalogue), unseen, &report);
+    execute(plan_for(cases, catalogue, options, target, true), options, BaselineGate({}, catalogue), unseen, &report);
     return report;
 }
 

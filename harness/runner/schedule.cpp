@@ -2,9 +2,9 @@
 
 #include "report/folder.hpp"
 #include "report/terminal.hpp"
-#include "runner/admission.hpp"
 #include "runner/interruption.hpp"
 #include "runner/repetition.hpp"
+#include "runner/start_pacer.hpp"
 
 #include <fmt/core.h>
 #include <poll.h>
@@ -34,7 +34,7 @@ report::Terminal::Style style_for(const Plan& plan)
 
 class Run {
 public:
-    Run(const Plan& plan, const RunOptions& options, Gate gate, std::ostream& out)
+    Run(const Plan& plan, const RunOptions& options, BaselineGate gate, std::ostream& out)
         : plan_(plan), gate_(std::move(gate)), out_(out), folder_(options.out),
           repetition_(folder_.path(), options.repeat), terminal_(out, style_for(plan), options.out),
           report_{.dut_name = plan.dut_name,
@@ -120,8 +120,8 @@ private:
 
     void start_next()
     {
-        admission_.watch(Clock::now(), plan_.lag != nullptr ? plan_.lag->take() : 0s);
-        if (waiting_.empty() || !admission_.is_open(Clock::now(), running_.size())) {
+        pacer_.watch(Clock::now(), plan_.lag != nullptr ? plan_.lag->take() : 0s);
+        if (waiting_.empty() || !pacer_.is_open(Clock::now(), running_.size())) {
             return;
         }
         const Attempt attempt = waiting_.front();
@@ -132,7 +132,7 @@ private:
             return;
         }
         waiting_.pop_front();
-        admission_.admit(Clock::now(), task.sites.size());
+        pacer_.admit(Clock::now(), task.sites.size());
         try {
             running_.push_back({attempt, task.sites.front()->fork([&] {
                                     return report::to_json(task.body(repetition_.folder_of(attempt.round)));
@@ -188,7 +188,7 @@ private:
     void finish(const Attempt& attempt, report::CaseResult result)
     {
         // Every later case would end in the same way.
-        if (result.judgement.verdict == Verdict::error && is_full_by(result.judgement.reason)) {
+        if (result.disk_full) {
             terminal_.pause();
             folder_.give_up(report_, result.judgement.reason);
         }
@@ -219,11 +219,6 @@ private:
         unsaved_ = true;
     }
 
-    [[nodiscard]] bool is_full_by(const std::string& reason) const
-    {
-        return report::tells_of_full_disk(reason) && reason.find(folder_.path().string()) != std::string::npos;
-    }
-
     void save()
     {
         folder_.write(report_);
@@ -233,7 +228,7 @@ private:
 
     Interruption interruption_;
     const Plan& plan_;
-    Gate gate_;
+    BaselineGate gate_;
     std::ostream& out_;
     report::Folder folder_;
     Repetition repetition_;
@@ -243,7 +238,7 @@ private:
     std::list<Job> running_;
     std::deque<std::pair<Attempt, std::future<report::CaseResult>>> simulating_;
     Clock::time_point began_ = Clock::now();
-    Admission admission_{plan_.bearable_lag};
+    StartPacer pacer_{plan_.bearable_lag};
     Clock::time_point last_save_;
     bool unsaved_ = false;
 };
@@ -258,7 +253,7 @@ Duration time_limit(const dut::Profile& profile, wire::Protocol protocol)
            10 * (profile.timeout + timers.t2 + (profile.is_attached() ? dut::operator_patience : 0s));
 }
 
-int execute(const Plan& plan, const RunOptions& options, Gate gate, std::ostream& out, report::Report* report)
+int execute(const Plan& plan, const RunOptions& options, BaselineGate gate, std::ostream& out, report::Report* report)
 {
     Run run(plan, options, std::move(gate), out);
     const int status = run.execute();

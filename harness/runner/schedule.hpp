@@ -2,7 +2,7 @@
 
 #include "dut/site.hpp"
 #include "lab/lag_gauge.hpp"
-#include "runner/gate.hpp"
+#include "runner/baseline_gate.hpp"
 #include "script/parameters.hpp"
 
 namespace gracecheck::runner {
@@ -53,7 +53,7 @@ struct Plan {
 Duration time_limit(const dut::Profile& profile, wire::Protocol protocol);
 
 /// Runs the tasks side by side, shows them on `out`, writes the report and returns the exit status.
-int execute(const Plan& plan, const RunOptions& options, Gate gate, std::ostream& out,
+int execute(const Plan& plan, const RunOptions& options, BaselineGate gate, std::ostream& out,
             report::Report* report = nullptr);
 
 } // namespace gracecheck::runner

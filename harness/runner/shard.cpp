@@ -24,8 +24,8 @@ report::Shard parse_shard(const std::string& text)
 std::vector<const script::Case*> share_of(const report::Shard& shard, const std::vector<const script::Case*>& cases,
                                           const dut::Profile& profile, const judge::Catalogue& catalogue)
 {
-    const std::vector<Timed> timed = longest_first(cases, profile, catalogue);
-    if (const std::size_t supported = cases.size() - std::ranges::count(timed, 0s, &Timed::duration);
+    const std::vector<TimedCase> timed = longest_first(cases, profile, catalogue);
+    if (const std::size_t supported = cases.size() - std::ranges::count(timed, 0s, &TimedCase::duration);
         supported < shard.count) {
         throw std::runtime_error(
             fmt::format("{} shards are too many: the DUT supports {} of the selected cases", shard.count, supported));

@@ -80,8 +80,8 @@ public:
         }
     }
 
-    Meeting conclude(const std::array<std::string, 2>& names,
-                     const std::optional<std::pair<Verdict, std::string>>& cut_short)
+    ScenarioResult conclude(const std::array<std::string, 2>& names,
+                            const std::optional<std::pair<Verdict, std::string>>& cut_short)
     {
         const std::optional<std::string> handicap = lab_.handicap();
         for (judge::Check& check : checks_) {
@@ -293,13 +293,13 @@ private:
     std::vector<judge::Observation> observations_;
     std::vector<judge::Loss> losses_;
     std::string unknown_ending_;
-    Meeting meeting_;
+    ScenarioResult meeting_;
 };
 
 } // namespace
 
-Meeting play(const Scenario& scenario, Lab& lab, Pair& pair, const std::array<std::string, 2>& names,
-             const judge::Catalogue& catalogue)
+ScenarioResult play(const Scenario& scenario, Lab& lab, Pair& pair, const std::array<std::string, 2>& names,
+                    const judge::Catalogue& catalogue)
 {
     Course course;
     Umpire umpire(lab, pair, course, catalogue);

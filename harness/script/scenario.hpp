@@ -30,14 +30,14 @@ struct Scenario {
     std::function<void(Lab&, Pair&, Course&)> script;
 };
 
-struct Meeting {
+struct ScenarioResult {
     judge::Judgement judgement;
     std::optional<judge::Account> restart;
     std::optional<Duration> lost; ///< Traffic, in the direction that lost more.
 };
 
 /// Runs the script and gives the verdict. Whatever goes wrong becomes part of it. `names` are those of the DUTs.
-Meeting play(const Scenario& scenario, Lab& lab, Pair& pair, const std::array<std::string, 2>& names,
-             const judge::Catalogue& catalogue);
+ScenarioResult play(const Scenario& scenario, Lab& lab, Pair& pair, const std::array<std::string, 2>& names,
+                    const judge::Catalogue& catalogue);
 
 } // namespace gracecheck::script

@@ -78,7 +78,7 @@ class LadderDiagram {
       return html(
         "span",
         { class: emulated ? "emulated" : "real", title: name },
-        html("b", {}, isShared ? "others" : role.split(" ").at(-1)),
+        html("b", {}, isShared ? "others" : role),
         html("small", {}, !isShared && name.slice(name.lastIndexOf("."))),
       );
     });

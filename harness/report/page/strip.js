@@ -37,9 +37,9 @@ function timeStrip(page, show) {
     .slice(0, mostRoutersDrawn)
     .map((router) => {
       const own = ladder.frames.filter((each) => each[3] === router);
-      const { role, name } = ladder.routers[router];
+      const { name } = ladder.routers[router];
       return track(
-        [role, html("small", {}, ` ${name}`)],
+        [roleLabel(ladder.routers[router]), html("small", {}, ` ${name}`)],
         ticks(
           own.filter((each) => each[5]).map((each) => each[1]),
           "routine",

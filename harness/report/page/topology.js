@@ -7,7 +7,7 @@ function routerOrder({ routers, links }) {
   const tested = links.find((each) => each.name === "test" || each.name === "restarter-witness") ?? links[0];
   const rank = (/** @type {number} */ router) => {
     if (!routers[router].emulated) {
-      return routers[router].role.endsWith("restarts") ? 1 : 2;
+      return routers[router].role === "restarter" ? 1 : 2;
     }
     return tested.routers.includes(router) ? 0 : 3;
   };
@@ -59,18 +59,15 @@ function topologyDrawing(ladder) {
       );
     });
   const boxes = order.map((router, i) => {
-    const { name, role, emulated } = ladder.routers[router];
+    const { name, role, dut, emulated } = ladder.routers[router];
+    const label = roleLabel(ladder.routers[router]);
     const x = (i + 0.5) * pitch;
     return svg(
       "g",
       { class: emulated ? "emulated" : "real" },
       svg("rect", { x: x - boxWidth / 2, y: 1, width: boxWidth, height: boxHeight - 1, rx: 6 }),
-      svg("title", {}, role),
-      svg(
-        "text",
-        { x, y: 19, class: "role" },
-        role.length > 19 ? `${role.slice(0, 9)}… ${role.split(" ").at(-1)}` : role,
-      ),
+      svg("title", {}, label),
+      svg("text", { x, y: 19, class: "role" }, label.length > 19 ? `${dut.slice(0, 8)}… ${role}` : label),
       svg("text", { x, y: 36, class: "minor" }, name),
     );
   });

@@ -87,7 +87,12 @@ interface Mark {
 }
 
 interface Ladder {
-  routers: { name: string; role: string; emulated: boolean }[];
+  routers: {
+    name: string;
+    role: "router" | "DUT" | "neighbor" | "witness" | "restarter" | "helper";
+    dut: string;
+    emulated: boolean;
+  }[];
   links: { name: string; notes: string[]; routers: number[] }[];
   fields: Field[];
   frames: Frame[];

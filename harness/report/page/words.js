@@ -36,6 +36,9 @@ const key = (standings) =>
     standings.map((each) => html("span", {}, badge(each), " ", legend[each][1])),
   );
 
+/** @type {(router: Ladder["routers"][0]) => string} "witness", or "frr helper" where there are two DUTs. */
+const roleLabel = ({ dut, role }) => (dut ? `${dut} ${role}` : role);
+
 /** @type {(verdict: Standing | null | undefined) => boolean} */
 const isBroken = (verdict) => verdict === "fail" || verdict === "warn";
 /** @type {(count: number, noun: string) => string} */

@@ -28,7 +28,7 @@ public:
 
     /// While set, no adjacency times out.
     void keep_adjacencies(bool keep) { keeps_adjacencies_ = keep; }
-    /// Neither sends nor hears, but forgets nothing: as though it restarted and lost no state.
+    /// Neither sends nor receives, but forgets nothing: as though it restarted and lost no state.
     void pause() { paused_ = true; }
     void resume();
 

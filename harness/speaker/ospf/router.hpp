@@ -25,7 +25,7 @@ public:
     void start(Start how = Start::cold);
     /// Falls silent and forgets all that it learned. What it was told to originate is kept.
     void stop();
-    /// Leaves graceful restart: it originates its LSAs anew and flushes the stale ones, the grace-LSAs among them.
+    /// Leaves graceful restart: it re-originates its LSAs and flushes the stale ones, the grace-LSAs among them.
     void finish_restart();
 
     /// Takes no adjacency beyond this state. `full` lets go. Held in `down`, it keeps sending the hello that it

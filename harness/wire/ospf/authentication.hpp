@@ -2,7 +2,6 @@
 
 #include "wire/frame.hpp"
 
-/// RFC 2328 Appendix D, RFC 5709, and the OSPFv3 trailer of RFC 7166.
 namespace gracecheck::wire::ospf {
 
 /// OSPFv3 has the last one only.

@@ -2,7 +2,6 @@
 
 #include "wire/ospf/lsa_v3.hpp"
 
-/// What an LSA says about the topology, in terms that fit both versions.
 namespace gracecheck::wire::ospf {
 
 /// A link of a router-LSA to a router or a transit network.

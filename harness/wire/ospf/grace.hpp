@@ -3,7 +3,6 @@
 #include "wire/ospf/lsa.hpp"
 #include "wire/time.hpp"
 
-/// The grace-LSA: RFC 3623 Appendix A, RFC 5187 2.
 namespace gracecheck::wire::ospf {
 
 inline constexpr LsType v3_grace_type = v3_type(0x000b);

@@ -1,4 +1,4 @@
-#include "runner/gate.hpp"
+#include "runner/baseline_gate.hpp"
 
 #include "input/text.hpp"
 #include "report/folder.hpp"
@@ -12,7 +12,7 @@ namespace gracecheck::runner {
 
 namespace fs = std::filesystem;
 
-Gate::Gate(BaselineOptions options, const judge::Catalogue& catalogue) : options_(std::move(options))
+BaselineGate::BaselineGate(BaselineOptions options, const judge::Catalogue& catalogue) : options_(std::move(options))
 {
     if (options_.path.empty()) {
         return;
@@ -39,14 +39,14 @@ Gate::Gate(BaselineOptions options, const judge::Catalogue& catalogue) : options
     }
 }
 
-void Gate::compare(report::CaseResult& result) const
+void BaselineGate::compare(report::CaseResult& result) const
 {
     if (baseline_) {
         result.comparison = baseline_->compare(result);
     }
 }
 
-void Gate::apply(report::Report& report, std::ostream& out)
+void BaselineGate::apply(report::Report& report, std::ostream& out)
 {
     if (!baseline_) {
         return;

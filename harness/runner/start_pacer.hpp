@@ -5,12 +5,12 @@
 namespace gracecheck::runner {
 
 /// When a run may start its next case.
-class Admission {
+class StartPacer {
 public:
     using Clock = std::chrono::steady_clock;
 
     /// `bearable` is the lag up to which the machine counts as having room.
-    explicit Admission(Duration bearable) : bearable_(bearable) {}
+    explicit StartPacer(Duration bearable) : bearable_(bearable) {}
 
     /// Takes the worst lag of the running cases since the last call.
     void watch(Clock::time_point now, Duration lag)

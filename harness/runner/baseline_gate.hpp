@@ -13,10 +13,10 @@ struct BaselineOptions {
 };
 
 /// Holds results against the baseline file, if there is one.
-class Gate {
+class BaselineGate {
 public:
     /// Throws std::runtime_error if the file is not a valid baseline. It may be missing only if it is to be written.
-    Gate(BaselineOptions options, const judge::Catalogue& catalogue);
+    BaselineGate(BaselineOptions options, const judge::Catalogue& catalogue);
 
     void compare(report::CaseResult& result) const;
     /// Updates the file if that is wanted, says so on `out`, and compares every result.

@@ -9,10 +9,10 @@ namespace gracecheck::dut {
 /// Counts what the processes of a run have asked of a container engine, so that the run adds no DUT while the engine is
 /// behind. An engine that is given more than it can do gets slower still, until every command runs into its time-out.
 /// The processes inherit it. Each counts once, and no longer when it has ended.
-class Turnstile {
+class EngineThrottle {
 public:
     /// The engine does so many things at a time well.
-    explicit Turnstile(int lanes);
+    explicit EngineThrottle(int lanes);
 
     /// Whether the other processes have asked that much of it.
     [[nodiscard]] bool is_busy() const;

@@ -1,4 +1,4 @@
-#include "dut/turnstile.hpp"
+#include "dut/engine_throttle.hpp"
 
 #include <fcntl.h>
 #include <sys/mman.h>
@@ -35,12 +35,12 @@ bool take_one(const lab::Descriptor& file, int first, int count)
 
 } // namespace
 
-Turnstile::Turnstile(int lanes)
-    : lanes_(lanes), file_(lab::checked(memfd_create("turnstile", MFD_CLOEXEC), "cannot make a file in memory"))
+EngineThrottle::EngineThrottle(int lanes)
+    : lanes_(lanes), file_(lab::checked(memfd_create("throttle", MFD_CLOEXEC), "cannot make a file in memory"))
 {
 }
 
-bool Turnstile::is_busy() const
+bool EngineThrottle::is_busy() const
 {
     int held = 0;
     for (int place = 0; place < overflow(); ++place) {
@@ -49,7 +49,7 @@ bool Turnstile::is_busy() const
     return held >= lanes_ || is_held(overflow());
 }
 
-void Turnstile::enter()
+void EngineThrottle::enter()
 {
     leave();
     if (!take_one(file_, 0, lanes_)) {
@@ -58,7 +58,7 @@ void Turnstile::enter()
     inside_ = true;
 }
 
-void Turnstile::pass()
+void EngineThrottle::pass()
 {
     if (!inside_ && !take_one(file_, lanes_, lanes_)) {
         set(file_, lock_on(overflow(), F_RDLCK));
@@ -66,7 +66,7 @@ void Turnstile::pass()
     inside_ = true;
 }
 
-void Turnstile::give_way(std::chrono::nanoseconds limit)
+void EngineThrottle::give_way(std::chrono::nanoseconds limit)
 {
     constexpr std::chrono::milliseconds pause{50};
     leave();
@@ -77,13 +77,13 @@ void Turnstile::give_way(std::chrono::nanoseconds limit)
     enter();
 }
 
-void Turnstile::leave()
+void EngineThrottle::leave()
 {
     set(file_, lock_on(0, F_UNLCK, overflow() + 1));
     inside_ = false;
 }
 
-bool Turnstile::is_held(int place) const
+bool EngineThrottle::is_held(int place) const
 {
     struct flock lock = lock_on(place, F_WRLCK);
     lab::checked(fcntl(file_.get(), F_GETLK, &lock), failure);

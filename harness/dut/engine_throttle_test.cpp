@@ -1,4 +1,4 @@
-#include "dut/turnstile.hpp"
+#include "dut/engine_throttle.hpp"
 #include "lab/process.hpp"
 
 #include <gtest/gtest.h>
@@ -10,7 +10,7 @@
 namespace gracecheck::dut {
 namespace {
 
-class Turnstiles : public testing::Test {
+class EngineThrottles : public testing::Test {
 protected:
     /// Has a further process do this, and then stay.
     void in_a_case(const std::function<void()>& work)
@@ -26,50 +26,50 @@ protected:
         ASSERT_EQ(poll(&readable, 1, 60'000), 1);
     }
 
-    Turnstile turnstile{2};
+    EngineThrottle throttle{2};
     std::deque<lab::Process> cases;
 };
 
-TEST_F(Turnstiles, StartsAndCommandsCountTogetherAndEachProcessOnce)
+TEST_F(EngineThrottles, StartsAndCommandsCountTogetherAndEachProcessOnce)
 {
     in_a_case([&] {
-        turnstile.enter();
-        turnstile.pass();
+        throttle.enter();
+        throttle.pass();
     });
     in_a_case([&] {
-        turnstile.pass();
-        turnstile.leave();
+        throttle.pass();
+        throttle.leave();
     });
-    EXPECT_FALSE(turnstile.is_busy());
-    in_a_case([&] { turnstile.pass(); });
-    EXPECT_TRUE(turnstile.is_busy());
+    EXPECT_FALSE(throttle.is_busy());
+    in_a_case([&] { throttle.pass(); });
+    EXPECT_TRUE(throttle.is_busy());
     cases.pop_front();
-    EXPECT_FALSE(turnstile.is_busy());
+    EXPECT_FALSE(throttle.is_busy());
 }
 
-TEST_F(Turnstiles, CommandsNeverWaitAndABacklogOfThemKeepsItBusy)
+TEST_F(EngineThrottles, CommandsNeverWaitAndABacklogOfThemKeepsItBusy)
 {
     for (int i = 0; i < 3; ++i) {
-        in_a_case([&] { turnstile.pass(); });
+        in_a_case([&] { throttle.pass(); });
     }
     cases.pop_front();
     cases.pop_front();
-    EXPECT_TRUE(turnstile.is_busy());
+    EXPECT_TRUE(throttle.is_busy());
     cases.pop_front();
-    EXPECT_FALSE(turnstile.is_busy());
+    EXPECT_FALSE(throttle.is_busy());
 }
 
-TEST_F(Turnstiles, WorkThatCanWaitGivesWayToCommandsButNotForEver)
+TEST_F(EngineThrottles, WorkThatCanWaitGivesWayToCommandsButNotForEver)
 {
     for (int i = 0; i < 2; ++i) {
-        in_a_case([&] { turnstile.pass(); });
+        in_a_case([&] { throttle.pass(); });
     }
     const std::chrono::milliseconds limit{100};
     const auto began = std::chrono::steady_clock::now();
-    in_a_case([&] { turnstile.give_way(limit); });
+    in_a_case([&] { throttle.give_way(limit); });
     EXPECT_GE(std::chrono::steady_clock::now() - began, limit);
     cases.pop_front();
-    EXPECT_TRUE(turnstile.is_busy());
+    EXPECT_TRUE(throttle.is_busy());
 }
 
 } // namespace

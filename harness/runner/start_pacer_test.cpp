@@ -1,36 +1,36 @@
 #include "lab/lag_gauge.hpp"
 #include "lab/process.hpp"
-#include "runner/admission.hpp"
+#include "runner/start_pacer.hpp"
 
 #include <gtest/gtest.h>
 
 namespace gracecheck::runner {
 namespace {
 
-constexpr Admission::Clock::time_point start(100s);
+constexpr StartPacer::Clock::time_point start(100s);
 
-TEST(Admission, SpacesStartsEvenlyHoweverSeldomItIsAsked)
+TEST(StartPacer, SpacesStartsEvenlyHoweverSeldomItIsAsked)
 {
-    Admission admission(100ms);
+    StartPacer pacer(100ms);
     int admitted = 0;
     for (auto now = start; now < start + 15s; now += 70ms) {
-        if (admission.is_open(now, 1)) {
-            admission.admit(now, 1);
+        if (pacer.is_open(now, 1)) {
+            pacer.admit(now, 1);
             ++admitted;
         }
     }
     EXPECT_NEAR(admitted, 100, 1);
 }
 
-TEST(Admission, WaitsWhileCasesRunLateUnlessNoneIsLeft)
+TEST(StartPacer, WaitsWhileCasesRunLateUnlessNoneIsLeft)
 {
-    Admission admission(100ms);
-    admission.watch(start, 100ms);
-    EXPECT_TRUE(admission.is_open(start, 5));
-    admission.watch(start, 101ms);
-    EXPECT_FALSE(admission.is_open(start + 400ms, 5));
-    EXPECT_TRUE(admission.is_open(start + 400ms, 0));
-    EXPECT_TRUE(admission.is_open(start + 1s, 5));
+    StartPacer pacer(100ms);
+    pacer.watch(start, 100ms);
+    EXPECT_TRUE(pacer.is_open(start, 5));
+    pacer.watch(start, 101ms);
+    EXPECT_FALSE(pacer.is_open(start + 400ms, 5));
+    EXPECT_TRUE(pacer.is_open(start + 400ms, 0));
+    EXPECT_TRUE(pacer.is_open(start + 1s, 5));
 }
 
 TEST(LagGauge, TellsTheWorstLagOfAnotherProcessOnce)

@@ -6,7 +6,7 @@
 namespace gracecheck::judge {
 
 /// What a capture holds, and what of it could not be read.
-struct Census {
+struct CaptureStatistics {
     struct Unread {
         std::string what; ///< A plural noun phrase.
         std::size_t count = 0;

@@ -1,3 +1,4 @@
+// The libFuzzer entry points, and the helpers that all fuzz targets share.
 #pragma once
 
 #include "wire/bytes.hpp"

@@ -1,3 +1,4 @@
+// The link numbers, addresses and keys that all cases use.
 #pragma once
 
 #include "script/lab.hpp"

@@ -1,3 +1,4 @@
+// Gives access to the built-in requirements and state tables.
 #pragma once
 
 #include "judge/requirement.hpp"

@@ -1,3 +1,4 @@
+// The adjacency checks that `gracecheck doctor` runs against a DUT.
 #pragma once
 
 #include "script/case.hpp"

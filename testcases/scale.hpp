@@ -1,3 +1,4 @@
+// The sizes, prefixes and time windows that the scale cases of all protocols share.
 #pragma once
 
 #include "script/case.hpp"

@@ -1,3 +1,4 @@
+// Finds the first frame of the current DUT's session in a trace.
 #pragma once
 
 #include "script/lab.hpp"

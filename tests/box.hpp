@@ -1,3 +1,4 @@
+// Test fixtures for attached DUTs: a private host namespace, and a BIRD router that outlives the run.
 #pragma once
 
 #include "lab/namespace.hpp"

@@ -1,3 +1,4 @@
+// Rewrites a gracecheck capture into the file formats and encapsulations of other capture tools.
 #pragma once
 
 #include "support.hpp"

@@ -1,3 +1,4 @@
+// Builds the container images that the tests with podman use.
 #pragma once
 
 #include "support.hpp"

@@ -1,3 +1,4 @@
+// Helpers for end-to-end tests: run gracecheck and tshark, and give each test its own folder.
 #pragma once
 
 #include "lab/process.hpp"

@@ -1,3 +1,4 @@
+// Runs the monitors over a capture file, for `gracecheck analyze`.
 #pragma once
 
 #include "capture/file.hpp"

@@ -1,3 +1,4 @@
+// Reads packets from pcap and pcapng files.
 #pragma once
 
 #include "capture/source.hpp"

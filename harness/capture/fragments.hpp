@@ -1,3 +1,4 @@
+// Reassembles fragmented IP datagrams from a capture, in bounded memory.
 #pragma once
 
 #include "wire/address.hpp"

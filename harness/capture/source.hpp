@@ -1,3 +1,4 @@
+// Reads octets from a file or from standard input, and decompresses gzip.
 #pragma once
 
 #include "wire/bytes.hpp"

@@ -1,3 +1,4 @@
+// Finds the routing packet inside a captured packet's link-layer, tunnel and IP headers.
 #pragma once
 
 #include "capture/file.hpp"

@@ -1,3 +1,4 @@
+// Writes a starter profile, for `gracecheck init`.
 #pragma once
 
 #include <string>

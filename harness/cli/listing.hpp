@@ -1,3 +1,4 @@
+// Formats the output of `gracecheck list` and `gracecheck coverage`.
 #pragma once
 
 #include "script/case.hpp"

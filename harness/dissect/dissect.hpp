@@ -1,3 +1,4 @@
+// Describes a frame for a report: a one-line summary, a tree of fields, and the fields to highlight.
 #pragma once
 
 #include "judge/verdict.hpp"

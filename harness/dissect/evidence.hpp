@@ -1,3 +1,4 @@
+// Tells the frame that a check judged from the frames that only mark a time.
 #pragma once
 
 #include "judge/verdict.hpp"

@@ -1,3 +1,4 @@
+// Builds the named fields of a dissected frame.
 #pragma once
 
 #include "dissect/dissect.hpp"

@@ -1,3 +1,4 @@
+// Test helper that prints selected fields of a dissected frame as "name: value" lines.
 #pragma once
 
 #include "dissect/dissect.hpp"

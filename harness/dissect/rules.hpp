@@ -1,3 +1,4 @@
+// The rules that choose which fields of a frame to highlight for a check.
 #pragma once
 
 #include "wire/frame.hpp"

@@ -1,3 +1,4 @@
+// Selects fields of a dissected frame by name and value.
 #pragma once
 
 #include "dissect/dissect.hpp"

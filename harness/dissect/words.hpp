@@ -1,3 +1,4 @@
+// The names of protocols, packets, LSAs and flag bits, shared by packet summaries and field trees.
 #pragma once
 
 #include "wire/frame.hpp"

@@ -1,3 +1,4 @@
+// Renders and validates the Mustache templates that produce a DUT's configuration.
 #pragma once
 
 #include "dut/profile.hpp"

@@ -1,3 +1,4 @@
+// The interface through which a case starts, restarts and watches a real or simulated DUT.
 #pragma once
 
 #include "dut/redaction.hpp"

@@ -1,3 +1,4 @@
+// Runs docker and podman commands.
 #pragma once
 
 #include "dut/profile.hpp"

@@ -1,3 +1,4 @@
+// Limits the work that the processes of a run give a container engine at the same time.
 #pragma once
 
 #include "lab/descriptor.hpp"

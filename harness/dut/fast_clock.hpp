@@ -1,3 +1,4 @@
+// Speeds up a DUT's clock with libfaketime, for `--speed`.
 #pragma once
 
 #include "dut/site.hpp"

@@ -1,3 +1,4 @@
+// Asks the user at the terminal to do the steps for which a profile has no command.
 #pragma once
 
 #include "dut/device.hpp"

@@ -1,3 +1,4 @@
+// Gives a DUT private directories and files in its own mount namespace.
 #pragma once
 
 #include "lab/namespace.hpp"

@@ -1,3 +1,4 @@
+// Drives a real DUT by running the steps of its profile.
 #pragma once
 
 #include "dut/fast_clock.hpp"

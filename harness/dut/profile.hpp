@@ -1,3 +1,4 @@
+// The DUT profile (capabilities, timers, configuration templates and commands) and its loader.
 #pragma once
 
 #include "wire/frame.hpp"

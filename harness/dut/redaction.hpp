@@ -1,3 +1,4 @@
+// Masks keys and passwords in logs, configurations and messages.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// The vendor-neutral description of the DUT configuration that a case needs.
 #pragma once
 
 #include "lab/network.hpp"

@@ -1,3 +1,4 @@
+// The interface to the backends in which a real DUT runs: namespaces, containers or attached links.
 #pragma once
 
 #include "dut/profile.hpp"

@@ -1,3 +1,4 @@
+// Parses the profile keys that say how the DUT is reached.
 #pragma once
 
 #include "dut/profile.hpp"

@@ -1,3 +1,4 @@
+// Parses JSON that users write, and names the place of each error.
 #pragma once
 
 #include "wire/time.hpp"

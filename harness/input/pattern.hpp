@@ -1,3 +1,4 @@
+// Matches case ids against the shell patterns that select cases.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Reads text files that users write, and suggests the nearest name for a misspelled name.
 #pragma once
 
 #include <filesystem>

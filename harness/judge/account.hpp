@@ -1,3 +1,4 @@
+// The timeline and outcome of one graceful restart, as the monitors reconstruct them.
 #pragma once
 
 #include "wire/time.hpp"

@@ -1,3 +1,4 @@
+// What the monitors may assume about a capture beyond its frames, such as timers and completeness.
 #pragma once
 
 #include "wire/isis/edition.hpp"

@@ -1,3 +1,4 @@
+// Counts of the packets in a capture, and of the packets that could not be read.
 #pragma once
 
 #include <string>

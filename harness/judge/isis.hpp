@@ -1,3 +1,4 @@
+// Patterns and conditions on a DUT's IS-IS hellos, LSPs and sequence numbers PDUs.
 #pragma once
 
 #include "judge/query.hpp"

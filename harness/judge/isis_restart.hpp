@@ -1,3 +1,4 @@
+// Patterns and conditions on a DUT's IS-IS restart signaling and overload bit.
 #pragma once
 
 #include "judge/isis.hpp"

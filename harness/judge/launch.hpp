@@ -1,3 +1,4 @@
+// Detects from frames that a DUT's routing software has restarted.
 #pragma once
 
 #include "judge/trace.hpp"

@@ -1,3 +1,4 @@
+// Runs the monitors over the trace of a case.
 #pragma once
 
 #include "judge/monitors/observer.hpp"

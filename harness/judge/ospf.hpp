@@ -1,3 +1,4 @@
+// Patterns and conditions on a DUT's OSPF hellos, adjacencies and LSAs.
 #pragma once
 
 #include "judge/query.hpp"

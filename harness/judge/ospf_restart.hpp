@@ -1,3 +1,4 @@
+// Patterns for the packets of a restarting OSPF DUT (RFC 3623 section 2, RFC 5187 section 3).
 #pragma once
 
 #include "judge/ospf.hpp"

@@ -1,3 +1,4 @@
+// Frame patterns, DUT conditions, and the queries that test them in a time window of a trace.
 #pragma once
 
 #include "judge/trace.hpp"

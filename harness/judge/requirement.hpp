@@ -1,3 +1,4 @@
+// The catalogue of requirements and state tables that checks refer to.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Evaluates a condition incrementally while a trace grows.
 #pragma once
 
 #include "judge/query.hpp"

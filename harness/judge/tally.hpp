@@ -1,3 +1,4 @@
+// Builds a condition that holds when the DUT's frames have named every item of a list.
 #pragma once
 
 #include "judge/query.hpp"

@@ -1,3 +1,4 @@
+// The record of all frames and probe flows of one case.
 #pragma once
 
 #include "judge/assumptions.hpp"

@@ -1,3 +1,4 @@
+// Measures the loss of probe traffic, and checks where the DUT forwards that traffic.
 #pragma once
 
 #include "judge/query.hpp"

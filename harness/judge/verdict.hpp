@@ -1,3 +1,4 @@
+// Verdicts, check results, and the judgement of a whole case.
 #pragma once
 
 #include "judge/account.hpp"

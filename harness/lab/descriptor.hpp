@@ -1,3 +1,4 @@
+// Owners for file descriptors and pipes, and error checking for system calls.
 #pragma once
 
 #include <string>

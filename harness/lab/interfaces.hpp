@@ -1,3 +1,4 @@
+// Read-only queries about the interfaces of the current network namespace.
 #pragma once
 
 #include "lab/namespace.hpp"

@@ -1,3 +1,4 @@
+// Installs a routing daemon's routes in the kernel's main table.
 #pragma once
 
 #include "wire/address.hpp"

@@ -1,3 +1,4 @@
+// Measures how late the processes of a run wake up, to detect an overloaded machine.
 #pragma once
 
 #include "wire/time.hpp"

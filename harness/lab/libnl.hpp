@@ -1,3 +1,4 @@
+// Ownership, error and address helpers for libnl.
 #pragma once
 
 #include "wire/address.hpp"

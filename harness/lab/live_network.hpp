@@ -1,3 +1,4 @@
+// The real-time implementation of a case's clock and links.
 #pragma once
 
 #include "lab/lag_gauge.hpp"

@@ -1,3 +1,4 @@
+// Sends and receives raw frames on one kernel interface, through libpcap.
 #pragma once
 
 #include "wire/bytes.hpp"

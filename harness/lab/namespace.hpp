@@ -1,3 +1,4 @@
+// Creates, holds and enters network and mount namespaces.
 #pragma once
 
 #include "lab/descriptor.hpp"

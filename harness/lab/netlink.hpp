@@ -1,3 +1,4 @@
+// Creates veth pairs and assigns addresses inside a lab's network namespace.
 #pragma once
 
 #include "lab/namespace.hpp"

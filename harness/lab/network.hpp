@@ -1,3 +1,4 @@
+// The interface to a case's clock and to its links to the DUT.
 #pragma once
 
 #include "wire/address.hpp"

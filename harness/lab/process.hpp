@@ -1,3 +1,4 @@
+// Starts and owns child processes, optionally in new namespaces.
 #pragma once
 
 #include "lab/descriptor.hpp"

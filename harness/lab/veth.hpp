@@ -1,3 +1,4 @@
+// Connects the tester's and the DUT's network namespaces with veth pairs.
 #pragma once
 
 #include "lab/live_port.hpp"

@@ -1,3 +1,4 @@
+// Runs the reference router as a real daemon on kernel interfaces.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// The interface, routes and non-volatile storage that the IS-IS and OSPF reference routers share.
 #pragma once
 
 #include "reference/settings.hpp"

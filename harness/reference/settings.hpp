@@ -1,3 +1,4 @@
+// The reference router's configuration, and the parser of its configuration file.
 #pragma once
 
 #include "dut/setup.hpp"

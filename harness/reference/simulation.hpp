@@ -1,3 +1,4 @@
+// The DUT `sim`: the reference router and a forwarding plane, in virtual time.
 #pragma once
 
 #include "dut/device.hpp"

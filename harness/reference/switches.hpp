@@ -1,3 +1,4 @@
+// The reference router's switches: editions, legal variations and deliberate faults.
 #pragma once
 
 #include "dut/profile.hpp"

@@ -1,3 +1,4 @@
+// The virtual-time implementation of a case's clock and links.
 #pragma once
 
 #include "lab/network.hpp"

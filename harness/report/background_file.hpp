@@ -1,3 +1,4 @@
+// Writes a large file and computes its digest in a second thread.
 #pragma once
 
 #include "report/sha256.hpp"

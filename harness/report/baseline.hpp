@@ -1,3 +1,4 @@
+// Reads, writes and applies a baseline: the known failures of one DUT.
 #pragma once
 
 #include "report/report.hpp"

@@ -1,3 +1,4 @@
+// Compares the reports of several DUTs or versions, case by case.
 #pragma once
 
 #include "report/report.hpp"

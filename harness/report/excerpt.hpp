@@ -1,3 +1,4 @@
+// Reads from a capture the frames that the report page shows for each result.
 #pragma once
 
 #include "report/report.hpp"

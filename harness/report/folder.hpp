@@ -1,3 +1,4 @@
+// Locks a report folder and writes every report format into that folder.
 #pragma once
 
 #include "report/comparison.hpp"

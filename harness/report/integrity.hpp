@@ -1,3 +1,4 @@
+// Verifies the files of a report folder against the SHA-256 digests in report.json.
 #pragma once
 
 #include "wire/bytes.hpp"

@@ -1,3 +1,4 @@
+// Converts the parts of a report to JSON. Only the report module uses this header.
 #pragma once
 
 #include "report/report.hpp"

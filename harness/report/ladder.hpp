@@ -1,3 +1,4 @@
+// Builds the data from which the report page draws a result's topology, ladder diagram and packets.
 #pragma once
 
 #include "report/excerpt.hpp"

@@ -1,3 +1,4 @@
+// Renders a report or a comparison as summary.md.
 #pragma once
 
 #include "report/comparison.hpp"

@@ -1,3 +1,4 @@
+// Reads stored reports, and merges the shards of one run into one report.
 #pragma once
 
 #include "report/report.hpp"

@@ -1,3 +1,4 @@
+// Works out the routers and links of a result from its captured frames.
 #pragma once
 
 #include "report/excerpt.hpp"

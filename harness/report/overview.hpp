@@ -1,3 +1,4 @@
+// Summarizes a report's results by requirement, protocol and role.
 #pragma once
 
 #include "report/report.hpp"

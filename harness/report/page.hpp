@@ -1,3 +1,4 @@
+// Renders the HTML report: index.html and one script for each case.
 #pragma once
 
 #include "report/comparison.hpp"

@@ -1,3 +1,4 @@
+// Writes the trace of a case as a pcapng file, with steps and checks as frame comments.
 #pragma once
 
 #include "judge/trace.hpp"

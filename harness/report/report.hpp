@@ -1,3 +1,4 @@
+// The result model from which every report format is rendered.
 #pragma once
 
 #include "judge/account.hpp"

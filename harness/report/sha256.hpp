@@ -1,3 +1,4 @@
+// Computes a SHA-256 digest incrementally, with OpenSSL.
 #pragma once
 
 #include "wire/bytes.hpp"

@@ -1,3 +1,4 @@
+// Prints the progress and the results of a run on the terminal.
 #pragma once
 
 #include "report/comparison.hpp"

@@ -1,3 +1,4 @@
+// The command `gracecheck analyze`, which judges capture files.
 #pragma once
 
 #include "capture/analysis.hpp"

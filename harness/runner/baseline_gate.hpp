@@ -1,3 +1,4 @@
+// Compares the results of a run with the `--baseline` file, and updates that file on request.
 #pragma once
 
 #include "report/baseline.hpp"

@@ -1,3 +1,4 @@
+// Runs one case against a DUT, and writes the case's capture, log and configuration.
 #pragma once
 
 #include "dut/device.hpp"

@@ -1,3 +1,4 @@
+// The command `gracecheck doctor`, which checks the host and the connection to a DUT.
 #pragma once
 
 #include "runner/run.hpp"

@@ -1,3 +1,4 @@
+// Estimates the duration of each case by running the case in virtual time.
 #pragma once
 
 #include "script/case.hpp"

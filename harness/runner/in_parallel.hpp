@@ -1,3 +1,4 @@
+// Applies a function to every item of a vector, with one thread for each core.
 #pragma once
 
 #include "lab/process.hpp"

@@ -1,3 +1,4 @@
+// The command `gracecheck interop`, which runs scenarios between pairs of DUTs.
 #pragma once
 
 #include "runner/run.hpp"

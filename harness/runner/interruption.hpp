@@ -1,3 +1,4 @@
+// Catches SIGINT, SIGTERM and SIGHUP, so that an interrupted run can finish its report.
 #pragma once
 
 #include "lab/descriptor.hpp"

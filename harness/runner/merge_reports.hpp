@@ -1,3 +1,4 @@
+// The commands `gracecheck report` and `gracecheck verify`.
 #pragma once
 
 #include "runner/baseline_gate.hpp"

@@ -1,3 +1,4 @@
+// Records how a report was made: version, command line, kernel, date and profiles.
 #pragma once
 
 #include "report/report.hpp"

@@ -1,3 +1,4 @@
+// Combines the results of a case that `--repeat` runs several times.
 #pragma once
 
 #include "report/report.hpp"

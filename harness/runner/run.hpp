@@ -1,3 +1,4 @@
+// The command `gracecheck run`, which runs cases against one DUT.
 #pragma once
 
 #include "runner/schedule.hpp"

@@ -1,3 +1,4 @@
+// Runs the tasks of `run` and `interop` in parallel, and collects their results in a report.
 #pragma once
 
 #include "dut/site.hpp"

@@ -1,3 +1,4 @@
+// Selects cases by the patterns on the command line.
 #pragma once
 
 #include "script/case.hpp"

@@ -1,3 +1,4 @@
+// The command `gracecheck selftest`, which tests the cases against the reference router.
 #pragma once
 
 #include "script/case.hpp"

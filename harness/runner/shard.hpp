@@ -1,3 +1,4 @@
+// Splits a run into shards of about equal duration, for `--shard`.
 #pragma once
 
 #include "report/report.hpp"

@@ -1,3 +1,4 @@
+// Checks that a DUT's clock really runs at the rate that `--speed` asks for.
 #pragma once
 
 #include "runner/target.hpp"

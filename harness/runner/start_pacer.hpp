@@ -1,3 +1,4 @@
+// Spaces out the starts of cases, and delays them while the machine is overloaded.
 #pragma once
 
 #include "wire/time.hpp"

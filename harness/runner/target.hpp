@@ -1,3 +1,4 @@
+// Opens the DUT that `--dut` names: its profile, version and backend.
 #pragma once
 
 #include "dut/operator.hpp"

@@ -1,3 +1,4 @@
+// Generates the Markdown test plan by running each case against the simulated reference router.
 #pragma once
 
 #include "script/case.hpp"

@@ -1,3 +1,4 @@
+// Quotes a word for the shell, and turns a name into a unique part of an id or path.
 #pragma once
 
 #include <set>

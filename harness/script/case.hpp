@@ -1,3 +1,4 @@
+// The definition of a test case, and of what the case needs from a profile.
 #pragma once
 
 #include "script/lab.hpp"

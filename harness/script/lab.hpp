@@ -1,3 +1,4 @@
+// The API in which cases are written: start the DUT, send frames, wait, and check requirements.
 #pragma once
 
 #include "dut/device.hpp"

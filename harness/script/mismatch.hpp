@@ -1,3 +1,4 @@
+// Explains a failed set-up by comparing the DUT's packets with the configuration that the DUT was given.
 #pragma once
 
 #include "dut/profile.hpp"

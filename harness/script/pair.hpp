@@ -1,3 +1,4 @@
+// Presents two connected DUTs to a lab as one device, for interoperability scenarios.
 #pragma once
 
 #include "script/lab.hpp"

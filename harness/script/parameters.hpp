@@ -1,3 +1,4 @@
+// The command-line options that reach the cases: `--seed` and `--size`.
 #pragma once
 
 #include <cstdint>

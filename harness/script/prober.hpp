@@ -1,3 +1,4 @@
+// Sends numbered probe packets through the DUT, and records where each probe comes out.
 #pragma once
 
 #include "judge/trace.hpp"

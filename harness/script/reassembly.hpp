@@ -1,3 +1,4 @@
+// Reassembles fragmented OSPF packets in the trace of a case.
 #pragma once
 
 #include "judge/trace.hpp"

@@ -1,3 +1,4 @@
+// The definition of an interoperability scenario, and the function that runs and judges a scenario.
 #pragma once
 
 #include "judge/account.hpp"

@@ -1,3 +1,4 @@
+// Phrases for the steps of a case, as reports and the test plan show them.
 #pragma once
 
 #include "dut/setup.hpp"

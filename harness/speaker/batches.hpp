@@ -1,3 +1,4 @@
+// Splits a list of items into batches that each fit into one packet.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Test fixture that connects emulated routers in virtual time.
 #pragma once
 
 #include "speaker/node.hpp"

@@ -1,3 +1,4 @@
+// The base class of emulated routers, which take frames and time as input and do no I/O.
 #pragma once
 
 #include "wire/frame.hpp"

@@ -1,3 +1,4 @@
+// Value types for link numbers, MAC addresses, and IPv4 and IPv6 addresses and prefixes.
 #pragma once
 
 #include <array>

@@ -1,3 +1,4 @@
+// The bounds-checked big-endian reader and writer that all codecs use.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The Internet checksum, and the Fletcher checksum of LSAs and LSPs.
 #pragma once
 
 #include "wire/bytes.hpp"

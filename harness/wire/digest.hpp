@@ -1,3 +1,4 @@
+// The MD5 and HMAC digests that authenticate routing packets.
 #pragma once
 
 #include "wire/bytes.hpp"

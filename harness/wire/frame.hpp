@@ -1,3 +1,4 @@
+// Encodes and decodes the Ethernet frames that carry OSPF, IS-IS, ARP, neighbor discovery and probes.
 #pragma once
 
 #include "wire/isis/pdu.hpp"

@@ -1,3 +1,4 @@
+// The duration and time types of a case's clock.
 #pragma once
 
 #include <chrono>

@@ -1,3 +1,4 @@
+// The list of scenarios that `gracecheck interop` runs for each ordered pair of DUTs.
 #pragma once
 
 #include "script/scenario.hpp"

@@ -1,3 +1,4 @@
+// The protocol-specific part of an interoperability scenario: configuration, witnesses and windows.
 #pragma once
 
 #include "script/scenario.hpp"

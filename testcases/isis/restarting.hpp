@@ -1,3 +1,4 @@
+// The fixture for IS-IS cases in which the DUT is the restarting or starting router.
 #pragma once
 
 #include "testcases/isis/scene.hpp"

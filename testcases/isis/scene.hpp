@@ -1,3 +1,4 @@
+// The base fixture of all IS-IS cases: network variants, time windows and emulated routers.
 #pragma once
 
 #include "judge/isis_restart.hpp"

@@ -1,3 +1,4 @@
+// Controls one adjacency between an emulated OSPF router and the DUT, and that router's restart.
 #pragma once
 
 #include "judge/ospf.hpp"

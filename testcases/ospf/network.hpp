@@ -1,3 +1,4 @@
+// The network variants on which the OSPF cases run.
 #pragma once
 
 #include "script/case.hpp"

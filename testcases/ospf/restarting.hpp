@@ -1,3 +1,4 @@
+// The fixture for OSPF cases in which the DUT is the restarting router.
 #pragma once
 
 #include "judge/ospf_restart.hpp"

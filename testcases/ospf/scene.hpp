@@ -1,3 +1,4 @@
+// The base fixture of all OSPF cases: the DUT, its emulated neighbors and the witness.
 #pragma once
 
 #include "testcases/ospf/network.hpp"

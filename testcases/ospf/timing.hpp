@@ -1,3 +1,4 @@
+// The time windows of the OSPF cases, derived from the profile's timers and tolerance.
 #pragma once
 
 #include "script/lab.hpp"

@@ -1,3 +1,4 @@
+// The LSAs that the OSPF witness originates, and the topology changes that a case can cause there.
 #pragma once
 
 #include "testcases/ospf/neighbor.hpp"

@@ -1,3 +1,4 @@
+// Seeded random choices that are the same on every platform.
 #pragma once
 
 #include "wire/bytes.hpp"

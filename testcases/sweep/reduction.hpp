@@ -1,3 +1,4 @@
+// Shrinks a series of mutated packets to the shortest part that still brings the DUT down.
 #pragma once
 
 #include <cstdint>

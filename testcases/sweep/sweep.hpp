@@ -1,3 +1,4 @@
+// Sends a series of mutated packets to a DUT, and checks that the DUT survives and keeps serving.
 #pragma once
 
 #include "script/lab.hpp"

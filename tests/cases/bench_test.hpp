@@ -1,3 +1,4 @@
+// Test fixture that runs a case in virtual time, with an emulated router as the DUT.
 #pragma once
 
 #include "reference/virtual_links.hpp"

@@ -1,3 +1,4 @@
+// Collects the monitors' findings for one restart or link, and keeps the worst for each rule.
 #pragma once
 
 #include "judge/account.hpp"

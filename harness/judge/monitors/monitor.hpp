@@ -1,3 +1,4 @@
+// The interface of a protocol's monitor, and the state that the monitors of one capture share.
 #pragma once
 
 #include "judge/monitors/ledger.hpp"

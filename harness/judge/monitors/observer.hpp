@@ -1,3 +1,4 @@
+// Feeds frames to every protocol's monitor, and collects the result for each restart and link.
 #pragma once
 
 #include "judge/monitors/monitor.hpp"

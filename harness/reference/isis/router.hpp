@@ -1,3 +1,4 @@
+// The IS-IS reference router, with SPF and all roles of RFC 8706.
 #pragma once
 
 #include "reference/routing.hpp"

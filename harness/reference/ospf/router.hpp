@@ -1,3 +1,4 @@
+// The OSPFv2 and OSPFv3 reference router, as restarting router and as helper.
 #pragma once
 
 #include "reference/ospf/topology.hpp"

@@ -1,3 +1,4 @@
+// The graph of one OSPF area, and the reference router's shortest-path calculation on that graph.
 #pragma once
 
 #include "speaker/ospf/config.hpp"

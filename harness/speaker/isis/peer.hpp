@@ -1,3 +1,4 @@
+// The tester's IS-IS router, whose restart signaling a case controls.
 #pragma once
 
 #include "speaker/isis/router.hpp"

@@ -1,3 +1,4 @@
+// An emulated IS-IS router: adjacencies, flooding and LSP origination, without restart signaling.
 #pragma once
 
 #include "speaker/node.hpp"

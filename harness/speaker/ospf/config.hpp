@@ -1,3 +1,4 @@
+// The configuration of an emulated OSPF router and of its interfaces.
 #pragma once
 
 #include "speaker/node.hpp"

@@ -1,3 +1,4 @@
+// The link-state database of an emulated OSPF router.
 #pragma once
 
 #include "wire/ospf/lsa.hpp"

@@ -1,3 +1,4 @@
+// The election of the Designated Router and its backup (RFC 2328 9.4).
 #pragma once
 
 #include "wire/ospf/lsa.hpp"

@@ -1,3 +1,4 @@
+// The interface and neighbor data structures of an emulated OSPF router (RFC 2328 9 and 10).
 #pragma once
 
 #include "speaker/ospf/config.hpp"

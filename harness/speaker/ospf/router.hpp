@@ -1,3 +1,4 @@
+// An emulated OSPFv2 or OSPFv3 router: adjacencies, flooding and LSA origination.
 #pragma once
 
 #include "speaker/ospf/interface.hpp"

@@ -1,3 +1,4 @@
+// Adds and verifies the IS-IS Authentication TLV (RFC 1142, RFC 5304, RFC 5310).
 #pragma once
 
 #include "wire/isis/pdu.hpp"

@@ -1,3 +1,4 @@
+// The editions of IS-IS restart signaling, from the first draft to RFC 8706.
 #pragma once
 
 #include <array>

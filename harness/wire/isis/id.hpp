@@ -1,3 +1,4 @@
+// Value types for IS-IS levels, system IDs, LSP IDs and area addresses.
 #pragma once
 
 #include "wire/bytes.hpp"

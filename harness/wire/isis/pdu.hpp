@@ -1,3 +1,4 @@
+// Encodes and decodes IS-IS hellos, LSPs and sequence numbers PDUs (RFC 1142 section 9).
 #pragma once
 
 #include "wire/isis/tlv.hpp"

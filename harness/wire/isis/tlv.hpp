@@ -1,3 +1,4 @@
+// Raw IS-IS TLVs, and typed views of the known TLVs.
 #pragma once
 
 #include "wire/address.hpp"

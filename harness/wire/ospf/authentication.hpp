@@ -1,3 +1,4 @@
+// Adds and verifies OSPF authentication (RFC 2328 Appendix D, RFC 5709, RFC 7166).
 #pragma once
 
 #include "wire/frame.hpp"

@@ -1,3 +1,4 @@
+// The links and prefixes of an LSA, in one form for OSPFv2 and OSPFv3.
 #pragma once
 
 #include "wire/ospf/lsa_v3.hpp"

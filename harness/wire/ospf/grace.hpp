@@ -1,3 +1,4 @@
+// Encodes and decodes the grace-LSA and its TLVs (RFC 3623 Appendix A, RFC 5187 section 2).
 #pragma once
 
 #include "wire/ospf/lsa.hpp"

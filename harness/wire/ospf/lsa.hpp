@@ -1,3 +1,4 @@
+// Encodes and decodes the LSA header of both OSPF versions, and the OSPFv2 LSA bodies.
 #pragma once
 
 #include "wire/address.hpp"

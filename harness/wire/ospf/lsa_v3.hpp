@@ -1,3 +1,4 @@
+// Encodes and decodes the OSPFv3 LSA bodies (RFC 5340 A.4).
 #pragma once
 
 #include "wire/ospf/lsa.hpp"

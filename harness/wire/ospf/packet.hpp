@@ -1,3 +1,4 @@
+// Encodes and decodes OSPFv2 and OSPFv3 packets (RFC 2328 A.3, RFC 5340 A.3).
 #pragma once
 
 #include "wire/ospf/lsa.hpp"

@@ -1,3 +1,4 @@
+// Mutates an IS-IS hello with a Restart TLV, reproducibly from a seed.
 #pragma once
 
 #include "wire/isis/pdu.hpp"

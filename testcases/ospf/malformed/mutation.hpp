@@ -1,3 +1,4 @@
+// Mutates a grace-LSA, reproducibly from a seed.
 #pragma once
 
 #include "wire/ospf/grace.hpp"

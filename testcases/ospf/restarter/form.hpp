@@ -1,3 +1,4 @@
+// Checks the format of the DUT's grace-LSAs (RFC 3623 2.1 and Appendix A, RFC 5187 section 2).
 #pragma once
 
 #include "testcases/ospf/restarting.hpp"

@@ -1,3 +1,4 @@
+// Monitors the base IS-IS rules that a restart depends on (RFC 1142, RFC 5303).
 #pragma once
 
 #include "judge/monitors/isis/view.hpp"

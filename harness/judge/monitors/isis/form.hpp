@@ -1,3 +1,4 @@
+// Checks the format of the Restart TLV (RFC 8706 3.2) and the completeness of a set of CSNPs.
 #pragma once
 
 #include "wire/isis/tlv.hpp"

@@ -1,3 +1,4 @@
+// Monitors an IS-IS router whose neighbor restarts (RFC 8706, table 1).
 #pragma once
 
 #include "judge/monitors/isis/view.hpp"

@@ -1,3 +1,4 @@
+// Monitors a restarting or starting IS-IS router (RFC 8706, tables 2 and 3).
 #pragma once
 
 #include "judge/monitors/isis/helper.hpp"

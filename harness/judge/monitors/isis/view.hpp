@@ -1,3 +1,4 @@
+// The IS-IS circuits, adjacencies and LSPs that the monitors learn from captured PDUs.
 #pragma once
 
 #include "judge/monitors/isis/form.hpp"

@@ -1,3 +1,4 @@
+// The time windows of RFC 2328, and one adjacency of a restarting OSPF router.
 #pragma once
 
 #include "judge/monitors/ospf/view.hpp"

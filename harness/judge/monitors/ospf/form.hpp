@@ -1,3 +1,4 @@
+// Checks the format of a grace-LSA (RFC 3623 Appendix A, RFC 5187 section 2).
 #pragma once
 
 #include "wire/frame.hpp"

@@ -1,3 +1,4 @@
+// Monitors one OSPF graceful restart, from the first grace-LSA to the end.
 #pragma once
 
 #include "judge/monitors/ospf/adjacency.hpp"

@@ -1,3 +1,4 @@
+// The OSPF interfaces, neighbors and LSAs that the monitors learn from captured packets.
 #pragma once
 
 #include "judge/monitors/monitor.hpp"

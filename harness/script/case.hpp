@@ -5,18 +5,19 @@
 
 namespace gracecheck::script {
 
+/// What a case needs of the profile, and how the case must be run.
 struct Needs {
     std::vector<std::string> claimed;   ///< Capabilities that the profile must claim.
-    std::vector<std::string> unclaimed; ///< Capabilities that it must not claim.
-    /// Each gives a reason if the profile does not suit the case in some other way.
+    std::vector<std::string> unclaimed; ///< Capabilities that the profile must not claim.
+    /// Other conditions on the profile. Each returns a reason if the profile does not meet it: "the case needs ...".
     std::vector<std::function<std::optional<std::string>(const dut::Profile&)>> conditions;
-    /// If set, the case is outside the default selection, and only a pattern with this word in it selects the case.
+    /// If set, the case is outside the default selection. Only a pattern that contains this word selects the case.
     std::string keyword;
-    /// How much longer it may take than the DUT's timers suggest.
+    /// How much longer the case may take than the DUT's timers suggest.
     Duration extra_time{};
-    /// The size at which the selftest plays it, if its own is too large for so many runs.
+    /// The size at which the selftest runs the case, if the default size is too slow for so many runs.
     std::optional<std::size_t> selftest_size;
-    /// The monitors cannot know how the DUT has read what the case sends, so they judge only its survival.
+    /// The monitors cannot know how the DUT interprets the case's packets, so they judge only that the DUT survives.
     bool baffles_monitors = false;
 
     [[nodiscard]] Needs operator+(const Needs& more) const;
@@ -31,16 +32,16 @@ struct Case {
     std::function<void(Lab&)> script;
 
     [[nodiscard]] wire::Protocol protocol() const;
-    /// Why the case does not apply to this DUT, if it does not.
+    /// If the case does not apply to this DUT, the reason.
     [[nodiscard]] std::optional<std::string> unsupported_by(const dut::Profile& profile) const;
 };
 
-/// Runs the script and the monitors, and gives the verdict. Whatever goes wrong becomes part of it.
+/// Runs the script and the monitors, and gives the verdict. An exception from the script becomes part of the verdict.
 judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalogue);
 
 /// The cases of the default selection, in order of id.
 const std::vector<Case>& all_cases();
-/// The same with those that have to be asked for.
+/// All cases, including the cases that run only on request.
 const std::vector<Case>& known_cases();
 void register_case(Case test);
 

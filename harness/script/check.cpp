@@ -1,30 +1,33 @@
+#include "script/check.hpp"
+
 #include "judge/traffic.hpp"
-#include "script/lab.hpp"
+#include "script/event_loop.hpp"
+#include "script/result_store.hpp"
 
 namespace gracecheck::script {
 namespace {
 
-/// Tells when an open finding may have changed. A query reads the whole trace, and most turns bring it nothing.
-class Vigil {
+/// Says when an open finding may have changed. A query reads the whole trace, and most turns do not affect the result.
+class TraceWatcher {
 public:
-    Vigil(const judge::Trace& trace, judge::Window window)
+    TraceWatcher(const judge::Trace& trace, judge::Window window)
         : trace_(&trace), window_(window), seen_(trace.records.size()), asked_(trace.sessions.back().end)
     {
         const judge::Record* last = trace.last(&judge::Record::shows_life);
         last_life_ = last != nullptr ? last->time : Time{};
     }
 
-    bool has_news()
+    bool has_changed()
     {
-        bool spoke = false;
+        bool dut_sent = false;
         for (; seen_ < trace_->records.size(); ++seen_) {
             const judge::Record& record = trace_->records[seen_];
-            spoke = spoke || record.sender == judge::Sender::dut;
+            dut_sent = dut_sent || record.sender == judge::Sender::dut;
             last_life_ = record.shows_life() ? record.time : last_life_;
         }
         const Time now = trace_->sessions.back().end;
         const Time before = std::exchange(asked_, now);
-        return spoke || (before < window_.begin && now >= window_.begin) || now >= window_.end ||
+        return dut_sent || (before < window_.begin && now >= window_.begin) || now >= window_.end ||
                now - last_life_ > trace_->silence_limit;
     }
 
@@ -38,11 +41,13 @@ private:
 
 } // namespace
 
-Check::Check(Lab& lab, const judge::Requirement& requirement, const judge::Record& stimulus)
-    : lab_(&lab), requirement_(&requirement), scope_{&lab.trace(), &stimulus, {stimulus.time, stimulus.time}}
+Check::Check(EventLoop& loop, ResultStore& results, const judge::Requirement& requirement,
+             const judge::Record& stimulus)
+    : loop_(&loop), results_(&results), requirement_(&requirement),
+      scope_{&loop.trace(), &stimulus, {stimulus.time, stimulus.time}}
 {
-    // Its window would never close.
-    if (stimulus.session + 1 != lab.trace().sessions.size()) {
+    // The window of such a check would never close.
+    if (stimulus.session + 1 != loop.trace().sessions.size()) {
         throw std::logic_error("a check starts from a frame of an earlier session");
     }
 }
@@ -101,13 +106,13 @@ bool Check::decide(const std::function<judge::Finding()>& query) const
     if (scope_.window.length() <= 0s) {
         throw std::logic_error("the check of " + requirement_->id + " has an empty window");
     }
-    lab_->run_nodes(true);
+    loop_->flush_nodes();
     judge::Finding finding = query();
-    const judge::Trace& trace = lab_->trace();
-    Vigil vigil(trace, scope_.window);
+    const judge::Trace& trace = loop_->trace();
+    TraceWatcher watcher(trace, scope_.window);
     while (finding.outcome == judge::Outcome::open) {
-        lab_->turn(never);
-        if (vigil.has_news()) {
+        loop_->turn(never);
+        if (watcher.has_changed()) {
             finding = query();
         }
     }
@@ -117,10 +122,11 @@ bool Check::decide(const std::function<judge::Finding()>& query) const
 
 bool Check::record(judge::Finding finding, std::optional<judge::Span> window) const
 {
-    judge::Check& check = lab_->checks_.emplace_back(judge::to_check(*requirement_, std::move(finding)));
+    judge::Check check = judge::to_check(*requirement_, std::move(finding));
     check.window = window;
-    lab_->journal_.push_back({Entry::Kind::check});
-    return check.verdict == judge::Verdict::pass;
+    const bool passed = check.verdict == judge::Verdict::pass;
+    results_->add(std::move(check));
+    return passed;
 }
 
 } // namespace gracecheck::script

@@ -1,9 +1,10 @@
-// How a case starts and restarts its DUT.
+#include "script/dut_control.hpp"
+
 #include "judge/launch.hpp"
 #include "judge/ospf_restart.hpp"
-#include "script/lab.hpp"
-#include "script/mismatch.hpp"
-#include "script/story.hpp"
+#include "script/early_end.hpp"
+#include "script/event_loop.hpp"
+#include "script/narrator.hpp"
 
 #include <fmt/core.h>
 
@@ -27,7 +28,7 @@ dut::Setup fitted_to(const std::vector<dut::Link>& links, dut::Setup setup)
     return setup;
 }
 
-/// Asks for the DUT's MAC address, as a host that no case has.
+/// Asks for the DUT's MAC address, from a host address that no case uses.
 wire::Frame address_request(const dut::Interface& interface)
 {
     constexpr std::uint8_t spare_host = 254;
@@ -57,91 +58,100 @@ bool is_address_reply(const wire::Frame& frame)
 
 } // namespace
 
-void Lab::start_dut(const dut::Setup& setup, const std::function<void()>& clear_leftovers)
+void DutControl::start(const dut::Setup& setup, const std::function<void()>& clear_leftovers)
 {
     dut::Setup fitted = fitted_to(profile_.links, setup);
-    tell_start(setup);
+    narrator_.dut_starts(setup, setup_, profile_.is_attached());
     setup_ = std::move(fitted);
     for (std::size_t i = trace_.link_names.size(); i < setup.interfaces.size(); ++i) {
         trace_.link_names.push_back(setup.interfaces[i].link_name);
     }
-    nodes_.clear();
-    prober_.stop_all();
-    dut_has_started_ = false;
+    loop_.remove_nodes();
+    loop_.stop_probes();
+    set_started(false);
     device_.start(setup_);
     for (std::size_t i = 0; i < setup.interfaces.size(); ++i) {
-        setup_.interfaces[i].mtu = mtu(static_cast<wire::LinkId>(i));
+        setup_.interfaces[i].mtu = loop_.mtu(static_cast<wire::LinkId>(i));
     }
-    if (dut_is_attached()) {
-        // What it says before it has its configuration belongs to the last case.
-        for (poll_device(); device_busy_; poll_device()) {
-            network_.receive(now() + longest_sleep);
+    if (profile_.is_attached()) {
+        // The packets that the DUT sends before it is configured belong to the previous case.
+        for (poll(); device_busy_; poll()) {
+            loop_.discard_arrivals();
         }
-        step("The tester clears what earlier cases have left in the DUT.");
+        narrator_.step("The tester clears what earlier cases have left in the DUT.");
         trace_.clearings.insert(trace_.sessions.size());
         begin_session();
         clear_leftovers();
-        nodes_.clear();
+        loop_.remove_nodes();
     }
     begin_session();
 }
 
-void Lab::begin_session()
+void DutControl::set_started(bool started)
 {
-    trace_.begin_session(now());
-    sequence_base_ = device_.sequence_base();
-    last_turn_ = now();
-    finish_device_steps();
+    has_started_ = started;
+    loop_.measure_lag(started);
+}
 
+void DutControl::begin_session()
+{
+    loop_.begin_session();
+    sequence_base_ = device_.sequence_base();
+    wait_for_device();
+
+    const bool is_clearing = trace_.clearings.contains(trace_.sessions.size() - 1);
     for (std::size_t i = 0; i < setup_.interfaces.size(); ++i) {
-        dut::Interface& interface = setup_.interfaces[i];
-        // Without multicast it cannot speak before a neighbour has answered for its address, and such a neighbour has
-        // to know an attached DUT's MAC address beforehand.
-        const bool multicasts = interface.neighbors.empty();
-        if (!multicasts && !trace_.clearings.contains(trace_.sessions.size() - 1)) {
-            continue;
+        // On a link without multicast, the DUT sends nothing until a neighbor has answered its address request. That
+        // neighbor must know the MAC address of an attached DUT in advance, so the clearing session asks for it.
+        if (setup_.interfaces[i].neighbors.empty() || is_clearing) {
+            await_first_packet(static_cast<wire::LinkId>(i));
+            set_started(true);
         }
-        const auto link = static_cast<wire::LinkId>(i);
-        const judge::Pattern spoke{"", [&](const Record& record) {
-                                       return record.sender == Sender::dut && record.link == link &&
-                                              (record.frame.protocol() == protocol_ ||
-                                               (!multicasts && is_address_reply(record.frame)));
-                                   }};
-        const auto has_spoken = [&] { return last(spoke) != nullptr; };
-        const Time deadline = now() + profile_.timeout;
-        while (!multicasts && !has_spoken() && now() < deadline) {
-            put({link, address_request(interface)}, nullptr);
-            wait_until(has_spoken, timers().hello_interval);
-        }
-        if (!wait_until(has_spoken, deadline - now())) {
-            throw Inconclusive(fmt::format("the DUT {}is silent: it sent no {} packet on {} within {:g} s",
-                                           dut_is_attached() ? "" : "runs but ", dut::name_of(protocol_),
-                                           interface.attachment.name, in_seconds(profile_.timeout)));
-        }
-        interface.attachment.mac = last(spoke)->frame.source;
-        dut_has_started_ = true;
     }
 }
 
-std::vector<std::string> Lab::mismatches() const
+void DutControl::await_first_packet(wire::LinkId link)
 {
-    return script::mismatches(trace_, setup_, timers());
+    dut::Interface& interface = setup_.interfaces.at(index_of(link));
+    const bool multicasts = interface.neighbors.empty();
+    const judge::Pattern packet{"", [&](const Record& record) {
+                                    return record.sender == Sender::dut && record.link == link &&
+                                           (record.frame.protocol() == protocol_ ||
+                                            (!multicasts && is_address_reply(record.frame)));
+                                }};
+    const auto has_sent = [&] { return loop_.last(packet) != nullptr; };
+    const Time deadline = loop_.now() + profile_.timeout;
+    while (!multicasts && !has_sent() && loop_.now() < deadline) {
+        loop_.send({link, address_request(interface)});
+        loop_.wait_until(has_sent, claims().timers.hello_interval);
+    }
+    if (!loop_.wait_until(has_sent, deadline - loop_.now())) {
+        throw Inconclusive(fmt::format("the DUT {}is silent: it sent no {} packet on {} within {:g} s",
+                                       profile_.is_attached() ? "" : "runs but ", dut::name_of(protocol_),
+                                       interface.attachment.name, in_seconds(profile_.timeout)));
+    }
+    interface.attachment.mac = loop_.last(packet)->frame.source;
 }
 
-void Lab::begin_action(std::string_view action)
+void DutControl::excuse_silence(Time until)
 {
-    step(fmt::format("The {} {}.", dut_name_, effect_of(action)));
+    trace_.outages.push_back({loop_.now(), until});
+}
+
+void DutControl::begin_action(std::string_view action)
+{
+    narrator_.action_begins(action);
     device_.begin(action);
 }
 
-void Lab::act(std::string_view action)
+void DutControl::act(std::string_view action)
 {
-    run_nodes(true);
+    loop_.flush_nodes();
     begin_action(action);
-    finish_device_steps();
+    wait_for_device();
 }
 
-void Lab::prepare_dut_restart()
+void DutControl::prepare_restart()
 {
     excuse_silence(never);
     const auto restart = claims().actions.find("restart");
@@ -149,32 +159,32 @@ void Lab::prepare_dut_restart()
         act("prepare_restart");
         return;
     }
-    // One command announces the restart and carries it out, so the case cannot wait for its end.
-    run_nodes(true);
+    // One command both announces and carries out the restart, so the case cannot wait for the end of the command.
+    loop_.flush_nodes();
     restarting_since_ = trace_.records.size();
     begin_action("prepare_restart");
     const Record& before = trace_.records.back();
-    for (poll_device(); device_busy_ && await_dut(judge::ospf::any_grace_lsa(), before, 0s) == nullptr;) {
-        turn(never);
+    for (poll();
+         device_busy_ && loop_.await(judge::ospf::any_grace_lsa(), Sender::dut, before.number, 0s) == nullptr;) {
+        loop_.turn(never);
     }
 }
 
-const Record& Lab::restart_dut(std::string_view action, const judge::Pattern& first)
+const Record& DutControl::restart(std::string_view action, const judge::Pattern& first)
 {
     if (trace_.outages.empty() || trace_.outages.back().end != never) {
         excuse_silence(never);
     }
     if (claims().marks_launch(action)) {
         act(action);
-        launch_ = last_launch_;
+        restart_launch_ = device_launch_;
     } else {
-        launch_ = watch_launch(action);
+        restart_launch_ = watch_launch(action);
     }
-    journal_.back().frame = before_launch().number;
-    journal_.back().launches = true;
-    const Record* found = await_dut(first, before_launch(), profile_.timeout);
-    // A first sign may also be the goodbye of a router that is not restarting gracefully.
-    trace_.outages.back().end = now() + (claims().marks_launch(action) ? 0s : profile_.timeout);
+    narrator_.launched_after(before_launch());
+    const Record* found = loop_.await(first, Sender::dut, before_launch().number, profile_.timeout);
+    // The first sign of a launch may instead be the last packet of a router that shuts down without graceful restart.
+    trace_.outages.back().end = loop_.now() + (claims().marks_launch(action) ? 0s : profile_.timeout);
     if (found == nullptr) {
         throw Inconclusive(fmt::format("the DUT did not send {} within {:g} s of its restart", first.description,
                                        in_seconds(profile_.timeout)));
@@ -182,25 +192,25 @@ const Record& Lab::restart_dut(std::string_view action, const judge::Pattern& fi
     return *found;
 }
 
-Time Lab::watch_launch(std::string_view action)
+Time DutControl::watch_launch(std::string_view action)
 {
     if (action == "reboot") {
-        // What a router says as it shuts down looks like a start.
+        // The packets of a router that shuts down look like the packets of a router that starts.
         throw Unsupported(R"(the case needs the step of 'reboot' that starts the software to be marked with "starts")");
     }
-    run_nodes(true);
+    loop_.flush_nodes();
     const judge::Pattern sign{"", [&](const Record& each) { return begins_anew(trace_, each, action != "crash"); }};
     const std::size_t since = std::exchange(restarting_since_, std::nullopt).value_or(trace_.records.size());
-    if (const Record* early = await(sign, Sender::dut, since, 0s);
-        early != nullptr && now() - early->time > tolerance()) {
+    if (const Record* early = loop_.await(sign, Sender::dut, since, 0s);
+        early != nullptr && loop_.now() - early->time > profile_.tolerance) {
         throw Unsupported("the case has to choose when the DUT restarts, and 'prepare_restart' restarts it at once");
     }
     begin_action(action);
-    poll_device();
+    poll();
     const Record* found = nullptr;
     for (bool last_round = false; found == nullptr && !last_round;) {
         last_round = !device_busy_;
-        found = await(sign, Sender::dut, since, last_round ? profile_.timeout : longest_sleep);
+        found = loop_.await(sign, Sender::dut, since, last_round ? profile_.timeout : EventLoop::longest_sleep);
     }
     if (found == nullptr) {
         throw Inconclusive(fmt::format("the DUT's packets showed no restart within {:g} s of the action '{}'",
@@ -209,21 +219,21 @@ Time Lab::watch_launch(std::string_view action)
     return found->time;
 }
 
-const Record& Lab::before_launch() const
+const Record& DutControl::before_launch() const
 {
-    const Record* record = trace_.last([&](const Record& each) { return each.time < launch_; });
+    const Record* record = trace_.last([&](const Record& each) { return each.time < restart_launch_; });
     if (record == nullptr) {
         throw std::logic_error("the DUT has not been restarted");
     }
     return *record;
 }
 
-void Lab::poll_device()
+void DutControl::poll()
 {
     const dut::Device::Status status = device_.poll();
     device_busy_ = status.busy;
-    last_launch_ = status.last_launch;
-    if (status.death && dut_has_started_) {
+    device_launch_ = status.last_launch;
+    if (status.death && has_started_) {
         throw DutDied("the DUT died: " + *status.death);
     }
     if (status.death) {
@@ -231,11 +241,11 @@ void Lab::poll_device()
     }
 }
 
-/// The device bounds each step itself.
-void Lab::finish_device_steps()
+/// This wait needs no limit, because the device limits each step of an action.
+void DutControl::wait_for_device()
 {
-    for (poll_device(); device_busy_;) {
-        turn(never);
+    for (poll(); device_busy_;) {
+        loop_.turn(never);
     }
 }
 

@@ -2,31 +2,131 @@
 
 #include "dissect/dissect.hpp"
 #include "judge/sampler.hpp"
-#include "script/reassembly.hpp"
+#include "script/dut_control.hpp"
+#include "script/event_loop.hpp"
+#include "script/mismatch.hpp"
+#include "script/narrator.hpp"
+#include "script/result_store.hpp"
 
 #include <fmt/core.h>
 
 namespace gracecheck::script {
-namespace {
 
 using judge::Record;
 using judge::Sender;
 
-} // namespace
+struct Lab::Parts {
+    Parts(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol)
+        : loop(network, trace), narrator(loop, journal), results(journal),
+          dut(device, profile, protocol, trace, loop, narrator)
+    {
+        loop.after_each_turn([this] { dut.poll(); });
+        // An attached DUT may still run the protocol of an earlier case.
+        if (profile.is_attached()) {
+            loop.accept_only(protocol);
+        }
+    }
+
+    judge::Trace trace;
+    Journal journal;
+    EventLoop loop;
+    Narrator narrator;
+    ResultStore results;
+    DutControl dut;
+};
 
 Lab::Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol,
          const judge::Catalogue& catalogue, Parameters parameters)
-    : network_(network), device_(device), profile_(profile), protocol_(protocol), catalogue_(catalogue),
-      parameters_(parameters)
+    : profile_(profile), protocol_(protocol), catalogue_(catalogue), parameters_(parameters),
+      parts_(std::make_unique<Parts>(network, device, profile, protocol))
 {
-    trace_.silence_limit = timers().dead_interval;
-    trace_.transit_limit = tolerance();
-    trace_.assumed = {.edition = protocol == wire::Protocol::isis ? std::optional(claims().edition) : std::nullopt,
-                      .complete = true,
-                      .tolerance = tolerance(),
-                      .retransmit_interval = timers().retransmit_interval,
-                      .origination_interval = timers().origination_interval,
-                      .t2 = timers().t2 > 0s ? std::optional(timers().t2) : std::nullopt};
+    judge::Trace& trace = parts_->trace;
+    trace.silence_limit = timers().dead_interval;
+    trace.transit_limit = tolerance();
+    trace.assumed = {.edition = protocol == wire::Protocol::isis ? std::optional(claims().edition) : std::nullopt,
+                     .complete = true,
+                     .tolerance = tolerance(),
+                     .retransmit_interval = timers().retransmit_interval,
+                     .origination_interval = timers().origination_interval,
+                     .t2 = timers().t2 > 0s ? std::optional(timers().t2) : std::nullopt};
+}
+
+Lab::~Lab() = default;
+
+void Lab::start_dut(const dut::Setup& setup, const std::function<void()>& clear_leftovers)
+{
+    parts_->dut.start(setup, clear_leftovers);
+}
+
+const dut::Setup& Lab::setup() const
+{
+    return parts_->dut.setup();
+}
+
+wire::MacAddress Lab::dut_mac(wire::LinkId link) const
+{
+    return setup().interfaces.at(index_of(link)).attachment.mac;
+}
+
+std::uint32_t Lab::sequence_base() const
+{
+    return parts_->dut.sequence_base();
+}
+
+std::vector<std::string> Lab::mismatches() const
+{
+    return script::mismatches(trace(), setup(), timers());
+}
+
+void Lab::act(std::string_view action)
+{
+    parts_->dut.act(action);
+}
+
+void Lab::prepare_dut_restart()
+{
+    parts_->dut.prepare_restart();
+}
+
+const Record& Lab::restart_dut(std::string_view action, const judge::Pattern& first)
+{
+    return parts_->dut.restart(action, first);
+}
+
+const Record& Lab::before_launch() const
+{
+    return parts_->dut.before_launch();
+}
+
+void Lab::excuse_silence(Time until)
+{
+    parts_->dut.excuse_silence(until);
+}
+
+std::uint16_t Lab::mtu(wire::LinkId link) const
+{
+    return parts_->loop.mtu(link);
+}
+
+void Lab::allow_frames(std::size_t more)
+{
+    parts_->loop.allow_frames(more);
+}
+
+std::size_t Lab::probe(const Stream& stream)
+{
+    parts_->narrator.probes_start(stream);
+    return parts_->loop.start_probes(stream);
+}
+
+void Lab::add_node(std::unique_ptr<speaker::Node> node)
+{
+    parts_->loop.add_node(std::move(node));
+}
+
+Time Lab::now() const
+{
+    return parts_->loop.now();
 }
 
 void Lab::run_until(Time time)
@@ -36,15 +136,7 @@ void Lab::run_until(Time time)
 
 bool Lab::wait_until(const std::function<bool()>& done, Duration limit)
 {
-    const Time deadline = now() + limit;
-    run_nodes(true);
-    while (!done()) {
-        if (now() >= deadline) {
-            return false;
-        }
-        turn(deadline);
-    }
-    return true;
+    return parts_->loop.wait_until(done, limit);
 }
 
 void Lab::require(const std::string& state, const std::function<bool()>& done, Duration limit)
@@ -57,13 +149,13 @@ void Lab::require(const std::string& state, const std::function<bool()>& done, D
 
 void Lab::require(const judge::Condition& condition, Duration limit)
 {
-    judge::Sampler sampler(trace_, condition);
+    judge::Sampler sampler(trace(), condition);
     require(condition.if_true, [&] { return sampler.holds(); }, limit);
 }
 
 const Record& Lab::send(const speaker::Transmission& transmission, std::string text)
 {
-    const Record& record = put(transmission, nullptr);
+    const Record& record = parts_->loop.send(transmission);
     step(text.empty() ? fmt::format("The tester sends \"{}\".", dissect::summary_of(record.frame)) : std::move(text),
          record);
     return record;
@@ -71,7 +163,7 @@ const Record& Lab::send(const speaker::Transmission& transmission, std::string t
 
 const Record& Lab::send_malformed(const speaker::Transmission& transmission, std::string text)
 {
-    Record& record = put(transmission, nullptr);
+    Record& record = parts_->loop.send(transmission);
     record.malformed_on_purpose = true;
     step(text.empty() ? fmt::format("The tester sends \"{}\", malformed on purpose.", dissect::summary_of(record.frame))
                       : std::move(text),
@@ -81,7 +173,7 @@ const Record& Lab::send_malformed(const speaker::Transmission& transmission, std
 
 const Record& Lab::next_sent(const judge::Pattern& pattern, Duration limit)
 {
-    const Record* record = await(pattern, Sender::tester, trace_.records.size(), limit);
+    const Record* record = parts_->loop.await(pattern, Sender::tester, trace().records.size(), limit);
     if (record == nullptr) {
         throw Inconclusive("the set-up was not reached: the tester had no occasion to send " + pattern.description);
     }
@@ -90,7 +182,7 @@ const Record& Lab::next_sent(const judge::Pattern& pattern, Duration limit)
 
 const Record* Lab::await_dut(const judge::Pattern& pattern, const Record& since, Duration limit)
 {
-    return await(pattern, Sender::dut, since.number, limit);
+    return parts_->loop.await(pattern, Sender::dut, since.number, limit);
 }
 
 const Record& Lab::require_dut(const judge::Pattern& pattern, const Record& since, Duration limit)
@@ -105,126 +197,103 @@ const Record& Lab::require_dut(const judge::Pattern& pattern, const Record& sinc
 
 const Record* Lab::last(const judge::Pattern& pattern) const
 {
-    const Record* found = trace_.last(pattern.matches);
-    return found != nullptr && found->session + 1 == trace_.sessions.size() ? found : nullptr;
+    return parts_->loop.last(pattern);
 }
 
 bool Lab::holds(const judge::Condition& condition) const
 {
-    return judge::Sampler(trace_, condition).holds();
+    return judge::Sampler(trace(), condition).holds();
 }
 
-Check Lab::check(std::string_view requirement, const Record& stimulus)
+const judge::Trace& Lab::trace() const
 {
-    return {*this, catalogue_.at(requirement), stimulus};
+    return parts_->trace;
 }
 
-void Lab::observe(std::string_view requirement, std::string observed, std::vector<std::size_t> frames)
+judge::Assumptions& Lab::assumed()
 {
-    observations_.push_back({catalogue_.at(requirement).id, std::move(observed), std::move(frames)});
-    journal_.push_back({Entry::Kind::observation});
+    return parts_->trace.assumed;
 }
 
 std::optional<std::string> Lab::handicap()
 {
-    if (const std::size_t lost = network_.lost_frames(); lost > 0) {
-        trace_.assumed.complete = false;
+    if (const std::size_t lost = parts_->loop.lost_frames(); lost > 0) {
+        assumed().complete = false;
         return fmt::format("the kernel dropped {} of the tester's frames", lost);
     }
-    // The other half of the tolerance is the DUT's.
-    if (worst_lag_ > tolerance() / 2) {
-        trace_.assumed.complete = false;
+    // The other half of the tolerance is for the DUT.
+    if (const Duration lag = parts_->loop.worst_lag(); lag > tolerance() / 2) {
+        assumed().complete = false;
         return fmt::format("the tester ran {:.1f} s late; the machine is too busy, so try fewer --jobs",
-                           in_seconds(worst_lag_));
+                           in_seconds(lag));
     }
     return std::nullopt;
 }
 
-void Lab::turn(Time until)
+void Lab::step(std::string text)
 {
-    Time limit = std::min(until, last_turn_ + longest_sleep);
-    for (const auto& node : nodes_) {
-        limit = std::min(limit, node->next_wakeup());
-    }
-    // Probes come and go far more often than anything happens that a case could be waiting for.
-    const std::size_t known = trace_.records.size();
-    do {
-        const Time deadline = std::min(limit, prober_.next_due());
-        take_in(deadline);
-        if (dut_has_started_) {
-            worst_lag_ = std::max(worst_lag_, now() - std::max(deadline, last_turn_));
-        }
-        last_turn_ = now();
-        prober_.send_due();
-    } while (trace_.records.size() == known && now() < limit);
-    run_nodes();
-    poll_device();
+    parts_->narrator.step(std::move(text));
 }
 
-void Lab::take_in(Time deadline)
+void Lab::step(std::string text, const Record& frame)
 {
-    const Time before = now();
-    std::vector<lab::Arrival> arrivals = network_.receive(deadline);
-    for (lab::Arrival& arrival : arrivals) {
-        // An attached DUT may still run the protocol of an earlier case.
-        const bool foreign =
-            dut_is_attached() && wire::decode_frame(arrival.bytes).protocol().value_or(protocol_) != protocol_;
-        if (foreign || prober_.take(arrival)) {
-            continue;
-        }
-        const Record& record = trace_.add(arrival.time, arrival.link, Sender::dut, std::move(arrival.bytes));
-        reassemble_last(trace_);
-        for (const auto& node : nodes_) {
-            node->receive(record.link, record.frame, now());
-        }
-    }
-    trace_.extend(before);
-    if (trace_.records.size() > max_frames_) {
-        throw Inconclusive(fmt::format("the case has more than {} frames; the DUT floods its links", max_frames_));
-    }
+    parts_->narrator.step(std::move(text), frame);
 }
 
-/// Lets the emulated routers speak until none has more to say.
-void Lab::run_nodes(bool touched)
+void Lab::step_in_setting(const std::string& act, std::string setting)
 {
-    for (bool spoke = true; spoke; touched = false) {
-        spoke = false;
-        for (const auto& node : nodes_) {
-            for (const speaker::Transmission& transmission :
-                 touched ? node->advance(now()) : node->advance_if_due(now())) {
-                put(transmission, node.get());
-                spoke = true;
-            }
-        }
-    }
+    parts_->narrator.step_in_setting(act, std::move(setting));
 }
 
-Record& Lab::put(const speaker::Transmission& transmission, const speaker::Node* sender)
+Lab& Lab::as_control()
 {
-    take_in(now()); // A frame that is already waiting must not look like an answer to this one.
-    Record& record = trace_.add(now(), transmission.link, Sender::tester, wire::encode(transmission.frame));
-    network_.send(record.link, record.bytes);
-    // A frame from the case itself is meant for the DUT alone.
-    for (const auto& node : nodes_) {
-        if (sender != nullptr && node.get() != sender) {
-            node->receive(record.link, record.frame, now());
-        }
-    }
-    return record;
+    parts_->narrator.next_run_is_control();
+    return *this;
 }
 
-const Record* Lab::await(const judge::Pattern& pattern, Sender sender, std::size_t after, Duration limit)
+void Lab::name_dut(std::string name)
 {
-    const Record* found = nullptr;
-    const auto search = [&] {
-        for (; found == nullptr && after < trace_.records.size(); ++after) {
-            const Record& record = trace_.records[after];
-            found = record.sender == sender && pattern.matches(record) ? &record : nullptr;
-        }
-        return found != nullptr;
-    };
-    wait_until(search, limit);
-    return found;
+    parts_->narrator.name_dut(std::move(name));
+}
+
+void Lab::name_router(wire::LinkId link, std::string name)
+{
+    parts_->narrator.name_router(link, std::move(name));
+}
+
+std::vector<judge::Event> Lab::steps() const
+{
+    return parts_->narrator.steps();
+}
+
+const std::set<std::pair<wire::LinkId, std::string>>& Lab::routers() const
+{
+    return parts_->narrator.routers();
+}
+
+Check Lab::check(std::string_view requirement, const Record& stimulus)
+{
+    return {parts_->loop, parts_->results, catalogue_.at(requirement), stimulus};
+}
+
+void Lab::observe(std::string_view requirement, std::string observed, std::vector<std::size_t> frames)
+{
+    parts_->results.add(judge::Observation{catalogue_.at(requirement).id, std::move(observed), std::move(frames)});
+}
+
+const std::vector<judge::Check>& Lab::checks() const
+{
+    return parts_->results.checks();
+}
+
+const std::vector<judge::Observation>& Lab::observations() const
+{
+    return parts_->results.observations();
+}
+
+const Journal& Lab::journal() const
+{
+    return parts_->journal;
 }
 
 } // namespace gracecheck::script

@@ -7,13 +7,13 @@ namespace gracecheck::script {
 
 ///     witness ----- restarter ----- helper ----- witness
 ///
-/// Two DUTs, which a lab takes for one with three links. The tester is the cable between them, and so sees all that
-/// crosses it. Actions go to the restarter.
+/// Two DUTs, which a `Lab` treats as one DUT with three links. The tester acts as the cable between the two DUTs, and
+/// so sees every frame between them. Actions go to the restarter.
 class Pair : public lab::Network, public dut::Device {
 public:
     enum class Role : std::uint8_t { restarter, helper };
 
-    /// Each DUT has the link between them first, and then the one to its witness.
+    /// A DUT's first link leads to the other DUT, and its second link leads to its witness.
     struct Side {
         lab::Network* network;
         dut::Device* device;
@@ -22,20 +22,20 @@ public:
     static constexpr wire::LinkId between{0};
     static constexpr wire::LinkId beside(Role role) { return wire::LinkId(role == Role::restarter ? 1 : 2); }
 
-    /// `wait` returns when a frame has come from either, or the time has. Without it the clocks are virtual.
+    /// `wait` returns when either DUT has sent a frame, or at the given time. Without `wait` the clocks are virtual.
     Pair(Side restarter, Side helper, std::function<void(Time)> wait)
         : sides_{restarter, helper}, wait_(std::move(wait))
     {
     }
 
-    /// Starts both, and waits until they speak on every link.
+    /// Starts both DUTs, and waits until they have sent a packet on every link.
     void start_in(Lab& lab, const dut::Setup& restarter, const dut::Setup& helper);
     /// Whether a probe has got through the first DUT on its way.
     [[nodiscard]] bool has_crossed(std::size_t flow, std::size_t sequence) const
     {
         return crossed_.contains({flow, sequence});
     }
-    /// Whose process has ended unasked.
+    /// The DUT whose process has died, if any.
     [[nodiscard]] std::optional<Role> dead() const { return dead_; }
 
     [[nodiscard]] Time now() const override { return sides_[0].network->now(); }

@@ -8,9 +8,9 @@ namespace gracecheck::script {
 
 /// What the command line tells the cases.
 struct Parameters {
-    /// Whatever a case leaves to chance follows from it, so that the same seed gives the same packets.
+    /// Every random choice of a case comes from this seed, so the same seed gives the same packets.
     std::uint32_t seed = 1;
-    /// How many LSAs, LSPs, neighbours or mutations a case uses, where it has such a number and not its own is wanted.
+    /// How many LSAs, LSPs, neighbors or mutations a case uses. If this is not set, the case uses its own default.
     std::optional<std::size_t> size;
 };
 

@@ -3,23 +3,14 @@
 
 #include "judge/trace.hpp"
 #include "lab/network.hpp"
+#include "script/stream.hpp"
 
 namespace gracecheck::script {
 
-/// Numbered packets that are to cross the DUT.
-struct Stream {
-    wire::LinkId link{};
-    wire::MacAddress from;
-    wire::MacAddress dut;
-    wire::IpAddress source;
-    wire::IpAddress destination;
-    int per_second = 100; ///< 1 to 1000.
-};
-
 /// Sends streams, and notes in the trace where each packet comes out.
 ///
-/// So that they do not drown the capture, only some probes become records: one a second of each stream, on its way in
-/// and out, and each that comes out after a loss or on another link than the one before.
+/// Only some probes are recorded, to keep the capture small. One probe a second of each stream is recorded on its way
+/// in and out. A probe is also recorded if it is the first after a loss, or the first to leave by another link.
 class Prober {
 public:
     Prober(lab::Network& network, judge::Trace& trace) : network_(network), trace_(trace) {}

@@ -13,10 +13,10 @@ std::string in_prose(Duration duration);
 /// "level 1", or "levels 1 and 2".
 std::string in_prose(wire::isis::Levels levels);
 
-/// What matters of a configuration, other than its links, to follow "set to". It may be empty, and never has a key.
-/// `earlier` is that of the case's last DUT.
+/// The settings of a DUT other than its links, as words to follow "set to". The text may be empty, and never contains
+/// an authentication key. `earlier` is the set-up of the case's previous DUT.
 std::string settings_of(const dut::Setup& setup, const dut::Setup& earlier);
-/// What one of a profile's actions does, to follow "The DUT".
+/// What one of a profile's actions does, as words to follow "The DUT".
 std::string effect_of(std::string_view action);
 
 } // namespace gracecheck::script

@@ -95,7 +95,7 @@ TEST(AttachedSteps, TellTheClearingInOneSentence)
     for (const char* id : {"ospfv2/restarter/restart/nbma-dr", "isis/restarter/restart/p2p-l2"}) {
         const std::vector<judge::Event> steps = play_once(attached(), id).steps;
         ASSERT_GE(steps.size(), 3);
-        EXPECT_THAT(steps[0].text, testing::StartsWith("The DUT is configured afresh"));
+        EXPECT_THAT(steps[0].text, testing::StartsWith("The DUT is reconfigured"));
         EXPECT_EQ(steps[1].text, "The tester clears what earlier cases have left in the DUT.");
         EXPECT_THAT(steps[2].text, testing::HasSubstr("adjacent to the DUT; "));
     }

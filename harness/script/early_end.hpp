@@ -1,0 +1,23 @@
+// The exceptions that end a case before its script is over.
+#pragma once
+
+#include <stdexcept>
+
+namespace gracecheck::script {
+
+/// Ends a case as inconclusive: the state that the case needs was not reached.
+struct Inconclusive : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+/// Ends a case as unsupported: the backend or the profile cannot do what the case needs.
+struct Unsupported : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+/// Ends a case as failed: a process of the DUT exited although the tester did not stop it.
+struct DutDied : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+} // namespace gracecheck::script

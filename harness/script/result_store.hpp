@@ -1,0 +1,35 @@
+// Keeps the checks and observations that a script has made.
+#pragma once
+
+#include "judge/verdict.hpp"
+#include "script/journal.hpp"
+
+namespace gracecheck::script {
+
+/// Each result also gets an entry in the journal, which keeps the result's place among the steps.
+class ResultStore {
+public:
+    explicit ResultStore(Journal& journal) : journal_(journal) {}
+
+    void add(judge::Check check)
+    {
+        checks_.push_back(std::move(check));
+        journal_.push_back({Entry::Kind::check});
+    }
+
+    void add(judge::Observation observation)
+    {
+        observations_.push_back(std::move(observation));
+        journal_.push_back({Entry::Kind::observation});
+    }
+
+    [[nodiscard]] const std::vector<judge::Check>& checks() const { return checks_; }
+    [[nodiscard]] const std::vector<judge::Observation>& observations() const { return observations_; }
+
+private:
+    Journal& journal_;
+    std::vector<judge::Check> checks_;
+    std::vector<judge::Observation> observations_;
+};
+
+} // namespace gracecheck::script

@@ -190,7 +190,7 @@ describe("the page", () => {
   it("leads a comparison with what changed", () => {
     const good = gracecheck("good", 0, "run", "--dut", "sim", faultyCase, "isis/restarter/restart/*-l2");
     return reading(gracecheck("both", 1, "report", good, faulty), "", async (page) => {
-      assert.match(await textOf(page, ".lead"), /^Worse: 1 case\. Not judged in all: 1 case\. Alike: 3/);
+      assert.match(await textOf(page, ".lead"), /^Worse: 1 case\. Not judged in every run: 1 case\. Alike: 3/);
       assert.match(await textOf(page, "h2"), /newly broken: 1/);
       await page.locator("details a:has(.fail)").click();
       await page.waitForSelector("mark.offending");

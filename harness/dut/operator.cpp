@@ -11,11 +11,16 @@
 namespace gracecheck::dut {
 namespace {
 
-constexpr std::string_view apply_configuration = "Replace the router's routing configuration with the one above.";
-
 Step confirmed(std::string_view request)
 {
     return {.kind = Step::Kind::ask, .request = std::string(request), .confirmed = true};
+}
+
+Step apply_configuration()
+{
+    Step step = confirmed("Replace the router's routing configuration with the configuration above.");
+    step.shows_configuration = true;
+    return step;
 }
 
 /// The tester sees from the DUT's packets that it was done.
@@ -32,7 +37,7 @@ void Operator::ask(const Step& step, const std::vector<Device::RenderedFile>& fi
 {
     shown_.clear();
     waiting_ = false;
-    if (step.request == apply_configuration) {
+    if (step.shows_configuration) {
         for (const auto& [path, text] : files) {
             shown_ += fmt::format("----- {}\n{}", path, text);
         }
@@ -81,7 +86,7 @@ std::string Operator::applied() const
 void leave_to_operator(ProtocolProfile& claims, const std::string& action, wire::Protocol protocol)
 {
     const std::map<std::string_view, std::vector<Step>> requests{
-        {"configure", {confirmed(apply_configuration)}},
+        {"configure", {apply_configuration()}},
         {"prepare_restart", {confirmed("Have the router announce a graceful restart.")}},
         {"cancel_restart", {confirmed("Have the router call off its planned restart.")}},
         {"restart", {watched("Restart the routing software now, and keep the forwarding state.")}},

@@ -53,7 +53,8 @@ struct Step {
     std::string input;      ///< The file that `run` gets as its standard input.
     bool starts = false;    ///< With `run` or `ask`: the routing software is down until this step starts it.
     std::string request;    ///< What `ask` wants of the operator.
-    bool confirmed = false; ///< `ask` waits for the operator's word.
+    bool confirmed = false; ///< `ask` waits until the operator presses Enter.
+    bool shows_configuration = false; ///< `ask` prints the configuration files first.
 };
 
 using wire::isis::Edition;

@@ -14,8 +14,8 @@ enum class Trend : std::uint8_t {
 };
 
 inline constexpr std::array<std::string_view, 4> trend_names{"worse", "better", "between", "coverage"};
-inline constexpr std::array<std::string_view, 4> trend_headings{"Worse", "Better", "Different only in between",
-                                                                "Not judged in all"};
+inline constexpr std::array<std::string_view, 4> trend_headings{
+    "Worse", "Better", "Different only in an intermediate run", "Not judged in every run"};
 
 /// One case whose results are not all alike.
 struct Difference {

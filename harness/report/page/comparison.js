@@ -4,8 +4,8 @@
 const trends = [
   ["worse", "Worse", "The last run breaks what the first did not."],
   ["better", "Better", "The last run keeps what the first broke, and breaks nothing new."],
-  ["between", "Different only in between", "The first and the last run agree."],
-  ["coverage", "Not judged in all", "Some run did not support, decide or have the case."],
+  ["between", "Different only in an intermediate run", "The first and the last run agree."],
+  ["coverage", "Not judged in every run", "Some run did not support, decide or have the case."],
 ];
 
 /** @type {(run: Comparison["runs"][0], hash: string, label: Child) => Child} */

@@ -16,20 +16,24 @@ std::optional<Finding> survival(const Trace& trace, const std::optional<std::str
     }
     const std::string expected =
         fmt::format("the DUT keeps running, and is never silent for more than {:g} s", in_seconds(trace.silence_limit));
+    const auto violated = [&](const Subject& subject, std::size_t frame) {
+        return Finding{Outcome::violated, expected, subject.sentence(), {frame}, subject};
+    };
     if (death) {
-        return Finding{Outcome::violated, expected, *death, {last->number}};
+        return violated(stopped(Deviation::crash, *death), last->number);
     }
     for (std::size_t session = 0; session < trace.sessions.size(); ++session) {
         if (const auto silence = find_silence(trace, session, trace.sessions[session]);
             silence && !trace.clearings.contains(session)) {
-            return Finding{Outcome::violated,
-                           expected,
-                           fmt::format("the DUT hung: it sent nothing for {:.1f} s after frame {}",
-                                       in_seconds(silence->length), silence->last_frame->number),
-                           {silence->last_frame->number}};
+            const std::size_t frame = silence->last_frame->number;
+            return violated(
+                stopped(Deviation::hang, fmt::format("the DUT hung: it sent nothing for {:.1f} s after frame {}",
+                                                     in_seconds(silence->length), frame)),
+                frame);
         }
     }
-    return Finding{Outcome::held, expected, fmt::format("it talked until frame {}", last->number), {last->number}};
+    return Finding{
+        Outcome::held, expected, fmt::format("the DUT sent packets until frame {}", last->number), {last->number}};
 }
 
 } // namespace
@@ -68,8 +72,9 @@ std::vector<Check> run_monitors(const Trace& trace, const Catalogue& catalogue, 
     std::vector<Check> checks;
     if (std::optional<Finding> finding = survival(trace, death)) {
         checks.push_back(to_check(catalogue.at(survival_requirement), std::move(*finding)));
+        checks.back().from_monitor = true;
     }
-    // They speak up only for a violation: that the DUT had occasion to commit one is for a case to show.
+    // The monitors report only violations. A pass needs a case, which shows that the DUT could have violated the rule.
     for (monitors::Episode& episode : Watch(trace, monitors::Observer::Deadlines::ignored).finish(catalogue)) {
         for (Check& check : episode.judgement.checks) {
             const auto is_same = [&](const Check& each) { return each.requirement.id == check.requirement.id; };

@@ -13,11 +13,19 @@ std::string moment(const Scope& scope, const Record& record)
                        record.number < scope.stimulus->number ? "before" : "after", scope.stimulus->number);
 }
 
-const Record* first_match(const Scope& scope, const Pattern& pattern)
+CheckTiming timing_of(const Scope& scope, bool is_throughout)
+{
+    return {is_throughout, scope.window.begin - scope.stimulus->time, scope.window.end - scope.stimulus->time,
+            scope.stimulus->number};
+}
+
+/// The DUT's first frame after the stimulus that is in the window and passes the test.
+template <class Test>
+const Record* first_in(const Scope& scope, Window window, const Test& test)
 {
     for (const Record& record : scope.trace->records) {
         if (record.sender == Sender::dut && record.session == scope.stimulus->session &&
-            record.number > scope.stimulus->number && scope.window.contains(record.time) && pattern.matches(record)) {
+            record.number > scope.stimulus->number && window.contains(record.time) && test(record)) {
             return &record;
         }
     }
@@ -39,29 +47,106 @@ std::vector<Sample> samples_in(const Scope& scope, const Condition& condition)
     return samples;
 }
 
-Finding found(const Scope& scope, Outcome outcome, std::string expected, std::string_view what, const Record& record)
+/// Completes a finding with a frame that decides it. `what` is a clause about that frame.
+Finding found(const Scope& scope, Finding finding, Outcome outcome, std::string_view what, Subject subject,
+              const Record& record)
 {
-    return {outcome,
-            std::move(expected),
-            fmt::format("{} ({})", what, moment(scope, record)),
-            {scope.stimulus->number, record.number}};
+    finding.outcome = outcome;
+    finding.observed = fmt::format("{} ({})", what, moment(scope, record));
+    finding.frames.push_back(record.number);
+    finding.subject = std::move(subject);
+    // A reading can be about an earlier frame than the one that gave it.
+    if (finding.subject.frame == 0) {
+        finding.subject.frame = record.number;
+    } else if (finding.subject.frame != record.number) {
+        finding.observed =
+            fmt::format("{} ({})", what, moment(scope, scope.trace->records.at(finding.subject.frame - 1)));
+        finding.frames.push_back(finding.subject.frame);
+    }
+    return finding;
 }
 
-std::string it_did(const Pattern& pattern, const Record& match)
+Finding found(const Scope& scope, Finding finding, Outcome outcome, Subject subject, const Record& record)
 {
-    return pattern.detail ? "it sent " + pattern.detail(match) : "it did";
+    const std::string sentence = subject.sentence();
+    return found(scope, std::move(finding), outcome, sentence, std::move(subject), record);
+}
+
+/// A case from outside the project may give a reading that has only a text.
+Finding found(const Scope& scope, Finding finding, Outcome outcome, const Reading& reading, const Record& record)
+{
+    return found(scope, std::move(finding), outcome, reading.subject ? reading.subject.sentence() : reading.text,
+                 reading.subject, record);
+}
+
+Finding found(const Scope& scope, Finding finding, Outcome outcome, const Pattern& pattern, const Record& match)
+{
+    if (Subject subject = pattern.subject ? pattern.subject(match) : Subject()) {
+        return found(scope, std::move(finding), outcome, std::move(subject), match);
+    }
+    return found(scope, std::move(finding), outcome,
+                 "the DUT sent " + (pattern.detail ? pattern.detail(match) : pattern.description),
+                 about(match.frame).was_sent(), match);
+}
+
+/// Completes a finding for which no frame came.
+Finding not_found(Finding finding, Outcome outcome, std::string what)
+{
+    finding.outcome = outcome;
+    finding.subject = missing(std::move(what));
+    finding.observed = finding.subject.sentence();
+    return finding;
+}
+
+/// Says what the DUT sent in place of the expected frame: the same frame too late, or one with a wrong field.
+Finding explained(const Scope& scope, Finding finding, const Pattern& pattern)
+{
+    if (const Record* late = first_in(scope, {scope.window.end, never}, pattern.matches)) {
+        finding = found(scope, std::move(finding), Outcome::violated, pattern, *late);
+        finding.subject.deviation = Deviation::late_packet;
+        finding.observed.insert(0, "too late: ");
+    } else if (pattern.near_miss) {
+        const auto is_near = [&](const Record& each) { return static_cast<bool>(pattern.near_miss(each)); };
+        if (const Record* near = first_in(scope, scope.window, is_near)) {
+            const std::string absence = finding.subject.sentence();
+            finding = found(scope, std::move(finding), Outcome::violated, pattern.near_miss(*near), *near);
+            finding.observed = fmt::format("{}; {}", absence, finding.observed);
+        }
+    }
+    return finding;
+}
+
+/// The reading that ended a condition, with the value that the last good one had.
+Reading changed(Reading now, const Sample& before)
+{
+    const Subject& old = before.reading.subject;
+    if (now.subject && old && now.subject.previous.empty() && old.observed != now.subject.observed &&
+        (old.field == now.subject.field || now.subject.fact == Subject::Fact::withdrawn)) {
+        const Value value = old.field == now.subject.field || old.entry.empty() ? old.observed : "listed " + old.entry;
+        now.subject = std::move(now.subject).previously(value, old.frame != 0 ? old.frame : before.record->number);
+    }
+    return now;
 }
 
 } // namespace
 
+Reading reading(bool holds, Subject subject)
+{
+    return {.holds = holds, .text = subject.sentence(), .subject = std::move(subject)};
+}
+
+Finding expecting(const Scope& scope, std::string expectation, bool is_throughout)
+{
+    const CheckTiming timing = timing_of(scope, is_throughout);
+    return {.expected = fmt::format("{} {}", expectation, timing.str(fmt::format("frame {}", timing.stimulus))),
+            .frames = {timing.stimulus},
+            .expectation = std::move(expectation),
+            .timing = timing};
+}
+
 std::string describe_window(const Scope& scope, std::string_view preposition)
 {
-    const double begin = in_seconds(scope.window.begin - scope.stimulus->time);
-    const double end = in_seconds(scope.window.end - scope.stimulus->time);
-    if (scope.window.begin == scope.stimulus->time) {
-        return fmt::format("{} {:.1f} s after frame {}", preposition, end, scope.stimulus->number);
-    }
-    return fmt::format("between {:.1f} s and {:.1f} s after frame {}", begin, end, scope.stimulus->number);
+    return timing_of(scope, preposition == "for").str(fmt::format("frame {}", scope.stimulus->number));
 }
 
 Finding if_alive(const Scope& scope, Finding finding)
@@ -69,7 +154,7 @@ Finding if_alive(const Scope& scope, Finding finding)
     const std::size_t session = scope.stimulus->session;
     if (const std::optional<Silence> silence = find_silence(*scope.trace, session, scope.window)) {
         finding.outcome = Outcome::undecided;
-        finding.observed = fmt::format("the DUT fell silent after frame {}", silence->last_frame->number);
+        finding.observed = fmt::format("the DUT sent nothing after frame {}", silence->last_frame->number);
         finding.frames.push_back(silence->last_frame->number);
         return finding;
     }
@@ -77,7 +162,7 @@ Finding if_alive(const Scope& scope, Finding finding)
         return record.session == session && record.shows_life() && record.time >= scope.window.end;
     });
     if (alive != scope.trace->records.end()) {
-        finding.observed += fmt::format("; the DUT was still talking in frame {}", alive->number);
+        finding.observed += fmt::format("; frame {} shows that the DUT was still running", alive->number);
         finding.frames.push_back(alive->number);
     } else {
         finding.outcome = Outcome::open;
@@ -92,6 +177,7 @@ Condition operator!(Condition condition)
                 std::optional<Reading> reading = observe(record);
                 if (reading) {
                     reading->holds = !reading->holds;
+                    reading->subject.expects_another = !reading->subject.expects_another;
                 }
                 return reading;
             }};
@@ -111,7 +197,7 @@ Condition both(Condition a, Condition b)
                 }
                 for (const std::optional<Reading>& reading : fresh) {
                     if (reading && !reading->holds) {
-                        return Reading{false, reading->text};
+                        return Reading{.holds = false, .text = reading->text, .subject = reading->subject};
                     }
                 }
                 return std::nullopt;
@@ -160,71 +246,79 @@ std::optional<Silence> find_silence(const Trace& trace, std::size_t session, Win
 
 Finding dut_sends(const Scope& scope, const Pattern& pattern)
 {
-    const std::string expected =
-        fmt::format("the DUT sends {} {}", pattern.description, describe_window(scope, "within"));
-    if (const Record* match = first_match(scope, pattern)) {
-        return found(scope, Outcome::held, expected, it_did(pattern, *match), *match);
+    Finding finding = expecting(scope, "the DUT sends " + pattern.description, false);
+    if (const Record* match = first_in(scope, scope.window, pattern.matches)) {
+        return found(scope, std::move(finding), Outcome::held, pattern, *match);
     }
-    return if_alive(scope, {Outcome::violated, expected, "it did not", {scope.stimulus->number}});
+    finding = not_found(std::move(finding), Outcome::violated, pattern.description);
+    // The search for an explanation is worth its time only once the outcome is certain.
+    Finding alive = if_alive(scope, finding);
+    return alive.outcome == Outcome::violated ? if_alive(scope, explained(scope, std::move(finding), pattern)) : alive;
 }
 
 Finding dut_never_sends(const Scope& scope, const Pattern& pattern)
 {
-    const std::string expected =
-        fmt::format("the DUT does not send {} {}", pattern.description, describe_window(scope, "for"));
-    if (const Record* match = first_match(scope, pattern)) {
-        return found(scope, Outcome::violated, expected, it_did(pattern, *match), *match);
+    Finding finding = expecting(scope, "the DUT does not send " + pattern.description, true);
+    if (const Record* match = first_in(scope, scope.window, pattern.matches)) {
+        return found(scope, std::move(finding), Outcome::violated, pattern, *match);
     }
-    return if_alive(scope, {Outcome::held, expected, "it did not", {scope.stimulus->number}});
+    return if_alive(scope, not_found(std::move(finding), Outcome::held, pattern.description));
 }
 
 Finding inspection(const Scope& scope, const Record& record, std::string expected, const Reading& reading)
 {
-    return found(scope, reading.holds ? Outcome::held : Outcome::violated, std::move(expected), reading.text, record);
+    return found(scope, {.expected = std::move(expected), .frames = {scope.stimulus->number}},
+                 reading.holds ? Outcome::held : Outcome::violated, reading, record);
 }
 
 Finding keeps(const Scope& scope, const Condition& condition)
 {
-    const std::string expected = fmt::format("{} {}", condition.if_true, describe_window(scope, "for"));
+    Finding finding = expecting(scope, condition.if_true, true);
     const std::vector<Sample> samples = samples_in(scope, condition);
     const bool held_at_first =
         !samples.empty() && samples.front().record->time <= scope.window.begin && samples.front().reading.holds;
     if (!held_at_first) {
         const bool begun = scope.trace->sessions.at(scope.stimulus->session).end >= scope.window.begin;
-        return {begun ? Outcome::undecided : Outcome::open,
-                expected,
-                "that was not so when the window began",
-                {scope.stimulus->number}};
+        finding.outcome = begun ? Outcome::undecided : Outcome::open;
+        finding.observed = "the expected state did not hold at the start of the window";
+        return finding;
     }
+    const Sample* before = &samples.front();
     for (const Sample& each : samples) {
-        if (!each.reading.holds) {
-            return found(scope, Outcome::violated, expected, each.reading.text, *each.record);
+        const Reading& now = each.reading;
+        if (!now.holds) {
+            return found(scope, std::move(finding), Outcome::violated, changed(now, *before), *each.record);
         }
-        if (each.reading.overtaken && each.record->time > scope.window.begin) {
-            return found(scope, Outcome::violated, expected, *each.reading.overtaken, *each.record);
+        if (now.overtaken && each.record->time > scope.window.begin) {
+            const Reading passing{.text = *now.overtaken,
+                                  .subject = now.overtaken_subject ? *now.overtaken_subject : Subject()};
+            return found(scope, std::move(finding), Outcome::violated, changed(passing, *before), *each.record);
         }
+        before = &each;
     }
-    return if_alive(scope, found(scope, Outcome::held, expected, samples.back().reading.text, *samples.back().record));
+    return if_alive(scope, found(scope, std::move(finding), Outcome::held, before->reading, *before->record));
 }
 
 Finding reaches(const Scope& scope, const Condition& condition)
 {
-    const std::string expected = fmt::format("{} {}", condition.if_true, describe_window(scope, "within"));
+    Finding finding = expecting(scope, condition.if_true, false);
     if (scope.trace->sessions.at(scope.stimulus->session).end < scope.window.begin) {
-        return {Outcome::open, expected};
+        return finding;
     }
     const std::vector<Sample> samples = samples_in(scope, condition);
     for (const Sample& each : samples) {
         if (each.reading.holds) {
-            return found(scope, Outcome::held, expected, each.reading.text, *each.record);
+            return found(scope, std::move(finding), Outcome::held, each.reading, *each.record);
         }
     }
     if (samples.empty()) {
-        return if_alive(scope, {Outcome::violated, expected, "no frame shows that", {scope.stimulus->number}});
+        return if_alive(scope,
+                        not_found(std::move(finding), Outcome::violated, "a packet that shows the expected state"));
     }
-    return if_alive(scope,
-                    found(scope, Outcome::violated, expected,
-                          "it never came to that; last seen, " + samples.back().reading.text, *samples.back().record));
+    Reading last = samples.back().reading;
+    last.subject.is_unchanged = true;
+    last.text.insert(0, "at the end of the window, ");
+    return if_alive(scope, found(scope, std::move(finding), Outcome::violated, last, *samples.back().record));
 }
 
 } // namespace gracecheck::judge

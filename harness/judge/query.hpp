@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 
 namespace gracecheck::judge {
 
@@ -15,6 +16,10 @@ struct Pattern {
     std::function<bool(const Record&)> matches;
     /// Optional: what exactly matched, as a noun phrase.
     std::function<std::string(const Record&)> detail;
+    /// Optional: the LSA, LSP or field that makes a matching frame match. By default that is the type of the packet.
+    std::function<Subject(const Record&)> subject;
+    /// Optional: for a frame that nearly matches, the field that differs. For any other frame, an empty subject.
+    std::function<Subject(const Record&)> near_miss;
 };
 
 /// What one of the DUT's frames says about a condition.
@@ -23,7 +28,13 @@ struct Reading {
     std::string text;
     /// If the same frame first said the opposite, how. An update can carry several instances of one LSA.
     std::optional<std::string> overtaken;
+    Subject subject;
+    /// The subject of `overtaken`.
+    std::shared_ptr<const Subject> overtaken_subject;
 };
+
+/// The reading whose text is the subject's sentence.
+Reading reading(bool holds, Subject subject);
 
 /// A state of the DUT that its frames reveal, and that lasts until a later frame says otherwise.
 struct Condition {
@@ -59,6 +70,9 @@ struct Scope {
     const Record* stimulus = nullptr;
     Window window;
 };
+
+/// A finding that has only its expectation and its window so far, and cites the stimulus.
+Finding expecting(const Scope& scope, std::string expectation, bool is_throughout);
 
 /// "within 2.0 s after frame 7", where `preposition` is "within".
 std::string describe_window(const Scope& scope, std::string_view preposition);

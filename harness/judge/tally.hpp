@@ -11,7 +11,7 @@ template <class Item, class Named>
 Condition tally(const std::string& deed, const Record& since, const std::vector<Item>& items, const Named& named)
 {
     return {"the DUT has " + deed, "the DUT has not " + deed,
-            [named, after = since.number,
+            [named, after = since.number, total = items.size(),
              missing = std::set(items.begin(), items.end())](const Record& record) mutable -> std::optional<Reading> {
                 const std::size_t before = missing.size();
                 if (record.number > after && before > 0) {
@@ -22,10 +22,10 @@ Condition tally(const std::string& deed, const Record& since, const std::vector<
                 if (missing.size() == before) {
                     return std::nullopt;
                 }
-                return missing.empty()
-                           ? Reading{true, "it came to the last of them"}
-                           : Reading{false, std::to_string(missing.size()) + " are missing, the first of them " +
-                                                missing.begin()->str()};
+                return missing.empty() ? reading(true, about(record.frame).was_sent().when("which completes the set"))
+                                       : reading(false, judge::missing(std::to_string(missing.size()) + " of the " +
+                                                                       std::to_string(total) + " entries")
+                                                            .when("starting with " + missing.begin()->str()));
             }};
 }
 

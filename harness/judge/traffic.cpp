@@ -24,27 +24,41 @@ std::size_t frame_near(const Flow& flow, Window window, Test wanted)
 Finding judge_flows(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link, bool all)
 {
     const Trace& trace = *scope.trace;
+    const std::string& link_name = trace.link_names.at(index_of(link));
     std::vector<std::string> destinations;
     std::vector<std::string> results;
-    Finding finding{.outcome = Outcome::held, .frames = {scope.stimulus->number}};
+    std::vector<std::size_t> frames;
+    Subject subject; // Of the first flow that is not as expected, or else of the last flow.
+    bool is_violated = false;
     bool idle = flows.empty();
     for (const std::size_t position : flows) {
         const Flow& flow = trace.flows.at(position);
         const Traffic traffic = measure(flow, scope.window);
         const std::size_t on_link = traffic.delivered.contains(link) ? traffic.delivered.at(link) : 0;
         const bool as_expected = on_link == (all ? traffic.sent : 0);
-        finding.outcome = as_expected ? finding.outcome : Outcome::violated;
         idle = idle || traffic.sent == 0;
-        finding.frames.push_back(frame_near(flow, scope.window, [&](const Flow::Packet& packet) {
+        frames.push_back(frame_near(flow, scope.window, [&](const Flow::Packet& packet) {
             return as_expected || (packet.link == link) != all;
         }));
         destinations.push_back(flow.destination);
-        results.push_back(fmt::format("to {}: {}", flow.destination, traffic.str(trace)));
+        Subject of_flow = probes(flow.destination, traffic.str(trace))
+                              .expecting(fmt::format("{} on link '{}'", all ? traffic.sent : 0, link_name))
+                              .as(all && traffic.lost > 0 ? Deviation::lost_traffic : Deviation::unexpected_traffic)
+                              .at(frames.back());
+        results.push_back(of_flow.sentence());
+        if (!is_violated) {
+            subject = std::move(of_flow);
+        }
+        is_violated = is_violated || !as_expected;
     }
-    finding.expected = fmt::format("{} probe to {} leaves the DUT on link '{}' {}", all ? "every" : "no",
-                                   fmt::join(destinations, " or "), trace.link_names.at(index_of(link)),
-                                   describe_window(scope, "for"));
+    Finding finding = expecting(scope,
+                                fmt::format("{} probe to {} leaves the DUT on link '{}'", all ? "every" : "no",
+                                            fmt::join(destinations, " or "), link_name),
+                                true);
+    finding.outcome = is_violated ? Outcome::violated : Outcome::held;
     finding.observed = fmt::format("{}", fmt::join(results, "; "));
+    finding.frames.insert(finding.frames.end(), frames.begin(), frames.end());
+    finding.subject = std::move(subject);
     if (trace.sessions.at(scope.stimulus->session).end < scope.window.end + trace.transit_limit) {
         finding.outcome = Outcome::open;
     } else if (idle) {

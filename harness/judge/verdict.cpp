@@ -34,10 +34,19 @@ Verdict parse_verdict(std::string_view name)
     throw std::invalid_argument(fmt::format("unknown verdict '{}'", name));
 }
 
+std::string CheckTiming::str(std::string_view stimulus_name) const
+{
+    if (begin == 0s) {
+        return fmt::format("{} {:.1f} s after {}", is_throughout ? "for" : "within", in_seconds(end), stimulus_name);
+    }
+    return fmt::format("between {:.1f} s and {:.1f} s after {}", in_seconds(begin), in_seconds(end), stimulus_name);
+}
+
 Check to_check(const Requirement& requirement, Finding finding)
 {
     if (requirement.level == Level::may) {
-        throw std::logic_error(fmt::format("{} is a MAY: it can be observed, but not checked", requirement.id));
+        throw std::logic_error(
+            fmt::format("{} is a MAY. A case can observe a MAY, but cannot check it.", requirement.id));
     }
     Verdict verdict = Verdict::inconclusive;
     if (finding.outcome == Outcome::held) {
@@ -48,7 +57,15 @@ Check to_check(const Requirement& requirement, Finding finding)
     std::vector<std::size_t>& frames = finding.frames;
     std::ranges::sort(frames);
     frames.erase(std::ranges::unique(frames).begin(), frames.end());
-    return {requirement, verdict, std::move(finding.expected), std::move(finding.observed), std::move(frames)};
+    finding.subject.conclude(finding.outcome == Outcome::violated);
+    return {.requirement = requirement,
+            .verdict = verdict,
+            .expected = std::move(finding.expected),
+            .observed = std::move(finding.observed),
+            .frames = std::move(frames),
+            .subject = std::move(finding.subject),
+            .expectation = std::move(finding.expectation),
+            .timing = finding.timing};
 }
 
 void Judgement::raise(Verdict to, const std::string& why)

@@ -3,6 +3,7 @@
 
 #include "judge/account.hpp"
 #include "judge/requirement.hpp"
+#include "judge/subject.hpp"
 
 #include <array>
 
@@ -24,12 +25,26 @@ enum class Outcome : std::uint8_t {
     undecided, ///< The trace reaches far enough, but proves nothing.
 };
 
+/// The window of a script's check, counted from its stimulus.
+struct CheckTiming {
+    bool is_throughout = false; ///< The expectation is for the whole window, and not for one moment in it.
+    Duration begin{};
+    Duration end{};
+    std::size_t stimulus = 0; ///< Its frame number.
+
+    /// "within 2.0 s after frame 7", where `stimulus_name` is "frame 7".
+    [[nodiscard]] std::string str(std::string_view stimulus_name) const;
+};
+
 /// What a query found in a trace.
 struct Finding {
     Outcome outcome = Outcome::open;
     std::string expected;
     std::string observed;
     std::vector<std::size_t> frames;
+    Subject subject;
+    std::string expectation; ///< `expected` without the window. Empty if there is no window.
+    std::optional<CheckTiming> timing;
 };
 
 /// A stretch of time, counted from the capture's first frame.
@@ -46,6 +61,10 @@ struct Check {
     std::vector<std::size_t> frames;
     std::string router;         ///< Who is held to the requirement, where there is more than one DUT.
     std::optional<Span> window; ///< Where a script's check looked.
+    Subject subject;
+    std::string expectation; ///< `expected` without the window. A stored report does not keep it, nor what follows.
+    std::optional<CheckTiming> timing;
+    bool from_monitor = false; ///< A monitor made the check, and not the case's script.
 };
 
 inline bool is_broken(const Check& check)

@@ -7,6 +7,18 @@ namespace {
 
 constexpr std::size_t max_events = 200;
 
+/// With its router and its frame.
+Subject located(Subject subject, const Rule& rule, const std::vector<Mark>& marks)
+{
+    subject.router = rule.router;
+    if (subject.frame == 0 && subject.fact != Subject::Fact::not_sent) {
+        for (const Mark& mark : marks) {
+            subject.frame = mark ? mark.frame : subject.frame;
+        }
+    }
+    return subject;
+}
+
 } // namespace
 
 void Ledger::note(Mark mark, std::string text)
@@ -30,14 +42,29 @@ void Ledger::held(const Rule& rule, std::string observed, const std::vector<Mark
     enter(rule, Standing::held, std::move(observed), marks);
 }
 
+void Ledger::broken(const Rule& rule, Proof proof, const Subject& subject, const std::vector<Mark>& marks)
+{
+    const Subject placed = located(subject, rule, marks);
+    charge(rule, proof, placed.sentence(), marks, placed);
+}
+
 void Ledger::broken(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks)
 {
+    charge(rule, proof, observed, marks, located({}, rule, marks));
+}
+
+void Ledger::charge(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks,
+                    const Subject& subject)
+{
+    const auto suspect = [&](std::string_view why) {
+        enter(rule, Standing::suspected, fmt::format("undecided, because {}: {}", why, observed), marks, subject);
+    };
     if (assumed_->has_mutants) {
-        enter(rule, Standing::suspected, "cannot tell, since the tester has sent mutated packets: " + observed, marks);
+        suspect("the tester sent mutated packets");
         return;
     }
     if (proof != Proof::form && is_in_doubt()) {
-        enter(rule, Standing::suspected, fmt::format("cannot tell, since {}: {}", doubt_, observed), marks);
+        suspect(doubt_);
         return;
     }
     const auto earlier = entries_.find({rule.router, rule.requirement});
@@ -45,10 +72,27 @@ void Ledger::broken(const Rule& rule, Proof proof, const std::string& observed, 
     const bool repeated = earlier != entries_.end() && earlier->second.standing == Standing::suspected &&
                           earlier->second.finding.frames.front() != marks.front().frame;
     if (proof <= Proof::frames || assumed_->complete || (proof == Proof::repetition && repeated)) {
-        enter(rule, Standing::broken, observed, marks);
+        enter(rule, Standing::broken, observed, marks, subject);
     } else {
-        enter(rule, Standing::suspected, "cannot tell, since a frame may be missing from the capture: " + observed,
-              marks);
+        suspect("the capture may lack a frame");
+    }
+}
+
+void Ledger::untimely(const Rule& rule, Proof proof, const Subject& subject, const std::vector<Mark>& marks)
+{
+    if (judges_deadlines_) {
+        broken(rule, proof, subject, marks);
+    }
+}
+
+void Ledger::judge(const Rule& rule, bool holds, Proof proof, const Subject& subject, const std::vector<Mark>& marks)
+{
+    if (!holds) {
+        broken(rule, proof, subject, marks);
+    } else if (const auto earlier = entries_.find({rule.router, rule.requirement});
+               earlier == entries_.end() || earlier->second.standing < Standing::held) {
+        const Subject placed = located(subject, rule, marks);
+        enter(rule, Standing::held, placed.sentence(), marks, placed);
     }
 }
 
@@ -71,22 +115,26 @@ void Ledger::judge(const Rule& rule, bool holds, Proof proof, const std::string&
 
 void Ledger::cannot_tell(const Rule& rule, const std::string& why, const std::vector<Mark>& marks)
 {
-    enter(rule, Standing::untold, "cannot tell: " + why, marks);
+    enter(rule, Standing::untold, "undecided: " + why, marks);
 }
 
-void Ledger::enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks)
+void Ledger::enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks,
+                   const Subject& subject)
 {
     const auto [position, is_new] = entries_.try_emplace({rule.router, rule.requirement});
     if (!is_new && position->second.standing >= standing) {
         return;
     }
     constexpr std::array outcomes{Outcome::open, Outcome::held, Outcome::undecided, Outcome::violated};
-    position->second = {standing,
-                        {outcomes.at(static_cast<std::size_t>(standing)), rule.expected, std::move(observed)}};
+    position->second = {
+        standing, {outcomes.at(static_cast<std::size_t>(standing)), rule.expected, std::move(observed), {}, subject}};
     for (const Mark& mark : marks) {
         if (mark) {
             position->second.finding.frames.push_back(mark.frame);
         }
+    }
+    if (subject.frame != 0) {
+        position->second.finding.frames.push_back(subject.frame);
     }
 }
 
@@ -105,6 +153,8 @@ Judgement Ledger::conclude(const Catalogue& catalogue, const std::function<bool(
         } else {
             checks.push_back(to_check(requirement, entry.finding));
             checks.back().router = router;
+            checks.back().subject.router = router;
+            checks.back().from_monitor = true;
         }
     }
     const bool checked = !checks.empty();
@@ -112,7 +162,7 @@ Judgement Ledger::conclude(const Catalogue& catalogue, const std::function<bool(
     judgement.observations = std::move(observations);
     if (account && account->ending == Ending::unknown) {
         judgement.verdict = checked ? judgement.verdict : Verdict::pass;
-        judgement.raise(Verdict::inconclusive, "cannot tell how the restart ended: " + unfinished);
+        judgement.raise(Verdict::inconclusive, "the capture does not show how the restart ended: " + unfinished);
     }
     return judgement;
 }

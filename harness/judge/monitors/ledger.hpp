@@ -39,7 +39,7 @@ struct Rule {
     std::string expected;
 };
 
-/// What the monitors have found about one restart or one link. Of each rule it keeps the gravest finding.
+/// What the monitors have found about one restart or one link. Of each rule it keeps the worst finding.
 class Ledger {
 public:
     Ledger(const Assumptions& assumed, wire::Protocol its_protocol, bool judges_deadlines)
@@ -57,6 +57,10 @@ public:
     /// The same where something has come too late, or too early for a race to be ruled out.
     void untimely(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
     void judge(const Rule& rule, bool holds, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
+    // The observed text is the subject's sentence. The subject's frame is the last of the marks unless it names one.
+    void broken(const Rule& rule, Proof proof, const Subject& subject, const std::vector<Mark>& marks);
+    void untimely(const Rule& rule, Proof proof, const Subject& subject, const std::vector<Mark>& marks);
+    void judge(const Rule& rule, bool holds, Proof proof, const Subject& subject, const std::vector<Mark>& marks);
     /// It has no bearing on the verdict, and gives way to any finding.
     void cannot_tell(const Rule& rule, const std::string& why, const std::vector<Mark>& marks = {});
 
@@ -70,7 +74,7 @@ public:
     std::string unfinished;         ///< Why the ending is unknown.
 
 private:
-    /// In the order of gravity.
+    /// From the best to the worst.
     enum class Standing : std::uint8_t { untold, held, suspected, broken };
 
     struct Entry {
@@ -78,7 +82,10 @@ private:
         Finding finding;
     };
 
-    void enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks);
+    void charge(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks,
+                const Subject& subject);
+    void enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks,
+               const Subject& subject = {});
 
     const Assumptions* assumed_;
     bool judges_deadlines_;

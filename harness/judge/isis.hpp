@@ -19,14 +19,15 @@ struct Circuit {
 /// The TLVs of a record that holds an IS-IS PDU.
 const wire::isis::Tlvs& tlvs_of(const Record& record);
 
-/// The LSPs of `node`, the DUT or one of its pseudonodes, list this neighbour.
+/// The LSPs of `node`, the DUT or one of its pseudonodes, list this neighbor.
 Condition lsp_lists(Level level, NodeId node, NodeId neighbor);
 
-/// The same for whichever pseudonodes the DUT speaks for. It has none until it sends an LSP of one.
+/// The LSPs of any pseudonode of the DUT list this neighbor. That is false until the DUT sends a pseudonode LSP.
 Condition pseudonode_lists(Level level, wire::isis::SystemId dut, NodeId neighbor);
 
-/// Unless the state is Down, the option must also name this neighbour, if it names one.
+/// Unless the state is Down, the three-way TLV must name this neighbor or no neighbor.
 Condition reports_three_way(Circuit circuit, wire::isis::ThreeWayState state, wire::isis::SystemId neighbor);
+/// The DUT's LAN hellos list this neighbor.
 Condition hears(Circuit circuit, wire::MacAddress neighbor);
 /// The LAN ID in the DUT's hellos is a pseudonode of this system.
 Condition names_as_dis(Circuit circuit, wire::isis::SystemId system);

@@ -44,11 +44,6 @@ const Lsp* live_lsp(const Record& record, Level level, SystemId system)
                : nullptr;
 }
 
-bool has_overload_bit(const Lsp& sent)
-{
-    return (sent.flags & Lsp::overload) != 0;
-}
-
 } // namespace
 
 std::optional<Restart> restart_of(const Record& record)

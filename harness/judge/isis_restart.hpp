@@ -2,6 +2,7 @@
 #pragma once
 
 #include "judge/isis.hpp"
+#include "judge/isis_rules.hpp"
 
 /// What a DUT's PDUs reveal of restart signaling and of the overload bit.
 namespace gracecheck::judge::isis {
@@ -9,21 +10,9 @@ namespace gracecheck::judge::isis {
 using wire::isis::Restart;
 using wire::isis::SystemId;
 
-/// What a Restart TLV is to have. A field without a value may be anything.
-struct Flags {
-    std::optional<bool> rr;
-    std::optional<bool> ra;
-    std::optional<bool> sa;
-    std::optional<bool> pr;
-    std::optional<bool> pa;
-    std::optional<SystemId> neighbor;
-};
-
-inline constexpr Flags normal_hello{false, false, false, false, false};
-
 /// The Restart TLV of a hello.
 std::optional<Restart> restart_of(const Record& record);
-/// "its hello has RA set, 20 s remaining, for 1980.1800.0002", and so on.
+/// "the hello has RA set, Remaining Time 20 s, for 1980.1800.0002"
 std::string describe_hello(const Record& record);
 
 Pattern hello_with(Circuit circuit, const Flags& flags);
@@ -43,7 +32,7 @@ Pattern hello_with_tlv_length_other_than(std::size_t length);
 Condition is_overloaded(Level level, SystemId dut);
 /// The LSPs of `dut` list this prefix.
 Condition lsp_has_prefix(Level level, SystemId dut, wire::Ipv4Prefix prefix);
-/// Its LSP number zero on the circuit, with or without the overload bit if `overloaded` has a value.
+/// The DUT's LSP number zero on the circuit, with or without the overload bit if `overloaded` has a value.
 Pattern own_lsp(Circuit circuit, SystemId dut, std::optional<bool> overloaded = {});
 /// On any link, and not purged.
 Pattern pseudonode_lsp(Level level, SystemId dut);
@@ -53,12 +42,12 @@ Pattern own_purge(SystemId dut);
 /// The versions of its own LSPs that a DUT had in the network when it went down.
 class EarlierLsps {
 public:
-    /// From the frames of this record's session, up to and including it.
+    /// From the frames of this record's session, up to and including the record.
     EarlierLsps(const Trace& trace, const Record& last_before, SystemId dut);
 
-    /// On any link, one of its LSPs in another version. To pass an earlier version on is not to originate it.
+    /// On any link, one of the DUT's LSPs in another version. Flooding an earlier version does not count.
     [[nodiscard]] Pattern new_version(Level level, bool pseudonodes_too) const;
-    /// A CSNP that lists one of its LSPs in another version.
+    /// A CSNP that lists one of the DUT's LSPs in another version.
     [[nodiscard]] Pattern csnp_with_new_version() const;
 
 private:

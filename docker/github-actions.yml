@@ -1,6 +1,6 @@
-# A gate for GitHub Actions: it turns red when the router's results differ from its baseline.
-# Copy it to .github/workflows/gracecheck.yml in the router's repository, and set the repository variables
-# GRACECHECK_URL and GRACECHECK_REF to gracecheck's git URL and a commit.
+# This GitHub Actions workflow fails when the router's results differ from the baseline.
+# Copy this file to .github/workflows/gracecheck.yml in the router's repository.
+# Set the repository variable GRACECHECK_URL to gracecheck's git URL, and GRACECHECK_REF to the commit to use.
 name: gracecheck
 
 on: [push, pull_request]
@@ -10,7 +10,7 @@ permissions:
 
 env:
   DOCKERFILE: Dockerfile
-  IMAGE: router # The name in the profile, whose engine is podman.
+  IMAGE: router # The profile must name this image, and must set the engine to podman.
   PROFILE: ci/router.json
   BASELINE: ci/router.baseline.json
 
@@ -56,7 +56,7 @@ jobs:
         env:
           SHARD: ${{ matrix.shard }}
           SHARDS: ${{ strategy.job-total }}
-        # 1 (a case failed) and 3 (one was inconclusive) are results, which the merge judges.
+        # Exit status 1 (a case failed) or 3 (a case was inconclusive) does not fail this job. The merge job decides.
         run: |
           status=0
           sudo gracecheck run --dut "$PROFILE" --shard "$SHARD/$SHARDS" --out shard || status=$?
@@ -71,7 +71,7 @@ jobs:
 
   merge:
     needs: [package, shard]
-    # Also after a shard that broke: a job that is skipped counts as a success, and `report` refuses a gap.
+    # Run even if a shard job failed, because a skipped job counts as a success. `report` fails if a shard is missing.
     if: ${{ !cancelled() }}
     runs-on: ubuntu-24.04
     steps:
@@ -90,7 +90,7 @@ jobs:
           gracecheck report shards/* --out gracecheck-report --baseline "$BASELINE"
       - if: ${{ !cancelled() && hashFiles('gracecheck-report/summary.md') != '' }}
         run: cat gracecheck-report/summary.md >>"$GITHUB_STEP_SUMMARY"
-      # It has index.html, junit.xml and every capture.
+      # The artifact contains index.html, junit.xml and every capture.
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
         with:

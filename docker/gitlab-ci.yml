@@ -1,7 +1,8 @@
-# A gate for GitLab CI: it turns red when the router's results differ from its baseline.
-# Copy it to .gitlab-ci.yml in the router's repository, and set the CI/CD variables GRACECHECK_URL and GRACECHECK_REF
-# to gracecheck's git URL and a commit. The router runs as a process in the job's own container, so no engine is needed,
-# but the shards' runner must be privileged.
+# This GitLab CI pipeline fails when the router's results differ from the baseline.
+# Copy this file to .gitlab-ci.yml in the router's repository.
+# Set the CI/CD variable GRACECHECK_URL to gracecheck's git URL, and GRACECHECK_REF to the commit to use.
+# The router runs as a process in the job's own container, so no container engine is needed.
+# The runner for the shard jobs must be privileged.
 stages: [package, shard, merge]
 
 default:
@@ -34,7 +35,7 @@ shard:
   script:
     - apt-get install -y --no-install-recommends ./gracecheck_*.deb
     - apt-get install -y --no-install-recommends frr # Build or install your router here instead.
-    # 1 (a case failed) and 3 (one was inconclusive) are results, which the merge judges.
+    # Exit status 1 (a case failed) or 3 (a case was inconclusive) does not fail this job. The merge job decides.
     - |
       status=0
       gracecheck run --dut "$PROFILE" --shard "$CI_NODE_INDEX/$CI_NODE_TOTAL" --out "shards/$CI_NODE_INDEX" || status=$?
@@ -46,7 +47,7 @@ shard:
 
 merge:
   stage: merge
-  # Also after a shard that broke: `report` refuses a gap.
+  # Run even if a shard job failed. `report` fails if a shard is missing.
   when: always
   script:
     - apt-get install -y --no-install-recommends ./gracecheck_*.deb

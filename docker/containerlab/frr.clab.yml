@@ -1,4 +1,4 @@
-# One FRR node, whose three links end on the host, where gracecheck takes them. Its profile is frr-node.json.
+# One FRR node with three links to the host. gracecheck uses the host ends of the links. The profile is frr-node.json.
 name: gracecheck
 
 topology:
@@ -7,7 +7,7 @@ topology:
       kind: linux
       image: gracecheck-frr
       image-pull-policy: Never
-      # The node only sleeps: gracecheck starts and restarts the daemons in it. The shell reaps those that have ended.
+      # The node runs only sleep, and gracecheck starts and restarts the daemons. The shell reaps daemons that have exited.
       cmd: sh -c "sleep infinity & wait"
       network-mode: none
       sysctls:

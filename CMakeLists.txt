@@ -8,7 +8,11 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 option(BUILD_TESTING "Build the tests" ON)
 option(GRACECHECK_WERROR "Treat compiler warnings as errors" OFF)
-option(GRACECHECK_SANITIZE "Build with sanitizers, and link the fuzzers; needs Clang" OFF)
+option(GRACECHECK_SANITIZE "Build with sanitizers; needs Clang" OFF)
+option(GRACECHECK_FUZZ "Build with sanitizers, and link the fuzzers; needs Clang" OFF)
+if(GRACECHECK_FUZZ)
+    set(GRACECHECK_SANITIZE ON)
+endif()
 
 # A run waits on protocol timers, so the default build favours compile time and checked containers.
 if(NOT CMAKE_BUILD_TYPE)
@@ -22,7 +26,9 @@ if(GRACECHECK_SANITIZE)
     if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang" OR NOT BUILD_TESTING)
         message(FATAL_ERROR "GRACECHECK_SANITIZE needs Clang and BUILD_TESTING")
     endif()
-    add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -gline-tables-only)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -gline-tables-only)
+    # The fuzzers need speed. The tests take longer to optimize than to run.
+    add_compile_options($<IF:$<BOOL:${GRACECHECK_FUZZ}>,-fsanitize=fuzzer-no-link,-O0>)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
@@ -58,7 +64,11 @@ gracecheck_embed(testcases gracecheck::testcases table_documents "testcases/tabl
 
 include(cmake/packaging.cmake)
 
-if(BUILD_TESTING)
+if(GRACECHECK_FUZZ)
+    add_subdirectory(fuzz)
+elseif(GRACECHECK_SANITIZE)
+    add_subdirectory(tests/cases)
+elseif(BUILD_TESTING)
     add_subdirectory(tests)
     add_subdirectory(fuzz)
     add_subdirectory(bench)

@@ -1,8 +1,5 @@
-# Of the 16 slots that `./dev test` gives CTest, a test that keeps a core busy takes this many.
-set(busy_slots 8)
-
-# The tests beside the code under harness/.
-add_custom_target(module_tests)
+# `./dev test` gives CTest this many slots for each core. A test that keeps a core busy takes them all.
+set(busy_slots 16)
 
 # Precompiled headers are named in angle brackets. A path would tie the result in ccache to one clone.
 set(common_headers <algorithm> <chrono> <deque> <filesystem> <functional> <map> <memory> <optional> <set> <span> <string>
@@ -57,7 +54,6 @@ function(gracecheck_module name)
         target_link_libraries(${name}_test PRIVATE ${name} ${ARG_TEST} GTest::gmock_main)
         gracecheck_test_code(${name}_test)
         gracecheck_unit_tests(${name})
-        add_dependencies(module_tests ${name}_test)
     endif()
 endfunction()
 

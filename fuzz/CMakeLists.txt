@@ -1,4 +1,4 @@
-# Every build compiles these sources, so that they are linted and keep up with the headers. Only GRACECHECK_SANITIZE links them.
+# Every build compiles these sources, so that they are linted and keep up with the headers. Only GRACECHECK_FUZZ links them.
 function(fuzz_objects name)
     cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
     add_library(${name}_objects OBJECT ${ARG_SOURCES})
@@ -8,7 +8,7 @@ endfunction()
 
 function(fuzz_program name)
     fuzz_objects(${name} ${ARGN})
-    if(GRACECHECK_SANITIZE)
+    if(GRACECHECK_FUZZ)
         add_executable(${name})
         target_link_libraries(${name} PRIVATE ${name}_objects)
     endif()
@@ -26,7 +26,7 @@ set(folder "${CMAKE_CURRENT_BINARY_DIR}/profile-folder")
 file(WRITE "${folder}/password" "secret\n")
 target_compile_definitions(fuzz_profile_objects PRIVATE PROFILE_FOLDER="${folder}")
 
-if(GRACECHECK_SANITIZE)
+if(GRACECHECK_FUZZ)
     # The targets that have these two files would bring along every case and speaker, and the program.
     target_sources(fuzz_seeds PRIVATE "${PROJECT_SOURCE_DIR}/tests/capture_forms.cpp")
     target_sources(fuzz_capture PRIVATE "${PROJECT_SOURCE_DIR}/testcases/catalogue.cpp")

@@ -31,12 +31,29 @@ endfunction()
 gracecheck_test_program(tools ${quick})
 gracecheck_tests(tools "*" LABELS unit PROCESSORS ${busy_slots})
 
-# Most of these wait on protocol timers. Some need the whole machine, and those with containers count them.
+# Most of these wait on protocol timers. `./dev test` leaves out the labels with "long" or "baseline" in them.
 gracecheck_test_program(end_to_end ${slow})
-set(alone "Containers.FrrGets*:Daemons.*:Interop.Real*:Cleanup.*:Packaged.*:Speed.*:UnrulyDut.ItFloods*")
-gracecheck_tests(end_to_end "${alone}" LABELS end-to-end RUN_SERIAL TRUE)
-gracecheck_tests(end_to_end "Containers.*-${alone}" LABELS end-to-end RESOURCE_LOCK podman PROCESSORS ${busy_slots} COST 200)
-gracecheck_tests(end_to_end "-${alone}:Containers.*" LABELS end-to-end COST 100)
+
+# The full runs against FRR and BIRD, which can run beside each other.
+set(baselines "Daemons.*GetsTheRecordedVerdicts")
+gracecheck_tests(end_to_end "${baselines}" LABELS end-to-end-baseline PROCESSORS ${busy_slots})
+
+# These need the whole machine.
+set(fast_clock "Speed.TheClockGoesOnAcrossARestart")
+gracecheck_tests(end_to_end "${fast_clock}" LABELS end-to-end RUN_SERIAL TRUE)
+set(alone "Containers.FrrGets*:Daemons.TheReferenceRouterPassesAsAProcess:Daemons.FrrFails*:Interop.Real*")
+string(APPEND alone ":Cleanup.*:Packaged.*:Speed.*:UnrulyDut.ItFloods*")
+gracecheck_tests(end_to_end "${alone}-${fast_clock}" LABELS end-to-end-long RUN_SERIAL TRUE)
+
+# Tests that count gracecheck's containers take turns. The sample starts first, because it has to build an image.
+set(makes_one "Containers.FrrRestartsInOne")
+set(uses_one "Containers.ARunningOneIsTestedInPlace:Containers.AnImagesFilesServeAsAnotherRoot")
+gracecheck_tests(end_to_end "${makes_one}" LABELS end-to-end RESOURCE_LOCK podman COST 300)
+gracecheck_tests(end_to_end "${uses_one}" LABELS end-to-end COST 300)
+gracecheck_tests(end_to_end "Containers.*-${alone}:${makes_one}:${uses_one}"
+                 LABELS end-to-end-long RESOURCE_LOCK podman PROCESSORS ${busy_slots} COST 200)
+
+gracecheck_tests(end_to_end "-${baselines}:${alone}:Containers.*" LABELS end-to-end COST 100)
 
 add_test(NAME page.InChromium COMMAND node "${CMAKE_CURRENT_SOURCE_DIR}/page_test.mjs")
 set_tests_properties(page.InChromium PROPERTIES LABELS end-to-end PROCESSORS ${busy_slots} TIMEOUT 600

@@ -46,12 +46,21 @@ protected:
 
 TEST_F(Containers, FrrGetsTheVerdictsThatItHasAsAProcess)
 {
+    const std::string version = debian_release() == "trixie" ? "10.3" : "8.4.4";
     const Outcome outcome =
-        run_cases(save(profile), {"--baseline", source / "reports/frr-8.4.4.baseline.json",
+        run_cases(save(profile), {"--baseline", source / ("reports/frr-" + version + ".baseline.json"),
                                   "ospf*/helper/planned-restart", "ospf*/restarter/restart", "ospf*/traffic/p2p",
                                   "ospf*/own-external-lsa/p2p", "ospf*/unknown-tlv-last/p2p", "isis/base/*/p2p-l2"});
     EXPECT_EQ(outcome.status, 0) << outcome.output;
     EXPECT_THAT(outcome.output, HasSubstr("fail  ospfv2/helper/unknown-tlv-last/p2p is known"));
+    EXPECT_THAT(containers(), testing::IsEmpty());
+}
+
+TEST_F(Containers, FrrRestartsInOne)
+{
+    const Outcome outcome = run_cases(save(profile), {"ospfv2/restarter/restart/p2p"});
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_THAT(verdicts(), testing::ElementsAre(testing::Pair("ospfv2/restarter/restart/p2p", "pass")));
     EXPECT_THAT(containers(), testing::IsEmpty());
 }
 

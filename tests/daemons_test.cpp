@@ -93,6 +93,19 @@ TEST_F(Daemons, TheReferenceRouterPassesAsAProcess)
     EXPECT_THAT(outcome.output, testing::Not(HasSubstr("\nwarn ")));
 }
 
+TEST_F(Daemons, TheReferenceRouterPassesASampleAsAProcess)
+{
+    const Outcome outcome =
+        run_cases("reference", {"isis/helper/restart/p2p-l2", "isis/restarter/restart/p2p-l2",
+                                "ospfv2/restarter/traffic/p2p", "ospfv3/helper/planned-restart/p2p"});
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    const Json cases = report()["cases"];
+    EXPECT_EQ(cases.size(), 4);
+    for (const Json& test : cases) {
+        EXPECT_EQ(test["verdict"], "pass") << test["id"] << test["reason"];
+    }
+}
+
 TEST_F(Daemons, FrrFailsTheHelperCasesIfItsProfileClaimsRestart)
 {
     Json profile = built_in_profile("frr");

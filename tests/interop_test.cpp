@@ -78,6 +78,13 @@ TEST_F(Interop, RefusesWhatItCannotPair)
                 HasSubstr("does not claim the isis capability 'restarter.planned'"));
 }
 
+TEST_F(Interop, FrrAndBirdMeetInOneScenario)
+{
+    const Outcome outcome = interop({"frr", "bird", "--only", "ospfv2/interop/frr/bird/p2p-planned-quiet"});
+    EXPECT_LE(outcome.status, 1) << outcome.output;
+    EXPECT_TRUE(report()["cases"].at(0).contains("restart")) << outcome.output;
+}
+
 TEST_F(Interop, RealDaemonsMeetInEveryScenario)
 {
     // Their races decide many verdicts, so only what is certain is held.

@@ -2,11 +2,13 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { appendFileSync, existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+
+const { chromium } = createRequire(new URL("../tools/page/package.json", import.meta.url))("playwright-core");
 
 const folder = mkdtempSync(join(tmpdir(), "gracecheck pagé #"));
 const faultyCase = "isis/restarter/t3-expires/p2p-l2";

@@ -77,7 +77,8 @@ void configure(const char* variable, const std::string& name, const std::string&
 std::set<std::string> debian_sources()
 {
     std::set<std::string> sources;
-    for (const std::string suite : {"bookworm", "bookworm-updates", "bookworm-security"}) {
+    const std::string release = debian_release();
+    for (const std::string& suite : {release, release + "-updates", release + "-security"}) {
         const std::string lines =
             output_of({"apt-get", "indextargets", "--no-release-info", "--format", "deb $(REPO_URI) $(RELEASE) main",
                        "Identifier: Packages", "Component: main", "Release: " + suite});
@@ -88,7 +89,7 @@ std::set<std::string> debian_sources()
         }
     }
     if (sources.empty()) {
-        throw std::runtime_error("the host's apt has no source for Debian 12 (bookworm)");
+        throw std::runtime_error("the host's apt has no source for Debian " + release);
     }
     return sources;
 }
@@ -101,7 +102,7 @@ fs::path base_archive()
                   "--format=tar",
                   "--dpkgopt=force-unsafe-io",
                   R"(--aptopt=Acquire::Languages "none")",
-                  "bookworm"};
+                  debian_release()};
     const std::set<std::string> sources = debian_sources();
     command.insert(command.end(), sources.begin(), sources.end());
     const std::size_t digest = std::hash<std::string>{}(testing::PrintToString(command));
@@ -116,6 +117,11 @@ fs::path base_archive()
 }
 
 } // namespace
+
+std::string debian_release()
+{
+    return read_file("/etc/debian_version").starts_with("13.") ? "trixie" : "bookworm";
+}
 
 bool can_use_podman()
 {

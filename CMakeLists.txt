@@ -22,6 +22,10 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
                     -Wno-missing-field-initializers $<$<BOOL:${GRACECHECK_WERROR}>:-Werror>)
 # GCC 12 reports members of moved variants and optionals that are never read.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+# GCC 13 and later take a returned reference for dangling whenever an argument is a temporary.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+    add_compile_options(-Wno-dangling-reference)
+endif()
 if(GRACECHECK_SANITIZE)
     if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang" OR NOT BUILD_TESTING)
         message(FATAL_ERROR "GRACECHECK_SANITIZE needs Clang and BUILD_TESTING")

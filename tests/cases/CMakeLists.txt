@@ -22,12 +22,14 @@ function(sanitized_slice name)
     set_tests_properties(${name} PROPERTIES PROCESSORS ${busy_slots} COST 100 FAIL_REGULAR_EXPRESSION "Running 0 tests")
 endfunction()
 
-sanitized_slice(selftest.ospfv2 gracecheck selftest
-                ospfv2/helper/planned-restart/broadcast-dr ospfv2/restarter/restart/p2p ospfv2/malformed/overrunning-last-tlv/p2p)
-sanitized_slice(selftest.ospfv3 gracecheck selftest
-                ospfv3/helper/planned-restart/p2p ospfv3/helper/new-external-lsa/p2p ospfv3/restarter/traffic/p2p)
+# The selftest of a slice holds only if the slice catches the fault of each requirement that the slice checks.
+sanitized_slice(selftest.ospf gracecheck selftest
+                ospf*/helper/new-external-lsa/broadcast-dr ospf*/helper/unknown-tlv-last/p2p
+                ospf*/helper/renewal-shortens-period/p2p ospf*/malformed/overrunning-last-tlv/p2p
+                ospf*/restarter/default-period/p2p)
 sanitized_slice(selftest.isis gracecheck selftest
-                isis/helper/restart/p2p-l2 isis/restarter/restart/p2p-l2 isis/starter/start/p2p-l2)
+                isis/helper/database/p2p-l2 isis/helper/hmac-md5-suppression-wrong-key/p2p-l2 isis/malformed/length-7/p2p-l2
+                isis/malformed/sweep/p2p-l2 isis/restarter/stale-fragment/p2p-l2 isis/starter/neighbor-restarts-too/p2p-l2)
 foreach(protocol ospfv2 isis)
     sanitized_slice(passive.${protocol} testcases_test "--gtest_filter=In/Passive.EachFault*/${protocol}")
 endforeach()

@@ -11,6 +11,11 @@ struct Field {
     std::string name;
     std::string value; ///< Of a field with parts, what sets it apart from its like. It may be empty.
     std::vector<Field> parts;
+    // The rest lets a check's subject find the field.
+    judge::FieldId id{};
+    judge::Advertisement advertisement; ///< If the field is an LSA or LSP, or the header or name of one.
+    std::vector<std::string> entries;   ///< If the field is an entry of a list, each judge::Value that names it.
+    bool is_fault = false;              ///< The field says why something does not decode.
 };
 
 /// A field's position in each level of the tree, from the top.
@@ -20,8 +25,5 @@ using Path = std::vector<std::size_t>;
 std::string summary_of(const wire::Frame& frame);
 /// One field for each layer, with all that has been decoded below it.
 std::vector<Field> fields_of(const wire::Frame& frame);
-/// The fields that a check is about, in a frame that it cites. Empty if the frame only marks a time, or if what is
-/// wrong is that no packet came.
-std::vector<Path> fields_at_issue(const judge::Check& check, const wire::Frame& frame);
 
 } // namespace gracecheck::dissect

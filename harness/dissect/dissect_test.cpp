@@ -1,7 +1,5 @@
-#include "dissect/evidence.hpp"
+#include "dissect/highlight.hpp"
 #include "dissect/outline_test.hpp"
-#include "dissect/rules.hpp"
-#include "dissect/selector.hpp"
 #include "wire/isis/authentication.hpp"
 #include "wire/ospf/authentication.hpp"
 #include "wire/ospf/contents.hpp"
@@ -16,6 +14,10 @@ namespace gracecheck::dissect {
 namespace {
 
 using namespace wire;
+using judge::about;
+using judge::FieldId;
+using judge::PacketType;
+using judge::Value;
 using testing::Contains;
 using testing::Each;
 using testing::ElementsAre;
@@ -137,15 +139,28 @@ std::vector<Frame> frames()
             {mac, mac, Probe{dut, peer}}};
 }
 
-Words shown(const Frame& frame, std::string_view selector)
+/// The fields with one of these names, at any depth. With no names, every field.
+Words shown(const Frame& frame, const Words& names)
 {
     const std::vector<Field> fields = fields_of(frame);
-    return outline(fields, select(fields, selector));
+    Words lines;
+    for (const Field* field : flattened(fields)) {
+        if (names.empty() || std::ranges::count(names, field->name) > 0) {
+            lines.push_back(line_of(*field));
+        }
+    }
+    return lines;
 }
 
-Words at_issue(const std::string& expected, const std::string& observed, const Frame& frame)
+Words highlighted(const judge::Subject& subject, const Frame& frame)
 {
-    return outline(fields_of(frame), fields_at_issue({.expected = expected, .observed = observed}, frame));
+    return outline(fields_of(frame), highlight_of(subject, frame).paths);
+}
+
+std::string note_if_violated(judge::Subject subject, const Frame& frame)
+{
+    subject.conclude(true);
+    return highlight_of(subject, frame).note;
 }
 
 TEST(Summary, LeadsWithWhatMattersForARestart)
@@ -188,8 +203,9 @@ TEST(Summary, OfAHelloChangesWithItsStateAndWithNothingElse)
 TEST(Fields, AllThatWireDecodesIsKnownAndWellFormed)
 {
     for (const Frame& frame : frames()) {
-        EXPECT_THAT(shown(frame, "Malformed,Unknown TLV,Body,Trailing octets | *=*incorrect*"), IsEmpty())
+        EXPECT_THAT(shown(frame, {"Malformed", "Unknown TLV", "Body", "Trailing octets"}), IsEmpty())
             << summary_of(frame);
+        EXPECT_THAT(shown(frame, {}), Each(Not(HasSubstr("incorrect")))) << summary_of(frame);
     }
 }
 
@@ -204,20 +220,20 @@ TEST(Fields, LengthsAndTypesAreThoseOnTheWire)
     for (const Frame& frame : frames()) {
         if (const auto* pdu = frame.as<isis::Pdu>()) {
             const Bytes bytes = encode(*pdu);
-            EXPECT_THAT(shown(frame, "Length Indicator,PDU *"),
+            EXPECT_THAT(shown(frame, {"Length Indicator", "PDU Type", "PDU Length"}),
                         ElementsAre("Length Indicator: " + std::to_string(bytes[1]),
                                     "PDU Type: " + std::to_string(bytes[4]),
                                     "PDU Length: " + std::to_string(bytes.size())));
         }
     }
-    EXPECT_THAT(shown(ospf_frame(ospf::Hello{}), "Packet length"), ElementsAre("Packet length: 44"));
+    EXPECT_THAT(shown(ospf_frame(ospf::Hello{}), {"Packet length"}), ElementsAre("Packet length: 44"));
 }
 
 TEST(Fields, AMalformedGraceLsaShowsWhatIsThereAndWhatIsWrong)
 {
     const Frame frame =
         update({grace_lsa({{1, {0, 60}}, ospf::restart_reason_tlv({}), {9, {1}}, {3, {1, 2, 3, 4}, 8}})});
-    EXPECT_THAT(shown(frame, "TLVs > Value,Malformed"),
+    EXPECT_THAT(shown(frame, {"Value", "Malformed"}),
                 ElementsAre("Value: 00 3c", "Malformed: the length is 2, not 4", "Value: 0 (unknown)", "Value: 01",
                             "Value: 1.2.3.4", "Malformed: the length is 8, but the LSA ends after 4 octets"));
 }
@@ -226,22 +242,24 @@ TEST(Fields, PaddingIsOneFieldAndAnUnknownTlvIsCutShort)
 {
     const Frame frame =
         isis_hello({{isis::padding_code, Bytes(255)}, {250, Bytes(40)}, {isis::padding_code, Bytes(1)}});
-    EXPECT_THAT(shown(frame, "Padding"), ElementsAre("Padding: 260 octets in 2 TLVs"));
-    EXPECT_THAT(shown(frame, "Unknown TLV > Value"), ElementsAre(testing::EndsWith("00 00 and 8 more")));
+    EXPECT_THAT(shown(frame, {"Padding"}), ElementsAre("Padding: 260 octets in 2 TLVs"));
+    EXPECT_THAT(shown(frame, {"Value"}), ElementsAre(testing::EndsWith("00 00 and 8 more")));
 }
 
 TEST(Fields, AuthenticationShowsNoPassword)
 {
     const Frame hello = ospf_frame(ospf::Hello{});
     for (const Frame& frame : {with_key(hello, ospf::Algorithm::simple), with_key(lsp(), isis::Algorithm::cleartext)}) {
-        EXPECT_THAT(shown(frame, "*"), Each(Not(testing::AnyOf(HasSubstr("hunter"), HasSubstr("68 75 6e")))));
-        EXPECT_THAT(shown(frame, "*"), Contains("Password: not shown"));
+        EXPECT_THAT(shown(frame, {}), Each(Not(testing::AnyOf(HasSubstr("hunter"), HasSubstr("68 75 6e")))));
+        EXPECT_THAT(shown(frame, {}), Contains("Password: not shown"));
     }
-    EXPECT_THAT(shown(with_key(hello, ospf::Algorithm::md5), "Key ID,Crypto*,Message digest"),
-                ElementsAre("Key ID: 7", "Cryptographic sequence number: 42", "Message digest: 16 octets"));
-    EXPECT_THAT(shown(frames().at(2), "Security*,Crypto*,Authentication Data"),
-                ElementsAre("Security Association ID: 7", "Cryptographic Sequence Number: 42",
-                            "Authentication Data: 32 octets"));
+    EXPECT_THAT(
+        shown(with_key(hello, ospf::Algorithm::md5), {"Key ID", "Cryptographic sequence number", "Message digest"}),
+        ElementsAre("Key ID: 7", "Cryptographic sequence number: 42", "Message digest: 16 octets"));
+    EXPECT_THAT(
+        shown(frames().at(2), {"Security Association ID", "Cryptographic Sequence Number", "Authentication Data"}),
+        ElementsAre("Security Association ID: 7", "Cryptographic Sequence Number: 42",
+                    "Authentication Data: 32 octets"));
 }
 
 TEST(Fields, AFrameThatCannotBeEncodedHasThemToo)
@@ -262,65 +280,79 @@ RC_GTEST_PROP(Fields, NoDamageMakesAnythingThrow, ())
         bytes.resize(below(8) == 0 ? below(bytes.size()) : bytes.size());
         const Frame frame = decode_frame(bytes);
         RC_ASSERT(!summary_of(frame).empty());
-        at_issue("the grace-LSA is a row of padded TLVs", "it is so", frame);
-        at_issue("the DUT sends a level 1 hello with RA set", "it did", frame);
+        highlighted(about(ospf::grace_lsa_key(dut)).is_malformed("", FieldId::tlvs), frame);
+        highlighted(about(PacketType::hello).has(FieldId::ra, true), frame);
     }
 }
 
-TEST(Match, GivesWhatEachPercentSignStoodFor)
-{
-    EXPECT_EQ(match("its % * lists %", "its LSA 7 lists a and lists b"), (Words{"LSA", "a and lists b"}));
-    EXPECT_EQ(match("*it did", "it did not"), std::nullopt);
-    EXPECT_EQ(match("a*a", "a"), std::nullopt);
-}
-
-TEST(Focus, EveryRuleCanBeAppliedWhateverItCaptures)
-{
-    for (const Frame& frame : {update({grace_lsa()}), lsp()}) {
-        for (const Rule& rule : rules_for(frame.protocol().value_or(Protocol::isis))) {
-            std::string wording(rule.wording);
-            std::ranges::replace(wording, '%', '[');
-            std::ranges::replace(wording, '*', '{');
-            const Words halves = match("%=> %", wording).value_or(Words{wording, ""});
-            EXPECT_NO_THROW(at_issue(halves[0].substr(0, halves[0].find_last_not_of(' ') + 1), halves[1], frame))
-                << rule.wording;
-        }
-    }
-}
-
-TEST(Focus, NarrowsToTheLsaThatTheCheckNames)
+TEST(Highlight, IsInTheInstanceThatTheSubjectNames)
 {
     const Frame frame = update({router_lsa(peer, 1), router_lsa(dut), router_lsa(dut, 1)});
-    const judge::Check check{
-        .expected = "the DUT does not advertise an adjacency to 198.18.0.2 for 9.0 s after frame 3",
-        .observed =
-            "its router-LSA 0x80000002 lists a point-to-point link to 198.18.0.2 (frame 8, 1.0 s after frame 3)"};
-    const std::vector<Path> paths = fields_at_issue(check, frame);
+    const Value link = Value::link(ospf::LinkType::point_to_point, peer);
+    const std::vector<Path> paths =
+        highlight_of(about(router_lsa(dut, 1).header).lists(FieldId::links, link, true), frame).paths;
     ASSERT_THAT(outline(fields_of(frame), paths), ElementsAre("Link: point-to-point link to 198.18.0.2, metric 10"));
     EXPECT_THAT(outline(fields_of(frame), {{paths[0][0], paths[0][1]}}),
                 ElementsAre("LSA: router-LSA of 198.18.0.1, 0x80000002"));
-    EXPECT_TRUE(only_marks_a_time(check, 3));
-    EXPECT_FALSE(only_marks_a_time(check, 8));
-    EXPECT_FALSE(only_marks_a_time({.observed = "it does"}, 3));
 }
 
-TEST(Focus, WhatIsMissingIsShownByWhatShouldEncloseIt)
+TEST(Highlight, TellsParallelLinksApart)
 {
-    EXPECT_THAT(
-        at_issue("", "its router-LSA 0x80000001 does not list a transit link to 192.0.2.1", update({router_lsa(dut)})),
-        ElementsAre("Links: 1"));
-    EXPECT_THAT(at_issue("the grace-LSA has a period of four octets", "it has none", update({grace_lsa({})})),
-                ElementsAre("TLVs: 0"));
+    using enum ospf::LinkType;
+    const ospf::RouterLsa body{
+        .links = {{point_to_point, peer, ipv4(192, 0, 2, 1), 10}, {point_to_point, peer, ipv4(192, 0, 2, 5), 20}}};
+    const ospf::Lsa lsa = ospf::sealed({{.key = ospf::router_lsa_key(dut)}, body.encode()});
+    const Value second = Value::link(point_to_point, peer, ipv4(192, 0, 2, 5).value);
+    EXPECT_THAT(highlighted(about(lsa.header).lists(FieldId::links, second, true), update({lsa})),
+                ElementsAre("Link: point-to-point link to 198.18.0.2, metric 20"));
 }
 
-TEST(Focus, AFrameThatDoesNotSayWhatTheCheckClaimsHasNothingAtIssue)
+TEST(Highlight, NamesWhatIsMissingAtTheListThatLacksIt)
 {
-    const Frame request = isis_hello({to_tlv(isis::Restart{.rr = true})});
-    const std::string expected = "the first hello on the link is a level 1 hello with RR clear, RA clear";
-    EXPECT_THAT(at_issue(expected, "its hello has RR set", request), ElementsAre("RR: set"));
-    EXPECT_THAT(at_issue(expected, "its hello has RA set", request), IsEmpty());
-    EXPECT_THAT(at_issue("the DUT sends a level 1 hello with RR set", "it did not", request), IsEmpty());
-    EXPECT_THAT(at_issue("1980.1800.0002 cancels T1", "it sends RR again 3.0 s later", request), IsEmpty());
+    const Frame frame = update({router_lsa(dut), grace_lsa({})});
+    const judge::Subject no_link =
+        about(router_lsa(dut).header).lists(FieldId::links, Value::link(ospf::LinkType::transit, peer), false);
+    EXPECT_THAT(highlighted(no_link, frame), ElementsAre("Links: 1"));
+    EXPECT_EQ(note_if_violated(no_link, frame), "missing: a transit link to 198.18.0.2");
+    const judge::Subject no_period = about(grace_lsa().header).contains(FieldId::grace_period, false);
+    EXPECT_THAT(highlighted(no_period, frame), ElementsAre("TLVs: 0"));
+    EXPECT_EQ(note_if_violated(no_period, frame), "missing: the grace period");
+    EXPECT_THAT(highlighted(about(lsp()).lists(FieldId::prefixes, prefix, false), lsp()), ElementsAre("TLVs: 0"));
+}
+
+TEST(Highlight, GivesTheExpectedAndTheEarlierValue)
+{
+    const Frame frame = ospf_frame(ospf::Hello{.designated_router = peer});
+    const judge::Subject subject = about(frame).has(FieldId::designated_router, peer).expecting(dut).previously(dut, 7);
+    EXPECT_THAT(highlighted(subject, frame), ElementsAre("Designated Router: 198.18.0.2"));
+    EXPECT_EQ(note_if_violated(subject, frame), "expected: 198.18.0.1; previously: 198.18.0.1 in frame 7");
+    EXPECT_EQ(highlight_of(subject, frame).note, "") << "a check that held has no note";
+}
+
+TEST(Highlight, IsEmptyInAFrameThatLacksTheSubject)
+{
+    const Frame frame = update({router_lsa(dut)});
+    const Value other_link = Value::link(ospf::LinkType::virtual_link, peer);
+    EXPECT_THAT(highlighted(about(router_lsa(dut, 1).header).was_sent(), frame), IsEmpty());
+    EXPECT_THAT(highlighted(about(router_lsa(dut).header).lists(FieldId::links, other_link, true), frame), IsEmpty());
+    EXPECT_THAT(highlighted(judge::missing("a hello"), frame), IsEmpty());
+    EXPECT_THAT(highlighted({}, frame), IsEmpty());
+}
+
+TEST(Highlight, EveryFieldThatACheckCanNameIsTaggedInSomePacket)
+{
+    std::vector<Frame> all = frames();
+    all.push_back(update({grace_lsa({ospf::restart_reason_tlv({}), {ospf::GraceTlv::address_type, {192, 0, 2, 1}}})}));
+    std::set<FieldId> tagged{FieldId::do_not_age}; // It is a part of the LS age.
+    for (const Frame& frame : all) {
+        const std::vector<Field> fields = fields_of(frame);
+        for (const Field* field : flattened(fields)) {
+            tagged.insert(field->id);
+        }
+    }
+    for (const judge::FieldInfo& field : judge::all_fields()) {
+        EXPECT_TRUE(tagged.contains(field.id)) << field.key;
+    }
 }
 
 } // namespace

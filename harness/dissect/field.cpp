@@ -55,7 +55,7 @@ Field flags(std::string name, std::uint32_t value, std::span<const Bit> names)
     Field field = bits(std::move(name), value, 2, names);
     field.parts.reserve(names.size());
     for (const Bit& bit : names) {
-        field.parts.push_back(flag(std::string(bit.name), (value & bit.mask) != 0));
+        field.parts.push_back(tagged(bit.id, flag(std::string(bit.name), (value & bit.mask) != 0)));
     }
     return field;
 }
@@ -75,7 +75,19 @@ Field withheld(std::string name, std::size_t size)
 
 Field malformed(std::string why)
 {
-    return {"Malformed", std::move(why)};
+    return {.name = "Malformed", .value = std::move(why), .is_fault = true};
+}
+
+Field tagged(FieldId id, Field field)
+{
+    field.id = id;
+    return field;
+}
+
+Field entry(judge::Value name, Field field)
+{
+    field.entries.push_back(std::move(name.text));
+    return field;
 }
 
 } // namespace gracecheck::dissect

@@ -8,6 +8,7 @@
 namespace gracecheck::dissect {
 
 using Fields = std::vector<Field>;
+using judge::FieldId;
 
 /// Moves each into place, where an initializer list would copy it with all its parts.
 template <std::same_as<Field>... Each>
@@ -44,6 +45,10 @@ Field octets(std::string name, wire::ByteView value);
 /// How long they are, and nothing of what they hold.
 Field withheld(std::string name, std::size_t size);
 Field malformed(std::string why);
+
+Field tagged(FieldId id, Field field);
+/// Makes the field an entry of a list, under this name. An entry can have several names.
+Field entry(judge::Value name, Field field);
 
 /// An address or an ID.
 template <class Value>

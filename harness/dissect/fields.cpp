@@ -6,8 +6,9 @@ namespace {
 Field ip_layer(const wire::IpAddress& source, const wire::IpAddress& destination, std::optional<std::uint8_t> hops)
 {
     const bool v4 = std::holds_alternative<wire::Ipv4Address>(source);
-    Field layer = group(v4 ? "IPv4" : "IPv6", "", text("Source Address", wire::to_string(source)),
-                        text("Destination Address", wire::to_string(destination)));
+    Field layer =
+        group(v4 ? "IPv4" : "IPv6", "", text("Source Address", wire::to_string(source)),
+              tagged(FieldId::destination_address, text("Destination Address", wire::to_string(destination))));
     layer.value = layer.parts[0].value + " to " + layer.parts[1].value;
     if (hops) {
         add(layer.parts, number(v4 ? "Time to Live" : "Hop Limit", *hops));

@@ -52,7 +52,8 @@ Field common_header(const Pdu& pdu)
     return group("Common header", "", hex("Intradomain Routeing Protocol Discriminator", header.discriminator, 2),
                  number("Length Indicator", header.length_indicator ? *header.length_indicator : layout.header_size),
                  number("Version/Protocol ID Extension", header.protocol_id_extension),
-                 number("ID Length", header.id_length), number("PDU Type", header.type ? *header.type : layout.type),
+                 number("ID Length", header.id_length),
+                 tagged(FieldId::packet_type, number("PDU Type", header.type ? *header.type : layout.type)),
                  number("Version", header.version), number("Reserved", header.reserved),
                  number("Maximum Area Addresses", header.maximum_area_addresses));
 }
@@ -60,11 +61,13 @@ Field common_header(const Pdu& pdu)
 void add_fixed(Fields& fields, const Hello& hello, const Pdu& pdu)
 {
     add(fields,
-        coded("Circuit Type", static_cast<std::size_t>(hello.circuit_type),
-              {"", "level 1", "level 2", "levels 1 and 2"}),
-        shown("Source ID", hello.source), seconds("Holding Time", hello.holding_time), length_field(pdu));
+        tagged(FieldId::circuit_type, coded("Circuit Type", static_cast<std::size_t>(hello.circuit_type),
+                                            {"", "level 1", "level 2", "levels 1 and 2"})),
+        shown("Source ID", hello.source), tagged(FieldId::holding_time, seconds("Holding Time", hello.holding_time)),
+        length_field(pdu));
     if (hello.lan) {
-        add(fields, number("Priority", hello.lan->priority), shown("LAN ID", hello.lan->lan_id));
+        add(fields, tagged(FieldId::priority, number("Priority", hello.lan->priority)),
+            tagged(FieldId::lan_id, shown("LAN ID", hello.lan->lan_id)));
     } else {
         add(fields, number("Local Circuit ID", hello.local_circuit_id));
     }
@@ -72,19 +75,23 @@ void add_fixed(Fields& fields, const Hello& hello, const Pdu& pdu)
 
 void add_fixed(Fields& fields, const Lsp& lsp, const Pdu& pdu)
 {
-    constexpr std::array<Bit, 3> lsp_bits{{{0x80, "P"}, {0x78, "ATT"}, {Lsp::overload, "Overload bit"}}};
+    constexpr std::array<Bit, 3> lsp_bits{
+        {{0x80, "P"}, {0x78, "ATT"}, {Lsp::overload, "Overload bit", FieldId::overload_bit}}};
     Field last = flags("Flags", lsp.flags, lsp_bits);
     last.parts.back().value += (lsp.flags & Lsp::overload) != 0 ? " (overload)" : "";
     add(last.parts, coded("IS Type", lsp.flags & 0x03U, {"", "level 1", "", "level 2"}));
-    add(fields, length_field(pdu), seconds("Remaining Lifetime", lsp.entry.remaining_lifetime),
-        shown("LSP ID", lsp.entry.id), hex("Sequence Number", lsp.entry.sequence, 8),
-        checksum("Checksum", lsp.entry.checksum, has_right_checksum(pdu)), std::move(last));
+    add(fields, length_field(pdu),
+        tagged(FieldId::remaining_lifetime, seconds("Remaining Lifetime", lsp.entry.remaining_lifetime)),
+        tagged(FieldId::lsp_id, shown("LSP ID", lsp.entry.id)),
+        tagged(FieldId::sequence_number, hex("Sequence Number", lsp.entry.sequence, 8)),
+        tagged(FieldId::checksum, checksum("Checksum", lsp.entry.checksum, has_right_checksum(pdu))), std::move(last));
 }
 
 void add_fixed(Fields& fields, const Csnp& csnp, const Pdu& pdu)
 {
-    add(fields, length_field(pdu), shown("Source ID", csnp.source), shown("Start LSP ID", csnp.start),
-        shown("End LSP ID", csnp.end));
+    add(fields, length_field(pdu), shown("Source ID", csnp.source),
+        tagged(FieldId::lsp_range, shown("Start LSP ID", csnp.start)),
+        tagged(FieldId::lsp_range, shown("End LSP ID", csnp.end)));
 }
 
 void add_fixed(Fields& fields, const Psnp& psnp, const Pdu& pdu)
@@ -94,7 +101,7 @@ void add_fixed(Fields& fields, const Psnp& psnp, const Pdu& pdu)
 
 Field tlvs_field(const Tlvs& tlvs)
 {
-    Field field = number("TLVs", tlvs.size());
+    Field field = tagged(FieldId::tlvs, number("TLVs", tlvs.size()));
     field.parts.reserve(tlvs.size());
     std::size_t paddings = 0;
     std::size_t padded = 0;
@@ -117,6 +124,9 @@ Field tlvs_field(const Tlvs& tlvs)
 Field isis_layer(const Pdu& pdu)
 {
     Field layer = text("IS-IS", pdu_name(pdu));
+    if (const auto* lsp = pdu.as<Lsp>()) {
+        layer.advertisement = {judge::LspKey{lsp->level, lsp->entry.id}, lsp->entry.sequence};
+    }
     layer.parts.reserve(8);
     add(layer.parts, common_header(pdu));
     std::visit([&](const auto& fixed) { add_fixed(layer.parts, fixed, pdu); }, pdu.fixed);

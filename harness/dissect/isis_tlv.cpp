@@ -15,14 +15,15 @@ constexpr std::uint8_t hostname_code = 137;
 
 Field reach(std::string name, const std::string& what, std::uint32_t metric)
 {
-    return group(std::move(name), fmt::format("{}, metric {}", what, metric), number("Metric", metric));
+    return entry(what, group(std::move(name), fmt::format("{}, metric {}", what, metric),
+                             tagged(FieldId::metric, number("Metric", metric))));
 }
 
 /// The other three metrics are left out where the top bit says that they are not supported.
 Field narrow_reach(std::string name, const std::string& what, const std::array<std::uint8_t, 4>& metrics)
 {
     constexpr std::array names{"Default Metric", "Delay Metric", "Expense Metric", "Error Metric"};
-    Field field = text(std::move(name), fmt::format("{}, metric {}", what, metrics[0] & 0x3fU));
+    Field field = entry(what, text(std::move(name), fmt::format("{}, metric {}", what, metrics[0] & 0x3fU)));
     for (std::size_t i = 0; i < metrics.size(); ++i) {
         if (i == 0 || (metrics.at(i) & 0x80U) == 0) {
             add(field.parts, number(names.at(i), metrics.at(i) & 0x3fU));
@@ -32,10 +33,10 @@ Field narrow_reach(std::string name, const std::string& what, const std::array<s
     return field;
 }
 
-void add_sub_tlvs(Field& entry, const std::optional<wire::Bytes>& sub_tlvs)
+void add_sub_tlvs(Field& field, const std::optional<wire::Bytes>& sub_tlvs)
 {
     if (sub_tlvs && !sub_tlvs->empty()) {
-        add(entry.parts, octets("Sub-TLVs", *sub_tlvs));
+        add(field.parts, octets("Sub-TLVs", *sub_tlvs));
     }
 }
 
@@ -54,15 +55,19 @@ void add_entry(Fields& fields, const NarrowIsReach& all)
 
 void add_entry(Fields& fields, const LanNeighbor& neighbor)
 {
-    add(fields, shown("LAN Address", neighbor.address));
+    add(fields, entry(neighbor.address, shown("LAN Address", neighbor.address)));
 }
 
-void add_entry(Fields& fields, const LspEntry& entry)
+void add_entry(Fields& fields, const LspEntry& lsp)
 {
-    const std::string id = entry.id.str();
-    add(fields, group("LSP Entry", id + ", " + sequence_text(entry.sequence),
-                      seconds("Remaining Lifetime", entry.remaining_lifetime), text("LSP ID", id),
-                      hex("LSP Sequence Number", entry.sequence, 8), hex("Checksum", entry.checksum, 4)));
+    const std::string id = lsp.id.str();
+    add(fields,
+        entry(id, group("LSP Entry", id + ", " + sequence_text(lsp.sequence),
+                        tagged(FieldId::remaining_lifetime, seconds("Remaining Lifetime", lsp.remaining_lifetime)),
+                        tagged(FieldId::lsp_id, text("LSP ID", id)),
+                        tagged(FieldId::sequence_number, hex("LSP Sequence Number", lsp.sequence, 8)),
+                        hex("Checksum", lsp.checksum, 4))));
+    fields.back().advertisement = {judge::LspKey{{}, lsp.id}, lsp.sequence};
 }
 
 void add_entry(Fields& fields, const IsReach& neighbor)
@@ -112,27 +117,28 @@ void add_entry(Fields& fields, const Ipv6Reach& prefix)
 
 void add_entry(Fields& fields, const Restart& restart)
 {
-    add(fields, flags("Flags", restart.flags(), restart_bits));
-    add(fields.back().parts, number("Reserved", restart.reserved));
+    add(fields, tagged(FieldId::restart_flags, flags("Flags", restart.flags(), restart_bits)));
+    add(fields.back().parts, tagged(FieldId::reserved_flags, number("Reserved", restart.reserved)));
     if (restart.remaining_time) {
-        add(fields, seconds("Remaining Time", *restart.remaining_time));
+        add(fields, tagged(FieldId::remaining_time, seconds("Remaining Time", *restart.remaining_time)));
     }
     if (restart.neighbor) {
-        add(fields, shown("Restarting Neighbor System ID", *restart.neighbor));
+        add(fields, tagged(FieldId::restarting_neighbor, shown("Restarting Neighbor System ID", *restart.neighbor)));
     }
 }
 
 void add_entry(Fields& fields, const ThreeWay& option)
 {
-    add(fields, text("Adjacency Three-Way State", state_name(option.state)));
+    add(fields, tagged(FieldId::three_way_state, text("Adjacency Three-Way State", state_name(option.state))));
     if (option.circuit_id) {
-        add(fields, number("Extended Local Circuit ID", *option.circuit_id));
+        add(fields, tagged(FieldId::circuit_id, number("Extended Local Circuit ID", *option.circuit_id)));
     }
     if (option.neighbor) {
-        add(fields, shown("Neighbor System ID", *option.neighbor));
+        add(fields, tagged(FieldId::three_way_neighbor, shown("Neighbor System ID", *option.neighbor)));
     }
     if (option.neighbor_circuit_id) {
-        add(fields, number("Neighbor Extended Local Circuit ID", *option.neighbor_circuit_id));
+        add(fields, tagged(FieldId::neighbor_circuit_id,
+                           number("Neighbor Extended Local Circuit ID", *option.neighbor_circuit_id)));
     }
 }
 
@@ -144,10 +150,10 @@ void add_entries(Fields& fields, const Tlv& tlv)
     if (!decoded) {
         add(fields, malformed(decoded.error().str()), octets("Value", tlv.value));
     } else if (decoded->empty() && !is_list) {
-        add(fields, malformed("it is empty"));
+        add(fields, malformed("the TLV is empty"));
     } else {
-        for (const Entry& entry : *decoded) {
-            add_entry(fields, entry);
+        for (const Entry& each : *decoded) {
+            add_entry(fields, each);
         }
     }
 }
@@ -157,7 +163,7 @@ void add_authentication(Fields& fields, const Tlv& tlv)
 {
     wire::Reader in(tlv.value);
     if (in.empty()) {
-        add(fields, malformed("it is empty"));
+        add(fields, malformed("the TLV is empty"));
         return;
     }
     const auto algorithm = static_cast<Algorithm>(in.u8(""));
@@ -183,30 +189,31 @@ struct Kind {
     std::uint8_t code;
     const char* name;
     void (*add_value)(Fields&, const Tlv&);
+    FieldId id = FieldId::none;
 };
 
 template <class Entry>
-constexpr Kind kind(const char* name)
+constexpr Kind kind(const char* name, FieldId id = FieldId::none)
 {
-    return {Entry::code, name, add_entries<Entry>};
+    return {Entry::code, name, add_entries<Entry>, id};
 }
 
 constexpr std::array kinds{kind<Area>("Area Addresses"),
-                           kind<NarrowIsReach>("IS Neighbours"),
-                           kind<LanNeighbor>("IS Neighbours"),
-                           kind<LspEntry>("LSP Entries"),
-                           Kind{authentication_code, "Authentication", add_authentication},
-                           kind<IsReach>("Extended IS Reachability"),
-                           kind<NarrowIpReach>("IP Internal Reachability"),
+                           kind<NarrowIsReach>("IS Neighbors", FieldId::neighbors),
+                           kind<LanNeighbor>("IS Neighbors", FieldId::neighbors),
+                           kind<LspEntry>("LSP Entries", FieldId::lsp_entries),
+                           Kind{authentication_code, "Authentication", add_authentication, FieldId::authentication},
+                           kind<IsReach>("Extended IS Reachability", FieldId::neighbors),
+                           kind<NarrowIpReach>("IP Internal Reachability", FieldId::prefixes),
                            kind<ProtocolSupported>("Protocols Supported"),
-                           kind<NarrowExternalIpReach>("IP External Reachability"),
+                           kind<NarrowExternalIpReach>("IP External Reachability", FieldId::prefixes),
                            kind<Ipv4Interface>("IP Interface Address"),
-                           kind<Ipv4Reach>("Extended IP Reachability"),
+                           kind<Ipv4Reach>("Extended IP Reachability", FieldId::prefixes),
                            Kind{hostname_code, "Dynamic Hostname", add_hostname},
-                           kind<Restart>("Restart TLV"),
+                           kind<Restart>("Restart TLV", FieldId::restart_tlv),
                            kind<Ipv6Interface>("IPv6 Interface Address"),
-                           kind<Ipv6Reach>("IPv6 Reachability"),
-                           kind<ThreeWay>("Point-to-Point Three-Way Adjacency")};
+                           kind<Ipv6Reach>("IPv6 Reachability", FieldId::prefixes),
+                           kind<ThreeWay>("Point-to-Point Three-Way Adjacency", FieldId::three_way_tlv)};
 
 /// What a TLV shows while it is folded: its first part after the type and the length.
 std::string gist_of(const Fields& parts)
@@ -216,7 +223,7 @@ std::string gist_of(const Fields& parts)
     }
     const std::size_t lead = parts.size() > 3 && parts[2].name == "Virtual Flag" ? 3 : 2;
     const auto more = std::ranges::count(parts, parts[lead].name, &Field::name) - 1;
-    if (parts[lead].name == "Malformed") {
+    if (parts[lead].is_fault) {
         return "malformed";
     }
     return more > 0 ? fmt::format("{} and {} more", parts[lead].value, more) : parts[lead].value;
@@ -231,6 +238,8 @@ Field tlv_field(const Tlv& tlv)
     field.parts.reserve(4);
     add(field.parts, number("Type", tlv.code), number("Length", tlv.length ? *tlv.length : tlv.value.size()));
     if (known != kinds.end()) {
+        field.id = known->id;
+        field.parts.back().id = tlv.code == Restart::code ? FieldId::restart_tlv_length : FieldId::none;
         known->add_value(field.parts, tlv);
         field.value = gist_of(field.parts);
     } else {

@@ -17,19 +17,22 @@ void add_body(Fields& fields, const Hello& hello, Version version)
     const bool v2 = version == Version::v2;
     if (v2) {
         add(fields, shown("Network Mask", hello.network_mask), seconds("HelloInterval", hello.hello_interval),
-            options_field(hello.options, version), number("Rtr Pri", hello.priority));
+            options_field(hello.options, version), tagged(FieldId::priority, number("Rtr Pri", hello.priority)));
     } else {
-        add(fields, number("Interface ID", hello.interface_id), number("Rtr Priority", hello.priority),
-            options_field(hello.options, version), seconds("HelloInterval", hello.hello_interval));
+        add(fields, tagged(FieldId::interface_id, number("Interface ID", hello.interface_id)),
+            tagged(FieldId::priority, number("Rtr Priority", hello.priority)), options_field(hello.options, version),
+            seconds("HelloInterval", hello.hello_interval));
     }
     Field neighbors = text("Neighbors", hello.neighbors.empty() ? "none" : std::to_string(hello.neighbors.size()));
     for (const RouterId neighbor : hello.neighbors) {
-        add(neighbors.parts, shown(v2 ? "Neighbor" : "Neighbor ID", neighbor));
+        add(neighbors.parts, entry(neighbor, shown(v2 ? "Neighbor" : "Neighbor ID", neighbor)));
     }
     add(fields, seconds("RouterDeadInterval", hello.dead_interval),
-        shown(v2 ? "Designated Router" : "Designated Router ID", hello.designated_router),
-        shown(v2 ? "Backup Designated Router" : "Backup Designated Router ID", hello.backup_designated_router),
-        std::move(neighbors));
+        tagged(FieldId::designated_router,
+               shown(v2 ? "Designated Router" : "Designated Router ID", hello.designated_router)),
+        tagged(FieldId::backup_designated_router,
+               shown(v2 ? "Backup Designated Router" : "Backup Designated Router ID", hello.backup_designated_router)),
+        tagged(FieldId::neighbors, std::move(neighbors)));
 }
 
 void add_body(Fields& fields, const DatabaseDescription& description, Version version)
@@ -70,7 +73,7 @@ Field authentication_field(const Packet& packet)
         Reader in(wire::ByteView(packet.authentication).subspan(2));
         add(field.parts, number("Key ID", in.u8("")));
         add(field.parts, withheld("Auth Data Len", in.u8("")));
-        add(field.parts, number("Cryptographic sequence number", in.u32("")));
+        add(field.parts, tagged(FieldId::cryptographic_sequence, number("Cryptographic sequence number", in.u32(""))));
     }
     return field;
 }
@@ -83,7 +86,8 @@ Field read_trailer(Reader& in)
     in.u16("Reserved");
     add(field.parts, number("Security Association ID", in.u16("Security Association ID")));
     const std::uint64_t high = in.u32("sequence number");
-    add(field.parts, number("Cryptographic Sequence Number", high << 32U | in.u32("sequence number")));
+    add(field.parts, tagged(FieldId::cryptographic_sequence,
+                            number("Cryptographic Sequence Number", high << 32U | in.u32("sequence number"))));
     add(field.parts, withheld("Authentication Data", in.remaining()));
     return field;
 }
@@ -114,7 +118,7 @@ void add_trailer(Fields& fields, const Packet& packet)
     }
     if (packet.version == Version::v3 && rest.size() >= trailer_header_size) {
         Reader in(rest);
-        add(fields, read_trailer(in));
+        add(fields, tagged(FieldId::authentication, read_trailer(in)));
     } else if (!rest.empty()) {
         add(fields, octets("Trailing octets", rest));
     }
@@ -130,12 +134,14 @@ void add_header(Fields& fields, const wire::OspfDatagram& datagram)
     const bool has_digest = packet.version == Version::v2 ? packet.authentication_type == cryptographic
                                                           : packet.trailer.size() > trailer_header_size;
     add(fields, number("Version #", bytes[0]),
-        coded("Type", bytes[1],
-              {"", "Hello", "Database Description", "Link State Request", "Link State Update",
-               "Link State Acknowledgment"}),
+        tagged(FieldId::packet_type, coded("Type", bytes[1],
+                                           {"", "Hello", "Database Description", "Link State Request",
+                                            "Link State Update", "Link State Acknowledgment"})),
         number("Packet length", at(2)), shown("Router ID", packet.router_id), shown("Area ID", packet.area_id),
-        checksum("Checksum", at(12), !packet.checksum || (has_digest && packet.checksum == 0)),
-        packet.version == Version::v2 ? authentication_field(packet) : number("Instance ID", packet.instance >> 8U));
+        tagged(FieldId::checksum,
+               checksum("Checksum", at(12), !packet.checksum || (has_digest && packet.checksum == 0))),
+        packet.version == Version::v2 ? tagged(FieldId::authentication, authentication_field(packet))
+                                      : number("Instance ID", packet.instance >> 8U));
 }
 
 } // namespace
@@ -152,7 +158,8 @@ Field options_field(std::uint32_t options, Version version)
                                         {0x100, "AF"},
                                         {0x200, "L"},
                                         {0x400, "AT"}}};
-    return version == Version::v2 ? bits("Options", options, 2, of_v2) : bits("Options", options, 6, of_v3);
+    return tagged(FieldId::options,
+                  version == Version::v2 ? bits("Options", options, 2, of_v2) : bits("Options", options, 6, of_v3));
 }
 
 Field ospf_layer(const wire::OspfDatagram& datagram)

@@ -1,6 +1,7 @@
 // The names of protocols, packets, LSAs and flag bits, shared by packet summaries and field trees.
 #pragma once
 
+#include "judge/field_id.hpp"
 #include "wire/frame.hpp"
 
 /// The names that the summary and the fields have in common.
@@ -11,11 +12,16 @@ using Words = std::vector<std::string>;
 struct Bit {
     std::uint32_t mask;
     std::string_view name;
+    judge::FieldId id = judge::FieldId::none;
 };
 
-inline constexpr std::array<Bit, 3> description_bits{{{0x04, "I"}, {0x02, "M"}, {0x01, "MS"}}};
-inline constexpr std::array<Bit, 5> restart_bits{
-    {{0x01, "RR"}, {0x02, "RA"}, {0x04, "SA"}, {0x08, "PR"}, {0x10, "PA"}}};
+inline constexpr std::array<Bit, 3> description_bits{
+    {{0x04, "I", judge::FieldId::init_bit}, {0x02, "M", judge::FieldId::more_bit}, {0x01, "MS"}}};
+inline constexpr std::array<Bit, 5> restart_bits{{{0x01, "RR", judge::FieldId::rr},
+                                                  {0x02, "RA", judge::FieldId::ra},
+                                                  {0x04, "SA", judge::FieldId::sa},
+                                                  {0x08, "PR", judge::FieldId::pr},
+                                                  {0x10, "PA", judge::FieldId::pa}}};
 
 /// With commas between them, and without the empty ones.
 std::string joined(const Words& words);

@@ -189,6 +189,9 @@ Json json_of(const CaseResult& result)
         if (!check.router.empty()) {
             checks.back()["router"] = printable(check.router);
         }
+        if (check.subject) {
+            checks.back()["subject"] = json_of(check.subject);
+        }
         if (check.window) {
             checks.back()["window"] = json_of(*check.window);
         }

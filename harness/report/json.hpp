@@ -21,6 +21,9 @@ Json json_of(const Origin& origin);
 Json json_of(const judge::CaptureStatistics& statistics);
 Json json_of(const judge::Document& document);
 Json json_of(const judge::Requirement& requirement);
+Json json_of(const judge::Subject& subject);
+/// Throws std::invalid_argument or a JSON exception if the value is not what `json_of` gives.
+judge::Subject subject_of(const Json& value);
 
 template <class Item>
 Json list_of(const std::vector<Item>& items)

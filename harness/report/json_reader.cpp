@@ -1,15 +1,10 @@
-// report.json, read back. What the first reports did not have may be missing.
-#include "report/json.hpp"
+// report.json, read back. A key that an older report lacks has a default.
+#include "report/json_values.hpp"
 
 #include <fmt/core.h>
 
 namespace gracecheck::report {
 namespace {
-
-std::string text(const Json& object, const char* key)
-{
-    return object.at(key).get<std::string>();
-}
 
 std::vector<std::string> texts(const Json& object, const char* key)
 {
@@ -19,16 +14,6 @@ std::vector<std::string> texts(const Json& object, const char* key)
 std::string text_or_empty(const Json& value)
 {
     return value.is_null() ? "" : value.get<std::string>();
-}
-
-/// The library would cast any number, which is undefined for one such as 1e300.
-template <class Number>
-Number whole(const Json& value)
-{
-    if (std::is_signed_v<Number> ? !value.is_number_integer() : !value.is_number_unsigned()) {
-        throw std::invalid_argument(fmt::format("it has {:.40} in place of a whole number", value.dump(-1, ' ', true)));
-    }
-    return value.get<Number>();
 }
 
 std::vector<std::size_t> frames(const Json& object)
@@ -52,7 +37,7 @@ void require_shallow(std::string_view json)
     static constexpr int max_depth = 16;
     const auto nothing_kept = Json::parse(json, [](int depth, Json::parse_event_t event, const Json& /*parsed*/) {
         if (depth > max_depth) {
-            throw std::runtime_error(fmt::format("it nests deeper than {} levels", max_depth));
+            throw std::runtime_error(fmt::format("the report nests deeper than {} levels", max_depth));
         }
         return event == Json::parse_event_t::object_start || event == Json::parse_event_t::array_start;
     });
@@ -66,16 +51,6 @@ std::optional<Duration> duration_if_any(const Json& object, const char* key)
 std::size_t number(const Json& object, const char* key)
 {
     return whole<std::size_t>(object.at(key));
-}
-
-template <class Enum, std::size_t N>
-Enum named(const std::array<std::string_view, N>& names, const Json& object, const char* key)
-{
-    const auto* name = std::ranges::find(names, text(object, key));
-    if (name == names.end()) {
-        throw std::invalid_argument(fmt::format("unknown {} '{}'", key, text(object, key)));
-    }
-    return static_cast<Enum>(name - names.begin());
 }
 
 judge::Span span_of(const Json& value)
@@ -163,7 +138,8 @@ CaseResult case_of(const Json& value)
              text(check, "observed"),
              frames(check),
              check.value("router", ""),
-             check.contains("window") ? std::optional(span_of(check["window"])) : std::nullopt});
+             check.contains("window") ? std::optional(span_of(check["window"])) : std::nullopt,
+             check.contains("subject") ? subject_of(check["subject"]) : judge::Subject()});
     }
     for (const Json& each : value.at("observations")) {
         result.judgement.observations.push_back({text(each, "requirement"), text(each, "observed"), frames(each)});
@@ -257,7 +233,7 @@ Report report_from_json(std::string_view json)
         }
         return report;
     } catch (const Json::exception& error) {
-        throw std::runtime_error(fmt::format("it is no gracecheck report: {}", error.what()));
+        throw std::runtime_error(fmt::format("the file is not a gracecheck report:  {}", error.what()));
     } catch (const std::invalid_argument& error) {
         throw std::runtime_error(error.what());
     }

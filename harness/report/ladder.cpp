@@ -1,7 +1,6 @@
 #include "report/ladder.hpp"
 
-#include "dissect/dissect.hpp"
-#include "dissect/evidence.hpp"
+#include "dissect/highlight.hpp"
 #include "report/observed_topology.hpp"
 
 #include <fmt/format.h>
@@ -39,7 +38,8 @@ private:
     std::string key_;
 };
 
-/// Tells what only repeats: a hello or CSNP that says what its sender's last one said, and all that is no routing.
+/// Finds the frames that the page folds away: a hello or CSNP with the same summary as its sender's last one, and
+/// every frame that is not a routing packet.
 class Routine {
 public:
     bool has(const CapturedFrame& sighting, std::optional<std::size_t> sender, const std::string& summary)
@@ -62,8 +62,8 @@ private:
         last_;
 };
 
-/// For each check, the fields that it is about in each frame that it cites.
-Json marks_of(const CaseResult& result, const Excerpt& excerpt, const ObservedTopology& topology)
+/// One for each frame that a check cites. In the frame of its subject, the mark has the fields to highlight.
+Json marks_of(const CaseResult& result, const Excerpt& excerpt)
 {
     Json marks = Json::array();
     for (std::size_t i = 0; i < result.judgement.checks.size(); ++i) {
@@ -74,17 +74,14 @@ Json marks_of(const CaseResult& result, const Excerpt& excerpt, const ObservedTo
             if (found == excerpt.frames.end() || (*found)->number != number) {
                 continue;
             }
-            const std::optional<std::size_t> sender = topology.sender_of(**found);
-            // Where there are several DUTs, a check names the router, perhaps in brackets after the DUT's name.
-            const std::string name = sender ? topology.routers()[*sender].name : "";
-            const bool is_named = !name.empty() && (check.router.ends_with(name) || check.router.ends_with(name + ")"));
+            const dissect::Highlight highlight = number == check.subject.frame
+                                                     ? dissect::highlight_of(check.subject, (*found)->frame)
+                                                     : dissect::Highlight();
             marks.push_back({{"check", i},
                              {"frame", number},
-                             {"accused", check.router.empty() ? (*found)->is_duts : is_named},
-                             {"unchanged", check.observed.starts_with("it never came to that")},
-                             {"paths", dissect::only_marks_a_time(check, number)
-                                           ? std::vector<dissect::Path>()
-                                           : dissect::fields_at_issue(check, (*found)->frame)}});
+                             {"unchanged", check.subject.is_unchanged},
+                             {"paths", highlight.paths},
+                             {"note", printable(highlight.note)}});
         }
     }
     return marks;
@@ -123,7 +120,7 @@ Json ladder_of(const CaseResult& result, const Excerpt& excerpt)
                       {"links", std::move(links)},
                       {"fields", pool.take()},
                       {"frames", std::move(frames)},
-                      {"marks", marks_of(result, excerpt, topology)},
+                      {"marks", marks_of(result, excerpt)},
                       {"abridged", excerpt.is_abridged},
                       {"problem", printable(excerpt.problem)}});
 }

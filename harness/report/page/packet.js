@@ -2,7 +2,7 @@
 
 /** @type {(page: CasePage, mark: Mark) => boolean} */
 const isGuilty = ({ result }, mark) =>
-  mark.accused && mark.paths.length > 0 && isBroken(result.checks[mark.check].verdict);
+   mark.paths.length > 0 && isBroken(result.checks[mark.check].verdict);
 
 /** @type {(page: CasePage, check: number) => Mark | undefined} The packet that breaks a check, if one does. */
 const guiltyMark = (page, check) => page.ladder.marks.findLast((each) => each.check === check && isGuilty(page, each));
@@ -14,14 +14,14 @@ function fieldItem(page, field, path, marks) {
   const here = marks.filter((mark) => mark.paths.some((each) => each.length === path.length && leadsTo(each)));
   const guilty = here.find((each) => isGuilty(page, each));
   const line = [html("span", { class: "name" }, name, Boolean(value) && ": "), value];
+  const verdict = guilty ? ` ✗ ${guilty.unchanged ? "never changed" : "at fault"}` : " ◂ checked";
+  const notes = new Set(here.filter((each) => isGuilty(page, each) && each.note).map((each) => each.note));
   const label =
     here.length > 0
-      ? html(
-          "mark",
-          { class: guilty ? "offending" : "at-issue" },
-          line,
-          html("b", {}, guilty ? ` ✗ ${guilty.unchanged ? "never changed" : "at fault"}` : " ◂ checked"),
-        )
+      ? [
+          html("mark", { class: guilty ? "offending" : "at-issue" }, line, html("b", {}, verdict)),
+          [...notes].map((note) => html("span", { class: "field-note" }, note)),
+        ]
       : line;
   if (parts.length === 0) {
     return html("li", {}, label);

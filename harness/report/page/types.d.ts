@@ -79,11 +79,11 @@ type Frame = [
 interface Mark {
   check: number;
   frame: number;
-  /** It comes from the router that the check judges. */
-  accused: boolean;
-  /** The frame was right when it was sent. What is wrong is that no other took its place. */
+  /** The frame was right when it was sent. The fault is that no newer frame replaced it. */
   unchanged: boolean;
   paths: number[][];
+  /** What the fields do not show: a missing entry, or the expected and the earlier value. */
+  note: string;
 }
 
 interface Ladder {

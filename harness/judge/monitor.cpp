@@ -67,6 +67,19 @@ std::vector<monitors::Episode> Watch::finish(const Catalogue& catalogue)
     return observer_.finish(catalogue);
 }
 
+std::string id_of_dut(const Trace& trace)
+{
+    const Record* last = trace.last([](const Record& each) {
+        return each.sender == Sender::dut &&
+               (each.frame.as<wire::OspfDatagram>() != nullptr || each.frame.isis<wire::isis::Hello>() != nullptr);
+    });
+    if (last == nullptr) {
+        return "";
+    }
+    const auto* hello = last->frame.isis<wire::isis::Hello>();
+    return hello != nullptr ? hello->source.str() : last->frame.as<wire::OspfDatagram>()->packet.router_id.str();
+}
+
 std::vector<Check> run_monitors(const Trace& trace, const Catalogue& catalogue, const std::optional<std::string>& death)
 {
     std::vector<Check> checks;

@@ -24,6 +24,9 @@ private:
     std::size_t seen_ = 0;
 };
 
+/// The Router ID or system ID in the DUT's last packet that has one. Empty if there is no such packet.
+std::string id_of_dut(const Trace& trace);
+
 /// Whether the DUT has survived, and each requirement that the monitors have seen it break.
 /// `death` says how the DUT's process ended, if it did.
 std::vector<Check> run_monitors(const Trace& trace, const Catalogue& catalogue,

@@ -129,10 +129,15 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
     });
     checks.insert(checks.end(), lab.checks().begin(), lab.checks().end());
     const std::optional<std::string> handicap = lab.handicap();
+    const std::string dut_id = judge::id_of_dut(lab.trace());
     for (judge::Check& check : checks) {
+        if (check.subject.router.empty()) {
+            check.subject.router = dut_id;
+        }
         // No lateness of the tester's excuses a crash.
         if (handicap && !(death && check.requirement.id == judge::survival_requirement)) {
             check.verdict = Verdict::inconclusive;
+            check.subject.deviation = judge::Deviation::none;
         }
     }
 

@@ -116,7 +116,7 @@ std::string Subject::sentence() const
 {
     std::string text = statement_of(*this);
     if (fact == Fact::value && !previous.empty()) {
-        text += fmt::format(" (previously {})", previous);
+        text += fmt::format(", previously {}", previous);
     }
     return context.empty() ? text : fmt::format("{}, {}", text, context);
 }

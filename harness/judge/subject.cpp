@@ -184,7 +184,12 @@ void Subject::conclude(bool is_violated)
         deviation = deviation_of(fact);
     }
     const bool is_negated = std::exchange(expects_another, false);
-    if (const auto states = states_of(*this)) {
+    if (deviation == Deviation::late_packet || deviation == Deviation::early_packet) {
+        // The packet itself is right, so the opposite of the fact is not what was expected.
+        if (expected.empty() || fact != Fact::value) {
+            expected = deviation == Deviation::late_packet ? "earlier" : "later";
+        }
+    } else if (const auto states = states_of(*this)) {
         expected = is_violated ? states->second : states->first;
     } else if (fact == Fact::value && info_of(field).is_flag) {
         expected = (observed == set) != is_violated ? set : clear;

@@ -1,3 +1,4 @@
+#include "judge/field_id.hpp"
 #include "report/markdown.hpp"
 #include "report/overview.hpp"
 #include "report/terminal.hpp"
@@ -52,6 +53,58 @@ TEST(Json, HasTheContractsFields)
     EXPECT_EQ(json["cases"][0]["checks"][0],
               nlohmann::json::parse(R"({"requirement": "rfc0/1/rule", "level": "MUST", "statement": "The rule.",
         "verdict": "fail", "expected": "this", "observed": "that <\\x1b\\xff>", "frames": [4, 7]})"));
+}
+
+/// A report whose one check has this subject.
+std::string json_with(judge::Subject subject)
+{
+    Report report = report_with({Verdict::fail});
+    subject.conclude(true);
+    report.cases[0].judgement.checks[0].subject = std::move(subject);
+    return to_json(report);
+}
+
+TEST(Json, HasTheSubjectOfACheck)
+{
+    const wire::Ipv4Address router = wire::ipv4(198, 18, 0, 1);
+    const judge::Value link = judge::Value::link(wire::ospf::LinkType::point_to_point, wire::ipv4(198, 18, 0, 2));
+    const std::string text = json_with(judge::about(wire::ospf::LsaHeader{.key = wire::ospf::router_lsa_key(router)})
+                                           .lists(judge::FieldId::links, link, false)
+                                           .previously("listed", 4)
+                                           .at(7));
+    EXPECT_EQ(nlohmann::json::parse(text)["cases"][0]["checks"][0]["subject"], nlohmann::json::parse(R"({
+        "kind": "wrong-field", "fact": "not-listed", "packet": "ls-update", "field": "links",
+        "lsa": {"version": 2, "type": 1, "id": "198.18.0.1", "advertising_router": "198.18.0.1", "sequence": 2147483649},
+        "entry": "a point-to-point link to 198.18.0.2", "expected": "listed", "observed": "not listed",
+        "previous": "listed", "frame": 7, "previous_frame": 4})"));
+}
+
+TEST(Json, ASubjectIsReadBackWhole)
+{
+    using judge::FieldId;
+    const wire::isis::LspId id{{{{0x19, 0x80, 0xab, 0, 0xff, 1}}, 2}, 0xfe};
+    const wire::ospf::LsaKey key{wire::ospf::v3_type(0x2001), {7}, wire::ipv4(198, 18, 255, 1)};
+    for (const judge::Subject& subject :
+         {judge::about(wire::isis::Level::one, id, 9).has(FieldId::overload_bit, true).still().when("too soon").at(3),
+          judge::about(key).in(judge::PacketType::request).was_sent(), judge::missing("a hello"),
+          judge::probes("192.0.2.1", "1 lost"), judge::stopped(judge::Deviation::hang, "the DUT hung")}) {
+        const std::string text = json_with(subject);
+        const judge::Subject read = report_from_json(text).cases.at(0).judgement.checks.at(0).subject;
+        EXPECT_EQ(read.advertisement, subject.advertisement);
+        EXPECT_EQ(read.sentence(), subject.sentence());
+        EXPECT_EQ(json_with(read), text);
+    }
+}
+
+TEST(Json, RefusesASubjectWithAnUnknownNameOrAnInvalidId)
+{
+    const auto valid = nlohmann::json::parse(json_with(judge::about(wire::isis::Level::two, {}).is_withdrawn()));
+    for (const char* path : {"kind", "field", "lsp/id"}) {
+        auto json = valid;
+        json[nlohmann::json::json_pointer(std::string("/cases/0/checks/0/subject/") + path)] = "1.nonsense";
+        EXPECT_THAT([&] { report_from_json(json.dump()); },
+                    testing::ThrowsMessage<std::runtime_error>(HasSubstr("'1.nonsense'")));
+    }
 }
 
 TEST(Json, RefusesAnyOtherNumberInPlaceOfAWholeOne)

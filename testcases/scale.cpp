@@ -21,7 +21,7 @@ std::size_t size_in(const script::Lab& lab, const Dimension& dimension)
     const std::size_t size = lab.parameters().size.value_or(dimension.usual);
     if (size < 1 || size > dimension.most) {
         throw script::Unsupported(
-            fmt::format("the case takes 1 to {} {}, and --size is {}", dimension.most, dimension.noun, size));
+            fmt::format("the case supports 1 to {} {}, but --size is {}", dimension.most, dimension.noun, size));
     }
     return size;
 }
@@ -91,7 +91,7 @@ Time Scale::wait_until(const std::function<bool()>& done, const judge::Condition
         return done() || lab_->now() >= end;
     };
     if (!lab_->wait_until(is_over, deadline_ - lab_->now())) {
-        throw script::Inconclusive(fmt::format("{} while the tester waited until {}; try a smaller --size",
+        throw script::Inconclusive(fmt::format("{} before {}; try a smaller --size",
                                                deadline_event_, progress.if_true));
     }
     return end;

@@ -20,11 +20,11 @@ struct Dimension {
 
 /// The pace is the default between two LSPs on a LAN (RFC 1142 7.3.15.6). OSPF has no such figure.
 inline constexpr Dimension database_size{"LSAs or LSPs", 10'000, 100'000, 600, 33ms, 50};
-inline constexpr Dimension neighbor_count{"neighbours", 64, 200, 4, 3s, 5'000};
+inline constexpr Dimension neighbor_count{"neighbors", 64, 200, 4, 3s, 5'000};
 
 script::Needs at_scale(const Dimension& dimension);
 
-/// The host number of a neighbour on the test link, beyond those that a scene has.
+/// The host number of a neighbor on the test link, beyond those that a scene has.
 constexpr std::uint8_t further_host(std::size_t number)
 {
     return static_cast<std::uint8_t>(10 + number);
@@ -72,7 +72,7 @@ private:
     Duration pace_;
     Duration patience_;
     Time deadline_;
-    std::string deadline_event_ = "the case's time was up";
+    std::string deadline_event_ = "the case reached its time limit";
 };
 
 } // namespace gracecheck::testcases

@@ -54,8 +54,8 @@ public:
 
     void announce(Role beside, const std::vector<wire::IpPrefix>& networks) override
     {
-        // A further one is an external route: in OSPFv3, a prefix of its own would not count as a change of the
-        // topology.
+        // Each network after the first is an external route. In OSPFv3, a new intra-area prefix would not count as a
+        // topology change.
         Contents remote;
         Router& witness = *witnesses_.at(static_cast<std::size_t>(beside));
         remote.prefixes.push_back({networks.front(), 10});
@@ -72,8 +72,8 @@ public:
     {
         for (const std::size_t side : {0, 1}) {
             judge::Condition condition = advertised(side, network_ == Network::designated ? 0 : 1);
-            condition.if_true = side == 0 ? "the restarter advertises the helper in its role"
-                                          : "the helper advertises the restarter in its role";
+            condition.if_true = side == 0 ? "the restarting router advertises its adjacency to the helper, with the expected DR if the link has one"
+                                          : "the helper advertises its adjacency to the restarting router, with the expected DR if the link has one";
             lab_.require(condition, convergence);
         }
     }

@@ -14,7 +14,7 @@ using judge::Record;
 using wire::Protocol;
 
 constexpr int probes_per_second = 50;
-// The networks behind the restarter's witness and the helper's, and the one that the latter adds.
+// The networks behind the restarter's witness and the helper's, and the network that the helper's witness adds.
 constexpr std::uint8_t near_network = 1;
 constexpr std::uint8_t far_network = 2;
 constexpr std::uint8_t new_network = 3;
@@ -36,7 +36,7 @@ void probe(Lab& lab, Course& course, Role first, std::uint8_t network)
     course.traffic.push_back({lab.probe(stream), first});
 }
 
-/// Every probe that was sent in this long has come through, but for those that may still be on their way.
+/// Every probe of the last `length` has arrived, except those that may still be in transit.
 bool flows(const Lab& lab, const Course& course, Duration length)
 {
     const Time end = lab.now() - lab.tolerance();
@@ -77,22 +77,22 @@ void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
     const std::unique_ptr<Stage> stage = lab.protocol() == Protocol::isis
                                              ? isis_stage(lab, pair, course, plan.network)
                                              : ospf_stage(lab, pair, course, plan.network, plan.planned);
-    constexpr std::array links{"is point-to-point", "is a LAN on which the restarter has the higher priority",
+    constexpr std::array links{"is point-to-point", "is a LAN on which the restarting router has the higher priority",
                                "is a LAN on which the helper has the higher priority"};
-    lab.step_in_setting("A witness comes up beside each, and announces a network",
-                        fmt::format("the link between the two {}", links.at(static_cast<std::size_t>(plan.network))));
+    lab.step_in_setting("A witness starts next to each router, and advertises a network",
+                        fmt::format("the link between the restarting router and the helper {}", links.at(static_cast<std::size_t>(plan.network))));
     stage->announce(Role::restarter, {prefix_of(lab, near_network)});
     stage->announce(Role::helper, {prefix_of(lab, far_network)});
     stage->require_roles();
     lab.require(
-        "no more is flooded", [&] { return is_quiet(lab, stage->quiet - 2 * lab.tolerance()); }, stage->convergence);
+        "flooding has stopped", [&] { return is_quiet(lab, stage->quiet - 2 * lab.tolerance()); }, stage->convergence);
     probe(lab, course, Role::restarter, far_network);
     probe(lab, course, Role::helper, near_network);
     lab.require(
-        "probes cross both DUTs in both directions, and no more is flooded",
+        "probes cross both DUTs in both directions, and flooding has stopped",
         [&] { return is_quiet(lab, stage->quiet) && flows(lab, course, lab.tolerance()); }, stage->convergence);
     stage->require_roles();
-    lab.step("The restarter's witness is set to keep its adjacency through a restart.");
+    lab.step("Helper mode is enabled on the restarting router's witness.");
     stage->help();
 
     course.before = &lab.trace().records.back();
@@ -108,8 +108,8 @@ void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
                    (record.frame.ospf<wire::ospf::LinkStateUpdate>() != nullptr ||
                     record.frame.isis<wire::isis::Lsp>() != nullptr);
         };
-        course.change = &lab.next_sent({"the change", is_change}, stage->quiet);
-        lab.step("The helper's witness announces a new network.", *course.change);
+        course.change = &lab.next_sent({"the advertisement of the new network", is_change}, stage->quiet);
+        lab.step("The helper's witness advertises a new network.", *course.change);
     }
 
     judge::Watch watch(lab.trace(), judge::monitors::Observer::Deadlines::ignored);
@@ -138,13 +138,13 @@ script::Scenario scenario(Protocol protocol, const Plan& plan)
     const std::array names =
         isis ? std::array{"p2p", "lan-dis", "lan-non-dis"} : std::array{"p2p", "broadcast-dr", "broadcast-bdr"};
     const std::array places{"on a point-to-point link", isis ? "as DIS" : "as DR",
-                            isis ? "on a LAN with another DIS" : "as BDR"};
+                            isis ? "on a LAN where the helper is DIS" : "as BDR"};
     const std::array capabilities{isis ? "restarter" : "restarter.unplanned", isis ? "restarter.planned" : "restarter"};
     return {protocol,
             fmt::format("{}-{}-{}", names.at(network), plan.planned ? "planned" : "unplanned",
                         plan.changes ? "change" : "quiet"),
-            fmt::format("{} restart {}, {}", plan.planned ? "A planned" : "An unplanned", places.at(network),
-                        plan.changes ? "with a new network beyond the helper in mid-restart" : "in a quiet network"),
+            fmt::format("A router performs {} restart {}, and {}", plan.planned ? "a planned" : "an unplanned", places.at(network),
+                        plan.changes ? "a new network appears behind the helper during the restart" : "the topology does not change"),
             capabilities.at(plan.planned ? 1 : 0),
             [=](Lab& lab, Pair& pair, Course& course) { run(lab, pair, course, plan); }};
 }

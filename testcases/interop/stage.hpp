@@ -27,12 +27,12 @@ public:
     virtual void require_roles() = 0;
     /// Whether the DUT's LSAs describe its adjacency to the other, under the DR that it names.
     [[nodiscard]] virtual bool advertises(Role /*role*/) const { return true; }
-    /// From now on the witnesses help, come what may.
+    /// From now on the witnesses stay in helper mode whatever happens.
     virtual void help() = 0;
     [[nodiscard]] virtual judge::Pattern restarters_hello() const = 0;
 
     Duration convergence{}; ///< From the start to routes through both DUTs.
-    Duration quiet{};       ///< After this long with no flooding, none is held back.
+    Duration quiet{};       ///< After this time without flooding, no router has an update pending.
     Duration longest{};     ///< From the launch to the end of the restart, however it goes.
     Duration aftermath{};   ///< From there to the last of the monitors' deadlines.
 };

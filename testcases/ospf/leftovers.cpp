@@ -1,4 +1,4 @@
-// How a scene rids an attached DUT of what earlier cases have left in it.
+// Removes the LSAs and neighbors that earlier cases have left in an attached DUT.
 #include "judge/launch.hpp"
 #include "testcases/ospf/scene.hpp"
 
@@ -6,14 +6,14 @@ namespace gracecheck::testcases::ospf {
 
 void Scene::clear_leftovers()
 {
-    // The case's own routers, since a DUT that still helps one of them may take no other on that link.
+    // Use the case's own routers. A DUT that is still in helper mode may accept no other router on that link.
     add_neighbors();
     std::set<RouterId> present{dut_id};
     for (Neighbor& neighbor : neighbors_) {
         neighbor.await_full();
         present.insert(neighbor.id());
     }
-    // Each router replaces or flushes its own LSAs, all but its grace-LSAs. To flush those ends any help.
+    // Each router replaces or flushes its own LSAs, except its grace-LSAs. Flushing the grace-LSAs ends helper mode.
     for (const Neighbor& neighbor : neighbors_) {
         const std::size_t interface = neighbor.interface().index;
         for (const FloodingScope scope : {FloodingScope::link, FloodingScope::area, FloodingScope::as}) {
@@ -30,7 +30,7 @@ void Scene::clear_leftovers()
     }
     // A DUT that is still restarting has no router-LSA to show until its grace period is over.
     lab_->require(
-        "the DUT is done with the last case, and advertises the witness",
+        "the DUT has recovered from the previous case and advertises the witness",
         [&] { return lab_->holds(witness().advertised()); }, 2 * timing_.long_period + timing_.settling);
     settle();
 
@@ -41,7 +41,7 @@ void Scene::clear_leftovers()
     const judge::Pattern remembers{
         "", [](const Record& record) { return record.sender == judge::Sender::dut && judge::shows_neighbor(record); }};
     lab_->require(
-        "the DUT has forgotten the neighbours of the last case",
+        "the DUT has dropped the neighbors of the previous case",
         [&] {
             const Record* hello = lab_->last(remembers);
             return hello == nullptr || lab_->now() - hello->time > timing_.reaction;

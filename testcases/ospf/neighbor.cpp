@@ -13,11 +13,11 @@ std::string name_of(const GraceTlv& tlv)
 {
     switch (tlv.type) {
     case GraceTlv::period_type:
-        return "period";
+        return "grace period";
     case GraceTlv::reason_type:
-        return "reason";
+        return "restart reason";
     case GraceTlv::address_type:
-        return "address";
+        return "interface address";
     default:
         return fmt::format("unknown ({} octets)", tlv.value.size());
     }
@@ -29,10 +29,10 @@ std::string return_to(NeighborState limit)
         return "comes back, and forms the adjacency again";
     }
     if (limit == NeighborState::down) {
-        return "comes back, with hellos that list no router";
+        return "comes back, and sends hellos that list no neighbors";
     }
     constexpr std::array names{"Down", "Init", "2-Way", "ExStart", "Exchange", "Loading"};
-    return fmt::format("comes back, and stalls in {}", names.at(static_cast<std::size_t>(limit)));
+    return fmt::format("comes back, and keeps the adjacency in state {}", names.at(static_cast<std::size_t>(limit)));
 }
 
 } // namespace
@@ -92,14 +92,14 @@ const Record& Neighbor::announce(const Lsa& lsa)
 
 void Neighbor::go_down()
 {
-    step("goes silent");
+    step("stops sending packets");
     router_->stop();
     went_down_ = lab_->now();
 }
 
 void Neighbor::mute()
 {
-    step("goes silent" + where() + " only");
+    step("stops sending packets" + where() + " only");
     router_->help(adjacency_.dut.id);
     router_->impair([link = link(), area = adjacency_.area](const speaker::Transmission& sent) {
         const auto* datagram = sent.frame.as<wire::OspfDatagram>();
@@ -125,8 +125,7 @@ const Record& Neighbor::crash(Duration outage)
     go_down();
     lab_->run_for(outage);
     const Lsa lsa = grace_lsa({.reason = RestartReason::unknown, .age = 1s});
-    return lab_->send(frame(LinkStateUpdate{{lsa}}), says(fmt::format("sends, after {} and ahead of any hello, {}",
-                                                                      in_prose(outage), described(lsa))));
+    return lab_->send(frame(LinkStateUpdate{{lsa}}), fmt::format("After {}, and before any hello, the {} sends {}.", in_prose(outage), name_, described(lsa)));
 }
 
 const Record& Neighbor::come_back(NeighborState limit)
@@ -188,7 +187,7 @@ const Record& Neighbor::finish_restart()
     router_->finish_restart();
     last_grace_lsa_.header.age = max_age;
     return delivered(effective_flush(segment(), last_grace_lsa_.header), last_grace_lsa_.header,
-                     "ends its restart: it originates its LSAs anew and flushes its grace-LSA");
+                     "exits graceful restart: it re-originates its LSAs and flushes its grace-LSA");
 }
 
 Time Neighbor::expiry(const Record& announcement) const
@@ -218,26 +217,26 @@ std::string Neighbor::described(const Lsa& lsa) const
     if (const auto reason = body.reason(); reason && reason != RestartReason::software_restart) {
         constexpr std::array names{"unknown", "software restart", "software upgrade", "switchover"};
         const auto code = static_cast<std::size_t>(*reason);
-        marks.push_back(fmt::format("reason {} ({})", code, code < names.size() ? names.at(code) : "undefined"));
+        marks.push_back(fmt::format("restart reason {} ({})", code, code < names.size() ? names.at(code) : "undefined"));
     }
     if (lsa.header.age > 1) {
-        marks.push_back(fmt::format("an age of {} s", lsa.header.age + 1)); // Sending adds a second.
+        marks.push_back(fmt::format("an LS age of {} s", lsa.header.age + 1)); // Sending adds a second.
     }
     if (lsa.header.key.advertising_router != id()) {
         marks.push_back("the Advertising Router " + lsa.header.key.advertising_router.str());
     }
     if (const auto given = body.address(); given && (given != address() || !is_known_by_address())) {
         marks.push_back(given == address() ? "its interface address"
-                                           : "the address " + given->str() + " in place of its own");
+                                           : "the wrong interface address " + given->str());
     }
     const auto is_unknown = [](const GraceTlv& tlv) { return tlv.type > GraceTlv::address_type; };
     if (!std::ranges::is_sorted(body.tlvs, {}, &GraceTlv::type) || std::ranges::any_of(body.tlvs, is_unknown)) {
         std::vector<std::string> names(body.tlvs.size());
         std::ranges::transform(body.tlvs, names.begin(), [](const GraceTlv& tlv) { return name_of(tlv); });
-        marks.push_back("the TLVs " + in_prose(names));
+        marks.push_back("the TLV order " + in_prose(names));
     }
-    return "a grace-LSA for " + in_prose(body.period().value_or(0s)) +
-           (marks.empty() ? "" : " with " + in_prose(marks));
+    marks.insert(marks.begin(), "a grace period of " + in_prose(body.period().value_or(0s)));
+    return "a grace-LSA with " + in_prose(marks);
 }
 
 const Record& Neighbor::delivered(const judge::Pattern& pattern, const LsaHeader& header, const std::string& act)

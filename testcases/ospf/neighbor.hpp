@@ -43,9 +43,9 @@ public:
     /// Another adjacency of the same router, which takes part in `restart`, `await_full` and `finish_restart`.
     void set_twin(Neighbor& twin) { twin_ = &twin; }
 
-    /// A sentence about it, for a step: "The witness goes silent."
+    /// A sentence about this router, for a step: "The witness stops sending packets."
     [[nodiscard]] std::string says(const std::string& act) const { return "The " + name_ + " " + act + "."; }
-    /// A step that it takes next.
+    /// Records the step that this router takes next.
     void step(const std::string& act) const { lab_->step(says(act)); }
 
     [[nodiscard]] Router& router() const { return *router_; }
@@ -58,9 +58,9 @@ public:
     [[nodiscard]] judge::Condition advertised() const { return advertises(adjacency_); }
     [[nodiscard]] NeighborState state() const { return router_->state_of(adjacency_.dut.id, interface_); }
     [[nodiscard]] bool is_full() const { return state() == NeighborState::full; }
-    /// The DUT's last Database Description to it.
+    /// The DUT's last Database Description to this router.
     [[nodiscard]] judge::Pattern last_description() const;
-    /// Its copies of a router's LSAs of one kind, but for the flushed ones.
+    /// This router's copies of the LSAs of one kind from `origin`, except flushed LSAs.
     [[nodiscard]] std::vector<Lsa> lsas_of(RouterId origin, LsaKind kind) const;
     [[nodiscard]] speaker::Transmission frame(PacketBody body) const
     {
@@ -79,17 +79,17 @@ public:
     /// Floods an LSA, waits for the DUT to acknowledge it if it will, and returns the frame that first carried it.
     const Record& announce(const Lsa& lsa);
     const Record& announce(const Grace& grace = {}) { return announce(grace_lsa(grace)); }
-    /// Waits for its next hello, after which the DUT's inactivity timer has its whole run ahead.
+    /// Waits for its next hello, after which the DUT's inactivity timer starts again.
     const Record& next_hello();
-    /// Falls silent.
+    /// Stops sending packets.
     void go_down();
-    /// Falls silent on this adjacency alone. As in a restart, its LSAs go on listing the DUT.
+    /// Stops sending packets on this adjacency only. As in a restart, the router's LSAs keep listing the DUT.
     void mute();
     /// Announces a restart, and goes down. A twin asks for a period that outlasts the case.
     const Record& restart(const Lsa& lsa);
     const Record& restart(const Grace& grace = {}) { return restart(grace_lsa(grace)); }
 
-    /// Goes down without a word, and after `outage` sends a grace-LSA with reason 0 ahead of any hello (section 5).
+    /// Goes down without warning, and after `outage` sends a grace-LSA with reason 0 before any hello (section 5).
     const Record& crash(Duration outage);
     const Record& crash() { return crash(timing_.hello); }
 

@@ -10,8 +10,8 @@ namespace gracecheck::testcases::ospf {
 using namespace script;
 using wire::ospf::Algorithm;
 
-/// The DUT's place on the test link. The DUT's LSAs name a neighbour on a network with a DR only if one of the two is
-/// that DR, so wherever the DUT is not, the neighbour is.
+/// The DUT's place on the test link. The DUT's LSAs name a neighbor on a network with a DR only if one of the two is
+/// that DR, so wherever the DUT is not, the neighbor is.
 enum class Role : std::uint8_t {
     point_to_point,
     dr,
@@ -23,10 +23,10 @@ enum class Role : std::uint8_t {
 enum class Layout : std::uint8_t {
     plain,
     no_multicast, ///< NBMA, or in the role `point_to_point`, point-to-multipoint.
-    parallel,     ///< The second link leads to the same neighbour.
-    /// The test link and the second are in a transit area, and the neighbour reaches the backbone by a virtual link.
+    parallel,     ///< The second link leads to the same neighbor.
+    /// The test link and the second are in a transit area, and the neighbor reaches the backbone by a virtual link.
     virtual_link,
-    // The DUT is a border router, with the neighbour and the witness in one area and the third router in the backbone.
+    // The DUT is a border router, with the neighbor and the witness in one area and the third router in the backbone.
     border,
     stub,
     nssa,
@@ -35,7 +35,7 @@ enum class Layout : std::uint8_t {
 struct Network {
     std::string_view name;
     Role role = Role::point_to_point;
-    /// A further router: the BDR of the broadcast network, or a neighbour on a second point-to-point link.
+    /// A further router: the BDR of the broadcast network, or a neighbor on a second point-to-point link.
     bool third_router = false;
     Layout layout = Layout::plain;
     std::optional<Algorithm> authentication;

@@ -4,7 +4,7 @@ namespace gracecheck::testcases::ospf {
 
 Restarting::Restarting(Lab& lab, const Network& network, const Options& options) : Scene(lab, network, options)
 {
-    lab.step("The emulated routers are set to help the DUT through a restart.");
+    lab.step("Helper mode is enabled on the emulated routers.");
     for (const Neighbor& helper : neighbors()) {
         helper.router().help(dut_id);
     }
@@ -47,7 +47,7 @@ const Record& Restarting::relaunch(std::string_view action)
             throw Inconclusive("the restart took so long that too little of the grace period is left");
         }
         if (!stalled_.empty() && advertised() < at_first) {
-            throw Inconclusive("the restart came so late that the DUT had rightly given up a silent neighbour");
+            throw Inconclusive("the restart came so late that the DUT had already timed out a silent neighbor");
         }
     }
     return *launch_;
@@ -84,15 +84,15 @@ void Restarting::stall(Neighbor& helper, Stall how)
         return;
     }
     if (how == Stall::loading) {
-        helper.step("holds back one LSA, so that its next adjacency stalls in Loading");
+        helper.step("withholds one LSA, so that its next adjacency stays in state Loading");
         helper.router().withhold_answers([id = helper.id()](const LsaKey& key) {
             return kind_of(key.type) == LsaKind::network && key.advertising_router == id;
         });
         return;
     }
     helper.step(how == Stall::silent
-                    ? "goes silent"
-                    : "holds back its Database Descriptions, so that its next adjacency stalls in ExStart");
+                    ? "stops sending packets"
+                    : "withholds its Database Descriptions, so that its next adjacency stays in state ExStart");
     helper.router().impair([how](const speaker::Transmission& sent) {
         return how == Stall::silent && sent.frame.protocol() ? std::nullopt
                                                              : speaker::dropping<DatabaseDescription>(sent);
@@ -109,7 +109,7 @@ const Record& Restarting::release()
     const Record& next =
         lab().next_sent({"a packet", [](const Record& record) { return record.frame.protocol().has_value(); }},
                         timing().hello + timing().tolerance);
-    lab().step("The emulated routers hold nothing back any more.", next);
+    lab().step("The emulated routers stop withholding packets.", next);
     return next;
 }
 
@@ -151,7 +151,7 @@ const Record* Restarting::expect_completion(const Record& stimulus)
     const Record* exit =
         expect_adjacent() ? expect_exit(when_adjacent, stimulus, lab().now() + timing().aftermath) : nullptr;
     if (exit != nullptr && period_ends_by(exit->time + Timing::age_step)) {
-        throw Inconclusive("the restart ended only with its grace period, which is shorter than the case asks for");
+        throw Inconclusive("the DUT's grace period is shorter than the case configured, and expired before the restart could complete");
     }
     return exit;
 }

@@ -30,7 +30,7 @@ enum class Stall : std::uint8_t {
     loading
 };
 
-/// A scene in which the DUT restarts, and the tester's routers help it come what may.
+/// A scene in which the DUT restarts, and the tester's routers stay in helper mode whatever happens.
 /// By default the DUT supports planned restarts, and asks for a grace period that outlasts the case.
 class Restarting : public Scene {
 public:
@@ -46,11 +46,11 @@ public:
     const Record& ask_to_prepare();
     /// The same for a case that is about nothing but a restart that was announced.
     const Record& prepare();
-    /// Restarts the DUT, and returns once it has spoken. The result is the last frame before its launch.
+    /// Restarts the DUT, and waits for its first packet. The result is the last frame before its launch.
     const Record& relaunch(std::string_view action = "restart");
     /// Both of these, with some helpers stalled in between.
     const Record& begin(const std::vector<Neighbor*>& stalled = {}, Stall how = Stall::exstart);
-    /// The DUT's first grace-LSA to this neighbour since it was asked, if it sent one.
+    /// The DUT's first grace-LSA to this neighbor since it was asked, if it sent one.
     const Record* announcement(const Neighbor& to);
     /// When the period that the DUT announced to the witness ends.
     Time expiry();

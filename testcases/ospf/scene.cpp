@@ -12,9 +12,9 @@ void Scene::set_networks(const std::vector<std::uint8_t>& numbers)
         remote.prefixes.push_back({remote_prefix(version_, number), 10});
         names.push_back(std::visit([](const auto& prefix) { return prefix.str(); }, remote_prefix(version_, number)));
     }
-    // The first ones are part of the network, which is told as a whole.
+    // The first networks belong to the set-up, which has a step of its own.
     if (!advertised_.empty()) {
-        restarter().step("announces " + in_prose(names) + " in place of its earlier network");
+        restarter().step("advertises " + in_prose(names) + " instead of its previous network");
     }
     restarter().router().set_remote(std::move(remote));
 }
@@ -63,7 +63,7 @@ const Record& Scene::cause(const Event& event, Neighbor& by)
 
 const Record& Scene::restart_after(const Event& event, bool acknowledged)
 {
-    restarter().step(acknowledged ? "goes on acknowledging LSAs" : "stops acknowledging LSAs");
+    restarter().step(acknowledged ? "keeps acknowledging LSAs" : "stops acknowledging LSAs");
     restarter().router().withhold_acknowledgments(!acknowledged);
     const Record& caused = cause(event);
     const LsaKey key = caused.frame.ospf<LinkStateUpdate>()->lsas.at(0).header.key;
@@ -87,7 +87,7 @@ const Record& Scene::provoke_origination(Neighbor& by)
         throw Inconclusive("the DUT has flushed its router-LSA");
     }
     const Record& sent = lab_->next_sent(update_with(by.segment(), returned.front().key), timing_.tolerance);
-    lab_->step(by.says("floods the DUT's LSAs with higher sequence numbers, so that the DUT originates them anew"),
+    lab_->step(by.says("floods the DUT's LSAs with higher sequence numbers, so that the DUT re-originates them"),
                sent);
     const auto answered = [&](const LsaHeader& header) {
         return lab_->await_dut(instance_after(header, by.adjacency().area), sent, 0s) != nullptr ||
@@ -95,7 +95,7 @@ const Record& Scene::provoke_origination(Neighbor& by)
     };
     // An answer that changes what the DUT advertises has already shown what the case looks for.
     lab_->require(
-        "the DUT originates anew the LSAs that were handed back to it",
+        "the DUT re-originates the LSAs that it received with higher sequence numbers",
         [&] {
             return std::ranges::all_of(returned, answered) || lab_->holds(restarter().advertised()) != was_advertised;
         },
@@ -111,11 +111,11 @@ bool Scene::expect_kept(std::string_view requirement, const Record& stimulus, co
     const std::vector<Lsa> held = witness().lsas_of(dut_id, LsaKind::router);
     const LsaKey key = held.empty() ? router_lsa_key(dut_id, version_) : held.front().header.key;
     const Record& request =
-        lab_->send(witness().frame(LinkStateRequest{{key}}), witness().says("asks for the DUT's router-LSA"));
+        lab_->send(witness().frame(LinkStateRequest{{key}}), witness().says("requests the DUT's router-LSA"));
     const bool answered = lab_->await_dut(update_with(witness_link, key), request, timing_.delivery) != nullptr;
     if (!answered && lab_->holds(condition)) {
         throw Inconclusive("the DUT did not answer the witness's request in frame " + std::to_string(request.number) +
-                           ", so the witness cannot vouch for its LSAs");
+                           ", so the DUT's current LSAs are unknown");
     }
     return lab_->check(requirement, stimulus).until(end).keeps(condition);
 }
@@ -154,7 +154,7 @@ bool Scene::expect_normal_life(std::string_view requirement)
         });
     };
     const Record& change = lab_->next_sent(
-        {"its changed router-LSA",
+        {"the witness's changed router-LSA",
          [&](const Record& record) { return record.link == witness_link && changed(record) != nullptr; }},
         timing_.reaction);
     lab_->step(witness().says("floods a changed router-LSA"), change);
@@ -166,7 +166,7 @@ bool Scene::expect_normal_life(std::string_view requirement)
     lab_->wait_until([&] { return restarter().router().idle(); }, timing_.aftermath);
     const LsaHeader latest = restarter().lsas_of(restarter().id(), LsaKind::router).at(0).header;
     const Record& request = lab_->send(witness().frame(LinkStateRequest{{latest.key}}),
-                                       witness().says("asks for the neighbour's router-LSA"));
+                                       witness().says("requests the neighbor's router-LSA"));
     return lab_->check(requirement, request).within(timing_.delivery).dut_sends(update_with(witness_link, latest));
 }
 

@@ -74,7 +74,7 @@ public:
     const Record& cause(const Event& event) { return cause(event, witness()); }
     /// Causes an event, which the DUT floods to the restarter, and then has the restarter restart.
     const Record& restart_after(const Event& event, bool acknowledged);
-    /// Makes the DUT originate its LSAs again with no change in the topology: a neighbour hands them back with a higher
+    /// Makes the DUT originate its LSAs again with no change in the topology: a neighbor hands them back with a higher
     /// sequence number (RFC 2328 13.4). Returns the frame that does so, once the DUT has answered.
     const Record& provoke_origination(Neighbor& by);
     const Record& provoke_origination() { return provoke_origination(witness()); }
@@ -86,7 +86,7 @@ public:
     bool expect_help(std::string_view requirement, const Record& stimulus);
     /// Checks that the DUT advertises the restarter for the whole grace period that this frame asks for.
     bool expect_help_until_expiry(std::string_view requirement, const Record& announcement);
-    /// Checks that the DUT withdraws a silent restarter that it has no cause to help from `since` on.
+    /// Checks that the DUT stops advertising a silent restarter. From `since` on, the DUT must not be in helper mode.
     /// A router may keep its inactivity timer from firing while it helps, so that timer gets its full run.
     bool expect_withdrawal(std::string_view requirement, const Record& stimulus, Time since);
     /// After a restart: checks that the DUT advertises all that it did at first, floods a change, and holds the
@@ -126,7 +126,7 @@ inline constexpr const char* on_flush = "rfc3623/3.2/exit-on-flush";
 inline constexpr const char* on_change = "rfc3623/3.2/exit-on-topology-change";
 inline constexpr const char* pending_change = "rfc3623/3.1/refuse-on-pending-change";
 
-/// Which run of a scenario this is: the one that the DUT must help with, or the one that differs in a single point.
+/// The two runs of a refusal case. The DUT must help in the control. The refused run differs in a single point.
 enum class Run : std::uint8_t { control, refused };
 
 /// Checks that the DUT does not help. `scenario` takes the restarter down and returns the stimulus. It runs twice, each

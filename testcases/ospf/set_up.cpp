@@ -1,4 +1,4 @@
-// How a scene comes about: the DUT's configuration, the emulated routers, and convergence.
+// Sets a scene up: the DUT's configuration, the emulated routers, and convergence.
 #include "testcases/ospf/scene.hpp"
 
 #include <fmt/core.h>
@@ -45,8 +45,8 @@ Endpoint dut_on(Version version, wire::LinkId link)
 std::string name_of(RouterId id, const Options& options)
 {
     const std::map<RouterId, std::string> names{
-        {options.restarter, "neighbour"}, {witness_id, "witness"}, {third_id, "third router"}};
-    return names.contains(id) ? names.at(id) : "newcomer";
+        {options.restarter, "neighbor"}, {witness_id, "witness"}, {third_id, "third router"}};
+    return names.contains(id) ? names.at(id) : "new router";
 }
 
 /// What sets the network apart, as a clause.
@@ -57,14 +57,14 @@ std::string setting_of(const Network& network)
     if (network.has_dr()) {
         const std::map<Role, std::string> roles{{Role::dr, "the DUT as DR"},
                                                 {Role::only_dr, "the DUT as DR and no other router eligible"},
-                                                {Role::backup, "the neighbour as DR and the DUT as BDR"},
-                                                {Role::other, "the neighbour as DR"}};
+                                                {Role::backup, "the neighbor as DR and the DUT as BDR"},
+                                                {Role::other, "the neighbor as DR"}};
         text = fmt::format("the test link is {}, with {}{}", multicasts ? "broadcast" : "NBMA", roles.at(network.role),
                            network.third_is_backup() ? " and the third router as BDR" : "");
     }
     const std::map<Layout, std::string> layouts{
-        {Layout::parallel, ", and a second link leads to the same neighbour"},
-        {Layout::virtual_link, ", and carries a virtual link between the two"},
+        {Layout::parallel, ", and a second link leads to the same neighbor"},
+        {Layout::virtual_link, ", and carries a virtual link between the DUT and the neighbor"},
         {Layout::border, ", in a normal area, and the third router is in the backbone"},
         {Layout::stub, ", in a stub area, and the third router is in the backbone"},
         {Layout::nssa, ", in an NSSA, and the third router is in the backbone"}};
@@ -78,10 +78,10 @@ void tell_routers(Lab& lab, const Network& network, const Options& options)
 {
     lab.step_in_setting("The emulated routers become adjacent to the DUT", setting_of(network));
     if (options.restarter != restarter_id) {
-        lab.step("The neighbour has a higher router ID than the DUT, and so is master of each database exchange.");
+        lab.step("The neighbor has a higher router ID than the DUT, and so is master of each database exchange.");
     }
     if (options.dut_is_outranked) {
-        lab.step("The BDR has a higher priority than the DUT, which is DR only because it was there first.");
+        lab.step("The BDR has a higher priority than the DUT, and the DUT is DR only because it started first.");
     }
     std::vector<std::string> forms;
     for (const auto& [applies, form] : {std::pair(options.form.reversed, "their entries in reverse order"),
@@ -92,7 +92,7 @@ void tell_routers(Lab& lab, const Network& network, const Options& options)
         }
     }
     if (!forms.empty()) {
-        lab.step("The emulated routers write their LSAs with " + in_prose(forms) + ".");
+        lab.step("The emulated routers originate their LSAs with " + in_prose(forms) + ".");
     }
 }
 
@@ -104,7 +104,7 @@ void require_authentic_packets(Lab& lab, const Key& key, Version version)
     if (!lab.check(authenticates(version), first)
              .finds(first, "the DUT's packet verifies with the key that it was given",
                     {authentic, authentic ? "it does" : "it does not"})) {
-        throw Inconclusive("no adjacency can form");
+        throw Inconclusive("no adjacency can form, because the DUT's packets fail authentication");
     }
 }
 
@@ -344,7 +344,7 @@ void Scene::settle()
                std::ranges::all_of(neighbors_,
                                    [](const Neighbor& each) { return each.is_full() && each.router().idle(); });
     };
-    lab_->require("the network is converged and no more LSAs are flooded", settled, 2 * timing_.settling + quiet);
+    lab_->require("the network has converged and flooding has stopped", settled, 2 * timing_.settling + quiet);
 }
 
 } // namespace gracecheck::testcases::ospf

@@ -15,7 +15,7 @@ constexpr const char* aged = "rfc2328/14/lsas-aged";
 constexpr Seconds longest_period = 1800s;
 constexpr Seconds between_requests = 1200s;
 
-CASE("ospf/helper/slow-grace-period", "A neighbour is advertised for a grace period of 1,800 s and no longer",
+CASE("ospf/helper/slow-grace-period", "The DUT advertises a restarting router for a grace period of 1800 s, and then stops",
      on(p2p, dut_dr), needs("helper", "helper.any-period") + script::on_request("slow", longest_period),
      covers(keeps_advertising, helper_expiry))
 {
@@ -28,7 +28,7 @@ CASE("ospf/helper/slow-grace-period", "A neighbour is advertised for a grace per
     }
 }
 
-CASE("ospf/restarter/slow-grace-period", "A restart that cannot complete lasts for 1,800 s, with no LSA refreshed",
+CASE("ospf/restarter/slow-grace-period", "The DUT stays in graceful restart for a grace period of 1800 s, and refreshes no LSA during that time",
      on(p2p), needs("restarter") + script::on_request("slow", longest_period), covers_waiting(restarter_expiry))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.dut_grace_period = longest_period}));
@@ -37,7 +37,7 @@ CASE("ospf/restarter/slow-grace-period", "A restart that cannot complete lasts f
     const Time expiry = scene.expiry();
     const Time earliest = expiry - Timing::age_step - timing.tolerance;
     if (earliest < launch.time + longest_period / 2) {
-        throw Inconclusive("the DUT has announced a much shorter grace period than the case asks for");
+        throw Inconclusive("the DUT requested a much shorter grace period than the case configured");
     }
     if (!scene.expect_adjacent()) {
         return;
@@ -52,11 +52,11 @@ CASE("ospf/restarter/slow-grace-period", "A restart that cannot complete lasts f
 std::pair<const Record*, const Record*> ask_for(Scene& scene, const LsaKey& key)
 {
     const Record& request = scene.lab().send(scene.witness().frame(LinkStateRequest{{key}}),
-                                             scene.witness().says("asks for the neighbour's router-LSA"));
+                                             scene.witness().says("requests the neighbor's router-LSA"));
     return {&request, &scene.lab().require_dut(update_with(witness_link, key), request, scene.timing().delivery)};
 }
 
-/// MaxAgeDiff shows how little OSPF asks of a router's clock, so half of the time will do.
+/// OSPF tolerates inexact clocks (see MaxAgeDiff), so the LS age needs to increase by only half of the elapsed time.
 void expect_ageing(Restarting& scene)
 {
     const LsaKey key = scene.neighbor().lsas_of(scene.neighbor().id(), LsaKind::router).at(0).header.key;
@@ -65,7 +65,7 @@ void expect_ageing(Restarting& scene)
     const auto [request, answer] = ask_for(scene, key);
     const LsaHeader after = *carried(*answer, key);
     if (after.sequence != before.sequence) {
-        throw Inconclusive("the neighbour's router-LSA changed while its age was being watched");
+        throw Inconclusive("the neighbor's router-LSA changed while the case was measuring its LS age");
     }
     scene.lab()
         .check(aged, *request)
@@ -74,7 +74,7 @@ void expect_ageing(Restarting& scene)
                 fmt::format("its age went from {} s to {} s", before.age, after.age)});
 }
 
-CASE("ospf/restarter/slow-refresh-and-ageing", "In the hour after a restart, LSAs age and the DUT refreshes its own",
+CASE("ospf/restarter/slow-refresh-and-ageing", "In the hour after a restart, the DUT ages the LSAs in its database and refreshes its own LSAs",
      on(p2p, dut_dr), needs("restarter") + script::on_request("slow", Seconds(max_age)),
      covers(otherwise_normal, when_adjacent, aged, refreshed))
 {
@@ -98,10 +98,10 @@ CASE("ospf/restarter/slow-refresh-and-ageing", "In the hour after a restart, LSA
         }
     }
     if (due.empty()) {
-        throw Inconclusive("the witness holds no LSA of the DUT's after the restart");
+        throw Inconclusive("the witness has none of the DUT's LSAs after the restart");
     }
     expect_ageing(scene);
-    // Routers pace their refreshes around LSRefreshTime. Only one that comes after MaxAge harms anybody.
+    // Routers pace their refreshes around LSRefreshTime. A refresh is too late only after MaxAge.
     lab.run_until(hello.time + Seconds(max_age));
     for (const auto& [header, expiry] : due) {
         lab.check(refreshed, hello).until(expiry - scene.timing().delivery).dut_sends(instance_after(header));

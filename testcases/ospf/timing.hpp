@@ -26,11 +26,11 @@ struct Timing {
     Duration min_ls_interval;
     /// From an event to the LSA that reports it, which MinLSInterval may delay.
     Duration reaction;
-    /// From a neighbour's last hello to the LSA that withdraws it.
+    /// From a neighbor's last hello to the LSA that withdraws it.
     Duration detection;
     /// From an LSA to its acknowledgment, if the first copy fell to MinLSArrival.
     Duration delivery;
-    /// From a neighbour's first hello to Full: the wait timer, the hellos, and a loss in each of exchange and loading.
+    /// From a neighbor's first hello to Full: the wait timer, the hellos, and a loss in each of exchange and loading.
     Duration adjacency;
     /// From the end of a database exchange to the LSAs that follow from it: the loading, and a reaction.
     Duration aftermath;

@@ -158,7 +158,7 @@ std::vector<Event> topology_changes()
         {"changed-asbr-summary-lsa", "a changed ASBR-summary-LSA", [](Router& r) { return set_asbr_summary(r, 20); }},
         {"changed-external-lsa", "a changed AS-external-LSA",
          [](Router& r) { return set_route(r, Remote::external, 20); }},
-        {"changed-options", "an LSA with changed options",
+        {"changed-options", "an LSA with a changed Options field",
          [](Router& r) { return set_asbr_summary(r, 10, option_dc); }},
         {"flushed-external-lsa", "a flushed AS-external-LSA", withdraw_external},
         new_external_route(),

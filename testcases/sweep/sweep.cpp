@@ -22,7 +22,7 @@ Duration time_allowed(const Lab& lab)
     return 80 * (timers.dead_interval + timers.origination_interval + timers.retransmit_interval + lab.tolerance());
 }
 
-/// How a DUT came to its end.
+/// How a DUT crashed or hung.
 struct Downfall {
     std::string text;
     bool is_death = false; ///< Otherwise it fell silent, which is also all that an attached DUT shows of a crash.
@@ -72,12 +72,12 @@ private:
     {
         for (std::size_t i = 0; i < series.size; ++i) {
             if (lab_->now() > deadline) {
-                return fmt::format("a case has time for only {}; go on with --seed {}", counted(i, "mutant"),
+                return fmt::format("the case had time for only {}; continue with --seed {}", counted(i, "mutated packet"),
                                    series.at(i));
             }
             mutants_.push_back(stage_->send_mutant(series.at(i)));
             if (!is_heard()) {
-                return fmt::format("the DUT no longer answers the neighbour after the mutant of seed {} in frame {}",
+                return fmt::format("the DUT stopped answering the neighbor after the mutated packet with seed {} in frame {}",
                                    series.at(i), mutants_.back().stimulus.sent->number);
             }
         }
@@ -126,15 +126,13 @@ private:
         const Record* answer =
             lab_->await_dut(control.answer, *control.sent, control.sent->time + control.window - lab_->now());
         if (answer == nullptr) {
-            throw Inconclusive(fmt::format("the DUT did not send {} for the valid packet in frame {}, so the mutants "
-                                           "may not have reached its parser",
+            throw Inconclusive(fmt::format("the DUT did not send {} for the valid packet in frame {}, so the mutated packets "
+                                           "may not have reached the DUT's parser",
                                            control.answer.description, control.sent->number));
         }
         const auto answered = std::ranges::count_if(mutants_, [&](const Mutant& each) { return is_answered(each); });
         lab_->observe(serves_others,
-                      fmt::format("of {} from seed {} on, the DUT acknowledged {}; it answered the neighbour's request "
-                                  "after each, and acknowledged a valid packet after the last",
-                                  counted(mutants_.size(), "mutant"), series.seed, answered),
+                      fmt::format("the DUT acknowledged {} of {} (first seed {}); the DUT answered the neighbor's request after each packet, and acknowledged a valid packet at the end", answered, counted(mutants_.size(), "mutated packet"), series.seed),
                       {first.number, control.sent->number, answer->number});
     }
 
@@ -166,7 +164,7 @@ public:
     bool kills(Series series)
     {
         if (cut_short_.empty() && (count_ == max_trials || lab_->now() > last_start_)) {
-            cut_short_ = "it had reached its limit";
+            cut_short_ = "it reached its limit";
         }
         if (!cut_short_.empty()) {
             return false;
@@ -206,7 +204,7 @@ std::pair<std::string, const Record*> explain(const Round& round, std::uint32_t 
     const Series whole{seed, mutants.size()};
     const Record* last = mutants.back().stimulus.sent;
     if (round.was_closing() && trials.kills({seed, 0})) {
-        return {"a fresh DUT does the same with no mutant at all, on the valid packets that follow them", last};
+        return {"the valid packets at the end of the sweep cause the same failure on a fresh DUT, without any mutated packet", last};
     }
     const std::optional<Series> shortest = reduce(whole, [&](Series part) { return trials.kills(part); });
     const Series found = shortest.value_or(whole);
@@ -216,20 +214,19 @@ std::pair<std::string, const Record*> explain(const Round& round, std::uint32_t 
 
     std::string text;
     if (!shortest) {
-        text = fmt::format("{}; the last mutant was {} in frame {}, and {} sends them all again",
-                           trials.count() == 0 ? "no fresh DUT was tried" : "no fresh DUT did the same",
+        text = fmt::format("{}; the last mutated packet was {} in frame {}; replay the whole series with {}",
+                           trials.count() == 0 ? "no fresh DUT was tried" : "no fresh DUT failed in the same way",
                            final.description, frame, replay_of(whole));
     } else if (found.size == 1) {
-        text = fmt::format("one packet does the same to a fresh DUT: {} in frame {}, which {} replays",
+        text = fmt::format("one packet causes the same failure on a fresh DUT: {} in frame {}; replay the packet with {}",
                            final.description, frame, replay_of(found));
     } else {
-        text = fmt::format("no single packet that was tried does the same to a fresh DUT; the shortest run that does "
-                           "is from {} in frame {} to {} in frame {}, which {} replays",
+        text = fmt::format("no single packet that was tried causes the same failure on a fresh DUT; the shortest series that causes the failure runs from {} in frame {} to {} in frame {}; replay the series with {}",
                            first.description, first.stimulus.sent->number, final.description, frame, replay_of(found));
     }
     if (!trials.cut_short().empty()) {
         text +=
-            fmt::format("; the search ended after {}, as {}", counted(trials.count(), "fresh DUT"), trials.cut_short());
+            fmt::format("; the search ended after {}, because {}", counted(trials.count(), "fresh DUT"), trials.cut_short());
     }
     return {text, final.stimulus.sent};
 }

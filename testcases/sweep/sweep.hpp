@@ -23,7 +23,7 @@ struct Mutant {
     std::string description;
 };
 
-/// One protocol's part in a sweep: a fresh DUT in a converged network, with a neighbour and a witness.
+/// One protocol's part in a sweep: a fresh DUT in a converged network, with a neighbor and a witness.
 class Stage {
 public:
     Stage() = default;
@@ -31,7 +31,7 @@ public:
     Stage& operator=(const Stage&) = delete;
     virtual ~Stage() = default;
 
-    /// The neighbour sends the mutant of this seed, as soon as the DUT has to look at it.
+    /// The neighbor sends the mutant of this seed, as soon as the DUT has to look at it.
     virtual Mutant send_mutant(std::uint32_t seed) = 0;
     /// It asks for something that only an adjacent router is given, unless it knows that it is none.
     virtual std::optional<Stimulus> send_request() = 0;

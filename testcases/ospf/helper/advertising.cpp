@@ -7,7 +7,7 @@ namespace {
 constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
 constexpr const char* normal_after_help = "gracecheck/robustness/normal-after-help";
 
-/// The restarter, which is down, comes back and completes its restart. Returns whether the DUT let it.
+/// The restarting router comes back and completes its restart. Returns whether the DUT formed the adjacency again.
 bool complete_restart(Scene& scene)
 {
     Neighbor& restarter = scene.restarter();
@@ -16,7 +16,7 @@ bool complete_restart(Scene& scene)
         return false;
     }
     restarter.await_full();
-    scene.lab().run_for(scene.timing().delivery); // For the DUT to load what it lacks, and so to be Full as well.
+    scene.lab().run_for(scene.timing().delivery); // The DUT needs this time to reach Full too.
     restarter.finish_restart();
     return true;
 }
@@ -31,7 +31,7 @@ void whole_restart(Scene& scene)
     }
 }
 
-CASE("ospf/helper/planned-restart", "The adjacency is advertised without a break through a whole restart",
+CASE("ospf/helper/planned-restart", "The DUT keeps advertising the adjacency throughout a neighbor's planned restart",
      in_every_layout() + authenticated(), needs("helper"),
      covers(enters, reforms, keeps_advertising, normal_after_help))
 {
@@ -39,14 +39,14 @@ CASE("ospf/helper/planned-restart", "The adjacency is advertised without a break
     whole_restart(scene);
 }
 
-CASE("ospf/helper/planned-restart-of-master", "The same holds when the restarting router is master of the exchange",
+CASE("ospf/helper/planned-restart-of-master", "The DUT keeps advertising the adjacency when the restarting router is master of the database exchange",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, reforms, keeps_advertising, normal_after_help))
 {
     Scene scene(lab, variant, {.restarter = {dut_id.value + 1}});
     whole_restart(scene);
 }
 
-CASE("ospf/helper/traffic", "Traffic goes on to the restarting router before, while and after it comes back",
+CASE("ospf/helper/traffic", "The DUT keeps forwarding traffic to the restarting router throughout the restart",
      everywhere() + on(nbma_dr, nbma_bdr, p2mp, virtual_link, normal_area), needs("helper"),
      covers(enters, reforms, forwarding_path))
 {
@@ -60,7 +60,7 @@ CASE("ospf/helper/traffic", "Traffic goes on to the restarting router before, wh
 }
 
 CASE("ospf/helper/traffic-after-calculation",
-     "A routing calculation during the help keeps the routes through the restarting router", on(p2p, dut_dr, dut_bdr),
+     "A routing calculation in helper mode keeps the routes through the restarting router", on(p2p, dut_dr, dut_bdr),
      needs("helper", "helper.lax-lsa-checking"), covers(enters, forwarding_path))
 {
     Scene scene(lab, variant, {.policy = {.strict_lsa_checking = false}, .judges_traffic = true});
@@ -71,7 +71,7 @@ CASE("ospf/helper/traffic-after-calculation",
     }
 }
 
-CASE("ospf/helper/one-way-hellos", "Hellos that do not list the helper leave the adjacency advertised", everywhere(),
+CASE("ospf/helper/one-way-hellos", "The DUT keeps advertising the adjacency when the restarting router's hellos do not list the DUT", everywhere(),
      needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -86,7 +86,7 @@ CASES
     for (const auto& [name, title, state] : {std::tuple("exstart", "ExStart", NeighborState::exstart),
                                              std::tuple("exchange", "Exchange", NeighborState::exchange)}) {
         add_cases(std::string("ospf/helper/stalled-in-") + name,
-                  std::string("The adjacency stays advertised while it is in ") + title, everywhere(), needs("helper"),
+                  std::string("The DUT keeps advertising the restarting router while the adjacency is in state ") + title, everywhere(), needs("helper"),
                   covers(keeps_advertising), [limit = state](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       const Record& grace = scene.restarter().restart();
@@ -96,25 +96,25 @@ CASES
     }
 }
 
-CASE("ospf/helper/stalled-in-loading", "The adjacency stays advertised while it is in Loading",
+CASE("ospf/helper/stalled-in-loading", "The DUT keeps advertising the restarting router while the adjacency is in state Loading",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
     const Record& grace = restarter.restart();
 
-    // It describes an opaque LSA, which a restarting router may originate, but its updates are lost.
+    // A restarting router may originate an opaque LSA. The neighbor describes such an LSA, but its updates are lost.
     const Lsa opaque = router_information(restarter.router(), FloodingScope::area);
     restarter.router().impair(speaker::dropping<LinkStateUpdate>);
     const Record& hello = restarter.come_back();
     restarter.router().flood(opaque);
-    restarter.step("describes a new LSA but sends no updates, which keeps the DUT in Loading");
+    restarter.step("lists a new LSA in its Database Descriptions but sends no updates, so the DUT stays in state Loading");
     lab.require_dut(request_for(test_link, opaque.header.key), hello, scene.timing().adjacency);
 
     scene.expect_help(keeps_advertising, grace);
 }
 
-CASE("ospf/helper/own-lsas-reoriginated", "LSAs that the helper originates while it helps still list the adjacency",
+CASE("ospf/helper/own-lsas-reoriginated", "LSAs that the DUT re-originates in helper mode still list the adjacency",
      everywhere() + on(nbma_dr, p2mp, virtual_link), needs("helper"), covers(enters, keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -126,7 +126,7 @@ CASE("ospf/helper/own-lsas-reoriginated", "LSAs that the helper originates while
     scene.expect_help(keeps_advertising, provocation);
 }
 
-CASE("ospf/helper/own-lsas-reoriginated-in-exstart", "They do so too while the adjacency is being formed again",
+CASE("ospf/helper/own-lsas-reoriginated-in-exstart", "LSAs that the DUT re-originates in helper mode still list an adjacency that is in state ExStart",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -136,7 +136,7 @@ CASE("ospf/helper/own-lsas-reoriginated-in-exstart", "They do so too while the a
     scene.expect_help(keeps_advertising, grace);
 }
 
-CASE("ospf/helper/dr-kept", "The restarting DR stays DR while it is silent and when it comes back",
+CASE("ospf/helper/dr-kept", "The DUT keeps the restarting router as DR while that router is down and after it comes back",
      on(dut_bdr, dut_drother, nbma_bdr), needs("helper"), covers(keeps_dr))
 {
     Scene scene(lab, variant);
@@ -150,17 +150,17 @@ CASE("ospf/helper/dr-kept", "The restarting DR stays DR while it is silent and w
         .keeps(names_as_dr(test_link, restarter.address()));
 }
 
-CASE("ospf/helper/dr-kept-in-election", "The restarting DR stays DR when a newcomer sets off an election",
+CASE("ospf/helper/dr-kept-in-election", "The DUT keeps the restarting router as DR when a new router causes a DR election",
      on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().restart();
     lab.run_for(scene.timing().detection);
 
-    // It forms no adjacency, so it changes no LSA.
+    // The new router forms no adjacency, so no LSA changes.
     Router& newcomer = scene.add_router(wire::ipv4(198, 18, 0, 4), test_link, 4, 0);
     newcomer.hold(NeighborState::two_way);
-    lab.step("A newcomer of priority 0 says hello on the test link, and forms no adjacency.");
+    lab.step("A new router with priority 0 sends hellos on the test link, but forms no adjacency.");
     newcomer.start();
     lab.require(hears(test_link, newcomer.config().id), scene.timing().dead);
 

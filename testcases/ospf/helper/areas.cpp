@@ -15,7 +15,7 @@ void expect_help_despite(Scene& scene, const Event& in_backbone)
     }
 }
 
-CASE("ospf/helper/change-in-backbone", "The help goes on after a change in another area that alters no summary",
+CASE("ospf/helper/change-in-backbone", "The DUT stays in helper mode after a change in another area that changes no summary-LSA",
      on(normal_area, stub_area, nssa_area), needs("helper"), covers(enters, unseen))
 {
     Scene scene(lab, variant);
@@ -36,14 +36,14 @@ CASE("ospf/helper/traffic-after-calculation",
     }
 }
 
-CASE("ospf/helper/external-lsa-in-backbone", "The help goes on after an AS-external-LSA that stays out of the area",
+CASE("ospf/helper/external-lsa-in-backbone", "The DUT stays in helper mode after a new AS-external-LSA that is not flooded into the restarting router's area",
      on(stub_area, nssa_area), needs("helper"), covers(enters, unseen))
 {
     Scene scene(lab, variant);
     expect_help_despite(scene, new_external_route());
 }
 
-CASE("ospf/helper/external-lsa-in-backbone", "The help ends on an AS-external-LSA that enters from another area",
+CASE("ospf/helper/external-lsa-in-backbone", "The DUT exits helper mode when a new AS-external-LSA arrives from another area",
      on(normal_area), needs("helper"), covers(enters, on_change))
 {
     Scene scene(lab, variant);
@@ -53,7 +53,7 @@ CASE("ospf/helper/external-lsa-in-backbone", "The help ends on an AS-external-LS
     }
 }
 
-CASE("ospf/helper/new-nssa-lsa", "The help ends on a new NSSA-LSA", on(nssa_area), needs("helper"),
+CASE("ospf/helper/new-nssa-lsa", "The DUT exits helper mode when it receives a new NSSA-LSA", on(nssa_area), needs("helper"),
      covers(enters, on_change))
 {
     Scene scene(lab, variant);
@@ -63,7 +63,7 @@ CASE("ospf/helper/new-nssa-lsa", "The help ends on a new NSSA-LSA", on(nssa_area
     }
 }
 
-CASE("ospf/helper/pending-new-nssa-lsa", "No help begins while a new NSSA-LSA is unacknowledged", on(nssa_area),
+CASE("ospf/helper/pending-new-nssa-lsa", "The DUT does not enter helper mode while the neighbor has not acknowledged a new NSSA-LSA", on(nssa_area),
      needs("helper"), covers(enters, pending_change))
 {
     expect_refusal(lab, variant, pending_change, [](Scene& scene, Run run) -> const Record& {
@@ -71,27 +71,27 @@ CASE("ospf/helper/pending-new-nssa-lsa", "No help begins while a new NSSA-LSA is
     });
 }
 
-/// Waits for the DUT to change an LSA of its own, and checks that this ends the help.
+/// Waits for the DUT to change an LSA of its own, and checks that the DUT then exits helper mode.
 void expect_end_on_own_change(Scene& scene, const Record& cause, const judge::Condition& changed)
 {
     scene.lab().require(changed, scene.timing().settling);
     scene.expect_withdrawal(on_change, cause, scene.lab().now());
 }
 
-CASE("ospf/helper/own-summary-lsa", "The help ends when the DUT announces a new network of another area",
+CASE("ospf/helper/own-summary-lsa", "The DUT exits helper mode when it originates a summary-LSA for a new network in another area",
      on(normal_area, stub_area, nssa_area), needs("helper"), covers(enters, on_change))
 {
     Scene scene(lab, variant);
     if (scene.expect_help(enters, scene.restarter().restart())) {
         constexpr std::uint8_t network = 30;
         const Record& hello = scene.third().next_hello();
-        scene.third().step("announces a new network in the backbone");
+        scene.third().step("advertises a new network in the backbone");
         scene.third().router().set_remote({.prefixes = {{remote_prefix(scene.version(), network), 10}}});
         expect_end_on_own_change(scene, hello, scene.summarizes(other_area, network));
     }
 }
 
-CASE("ospf/helper/own-external-lsa", "The help ends when the DUT withdraws its external routes", on(p2p, dut_dr),
+CASE("ospf/helper/own-external-lsa", "The DUT exits helper mode when it withdraws its external routes", on(p2p, dut_dr),
      needs("helper", "asbr"), covers(enters, on_change))
 {
     Scene scene(lab, variant, {.dut_is_asbr = true});
@@ -102,8 +102,8 @@ CASE("ospf/helper/own-external-lsa", "The help ends when the DUT withdraws its e
     }
 }
 
-// The transit adjacency stays Full, so that nothing but the virtual one can change the transit area's router-LSA.
-CASE("ospf/helper/transit-area", "Bit V stays set in the transit area while the help lasts, and no longer",
+// The transit adjacency stays Full, so only the virtual adjacency can change the transit area's router-LSA.
+CASE("ospf/helper/transit-area", "The DUT keeps bit V set in the transit area until it exits helper mode, and then clears the bit",
      on(virtual_link), needs("helper"), covers(enters, keeps_bit_v, new_transit_lsa))
 {
     Scene scene(lab, variant);

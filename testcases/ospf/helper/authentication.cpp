@@ -21,11 +21,11 @@ void add_forgery(const std::string& protocol, Forgery forgery, const Networks& n
             authenticate(datagram, key, wrong_key ? sequence_of(datagram.packet).value_or(0) : 1);
         }
         const std::string fault = wrong_key ? "a wrong key" : "an old cryptographic sequence number";
-        return scene.lab().send(update, restarter.says(run == Run::control ? "sends an authentic grace-LSA"
+        return scene.lab().send(update, restarter.says(run == Run::control ? "sends a correctly authenticated grace-LSA"
                                                                            : "sends a grace-LSA with " + fault));
     };
     add_cases(protocol + (wrong_key ? "/helper/wrong-key" : "/helper/old-sequence-number"),
-              wrong_key ? "No help begins on a grace-LSA with a wrong key" : "No help begins on a replayed grace-LSA",
+              wrong_key ? "The DUT does not enter helper mode for a grace-LSA with a wrong key" : "The DUT does not enter helper mode for a replayed grace-LSA",
               networks, needs("helper"), covers(enters, requirement),
               [=](Lab& lab, const Network& network) { expect_refusal(lab, network, requirement, scenario); });
 }
@@ -39,13 +39,13 @@ CASES
     add_forgery("ospfv3", Forgery::old_sequence, on(with_hmac_sha), "rfc7166/4.6/old-sequence-discarded");
 }
 
-// RFC 3623 2.1 (2) allows for such a restarter. How soon the DUT hears it again is left open.
-CASE("ospfv2/helper/sequence-numbers-lost", "The help goes on for a restarter whose sequence numbers begin anew",
+// RFC 3623 2.1 (2) allows such a restart. The case does not judge how soon the DUT accepts the new sequence numbers.
+CASE("ospfv2/helper/sequence-numbers-lost", "The DUT stays in helper mode when the restarting router resets its cryptographic sequence number",
      on(with_md5, with_hmac_sha), needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().restart();
-    scene.restarter().step("begins its cryptographic sequence numbers anew");
+    scene.restarter().step("resets its cryptographic sequence number");
     scene.restarter().router().set_sequence_number(0);
     scene.restarter().come_back(NeighborState::exstart);
     scene.expect_help(keeps_advertising, grace);

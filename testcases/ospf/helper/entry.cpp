@@ -1,4 +1,4 @@
-// RFC 3623 3.1, checks 1 to 3 and 5, and sections 4 and 5: when a router starts to help, and whom.
+// RFC 3623 3.1, checks 1 to 3 and 5, and sections 4 and 5: when a router enters helper mode, and for which neighbor.
 #include "testcases/ospf/restarting.hpp"
 
 namespace gracecheck::testcases::ospf {
@@ -13,7 +13,7 @@ constexpr const char* not_while_restarting = "rfc3623/3.1/not-while-restarting";
 constexpr const char* several = "rfc3623/3.1/several-restarters";
 constexpr const char* no_grace_lsa = "rfc3623/4/no-grace-lsa-no-help";
 
-CASE("ospf/helper/no-grace-lsa", "A neighbour that goes down without a grace-LSA is withdrawn", everywhere(),
+CASE("ospf/helper/no-grace-lsa", "The DUT stops advertising a neighbor that goes down without a grace-LSA", everywhere(),
      needs("helper"), covers(enters, no_grace_lsa))
 {
     expect_refusal(lab, variant, no_grace_lsa, [](Scene& scene, Run run) -> const Record& {
@@ -26,7 +26,7 @@ CASE("ospf/helper/no-grace-lsa", "A neighbour that goes down without a grace-LSA
     });
 }
 
-CASE("ospf/helper/not-full", "A grace-LSA from a neighbour in Exchange does not make it advertised",
+CASE("ospf/helper/not-full", "The DUT does not enter helper mode for a neighbor that is in state Exchange",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, only_when_full))
 {
     if (Scene control(lab.as_control(), variant); !control.expect_help(enters, control.restarter().restart())) {
@@ -34,25 +34,25 @@ CASE("ospf/helper/not-full", "A grace-LSA from a neighbour in Exchange does not 
     }
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
-    restarter.step("begins the database exchange again, and stalls in Exchange");
-    restarter.router().hold(NeighborState::exchange); // It goes on saying hello, so the DR stays the same.
+    restarter.step("starts the database exchange again, and stays in state Exchange");
+    restarter.router().hold(NeighborState::exchange); // The hellos continue, so the DR stays the same.
     lab.require(!restarter.advertised(), scene.timing().delivery + scene.timing().reaction);
     // The LSAs that this has changed must be acknowledged, or they would be a second reason to refuse.
     lab.run_for(scene.timing().reaction + scene.timing().delivery);
 
     const Record& grace = restarter.announce();
-    scene.provoke_origination(); // A router that had begun to help might show it only in its next LSAs.
+    scene.provoke_origination(); // Helper mode might show only in the DUT's next LSAs.
     scene.expect_kept(only_when_full, grace, !restarter.advertised(), lab.now() + scene.timing().reaction);
 }
 
-CASE("ospf/helper/unplanned-restart", "A grace-LSA that follows a crash is honoured while the adjacency lasts",
+CASE("ospf/helper/unplanned-restart", "The DUT enters helper mode when a neighbor crashes and sends a grace-LSA before the adjacency times out",
      everywhere(), needs("helper", "helper.unplanned"), covers(enters))
 {
     Scene scene(lab, variant);
     scene.expect_help(enters, scene.restarter().crash());
 }
 
-CASE("ospf/helper/unplanned-restart-too-late", "A grace-LSA does not bring back an adjacency that has timed out",
+CASE("ospf/helper/unplanned-restart-too-late", "The DUT does not enter helper mode when the grace-LSA arrives after the adjacency has timed out",
      on(p2p, dut_dr), needs("helper", "helper.unplanned"), covers(enters, only_when_full))
 {
     if (Scene control(lab.as_control(), variant); !control.expect_help(enters, control.restarter().crash())) {
@@ -65,7 +65,7 @@ CASE("ospf/helper/unplanned-restart-too-late", "A grace-LSA does not bring back 
 }
 
 CASE("ospfv2/helper/address-of-nobody",
-     "Where there can be several neighbours, the address in the grace-LSA says who restarts",
+     "On a broadcast, NBMA or point-to-multipoint network, the DUT identifies the restarting router by the interface address in the grace-LSA",
      on(dut_dr, dut_bdr, nbma_dr, p2mp), needs("helper"), covers(enters, identifies))
 {
     expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
@@ -86,19 +86,19 @@ void address_plays_no_part(Lab& lab, const Network& network, const char* require
 }
 
 CASE("ospfv2/helper/address-of-nobody",
-     "On a point-to-point or virtual link the address in the grace-LSA plays no part", on(p2p, virtual_link),
+     "On a point-to-point or virtual link, the DUT ignores the interface address in the grace-LSA", on(p2p, virtual_link),
      needs("helper"), covers(identifies))
 {
     address_plays_no_part(lab, variant, identifies);
 }
 
-CASE("ospfv3/helper/address-of-nobody", "An interface address in the grace-LSA plays no part", on(p2p, dut_dr),
+CASE("ospfv3/helper/address-of-nobody", "The DUT ignores an interface address in an OSPFv3 grace-LSA", on(p2p, dut_dr),
      needs("helper"), covers(by_router_id))
 {
     address_plays_no_part(lab, variant, by_router_id);
 }
 
-CASE("ospfv3/helper/other-source-address", "The address that the grace-LSA is sent from plays no part", on(p2p, dut_dr),
+CASE("ospfv3/helper/other-source-address", "The DUT enters helper mode when the grace-LSA comes from a different link-local address", on(p2p, dut_dr),
      needs("helper"), covers(by_router_id))
 {
     Scene scene(lab, variant);
@@ -108,7 +108,7 @@ CASE("ospfv3/helper/other-source-address", "The address that the grace-LSA is se
     restarter.next_hello();
     restarter.go_down();
     scene.expect_help(by_router_id,
-                      lab.send(update, restarter.says("sends a grace-LSA from another link-local address")));
+                      lab.send(update, restarter.says("sends a grace-LSA from a different link-local address")));
 }
 
 void other_advertising_router(Lab& lab, const Network& network)
@@ -125,13 +125,13 @@ void other_advertising_router(Lab& lab, const Network& network)
 CASES
 {
     add_cases("ospfv2/helper/other-advertising-router",
-              "On a point-to-point link the Advertising Router says who restarts", on(p2p), needs("helper"),
+              "On a point-to-point link, the DUT identifies the restarting router by the grace-LSA's Advertising Router", on(p2p), needs("helper"),
               covers(enters, identifies), other_advertising_router);
-    add_cases("ospfv3/helper/other-advertising-router", "The Advertising Router says who restarts", on(p2p, dut_dr),
+    add_cases("ospfv3/helper/other-advertising-router", "The DUT identifies the restarting router by the grace-LSA's Advertising Router", on(p2p, dut_dr),
               needs("helper"), covers(enters, identifies), other_advertising_router);
 }
 
-CASE("ospf/helper/grace-lsa-of-another-neighbor", "One neighbour's grace-LSA does not protect another",
+CASE("ospf/helper/grace-lsa-of-another-neighbor", "The DUT does not enter helper mode for one neighbor when a different neighbor sends a grace-LSA",
      on(two_p2p_links, dut_dr_of_three), needs("helper"), covers(enters, identifies))
 {
     expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
@@ -141,7 +141,7 @@ CASE("ospf/helper/grace-lsa-of-another-neighbor", "One neighbour's grace-LSA doe
     });
 }
 
-CASE("ospf/helper/relayed-grace-lsa", "A grace-LSA that arrives by way of the BDR protects its originator",
+CASE("ospf/helper/relayed-grace-lsa", "The DUT enters helper mode for the originator of a grace-LSA that the BDR relays",
      on(dut_dr_of_three), needs("helper"), covers(identifies))
 {
     Scene scene(lab, variant);
@@ -155,7 +155,7 @@ CASES
 {
     for (const Event& event : topology_changes()) {
         add_cases("ospf/helper/pending-" + std::string(event.name),
-                  "No help begins while " + std::string(event.title) + " is unacknowledged",
+                  "The DUT does not enter helper mode while the neighbor has not acknowledged " + std::string(event.title),
                   event.name == new_external_route().name ? on(p2p, dut_dr, dut_bdr) : on(p2p), needs("helper"),
                   covers(enters, pending_change), [=](Lab& lab, const Network& network) {
                       expect_refusal(lab, network, pending_change, [&](Scene& scene, Run run) -> const Record& {
@@ -165,7 +165,7 @@ CASES
     }
     for (const Event& event : harmless_events()) {
         add_cases("ospf/helper/pending-" + std::string(event.name),
-                  "Help begins although " + std::string(event.title) + " is unacknowledged", on(p2p, dut_dr),
+                  "The DUT enters helper mode although the neighbor has not acknowledged " + std::string(event.title), on(p2p, dut_dr),
                   needs("helper"), covers(pending_refresh), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       scene.expect_help(pending_refresh, scene.restart_after(event, false));
@@ -173,11 +173,11 @@ CASES
     }
 }
 
-CASE("ospf/helper/pending-own-lsa", "No help begins while a change to the DUT's own router-LSA is unacknowledged",
+CASE("ospf/helper/pending-own-lsa", "The DUT does not enter helper mode while the neighbor has not acknowledged the DUT's changed router-LSA",
      on(two_p2p_links), needs("helper"), covers(enters, pending_change))
 {
     expect_refusal(lab, variant, pending_change, [&](Scene& scene, Run run) -> const Record& {
-        scene.restarter().step(run == Run::control ? "goes on acknowledging LSAs" : "stops acknowledging LSAs");
+        scene.restarter().step(run == Run::control ? "keeps acknowledging LSAs" : "stops acknowledging LSAs");
         scene.restarter().router().withhold_acknowledgments(run == Run::refused);
         const Record& last_hello = scene.third().next_hello();
         scene.third().go_down();
@@ -194,7 +194,7 @@ CASES
     for (const auto& [name, title, excess] :
          {std::tuple("age-equals-period", "equals", 0s), std::tuple("age-exceeds-period", "exceeds", 10s)}) {
         add_cases(std::string("ospf/helper/") + name,
-                  std::string("No help begins if the grace-LSA's age ") + title + " its period", on(p2p, dut_dr),
+                  std::string("The DUT does not enter helper mode if the grace-LSA's LS age ") + title + " the grace period", on(p2p, dut_dr),
                   needs("helper"), covers(enters, expired), [beyond = excess](Lab& lab, const Network& network) {
                       expect_refusal(lab, network, expired, [&](Scene& scene, Run run) -> const Record& {
                           // Sending adds a second. The control has the same age, and a period that is not yet over.
@@ -206,7 +206,7 @@ CASES
     }
 }
 
-CASE("ospf/helper/dut-is-restarting", "A router that is in graceful restart itself does not help", on(p2p, dut_bdr),
+CASE("ospf/helper/dut-is-restarting", "The DUT does not enter helper mode during its own graceful restart", on(p2p, dut_bdr),
      needs("helper", "restarter"), covers(enters, not_while_restarting))
 {
     const Timing timing(lab);
@@ -221,19 +221,19 @@ CASE("ospf/helper/dut-is-restarting", "A router that is in graceful restart itse
     const Record& launch = scene.begin({&scene.witness()});
     lab.require_dut(neighbor.last_description(), launch, timing.adjacency);
     neighbor.await_full();
-    lab.run_for(timing.delivery); // For the DUT to load what it lacks, and so to be Full as well.
+    lab.run_for(timing.delivery); // The DUT needs this time to reach Full too.
     const Record& grace = neighbor.restart();
     if (lab.now() > scene.expiry() || lab.await_dut(end_of_restart(lab.trace(), launch), launch, 0s) != nullptr) {
-        throw Inconclusive("the DUT ended its own restart before it had taken in the grace-LSA");
+        throw Inconclusive("the DUT exited its own graceful restart before it had processed the neighbor's grace-LSA");
     }
     scene.release();
 
-    // The DUT originates nothing until its own restart is over, at the latest when its grace period is.
+    // The DUT originates nothing until its own restart is over, at the latest when its grace period expires.
     scene.expect_withdrawal(not_while_restarting, grace, launch.time + period + timing.adjacency);
 }
 
 CASE("ospf/helper/several-restarters",
-     "Two neighbours are helped at once, and one's return does not end the other's help",
+     "The DUT helps two neighbors at once, and keeps helping the second after the first completes its restart",
      on(two_p2p_links, dut_dr_of_three), needs("helper", "helper.several"), covers(enters, keeps_advertising, several))
 {
     Scene scene(lab, variant);
@@ -246,7 +246,7 @@ CASE("ospf/helper/several-restarters",
     if (!scene.expect_kept(enters, first_grace, both_advertised, lab.now() + scene.timing().detection)) {
         return;
     }
-    lab.observe(several, "the DUT helped two neighbours at once", {first_grace.number, second_grace.number});
+    lab.observe(several, "the DUT helped two neighbors at once", {first_grace.number, second_grace.number});
 
     first.come_back();
     first.await_full();

@@ -1,4 +1,5 @@
-// RFC 3623 3.2: when a router stops helping, and what it does then. Each case first shows that it was helping.
+// RFC 3623 3.2: when a router exits helper mode, and what the router does then.
+// Each case first shows that the DUT was in helper mode.
 #include "testcases/ospf/scene.hpp"
 
 namespace gracecheck::testcases::ospf {
@@ -26,7 +27,7 @@ void expire_in_exstart(Scene& scene, const char* requirement, const judge::Condi
     }
 }
 
-CASE("ospf/helper/grace-period-expires", "A neighbour that stays away is advertised for the grace period and no longer",
+CASE("ospf/helper/grace-period-expires", "The DUT advertises a neighbor that stays down until the grace period expires, and then stops",
      everywhere() + on(nbma_dr, nbma_bdr, p2mp, virtual_link, stub_area), needs("helper"),
      covers(keeps_advertising, on_expiry))
 {
@@ -37,7 +38,7 @@ CASE("ospf/helper/grace-period-expires", "A neighbour that stays away is adverti
     }
 }
 
-CASE("ospf/helper/grace-lsa-flushed", "Once the grace-LSA is flushed, a neighbour that falls silent is withdrawn",
+CASE("ospf/helper/grace-lsa-flushed", "After the grace-LSA is flushed, the DUT stops advertising a neighbor that goes down",
      everywhere(), needs("helper"), covers(enters, keeps_advertising, on_flush))
 {
     Scene scene(lab, variant);
@@ -51,13 +52,13 @@ CASE("ospf/helper/grace-lsa-flushed", "Once the grace-LSA is flushed, a neighbou
     if (!scene.expect_kept(keeps_advertising, grace, restarter.advertised(), lab.now() + scene.timing().tolerance)) {
         return;
     }
-    // With no other LSA, so that only the flush can be what ends the help.
+    // The neighbor sends no other LSA, so only the flush can end helper mode.
     const Record& flush = restarter.flush_grace_lsa();
     restarter.go_down();
     scene.expect_withdrawal(on_flush, flush, flush.time);
 }
 
-CASE("ospf/helper/grace-lsa-flushed-in-exchange", "A flush withdraws at once an adjacency that is not yet Full",
+CASE("ospf/helper/grace-lsa-flushed-in-exchange", "When the grace-LSA is flushed, the DUT immediately stops advertising an adjacency that is not Full",
      everywhere(), needs("helper"), covers(keeps_advertising, on_flush))
 {
     Scene scene(lab, variant);
@@ -73,7 +74,7 @@ CASE("ospf/helper/grace-lsa-flushed-in-exchange", "A flush withdraws at once an 
 CASES
 {
     for (const Event& event : topology_changes()) {
-        add_cases("ospf/helper/" + std::string(event.name), "The help ends on " + std::string(event.title),
+        add_cases("ospf/helper/" + std::string(event.name), "The DUT exits helper mode when it receives " + std::string(event.title),
                   event.name == new_external_route().name ? everywhere() + on(nbma_dr, p2mp, normal_area)
                                                           : on(p2p, dut_dr),
                   needs("helper"), covers(enters, on_change), [=](Lab& lab, const Network& network) {
@@ -85,7 +86,7 @@ CASES
                   });
     }
     for (const Event& event : harmless_events()) {
-        add_cases("ospf/helper/" + std::string(event.name), "The help goes on after " + std::string(event.title),
+        add_cases("ospf/helper/" + std::string(event.name), "The DUT stays in helper mode when it receives " + std::string(event.title),
                   on(p2p, dut_dr), needs("helper"), covers(enters, no_change), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       if (scene.expect_help(enters, scene.restarter().restart())) {
@@ -95,7 +96,7 @@ CASES
     }
 }
 
-CASE("ospf/helper/own-lsa-changes", "The help ends when the DUT loses another neighbour and so changes its own LSA",
+CASE("ospf/helper/own-lsa-changes", "The DUT exits helper mode when its own LSA changes because another neighbor goes down",
      on(two_p2p_links, dut_dr_of_three), needs("helper"), covers(enters, on_change))
 {
     Scene scene(lab, variant);
@@ -106,7 +107,7 @@ CASE("ospf/helper/own-lsa-changes", "The help ends when the DUT loses another ne
     }
 }
 
-CASE("ospf/helper/topology-change-in-exstart", "A topology change withdraws at once an adjacency that is not yet Full",
+CASE("ospf/helper/topology-change-in-exstart", "When the topology changes, the DUT immediately stops advertising an adjacency that is not Full",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, on_change))
 {
     Scene scene(lab, variant);
@@ -120,7 +121,7 @@ CASE("ospf/helper/topology-change-in-exstart", "A topology change withdraws at o
     }
 }
 
-/// The restarting DR stays DR to the end of its period, and within `delay` after that the backup succeeds it.
+/// The restarting router stays DR until the grace period expires. Within `delay` after that, the BDR becomes DR.
 void expect_succession(Scene& scene, const Network& network, const Record& grace, Duration delay)
 {
     const Neighbor& restarter = scene.restarter();
@@ -138,7 +139,7 @@ void expect_succession(Scene& scene, const Network& network, const Record& grace
     }
 }
 
-CASE("ospf/helper/exit-recalculates-dr", "When the help ends, a DR that never came back is replaced",
+CASE("ospf/helper/exit-recalculates-dr", "On exit from helper mode, the DUT elects a new DR if the restarting DR is still down",
      on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr, recalculates_dr))
 {
     Scene scene(lab, variant);
@@ -146,8 +147,8 @@ CASE("ospf/helper/exit-recalculates-dr", "When the help ends, a DR that never ca
                       scene.timing().dead);
 }
 
-// No inactivity timer fires here, so only the exit itself can bring the election about.
-CASE("ospf/helper/exit-recalculates-dr-one-way", "When the help ends, a DR that hears nobody is replaced",
+// No inactivity timer fires here, so only the exit from helper mode can cause the election.
+CASE("ospf/helper/exit-recalculates-dr-one-way", "On exit from helper mode, the DUT elects a new DR if the restarting DR's hellos list no neighbors",
      on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr, recalculates_dr))
 {
     Scene scene(lab, variant);
@@ -157,7 +158,7 @@ CASE("ospf/helper/exit-recalculates-dr-one-way", "When the help ends, a DR that 
 }
 
 CASE("ospf/helper/exit-reoriginates-router-lsa",
-     "When the help ends, the router-LSA drops an adjacency that is not Full", on(p2p, dut_dr, dut_bdr, dut_drother),
+     "On exit from helper mode, the DUT removes an adjacency that is not Full from its router-LSA", on(p2p, dut_dr, dut_bdr, dut_drother),
      needs("helper"), covers(keeps_advertising, new_router_lsa))
 {
     Scene scene(lab, variant);
@@ -165,7 +166,7 @@ CASE("ospf/helper/exit-reoriginates-router-lsa",
 }
 
 CASE("ospf/helper/exit-reoriginates-network-lsa",
-     "When the help ends, the network-LSA drops an adjacency that is not Full", on(dut_dr, dut_dr_of_three),
+     "On exit from helper mode, the DUT removes a neighbor that is not Full from its network-LSA", on(dut_dr, dut_dr_of_three),
      needs("helper"), covers(keeps_advertising, new_network_lsa))
 {
     Scene scene(lab, variant);

@@ -27,24 +27,24 @@ void add_legal_form(const std::string& name, const std::string& title, const std
 CASES
 {
     const std::vector networks = on(p2p, dut_dr);
-    add_legal_form("ospf/helper/unknown-tlv-first", "An unknown TLV ahead of the others is ignored", networks,
+    add_legal_form("ospf/helper/unknown-tlv-first", "The DUT ignores an unknown TLV at the start of a grace-LSA", networks,
                    unknown_ignored, [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4}}); });
-    add_legal_form("ospf/helper/unknown-tlv-last", "An unknown TLV after the others is ignored", networks,
+    add_legal_form("ospf/helper/unknown-tlv-last", "The DUT ignores an unknown TLV at the end of a grace-LSA", networks,
                    unknown_ignored, [](Tlvs& tlvs) { tlvs.push_back({unknown_type, {1, 2, 3, 4}}); });
-    add_legal_form("ospf/helper/unknown-tlv-empty", "An unknown TLV of length 0 is ignored", networks, unknown_ignored,
+    add_legal_form("ospf/helper/unknown-tlv-empty", "The DUT ignores an unknown TLV of length 0 in a grace-LSA", networks, unknown_ignored,
                    [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type}); });
-    add_legal_form("ospf/helper/unknown-tlv-padded", "An unknown TLV of five octets is skipped with its padding",
+    add_legal_form("ospf/helper/unknown-tlv-padded", "The DUT skips an unknown TLV of length 5, and its padding, in a grace-LSA",
                    networks, unknown_ignored,
                    [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4, 5}}); });
-    add_legal_form("ospf/helper/tlvs-reversed", "The grace period is found behind the padded restart reason", networks,
+    add_legal_form("ospf/helper/tlvs-reversed", "The DUT accepts a grace-LSA in which the grace period TLV follows the padded restart reason TLV", networks,
                    padding, [](Tlvs& tlvs) { std::ranges::reverse(tlvs); });
-    add_legal_form("ospfv2/helper/address-tlv", "A grace-LSA may have the interface address where none is required",
+    add_legal_form("ospfv2/helper/address-tlv", "The DUT accepts a grace-LSA with an interface address on a link that does not require the address",
                    on(p2p), enters, [](Tlvs& tlvs) {
                        tlvs.push_back(interface_address_tlv(address_on(test_link, neighbor_host).address));
                    });
 }
 
-CASE("ospf/helper/aged-grace-lsa", "The time that a grace-LSA has aged is taken off its period",
+CASE("ospf/helper/aged-grace-lsa", "The DUT subtracts the grace-LSA's LS age from the grace period",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, counts_from_age))
 {
     Scene scene(lab, variant);
@@ -55,7 +55,7 @@ CASE("ospf/helper/aged-grace-lsa", "The time that a grace-LSA has aged is taken 
     }
 }
 
-CASE("ospf/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the other links", on(p2p, dut_dr, dut_bdr),
+CASE("ospf/helper/grace-lsa-stays-on-link", "The DUT does not flood a grace-LSA to other links", on(p2p, dut_dr, dut_bdr),
      needs("helper"), covers(link_local))
 {
     Scene scene(lab, variant);
@@ -76,8 +76,8 @@ CASE("ospf/helper/grace-lsa-stays-on-link", "A grace-LSA is not flooded to the o
         return;
     }
 
-    // Nor does a database exchange on another link list it (RFC 5250 3.2).
-    scene.witness().step("starts afresh, and goes through a database exchange");
+    // A database exchange on another link must not list the grace-LSA either (RFC 5250 3.2).
+    scene.witness().step("restarts, and exchanges databases with the DUT");
     scene.witness().router().start();
     lab.require_dut(description_of(witness_link, opaque), grace, scene.timing().adjacency);
     scene.witness().await_full();

@@ -1,4 +1,4 @@
-// RFC 3623 3.1, check 4, and Appendix B.2: local policy, and the restart reasons that it goes by.
+// RFC 3623 3.1, check 4, and Appendix B.2: local policy, and the restart reasons that a policy can depend on.
 #include "testcases/ospf/scene.hpp"
 
 namespace gracecheck::testcases::ospf {
@@ -22,7 +22,7 @@ CASES
           std::pair("software-upgrade", software_upgrade), std::pair("switchover", switchover)}) {
         const bool planned = code == software_restart || code == software_upgrade;
         add_cases(std::string("ospf/helper/reason-") + name,
-                  "A restart with reason " + std::to_string(static_cast<int>(code)) + " is helped", on(p2p, dut_dr),
+                  "The DUT enters helper mode for a grace-LSA with restart reason " + std::to_string(static_cast<int>(code)), on(p2p, dut_dr),
                   planned ? needs("helper") : needs("helper", "helper.unplanned"), covers(enters),
                   [reason = code](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
@@ -31,19 +31,19 @@ CASES
     }
 }
 
-CASE("ospf/helper/policy-never", "A router that is set never to help does not", on(p2p, dut_dr, dut_bdr),
+CASE("ospf/helper/policy-never", "The DUT does not enter helper mode when helper mode is disabled", on(p2p, dut_dr, dut_bdr),
      needs("helper", "helper.policy.never"), covers(enters, policy, support_parameter))
 {
     if (expect_refusal(lab, variant, policy, plain_restart,
                        [](Run run) { return Options{{.enabled = run == Run::control}}; })) {
-        lab.observe(support_parameter, "the DUT has a setting to help with no restart", lab.checks().back().frames);
+        lab.observe(support_parameter, "the DUT has a setting that disables helper mode", lab.checks().back().frames);
     }
 }
 
-CASE("ospf/helper/policy-planned-only", "A router that is set to help with planned restarts only refuses after a crash",
+CASE("ospf/helper/policy-planned-only", "When configured to help with planned restarts only, the DUT does not enter helper mode after a neighbor crashes",
      on(p2p, dut_dr), needs("helper", "helper.policy.planned-only"), covers(enters, policy))
 {
-    // Reasons 0 and 3 may also be given for a planned restart, so the refused one is unplanned in every respect.
+    // Reasons 0 and 3 may also be given for a planned restart, so the refused restart is a real crash.
     const auto restart = [](Scene& scene, Run run) -> const Record& {
         return run == Run::control ? scene.restarter().restart({.reason = RestartReason::software_upgrade})
                                    : scene.restarter().crash();
@@ -51,7 +51,7 @@ CASE("ospf/helper/policy-planned-only", "A router that is set to help with plann
     expect_refusal(lab, variant, policy, restart, [](Run) { return Options{{.planned_only = true}}; });
 }
 
-CASE("ospf/helper/policy-router-id", "A router that is set not to help one neighbour does not", on(p2p, dut_dr),
+CASE("ospf/helper/policy-router-id", "The DUT does not enter helper mode for a Router ID that its policy excludes", on(p2p, dut_dr),
      needs("helper", "helper.policy.router-id"), covers(enters, policy))
 {
     expect_refusal(lab, variant, policy, plain_restart, [](Run run) {
@@ -61,7 +61,7 @@ CASE("ospf/helper/policy-router-id", "A router that is set not to help one neigh
     });
 }
 
-CASE("ospf/helper/policy-max-period", "A router helps for no longer than its configured limit", on(p2p, dut_dr),
+CASE("ospf/helper/policy-max-period", "The DUT does not stay in helper mode for longer than its configured maximum grace period", on(p2p, dut_dr),
      needs("helper", "helper.policy.max-period"), covers(enters, policy))
 {
     const Seconds limit = Timing(lab).short_period;
@@ -70,13 +70,13 @@ CASE("ospf/helper/policy-max-period", "A router helps for no longer than its con
         !control.expect_help(enters, control.restarter().restart({.period = limit}))) {
         return;
     }
-    // It may refuse the longer period outright, or cut it short.
+    // The DUT may refuse the longer grace period, or shorten it.
     Scene scene(lab, variant, options);
     const Record& grace = scene.restarter().restart();
     scene.expect_withdrawal(policy, grace, grace.time + limit + Timing::age_step);
 }
 
-CASE("ospf/helper/strict-checking-off", "With strict LSA checking off, a topology change does not end the help",
+CASE("ospf/helper/strict-checking-off", "With strict LSA checking off, the DUT stays in helper mode after a topology change",
      on(p2p, dut_dr), needs("helper", "helper.lax-lsa-checking"), covers(enters, strict_parameter, strict_optional))
 {
     Scene scene(lab, variant, {{.strict_lsa_checking = false}});
@@ -85,12 +85,12 @@ CASE("ospf/helper/strict-checking-off", "With strict LSA checking off, a topolog
     }
     const Record& change = scene.cause(new_external_route());
     if (scene.expect_help(strict_parameter, change)) {
-        lab.observe(strict_optional, "the DUT has such a setting, and went on helping", {change.number});
+        lab.observe(strict_optional, "with strict LSA checking off, the DUT stayed in helper mode after a topology change", {change.number});
     }
 }
 
 CASE("ospf/helper/strict-checking-off-at-entry",
-     "With strict LSA checking off, an unacknowledged change does not prevent help", on(p2p, dut_dr),
+     "With strict LSA checking off, the DUT enters helper mode although the neighbor has not acknowledged a new LSA", on(p2p, dut_dr),
      needs("helper", "helper.lax-lsa-checking"), covers(strict_parameter))
 {
     Scene scene(lab, variant, {{.strict_lsa_checking = false}});

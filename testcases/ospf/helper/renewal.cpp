@@ -1,4 +1,4 @@
-// RFC 3623 3.1, the exception: a new grace-LSA from a neighbour that is being helped.
+// RFC 3623 3.1, the exception: a new grace-LSA from a neighbor that is being helped.
 #include "testcases/ospf/scene.hpp"
 
 namespace gracecheck::testcases::ospf {
@@ -6,7 +6,7 @@ namespace {
 
 constexpr const char* renewal = "rfc3623/3.1/renewal-updates-period";
 
-CASE("ospf/helper/renewal-extends-period", "A second grace-LSA with a longer period extends the help",
+CASE("ospf/helper/renewal-extends-period", "The DUT stays in helper mode longer when a second grace-LSA has a longer grace period",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(renewal))
 {
     Scene scene(lab, variant);
@@ -17,7 +17,7 @@ CASE("ospf/helper/renewal-extends-period", "A second grace-LSA with a longer per
     scene.expect_help_until_expiry(renewal, restarter.restart({.period = 2 * scene.timing().short_period}));
 }
 
-CASE("ospf/helper/renewal-shortens-period", "A second grace-LSA with a shorter period ends the help sooner",
+CASE("ospf/helper/renewal-shortens-period", "The DUT exits helper mode sooner when a second grace-LSA has a shorter grace period",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, renewal))
 {
     Scene scene(lab, variant);
@@ -31,7 +31,7 @@ CASE("ospf/helper/renewal-shortens-period", "A second grace-LSA with a shorter p
     }
 }
 
-CASE("ospf/helper/renewal-while-not-full", "A second grace-LSA counts even though the adjacency is not Full",
+CASE("ospf/helper/renewal-while-not-full", "In helper mode, the DUT accepts a second grace-LSA although the adjacency is not Full",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, renewal))
 {
     Scene scene(lab, variant);

@@ -1,5 +1,5 @@
-// RFC 3623 3, 3.1 and 3.2: two links to one restarter, which a helper may treat apart or as one.
-// The restarter falls silent on the test link only, so that no other adjacency is lost to end the help.
+// RFC 3623 3, 3.1 and 3.2: two links to one restarting router. A helper may treat the links separately or together.
+// The restarting router goes silent on the test link only, because the loss of another adjacency would end helper mode.
 #include "testcases/ospf/scene.hpp"
 
 namespace gracecheck::testcases::ospf {
@@ -18,7 +18,7 @@ bool helps_on_test_link(Scene& scene)
                                    scene.timing().detection);
 }
 
-/// Asks for help on both links, and checks that it is given.
+/// Asks for help on both links, and checks that the DUT enters helper mode.
 bool expect_help_on_both(Scene& scene)
 {
     scene.twin().announce();
@@ -27,7 +27,7 @@ bool expect_help_on_both(Scene& scene)
     return scene.expect_help(enters, grace);
 }
 
-CASE("ospf/helper/grace-lsa-on-one-link", "A grace-LSA on one of two links earns help on that link", on(parallel_links),
+CASE("ospf/helper/grace-lsa-on-one-link", "The DUT enters helper mode on the link that carries the grace-LSA when the neighbor has two links", on(parallel_links),
      needs("helper"), covers(enters))
 {
     Scene scene(lab, variant);
@@ -37,7 +37,7 @@ CASE("ospf/helper/grace-lsa-on-one-link", "A grace-LSA on one of two links earns
 }
 
 CASE("ospf/helper/flush-on-other-link",
-     "A flush on one link ends the help on the other just if it began on both at once", on(parallel_links),
+     "A flush on one link ends helper mode on a parallel link only if one grace-LSA starts helper mode on both links", on(parallel_links),
      needs("helper"), covers(enters, aggregates, per_segment, aggregated_exit))
 {
     bool as_one = false;
@@ -46,7 +46,7 @@ CASE("ospf/helper/flush-on-other-link",
         const Record& grace = first.twin().announce();
         as_one = helps_on_test_link(first);
         lab.observe(aggregates,
-                    as_one ? "one grace-LSA earned help on both links" : "a grace-LSA earned no help on the other link",
+                    as_one ? "a grace-LSA on one link made the DUT enter helper mode on both links" : "a grace-LSA on one link did not make the DUT enter helper mode on the other link",
                     {grace.number});
     }
     Scene scene(lab, variant);
@@ -54,7 +54,7 @@ CASE("ospf/helper/flush-on-other-link",
         return;
     }
     const Record& flush = scene.twin().flush_grace_lsa();
-    lab.observe(as_one ? per_segment : aggregated_exit, "it does not apply to the alternative that the DUT follows",
+    lab.observe(as_one ? per_segment : aggregated_exit, as_one ? "the requirement does not apply, because the DUT treats both links together" : "the requirement does not apply, because the DUT treats each link separately",
                 {flush.number});
     if (as_one) {
         scene.expect_withdrawal(aggregated_exit, flush, lab.now());
@@ -63,14 +63,14 @@ CASE("ospf/helper/flush-on-other-link",
     }
 }
 
-CASE("ospf/helper/pending-on-other-link", "A change that is unacknowledged on one link may bar help on the other",
+CASE("ospf/helper/pending-on-other-link", "The DUT may refuse helper mode on one link while a new LSA is unacknowledged on a parallel link",
      on(parallel_links), needs("helper"), covers(enters, other_segments))
 {
     if (Scene control(lab.as_control(), variant); !expect_help_on_both(control)) {
         return;
     }
     Scene scene(lab, variant);
-    scene.restarter().step("sends nothing but hellos on the second link, and so acknowledges no LSA there");
+    scene.restarter().step("sends only hellos on the second link, and so acknowledges no LSA there");
     // Nothing that could pass for an acknowledgment gets through on the second link.
     scene.restarter().router().impair([](const speaker::Transmission& sent) {
         const bool lost = sent.link == second_link && sent.frame.protocol() && sent.frame.ospf<Hello>() == nullptr;
@@ -80,8 +80,8 @@ CASE("ospf/helper/pending-on-other-link", "A change that is unacknowledged on on
     lab.run_for(scene.timing().delivery);
     const Record& grace = scene.restarter().announce();
     lab.observe(other_segments,
-                helps_on_test_link(scene) ? "the DUT helped on the link that had no change pending"
-                                          : "the DUT refused there too",
+                helps_on_test_link(scene) ? "the DUT entered helper mode on the link that had no unacknowledged LSA"
+                                          : "the DUT refused helper mode on the link that had no unacknowledged LSA",
                 {grace.number});
 }
 

@@ -1,5 +1,5 @@
-// Changes to a grace-LSA (RFC 3623 Appendix A, RFC 5187 2.2). None makes it an LSA that routes depend on, or one of
-// the DUT or the witness, so a correct router has no cause to let the witness suffer.
+// Changes to a grace-LSA (RFC 3623 Appendix A, RFC 5187 2.2). No change turns the grace-LSA into an LSA that routes
+// depend on, or into an LSA of the DUT or the witness. A correct DUT therefore keeps serving the witness.
 #include "testcases/ospf/malformed/mutation.hpp"
 
 #include "script/story.hpp"
@@ -25,7 +25,7 @@ constexpr std::size_t word = 4;
 
 std::string name_of(const GraceTlv& tlv)
 {
-    constexpr std::array names{"period", "reason", "address"};
+    constexpr std::array names{"grace period", "restart reason", "interface address"};
     return tlv.type >= GraceTlv::period_type && tlv.type <= GraceTlv::address_type
                ? fmt::format("the {} TLV", names.at(tlv.type - 1))
                : fmt::format("the TLV of type {}", tlv.type);
@@ -48,14 +48,14 @@ std::string extreme_period(Tlvs& tlvs, Dice& dice)
     const Seconds period(dice.one_of<std::uint32_t>(
         {0, 1, 2, 1800, 1801, 3600, 0xffff, 0x10000, 2'147'484, 4'294'968, 0x7fffffff, 0x80000000, 0xffffffff}));
     put(tlvs, grace_period_tlv(period));
-    return fmt::format("a period of {} s", period.count());
+    return fmt::format("a grace period of {} s", period.count());
 }
 
 std::string undefined_reason(Tlvs& tlvs, Dice& dice)
 {
     const auto reason = dice.one_of<std::uint8_t>({4, 5, 16, 127, 128, 255});
     put(tlvs, {GraceTlv::reason_type, {reason}});
-    return fmt::format("reason {}", reason);
+    return fmt::format("restart reason {}", reason);
 }
 
 std::string foreign_address(Tlvs& tlvs, Dice& dice)
@@ -66,7 +66,7 @@ std::string foreign_address(Tlvs& tlvs, Dice& dice)
                                                          address_on(test_link, dut_host).address,
                                                          address_on(test_link, 99).address});
     put(tlvs, interface_address_tlv(address));
-    return "the address " + address.str();
+    return "the interface address " + address.str();
 }
 
 std::string unknown_tlv(Tlvs& tlvs, Dice& dice)
@@ -75,7 +75,7 @@ std::string unknown_tlv(Tlvs& tlvs, Dice& dice)
     tlv.value = dice.octets(dice.below(13));
     const std::size_t position = dice.below(tlvs.size() + 1);
     tlvs.insert(tlvs.begin() + static_cast<std::ptrdiff_t>(position), tlv);
-    return fmt::format("a TLV of type {} and length {} in place {}", tlv.type, tlv.value.size(), position + 1);
+    return fmt::format("a TLV of type {} and length {} at position {}", tlv.type, tlv.value.size(), position + 1);
 }
 
 std::string removed_tlv(Tlvs& tlvs, Dice& dice)
@@ -91,7 +91,7 @@ std::string repeated_tlv(Tlvs& tlvs, Dice& dice)
     const GraceTlv tlv = *any_of(tlvs, dice);
     const auto copies = dice.one_of<std::size_t>({1, 2, 7, 50});
     tlvs.insert(tlvs.end(), copies, tlv);
-    return fmt::format("{} {} times", name_of(tlv), copies + 1);
+    return fmt::format("{} included {} times", name_of(tlv), copies + 1);
 }
 
 std::string reordered_tlvs(Tlvs& tlvs, Dice& /*dice*/)
@@ -185,7 +185,7 @@ std::string other_router(Lsa& lsa, Dice& dice)
 std::string repeated_lsa(LinkStateUpdate& update, Dice& /*dice*/)
 {
     update.lsas.push_back(update.lsas.front());
-    return "a copy of it in the same update";
+    return "a second copy in the same update";
 }
 
 std::string excess_octets(LinkStateUpdate& update, Dice& dice)

@@ -1,4 +1,4 @@
-// Grace-LSAs that a seed has mutated, from a neighbour that stays adjacent.
+// Grace-LSAs that a seed has mutated, from a neighbor that stays adjacent.
 #include "testcases/sweep/sweep.hpp"
 
 #include "testcases/ospf/malformed/mutation.hpp"
@@ -24,11 +24,11 @@ public:
         const LsaHeader& header = update.lsas.front().header;
         await_turn(header.key);
         const Record& sent = lab_->send_malformed(
-            neighbor().frame(update), neighbor().says("sends, for seed " + std::to_string(seed) + ", " + description));
+            neighbor().frame(update), neighbor().says("sends " + description + " (seed " + std::to_string(seed) + ")"));
         return {acknowledged(sent, neighbor(), header), description};
     }
 
-    /// A router takes requests and updates from the same neighbours (RFC 2328 10.7 and 13).
+    /// A router takes requests and updates from the same neighbors (RFC 2328 10.7 and 13).
     std::optional<Stimulus> send_request() override
     {
         const std::vector<Lsa> held = neighbor().lsas_of(dut_id, LsaKind::router);
@@ -37,7 +37,7 @@ public:
         }
         const LsaKey key = held.front().header.key;
         return Stimulus{
-            &lab_->send(neighbor().frame(LinkStateRequest{{key}}), neighbor().says("asks for the DUT's router-LSA")),
+            &lab_->send(neighbor().frame(LinkStateRequest{{key}}), neighbor().says("requests the DUT's router-LSA")),
             update_with(neighbor().segment(), key), scene_.timing().tolerance};
     }
 
@@ -84,7 +84,7 @@ private:
     void await_turn(const LsaKey& key)
     {
         if (last_key_) {
-            // It has answered a request since the last LSA, so that one was installed by now if at all.
+            // The DUT has answered a request since the last LSA, so the DUT has processed that LSA.
             open_from_[*last_key_] = lab_->now() + min_ls_arrival;
             lab_->run_until(std::max(open_from_[key], lab_->now() + sweep::pace));
         }

@@ -15,7 +15,7 @@ constexpr const char* support_parameter = "rfc3623/B.1/restart-support-parameter
 constexpr const char* interval_parameter = "rfc3623/B.1/restart-interval-parameter";
 constexpr const char* interval_default = "rfc3623/B.1/restart-interval-default";
 
-/// Checks that the DUT sent this neighbour a grace-LSA before it went down, and returns the frame.
+/// Checks that the DUT sent this neighbor a grace-LSA before it went down, and returns the frame.
 const Record* expect_grace_lsa(Restarting& scene, const Record& before, const Record& launch, const Neighbor& to)
 {
     const bool sent = scene.lab()
@@ -39,12 +39,12 @@ void check_grace_lsas(Lab& lab, const Network& network)
 
 CASES
 {
-    add_form_cases("grace-lsa", "A well-formed grace-LSA goes out on every interface",
+    add_form_cases("grace-lsa", "The DUT sends a well-formed grace-LSA on every interface before a planned restart",
                    on(p2p, dut_dr, dut_bdr, dut_drother, nbma_dr, p2mp, virtual_link, stub_area), needs("restarter"),
                    covers(per_interface), check_grace_lsas);
 }
 
-CASE("ospf/restarter/grace-lsa-retransmitted", "A grace-LSA that is not acknowledged is sent again",
+CASE("ospf/restarter/grace-lsa-retransmitted", "The DUT retransmits a grace-LSA that is not acknowledged",
      on(p2p, dut_dr, dut_bdr), needs("restarter"), covers(retransmitted))
 {
     Restarting scene(lab, variant);
@@ -63,13 +63,13 @@ CASE("ospf/restarter/grace-lsa-retransmitted", "A grace-LSA that is not acknowle
         .dut_sends(grace);
 }
 
-CASE("ospf/restarter/nothing-flushed", "The DUT flushes no LSA and gives up no adjacency on the way down",
+CASE("ospf/restarter/nothing-flushed", "The DUT flushes no LSA and drops no adjacency when it shuts down for a graceful restart",
      on(p2p, dut_dr, normal_area, nssa_area), needs("restarter"), covers(no_flush))
 {
     if (!lab.claims().marks_launch("restart")) {
-        // A goodbye that breaks the rule would be taken for the first sign of the restart.
+        // Without the mark, a forbidden packet at shutdown would look like the first packet after the restart.
         throw script::Unsupported(
-            R"(the case needs the step of 'restart' that starts the software to be marked with "starts")");
+            R"(the profile's 'restart' action must use "starts" to mark the step that starts the software)");
     }
     Restarting scene(lab, variant,
                      Restarting::planned(lab, {.dut_is_asbr = lab.claims().capabilities.contains("asbr")}));
@@ -94,7 +94,7 @@ CASES
 {
     for (const Seconds period : {1s, 1800s}) {
         add_cases(fmt::format("ospf/restarter/period-{}", period.count()),
-                  fmt::format("The grace period can be set to {} s", period.count()), on(p2p), needs("restarter"),
+                  fmt::format("The DUT's grace period can be set to {} s", period.count()), on(p2p), needs("restarter"),
                   covers(interval_parameter), [=](Lab& lab, const Network& network) {
                       Restarting scene(lab, network, Restarting::planned(lab, {.dut_grace_period = period}));
                       const auto [sent, asked] = announced_period(scene);
@@ -105,18 +105,18 @@ CASES
     }
 }
 
-CASE("ospf/restarter/default-period", "Left to itself, the DUT asks for 1800 s at most", on(p2p),
+CASE("ospf/restarter/default-period", "The DUT's default grace period is at most 1800 s", on(p2p),
      needs("restarter", "restarter.default-period"), covers(period_limit, period_chosen, interval_default))
 {
     Restarting scene(lab, variant, {.restart = dut::RestartSupport::planned});
     const auto [sent, asked] = announced_period(scene);
     const std::string actual = fmt::format("it asks for {} s", asked.count());
     lab.check(period_limit, sent).finds(sent, "the DUT asks for 1 to 1800 s", {asked >= 1s && asked <= 1800s, actual});
-    lab.observe(period_chosen, "the DUT needs no period from the operator", {sent.number});
+    lab.observe(period_chosen, "the DUT chooses a grace period when none is configured", {sent.number});
     lab.observe(interval_default, actual, {sent.number});
 }
 
-CASE("ospf/restarter/support-off", "A router that is set not to restart gracefully sends no grace-LSA", on(p2p),
+CASE("ospf/restarter/support-off", "The DUT sends no grace-LSA when graceful restart is disabled", on(p2p),
      needs("restarter", "restarter.off"), covers(per_interface, support_parameter))
 {
     {

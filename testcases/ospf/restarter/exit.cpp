@@ -14,7 +14,7 @@ constexpr const char* flushes_grace = "rfc3623/2.3/flush-grace-lsas";
 constexpr const char* flushes_stale = "rfc3623/2.3/flush-stale-lsas";
 constexpr const char* installs = "rfc3623/2.3/install-routes";
 
-/// Restarts the DUT so that it gets the neighbour's LSAs, though the neighbour does not see the adjacency as Full and
+/// Restarts the DUT so that it gets the neighbor's LSAs, though the neighbor does not see the adjacency as Full and
 /// another one is missing for good. Only an inconsistency can then end the restart.
 const Record& begin_with_neighbor_not_full(Restarting& scene)
 {
@@ -23,7 +23,7 @@ const Record& begin_with_neighbor_not_full(Restarting& scene)
     }
     const Record& launch = scene.begin({&scene.witness()});
     scene.neighbor().router().hold(NeighborState::loading);
-    scene.neighbor().step("stalls its own side of the adjacency in Loading");
+    scene.neighbor().step("keeps its own side of the adjacency in state Loading");
     return launch;
 }
 
@@ -33,7 +33,7 @@ bool expect_restarting_with_neighbor_not_full(Restarting& scene)
     return scene.expect_adjacent() && scene.expect_restarting();
 }
 
-/// The neighbour helps at first, and then drops the DUT from its LSAs. Returns the frame that shows the DUT's exit.
+/// The neighbor helps at first, and then drops the DUT from its LSAs. Returns the frame that shows the DUT's exit.
 const Record* expect_exit_when_helper_gives_up(Restarting& scene)
 {
     if (!expect_restarting_with_neighbor_not_full(scene)) {
@@ -46,18 +46,18 @@ const Record* expect_exit_when_helper_gives_up(Restarting& scene)
                                    return record.link == test_link && record.frame.ospf<LinkStateUpdate>() != nullptr;
                                }},
                               scene.timing().reaction);
-    scene.lab().step(scene.neighbor().says("stops helping, and floods an LSA that no longer lists the DUT"), change);
+    scene.lab().step(scene.neighbor().says("exits helper mode, and floods an LSA that no longer lists the DUT"), change);
     return scene.expect_exit(on_inconsistency, change, change.time + scene.timing().aftermath);
 }
 
-CASE("ospf/restarter/helper-gives-up", "The restart ends when a neighbour's LSA no longer lists the DUT",
+CASE("ospf/restarter/helper-gives-up", "The DUT exits graceful restart when a neighbor's LSA no longer lists the DUT",
      on(p2p, p2mp, dut_drother, normal_area), needs("restarter"), covers_waiting(on_inconsistency))
 {
     Restarting scene(lab, variant);
     expect_exit_when_helper_gives_up(scene);
 }
 
-CASE("ospf/restarter/neighbor-does-not-help", "The restart ends when a neighbour never helped",
+CASE("ospf/restarter/neighbor-does-not-help", "The DUT exits graceful restart when a neighbor does not enter helper mode",
      on(p2p, dut_dr, dut_drother), needs("restarter"), covers_waiting(falls_back))
 {
     if (Restarting control(lab.as_control(), variant); !expect_restarting_with_neighbor_not_full(control)) {
@@ -65,7 +65,7 @@ CASE("ospf/restarter/neighbor-does-not-help", "The restart ends when a neighbour
     }
     Restarting scene(lab, variant);
     scene.neighbor().router().stop_helping(dut_id);
-    scene.neighbor().step("is set not to help after all");
+    scene.neighbor().step("has helper mode disabled");
     const Record& launch = begin_with_neighbor_not_full(scene);
     if (scene.expect_adjacent()) {
         scene.expect_exit(falls_back, launch, lab.now() + scene.timing().settling);
@@ -73,7 +73,7 @@ CASE("ospf/restarter/neighbor-does-not-help", "The restart ends when a neighbour
 }
 
 CASE("ospf/restarter/own-router-lsa-missing",
-     "The restart ends when a Full neighbour does not have the DUT's router-LSA", on(p2p, dut_dr, dut_bdr),
+     "The DUT exits graceful restart when a Full neighbor does not have the DUT's router-LSA", on(p2p, dut_dr, dut_bdr),
      needs("restarter"), covers_waiting(without_own_lsa))
 {
     if (Restarting control(lab.as_control(), variant); !expect_restarting_with_neighbor_not_full(control)) {
@@ -82,7 +82,7 @@ CASE("ospf/restarter/own-router-lsa-missing",
     Restarting scene(lab, variant);
     scene.prepare();
     scene.stall(scene.witness(), Stall::exstart);
-    scene.neighbor().step("drops the DUT's router-LSA from its database");
+    scene.neighbor().step("deletes the DUT's router-LSA from its database");
     for (const Lsa& lsa : scene.neighbor().lsas_of(dut_id, LsaKind::router)) {
         scene.neighbor().router().forget(lsa.header.key);
     }
@@ -107,7 +107,7 @@ const Record* expect_exit_on_expiry(Restarting& scene, Neighbor& stalled, Durati
     scene.prepare();
     scene.stall(stalled, Stall::exstart);
     if (outage > 0s) {
-        scene.lab().step("The restart is put off for " + in_prose(outage) + ".");
+        scene.lab().step("The restart is delayed by " + in_prose(outage) + ".");
     }
     scene.lab().run_for(outage);
     const Record& launch = scene.relaunch();
@@ -117,7 +117,7 @@ const Record* expect_exit_on_expiry(Restarting& scene, Neighbor& stalled, Durati
         return nullptr;
     }
     if (scene.lab().now() >= earliest) {
-        throw Inconclusive("the grace period was over before the DUT had an adjacency again");
+        throw Inconclusive("the grace period expired before the DUT had re-established an adjacency");
     }
     if (!scene.expect_restarting(earliest)) {
         return nullptr;
@@ -126,7 +126,7 @@ const Record* expect_exit_on_expiry(Restarting& scene, Neighbor& stalled, Durati
     return scene.expect_exit(on_expiry, launch, expiry + 2 * Timing::age_step + timing.reaction);
 }
 
-CASE("ospf/restarter/grace-period-expires", "A restart that cannot complete ends with its grace period",
+CASE("ospf/restarter/grace-period-expires", "The DUT exits graceful restart when the grace period expires",
      on(p2p, dut_dr, dut_bdr), needs("restarter"), covers_waiting(on_expiry))
 {
     Restarting scene(lab, variant, with_short_period(lab));
@@ -134,7 +134,7 @@ CASE("ospf/restarter/grace-period-expires", "A restart that cannot complete ends
 }
 
 CASE("ospf/restarter/grace-period-includes-outage",
-     "The grace period counts from the grace-LSA, not from the new start", on(p2p), needs("restarter"),
+     "The DUT counts the grace period from its grace-LSA, not from the time when its software starts again", on(p2p), needs("restarter"),
      covers_waiting(on_expiry))
 {
     const Duration outage = 2 * Timing(lab).reaction;
@@ -189,7 +189,7 @@ void expect_actions_on_success(Lab& lab, const Network& network)
 CASES
 {
     const std::string name = "ospf/restarter/actions-on-success";
-    const std::string title = "After the restart the DUT originates its LSAs anew and flushes its grace-LSAs";
+    const std::string title = "After a successful restart, the DUT re-originates its LSAs and flushes its grace-LSAs";
     add_cases(name, title, on(p2p, dut_bdr, dut_drother, normal_area), needs("restarter"),
               covers(otherwise_normal, when_adjacent, new_router_lsas, flushes_grace), expect_actions_on_success);
     add_cases(name, title, on(dut_dr, dut_dr_of_three, dut_only_dr), needs("restarter"),
@@ -197,14 +197,14 @@ CASES
               expect_actions_on_success);
 }
 
-CASE("ospf/restarter/actions-on-inconsistency", "It does so too after a restart that an inconsistency ended", on(p2p),
+CASE("ospf/restarter/actions-on-inconsistency", "After an inconsistent LSA ends the restart, the DUT re-originates its LSAs and flushes its grace-LSAs", on(p2p),
      needs("restarter"), covers_waiting(on_inconsistency, new_router_lsas, flushes_grace))
 {
     Restarting scene(lab, variant);
     expect_actions(scene, {&scene.neighbor()}, expect_exit_when_helper_gives_up);
 }
 
-CASE("ospf/restarter/actions-on-expiry", "It does so too after a restart that ran out of time", on(p2p),
+CASE("ospf/restarter/actions-on-expiry", "After the grace period expires, the DUT re-originates its LSAs and flushes its grace-LSAs", on(p2p),
      needs("restarter"), covers_waiting(on_expiry, new_router_lsas, flushes_grace))
 {
     Restarting scene(lab, variant, with_short_period(lab));
@@ -213,14 +213,14 @@ CASE("ospf/restarter/actions-on-expiry", "It does so too after a restart that ra
 }
 
 CASE("ospf/restarter/stale-external-lsa",
-     "An external LSA for a route that the DUT no longer has is flushed at the end, and not before", on(p2p),
+     "The DUT flushes its stale AS-external-LSA when it exits graceful restart, and not before", on(p2p),
      needs("restarter"), covers_waiting(when_adjacent, flushes_stale))
 {
     Restarting scene(lab, variant);
     scene.begin({&scene.witness()});
     constexpr std::uint8_t lost = 22;
     const LsaKey key{type_of(scene.version(), LsaKind::external), remote_network(lost).address, dut_id};
-    scene.neighbor().step("floods an old AS-external-LSA of the DUT's, for a route that the DUT does not have");
+    scene.neighbor().step("floods an old AS-external-LSA in which the DUT advertises a route that the DUT does not have");
     scene.neighbor().router().flood(
         sealed({{.age = 30, .key = key, .sequence = first_sequence(lab)},
                 encode(key.type, {.prefixes = {{remote_prefix(scene.version(), lost), 20}}})}));
@@ -234,7 +234,7 @@ CASE("ospf/restarter/stale-external-lsa",
 }
 
 CASE("ospf/restarter/stale-network-lsa",
-     "The network-LSA is flushed at the end if no adjacency has come back on its network", on(dut_dr),
+     "On exit from graceful restart, the DUT flushes the network-LSA of a network that has no Full neighbor", on(dut_dr),
      needs("restarter"), covers_waiting(on_expiry, flushes_stale))
 {
     Restarting scene(lab, variant, with_short_period(lab));
@@ -246,7 +246,7 @@ CASE("ospf/restarter/stale-network-lsa",
     }
 }
 
-CASE("ospf/restarter/summaries-follow", "Summaries follow at the end, and not before, what changed during the restart",
+CASE("ospf/restarter/summaries-follow", "The DUT updates its summary-LSAs when it exits graceful restart, and not before",
      on(normal_area, stub_area), needs("restarter"), covers_waiting(when_adjacent, flushes_stale, installs))
 {
     constexpr std::uint8_t fresh = 11;
@@ -264,7 +264,7 @@ CASE("ospf/restarter/summaries-follow", "Summaries follow at the end, and not be
     }
 }
 
-CASE("ospf/restarter/no-break-at-the-end", "The DUT's LSAs list its adjacencies without a break as the restart ends",
+CASE("ospf/restarter/no-break-at-the-end", "The DUT's LSAs keep listing its adjacencies while the DUT exits graceful restart",
      on(p2p, dut_dr, normal_area), needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
@@ -277,7 +277,7 @@ CASE("ospf/restarter/no-break-at-the-end", "The DUT's LSAs list its adjacencies 
     }
 }
 
-CASE("ospf/restarter/own-change-afterwards", "After the restart the DUT's LSAs follow its state again", on(p2p, dut_dr),
+CASE("ospf/restarter/own-change-afterwards", "After the restart, the DUT stops advertising a neighbor that goes down", on(p2p, dut_dr),
      needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);

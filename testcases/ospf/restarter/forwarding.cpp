@@ -8,7 +8,7 @@ constexpr const char* preserved = "rfc3623/2.1/forwarding-preserved";
 constexpr const char* installs = "rfc3623/2.3/install-routes";
 constexpr const char* removes = "rfc3623/2.3/remove-stale-routes";
 
-CASE("ospf/restarter/traffic", "No traffic is lost on the way down, during the restart or at its end",
+CASE("ospf/restarter/traffic", "The DUT loses no traffic when it shuts down, while it restarts or when it exits graceful restart",
      everywhere() + on(dut_only_dr, nbma_dr, p2mp, virtual_link, normal_area), needs("restarter"),
      covers(otherwise_normal, when_adjacent, preserved, forwarding_untouched, installs))
 {
@@ -27,7 +27,7 @@ CASE("ospf/restarter/traffic", "No traffic is lost on the way down, during the r
 }
 
 CASE("ospf/restarter/routes-follow",
-     "The forwarding table follows at the end, and not before, what changed during the restart", on(p2p, dut_dr),
+     "The DUT updates its forwarding table when it exits graceful restart, and not before", on(p2p, dut_dr),
      needs("restarter"), covers_waiting(when_adjacent, forwarding_untouched, installs, removes))
 {
     constexpr std::uint8_t fresh = 11;
@@ -45,10 +45,10 @@ CASE("ospf/restarter/routes-follow",
     }
     const Record& change = scene.neighbor().next_hello();
     scene.set_networks({fresh});
-    // Section 1 has a restart give way to a topology change, though 2.2 does not list that.
+    // Section 1 lets a topology change end the restart, although 2.2 does not list that reason.
     const Record* exit = lab.await_dut(end_of_restart(lab.trace(), launch), change, timing.aftermath);
     if (exit != nullptr) {
-        lab.observe(when_adjacent, "the DUT ended its restart on the change, before all adjacencies were back",
+        lab.observe(when_adjacent, "the DUT exited graceful restart after the topology change, before all adjacencies were re-established",
                     {exit->number});
     } else if (untouched()) {
         exit = scene.expect_completion(scene.release());

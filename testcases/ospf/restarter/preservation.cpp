@@ -12,7 +12,7 @@ constexpr const char* sequence_kept = "rfc3623/2.1/cryptographic-sequence";
 constexpr const char* received_sequences = "rfc3623/security/received-sequence-numbers";
 constexpr const char* sequence_increases = "rfc7166/4.1/sequence-increases";
 
-/// The DUT's last hello to a neighbour before the launch, and its first after it.
+/// The DUT's last hello to a neighbor before the launch, and its first after it.
 std::pair<const Record&, const Record&> hellos_around(Restarting& scene, const Record& launch, const Neighbor& to)
 {
     const judge::Pattern hello = any_hello(to.segment());
@@ -23,7 +23,7 @@ std::pair<const Record&, const Record&> hellos_around(Restarting& scene, const R
     return {*last, scene.lab().require_dut(hello, launch, 2 * scene.timing().adjacency)};
 }
 
-CASE("ospfv3/restarter/interface-ids", "Every interface has the same Interface ID after the restart",
+CASE("ospfv3/restarter/interface-ids", "The DUT keeps the Interface ID of every interface across the restart",
      on(two_p2p_links, dut_dr, virtual_link), needs("restarter"), covers(interface_ids))
 {
     Restarting scene(lab, variant);
@@ -51,11 +51,11 @@ void expect_same_lsa_ids(Restarting& scene)
     }
 }
 
-CASE("ospfv3/restarter/inter-area-lsa-ids", "Every inter-area prefix has the same Link State ID after the restart",
+CASE("ospfv3/restarter/inter-area-lsa-ids", "The DUT keeps the Link State ID of every inter-area prefix across the restart",
      on(normal_area, stub_area), needs("restarter"), covers(otherwise_normal, when_adjacent, lsa_ids))
 {
     Restarting scene(lab, variant);
-    // The lower prefix comes later, so that numbering them afresh in their own order gives other IDs.
+    // The lower prefix comes later, so a DUT that renumbers the prefixes in sorted order changes their IDs.
     constexpr std::uint8_t lower = probed_network - 1;
     scene.set_networks({lower, probed_network});
     lab.require(scene.summarizes(backbone, lower), scene.timing().settling);
@@ -63,7 +63,7 @@ CASE("ospfv3/restarter/inter-area-lsa-ids", "Every inter-area prefix has the sam
     expect_same_lsa_ids(scene);
 }
 
-CASE("ospfv3/restarter/external-lsa-ids", "Every external prefix has the same Link State ID after the restart", on(p2p),
+CASE("ospfv3/restarter/external-lsa-ids", "The DUT keeps the Link State ID of every external prefix across the restart", on(p2p),
      needs("restarter", "asbr"), covers(otherwise_normal, when_adjacent, lsa_ids))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.dut_is_asbr = true}));
@@ -76,30 +76,30 @@ std::uint64_t sequence_in(const Record& record)
 }
 
 CASE("ospfv2/restarter/sequence-numbers",
-     "The restart completes whether or not cryptographic sequence numbers are kept", on(with_md5, with_hmac_sha),
+     "The DUT completes the restart whether or not it preserves cryptographic sequence numbers", on(with_md5, with_hmac_sha),
      needs("restarter"), covers(otherwise_normal, when_adjacent, sequence_kept, received_sequences))
 {
     Restarting scene(lab, variant);
     scene.prepare();
-    // The witness's next packet has a number that the DUT has long seen passed, as a replayed one would.
+    // The witness's next packet has an old sequence number, as a replayed packet would.
     scene.witness().router().set_sequence_number(0);
-    scene.witness().step("begins its cryptographic sequence numbers anew");
+    scene.witness().step("resets its cryptographic sequence number");
     const Record& launch = scene.relaunch();
     const auto [last, first] = hellos_around(scene, launch, scene.neighbor());
     lab.observe(sequence_kept,
-                fmt::format("the DUT's sequence number went from {} to {}", sequence_in(last), sequence_in(first)),
+                fmt::format("the DUT's cryptographic sequence number went from {} to {}", sequence_in(last), sequence_in(first)),
                 {last.number, first.number});
     const Record* heard = lab.await_dut(any_description(witness_link), launch, scene.timing().adjacency);
     lab.observe(received_sequences,
-                heard != nullptr ? "the DUT took the witness's lower sequence numbers"
-                                 : "the DUT did not take the witness's lower sequence numbers",
+                heard != nullptr ? "the DUT accepted the witness's lower sequence numbers"
+                                 : "the DUT did not accept the witness's lower sequence numbers",
                 {(heard != nullptr ? *heard : launch).number});
     scene.witness().router().set_sequence_number(1'000'000);
-    scene.witness().step("goes on with sequence numbers above all its earlier ones");
+    scene.witness().step("continues with higher sequence numbers than it has used before");
     scene.expect_completion(launch);
 }
 
-CASE("ospfv3/restarter/sequence-numbers", "The cryptographic sequence numbers go on rising across the restart",
+CASE("ospfv3/restarter/sequence-numbers", "The DUT's cryptographic sequence numbers keep increasing across the restart",
      on(with_hmac_sha), needs("restarter"), covers(sequence_increases))
 {
     Restarting scene(lab, variant);

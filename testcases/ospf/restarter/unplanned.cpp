@@ -27,7 +27,7 @@ Options supporting_it(const Lab& lab, Options options = {})
     return options;
 }
 
-/// Checks that a grace-LSA goes to this neighbour after the crash, and returns the frame.
+/// Checks that a grace-LSA goes to this neighbor after the crash, and returns the frame.
 const Record* expect_grace_lsa(Restarting& scene, const Record& launch, const Neighbor& to)
 {
     Lab& lab = scene.lab();
@@ -73,7 +73,7 @@ void check_announcements(Lab& lab, const Network& network)
         check_form(scene, launch, *grace, *helper);
         const Record* again = lab.await_dut(any_grace_lsa(helper->segment()), *grace, 0s);
         lab.observe(repeated,
-                    again != nullptr ? "the DUT sent it more than once" : "the DUT had sent it once by its first hello",
+                    again != nullptr ? "the DUT sent the grace-LSA more than once" : "the DUT sent the grace-LSA only once before its first hello",
                     {grace->number});
     }
 }
@@ -81,14 +81,14 @@ void check_announcements(Lab& lab, const Network& network)
 CASES
 {
     const std::string name = "unplanned-grace-lsa";
-    const std::string title = "After a crash, grace-LSAs go out on every interface ahead of any hello";
+    const std::string title = "After a crash, the DUT sends a grace-LSA on every interface before any hello";
     add_form_cases(name, title, on(p2p), unplanned(), covers(on_all, before_hello, reason, repeated),
                    check_announcements);
     add_form_cases(name, title, on(dut_dr, dut_drother), unplanned(),
                    covers(on_all, before_hello, reason, repeated, to_all), check_announcements);
 }
 
-CASE("ospf/restarter/unplanned-restart", "After a crash, the restart runs its course with no traffic lost",
+CASE("ospf/restarter/unplanned-restart", "After a crash, the DUT completes a graceful restart and loses no traffic",
      on(p2p, dut_dr, dut_bdr, normal_area, with_md5), unplanned(),
      covers_waiting(when_adjacent, forwarding_untouched, back_to_normal, optional))
 {
@@ -104,7 +104,7 @@ CASE("ospf/restarter/unplanned-restart", "After a crash, the restart runs its co
     }
 }
 
-CASE("ospf/restarter/unplanned-off", "A router that is set to planned restarts only sends no grace-LSA after a crash",
+CASE("ospf/restarter/unplanned-off", "When configured for planned restarts only, the DUT sends no grace-LSA after a crash",
      on(p2p), unplanned(), covers(on_all, support_parameter, can_be_disabled))
 {
     if (Restarting control(lab.as_control(), variant, supporting_it(lab));

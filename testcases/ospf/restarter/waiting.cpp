@@ -14,21 +14,21 @@ void whole_restart(Restarting& scene)
     }
 }
 
-CASE("ospf/restarter/restart", "The restart ends when all adjacencies are back, and normal life resumes",
+CASE("ospf/restarter/restart", "The DUT exits graceful restart when all adjacencies are re-established, and resumes normal operation",
      in_every_layout() + authenticated(), needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
     whole_restart(scene);
 }
 
-CASE("ospf/restarter/restart-as-slave", "The same holds when the DUT is slave in the database exchange",
+CASE("ospf/restarter/restart-as-slave", "The DUT completes a graceful restart as slave of the database exchange",
      on(p2p, dut_dr), needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.restarter = {dut_id.value + 1}}));
     whole_restart(scene);
 }
 
-CASE("ospf/restarter/restart-as-asbr", "The same holds when the DUT has external routes to announce",
+CASE("ospf/restarter/restart-as-asbr", "The DUT completes a graceful restart as an ASBR with external routes",
      on(p2p, normal_area, nssa_area), needs("restarter", "asbr"),
      covers(otherwise_normal, when_adjacent, back_to_normal))
 {
@@ -36,7 +36,7 @@ CASE("ospf/restarter/restart-as-asbr", "The same holds when the DUT has external
     whole_restart(scene);
 }
 
-CASE("ospf/restarter/restart-with-idle-link", "The restart does not wait for a link that had no neighbour",
+CASE("ospf/restarter/restart-with-idle-link", "The DUT exits graceful restart without waiting for a link that had no neighbor",
      on(two_p2p_links), needs("restarter"), covers(otherwise_normal, when_adjacent))
 {
     Restarting scene(lab, variant);
@@ -46,7 +46,7 @@ CASE("ospf/restarter/restart-with-idle-link", "The restart does not wait for a l
     scene.expect_completion(scene.begin());
 }
 
-/// The DUT, which has been restarted, waits for what it still lacks, and ends its restart when it gets that.
+/// Checks that the DUT stays in graceful restart while a helper is stalled, and exits after the helper is released.
 void expect_patience(Restarting& scene)
 {
     if (scene.expect_adjacent() && scene.expect_restarting() && scene.expect_completion(scene.release()) != nullptr) {
@@ -54,7 +54,7 @@ void expect_patience(Restarting& scene)
     }
 }
 
-CASE("ospf/restarter/second-restart", "A second restart is as graceful as the first", on(p2p), needs("restarter"),
+CASE("ospf/restarter/second-restart", "The DUT completes a second graceful restart after the first", on(p2p), needs("restarter"),
      covers_waiting(when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
@@ -67,10 +67,10 @@ CASE("ospf/restarter/second-restart", "A second restart is as graceful as the fi
 
 using Helper = Neighbor& (Scene::*)();
 
-void add_wait(const std::string& name, const std::string& whom, const Networks& networks, Helper helper,
+void add_wait(const std::string& name, const std::string& circumstances, const Networks& networks, Helper helper,
               Stall how = Stall::exstart, const Options& options = {})
 {
-    add_cases(name, "The restart goes on " + whom, networks,
+    add_cases(name, "The DUT stays in graceful restart " + circumstances, networks,
               options.dut_is_asbr ? needs("restarter", "asbr") : needs("restarter"),
               covers_waiting(when_adjacent, back_to_normal), [=](Lab& lab, const Network& network) {
                   Restarting scene(lab, network, Restarting::planned(lab, options));
@@ -81,34 +81,34 @@ void add_wait(const std::string& name, const std::string& whom, const Networks& 
 
 CASES
 {
-    add_wait("ospf/restarter/waits-for-other-link", "until the neighbour on the other link is Full",
+    add_wait("ospf/restarter/waits-for-other-link", "until the neighbor on the other link is Full",
              everywhere() + on(nbma_dr, p2mp, parallel_links, normal_area), &Scene::witness);
-    add_wait("ospf/restarter/waits-for-neighbor", "until the neighbour on the test link is Full",
+    add_wait("ospf/restarter/waits-for-neighbor", "until the neighbor on the test link is Full",
              everywhere() + on(nbma_dr, p2mp), &Scene::restarter);
-    add_wait("ospf/restarter/waits-for-silent-neighbor", "while a neighbour has not been heard at all",
+    add_wait("ospf/restarter/waits-for-silent-neighbor", "while a neighbor sends no packets",
              on(p2p, dut_dr, dut_bdr), &Scene::restarter, Stall::silent);
-    add_wait("ospf/restarter/waits-for-third", "until a third neighbour is Full", on(two_p2p_links, dut_dr_of_three),
+    add_wait("ospf/restarter/waits-for-third", "until a third neighbor is Full", on(two_p2p_links, dut_dr_of_three),
              &Scene::third);
     // In Loading, so that the DUT has its router-LSA of that area and can know what it lacks.
-    add_wait("ospf/restarter/waits-for-other-area", "until the neighbour in the backbone is Full",
+    add_wait("ospf/restarter/waits-for-other-area", "until the neighbor in the backbone is Full",
              on(normal_area, stub_area, nssa_area), &Scene::third, Stall::loading);
-    add_wait("ospf/restarter/waits-as-asbr", "with the DUT's external LSAs left as they are",
+    add_wait("ospf/restarter/waits-as-asbr", "without changing its external LSAs",
              on(p2p, normal_area, nssa_area), &Scene::witness, Stall::exstart, {.dut_is_asbr = true});
 }
 
 // The witness has two links, so its LSAs show the form, and they are the first to come back.
 CASES
 {
-    add_wait("ospf/restarter/reversed-lsas", "whatever the order within its neighbours' LSAs", on(p2p, dut_bdr),
+    add_wait("ospf/restarter/reversed-lsas", "when its neighbors' LSAs list their entries in reverse order", on(p2p, dut_bdr),
              &Scene::restarter, Stall::exstart, {.form = {.reversed = true}});
-    add_wait("ospfv2/restarter/tos-metrics", "although a neighbour's router-LSA has TOS metrics", on(p2p),
+    add_wait("ospfv2/restarter/tos-metrics", "when a neighbor's router-LSA has TOS metrics", on(p2p),
              &Scene::restarter, Stall::exstart, {.form = {.tos_metrics = true}});
-    // The link to the DUT is in the first of them: a router that has only the others cannot know that more is to come.
-    add_wait("ospfv3/restarter/split-router-lsa", "although a neighbour spreads its links over several router-LSAs",
+    // The link to the DUT is in the first router-LSA. A DUT that has only the later ones cannot know that one is missing.
+    add_wait("ospfv3/restarter/split-router-lsa", "when a neighbor spreads its links over several router-LSAs",
              on(p2p), &Scene::restarter, Stall::exstart, {.form = {.reversed = true, .split = true}});
 }
 
-CASE("ospf/restarter/waits-for-parallel-link", "The restart goes on until both links to one neighbour are Full",
+CASE("ospf/restarter/waits-for-parallel-link", "The DUT stays in graceful restart until both adjacencies with one neighbor are Full",
      on(parallel_links, virtual_link), needs("restarter"), covers_waiting(when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
@@ -126,11 +126,11 @@ CASE("ospf/restarter/waits-for-parallel-link", "The restart goes on until both l
 void add_late(const std::string& name, const std::string& what, const Networks& networks,
               bool (*is_late)(const LsaKey&))
 {
-    add_cases("ospf/restarter/late-" + name, "The restart goes on while " + what + " is the one LSA still to come",
+    add_cases("ospf/restarter/late-" + name, "The DUT stays in graceful restart until it receives " + what,
               networks, needs("restarter"), covers_waiting(when_adjacent, back_to_normal),
               [=](Lab& lab, const Network& network) {
                   Restarting scene(lab, network);
-                  lab.step("The DUT is to get no answer when it asks for " + what + ".");
+                  lab.step("The emulated routers will not answer when the DUT requests " + what + ".");
                   for (const Neighbor& helper : scene.neighbors()) {
                       helper.router().withhold_answers(is_late);
                   }
@@ -151,7 +151,7 @@ CASES
     add_late("own-router-lsa", "its own router-LSA", on(p2p, dut_dr), [](const LsaKey& key) {
         return kind_of(key.type) == LsaKind::router && key.advertising_router == dut_id;
     });
-    add_late("router-lsa", "the neighbour's router-LSA", on(p2p, dut_dr, dut_bdr), [](const LsaKey& key) {
+    add_late("router-lsa", "the neighbor's router-LSA", on(p2p, dut_dr, dut_bdr), [](const LsaKey& key) {
         return kind_of(key.type) == LsaKind::router && key.advertising_router == restarter_id;
     });
     add_late("network-lsa", "the network-LSA", on(dut_dr, dut_bdr), [](const LsaKey& key) {
@@ -159,7 +159,7 @@ CASES
     });
 }
 
-CASE("ospf/restarter/floods", "While it restarts, the DUT floods other routers' LSAs as usual", on(two_p2p_links),
+CASE("ospf/restarter/floods", "During graceful restart, the DUT floods other routers' LSAs as usual", on(two_p2p_links),
      needs("restarter"), covers_waiting())
 {
     Restarting scene(lab, variant);
@@ -174,7 +174,7 @@ CASE("ospf/restarter/floods", "While it restarts, the DUT floods other routers' 
     }
 }
 
-CASE("ospf/restarter/virtual-link-returns", "While it restarts, the DUT brings its virtual link up", on(virtual_link),
+CASE("ospf/restarter/virtual-link-returns", "During graceful restart, the DUT brings its virtual link up", on(virtual_link),
      needs("restarter"), covers_waiting(calculates))
 {
     Restarting scene(lab, variant);
@@ -208,14 +208,14 @@ void expect_dr_role(Restarting& scene)
     }
 }
 
-CASE("ospf/restarter/dr-role", "A DR takes its role back", on(dut_dr, dut_dr_of_three, nbma_dr), needs("restarter"),
+CASE("ospf/restarter/dr-role", "The DUT becomes DR again if it was DR before the restart", on(dut_dr, dut_dr_of_three, nbma_dr), needs("restarter"),
      covers(dr_resumed))
 {
     Restarting scene(lab, variant);
     expect_dr_role(scene);
 }
 
-CASE("ospf/restarter/dr-role-outranked", "It does so too when the backup has a higher priority",
+CASE("ospf/restarter/dr-role-outranked", "The DUT becomes DR again after the restart although the BDR has a higher priority",
      on(dut_dr, dut_dr_of_three), needs("restarter"), covers(dr_resumed))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.dut_is_outranked = true}));

@@ -39,17 +39,17 @@ Keys lsas_in(const Record& record)
 judge::Condition has_described(const Keys& keys, const Record& since)
 {
     return tally(
-        fmt::format("described all {} LSAs to the neighbour", keys.size()), since, keys,
+        fmt::format("described all {} LSAs to the neighbor", keys.size()), since, keys,
         [](const Record& each) { return each.link == test_link ? headers_in<DatabaseDescription>(each) : Keys(); });
 }
 
 judge::Condition has_sent(const Keys& keys, const Record& since)
 {
-    return tally(fmt::format("sent all {} LSAs to the neighbour", keys.size()), since, keys,
+    return tally(fmt::format("sent all {} LSAs to the neighbor", keys.size()), since, keys,
                  [](const Record& each) { return each.link == test_link ? lsas_in(each) : Keys(); });
 }
 
-/// To flood an LSA or to describe it shows as well as an acknowledgment that the DUT has it.
+/// The DUT shows that it has an LSA by acknowledging, describing or flooding the LSA.
 judge::Condition has_taken_in(const Keys& keys, const Record& since)
 {
     return tally(fmt::format("acknowledged, described or flooded all {} LSAs", keys.size()), since, keys,
@@ -62,7 +62,7 @@ judge::Condition has_taken_in(const Keys& keys, const Record& since)
                  });
 }
 
-/// It never holds, and has a reading for each Database Description or request that is no retransmission.
+/// Measures progress only, and never holds. Each new Database Description or request gives a reading.
 judge::Condition exchanges(const Record& since)
 {
     using Packet = std::pair<wire::LinkId, std::variant<std::uint32_t, LsaKey>>;
@@ -120,7 +120,7 @@ Duration patience(const Lab& lab)
     return Timing(lab).adjacency + Timing(lab).aftermath;
 }
 
-CASE("ospf/scale/helper-large-database", "A neighbour is helped while it loads a large database from the DUT", on(p2p),
+CASE("ospf/scale/helper-large-database", "The DUT stays in helper mode while the restarting router loads a large database", on(p2p),
      needs("helper") + at_scale(database_size), covers(reforms, keeps_advertising, forwarding_path))
 {
     Scale scale(lab, database_size, patience(lab));
@@ -130,7 +130,7 @@ CASE("ospf/scale/helper-large-database", "A neighbour is helped while it loads a
 
     Neighbor& restarter = scene.restarter();
     const Record& grace = restarter.restart({.period = scale.grace_period(timing.long_period)});
-    scale.set_deadline(restarter.expiry(grace) - timing.settling, "the grace period ran out");
+    scale.set_deadline(restarter.expiry(grace) - timing.settling, "the grace period expired");
     if (!scene.expect_help(keeps_advertising, grace)) {
         return;
     }
@@ -141,10 +141,10 @@ CASE("ospf/scale/helper-large-database", "A neighbour is helped while it loads a
     if (last == nullptr) {
         return;
     }
-    scale.report_time(reforms, fmt::format("sent all {} LSAs", scale.size()), "the neighbour's first hello", hello,
+    scale.report_time(reforms, fmt::format("sent all {} LSAs", scale.size()), "the neighbor's first hello", hello,
                       *last);
     restarter.await_full();
-    lab.run_for(timing.delivery); // For the DUT to load what it lacks, and so to be Full as well.
+    lab.run_for(timing.delivery); // The DUT needs this time to reach Full too.
     restarter.finish_restart();
     scene.expect_kept(keeps_advertising, grace, restarter.advertised(), lab.now() + timing.reaction);
     const Check traffic = lab.check(forwarding_path, grace).until(lab.now());
@@ -154,7 +154,7 @@ CASE("ospf/scale/helper-large-database", "A neighbour is helped while it loads a
     }
 }
 
-CASE("ospf/scale/restarter-large-database", "The DUT loads a large database again, and forwards by it meanwhile",
+CASE("ospf/scale/restarter-large-database", "The DUT keeps forwarding while it reloads a large database after a restart",
      on(p2p), needs("restarter") + at_scale(database_size),
      covers(otherwise_normal, when_adjacent, forwarding_untouched))
 {
@@ -165,7 +165,7 @@ CASE("ospf/scale/restarter-large-database", "The DUT loads a large database agai
     const Database database = fill(scene, scale);
 
     const Record& before = scene.prepare();
-    scale.set_deadline(scene.expiry() - Timing::age_step - scene.timing().tolerance, "the grace period ran out");
+    scale.set_deadline(scene.expiry() - Timing::age_step - scene.timing().tolerance, "the grace period expired");
     const Record& launch = scene.relaunch();
     const Record& first = lab.require_dut({"a packet", &Record::shows_life}, launch, 0s);
     const judge::Pattern sign = end_of_restart(lab.trace(), launch);
@@ -181,9 +181,9 @@ CASE("ospf/scale/restarter-large-database", "The DUT loads a large database agai
     if (exit == nullptr) {
         return;
     }
-    scale.report_time(when_adjacent, fmt::format("ended its restart with {} LSAs", scale.size()), "its first packet",
+    scale.report_time(when_adjacent, fmt::format("exited graceful restart with {} LSAs", scale.size()), "the DUT's first packet",
                       first, *exit);
-    lab.run_for(scale.patience()); // It installs its routes only now.
+    lab.run_for(scale.patience()); // The DUT installs its routes after the exit.
     scale.report_traffic(forwarding_untouched, before);
     const Check traffic = lab.check(forwarding_untouched, launch).until(exit->time);
     if (traffic.forwards({scene.flow()}, test_link)) {

@@ -1,4 +1,4 @@
-// RFC 3623 3.1: many neighbours on one network restart at once.
+// RFC 3623 3.1: many neighbors on one network restart at once.
 #include "judge/tally.hpp"
 #include "testcases/ospf/scene.hpp"
 #include "testcases/scale.hpp"
@@ -10,7 +10,7 @@ namespace {
 
 constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
 constexpr Network broadcast{"broadcast", Role::only_dr};
-/// Between the LSAs of two routers. All others acknowledge each, which in one burst would overrun DUT and tester.
+/// The pause between two routers' LSAs. Every router acknowledges every LSA, so a burst would overload DUT and tester.
 constexpr Duration spacing = 75ms;
 
 using Crowd = std::deque<Neighbor>;
@@ -25,7 +25,7 @@ judge::Condition advertises_all(const Crowd& crowd)
         return std::ranges::includes(std::set(network.attached_routers.begin(), network.attached_routers.end()), ids);
     };
     return both(router_lsa_has_link(crowd.front().adjacency()),
-                has_lsa(dut_id, backbone, LsaKind::network, fmt::format("all {} neighbours", ids.size()), lists_all));
+                has_lsa(dut_id, backbone, LsaKind::network, fmt::format("all {} neighbors", ids.size()), lists_all));
 }
 
 judge::Condition has_described_to_all(const Crowd& crowd, const Record& since)
@@ -34,7 +34,7 @@ judge::Condition has_described_to_all(const Crowd& crowd, const Record& since)
     for (const Neighbor& each : crowd) {
         macs.push_back(each.interface().config.port.mac);
     }
-    return tally(fmt::format("described its database to all {} neighbours", macs.size()), since, macs,
+    return tally(fmt::format("described its database to all {} neighbors", macs.size()), since, macs,
                  [is_last = last_description(test_link).matches](const Record& record) {
                      return is_last(record) ? std::vector{record.frame.destination} : std::vector<wire::MacAddress>();
                  });
@@ -45,12 +45,12 @@ bool is_settled(const Crowd& crowd)
     return std::ranges::all_of(crowd, [](const Neighbor& each) { return each.is_full() && each.router().idle(); });
 }
 
-/// Brings the neighbours up, the scene's own among them. Each further one has a prefix behind it.
+/// Brings the neighbors up, the scene's own among them. Each further one has a prefix behind it.
 Crowd gather(Scene& scene, const Scale& scale)
 {
     Lab& lab = scene.lab();
     Crowd crowd{scene.restarter()};
-    lab.step(fmt::format("Further routers join the test link, until the DUT has {} neighbours on it.", scale.size()));
+    lab.step(fmt::format("More routers join the test link, until the DUT has {} neighbors there.", scale.size()));
     for (std::size_t number = 1; number < scale.size(); ++number) {
         const std::uint8_t host = further_host(number);
         Router& router = scene.add_router(wire::ipv4(198, 18, 1, host), test_link, host, 0);
@@ -58,11 +58,11 @@ Crowd gather(Scene& scene, const Scale& scale)
         router.start();
         Adjacency adjacency = scene.restarter().adjacency();
         adjacency.neighbor = {router.config().id, router.interface().name};
-        crowd.emplace_back(lab, "neighbour", router, 0, adjacency);
+        crowd.emplace_back(lab, "neighbor", router, 0, adjacency);
         lab.run_for(spacing);
     }
     scale.require(advertises_all(crowd));
-    lab.require("all neighbours are Full, and flood no more", [&] { return is_settled(crowd); }, scale.patience());
+    lab.require("all neighbors are Full and have stopped flooding", [&] { return is_settled(crowd); }, scale.patience());
     scene.settle();
     return crowd;
 }
@@ -77,13 +77,13 @@ const Record& restart_all(Scene& scene, Crowd& crowd, std::vector<Lsa>& grace_ls
     };
     announce(crowd.front());
     const Record& first = lab.next_sent(update_with(test_link, crowd.front().grace_key()), scene.timing().tolerance);
-    lab.step("Each neighbour sends a grace-LSA for " + in_prose(period) + ".", first);
+    lab.step("Each neighbor sends a grace-LSA with a grace period of " + in_prose(period) + ".", first);
     for (std::size_t i = 1; i < crowd.size(); ++i) {
         lab.run_for(spacing);
         announce(crowd[i]);
     }
     lab.require("the DUT has acknowledged all grace-LSAs", [&] { return is_settled(crowd); }, scale.patience());
-    lab.step("All neighbours go silent.");
+    lab.step("All neighbors stop sending packets.");
     for (const Neighbor& each : crowd) {
         each.router().stop();
     }
@@ -92,7 +92,7 @@ const Record& restart_all(Scene& scene, Crowd& crowd, std::vector<Lsa>& grace_ls
 
 void finish_all(Lab& lab, const Crowd& crowd, const std::vector<Lsa>& grace_lsas)
 {
-    lab.step("All neighbours end their restarts: they originate their LSAs anew and flush their grace-LSAs.");
+    lab.step("All neighbors exit graceful restart: they re-originate their LSAs and flush their grace-LSAs.");
     for (std::size_t i = 0; i < crowd.size(); ++i) {
         Router& router = crowd[i].router();
         // A helper need not hand a grace-LSA back.
@@ -105,7 +105,7 @@ void finish_all(Lab& lab, const Crowd& crowd, const std::vector<Lsa>& grace_lsas
     }
 }
 
-CASE("ospf/scale/many-neighbors", "Many neighbours that restart at once are all helped", on(broadcast),
+CASE("ospf/scale/many-neighbors", "The DUT helps many neighbors that restart at the same time", on(broadcast),
      needs("helper", "helper.several") + at_scale(neighbor_count), covers(reforms, keeps_advertising, forwarding_path))
 {
     const Timing timing(lab);
@@ -120,7 +120,7 @@ CASE("ospf/scale/many-neighbors", "Many neighbours that restart at once are all 
 
     std::vector<Lsa> grace_lsas;
     const Record& grace = restart_all(scene, crowd, grace_lsas, scale);
-    scale.set_deadline(crowd.front().expiry(grace) - timing.settling, "the grace period ran out");
+    scale.set_deadline(crowd.front().expiry(grace) - timing.settling, "the grace period expired");
     const judge::Condition advertised = advertises_all(crowd);
     if (!scene.expect_kept(keeps_advertising, grace, advertised, lab.now() + timing.detection)) {
         return;
@@ -129,16 +129,16 @@ CASE("ospf/scale/many-neighbors", "Many neighbours that restart at once are all 
         each.router().start(speaker::ospf::Start::graceful);
     }
     const Record& hello = crowd.front().next_hello();
-    lab.step("All neighbours come back, and form their adjacencies again.", hello);
+    lab.step("All neighbors come back, and form their adjacencies again.", hello);
     if (scale.expect(reforms, hello, has_described_to_all(crowd, hello)) == nullptr) {
         return;
     }
-    lab.require("all neighbours are Full", [&] { return is_settled(crowd); }, scale.patience());
+    lab.require("all neighbors are Full", [&] { return is_settled(crowd); }, scale.patience());
     const Record& last = *lab.last({"", [](const Record& each) {
                                         return each.shows_life() && each.link == test_link &&
                                                each.frame.ospf<LinkStateUpdate>() != nullptr;
                                     }});
-    scale.report_time(reforms, fmt::format("brought all {} neighbours to Full", scale.size()), "the first hello", hello,
+    scale.report_time(reforms, fmt::format("brought all {} neighbors to Full", scale.size()), "the first hello", hello,
                       last);
     lab.run_for(timing.delivery); // For the DUT to be Full as well.
     finish_all(lab, crowd, grace_lsas);

@@ -16,7 +16,7 @@ using script::needs;
 void conclude(Lab& lab)
 {
     if (!lab.mismatches().empty()) {
-        throw Inconclusive("the adjacency comes up");
+        throw Inconclusive("the adjacency comes up, but the DUT's packets contradict the profile");
     }
     lab.check(judge::survival_requirement, lab.trace().records.back())
         .within(lab.timers().dead_interval)

@@ -26,6 +26,15 @@ std::size_t size_in(const script::Lab& lab, const Dimension& dimension)
     return size;
 }
 
+/// Whether a reading shows progress since the previous reading. A reading without a subject always does.
+bool is_progress(const judge::Reading& previous, const judge::Reading& next)
+{
+    const auto state = [](const judge::Subject& subject) {
+        return std::tie(subject.fact, subject.advertisement, subject.field, subject.entry);
+    };
+    return !next.subject || state(next.subject) != state(previous.subject);
+}
+
 } // namespace
 
 script::Needs at_scale(const Dimension& dimension)
@@ -81,18 +90,20 @@ void Scale::for_each(const std::function<void(std::size_t)>& make) const
 Time Scale::wait_until(const std::function<bool()>& done, const judge::Condition& progress) const
 {
     judge::Sampler sampler(lab_->trace(), progress);
-    std::string last_reading;
+    judge::Sample previous;
     Time end = lab_->now() + patience_;
     const auto is_over = [&] {
-        if (const auto& sample = sampler.latest(); sample && sample->reading.text != last_reading) {
-            last_reading = sample->reading.text;
-            end = lab_->now() + patience_;
+        if (const auto& sample = sampler.latest(); sample && sample->record != previous.record) {
+            if (is_progress(previous.reading, sample->reading)) {
+                end = lab_->now() + patience_;
+            }
+            previous = *sample;
         }
         return done() || lab_->now() >= end;
     };
     if (!lab_->wait_until(is_over, deadline_ - lab_->now())) {
-        throw script::Inconclusive(fmt::format("{} before {}; try a smaller --size",
-                                               deadline_event_, progress.if_true));
+        throw script::Inconclusive(
+            fmt::format("{} before {}; try a smaller --size", deadline_event_, progress.if_true));
     }
     return end;
 }

@@ -23,7 +23,7 @@ public:
         const auto period = std::chrono::ceil<Seconds>(timing.adjacency + timing.settling);
         convergence = 2 * (timing.adjacency + timing.settling);
         quiet = std::max<Duration>(timing.min_ls_interval, lab.timers().retransmit_interval) + timing.tolerance;
-        longest = period + 2 * ospf::Timing::age_step + timing.reaction;
+        longest = timing.exit_deadline(Time() + period) - Time();
         aftermath = timing.aftermath + timing.hello + timing.tolerance;
 
         course.ids = {dut_ids[0].str(), dut_ids[1].str()};
@@ -72,8 +72,10 @@ public:
     {
         for (const std::size_t side : {0, 1}) {
             judge::Condition condition = advertised(side, network_ == Network::designated ? 0 : 1);
-            condition.if_true = side == 0 ? "the restarting router advertises its adjacency to the helper, with the expected DR if the link has one"
-                                          : "the helper advertises its adjacency to the restarting router, with the expected DR if the link has one";
+            condition.if_true = side == 0 ? "the restarting router advertises its adjacency to the helper, with the "
+                                            "expected DR if the link has one"
+                                          : "the helper advertises its adjacency to the restarting router, with the "
+                                            "expected DR if the link has one";
             lab_.require(condition, convergence);
         }
     }

@@ -80,7 +80,8 @@ void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
     constexpr std::array links{"is point-to-point", "is a LAN on which the restarting router has the higher priority",
                                "is a LAN on which the helper has the higher priority"};
     lab.step_in_setting("A witness starts next to each router, and advertises a network",
-                        fmt::format("the link between the restarting router and the helper {}", links.at(static_cast<std::size_t>(plan.network))));
+                        fmt::format("the link between the restarting router and the helper {}",
+                                    links.at(static_cast<std::size_t>(plan.network))));
     stage->announce(Role::restarter, {prefix_of(lab, near_network)});
     stage->announce(Role::helper, {prefix_of(lab, far_network)});
     stage->require_roles();
@@ -143,8 +144,10 @@ script::Scenario scenario(Protocol protocol, const Plan& plan)
     return {protocol,
             fmt::format("{}-{}-{}", names.at(network), plan.planned ? "planned" : "unplanned",
                         plan.changes ? "change" : "quiet"),
-            fmt::format("A router performs {} restart {}, and {}", plan.planned ? "a planned" : "an unplanned", places.at(network),
-                        plan.changes ? "a new network appears behind the helper during the restart" : "the topology does not change"),
+            fmt::format("A router performs {} restart {}, and {}", plan.planned ? "a planned" : "an unplanned",
+                        places.at(network),
+                        plan.changes ? "a new network appears behind the helper during the restart"
+                                     : "the topology does not change"),
             capabilities.at(plan.planned ? 1 : 0),
             [=](Lab& lab, Pair& pair, Course& course) { run(lab, pair, course, plan); }};
 }

@@ -1,6 +1,7 @@
 #include "testcases/ospf/neighbor.hpp"
 
 #include "judge/ospf_restart.hpp"
+#include "judge/ospf_rules.hpp"
 
 #include <fmt/core.h>
 
@@ -39,9 +40,8 @@ std::string return_to(NeighborState limit)
 
 std::optional<Time> end_of_period(const Record& record, const Lsa& lsa)
 {
-    const auto body = decode_body<GraceLsa>(lsa);
-    const std::optional<Seconds> period = body ? body->period() : std::nullopt;
-    return period ? std::optional(record.time + *period - Seconds(lsa.header.age & ~do_not_age)) : std::nullopt;
+    const std::optional<Seconds> period = grace_period_of(lsa);
+    return period ? std::optional(expiry_of(lsa.header, record.time, *period)) : std::nullopt;
 }
 
 judge::Pattern Neighbor::last_description() const
@@ -125,7 +125,8 @@ const Record& Neighbor::crash(Duration outage)
     go_down();
     lab_->run_for(outage);
     const Lsa lsa = grace_lsa({.reason = RestartReason::unknown, .age = 1s});
-    return lab_->send(frame(LinkStateUpdate{{lsa}}), fmt::format("After {}, and before any hello, the {} sends {}.", in_prose(outage), name_, described(lsa)));
+    return lab_->send(frame(LinkStateUpdate{{lsa}}), fmt::format("After {}, and before any hello, the {} sends {}.",
+                                                                 in_prose(outage), name_, described(lsa)));
 }
 
 const Record& Neighbor::come_back(NeighborState limit)
@@ -217,7 +218,8 @@ std::string Neighbor::described(const Lsa& lsa) const
     if (const auto reason = body.reason(); reason && reason != RestartReason::software_restart) {
         constexpr std::array names{"unknown", "software restart", "software upgrade", "switchover"};
         const auto code = static_cast<std::size_t>(*reason);
-        marks.push_back(fmt::format("restart reason {} ({})", code, code < names.size() ? names.at(code) : "undefined"));
+        marks.push_back(
+            fmt::format("restart reason {} ({})", code, code < names.size() ? names.at(code) : "undefined"));
     }
     if (lsa.header.age > 1) {
         marks.push_back(fmt::format("an LS age of {} s", lsa.header.age + 1)); // Sending adds a second.
@@ -226,8 +228,7 @@ std::string Neighbor::described(const Lsa& lsa) const
         marks.push_back("the Advertising Router " + lsa.header.key.advertising_router.str());
     }
     if (const auto given = body.address(); given && (given != address() || !is_known_by_address())) {
-        marks.push_back(given == address() ? "its interface address"
-                                           : "the wrong interface address " + given->str());
+        marks.push_back(given == address() ? "its interface address" : "the wrong interface address " + given->str());
     }
     const auto is_unknown = [](const GraceTlv& tlv) { return tlv.type > GraceTlv::address_type; };
     if (!std::ranges::is_sorted(body.tlvs, {}, &GraceTlv::type) || std::ranges::any_of(body.tlvs, is_unknown)) {

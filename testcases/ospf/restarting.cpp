@@ -151,7 +151,8 @@ const Record* Restarting::expect_completion(const Record& stimulus)
     const Record* exit =
         expect_adjacent() ? expect_exit(when_adjacent, stimulus, lab().now() + timing().aftermath) : nullptr;
     if (exit != nullptr && period_ends_by(exit->time + Timing::age_step)) {
-        throw Inconclusive("the DUT's grace period is shorter than the case configured, and expired before the restart could complete");
+        throw Inconclusive("the DUT's grace period is shorter than the case configured, and expired before the restart "
+                           "could complete");
     }
     return exit;
 }

@@ -47,8 +47,7 @@ judge::Condition Scene::redistributes(std::uint8_t number) const
 
 judge::Condition Scene::sets_bit_v()
 {
-    return has_lsa(dut_id, other_area, LsaKind::router, "bit V",
-                   [](const Contents& lsa) { return (lsa.flags & RouterLsa::bit_v) != 0; });
+    return router_lsa_has_bit_v(dut_id, other_area);
 }
 
 const Record& Scene::cause(const Event& event, Neighbor& by)
@@ -87,8 +86,7 @@ const Record& Scene::provoke_origination(Neighbor& by)
         throw Inconclusive("the DUT has flushed its router-LSA");
     }
     const Record& sent = lab_->next_sent(update_with(by.segment(), returned.front().key), timing_.tolerance);
-    lab_->step(by.says("floods the DUT's LSAs with higher sequence numbers, so that the DUT re-originates them"),
-               sent);
+    lab_->step(by.says("floods the DUT's LSAs with higher sequence numbers, so that the DUT re-originates them"), sent);
     const auto answered = [&](const LsaHeader& header) {
         return lab_->await_dut(instance_after(header, by.adjacency().area), sent, 0s) != nullptr ||
                lab_->await_dut(flush_of(header.key), sent, 0s) != nullptr;
@@ -128,7 +126,7 @@ bool Scene::expect_help(std::string_view requirement, const Record& stimulus)
 bool Scene::expect_help_until_expiry(std::string_view requirement, const Record& announcement)
 {
     return expect_kept(requirement, announcement, restarter().advertised(),
-                       restarter().expiry(announcement) - Timing::age_step - timing_.tolerance);
+                       timing_.earliest_expiry(restarter().expiry(announcement)));
 }
 
 bool Scene::expect_withdrawal(std::string_view requirement, const Record& stimulus, Time since)

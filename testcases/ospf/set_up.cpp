@@ -1,4 +1,5 @@
 // Sets a scene up: the DUT's configuration, the emulated routers, and convergence.
+#include "judge/field_id.hpp"
 #include "testcases/ospf/scene.hpp"
 
 #include <fmt/core.h>
@@ -101,9 +102,14 @@ void require_authentic_packets(Lab& lab, const Key& key, Version version)
     const Record& first = *lab.last({"", &Record::shows_life});
     const auto* datagram = first.frame.as<wire::OspfDatagram>();
     const bool authentic = datagram != nullptr && is_authentic(*datagram, key);
+    const judge::Subject subject =
+        authentic ? judge::about(first.frame)
+                        .was_sent(judge::FieldId::authentication)
+                        .when("which verifies with the configured key")
+                  : judge::about(first.frame)
+                        .is_malformed("it does not verify with the configured key", judge::FieldId::authentication);
     if (!lab.check(authenticates(version), first)
-             .finds(first, "the DUT's packet verifies with the key that it was given",
-                    {authentic, authentic ? "it does" : "it does not"})) {
+             .finds(first, "the DUT's packet verifies with the configured key", judge::reading(authentic, subject))) {
         throw Inconclusive("no adjacency can form, because the DUT's packets fail authentication");
     }
 }

@@ -1,4 +1,5 @@
 // Timers of half an hour and more. These cases are meant for a fast clock.
+#include "judge/field_id.hpp"
 #include "testcases/ospf/restarting.hpp"
 
 #include <fmt/core.h>
@@ -15,8 +16,9 @@ constexpr const char* aged = "rfc2328/14/lsas-aged";
 constexpr Seconds longest_period = 1800s;
 constexpr Seconds between_requests = 1200s;
 
-CASE("ospf/helper/slow-grace-period", "The DUT advertises a restarting router for a grace period of 1800 s, and then stops",
-     on(p2p, dut_dr), needs("helper", "helper.any-period") + script::on_request("slow", longest_period),
+CASE("ospf/helper/slow-grace-period",
+     "The DUT advertises a restarting router for a grace period of 1800 s, and then stops", on(p2p, dut_dr),
+     needs("helper", "helper.any-period") + script::on_request("slow", longest_period),
      covers(keeps_advertising, helper_expiry))
 {
     Scene scene(lab, variant);
@@ -24,18 +26,19 @@ CASE("ospf/helper/slow-grace-period", "The DUT advertises a restarting router fo
     const Time expiry = scene.restarter().expiry(grace);
     lab.run_until(expiry - scene.timing().detection);
     if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
-        scene.expect_withdrawal(helper_expiry, grace, expiry + Timing::age_step);
+        scene.expect_withdrawal(helper_expiry, grace, Timing::latest_expiry(expiry));
     }
 }
 
-CASE("ospf/restarter/slow-grace-period", "The DUT stays in graceful restart for a grace period of 1800 s, and refreshes no LSA during that time",
-     on(p2p), needs("restarter") + script::on_request("slow", longest_period), covers_waiting(restarter_expiry))
+CASE("ospf/restarter/slow-grace-period",
+     "The DUT stays in graceful restart for a grace period of 1800 s, and refreshes no LSA during that time", on(p2p),
+     needs("restarter") + script::on_request("slow", longest_period), covers_waiting(restarter_expiry))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.dut_grace_period = longest_period}));
     const Timing& timing = scene.timing();
     const Record& launch = scene.begin({&scene.witness()});
     const Time expiry = scene.expiry();
-    const Time earliest = expiry - Timing::age_step - timing.tolerance;
+    const Time earliest = timing.earliest_expiry(expiry);
     if (earliest < launch.time + longest_period / 2) {
         throw Inconclusive("the DUT requested a much shorter grace period than the case configured");
     }
@@ -44,7 +47,7 @@ CASE("ospf/restarter/slow-grace-period", "The DUT stays in graceful restart for 
     }
     lab.run_until(earliest);
     if (scene.expect_restarting(earliest)) {
-        scene.expect_exit(restarter_expiry, launch, expiry + 2 * Timing::age_step + timing.reaction);
+        scene.expect_exit(restarter_expiry, launch, timing.exit_deadline(expiry));
     }
 }
 
@@ -60,22 +63,29 @@ std::pair<const Record*, const Record*> ask_for(Scene& scene, const LsaKey& key)
 void expect_ageing(Restarting& scene)
 {
     const LsaKey key = scene.neighbor().lsas_of(scene.neighbor().id(), LsaKind::router).at(0).header.key;
-    const LsaHeader before = *carried(*ask_for(scene, key).second, key);
+    const Record& first = *ask_for(scene, key).second;
+    const LsaHeader before = *carried(first, key);
     scene.lab().run_for(between_requests);
     const auto [request, answer] = ask_for(scene, key);
     const LsaHeader after = *carried(*answer, key);
     if (after.sequence != before.sequence) {
         throw Inconclusive("the neighbor's router-LSA changed while the case was measuring its LS age");
     }
+    const Seconds least = Seconds(before.age) + between_requests / 2;
     scene.lab()
         .check(aged, *request)
-        .finds(*answer, fmt::format("the LSA has grown older in {} s", between_requests.count()),
-               {Seconds(after.age - before.age) >= between_requests / 2,
-                fmt::format("its age went from {} s to {} s", before.age, after.age)});
+        .finds(*answer,
+               fmt::format("the LS age of the neighbor's router-LSA increases by at least {} s in {} s",
+                           (between_requests / 2).count(), between_requests.count()),
+               judge::reading(Seconds(after.age) >= least, judge::about(after)
+                                                               .has(judge::FieldId::ls_age, age_of(after))
+                                                               .expecting(fmt::format("at least {} s", least.count()))
+                                                               .previously(age_of(before), first.number)));
 }
 
-CASE("ospf/restarter/slow-refresh-and-ageing", "In the hour after a restart, the DUT ages the LSAs in its database and refreshes its own LSAs",
-     on(p2p, dut_dr), needs("restarter") + script::on_request("slow", Seconds(max_age)),
+CASE("ospf/restarter/slow-refresh-and-ageing",
+     "In the hour after a restart, the DUT ages the LSAs in its database and refreshes its own LSAs", on(p2p, dut_dr),
+     needs("restarter") + script::on_request("slow", Seconds(max_age)),
      covers(otherwise_normal, when_adjacent, aged, refreshed))
 {
     Restarting scene(lab, variant);

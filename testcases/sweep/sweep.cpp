@@ -72,13 +72,14 @@ private:
     {
         for (std::size_t i = 0; i < series.size; ++i) {
             if (lab_->now() > deadline) {
-                return fmt::format("the case had time for only {}; continue with --seed {}", counted(i, "mutated packet"),
-                                   series.at(i));
+                return fmt::format("the case had time for only {}; continue with --seed {}",
+                                   counted(i, "mutated packet"), series.at(i));
             }
             mutants_.push_back(stage_->send_mutant(series.at(i)));
             if (!is_heard()) {
-                return fmt::format("the DUT stopped answering the neighbor after the mutated packet with seed {} in frame {}",
-                                   series.at(i), mutants_.back().stimulus.sent->number);
+                return fmt::format(
+                    "the DUT stopped answering the neighbor after the mutated packet with seed {} in frame {}",
+                    series.at(i), mutants_.back().stimulus.sent->number);
             }
         }
         return std::nullopt;
@@ -126,13 +127,16 @@ private:
         const Record* answer =
             lab_->await_dut(control.answer, *control.sent, control.sent->time + control.window - lab_->now());
         if (answer == nullptr) {
-            throw Inconclusive(fmt::format("the DUT did not send {} for the valid packet in frame {}, so the mutated packets "
-                                           "may not have reached the DUT's parser",
-                                           control.answer.description, control.sent->number));
+            throw Inconclusive(
+                fmt::format("the DUT did not send {} for the valid packet in frame {}, so the mutated packets "
+                            "may not have reached the DUT's parser",
+                            control.answer.description, control.sent->number));
         }
         const auto answered = std::ranges::count_if(mutants_, [&](const Mutant& each) { return is_answered(each); });
         lab_->observe(serves_others,
-                      fmt::format("the DUT acknowledged {} of {} (first seed {}); the DUT answered the neighbor's request after each packet, and acknowledged a valid packet at the end", answered, counted(mutants_.size(), "mutated packet"), series.seed),
+                      fmt::format("the DUT acknowledged {} of {} (first seed {}); the DUT answered the neighbor's "
+                                  "request after each packet, and acknowledged a valid packet at the end",
+                                  answered, counted(mutants_.size(), "mutated packet"), series.seed),
                       {first.number, control.sent->number, answer->number});
     }
 
@@ -204,7 +208,9 @@ std::pair<std::string, const Record*> explain(const Round& round, std::uint32_t 
     const Series whole{seed, mutants.size()};
     const Record* last = mutants.back().stimulus.sent;
     if (round.was_closing() && trials.kills({seed, 0})) {
-        return {"the valid packets at the end of the sweep cause the same failure on a fresh DUT, without any mutated packet", last};
+        return {"the valid packets at the end of the sweep cause the same failure on a fresh DUT, without any mutated "
+                "packet",
+                last};
     }
     const std::optional<Series> shortest = reduce(whole, [&](Series part) { return trials.kills(part); });
     const Series found = shortest.value_or(whole);
@@ -218,21 +224,24 @@ std::pair<std::string, const Record*> explain(const Round& round, std::uint32_t 
                            trials.count() == 0 ? "no fresh DUT was tried" : "no fresh DUT failed in the same way",
                            final.description, frame, replay_of(whole));
     } else if (found.size == 1) {
-        text = fmt::format("one packet causes the same failure on a fresh DUT: {} in frame {}; replay the packet with {}",
-                           final.description, frame, replay_of(found));
+        text =
+            fmt::format("one packet causes the same failure on a fresh DUT: {} in frame {}; replay the packet with {}",
+                        final.description, frame, replay_of(found));
     } else {
-        text = fmt::format("no single packet that was tried causes the same failure on a fresh DUT; the shortest series that causes the failure runs from {} in frame {} to {} in frame {}; replay the series with {}",
-                           first.description, first.stimulus.sent->number, final.description, frame, replay_of(found));
+        text =
+            fmt::format("no single packet that was tried causes the same failure on a fresh DUT; the shortest series "
+                        "that causes the failure runs from {} in frame {} to {} in frame {}; replay the series with {}",
+                        first.description, first.stimulus.sent->number, final.description, frame, replay_of(found));
     }
     if (!trials.cut_short().empty()) {
-        text +=
-            fmt::format("; the search ended after {}, because {}", counted(trials.count(), "fresh DUT"), trials.cut_short());
+        text += fmt::format("; the search ended after {}, because {}", counted(trials.count(), "fresh DUT"),
+                            trials.cut_short());
     }
     return {text, final.stimulus.sent};
 }
 
 /// Records the failure in place of the monitors, which know less about it.
-void report(Lab& lab, const std::string& text, const Record& culprit)
+void report(Lab& lab, judge::Deviation kind, const std::string& text, const Record& culprit)
 {
     const Record* repeated = lab.last({"", [](const Record& record) { return record.malformed_on_purpose; }});
     if (repeated == nullptr) {
@@ -241,7 +250,8 @@ void report(Lab& lab, const std::string& text, const Record& culprit)
         return;
     }
     lab.check(judge::survival_requirement, *repeated)
-        .finds(culprit, "the DUT keeps running and talking, whatever it is sent", {false, text});
+        .finds(culprit, "the DUT does not crash or hang, whatever packets it receives",
+               judge::reading(false, judge::stopped(kind, text)));
 }
 
 } // namespace
@@ -262,7 +272,7 @@ void run(Lab& lab, std::size_t default_size, const Staging& staging)
         Trials trials(lab, staging, deadline - (lab.now() - start));
         const auto [explanation, culprit] = explain(round, series.seed, trials);
         text += "; " + explanation;
-        report(lab, text, *culprit);
+        report(lab, downfall->is_death ? judge::Deviation::crash : judge::Deviation::hang, text, *culprit);
     }
     if (downfall->is_death) {
         throw script::DutDied(text);

@@ -39,7 +39,8 @@ CASE("ospf/helper/planned-restart", "The DUT keeps advertising the adjacency thr
     whole_restart(scene);
 }
 
-CASE("ospf/helper/planned-restart-of-master", "The DUT keeps advertising the adjacency when the restarting router is master of the database exchange",
+CASE("ospf/helper/planned-restart-of-master",
+     "The DUT keeps advertising the adjacency when the restarting router is master of the database exchange",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, reforms, keeps_advertising, normal_after_help))
 {
     Scene scene(lab, variant, {.restarter = {dut_id.value + 1}});
@@ -71,7 +72,8 @@ CASE("ospf/helper/traffic-after-calculation",
     }
 }
 
-CASE("ospf/helper/one-way-hellos", "The DUT keeps advertising the adjacency when the restarting router's hellos do not list the DUT", everywhere(),
+CASE("ospf/helper/one-way-hellos",
+     "The DUT keeps advertising the adjacency when the restarting router's hellos do not list the DUT", everywhere(),
      needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -86,8 +88,10 @@ CASES
     for (const auto& [name, title, state] : {std::tuple("exstart", "ExStart", NeighborState::exstart),
                                              std::tuple("exchange", "Exchange", NeighborState::exchange)}) {
         add_cases(std::string("ospf/helper/stalled-in-") + name,
-                  std::string("The DUT keeps advertising the restarting router while the adjacency is in state ") + title, everywhere(), needs("helper"),
-                  covers(keeps_advertising), [limit = state](Lab& lab, const Network& network) {
+                  std::string("The DUT keeps advertising the restarting router while the adjacency is in state ") +
+                      title,
+                  everywhere(), needs("helper"), covers(keeps_advertising),
+                  [limit = state](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       const Record& grace = scene.restarter().restart();
                       scene.restarter().come_back_and_stall(limit);
@@ -96,7 +100,8 @@ CASES
     }
 }
 
-CASE("ospf/helper/stalled-in-loading", "The DUT keeps advertising the restarting router while the adjacency is in state Loading",
+CASE("ospf/helper/stalled-in-loading",
+     "The DUT keeps advertising the restarting router while the adjacency is in state Loading",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -108,7 +113,8 @@ CASE("ospf/helper/stalled-in-loading", "The DUT keeps advertising the restarting
     restarter.router().impair(speaker::dropping<LinkStateUpdate>);
     const Record& hello = restarter.come_back();
     restarter.router().flood(opaque);
-    restarter.step("lists a new LSA in its Database Descriptions but sends no updates, so the DUT stays in state Loading");
+    restarter.step(
+        "lists a new LSA in its Database Descriptions but sends no updates, so the DUT stays in state Loading");
     lab.require_dut(request_for(test_link, opaque.header.key), hello, scene.timing().adjacency);
 
     scene.expect_help(keeps_advertising, grace);
@@ -126,7 +132,8 @@ CASE("ospf/helper/own-lsas-reoriginated", "LSAs that the DUT re-originates in he
     scene.expect_help(keeps_advertising, provocation);
 }
 
-CASE("ospf/helper/own-lsas-reoriginated-in-exstart", "LSAs that the DUT re-originates in helper mode still list an adjacency that is in state ExStart",
+CASE("ospf/helper/own-lsas-reoriginated-in-exstart",
+     "LSAs that the DUT re-originates in helper mode still list an adjacency that is in state ExStart",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);
@@ -136,7 +143,8 @@ CASE("ospf/helper/own-lsas-reoriginated-in-exstart", "LSAs that the DUT re-origi
     scene.expect_help(keeps_advertising, grace);
 }
 
-CASE("ospf/helper/dr-kept", "The DUT keeps the restarting router as DR while that router is down and after it comes back",
+CASE("ospf/helper/dr-kept",
+     "The DUT keeps the restarting router as DR while that router is down and after it comes back",
      on(dut_bdr, dut_drother, nbma_bdr), needs("helper"), covers(keeps_dr))
 {
     Scene scene(lab, variant);
@@ -150,8 +158,9 @@ CASE("ospf/helper/dr-kept", "The DUT keeps the restarting router as DR while tha
         .keeps(names_as_dr(test_link, restarter.address()));
 }
 
-CASE("ospf/helper/dr-kept-in-election", "The DUT keeps the restarting router as DR when a new router causes a DR election",
-     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr))
+CASE("ospf/helper/dr-kept-in-election",
+     "The DUT keeps the restarting router as DR when a new router causes a DR election", on(dut_bdr, dut_drother),
+     needs("helper"), covers(keeps_dr))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().restart();

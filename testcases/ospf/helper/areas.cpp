@@ -15,7 +15,8 @@ void expect_help_despite(Scene& scene, const Event& in_backbone)
     }
 }
 
-CASE("ospf/helper/change-in-backbone", "The DUT stays in helper mode after a change in another area that changes no summary-LSA",
+CASE("ospf/helper/change-in-backbone",
+     "The DUT stays in helper mode after a change in another area that changes no summary-LSA",
      on(normal_area, stub_area, nssa_area), needs("helper"), covers(enters, unseen))
 {
     Scene scene(lab, variant);
@@ -36,15 +37,17 @@ CASE("ospf/helper/traffic-after-calculation",
     }
 }
 
-CASE("ospf/helper/external-lsa-in-backbone", "The DUT stays in helper mode after a new AS-external-LSA that is not flooded into the restarting router's area",
+CASE("ospf/helper/external-lsa-in-backbone",
+     "The DUT stays in helper mode after a new AS-external-LSA that is not flooded into the restarting router's area",
      on(stub_area, nssa_area), needs("helper"), covers(enters, unseen))
 {
     Scene scene(lab, variant);
     expect_help_despite(scene, new_external_route());
 }
 
-CASE("ospf/helper/external-lsa-in-backbone", "The DUT exits helper mode when a new AS-external-LSA arrives from another area",
-     on(normal_area), needs("helper"), covers(enters, on_change))
+CASE("ospf/helper/external-lsa-in-backbone",
+     "The DUT exits helper mode when a new AS-external-LSA arrives from another area", on(normal_area), needs("helper"),
+     covers(enters, on_change))
 {
     Scene scene(lab, variant);
     if (scene.expect_help(enters, scene.restarter().restart())) {
@@ -53,8 +56,8 @@ CASE("ospf/helper/external-lsa-in-backbone", "The DUT exits helper mode when a n
     }
 }
 
-CASE("ospf/helper/new-nssa-lsa", "The DUT exits helper mode when it receives a new NSSA-LSA", on(nssa_area), needs("helper"),
-     covers(enters, on_change))
+CASE("ospf/helper/new-nssa-lsa", "The DUT exits helper mode when it receives a new NSSA-LSA", on(nssa_area),
+     needs("helper"), covers(enters, on_change))
 {
     Scene scene(lab, variant);
     if (scene.expect_help(enters, scene.restarter().restart())) {
@@ -63,7 +66,8 @@ CASE("ospf/helper/new-nssa-lsa", "The DUT exits helper mode when it receives a n
     }
 }
 
-CASE("ospf/helper/pending-new-nssa-lsa", "The DUT does not enter helper mode while the neighbor has not acknowledged a new NSSA-LSA", on(nssa_area),
+CASE("ospf/helper/pending-new-nssa-lsa",
+     "The DUT does not enter helper mode while the neighbor has not acknowledged a new NSSA-LSA", on(nssa_area),
      needs("helper"), covers(enters, pending_change))
 {
     expect_refusal(lab, variant, pending_change, [](Scene& scene, Run run) -> const Record& {
@@ -78,7 +82,8 @@ void expect_end_on_own_change(Scene& scene, const Record& cause, const judge::Co
     scene.expect_withdrawal(on_change, cause, scene.lab().now());
 }
 
-CASE("ospf/helper/own-summary-lsa", "The DUT exits helper mode when it originates a summary-LSA for a new network in another area",
+CASE("ospf/helper/own-summary-lsa",
+     "The DUT exits helper mode when it originates a summary-LSA for a new network in another area",
      on(normal_area, stub_area, nssa_area), needs("helper"), covers(enters, on_change))
 {
     Scene scene(lab, variant);
@@ -103,7 +108,8 @@ CASE("ospf/helper/own-external-lsa", "The DUT exits helper mode when it withdraw
 }
 
 // The transit adjacency stays Full, so only the virtual adjacency can change the transit area's router-LSA.
-CASE("ospf/helper/transit-area", "The DUT keeps bit V set in the transit area until it exits helper mode, and then clears the bit",
+CASE("ospf/helper/transit-area",
+     "The DUT keeps bit V set in the transit area until it exits helper mode, and then clears the bit",
      on(virtual_link), needs("helper"), covers(enters, keeps_bit_v, new_transit_lsa))
 {
     Scene scene(lab, variant);
@@ -116,9 +122,9 @@ CASE("ospf/helper/transit-area", "The DUT keeps bit V set in the transit area un
     }
     scene.provoke_origination(scene.third());
     const Time expiry = scene.restarter().expiry(grace);
-    if (lab.check(keeps_bit_v, grace).until(expiry - Timing::age_step - timing.tolerance).keeps(Scene::sets_bit_v())) {
+    if (lab.check(keeps_bit_v, grace).until(timing.earliest_expiry(expiry)).keeps(Scene::sets_bit_v())) {
         lab.check(new_transit_lsa, grace)
-            .until(expiry + Timing::age_step + timing.detection)
+            .until(Timing::latest_expiry(expiry) + timing.detection)
             .reaches(!Scene::sets_bit_v());
     }
 }

@@ -25,7 +25,8 @@ void add_forgery(const std::string& protocol, Forgery forgery, const Networks& n
                                                                            : "sends a grace-LSA with " + fault));
     };
     add_cases(protocol + (wrong_key ? "/helper/wrong-key" : "/helper/old-sequence-number"),
-              wrong_key ? "The DUT does not enter helper mode for a grace-LSA with a wrong key" : "The DUT does not enter helper mode for a replayed grace-LSA",
+              wrong_key ? "The DUT does not enter helper mode for a grace-LSA with a wrong key"
+                        : "The DUT does not enter helper mode for a replayed grace-LSA",
               networks, needs("helper"), covers(enters, requirement),
               [=](Lab& lab, const Network& network) { expect_refusal(lab, network, requirement, scenario); });
 }
@@ -40,7 +41,8 @@ CASES
 }
 
 // RFC 3623 2.1 (2) allows such a restart. The case does not judge how soon the DUT accepts the new sequence numbers.
-CASE("ospfv2/helper/sequence-numbers-lost", "The DUT stays in helper mode when the restarting router resets its cryptographic sequence number",
+CASE("ospfv2/helper/sequence-numbers-lost",
+     "The DUT stays in helper mode when the restarting router resets its cryptographic sequence number",
      on(with_md5, with_hmac_sha), needs("helper"), covers(keeps_advertising))
 {
     Scene scene(lab, variant);

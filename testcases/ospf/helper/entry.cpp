@@ -13,8 +13,8 @@ constexpr const char* not_while_restarting = "rfc3623/3.1/not-while-restarting";
 constexpr const char* several = "rfc3623/3.1/several-restarters";
 constexpr const char* no_grace_lsa = "rfc3623/4/no-grace-lsa-no-help";
 
-CASE("ospf/helper/no-grace-lsa", "The DUT stops advertising a neighbor that goes down without a grace-LSA", everywhere(),
-     needs("helper"), covers(enters, no_grace_lsa))
+CASE("ospf/helper/no-grace-lsa", "The DUT stops advertising a neighbor that goes down without a grace-LSA",
+     everywhere(), needs("helper"), covers(enters, no_grace_lsa))
 {
     expect_refusal(lab, variant, no_grace_lsa, [](Scene& scene, Run run) -> const Record& {
         if (run == Run::control) {
@@ -45,15 +45,17 @@ CASE("ospf/helper/not-full", "The DUT does not enter helper mode for a neighbor 
     scene.expect_kept(only_when_full, grace, !restarter.advertised(), lab.now() + scene.timing().reaction);
 }
 
-CASE("ospf/helper/unplanned-restart", "The DUT enters helper mode when a neighbor crashes and sends a grace-LSA before the adjacency times out",
+CASE("ospf/helper/unplanned-restart",
+     "The DUT enters helper mode when a neighbor crashes and sends a grace-LSA before the adjacency times out",
      everywhere(), needs("helper", "helper.unplanned"), covers(enters))
 {
     Scene scene(lab, variant);
     scene.expect_help(enters, scene.restarter().crash());
 }
 
-CASE("ospf/helper/unplanned-restart-too-late", "The DUT does not enter helper mode when the grace-LSA arrives after the adjacency has timed out",
-     on(p2p, dut_dr), needs("helper", "helper.unplanned"), covers(enters, only_when_full))
+CASE("ospf/helper/unplanned-restart-too-late",
+     "The DUT does not enter helper mode when the grace-LSA arrives after the adjacency has timed out", on(p2p, dut_dr),
+     needs("helper", "helper.unplanned"), covers(enters, only_when_full))
 {
     if (Scene control(lab.as_control(), variant); !control.expect_help(enters, control.restarter().crash())) {
         return;
@@ -65,7 +67,8 @@ CASE("ospf/helper/unplanned-restart-too-late", "The DUT does not enter helper mo
 }
 
 CASE("ospfv2/helper/address-of-nobody",
-     "On a broadcast, NBMA or point-to-multipoint network, the DUT identifies the restarting router by the interface address in the grace-LSA",
+     "On a broadcast, NBMA or point-to-multipoint network, the DUT identifies the restarting router by the interface "
+     "address in the grace-LSA",
      on(dut_dr, dut_bdr, nbma_dr, p2mp), needs("helper"), covers(enters, identifies))
 {
     expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
@@ -86,8 +89,8 @@ void address_plays_no_part(Lab& lab, const Network& network, const char* require
 }
 
 CASE("ospfv2/helper/address-of-nobody",
-     "On a point-to-point or virtual link, the DUT ignores the interface address in the grace-LSA", on(p2p, virtual_link),
-     needs("helper"), covers(identifies))
+     "On a point-to-point or virtual link, the DUT ignores the interface address in the grace-LSA",
+     on(p2p, virtual_link), needs("helper"), covers(identifies))
 {
     address_plays_no_part(lab, variant, identifies);
 }
@@ -98,7 +101,8 @@ CASE("ospfv3/helper/address-of-nobody", "The DUT ignores an interface address in
     address_plays_no_part(lab, variant, by_router_id);
 }
 
-CASE("ospfv3/helper/other-source-address", "The DUT enters helper mode when the grace-LSA comes from a different link-local address", on(p2p, dut_dr),
+CASE("ospfv3/helper/other-source-address",
+     "The DUT enters helper mode when the grace-LSA comes from a different link-local address", on(p2p, dut_dr),
      needs("helper"), covers(by_router_id))
 {
     Scene scene(lab, variant);
@@ -124,14 +128,17 @@ void other_advertising_router(Lab& lab, const Network& network)
 
 CASES
 {
-    add_cases("ospfv2/helper/other-advertising-router",
-              "On a point-to-point link, the DUT identifies the restarting router by the grace-LSA's Advertising Router", on(p2p), needs("helper"),
-              covers(enters, identifies), other_advertising_router);
-    add_cases("ospfv3/helper/other-advertising-router", "The DUT identifies the restarting router by the grace-LSA's Advertising Router", on(p2p, dut_dr),
+    add_cases(
+        "ospfv2/helper/other-advertising-router",
+        "On a point-to-point link, the DUT identifies the restarting router by the grace-LSA's Advertising Router",
+        on(p2p), needs("helper"), covers(enters, identifies), other_advertising_router);
+    add_cases("ospfv3/helper/other-advertising-router",
+              "The DUT identifies the restarting router by the grace-LSA's Advertising Router", on(p2p, dut_dr),
               needs("helper"), covers(enters, identifies), other_advertising_router);
 }
 
-CASE("ospf/helper/grace-lsa-of-another-neighbor", "The DUT does not enter helper mode for one neighbor when a different neighbor sends a grace-LSA",
+CASE("ospf/helper/grace-lsa-of-another-neighbor",
+     "The DUT does not enter helper mode for one neighbor when a different neighbor sends a grace-LSA",
      on(two_p2p_links, dut_dr_of_three), needs("helper"), covers(enters, identifies))
 {
     expect_refusal(lab, variant, identifies, [](Scene& scene, Run run) -> const Record& {
@@ -141,8 +148,9 @@ CASE("ospf/helper/grace-lsa-of-another-neighbor", "The DUT does not enter helper
     });
 }
 
-CASE("ospf/helper/relayed-grace-lsa", "The DUT enters helper mode for the originator of a grace-LSA that the BDR relays",
-     on(dut_dr_of_three), needs("helper"), covers(identifies))
+CASE("ospf/helper/relayed-grace-lsa",
+     "The DUT enters helper mode for the originator of a grace-LSA that the BDR relays", on(dut_dr_of_three),
+     needs("helper"), covers(identifies))
 {
     Scene scene(lab, variant);
     const Lsa lsa = scene.restarter().grace_lsa({.age = 1s});
@@ -155,7 +163,8 @@ CASES
 {
     for (const Event& event : topology_changes()) {
         add_cases("ospf/helper/pending-" + std::string(event.name),
-                  "The DUT does not enter helper mode while the neighbor has not acknowledged " + std::string(event.title),
+                  "The DUT does not enter helper mode while the neighbor has not acknowledged " +
+                      std::string(event.title),
                   event.name == new_external_route().name ? on(p2p, dut_dr, dut_bdr) : on(p2p), needs("helper"),
                   covers(enters, pending_change), [=](Lab& lab, const Network& network) {
                       expect_refusal(lab, network, pending_change, [&](Scene& scene, Run run) -> const Record& {
@@ -165,15 +174,16 @@ CASES
     }
     for (const Event& event : harmless_events()) {
         add_cases("ospf/helper/pending-" + std::string(event.name),
-                  "The DUT enters helper mode although the neighbor has not acknowledged " + std::string(event.title), on(p2p, dut_dr),
-                  needs("helper"), covers(pending_refresh), [=](Lab& lab, const Network& network) {
+                  "The DUT enters helper mode although the neighbor has not acknowledged " + std::string(event.title),
+                  on(p2p, dut_dr), needs("helper"), covers(pending_refresh), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       scene.expect_help(pending_refresh, scene.restart_after(event, false));
                   });
     }
 }
 
-CASE("ospf/helper/pending-own-lsa", "The DUT does not enter helper mode while the neighbor has not acknowledged the DUT's changed router-LSA",
+CASE("ospf/helper/pending-own-lsa",
+     "The DUT does not enter helper mode while the neighbor has not acknowledged the DUT's changed router-LSA",
      on(two_p2p_links), needs("helper"), covers(enters, pending_change))
 {
     expect_refusal(lab, variant, pending_change, [&](Scene& scene, Run run) -> const Record& {
@@ -194,8 +204,10 @@ CASES
     for (const auto& [name, title, excess] :
          {std::tuple("age-equals-period", "equals", 0s), std::tuple("age-exceeds-period", "exceeds", 10s)}) {
         add_cases(std::string("ospf/helper/") + name,
-                  std::string("The DUT does not enter helper mode if the grace-LSA's LS age ") + title + " the grace period", on(p2p, dut_dr),
-                  needs("helper"), covers(enters, expired), [beyond = excess](Lab& lab, const Network& network) {
+                  std::string("The DUT does not enter helper mode if the grace-LSA's LS age ") + title +
+                      " the grace period",
+                  on(p2p, dut_dr), needs("helper"), covers(enters, expired),
+                  [beyond = excess](Lab& lab, const Network& network) {
                       expect_refusal(lab, network, expired, [&](Scene& scene, Run run) -> const Record& {
                           // Sending adds a second. The control has the same age, and a period that is not yet over.
                           const Seconds period = scene.timing().long_period;
@@ -206,8 +218,8 @@ CASES
     }
 }
 
-CASE("ospf/helper/dut-is-restarting", "The DUT does not enter helper mode during its own graceful restart", on(p2p, dut_bdr),
-     needs("helper", "restarter"), covers(enters, not_while_restarting))
+CASE("ospf/helper/dut-is-restarting", "The DUT does not enter helper mode during its own graceful restart",
+     on(p2p, dut_bdr), needs("helper", "restarter"), covers(enters, not_while_restarting))
 {
     const Timing timing(lab);
     const Seconds period = std::chrono::ceil<Seconds>(timing.adjacency + 3 * timing.delivery);

@@ -22,24 +22,26 @@ void expire_in_exstart(Scene& scene, const char* requirement, const judge::Condi
     if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
         scene.lab()
             .check(requirement, grace)
-            .until(restarter.expiry(grace) + Timing::age_step + timing.reaction)
+            .until(Timing::latest_expiry(restarter.expiry(grace)) + timing.reaction)
             .reaches(withdrawn);
     }
 }
 
-CASE("ospf/helper/grace-period-expires", "The DUT advertises a neighbor that stays down until the grace period expires, and then stops",
+CASE("ospf/helper/grace-period-expires",
+     "The DUT advertises a neighbor that stays down until the grace period expires, and then stops",
      everywhere() + on(nbma_dr, nbma_bdr, p2mp, virtual_link, stub_area), needs("helper"),
      covers(keeps_advertising, on_expiry))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().restart({.period = scene.timing().short_period});
     if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
-        scene.expect_withdrawal(on_expiry, grace, scene.restarter().expiry(grace) + Timing::age_step);
+        scene.expect_withdrawal(on_expiry, grace, Timing::latest_expiry(scene.restarter().expiry(grace)));
     }
 }
 
-CASE("ospf/helper/grace-lsa-flushed", "After the grace-LSA is flushed, the DUT stops advertising a neighbor that goes down",
-     everywhere(), needs("helper"), covers(enters, keeps_advertising, on_flush))
+CASE("ospf/helper/grace-lsa-flushed",
+     "After the grace-LSA is flushed, the DUT stops advertising a neighbor that goes down", everywhere(),
+     needs("helper"), covers(enters, keeps_advertising, on_flush))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
@@ -58,8 +60,9 @@ CASE("ospf/helper/grace-lsa-flushed", "After the grace-LSA is flushed, the DUT s
     scene.expect_withdrawal(on_flush, flush, flush.time);
 }
 
-CASE("ospf/helper/grace-lsa-flushed-in-exchange", "When the grace-LSA is flushed, the DUT immediately stops advertising an adjacency that is not Full",
-     everywhere(), needs("helper"), covers(keeps_advertising, on_flush))
+CASE("ospf/helper/grace-lsa-flushed-in-exchange",
+     "When the grace-LSA is flushed, the DUT immediately stops advertising an adjacency that is not Full", everywhere(),
+     needs("helper"), covers(keeps_advertising, on_flush))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
@@ -74,7 +77,8 @@ CASE("ospf/helper/grace-lsa-flushed-in-exchange", "When the grace-LSA is flushed
 CASES
 {
     for (const Event& event : topology_changes()) {
-        add_cases("ospf/helper/" + std::string(event.name), "The DUT exits helper mode when it receives " + std::string(event.title),
+        add_cases("ospf/helper/" + std::string(event.name),
+                  "The DUT exits helper mode when it receives " + std::string(event.title),
                   event.name == new_external_route().name ? everywhere() + on(nbma_dr, p2mp, normal_area)
                                                           : on(p2p, dut_dr),
                   needs("helper"), covers(enters, on_change), [=](Lab& lab, const Network& network) {
@@ -86,8 +90,9 @@ CASES
                   });
     }
     for (const Event& event : harmless_events()) {
-        add_cases("ospf/helper/" + std::string(event.name), "The DUT stays in helper mode when it receives " + std::string(event.title),
-                  on(p2p, dut_dr), needs("helper"), covers(enters, no_change), [=](Lab& lab, const Network& network) {
+        add_cases("ospf/helper/" + std::string(event.name),
+                  "The DUT stays in helper mode when it receives " + std::string(event.title), on(p2p, dut_dr),
+                  needs("helper"), covers(enters, no_change), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       if (scene.expect_help(enters, scene.restarter().restart())) {
                           scene.expect_help(no_change, scene.cause(event));
@@ -96,7 +101,8 @@ CASES
     }
 }
 
-CASE("ospf/helper/own-lsa-changes", "The DUT exits helper mode when its own LSA changes because another neighbor goes down",
+CASE("ospf/helper/own-lsa-changes",
+     "The DUT exits helper mode when its own LSA changes because another neighbor goes down",
      on(two_p2p_links, dut_dr_of_three), needs("helper"), covers(enters, on_change))
 {
     Scene scene(lab, variant);
@@ -107,7 +113,8 @@ CASE("ospf/helper/own-lsa-changes", "The DUT exits helper mode when its own LSA 
     }
 }
 
-CASE("ospf/helper/topology-change-in-exstart", "When the topology changes, the DUT immediately stops advertising an adjacency that is not Full",
+CASE("ospf/helper/topology-change-in-exstart",
+     "When the topology changes, the DUT immediately stops advertising an adjacency that is not Full",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, on_change))
 {
     Scene scene(lab, variant);
@@ -130,17 +137,18 @@ void expect_succession(Scene& scene, const Network& network, const Record& grace
     const wire::Ipv4Address backup = network.third_router ? scene.third().address() : restarter.adjacency().dut.address;
     if (scene.lab()
             .check(keeps_dr, grace)
-            .until(expiry - Timing::age_step - timing.tolerance)
+            .until(timing.earliest_expiry(expiry))
             .keeps(names_as_dr(test_link, restarter.address()))) {
         scene.lab()
             .check(recalculates_dr, grace)
-            .until(expiry + Timing::age_step + delay + timing.hello + timing.tolerance)
+            .until(Timing::latest_expiry(expiry) + delay + timing.hello + timing.tolerance)
             .reaches(names_as_dr(test_link, backup));
     }
 }
 
-CASE("ospf/helper/exit-recalculates-dr", "On exit from helper mode, the DUT elects a new DR if the restarting DR is still down",
-     on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr, recalculates_dr))
+CASE("ospf/helper/exit-recalculates-dr",
+     "On exit from helper mode, the DUT elects a new DR if the restarting DR is still down", on(dut_bdr, dut_drother),
+     needs("helper"), covers(keeps_dr, recalculates_dr))
 {
     Scene scene(lab, variant);
     expect_succession(scene, variant, scene.restarter().restart({.period = scene.timing().short_period}),
@@ -148,7 +156,8 @@ CASE("ospf/helper/exit-recalculates-dr", "On exit from helper mode, the DUT elec
 }
 
 // No inactivity timer fires here, so only the exit from helper mode can cause the election.
-CASE("ospf/helper/exit-recalculates-dr-one-way", "On exit from helper mode, the DUT elects a new DR if the restarting DR's hellos list no neighbors",
+CASE("ospf/helper/exit-recalculates-dr-one-way",
+     "On exit from helper mode, the DUT elects a new DR if the restarting DR's hellos list no neighbors",
      on(dut_bdr, dut_drother), needs("helper"), covers(keeps_dr, recalculates_dr))
 {
     Scene scene(lab, variant);
@@ -158,16 +167,16 @@ CASE("ospf/helper/exit-recalculates-dr-one-way", "On exit from helper mode, the 
 }
 
 CASE("ospf/helper/exit-reoriginates-router-lsa",
-     "On exit from helper mode, the DUT removes an adjacency that is not Full from its router-LSA", on(p2p, dut_dr, dut_bdr, dut_drother),
-     needs("helper"), covers(keeps_advertising, new_router_lsa))
+     "On exit from helper mode, the DUT removes an adjacency that is not Full from its router-LSA",
+     on(p2p, dut_dr, dut_bdr, dut_drother), needs("helper"), covers(keeps_advertising, new_router_lsa))
 {
     Scene scene(lab, variant);
     expire_in_exstart(scene, new_router_lsa, !router_lsa_has_link(scene.restarter().adjacency()));
 }
 
 CASE("ospf/helper/exit-reoriginates-network-lsa",
-     "On exit from helper mode, the DUT removes a neighbor that is not Full from its network-LSA", on(dut_dr, dut_dr_of_three),
-     needs("helper"), covers(keeps_advertising, new_network_lsa))
+     "On exit from helper mode, the DUT removes a neighbor that is not Full from its network-LSA",
+     on(dut_dr, dut_dr_of_three), needs("helper"), covers(keeps_advertising, new_network_lsa))
 {
     Scene scene(lab, variant);
     expire_in_exstart(scene, new_network_lsa, !network_lsa_lists(scene.restarter().adjacency()));

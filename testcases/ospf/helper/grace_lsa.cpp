@@ -27,18 +27,21 @@ void add_legal_form(const std::string& name, const std::string& title, const std
 CASES
 {
     const std::vector networks = on(p2p, dut_dr);
-    add_legal_form("ospf/helper/unknown-tlv-first", "The DUT ignores an unknown TLV at the start of a grace-LSA", networks,
-                   unknown_ignored, [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4}}); });
+    add_legal_form("ospf/helper/unknown-tlv-first", "The DUT ignores an unknown TLV at the start of a grace-LSA",
+                   networks, unknown_ignored,
+                   [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4}}); });
     add_legal_form("ospf/helper/unknown-tlv-last", "The DUT ignores an unknown TLV at the end of a grace-LSA", networks,
                    unknown_ignored, [](Tlvs& tlvs) { tlvs.push_back({unknown_type, {1, 2, 3, 4}}); });
-    add_legal_form("ospf/helper/unknown-tlv-empty", "The DUT ignores an unknown TLV of length 0 in a grace-LSA", networks, unknown_ignored,
-                   [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type}); });
-    add_legal_form("ospf/helper/unknown-tlv-padded", "The DUT skips an unknown TLV of length 5, and its padding, in a grace-LSA",
-                   networks, unknown_ignored,
-                   [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4, 5}}); });
-    add_legal_form("ospf/helper/tlvs-reversed", "The DUT accepts a grace-LSA in which the grace period TLV follows the padded restart reason TLV", networks,
-                   padding, [](Tlvs& tlvs) { std::ranges::reverse(tlvs); });
-    add_legal_form("ospfv2/helper/address-tlv", "The DUT accepts a grace-LSA with an interface address on a link that does not require the address",
+    add_legal_form("ospf/helper/unknown-tlv-empty", "The DUT ignores an unknown TLV of length 0 in a grace-LSA",
+                   networks, unknown_ignored, [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type}); });
+    add_legal_form("ospf/helper/unknown-tlv-padded",
+                   "The DUT skips an unknown TLV of length 5, and its padding, in a grace-LSA", networks,
+                   unknown_ignored, [](Tlvs& tlvs) { tlvs.insert(tlvs.begin(), {unknown_type, {1, 2, 3, 4, 5}}); });
+    add_legal_form("ospf/helper/tlvs-reversed",
+                   "The DUT accepts a grace-LSA in which the grace period TLV follows the padded restart reason TLV",
+                   networks, padding, [](Tlvs& tlvs) { std::ranges::reverse(tlvs); });
+    add_legal_form("ospfv2/helper/address-tlv",
+                   "The DUT accepts a grace-LSA with an interface address on a link that does not require the address",
                    on(p2p), enters, [](Tlvs& tlvs) {
                        tlvs.push_back(interface_address_tlv(address_on(test_link, neighbor_host).address));
                    });
@@ -51,12 +54,12 @@ CASE("ospf/helper/aged-grace-lsa", "The DUT subtracts the grace-LSA's LS age fro
     const Seconds age = scene.timing().long_period;
     const Record& grace = scene.restarter().restart({.period = age + scene.timing().short_period, .age = age});
     if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
-        scene.expect_withdrawal(counts_from_age, grace, scene.restarter().expiry(grace) + Timing::age_step);
+        scene.expect_withdrawal(counts_from_age, grace, Timing::latest_expiry(scene.restarter().expiry(grace)));
     }
 }
 
-CASE("ospf/helper/grace-lsa-stays-on-link", "The DUT does not flood a grace-LSA to other links", on(p2p, dut_dr, dut_bdr),
-     needs("helper"), covers(link_local))
+CASE("ospf/helper/grace-lsa-stays-on-link", "The DUT does not flood a grace-LSA to other links",
+     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(link_local))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();

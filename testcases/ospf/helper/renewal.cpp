@@ -6,8 +6,9 @@ namespace {
 
 constexpr const char* renewal = "rfc3623/3.1/renewal-updates-period";
 
-CASE("ospf/helper/renewal-extends-period", "The DUT stays in helper mode longer when a second grace-LSA has a longer grace period",
-     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(renewal))
+CASE("ospf/helper/renewal-extends-period",
+     "The DUT stays in helper mode longer when a second grace-LSA has a longer grace period", on(p2p, dut_dr, dut_bdr),
+     needs("helper"), covers(renewal))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
@@ -17,8 +18,9 @@ CASE("ospf/helper/renewal-extends-period", "The DUT stays in helper mode longer 
     scene.expect_help_until_expiry(renewal, restarter.restart({.period = 2 * scene.timing().short_period}));
 }
 
-CASE("ospf/helper/renewal-shortens-period", "The DUT exits helper mode sooner when a second grace-LSA has a shorter grace period",
-     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, renewal))
+CASE("ospf/helper/renewal-shortens-period",
+     "The DUT exits helper mode sooner when a second grace-LSA has a shorter grace period", on(p2p, dut_dr, dut_bdr),
+     needs("helper"), covers(enters, renewal))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
@@ -27,12 +29,13 @@ CASE("ospf/helper/renewal-shortens-period", "The DUT exits helper mode sooner wh
 
     const Record& second = restarter.restart({.period = scene.timing().short_period});
     if (scene.expect_help(enters, second) && scene.expect_help_until_expiry(renewal, second)) {
-        scene.expect_withdrawal(renewal, second, restarter.expiry(second) + Timing::age_step);
+        scene.expect_withdrawal(renewal, second, Timing::latest_expiry(restarter.expiry(second)));
     }
 }
 
-CASE("ospf/helper/renewal-while-not-full", "In helper mode, the DUT accepts a second grace-LSA although the adjacency is not Full",
-     on(p2p, dut_dr, dut_bdr), needs("helper"), covers(keeps_advertising, renewal))
+CASE("ospf/helper/renewal-while-not-full",
+     "In helper mode, the DUT accepts a second grace-LSA although the adjacency is not Full", on(p2p, dut_dr, dut_bdr),
+     needs("helper"), covers(keeps_advertising, renewal))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
@@ -45,7 +48,7 @@ CASE("ospf/helper/renewal-while-not-full", "In helper mode, the DUT accepts a se
     }
     const Record& second = restarter.announce();
     scene.expect_kept(renewal, second, restarter.advertised(),
-                      restarter.expiry(first) + Timing::age_step + timing.reaction);
+                      Timing::latest_expiry(restarter.expiry(first)) + timing.reaction);
 }
 
 } // namespace

@@ -27,8 +27,9 @@ bool expect_help_on_both(Scene& scene)
     return scene.expect_help(enters, grace);
 }
 
-CASE("ospf/helper/grace-lsa-on-one-link", "The DUT enters helper mode on the link that carries the grace-LSA when the neighbor has two links", on(parallel_links),
-     needs("helper"), covers(enters))
+CASE("ospf/helper/grace-lsa-on-one-link",
+     "The DUT enters helper mode on the link that carries the grace-LSA when the neighbor has two links",
+     on(parallel_links), needs("helper"), covers(enters))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().announce();
@@ -37,8 +38,8 @@ CASE("ospf/helper/grace-lsa-on-one-link", "The DUT enters helper mode on the lin
 }
 
 CASE("ospf/helper/flush-on-other-link",
-     "A flush on one link ends helper mode on a parallel link only if one grace-LSA starts helper mode on both links", on(parallel_links),
-     needs("helper"), covers(enters, aggregates, per_segment, aggregated_exit))
+     "A flush on one link ends helper mode on a parallel link only if one grace-LSA starts helper mode on both links",
+     on(parallel_links), needs("helper"), covers(enters, aggregates, per_segment, aggregated_exit))
 {
     bool as_one = false;
     {
@@ -46,7 +47,8 @@ CASE("ospf/helper/flush-on-other-link",
         const Record& grace = first.twin().announce();
         as_one = helps_on_test_link(first);
         lab.observe(aggregates,
-                    as_one ? "a grace-LSA on one link made the DUT enter helper mode on both links" : "a grace-LSA on one link did not make the DUT enter helper mode on the other link",
+                    as_one ? "a grace-LSA on one link made the DUT enter helper mode on both links"
+                           : "a grace-LSA on one link did not make the DUT enter helper mode on the other link",
                     {grace.number});
     }
     Scene scene(lab, variant);
@@ -54,7 +56,9 @@ CASE("ospf/helper/flush-on-other-link",
         return;
     }
     const Record& flush = scene.twin().flush_grace_lsa();
-    lab.observe(as_one ? per_segment : aggregated_exit, as_one ? "the requirement does not apply, because the DUT treats both links together" : "the requirement does not apply, because the DUT treats each link separately",
+    lab.observe(as_one ? per_segment : aggregated_exit,
+                as_one ? "the requirement does not apply, because the DUT treats both links together"
+                       : "the requirement does not apply, because the DUT treats each link separately",
                 {flush.number});
     if (as_one) {
         scene.expect_withdrawal(aggregated_exit, flush, lab.now());
@@ -63,7 +67,8 @@ CASE("ospf/helper/flush-on-other-link",
     }
 }
 
-CASE("ospf/helper/pending-on-other-link", "The DUT may refuse helper mode on one link while a new LSA is unacknowledged on a parallel link",
+CASE("ospf/helper/pending-on-other-link",
+     "The DUT may refuse helper mode on one link while a new LSA is unacknowledged on a parallel link",
      on(parallel_links), needs("helper"), covers(enters, other_segments))
 {
     if (Scene control(lab.as_control(), variant); !expect_help_on_both(control)) {

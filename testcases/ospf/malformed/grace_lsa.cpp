@@ -80,8 +80,9 @@ void survives(const std::string& name, const std::string& what, const Defect& de
                       return;
                   }
                   lab.observe(serves_others,
-                              lab.holds(scene.restarter().advertised()) ? "the DUT entered helper mode for the sender"
-                                                                        : "the DUT did not enter helper mode for the sender",
+                              lab.holds(scene.restarter().advertised())
+                                  ? "the DUT entered helper mode for the sender"
+                                  : "the DUT did not enter helper mode for the sender",
                               {sent.number});
 
                   const LsaKey key = new_external_route().cause(scene.witness().router());
@@ -96,8 +97,8 @@ void survives(const std::string& name, const std::string& what, const Defect& de
 /// A requirement says that such a grace-LSA must not start helper mode.
 void refused(const std::string& name, const std::string& what, const char* requirement, const Defect& defect)
 {
-    add_cases(id_for(name), "The DUT does not enter helper mode for a grace-LSA " + what, on(p2p, dut_dr), needs("helper"),
-              covers(enters, requirement), [=](Lab& lab, const Network& network) {
+    add_cases(id_for(name), "The DUT does not enter helper mode for a grace-LSA " + what, on(p2p, dut_dr),
+              needs("helper"), covers(enters, requirement), [=](Lab& lab, const Network& network) {
                   expect_refusal(lab, network, requirement, [&](Scene& scene, Run run) -> const Record& {
                       return restart_with(scene, run == Run::control ? Defect{} : defect, what);
                   });
@@ -120,15 +121,19 @@ CASES // Short and long TLVs.
     survives("long-period", "whose grace period TLV has length 8", {[](Tlvs& t) { t[period].value.resize(8); }});
     survives("empty-reason", "whose restart reason TLV has length 0", {[](Tlvs& t) { t[reason].value.clear(); }});
     survives("long-reason", "whose restart reason TLV has length 4", {[](Tlvs& t) { t[reason].value = {0, 0, 0, 1}; }});
-    survives("v2/short-address", "whose interface address TLV has length 3", {[](Tlvs& t) { t[address].value.resize(3); }});
-    survives("v2/long-address", "whose interface address TLV has length 16", {[](Tlvs& t) { t[address].value.resize(16); }});
-    survives("unpadded-reason", "whose restart reason TLV is not padded", {[](Tlvs& t) { t[reason].padding = wire::Bytes(); }});
+    survives("v2/short-address", "whose interface address TLV has length 3",
+             {[](Tlvs& t) { t[address].value.resize(3); }});
+    survives("v2/long-address", "whose interface address TLV has length 16",
+             {[](Tlvs& t) { t[address].value.resize(16); }});
+    survives("unpadded-reason", "whose restart reason TLV is not padded",
+             {[](Tlvs& t) { t[reason].padding = wire::Bytes(); }});
     survives("nonzero-padding", "whose padding is not zero", {[](Tlvs& t) { t[reason].padding = {0xff, 0xff, 0xff}; }});
 }
 
 CASES // Repeated TLVs.
 {
-    survives("repeated-period", "with two different grace periods", {[](Tlvs& t) { t.push_back(grace_period_tlv(1s)); }});
+    survives("repeated-period", "with two different grace periods",
+             {[](Tlvs& t) { t.push_back(grace_period_tlv(1s)); }});
     survives("repeated-reason", "with two different restart reasons",
              {[](Tlvs& t) { t.push_back(restart_reason_tlv(RestartReason::unknown)); }});
     survives("v2/repeated-address", "with two different interface addresses",
@@ -140,7 +145,8 @@ CASES // Lengths that overrun.
 {
     survives("overrunning-first-tlv", "whose first TLV claims 65535 octets",
              {[](Tlvs& t) { t[period].length = 0xffff; }});
-    survives("overrunning-last-tlv", "whose last TLV runs past the end of the LSA", {[](Tlvs& t) { t.back().length = 8; }});
+    survives("overrunning-last-tlv", "whose last TLV runs past the end of the LSA",
+             {[](Tlvs& t) { t.back().length = 8; }});
     survives("cut-tlv-value", "that ends after a TLV's header",
              {.lsa = [](Lsa& l) { l.body.resize(l.body.size() - 4); }});
     survives("cut-tlv-header", "that ends within a TLV's header",
@@ -159,12 +165,14 @@ CASES // Boundary values.
     refused("max-age", "that arrives at MaxAge", "rfc3623/3.1/refuse-expired",
             {.lsa = [](Lsa& l) { l.header.age = max_age; }});
     survives("period-1801", "with a grace period of 1801 s", {[](Tlvs& t) { t[period] = grace_period_tlv(1801s); }});
-    survives("period-top-bit", "with a grace period of 2^31 s", {[](Tlvs& t) { t[period] = grace_period_tlv(0x80000000s); }});
+    survives("period-top-bit", "with a grace period of 2^31 s",
+             {[](Tlvs& t) { t[period] = grace_period_tlv(0x80000000s); }});
     survives("period-all-ones", "with a grace period of 2^32-1 s",
              {[](Tlvs& t) { t[period] = grace_period_tlv(0xffffffffs); }});
     survives("reason-4", "with the undefined restart reason 4", {[](Tlvs& t) { t[reason].value = {4}; }});
     survives("reason-255", "with the undefined restart reason 255", {[](Tlvs& t) { t[reason].value = {255}; }});
-    survives("v2/address-zero", "with the interface address 0.0.0.0", {[](Tlvs& t) { t[address] = interface_address_tlv({}); }});
+    survives("v2/address-zero", "with the interface address 0.0.0.0",
+             {[](Tlvs& t) { t[address] = interface_address_tlv({}); }});
     survives("v2/address-of-dut", "with the DUT's own interface address",
              {[](Tlvs& t) { t[address] = interface_address_tlv(address_on(test_link, dut_host).address); }});
     survives("do-not-age", "with DoNotAge set", {.lsa = [](Lsa& l) { l.header.age |= do_not_age; }});
@@ -173,8 +181,8 @@ CASES // Boundary values.
              {.lsa = [](Lsa& l) { l.header.sequence = initial_sequence_number - 1; }});
 }
 
-CASE("ospf/malformed/period-1800", "The DUT enters helper mode for the longest recommended grace period, 1800 s", on(p2p, dut_dr),
-     needs("helper", "helper.any-period"), covers(enters))
+CASE("ospf/malformed/period-1800", "The DUT enters helper mode for the longest recommended grace period, 1800 s",
+     on(p2p, dut_dr), needs("helper", "helper.any-period"), covers(enters))
 {
     Scene scene(lab, variant);
     scene.expect_help(enters, scene.restarter().restart({.period = 1800s}));

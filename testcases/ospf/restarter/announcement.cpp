@@ -63,7 +63,8 @@ CASE("ospf/restarter/grace-lsa-retransmitted", "The DUT retransmits a grace-LSA 
         .dut_sends(grace);
 }
 
-CASE("ospf/restarter/nothing-flushed", "The DUT flushes no LSA and drops no adjacency when it shuts down for a graceful restart",
+CASE("ospf/restarter/nothing-flushed",
+     "The DUT flushes no LSA and drops no adjacency when it shuts down for a graceful restart",
      on(p2p, dut_dr, normal_area, nssa_area), needs("restarter"), covers(no_flush))
 {
     if (!lab.claims().marks_launch("restart")) {
@@ -81,27 +82,28 @@ CASE("ospf/restarter/nothing-flushed", "The DUT flushes no LSA and drops no adja
     }
 }
 
-/// Restarts the DUT, and returns its grace-LSA's frame and the period in it.
-std::pair<const Record&, Seconds> announced_period(Restarting& scene)
+/// Restarts the DUT, and returns the frame with the DUT's first grace-LSA.
+const Record& first_grace_lsa(Restarting& scene)
 {
     const Record& sent = scene.lab().require_dut(any_grace_lsa(), scene.prepare(), 0s);
-    const auto body = decode_body<GraceLsa>(*own_grace_lsa(sent));
-    scene.lab().restart_dut(); // The period need not outlast it.
-    return {sent, body ? body->period().value_or(0s) : 0s};
+    scene.lab().restart_dut(); // The grace period may expire before the DUT is back.
+    return sent;
 }
 
 CASES
 {
     for (const Seconds period : {1s, 1800s}) {
-        add_cases(fmt::format("ospf/restarter/period-{}", period.count()),
-                  fmt::format("The DUT's grace period can be set to {} s", period.count()), on(p2p), needs("restarter"),
-                  covers(interval_parameter), [=](Lab& lab, const Network& network) {
-                      Restarting scene(lab, network, Restarting::planned(lab, {.dut_grace_period = period}));
-                      const auto [sent, asked] = announced_period(scene);
-                      lab.check(interval_parameter, sent)
-                          .finds(sent, fmt::format("the DUT asks for {} s", period.count()),
-                                 {asked == period, fmt::format("it asks for {} s", asked.count())});
-                  });
+        add_cases(
+            fmt::format("ospf/restarter/period-{}", period.count()),
+            fmt::format("The DUT's grace period can be set to {} s", period.count()), on(p2p), needs("restarter"),
+            covers(interval_parameter), [=](Lab& lab, const Network& network) {
+                Restarting scene(lab, network, Restarting::planned(lab, {.dut_grace_period = period}));
+                const Record& sent = first_grace_lsa(scene);
+                const Lsa& lsa = *own_grace_lsa(sent);
+                lab.check(interval_parameter, sent)
+                    .finds(sent, fmt::format("the grace-LSA has the configured grace period of {} s", period.count()),
+                           judge::reading(grace_period_of(lsa) == period, about_grace_period(lsa).expecting(period)));
+            });
     }
 }
 
@@ -109,11 +111,13 @@ CASE("ospf/restarter/default-period", "The DUT's default grace period is at most
      needs("restarter", "restarter.default-period"), covers(period_limit, period_chosen, interval_default))
 {
     Restarting scene(lab, variant, {.restart = dut::RestartSupport::planned});
-    const auto [sent, asked] = announced_period(scene);
-    const std::string actual = fmt::format("it asks for {} s", asked.count());
-    lab.check(period_limit, sent).finds(sent, "the DUT asks for 1 to 1800 s", {asked >= 1s && asked <= 1800s, actual});
+    const Record& sent = first_grace_lsa(scene);
+    const Lsa& lsa = *own_grace_lsa(sent);
+    check_rule(lab, sent, sent, check_period_limit(lsa));
     lab.observe(period_chosen, "the DUT chooses a grace period when none is configured", {sent.number});
-    lab.observe(interval_default, actual, {sent.number});
+    lab.observe(interval_default,
+                fmt::format("the DUT's default grace period is {} s", grace_period_of(lsa).value_or(0s).count()),
+                {sent.number});
 }
 
 CASE("ospf/restarter/support-off", "The DUT sends no grace-LSA when graceful restart is disabled", on(p2p),

@@ -46,7 +46,8 @@ const Record* expect_exit_when_helper_gives_up(Restarting& scene)
                                    return record.link == test_link && record.frame.ospf<LinkStateUpdate>() != nullptr;
                                }},
                               scene.timing().reaction);
-    scene.lab().step(scene.neighbor().says("exits helper mode, and floods an LSA that no longer lists the DUT"), change);
+    scene.lab().step(scene.neighbor().says("exits helper mode, and floods an LSA that no longer lists the DUT"),
+                     change);
     return scene.expect_exit(on_inconsistency, change, change.time + scene.timing().aftermath);
 }
 
@@ -57,8 +58,9 @@ CASE("ospf/restarter/helper-gives-up", "The DUT exits graceful restart when a ne
     expect_exit_when_helper_gives_up(scene);
 }
 
-CASE("ospf/restarter/neighbor-does-not-help", "The DUT exits graceful restart when a neighbor does not enter helper mode",
-     on(p2p, dut_dr, dut_drother), needs("restarter"), covers_waiting(falls_back))
+CASE("ospf/restarter/neighbor-does-not-help",
+     "The DUT exits graceful restart when a neighbor does not enter helper mode", on(p2p, dut_dr, dut_drother),
+     needs("restarter"), covers_waiting(falls_back))
 {
     if (Restarting control(lab.as_control(), variant); !expect_restarting_with_neighbor_not_full(control)) {
         return;
@@ -112,7 +114,7 @@ const Record* expect_exit_on_expiry(Restarting& scene, Neighbor& stalled, Durati
     scene.lab().run_for(outage);
     const Record& launch = scene.relaunch();
     const Time expiry = scene.expiry();
-    const Time earliest = expiry - Timing::age_step - timing.tolerance;
+    const Time earliest = timing.earliest_expiry(expiry);
     if (!scene.expect_adjacent()) {
         return nullptr;
     }
@@ -122,8 +124,7 @@ const Record* expect_exit_on_expiry(Restarting& scene, Neighbor& stalled, Durati
     if (!scene.expect_restarting(earliest)) {
         return nullptr;
     }
-    // One step for the age that sending adds, and one as at any end of a period.
-    return scene.expect_exit(on_expiry, launch, expiry + 2 * Timing::age_step + timing.reaction);
+    return scene.expect_exit(on_expiry, launch, timing.exit_deadline(expiry));
 }
 
 CASE("ospf/restarter/grace-period-expires", "The DUT exits graceful restart when the grace period expires",
@@ -134,8 +135,8 @@ CASE("ospf/restarter/grace-period-expires", "The DUT exits graceful restart when
 }
 
 CASE("ospf/restarter/grace-period-includes-outage",
-     "The DUT counts the grace period from its grace-LSA, not from the time when its software starts again", on(p2p), needs("restarter"),
-     covers_waiting(on_expiry))
+     "The DUT counts the grace period from its grace-LSA, not from the time when its software starts again", on(p2p),
+     needs("restarter"), covers_waiting(on_expiry))
 {
     const Duration outage = 2 * Timing(lab).reaction;
     Restarting scene(lab, variant, with_short_period(lab, outage));
@@ -197,14 +198,16 @@ CASES
               expect_actions_on_success);
 }
 
-CASE("ospf/restarter/actions-on-inconsistency", "After an inconsistent LSA ends the restart, the DUT re-originates its LSAs and flushes its grace-LSAs", on(p2p),
+CASE("ospf/restarter/actions-on-inconsistency",
+     "After an inconsistent LSA ends the restart, the DUT re-originates its LSAs and flushes its grace-LSAs", on(p2p),
      needs("restarter"), covers_waiting(on_inconsistency, new_router_lsas, flushes_grace))
 {
     Restarting scene(lab, variant);
     expect_actions(scene, {&scene.neighbor()}, expect_exit_when_helper_gives_up);
 }
 
-CASE("ospf/restarter/actions-on-expiry", "After the grace period expires, the DUT re-originates its LSAs and flushes its grace-LSAs", on(p2p),
+CASE("ospf/restarter/actions-on-expiry",
+     "After the grace period expires, the DUT re-originates its LSAs and flushes its grace-LSAs", on(p2p),
      needs("restarter"), covers_waiting(on_expiry, new_router_lsas, flushes_grace))
 {
     Restarting scene(lab, variant, with_short_period(lab));
@@ -220,7 +223,8 @@ CASE("ospf/restarter/stale-external-lsa",
     scene.begin({&scene.witness()});
     constexpr std::uint8_t lost = 22;
     const LsaKey key{type_of(scene.version(), LsaKind::external), remote_network(lost).address, dut_id};
-    scene.neighbor().step("floods an old AS-external-LSA in which the DUT advertises a route that the DUT does not have");
+    scene.neighbor().step(
+        "floods an old AS-external-LSA in which the DUT advertises a route that the DUT does not have");
     scene.neighbor().router().flood(
         sealed({{.age = 30, .key = key, .sequence = first_sequence(lab)},
                 encode(key.type, {.prefixes = {{remote_prefix(scene.version(), lost), 20}}})}));
@@ -234,8 +238,8 @@ CASE("ospf/restarter/stale-external-lsa",
 }
 
 CASE("ospf/restarter/stale-network-lsa",
-     "On exit from graceful restart, the DUT flushes the network-LSA of a network that has no Full neighbor", on(dut_dr),
-     needs("restarter"), covers_waiting(on_expiry, flushes_stale))
+     "On exit from graceful restart, the DUT flushes the network-LSA of a network that has no Full neighbor",
+     on(dut_dr), needs("restarter"), covers_waiting(on_expiry, flushes_stale))
 {
     Restarting scene(lab, variant, with_short_period(lab));
     const LsaKey key = scene.witness().lsas_of(dut_id, LsaKind::network).at(0).header.key;
@@ -246,8 +250,9 @@ CASE("ospf/restarter/stale-network-lsa",
     }
 }
 
-CASE("ospf/restarter/summaries-follow", "The DUT updates its summary-LSAs when it exits graceful restart, and not before",
-     on(normal_area, stub_area), needs("restarter"), covers_waiting(when_adjacent, flushes_stale, installs))
+CASE("ospf/restarter/summaries-follow",
+     "The DUT updates its summary-LSAs when it exits graceful restart, and not before", on(normal_area, stub_area),
+     needs("restarter"), covers_waiting(when_adjacent, flushes_stale, installs))
 {
     constexpr std::uint8_t fresh = 11;
     Restarting scene(lab, variant);
@@ -264,8 +269,9 @@ CASE("ospf/restarter/summaries-follow", "The DUT updates its summary-LSAs when i
     }
 }
 
-CASE("ospf/restarter/no-break-at-the-end", "The DUT's LSAs keep listing its adjacencies while the DUT exits graceful restart",
-     on(p2p, dut_dr, normal_area), needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
+CASE("ospf/restarter/no-break-at-the-end",
+     "The DUT's LSAs keep listing its adjacencies while the DUT exits graceful restart", on(p2p, dut_dr, normal_area),
+     needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
     const Record& launch = scene.begin();
@@ -277,8 +283,8 @@ CASE("ospf/restarter/no-break-at-the-end", "The DUT's LSAs keep listing its adja
     }
 }
 
-CASE("ospf/restarter/own-change-afterwards", "After the restart, the DUT stops advertising a neighbor that goes down", on(p2p, dut_dr),
-     needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
+CASE("ospf/restarter/own-change-afterwards", "After the restart, the DUT stops advertising a neighbor that goes down",
+     on(p2p, dut_dr), needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
     if (scene.expect_completion(scene.begin()) == nullptr) {

@@ -3,8 +3,6 @@
 #include "judge/monitors/ospf/form.hpp"
 #include "testcases/session.hpp"
 
-#include <fmt/core.h>
-
 namespace gracecheck::testcases::ospf {
 namespace {
 
@@ -13,6 +11,11 @@ constexpr const char* contents = "rfc3623/2.1/grace-lsa-contents";
 } // namespace
 
 using namespace judge::monitors::ospf::requirements;
+
+bool check_rule(Lab& lab, const Record& stimulus, const Record& frame, const RuleCheck& rule)
+{
+    return lab.check(rule.requirement, stimulus).finds(frame, rule.expected, rule.reading());
+}
 
 void check_form(Restarting& scene, const Record& before, const Record& sent, const Neighbor& to)
 {
@@ -27,14 +30,11 @@ void check_form(Restarting& scene, const Record& before, const Record& sent, con
             lab.require_dut(any_hello(to.segment()), first_frame(lab), 0s).frame.ospf<Hello>()->interface_id;
     }
     for (const auto& check : form_of(sent.frame.as<wire::OspfDatagram>()->packet, lsa, origin)) {
-        lab.check(check.requirement, before).finds(sent, check.expected, {check.holds, check.observed});
+        check_rule(lab, before, sent, check);
     }
     // Sending adds InfTransDelay, which is 1 s on a link like this (RFC 2328 C.3).
-    const Seconds age(lsa.header.age & ~do_not_age);
     const Seconds limit = std::chrono::ceil<Seconds>(sent.time - before.time + Timing::age_step);
-    lab.check(contents, before)
-        .finds(sent, fmt::format("the grace-LSA's age is at most {} s", limit.count()),
-               {age <= limit, fmt::format("it is {} s", age.count())});
+    check_rule(lab, before, sent, check_initial_age(lsa, limit));
 }
 
 void add_form_cases(const std::string& name, const std::string& title, const Networks& networks, const Needs& needed,

@@ -8,7 +8,8 @@ constexpr const char* preserved = "rfc3623/2.1/forwarding-preserved";
 constexpr const char* installs = "rfc3623/2.3/install-routes";
 constexpr const char* removes = "rfc3623/2.3/remove-stale-routes";
 
-CASE("ospf/restarter/traffic", "The DUT loses no traffic when it shuts down, while it restarts or when it exits graceful restart",
+CASE("ospf/restarter/traffic",
+     "The DUT loses no traffic when it shuts down, while it restarts or when it exits graceful restart",
      everywhere() + on(dut_only_dr, nbma_dr, p2mp, virtual_link, normal_area), needs("restarter"),
      covers(otherwise_normal, when_adjacent, preserved, forwarding_untouched, installs))
 {
@@ -48,8 +49,10 @@ CASE("ospf/restarter/routes-follow",
     // Section 1 lets a topology change end the restart, although 2.2 does not list that reason.
     const Record* exit = lab.await_dut(end_of_restart(lab.trace(), launch), change, timing.aftermath);
     if (exit != nullptr) {
-        lab.observe(when_adjacent, "the DUT exited graceful restart after the topology change, before all adjacencies were re-established",
-                    {exit->number});
+        lab.observe(
+            when_adjacent,
+            "the DUT exited graceful restart after the topology change, before all adjacencies were re-established",
+            {exit->number});
     } else if (untouched()) {
         exit = scene.expect_completion(scene.release());
     }

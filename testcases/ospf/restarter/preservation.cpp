@@ -1,5 +1,5 @@
 // The numbers that outlast a restart: RFC 5187 section 3, RFC 3623 2.1 (2), RFC 7166 4.1.
-#include "testcases/ospf/restarting.hpp"
+#include "testcases/ospf/restarter/form.hpp"
 
 #include <fmt/core.h>
 
@@ -31,10 +31,7 @@ CASE("ospfv3/restarter/interface-ids", "The DUT keeps the Interface ID of every 
     for (const Neighbor& helper : scene.neighbors()) {
         const auto [last, first] = hellos_around(scene, launch, helper);
         const std::uint32_t before = last.frame.ospf<Hello>()->interface_id;
-        const std::uint32_t after = first.frame.ospf<Hello>()->interface_id;
-        if (!lab.check(interface_ids, last)
-                 .finds(first, fmt::format("the DUT's hello has Interface ID {}", before),
-                        {after == before, fmt::format("it has {}", after)})) {
+        if (!check_rule(lab, last, first, check_interface_id(*first.frame.ospf<Hello>(), before, last.number))) {
             return;
         }
     }
@@ -51,8 +48,9 @@ void expect_same_lsa_ids(Restarting& scene)
     }
 }
 
-CASE("ospfv3/restarter/inter-area-lsa-ids", "The DUT keeps the Link State ID of every inter-area prefix across the restart",
-     on(normal_area, stub_area), needs("restarter"), covers(otherwise_normal, when_adjacent, lsa_ids))
+CASE("ospfv3/restarter/inter-area-lsa-ids",
+     "The DUT keeps the Link State ID of every inter-area prefix across the restart", on(normal_area, stub_area),
+     needs("restarter"), covers(otherwise_normal, when_adjacent, lsa_ids))
 {
     Restarting scene(lab, variant);
     // The lower prefix comes later, so a DUT that renumbers the prefixes in sorted order changes their IDs.
@@ -63,8 +61,8 @@ CASE("ospfv3/restarter/inter-area-lsa-ids", "The DUT keeps the Link State ID of 
     expect_same_lsa_ids(scene);
 }
 
-CASE("ospfv3/restarter/external-lsa-ids", "The DUT keeps the Link State ID of every external prefix across the restart", on(p2p),
-     needs("restarter", "asbr"), covers(otherwise_normal, when_adjacent, lsa_ids))
+CASE("ospfv3/restarter/external-lsa-ids", "The DUT keeps the Link State ID of every external prefix across the restart",
+     on(p2p), needs("restarter", "asbr"), covers(otherwise_normal, when_adjacent, lsa_ids))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.dut_is_asbr = true}));
     expect_same_lsa_ids(scene);
@@ -76,8 +74,9 @@ std::uint64_t sequence_in(const Record& record)
 }
 
 CASE("ospfv2/restarter/sequence-numbers",
-     "The DUT completes the restart whether or not it preserves cryptographic sequence numbers", on(with_md5, with_hmac_sha),
-     needs("restarter"), covers(otherwise_normal, when_adjacent, sequence_kept, received_sequences))
+     "The DUT completes the restart whether or not it preserves cryptographic sequence numbers",
+     on(with_md5, with_hmac_sha), needs("restarter"),
+     covers(otherwise_normal, when_adjacent, sequence_kept, received_sequences))
 {
     Restarting scene(lab, variant);
     scene.prepare();
@@ -87,7 +86,8 @@ CASE("ospfv2/restarter/sequence-numbers",
     const Record& launch = scene.relaunch();
     const auto [last, first] = hellos_around(scene, launch, scene.neighbor());
     lab.observe(sequence_kept,
-                fmt::format("the DUT's cryptographic sequence number went from {} to {}", sequence_in(last), sequence_in(first)),
+                fmt::format("the DUT's cryptographic sequence number went from {} to {}", sequence_in(last),
+                            sequence_in(first)),
                 {last.number, first.number});
     const Record* heard = lab.await_dut(any_description(witness_link), launch, scene.timing().adjacency);
     lab.observe(received_sequences,
@@ -109,9 +109,7 @@ CASE("ospfv3/restarter/sequence-numbers", "The DUT's cryptographic sequence numb
         *lab.last({"", [&](const Record& record) {
                        return record.shows_life() && record.link == test_link && record.number <= launch.number;
                    }});
-    lab.check(sequence_increases, last)
-        .finds(first, fmt::format("the DUT's hello has a sequence number above {}", sequence_in(last)),
-               {sequence_in(first) > sequence_in(last), fmt::format("it has {}", sequence_in(first))});
+    check_rule(lab, last, first, check_sequence_number(sequence_in(first), sequence_in(last), last.number));
 }
 
 } // namespace

@@ -1,8 +1,6 @@
 // RFC 3623 section 5: a graceful restart after a crash.
 #include "testcases/ospf/restarter/form.hpp"
 
-#include <fmt/core.h>
-
 namespace gracecheck::testcases::ospf {
 namespace {
 
@@ -41,22 +39,10 @@ void check_announcement(Restarting& scene, const Record& launch, const Record& g
 {
     Lab& lab = scene.lab();
     const Record& hello = lab.require_dut(any_hello(grace.link), launch, scene.timing().adjacency);
-    const bool ahead = grace.number < hello.number;
-    lab.check(before_hello, grace)
-        .finds(hello, "the grace-LSA comes ahead of the first hello on its link",
-               {ahead, ahead ? "the hello came after it" : "the hello came first"});
-    const auto body = decode_body<GraceLsa>(*own_grace_lsa(grace));
-    const std::optional<RestartReason> given = body ? body->reason() : std::nullopt;
-    lab.check(reason, launch)
-        .finds(grace, "the restart reason is 0 or 3",
-               {given == RestartReason::unknown || given == RestartReason::switchover,
-                given ? fmt::format("it is {}", static_cast<int>(*given)) : "there is none"});
+    check_rule(lab, grace, hello, check_grace_lsa_before_hello(grace.number, hello.number));
+    check_rule(lab, launch, grace, check_unplanned_reason(*own_grace_lsa(grace)));
     if (grace.link == test_link && scene.network().has_dr()) {
-        const wire::IpAddress& to = grace.frame.as<wire::OspfDatagram>()->destination;
-        lab.check(to_all, launch)
-            .finds(grace, "the grace-LSA goes to AllSPFRouters",
-                   {to == wire::IpAddress(all_spf_routers) || to == wire::IpAddress(all_spf_routers_v3),
-                    "it goes to " + to_string(to)});
+        check_rule(lab, launch, grace, check_unplanned_destination(grace.frame.as<wire::OspfDatagram>()->destination));
     }
 }
 
@@ -73,7 +59,8 @@ void check_announcements(Lab& lab, const Network& network)
         check_form(scene, launch, *grace, *helper);
         const Record* again = lab.await_dut(any_grace_lsa(helper->segment()), *grace, 0s);
         lab.observe(repeated,
-                    again != nullptr ? "the DUT sent the grace-LSA more than once" : "the DUT sent the grace-LSA only once before its first hello",
+                    again != nullptr ? "the DUT sent the grace-LSA more than once"
+                                     : "the DUT sent the grace-LSA only once before its first hello",
                     {grace->number});
     }
 }
@@ -104,8 +91,9 @@ CASE("ospf/restarter/unplanned-restart", "After a crash, the DUT completes a gra
     }
 }
 
-CASE("ospf/restarter/unplanned-off", "When configured for planned restarts only, the DUT sends no grace-LSA after a crash",
-     on(p2p), unplanned(), covers(on_all, support_parameter, can_be_disabled))
+CASE("ospf/restarter/unplanned-off",
+     "When configured for planned restarts only, the DUT sends no grace-LSA after a crash", on(p2p), unplanned(),
+     covers(on_all, support_parameter, can_be_disabled))
 {
     if (Restarting control(lab.as_control(), variant, supporting_it(lab));
         expect_grace_lsa(control, control.relaunch("crash"), control.neighbor()) == nullptr) {

@@ -14,7 +14,8 @@ void whole_restart(Restarting& scene)
     }
 }
 
-CASE("ospf/restarter/restart", "The DUT exits graceful restart when all adjacencies are re-established, and resumes normal operation",
+CASE("ospf/restarter/restart",
+     "The DUT exits graceful restart when all adjacencies are re-established, and resumes normal operation",
      in_every_layout() + authenticated(), needs("restarter"), covers(otherwise_normal, when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
@@ -36,8 +37,9 @@ CASE("ospf/restarter/restart-as-asbr", "The DUT completes a graceful restart as 
     whole_restart(scene);
 }
 
-CASE("ospf/restarter/restart-with-idle-link", "The DUT exits graceful restart without waiting for a link that had no neighbor",
-     on(two_p2p_links), needs("restarter"), covers(otherwise_normal, when_adjacent))
+CASE("ospf/restarter/restart-with-idle-link",
+     "The DUT exits graceful restart without waiting for a link that had no neighbor", on(two_p2p_links),
+     needs("restarter"), covers(otherwise_normal, when_adjacent))
 {
     Restarting scene(lab, variant);
     scene.stall(scene.third(), Stall::silent);
@@ -54,8 +56,8 @@ void expect_patience(Restarting& scene)
     }
 }
 
-CASE("ospf/restarter/second-restart", "The DUT completes a second graceful restart after the first", on(p2p), needs("restarter"),
-     covers_waiting(when_adjacent, back_to_normal))
+CASE("ospf/restarter/second-restart", "The DUT completes a second graceful restart after the first", on(p2p),
+     needs("restarter"), covers_waiting(when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
     if (scene.expect_completion(scene.begin()) != nullptr) {
@@ -85,30 +87,32 @@ CASES
              everywhere() + on(nbma_dr, p2mp, parallel_links, normal_area), &Scene::witness);
     add_wait("ospf/restarter/waits-for-neighbor", "until the neighbor on the test link is Full",
              everywhere() + on(nbma_dr, p2mp), &Scene::restarter);
-    add_wait("ospf/restarter/waits-for-silent-neighbor", "while a neighbor sends no packets",
-             on(p2p, dut_dr, dut_bdr), &Scene::restarter, Stall::silent);
+    add_wait("ospf/restarter/waits-for-silent-neighbor", "while a neighbor sends no packets", on(p2p, dut_dr, dut_bdr),
+             &Scene::restarter, Stall::silent);
     add_wait("ospf/restarter/waits-for-third", "until a third neighbor is Full", on(two_p2p_links, dut_dr_of_three),
              &Scene::third);
     // In Loading, so that the DUT has its router-LSA of that area and can know what it lacks.
     add_wait("ospf/restarter/waits-for-other-area", "until the neighbor in the backbone is Full",
              on(normal_area, stub_area, nssa_area), &Scene::third, Stall::loading);
-    add_wait("ospf/restarter/waits-as-asbr", "without changing its external LSAs",
-             on(p2p, normal_area, nssa_area), &Scene::witness, Stall::exstart, {.dut_is_asbr = true});
+    add_wait("ospf/restarter/waits-as-asbr", "without changing its external LSAs", on(p2p, normal_area, nssa_area),
+             &Scene::witness, Stall::exstart, {.dut_is_asbr = true});
 }
 
 // The witness has two links, so its LSAs show the form, and they are the first to come back.
 CASES
 {
-    add_wait("ospf/restarter/reversed-lsas", "when its neighbors' LSAs list their entries in reverse order", on(p2p, dut_bdr),
-             &Scene::restarter, Stall::exstart, {.form = {.reversed = true}});
-    add_wait("ospfv2/restarter/tos-metrics", "when a neighbor's router-LSA has TOS metrics", on(p2p),
-             &Scene::restarter, Stall::exstart, {.form = {.tos_metrics = true}});
-    // The link to the DUT is in the first router-LSA. A DUT that has only the later ones cannot know that one is missing.
-    add_wait("ospfv3/restarter/split-router-lsa", "when a neighbor spreads its links over several router-LSAs",
-             on(p2p), &Scene::restarter, Stall::exstart, {.form = {.reversed = true, .split = true}});
+    add_wait("ospf/restarter/reversed-lsas", "when its neighbors' LSAs list their entries in reverse order",
+             on(p2p, dut_bdr), &Scene::restarter, Stall::exstart, {.form = {.reversed = true}});
+    add_wait("ospfv2/restarter/tos-metrics", "when a neighbor's router-LSA has TOS metrics", on(p2p), &Scene::restarter,
+             Stall::exstart, {.form = {.tos_metrics = true}});
+    // The link to the DUT is in the first router-LSA. A DUT that has only the later ones cannot know that one is
+    // missing.
+    add_wait("ospfv3/restarter/split-router-lsa", "when a neighbor spreads its links over several router-LSAs", on(p2p),
+             &Scene::restarter, Stall::exstart, {.form = {.reversed = true, .split = true}});
 }
 
-CASE("ospf/restarter/waits-for-parallel-link", "The DUT stays in graceful restart until both adjacencies with one neighbor are Full",
+CASE("ospf/restarter/waits-for-parallel-link",
+     "The DUT stays in graceful restart until both adjacencies with one neighbor are Full",
      on(parallel_links, virtual_link), needs("restarter"), covers_waiting(when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
@@ -126,9 +130,8 @@ CASE("ospf/restarter/waits-for-parallel-link", "The DUT stays in graceful restar
 void add_late(const std::string& name, const std::string& what, const Networks& networks,
               bool (*is_late)(const LsaKey&))
 {
-    add_cases("ospf/restarter/late-" + name, "The DUT stays in graceful restart until it receives " + what,
-              networks, needs("restarter"), covers_waiting(when_adjacent, back_to_normal),
-              [=](Lab& lab, const Network& network) {
+    add_cases("ospf/restarter/late-" + name, "The DUT stays in graceful restart until it receives " + what, networks,
+              needs("restarter"), covers_waiting(when_adjacent, back_to_normal), [=](Lab& lab, const Network& network) {
                   Restarting scene(lab, network);
                   lab.step("The emulated routers will not answer when the DUT requests " + what + ".");
                   for (const Neighbor& helper : scene.neighbors()) {
@@ -174,8 +177,8 @@ CASE("ospf/restarter/floods", "During graceful restart, the DUT floods other rou
     }
 }
 
-CASE("ospf/restarter/virtual-link-returns", "During graceful restart, the DUT brings its virtual link up", on(virtual_link),
-     needs("restarter"), covers_waiting(calculates))
+CASE("ospf/restarter/virtual-link-returns", "During graceful restart, the DUT brings its virtual link up",
+     on(virtual_link), needs("restarter"), covers_waiting(calculates))
 {
     Restarting scene(lab, variant);
     const Record& launch = scene.begin({&scene.witness()}, Stall::loading);
@@ -193,30 +196,23 @@ void expect_dr_role(Restarting& scene)
 {
     Lab& lab = scene.lab();
     const wire::Ipv4Address dut = scene.neighbor().adjacency().dut.address;
-    const auto naming = [&](const std::string& whom, const std::function<bool(wire::Ipv4Address)>& is_it) {
-        return judge::Pattern{"a hello that names " + whom + " as DR", [=](const Record& record) {
-                                  const auto* hello = record.frame.ospf<Hello>();
-                                  return record.link == test_link && hello != nullptr &&
-                                         is_it(hello->designated_router);
-                              }};
-    };
     const Record& launch = scene.begin({&scene.witness()});
     const Check check = lab.check(dr_resumed, launch).until(lab.now() + scene.timing().adjacency);
-    if (check.dut_never_sends(
-            naming("another router", [=](wire::Ipv4Address dr) { return dr != dut && dr.value != 0; }))) {
-        check.dut_sends(naming("itself", [=](wire::Ipv4Address dr) { return dr == dut; }));
+    if (check.dut_never_sends(hello_with_other_dr(test_link, dut))) {
+        check.dut_sends(hello_with_dr(test_link, dut));
     }
 }
 
-CASE("ospf/restarter/dr-role", "The DUT becomes DR again if it was DR before the restart", on(dut_dr, dut_dr_of_three, nbma_dr), needs("restarter"),
-     covers(dr_resumed))
+CASE("ospf/restarter/dr-role", "The DUT becomes DR again if it was DR before the restart",
+     on(dut_dr, dut_dr_of_three, nbma_dr), needs("restarter"), covers(dr_resumed))
 {
     Restarting scene(lab, variant);
     expect_dr_role(scene);
 }
 
-CASE("ospf/restarter/dr-role-outranked", "The DUT becomes DR again after the restart although the BDR has a higher priority",
-     on(dut_dr, dut_dr_of_three), needs("restarter"), covers(dr_resumed))
+CASE("ospf/restarter/dr-role-outranked",
+     "The DUT becomes DR again after the restart although the BDR has a higher priority", on(dut_dr, dut_dr_of_three),
+     needs("restarter"), covers(dr_resumed))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.dut_is_outranked = true}));
     expect_dr_role(scene);

@@ -75,7 +75,7 @@ judge::Condition exchanges(const Record& since)
                                       seen.emplace(record.link, description->sequence).second) ||
                                      (request != nullptr && !request->keys.empty() &&
                                       seen.emplace(record.link, request->keys.front()).second));
-                return is_new ? std::optional(judge::Reading{false, std::to_string(record.number)}) : std::nullopt;
+                return is_new ? std::optional(judge::Reading()) : std::nullopt;
             }};
 }
 
@@ -120,7 +120,8 @@ Duration patience(const Lab& lab)
     return Timing(lab).adjacency + Timing(lab).aftermath;
 }
 
-CASE("ospf/scale/helper-large-database", "The DUT stays in helper mode while the restarting router loads a large database", on(p2p),
+CASE("ospf/scale/helper-large-database",
+     "The DUT stays in helper mode while the restarting router loads a large database", on(p2p),
      needs("helper") + at_scale(database_size), covers(reforms, keeps_advertising, forwarding_path))
 {
     Scale scale(lab, database_size, patience(lab));
@@ -154,9 +155,9 @@ CASE("ospf/scale/helper-large-database", "The DUT stays in helper mode while the
     }
 }
 
-CASE("ospf/scale/restarter-large-database", "The DUT keeps forwarding while it reloads a large database after a restart",
-     on(p2p), needs("restarter") + at_scale(database_size),
-     covers(otherwise_normal, when_adjacent, forwarding_untouched))
+CASE("ospf/scale/restarter-large-database",
+     "The DUT keeps forwarding while it reloads a large database after a restart", on(p2p),
+     needs("restarter") + at_scale(database_size), covers(otherwise_normal, when_adjacent, forwarding_untouched))
 {
     Scale scale(lab, database_size, patience(lab));
     Restarting scene(lab, variant,
@@ -165,7 +166,7 @@ CASE("ospf/scale/restarter-large-database", "The DUT keeps forwarding while it r
     const Database database = fill(scene, scale);
 
     const Record& before = scene.prepare();
-    scale.set_deadline(scene.expiry() - Timing::age_step - scene.timing().tolerance, "the grace period expired");
+    scale.set_deadline(scene.timing().earliest_expiry(scene.expiry()), "the grace period expired");
     const Record& launch = scene.relaunch();
     const Record& first = lab.require_dut({"a packet", &Record::shows_life}, launch, 0s);
     const judge::Pattern sign = end_of_restart(lab.trace(), launch);
@@ -181,8 +182,8 @@ CASE("ospf/scale/restarter-large-database", "The DUT keeps forwarding while it r
     if (exit == nullptr) {
         return;
     }
-    scale.report_time(when_adjacent, fmt::format("exited graceful restart with {} LSAs", scale.size()), "the DUT's first packet",
-                      first, *exit);
+    scale.report_time(when_adjacent, fmt::format("exited graceful restart with {} LSAs", scale.size()),
+                      "the DUT's first packet", first, *exit);
     lab.run_for(scale.patience()); // The DUT installs its routes after the exit.
     scale.report_traffic(forwarding_untouched, before);
     const Check traffic = lab.check(forwarding_untouched, launch).until(exit->time);

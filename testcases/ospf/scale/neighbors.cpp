@@ -21,11 +21,7 @@ judge::Condition advertises_all(const Crowd& crowd)
     for (const Neighbor& each : crowd) {
         ids.insert(each.id());
     }
-    const auto lists_all = [ids](const Contents& network) {
-        return std::ranges::includes(std::set(network.attached_routers.begin(), network.attached_routers.end()), ids);
-    };
-    return both(router_lsa_has_link(crowd.front().adjacency()),
-                has_lsa(dut_id, backbone, LsaKind::network, fmt::format("all {} neighbors", ids.size()), lists_all));
+    return both(router_lsa_has_link(crowd.front().adjacency()), network_lsa_lists_all(dut_id, backbone, ids));
 }
 
 judge::Condition has_described_to_all(const Crowd& crowd, const Record& since)
@@ -62,7 +58,8 @@ Crowd gather(Scene& scene, const Scale& scale)
         lab.run_for(spacing);
     }
     scale.require(advertises_all(crowd));
-    lab.require("all neighbors are Full and have stopped flooding", [&] { return is_settled(crowd); }, scale.patience());
+    lab.require(
+        "all neighbors are Full and have stopped flooding", [&] { return is_settled(crowd); }, scale.patience());
     scene.settle();
     return crowd;
 }

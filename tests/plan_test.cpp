@@ -37,10 +37,11 @@ TEST(Plan, GivesPurposeClaimsRequirementsTopologyAndResultsByStep)
 {
     const std::string text = plan({"ospfv2/helper/grace-period-expires/stub-area"});
     for (const char* part :
-         {"**Purpose:** A neighbour that stays away is advertised for the grace period",
+         {"**Purpose:** The DUT advertises a neighbor that stays down until the grace period expires",
           "| `ospfv2`, `helper`, `areas`, `areas.stub` |", "| `rfc3623/3.2/exit-on-expiry` | MUST |",
-          "| test | point-to-point | area 0.0.0.1, stub | neighbour 198.18.0.2 |",
-          "\n4. The neighbour sends a grace-LSA for ", " s after step 4 (`rfc3623/3.2/exit-on-expiry`)."}) {
+          "| test | point-to-point | area 0.0.0.1, stub | neighbor 198.18.0.2 |",
+          "\n4. The neighbor sends a grace-LSA with a grace period of ",
+          " s after step 4 (`rfc3623/3.2/exit-on-expiry`)."}) {
         EXPECT_THAT(text, HasSubstr(part));
     }
     EXPECT_THAT(text, Not(HasSubstr("## isis")));

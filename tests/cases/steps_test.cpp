@@ -87,10 +87,11 @@ TEST(Steps, TellAControlFromTheRunThatDiffers)
     const std::string probes = "Probes start from the witness link to 198.19.10.1.";
     ASSERT_THAT(texts_of(story.steps),
                 ElementsAre("For the control, a fresh DUT starts, set to help restarting neighbours.", network, probes,
-                            "The neighbour goes silent.", "The neighbour sends a valid grace-LSA.",
-                            "The witness asks for the DUT's router-LSA.",
+                            "The neighbor stops sending packets.", "The neighbor sends a valid grace-LSA.",
+                            "The witness requests the DUT's router-LSA.",
                             "For the next run, a fresh DUT starts, set to help restarting neighbours.", network, probes,
-                            "The neighbour goes silent.", "The neighbour sends a grace-LSA with a wrong checksum."));
+                            "The neighbor stops sending packets.",
+                            "The neighbor sends a grace-LSA with a wrong checksum."));
     EXPECT_TRUE(story.trace.records.at(story.steps.back().frame - 1).malformed_on_purpose);
 }
 
@@ -126,7 +127,7 @@ TEST(Steps, OfEveryScenarioNameTheRestarter)
         expect_story({steps, lab.trace(), lab.journal()});
         EXPECT_THAT(texts_of(steps), testing::Contains(HasSubstr("The restarter ")));
         EXPECT_THAT(texts_of(steps), testing::Each(Not(HasSubstr("DUT"))));
-        EXPECT_EQ(std::ranges::count(texts_of(steps), "The helper's witness announces a new network."),
+        EXPECT_EQ(std::ranges::count(texts_of(steps), "The helper's witness advertises a new network."),
                   scenario.name.ends_with("change") ? 1 : 0);
     }
 }

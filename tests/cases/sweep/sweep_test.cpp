@@ -150,7 +150,7 @@ protected:
         EXPECT_NE(replay.seed, long_series.seed) << "the series is to begin with harmless mutants";
         const Record& culprit = result.mutants.at(replay.seed - long_series.seed);
         EXPECT_TRUE(is_overlong(culprit.frame));
-        EXPECT_THAT(reason, HasSubstr(fmt::format("in frame {}, which", culprit.number)));
+        EXPECT_THAT(reason, HasSubstr(fmt::format("in frame {}; replay the packet with", culprit.number)));
 
         const Result again = play(replay, weaken);
         EXPECT_EQ(again.judgement.verdict, Verdict::fail);
@@ -239,7 +239,7 @@ TEST_P(Sweep, ACrashThatDoesNotRecurStillFails)
         dut.is_fatal = [&dut](const Frame& frame) { return dut.starts == 1 && is_overlong(frame); };
     });
     EXPECT_EQ(result.judgement.verdict, Verdict::fail);
-    EXPECT_THAT(result.judgement.reason, HasSubstr("no fresh DUT did the same"));
+    EXPECT_THAT(result.judgement.reason, HasSubstr("no fresh DUT failed in the same way"));
     EXPECT_EQ(replay_in(result.judgement.reason), (Series{long_series.seed, result.mutants.size()}));
     EXPECT_LE(result.starts, 17);
 }
@@ -255,7 +255,7 @@ TEST_P(Sweep, NoMutantIsBlamedForWhatTheValidPacketDoes)
         };
     });
     EXPECT_EQ(result.judgement.verdict, Verdict::fail);
-    EXPECT_THAT(result.judgement.reason, HasSubstr("with no mutant at all"));
+    EXPECT_THAT(result.judgement.reason, HasSubstr("without any mutated packet"));
 }
 
 TEST_P(Sweep, ADutThatNeverLooksAtSuchPacketsDoesNotPass)
@@ -269,7 +269,7 @@ TEST_P(Sweep, ADutThatNeverLooksAtSuchPacketsDoesNotPass)
         };
     });
     EXPECT_EQ(result.judgement.verdict, Verdict::inconclusive);
-    EXPECT_THAT(result.judgement.reason, HasSubstr("may not have reached its parser"));
+    EXPECT_THAT(result.judgement.reason, HasSubstr("may not have reached the DUT's parser"));
 }
 
 TEST_P(Sweep, ADutThatShunsTheSenderIsNotBlamed)
@@ -285,7 +285,7 @@ TEST_P(Sweep, ADutThatShunsTheSenderIsNotBlamed)
         };
     });
     EXPECT_EQ(result.judgement.verdict, Verdict::inconclusive);
-    EXPECT_THAT(result.judgement.reason, HasSubstr("no longer answers the neighbour"));
+    EXPECT_THAT(result.judgement.reason, HasSubstr("stopped answering the neighbor"));
 }
 
 TEST_P(Sweep, GoesOnWhenADroppedAdjacencyHasFormedAgain)
@@ -320,7 +320,7 @@ TEST_P(GraceSweep, NoMutantFallsToMinLsArrival)
     const Result result = play(long_series);
     ASSERT_EQ(result.judgement.observations.size(), 1);
     EXPECT_THAT(result.judgement.observations.front().observed,
-                HasSubstr("of 60 mutants from seed 100 on, the DUT acknowledged 60;"));
+                HasSubstr("the DUT acknowledged 60 of 60 mutated packets (first seed 100);"));
 }
 
 TEST_P(GraceSweep, ThatIsTooLongForACaseSaysWhereToGoOn)

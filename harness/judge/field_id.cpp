@@ -60,7 +60,7 @@ constexpr auto fields = std::to_array<FieldInfo>({
     {lsp_id, "lsp-id", "LSP ID"},
     {overload_bit, "overload-bit", "the overload bit", none, true},
     {lsp_entries, "lsp-entries", "list of LSP entries", tlvs},
-    {lsp_range, "lsp-range", "LSP ID range"},
+    {lsp_range, "lsp-range", "End LSP ID"},
 });
 
 constexpr bool is_in_order()

@@ -1,5 +1,7 @@
 #include "judge/isis.hpp"
 
+#include "judge/isis_listing.hpp"
+#include "judge/isis_rules.hpp"
 #include "judge/monitors/isis/form.hpp"
 
 #include <fmt/core.h>
@@ -46,46 +48,34 @@ auto follow_hellos(Circuit circuit, Read read)
     };
 }
 
-std::string name_of(ThreeWayState state)
-{
-    switch (state) {
-    case ThreeWayState::up:
-        return "Up";
-    case ThreeWayState::initializing:
-        return "Initializing";
-    case ThreeWayState::down:
-        return "Down";
-    }
-    return std::to_string(static_cast<int>(state));
-}
-
 /// Follows the LSPs of `system` whose pseudonode ID `selected` accepts.
 template <class Select>
 Condition lists(Level level, wire::isis::SystemId system, Select selected, const std::string& name, NodeId neighbor)
 {
-    const std::string subject = fmt::format("level {} {}", number_of(level), name);
-    return {
-        fmt::format("the DUT's {} lists {}", subject, neighbor.str()),
-        fmt::format("the DUT's {} does not list {}", subject, neighbor.str()),
-        [=, listing = std::set<LspId>(), seen = false](const Record& record) mutable -> std::optional<Reading> {
-            const auto* sent = record.frame.isis<Lsp>();
-            if (sent == nullptr || sent->level != level || sent->entry.id.node.system != system) {
-                return std::nullopt;
-            }
-            const LspEntry& entry = sent->entry;
-            const bool first = !std::exchange(seen, true);
-            if (!selected(entry.id.node.pseudonode)) {
-                return first ? std::optional(Reading{false, "it has sent no " + subject}) : std::nullopt;
-            }
-            listing.erase(entry.id);
-            if (entry.remaining_lifetime > 0 &&
-                std::ranges::count(is_neighbors(tlvs_of(record)), neighbor, &wire::isis::IsReach::id) > 0) {
-                listing.insert(entry.id);
-            }
-            const char* otherwise = entry.remaining_lifetime == 0 ? "is purged and so does not list" : "does not list";
-            return Reading{!listing.empty(), fmt::format("its {}, sequence number {}, {} {}", subject, entry.sequence,
-                                                         listing.empty() ? otherwise : "lists", neighbor.str())};
-        }};
+    const std::string lsps = fmt::format("level {} {}", number_of(level), name);
+    return {fmt::format("the DUT's {} lists {}", lsps, neighbor.str()),
+            fmt::format("the DUT's {} does not list {}", lsps, neighbor.str()),
+            [=, listing = Listing(FieldId::neighbors, neighbor),
+             seen = false](const Record& record) mutable -> std::optional<Reading> {
+                const auto* sent = record.frame.isis<Lsp>();
+                if (sent == nullptr || sent->level != level || sent->entry.id.node.system != system) {
+                    return std::nullopt;
+                }
+                const bool first = !std::exchange(seen, true);
+                if (!selected(sent->entry.id.node.pseudonode)) {
+                    return first ? std::optional(reading(false, missing("its " + lsps))) : std::nullopt;
+                }
+                return listing.read(
+                    *sent, record.number,
+                    std::ranges::count(is_neighbors(tlvs_of(record)), neighbor, &wire::isis::IsReach::id) > 0);
+            }};
+}
+
+/// The LSP with this ID, in any version.
+const Lsp* lsp_on(Circuit circuit, LspId id, const Record& record)
+{
+    const auto* sent = pdu_on<Lsp>(circuit, record);
+    return sent != nullptr && sent->entry.id == id ? sent : nullptr;
 }
 
 } // namespace
@@ -109,17 +99,11 @@ Condition pseudonode_lists(Level level, wire::isis::SystemId dut, NodeId neighbo
 
 Condition reports_three_way(Circuit circuit, ThreeWayState state, wire::isis::SystemId neighbor)
 {
-    return {"the DUT's hellos report three-way state " + name_of(state),
-            "the DUT's hellos do not report three-way state " + name_of(state),
+    return {"the DUT's hellos have three-way state " + name_of(state),
+            "the DUT's hellos do not have three-way state " + name_of(state),
             follow_hellos(circuit, [=](const Hello&, const Tlvs& tlvs) {
-                const auto option = wire::isis::first<wire::isis::ThreeWay>(tlvs);
-                if (!option) {
-                    return Reading{false, "its hello has no three-way option"};
-                }
-                return Reading{option->state == state &&
-                                   (state == ThreeWayState::down || option->neighbor.value_or(neighbor) == neighbor),
-                               fmt::format("its hello reports {} with {}", name_of(option->state),
-                                           option->neighbor ? option->neighbor->str() : "no neighbour")};
+                const auto tlv = wire::isis::first<wire::isis::ThreeWay>(tlvs);
+                return reading(has_three_way_state(tlv, state, neighbor), three_way_subject(tlv, state, neighbor));
             })};
 }
 
@@ -130,35 +114,42 @@ Condition hears(Circuit circuit, wire::MacAddress neighbor)
             follow_hellos(circuit, [=](const Hello&, const Tlvs& tlvs) {
                 const bool listed = std::ranges::count(entries<wire::isis::LanNeighbor>(tlvs), neighbor,
                                                        &wire::isis::LanNeighbor::address) > 0;
-                return Reading{listed,
-                               fmt::format("its hello {} {}", listed ? "lists" : "does not list", neighbor.str())};
+                return reading(listed, about(PacketType::hello).lists(FieldId::neighbors, neighbor, listed));
             })};
 }
 
 Condition names_as_dis(Circuit circuit, wire::isis::SystemId system)
 {
-    const std::string subject = fmt::format("the LAN ID in the DUT's level {} hellos", number_of(circuit.level));
-    return {subject + " belongs to " + system.str(), subject + " does not belong to " + system.str(),
+    const std::string hellos = fmt::format("the DUT's level {} hellos", number_of(circuit.level));
+    return {hellos + " name " + system.str() + " as DIS", hellos + " do not name " + system.str() + " as DIS",
             follow_hellos(circuit, [=](const Hello& hello, const Tlvs&) {
-                const NodeId id = hello.lan ? hello.lan->lan_id : NodeId{};
-                return Reading{id.system == system && id.pseudonode != 0, "its hello has LAN ID " + id.str()};
+                if (!hello.lan) {
+                    return reading(false, about(PacketType::hello).contains(FieldId::lan_id, false));
+                }
+                const NodeId id = hello.lan->lan_id;
+                return reading(
+                    id.system == system && id.pseudonode != 0,
+                    about(PacketType::hello).has(FieldId::lan_id, id).expecting("a pseudonode of " + system.str()));
             })};
 }
 
 Condition has_flooded(Circuit circuit, Time since, const std::vector<LspId>& ids)
 {
     const std::string what = fmt::format("all {} level {} LSPs", ids.size(), number_of(circuit.level));
-    return {"the DUT has passed on " + what, "the DUT has not passed on " + what,
-            [circuit, since,
-             missing = std::set(ids.begin(), ids.end())](const Record& record) mutable -> std::optional<Reading> {
+    return {"the DUT has flooded " + what, "the DUT has not flooded " + what,
+            [circuit, since, total = ids.size(),
+             unsent = std::set(ids.begin(), ids.end())](const Record& record) mutable -> std::optional<Reading> {
                 const auto* sent = pdu_on<Lsp>(circuit, record);
                 if (sent == nullptr || record.time < since || sent->entry.remaining_lifetime == 0 ||
-                    missing.erase(sent->entry.id) == 0) {
+                    unsent.erase(sent->entry.id) == 0) {
                     return std::nullopt;
                 }
-                return missing.empty() ? Reading{true, "it sent the last of them"}
-                                       : Reading{false, fmt::format("{} are missing, the first of them {}",
-                                                                    missing.size(), missing.begin()->str())};
+                if (unsent.empty()) {
+                    return reading(true, about(*sent).was_sent().when(fmt::format("the last of {} LSPs", total)));
+                }
+                return reading(false,
+                               missing_lsp(circuit.level, *unsent.begin())
+                                   .when(fmt::format("and has not flooded {} of the {} LSPs", unsent.size(), total)));
             }};
 }
 
@@ -166,21 +157,27 @@ Condition has_sent_complete_csnps(Circuit circuit, Time since, const std::vector
 {
     const std::string what = fmt::format("a complete set of level {} CSNPs", number_of(circuit.level));
     return {"the DUT has sent " + what, "the DUT has not sent " + what,
-            [=, missing = std::set(ids.begin(), ids.end()),
-             coverage = monitors::isis::Coverage()](const Record& record) mutable -> std::optional<Reading> {
+            [circuit, since, unlisted = std::set(ids.begin(), ids.end()), coverage = monitors::isis::Coverage(),
+             frames = std::map<LspId, std::size_t>()](const Record& record) mutable -> std::optional<Reading> {
                 const auto* csnp = pdu_on<Csnp>(circuit, record);
                 if (csnp == nullptr || record.time < since) {
                     return std::nullopt;
                 }
                 coverage.add(csnp->start, csnp->end);
+                frames[csnp->start] = record.number;
                 for (const LspEntry& entry : entries<LspEntry>(tlvs_of(record))) {
-                    missing.erase(entry.id);
+                    unlisted.erase(entry.id);
                 }
                 if (!coverage.is_complete()) {
-                    return Reading{false, "its CSNPs leave a range of LSP IDs out"};
+                    return reading(false, coverage.gap_subject(*csnp));
                 }
-                return missing.empty() ? Reading{true, "its CSNPs cover every LSP ID"}
-                                       : Reading{false, "its CSNPs do not list " + missing.begin()->str()};
+                if (unlisted.empty()) {
+                    return reading(true, about(PacketType::csnp).was_sent().when("and its CSNPs cover every LSP ID"));
+                }
+                // A complete set starts at the lowest ID, so some CSNP starts at or before any ID.
+                const std::size_t covering = std::prev(frames.upper_bound(*unlisted.begin()))->second;
+                return reading(
+                    false, about(PacketType::csnp).lists(FieldId::lsp_entries, *unlisted.begin(), false).at(covering));
             }};
 }
 
@@ -192,10 +189,13 @@ Pattern any_hello(Circuit circuit)
 
 Pattern hello_with_restart_tlv(wire::LinkId link)
 {
-    return {"a hello with a Restart TLV", [=](const Record& record) {
-                return record.link == link && record.frame.isis<Hello>() != nullptr &&
-                       has_tlv(tlvs_of(record), wire::isis::Restart::code);
-            }};
+    return {.description = "a hello with a Restart TLV",
+            .matches =
+                [=](const Record& record) {
+                    return record.link == link && record.frame.isis<Hello>() != nullptr &&
+                           has_tlv(tlvs_of(record), wire::isis::Restart::code);
+                },
+            .subject = [](const Record&) { return about(PacketType::hello).contains(FieldId::restart_tlv, true); }};
 }
 
 Pattern any_csnp(Circuit circuit)
@@ -206,30 +206,59 @@ Pattern any_csnp(Circuit circuit)
 
 Pattern lsp(Circuit circuit, LspId id, std::uint32_t sequence)
 {
-    return {fmt::format("level {} LSP {}", number_of(circuit.level), id.str()), [=](const Record& record) {
-                const auto* sent = pdu_on<Lsp>(circuit, record);
-                return sent != nullptr && sent->entry.id == id && sent->entry.sequence >= sequence &&
-                       sent->entry.remaining_lifetime > 0;
-            }};
+    return {.description = fmt::format("level {} LSP {}", number_of(circuit.level), id.str()),
+            .matches =
+                [=](const Record& record) {
+                    const Lsp* sent = lsp_on(circuit, id, record);
+                    return sent != nullptr && sent->entry.sequence >= sequence && sent->entry.remaining_lifetime > 0;
+                },
+            .subject = [](const Record& record) { return about(record.frame).was_sent(); },
+            .near_miss =
+                [=](const Record& record) {
+                    const Lsp* sent = lsp_on(circuit, id, record);
+                    if (sent != nullptr && sent->entry.sequence < sequence) {
+                        return about(circuit.level, id)
+                            .has(FieldId::sequence_number, Value::sequence(sent->entry.sequence))
+                            .expecting(Value::sequence(sequence).text + " or higher");
+                    }
+                    return sent != nullptr && sent->entry.remaining_lifetime == 0 ? about(*sent).is_withdrawn()
+                                                                                  : Subject();
+                }};
 }
 
 Pattern purge_of(Circuit circuit, LspId id)
 {
-    return {fmt::format("a purge of level {} LSP {}", number_of(circuit.level), id.str()), [=](const Record& record) {
-                const auto* sent = pdu_on<Lsp>(circuit, record);
-                return sent != nullptr && sent->entry.id == id && sent->entry.remaining_lifetime == 0;
-            }};
+    return {.description = fmt::format("a purge of level {} LSP {}", number_of(circuit.level), id.str()),
+            .matches =
+                [=](const Record& record) {
+                    const Lsp* sent = lsp_on(circuit, id, record);
+                    return sent != nullptr && sent->entry.remaining_lifetime == 0;
+                },
+            .subject = [](const Record& record) { return about(record.frame).is_withdrawn(); },
+            .near_miss =
+                [=](const Record& record) {
+                    const Lsp* sent = lsp_on(circuit, id, record);
+                    if (sent == nullptr || sent->entry.remaining_lifetime == 0) {
+                        return Subject();
+                    }
+                    return about(*sent)
+                        .has(FieldId::remaining_lifetime, Seconds(sent->entry.remaining_lifetime))
+                        .expecting(0s);
+                }};
 }
 
 Pattern acknowledgment_of(Circuit circuit, LspId id, std::uint32_t sequence)
 {
-    return {fmt::format("a PSNP that acknowledges level {} LSP {}", number_of(circuit.level), id.str()),
+    return {
+        .description = fmt::format("a PSNP that acknowledges level {} LSP {}", number_of(circuit.level), id.str()),
+        .matches =
             [=](const Record& record) {
                 return pdu_on<Psnp>(circuit, record) != nullptr &&
                        std::ranges::any_of(entries<LspEntry>(tlvs_of(record)), [&](const LspEntry& entry) {
                            return entry.id == id && entry.sequence == sequence;
                        });
-            }};
+            },
+        .subject = [=](const Record&) { return about(circuit.level, id, sequence).in(PacketType::psnp).was_sent(); }};
 }
 
 } // namespace gracecheck::judge::isis

@@ -13,13 +13,13 @@ const Record* hello_before(const Trace& trace, const Record& record, Sender send
     });
 }
 
-/// The DUT has lost a neighbour that gave it no cause.
+/// The DUT no longer shows a neighbor, although that neighbor still sends hellos.
 bool forgets_neighbor(const Trace& trace, const Record& hello)
 {
     const Record* earlier = hello_before(trace, hello, Sender::dut);
-    const Record* heard = hello_before(trace, hello, Sender::tester);
-    return !shows_neighbor(hello) && earlier != nullptr && shows_neighbor(*earlier) && heard != nullptr &&
-           hello.time - heard->time < trace.silence_limit / 2;
+    const Record* received = hello_before(trace, hello, Sender::tester);
+    return !shows_neighbor(hello) && earlier != nullptr && shows_neighbor(*earlier) && received != nullptr &&
+           hello.time - received->time < trace.silence_limit / 2;
 }
 
 } // namespace

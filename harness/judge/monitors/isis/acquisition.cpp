@@ -12,19 +12,19 @@ void Restarter::judge_first_hello(const Port& port, const Before& before)
     if (!before.last_hello || end_ || port.is_odd) {
         return;
     }
-    const std::string observed =
-        fmt::format("its first hello {} has {}", context_.on(port.key.link), describe(port.flags));
-    if (phase_ == Phase::restarting) {
-        ledger_.judge(rule("rfc8706/4.2/rr-on-restart", "sets RR in its first hello on each circuit"), port.flags.rr,
-                      Proof::completeness, observed, {launch_, now});
+    if (phase_ == Phase::restarting || phase_ == Phase::starting) {
+        rules::Ruling sets = rules::sets_flags(
+            port.restart_tlv(), phase_ == Phase::starting ? rules::starting_hello : rules::restarting_hello,
+            "its first hello on each circuit");
+        ledger_.judge(rule(by_phase("rfc8706/4.2/rr-on-restart", "rfc8706/4.3/sa-on-start"), sets.duty), sets.holds,
+                      Proof::completeness,
+                      std::move(sets.subject).when("and is the first hello " + context_.on(port.key.link)),
+                      {launch_, now});
     }
-    if (phase_ == Phase::starting) {
-        ledger_.judge(rule("rfc8706/4.3/sa-on-start", "sets SA in its first hello on each circuit"), port.flags.sa,
-                      Proof::completeness, observed, {launch_, now});
-    } else if (port.flags.rr && port.three_way && !port.is_lan()) {
-        const bool is_down = port.three_way->state == ThreeWayState::down;
-        ledger_.judge(rule("rfc8706/3.3.1/three-way-init", "begins in three-way state Initializing"), !is_down,
-                      Proof::frames, is_down ? "it begins in state Down" : "it does not begin in state Down", {now});
+    if (phase_ != Phase::starting && port.flags.rr && !port.is_lan()) {
+        const rules::Ruling begins = rules::begins_initializing(port.three_way);
+        ledger_.judge(rule("rfc8706/3.3.1/three-way-init", begins.duty), begins.holds, Proof::frames, begins.subject,
+                      {now});
     }
 }
 
@@ -33,10 +33,11 @@ void Restarter::judge_three_way(const Port& port, Circuit& circuit)
     const Mark now = port.last_hello;
     // Two circuits that look alike would have taken turns before.
     const Proof proof = port.lan_id_changes > 2 ? Proof::completeness : Proof::frames;
-    if (circuit.lan_id && !port.flags.rr && port.is_dis() && port.hello.lan && phase_ == Phase::restarting) {
-        ledger_.judge(rule("rfc8706/3.3.1/lan-id-kept", "keeps the LAN ID " + circuit.lan_id->str()),
-                      port.hello.lan->lan_id == circuit.lan_id, proof, "its hello has " + port.hello.lan->lan_id.str(),
-                      {now});
+    if (circuit.lan_id && !port.flags.rr && port.is_dis() && port.hello.lan && phase_ == Phase::restarting &&
+        (port.hello.lan->lan_id != circuit.lan_id || !std::exchange(circuit.has_kept_lan_id, true))) {
+        rules::Ruling keeps = rules::keeps_lan_id(port.hello, *circuit.lan_id);
+        ledger_.judge(rule("rfc8706/3.3.1/lan-id-kept", keeps.duty), keeps.holds, proof,
+                      keeps.holds ? keeps.subject : std::move(keeps.subject).previously(*circuit.lan_id), {now});
     }
     if (port.is_lan() || !port.three_way || phase_ != Phase::restarting || end_) {
         return;
@@ -46,23 +47,30 @@ void Restarter::judge_three_way(const Port& port, Circuit& circuit)
         !port.peers.empty() && port.peers.back()->keeps(port) && port.peers.back()->is_alive(now.time);
     if (circuit.confirmed && neighbor_stays && !circuit.cancelled && !port.is_authenticated &&
         (state == ThreeWayState::up || now.time > circuit.confirmed.time + windows_.tolerance)) {
-        ledger_.judge(rule("rfc8706/3.3.1/up-on-ra", "brings the adjacency up on the RA"), state == ThreeWayState::up,
-                      Proof::completeness, state == ThreeWayState::up ? "it does" : "its hello does not have it up",
+        ledger_.judge(rule("rfc8706/3.3.1/up-on-ra", "brings the adjacency Up when the RA arrives"),
+                      state == ThreeWayState::up, Proof::completeness,
+                      rules::three_way_subject(port.three_way, ThreeWayState::up)
+                          .when(span(circuit.confirmed, now) + " after the RA"),
                       {circuit.confirmed, now});
     }
     if (circuit.misled && !circuit.heard && state == ThreeWayState::up) {
         ledger_.broken(rule("rfc8706/3.3.1/wrong-circuit-id-ignored",
-                            "stays Initializing while its neighbour echoes another circuit ID"),
-                       Proof::completeness, "its hello has the adjacency up", {circuit.misled, now});
+                            "keeps the adjacency Initializing while its neighbor echoes another circuit ID"),
+                       Proof::completeness,
+                       rules::three_way_subject(port.three_way, ThreeWayState::initializing)
+                           .when("although the neighbor echoes another circuit ID"),
+                       {circuit.misled, now});
     }
-    // A hello may cross the neighbour's, and the neighbour may start afresh of its own accord.
+    // A hello may cross the neighbor's, and the neighbor may reinitialize the adjacency by itself.
     if (circuit.stale && view_.follows(system_, Edition::rfc5306) &&
         (state == ThreeWayState::down || now.time > circuit.stale.time + windows_.tolerance)) {
         if (state == ThreeWayState::down || neighbor_stays) {
             ledger_.judge(rule("rfc8706/3.3.1/force-reinitialization",
-                               "sends a hello in state Down to a neighbour that cannot help"),
+                               "sends a hello with three-way state Down to a neighbor without restart signaling"),
                           state == ThreeWayState::down, Proof::completeness,
-                          state == ThreeWayState::down ? "it does" : "the adjacency stays up", {circuit.stale, now});
+                          rules::three_way_subject(port.three_way, ThreeWayState::down)
+                              .when(span(circuit.stale, now) + " after the neighbor's hello"),
+                          {circuit.stale, now});
         }
         circuit.stale = {};
     }
@@ -87,50 +95,58 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
     if (!port.flags.rr) {
         return;
     }
-    const bool hears_nobody =
+    const bool has_no_neighbor =
         port.is_lan() ? port.lan_neighbors.empty() : port.three_way && port.three_way->state != ThreeWayState::up;
     if (phase_ == Phase::starting && !circuit.request && circuit.first.frame != now.frame && circuit.adjacencies == 0 &&
-        hears_nobody) {
+        has_no_neighbor) {
         ledger_.broken(rule("rfc8706/3.3.2/rr-only-after-t1", "keeps RR clear until it has an adjacency"),
-                       Proof::completeness, "it sets RR while its hellos show none", {circuit.first, now});
+                       Proof::completeness,
+                       hello_flag(FieldId::rr, true).when("although no hello on the circuit has shown an adjacency"),
+                       {circuit.first, now});
     }
-    // A regular hello of a LAN lists a neighbour before the adjacency is up, so only a point-to-point circuit shows
+    // A regular hello of a LAN lists a neighbor before the adjacency is up, so only a point-to-point circuit shows
     // this.
     if (phase_ == Phase::starting && !port.is_lan() && !circuit.request && !circuit.has_shown_adjacency &&
         port.three_way && port.three_way->state == ThreeWayState::up && circuit.first.frame != now.frame) {
-        ledger_.untimely(
-            rule("rfc8706/3.3.2/sa-hello-when-up", "sends a hello with SA alone when an adjacency comes up"),
-            Proof::completeness, "the first that has it up has RR too", {circuit.first, now});
+        const rules::Ruling sets =
+            rules::sets_flags(port.flags, rules::starting_hello, "its first hello with three-way state Up");
+        ledger_.untimely(rule("rfc8706/3.3.2/sa-hello-when-up", sets.duty), Proof::completeness, sets.subject,
+                         {circuit.first, now});
     }
-    // Once might be a second restart. The draft allows normal hellos in between.
+    // One return to RR might be a second restart. The draft allows normal hellos in between.
     if (circuit.cancelled && circuit.relapses > 0 && phase_ == Phase::restarting &&
         view_.follows(system_, Edition::rfc5306)) {
-        ledger_.broken(rule("rfc8706/3.3.1/normal-hellos-inhibited", "sends no normal hello while T1 runs"),
-                       Proof::completeness, "it sends normal hellos between its requests", {circuit.cancelled, now});
+        ledger_.broken(
+            rule("rfc8706/3.3.1/normal-hellos-inhibited", "sends no normal hello while T1 runs"), Proof::completeness,
+            hello_flag(FieldId::rr, false).at(circuit.cancelled.frame).when("between two hellos with RR set"),
+            {circuit.cancelled, now});
     }
     // The regular hellos of a router that starts come between its requests.
     if ((phase_ == Phase::starting ? circuit.has_changed : circuit.relapses > 0 || circuit.cancelled) ||
         port.is_authenticated) {
         return;
     }
+    const auto repeated = [&](Mark cause) {
+        return hello_flag(FieldId::rr, true)
+            .still()
+            .when(fmt::format("{} after frame {}", span(cause, now), cause.frame));
+    };
     const auto demand = [&](const char* requirement, const std::string& when, Mark cause) {
         if (now.time > cause.time + windows_.tolerance) {
-            ledger_.broken(rule(requirement, "cancels T1 " + when), Proof::completeness,
-                           fmt::format("it sends RR again {} later", span(cause, now)), {cause, now});
+            ledger_.broken(rule(requirement, "cancels T1 " + when), Proof::completeness, repeated(cause), {cause, now});
         }
     };
     const Mark csnps = described(port, circuit);
     if (circuit.incapable) {
         demand(by_phase("rfc8706/4.2/restarting-no-tlv", "rfc8706/4.3/starting-no-tlv"),
-               "on a hello without the Restart TLV", circuit.incapable);
+               "when a hello without the Restart TLV arrives", circuit.incapable);
     } else if (circuit.unanswered && now.time > circuit.unanswered.time + windows_.tolerance) {
-        ledger_.untimely(
-            rule("draft-ietf-isis-restart-01/4.2/lan-no-tlv-cancels", "cancels T1 on a hello without the Restart TLV"),
-            Proof::completeness, fmt::format("it sends RR again {} later", span(circuit.unanswered, now)),
-            {circuit.unanswered, now});
+        ledger_.untimely(rule("draft-ietf-isis-restart-01/4.2/lan-no-tlv-cancels",
+                              "cancels T1 when a hello without the Restart TLV arrives"),
+                         Proof::completeness, repeated(circuit.unanswered), {circuit.unanswered, now});
     } else if (circuit.acknowledged && csnps && !circuit.is_acknowledged_by_name &&
                context_.assumed.edition == Edition::rfc5306) {
-        demand("rfc5306/3.2/accept-ra-without-id", "on an RA that names nobody",
+        demand("rfc5306/3.2/accept-ra-without-id", "when an RA without a system ID arrives",
                csnps.is_after(circuit.acknowledged) ? csnps : circuit.acknowledged);
     } else if (circuit.acknowledged && csnps.is_after(circuit.acknowledged)) {
         demand(by_phase("rfc8706/4.2/restarting-csnp-after-ra", "rfc8706/4.3/starting-csnp-after-ra"),

@@ -18,12 +18,14 @@ bool Base::applies() const
     return context_.judges_deadlines && context_.assumed.complete && context_.assumed.retransmit_interval;
 }
 
-void Base::charge(const Port& port, std::string_view requirement, const std::string& expected,
-                  const std::string& observed, Mark cause)
+void Base::charge(const Port& port, std::string_view requirement, const std::string& expected, const Subject& subject,
+                  Mark cause, Mark shown)
 {
     const std::string name = port.key.system.str();
+    const std::vector marks{cause, port.last_hello};
     context_.ledger_of(wire::Protocol::isis, port.key.link)
-        .untimely({requirement, name, name + " " + expected}, Proof::completeness, observed, {cause, port.last_hello});
+        .untimely({requirement, name, name + " " + expected}, Proof::completeness, subject,
+                  shown ? citing(marks, shown) : marks);
 }
 
 void Base::see_hello(const Port& port, bool is_restarting)
@@ -69,11 +71,14 @@ void Base::judge_neighbor(const Port& port, Circuit& circuit, const Port& neighb
     const Mark now = port.last_hello;
     const std::string name = neighbor.key.system.str();
     if (has_never_heard(neighbor, port) && !port.is_lan() && port.keeps(neighbor) && neighbor.three_way) {
-        charge(port, "rfc5303/3.2/three-way-handshake", "has no adjacency up before " + name + " hears it",
-               "its hello has one up", neighbor.last_hello);
+        charge(port, "rfc5303/3.2/three-way-handshake",
+               "keeps the adjacency Initializing until a hello of " + name + " shows the adjacency",
+               port.adjacency_to(neighbor, ThreeWayState::initializing)
+                   .when("although no hello of " + name + " has shown the adjacency"),
+               neighbor.last_hello);
     }
 
-    // A router that has lost its memory has lost every neighbour, so another must show that it has not.
+    // A router that has rebooted loses every neighbor, so another adjacency must show that it has not rebooted.
     const auto keeps_others = [&](const Port* each) {
         return each->key.link != port.key.link &&
                std::ranges::any_of(each->peers, [&](const Port* peer) { return each->keeps(*peer); }) &&
@@ -84,19 +89,23 @@ void Base::judge_neighbor(const Port& port, Circuit& circuit, const Port& neighb
         is_plain(neighbor) && silence >= Seconds(port.hello.holding_time) &&
         silence + windows_.slack < Seconds(neighbor.hello.holding_time) &&
         std::ranges::any_of(view_.ports_of(port.key.system), keeps_others)) {
-        charge(port, port.is_lan() ? "rfc1142/8.4.1.5/lan-holding-time" : "rfc1142/8.2.5/p2p-holding-time",
-               fmt::format("keeps its adjacency to {} for {} s", name, neighbor.hello.holding_time),
-               "it is gone after " + span(neighbor.last_hello, now), neighbor.last_hello);
+        charge(
+            port, port.is_lan() ? "rfc1142/8.4.1.5/lan-holding-time" : "rfc1142/8.2.5/p2p-holding-time",
+            fmt::format("keeps its adjacency to {} for {} s", name, neighbor.hello.holding_time),
+            port.lost_adjacency_to(neighbor).when(span(neighbor.last_hello, now) + " after the last hello of " + name),
+            neighbor.last_hello);
     }
 
     Mark& unheard = circuit.unheard[&neighbor];
-    const bool overhears = !port.is_capable && neighbor.is_capable && circuit.has_heard && !port.hears(neighbor) &&
-                           silence < Duration(Seconds(neighbor.hello.holding_time)) / 2 && !port.is_authenticated;
-    if (!overhears || !unheard) {
-        unheard = overhears ? now : Mark{};
+    const bool ignores = !port.is_capable && neighbor.is_capable && circuit.has_heard && !port.hears(neighbor) &&
+                         silence < Duration(Seconds(neighbor.hello.holding_time)) / 2 && !port.is_authenticated;
+    if (!ignores || !unheard) {
+        unheard = ignores ? now : Mark{};
     } else if (neighbor.last_hello.time > unheard.time && now.time > neighbor.last_hello.time + windows_.tolerance) {
         charge(port, "rfc8706/3.3.1/ordinary-hello-without-capability",
-               "takes the hellos of " + name + " as any others", "it does not hear them", neighbor.last_hello);
+               "processes the hellos of " + name + " as normal hellos",
+               port.adjacency_to(neighbor, ThreeWayState::up).when("although " + name + " sends hellos"),
+               neighbor.last_hello);
     }
 }
 
@@ -109,31 +118,31 @@ void Base::judge_one_way(const Port& port, const Port& neighbor, NodeId pseudono
 {
     // With several LANs, the pseudonode may be that of another.
     const auto is_lan = [&](const Port* each) { return each->is_lan() && each->key.link != port.key.link; };
-    if (port.key.lan_level && has_never_heard(neighbor, port) &&
-        std::ranges::none_of(view_.ports_of(port.key.system), is_lan) &&
-        lists(*port.key.lan_level, pseudonode, {neighbor.key.system})) {
-        charge(port, "rfc1142/8.4.1.5/lan-adjacency",
-               "has no adjacency before " + neighbor.key.system.str() + " hears it", "its pseudonode LSP lists one",
-               lsp);
+    if (!port.key.lan_level || !has_never_heard(neighbor, port) ||
+        std::ranges::any_of(view_.ports_of(port.key.system), is_lan)) {
+        return;
     }
-}
-
-bool Base::lists(Level level, NodeId node, NodeId neighbor) const
-{
-    return std::ranges::any_of(view_.fragments(level, node),
-                               [&](const Version* each) { return std::ranges::count(each->neighbors, neighbor) > 0; });
+    if (const auto said = view_.advertised(*port.key.lan_level, pseudonode, {neighbor.key.system});
+        said && said->listing != nullptr) {
+        const std::string name = neighbor.key.system.str();
+        charge(port, "rfc1142/8.4.1.5/lan-adjacency",
+               "advertises no adjacency to " + name + " until a hello of " + name + " lists the router",
+               said->subject().when("although no hello of " + name + " has listed " + port.key.mac.str()), lsp,
+               said->shown().seen);
+    }
 }
 
 void Base::judge_lsps(const Port& port, const Circuit& circuit, Level level)
 {
     const NodeId own{port.key.system};
-    const std::string later = " " + span(circuit.stable, port.last_hello) + " later";
+    const auto elapsed = [&] { return span(circuit.stable, port.last_hello); };
     const auto demand = [&](const char* requirement, NodeId node, NodeId neighbor) {
-        // An LSP that has not been seen may be one that the capture has had no occasion to show.
-        if (!view_.fragments(level, node).empty() && !lists(level, node, neighbor)) {
+        // An LSP that the capture lacks may never have crossed the captured link.
+        if (const auto said = view_.advertised(level, node, neighbor); said && said->listing == nullptr) {
             charge(port, requirement,
-                   fmt::format("lists {} in the level {} LSP {}", neighbor.str(), number_of(level), node.str()),
-                   "it does not," + later, circuit.stable);
+                   fmt::format("lists {} in level {} LSP {}", neighbor.str(), number_of(level), node.str()),
+                   said->subject().still().when(elapsed() + " after the adjacency or the DIS changed"), circuit.stable,
+                   said->shown().seen);
         }
     };
     if (!circuit.lan_id) {
@@ -151,8 +160,14 @@ void Base::judge_lsps(const Port& port, const Circuit& circuit, Level level)
     if (best != &port && port.is_dis() && best->is_dis() && best->hello.lan) {
         const Circuit& theirs = circuits_[best];
         if (theirs.lan_id == best->hello.lan->lan_id && port.last_hello.time > theirs.stable.time + windows_.reaction) {
-            charge(port, "rfc1142/8.4.4/dis-election", "gives way to " + best->key.system.str(),
-                   "it still names itself as DIS", theirs.stable);
+            charge(port, "rfc1142/8.4.4/dis-election", "accepts " + best->key.system.str() + " as DIS",
+                   about(PacketType::hello)
+                       .has(FieldId::lan_id, *circuit.lan_id)
+                       .expecting(best->hello.lan->lan_id)
+                       .still()
+                       .when(fmt::format("{} after {} became DIS", span(theirs.stable, port.last_hello),
+                                         best->key.system.str())),
+                   theirs.stable);
         }
     }
     if (best->key.system != circuit.lan_id->system || !best->is_dis() || circuit.lan_id->pseudonode == 0) {
@@ -166,8 +181,11 @@ void Base::judge_lsps(const Port& port, const Circuit& circuit, Level level)
         }
     }
     if (circuit.resigned && !view_.fragments(level, *circuit.resigned).empty()) {
-        charge(port, "rfc1142/7.2.3/purge-on-resigning", "purges " + circuit.resigned->str(),
-               "it is still in place" + later, circuit.stable);
+        charge(port, "rfc1142/7.2.3/purge-on-resigning",
+               "purges its pseudonode LSP " + circuit.resigned->str() + " when it resigns as DIS",
+               missing_lsp(level, view_.fragments(level, *circuit.resigned).front()->entry.id, "a purge of ")
+                   .when("although it resigned as DIS " + elapsed() + " earlier"),
+               circuit.stable);
     }
 }
 

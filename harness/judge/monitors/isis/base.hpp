@@ -26,11 +26,11 @@ private:
     };
 
     struct Circuit {
-        std::vector<const Port*> adjacent; ///< Those that are up on both sides, with nobody restarting.
+        std::vector<const Port*> adjacent; ///< The adjacencies that are Up on both sides, with no router restarting.
         std::optional<NodeId> lan_id;
-        Mark stable; ///< Since when neither has changed.
+        Mark stable; ///< Since when `adjacent` and `lan_id` have not changed.
         std::optional<NodeId> resigned;
-        bool has_heard = false; ///< Anybody, ever.
+        bool has_heard = false; ///< The circuit has shown some neighbor at some time.
         std::map<const Port*, Mark> unheard;
         std::map<LspKey, Debt> to_send;
         std::map<LspKey, Debt> to_acknowledge;
@@ -40,18 +40,18 @@ private:
 
     // base.cpp: adjacencies, the DIS, and what LSPs say of them.
     [[nodiscard]] bool applies() const;
-    void charge(const Port& port, std::string_view requirement, const std::string& expected,
-                const std::string& observed, Mark cause);
+    /// Cites `cause`, the last hello of `port`, and the frame that shows the subject if that is a third frame.
+    void charge(const Port& port, std::string_view requirement, const std::string& expected, const Subject& subject,
+                Mark cause, Mark shown = {});
     void judge_neighbor(const Port& port, Circuit& circuit, const Port& neighbor);
     [[nodiscard]] bool has_never_heard(const Port& neighbor, const Port& port);
     void judge_one_way(const Port& port, const Port& neighbor, NodeId pseudonode, Mark lsp);
     void judge_lsps(const Port& port, const Circuit& circuit, Level level);
-    [[nodiscard]] bool lists(Level level, NodeId node, NodeId neighbor) const;
 
     // base_update.cpp: the update process.
     void begin_synchronization(const Port& port, Circuit& circuit);
     void receive(const Port& port, const Pdu& pdu, Mark mark);
-    /// Returns how it compares with the newest version that the router was known to have.
+    /// Returns how the entry compares with the newest version that the router was known to have.
     std::strong_ordering learn(SystemId system, const LspKey& key, const LspEntry& entry);
     void judge_debts(const Port& port, Circuit& circuit);
 

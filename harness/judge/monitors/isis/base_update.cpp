@@ -8,7 +8,7 @@ namespace {
 
 constexpr const char* synchronizes = "rfc1142/7.3.17/synchronize";
 constexpr const char* retransmits = "rfc1142/7.3.15.5/retransmit-lsp";
-/// The first set may have begun before it was DIS, and the last is under way.
+/// The first set may have begun before the router was DIS, and the last set is under way.
 constexpr int sets_for_a_complete_one = 3;
 
 std::strong_ordering compare(const LspEntry& a, const LspEntry& b)
@@ -42,7 +42,7 @@ void Base::begin_synchronization(const Port& port, Circuit& circuit)
         if (port.has(key.first) && peer.has(key.first) && port.areas == peer.areas &&
             key.second.node.system != peer.key.system && known == theirs.end() &&
             Seconds(entry.remaining_lifetime) > 10 * windows_.reaction) {
-            // It takes a CSNP, a PSNP and the LSPs.
+            // The exchange needs a CSNP, a PSNP and the LSPs.
             circuit.to_send[key] = {entry, circuit.stable, synchronizes, 2 * windows_.transmission};
         }
     }
@@ -53,7 +53,7 @@ std::strong_ordering Base::learn(SystemId system, const LspKey& key, const LspEn
     const auto [known, is_new] = databases_[system].try_emplace(key, entry);
     if (is_new) {
         context_.record_limit.take();
-        // A purge of an LSP that it does not have goes no further.
+        // A router does not flood the purge of an LSP that it does not have.
         return entry.remaining_lifetime > 0 ? std::strong_ordering::greater : std::strong_ordering::equal;
     }
     const std::strong_ordering order = compare(entry, known->second);
@@ -94,7 +94,7 @@ void Base::receive(const Port& port, const Pdu& pdu, Mark mark)
     const LspKey key{lsp.level, lsp.entry.id};
     Circuit& circuit = circuits_[&port];
     const std::strong_ordering order = learn(port.key.system, key, lsp.entry);
-    // It answers a version of its own LSP with another, and need not keep one that is about to expire.
+    // A router answers a version of its own LSP with a newer version, and need not keep an LSP that is about to expire.
     if (circuit.adjacent.empty() || key.second.node.system == port.key.system ||
         (lsp.entry.remaining_lifetime > 0 && Seconds(lsp.entry.remaining_lifetime) < 10 * windows_.reaction)) {
         return;
@@ -133,7 +133,7 @@ void Base::see_snp(const Port& sender, const Pdu& pdu, Level level, Mark mark)
     Circuit& circuit = circuits_[&sender];
     for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
         settle(circuit.to_acknowledge, {level, entry.id}, entry);
-        // It may have taken the LSP before the hellos showed the adjacency as up.
+        // The sender may have accepted the LSP before the hellos showed the adjacency as up.
         if (entry.sequence != 0 && !databases_[sender.key.system].contains({level, entry.id})) {
             learn(sender.key.system, {level, entry.id}, entry);
         }
@@ -149,14 +149,17 @@ void Base::see_snp(const Port& sender, const Pdu& pdu, Level level, Mark mark)
     circuit.csnp_sets += csnp->start == LspId{} ? 1 : 0;
     if (circuit.csnp_sets >= sets_for_a_complete_one && !circuit.csnps.is_complete()) {
         charge(sender, "rfc1142/7.3.15.3/dis-sends-csnps", "covers every LSP ID in its CSNPs",
-               "it begins again and again with a range left out", mark);
+               circuit.csnps.gap_subject(*csnp)
+                   .at(mark.frame)
+                   .when(fmt::format("after {} sets of CSNPs", circuit.csnp_sets)),
+               mark);
     }
 }
 
 void Base::judge_debts(const Port& port, Circuit& circuit)
 {
     const Mark now = port.last_hello;
-    const Duration window = windows_.transmission + std::ssize(circuit.to_send) * Windows::pacing;
+    const Duration window = windows_.flooding(circuit.to_send.size());
     for (const bool sends : {true, false}) {
         std::erase_if(sends ? circuit.to_send : circuit.to_acknowledge, [&](const auto& each) {
             const auto& [key, debt] = each;
@@ -164,9 +167,12 @@ void Base::judge_debts(const Port& port, Circuit& circuit)
                 return false;
             }
             charge(port, debt.requirement,
-                   fmt::format("{} the level {} LSP {}", sends ? "sends" : "acknowledges", number_of(key.first),
+                   fmt::format("{} level {} LSP {}", sends ? "sends" : "acknowledges", number_of(key.first),
                                key.second.str()),
-                   "it has not, " + span(debt.cause, now) + " later", debt.cause);
+                   missing_lsp(key.first, key.second, sends ? "" : "an acknowledgment of ")
+                       .when(fmt::format("although {} had passed since frame {}", span(debt.cause, now),
+                                         debt.cause.frame)),
+                   debt.cause);
             return true;
         });
     }

@@ -1,7 +1,8 @@
 // Checks the format of the Restart TLV (RFC 8706 3.2) and the completeness of a set of CSNPs.
 #pragma once
 
-#include "wire/isis/tlv.hpp"
+#include "judge/field_id.hpp"
+#include "wire/isis/pdu.hpp"
 
 #include <map>
 
@@ -11,23 +12,38 @@ namespace gracecheck::judge::monitors::isis {
 using namespace wire::isis;
 using wire::isis::Level;
 
-// Each is true of a TLV that breaks the rule as RFC 8706 has it.
-bool has_invalid_flags(const Restart& tlv);
-bool lacks_remaining_time(const Restart& tlv);
-bool lacks_neighbor(const Restart& tlv);
-bool has_spare_fields(const Restart& tlv);
+/// A rule of RFC 8706 on the fields of a Restart TLV.
+struct FormRule {
+    std::string_view requirement;
+    std::string_view duty; ///< What a router must do. It follows the router's name.
+    bool (*is_broken)(const Restart&);
+    /// The field that breaks the rule, for a TLV that breaks it.
+    Subject (*subject)(const Restart&);
+};
 
-/// "RA set, 20 s remaining, for 1980.1800.0002", and so on.
+extern const FormRule valid_flags;
+extern const FormRule remaining_time_present;
+extern const FormRule neighbor_present;
+extern const FormRule no_spare_fields;
+
+/// The length of a hello's first Restart TLV, or that the hello has no Restart TLV.
+Subject length_subject(const Tlvs& tlvs, Value expected);
+/// The lengths at which a Restart TLV ends after a whole field.
+inline constexpr const char* valid_lengths = "1, 3 or 9";
+
+/// "RA set, Remaining Time 20 s, for 1980.1800.0002"
 std::string describe(const Restart& tlv);
 
-/// The LSP IDs that some CSNPs speak for.
+/// The LSP IDs that a set of CSNPs covers.
 class Coverage {
 public:
     void add(LspId start, LspId end);
     [[nodiscard]] bool is_complete() const;
+    /// The End LSP ID of `last`, a CSNP of a set that is not complete, and the first LSP ID that the set leaves out.
+    [[nodiscard]] Subject gap_subject(const Csnp& last) const;
 
 private:
-    std::map<LspId, LspId> ranges_; ///< None touches another.
+    std::map<LspId, LspId> ranges_; ///< No range touches another range.
 };
 
 } // namespace gracecheck::judge::monitors::isis

@@ -9,7 +9,7 @@ Helper::Helper(const Context& context, View& view, const Port& own, const Port& 
     : context_(context), view_(view), own_(own), neighbor_(neighbor), windows_(context.assumed)
 {
     see_neighbors_hello();
-    // It may not have been the first of its kind.
+    // The capture may lack earlier hellos with the same flag.
     is_sure_ = mode_ == Mode::normal;
 }
 
@@ -38,7 +38,7 @@ void Helper::see_neighbors_hello()
     const bool plans = flags.pr && own_.is_capable && view_.follows(own_.key.system, Edition::rfc8706);
     const bool may_plan = flags.pr && own_.is_capable && !context_.assumed.edition;
     if (flags.rr || plans || may_plan) {
-        // One that went unanswered may have had the wrong key.
+        // A request that went unanswered may have had the wrong key.
         if (const Mode mode = flags.rr ? Mode::restart : Mode::planned;
             mode != mode_ || (own_.is_authenticated && !promise_)) {
             begin_mode(mode);
@@ -76,9 +76,11 @@ void Helper::begin_mode(Mode mode)
     lan_id_ = own_.hello.lan ? std::optional(own_.hello.lan->lan_id) : std::nullopt;
     pending_ = promise_ = missed_ = owed_ = {};
     promised_ = never;
+    has_kept_lan_id_ = false;
     if (mode == Mode::restart && kept_ && own_.is_capable) {
         owed_ = mark;
         csnps_.clear();
+        last_ranges_.clear();
         unflooded_.clear();
         delivered_.clear();
         listed_ = 0;
@@ -97,7 +99,7 @@ void Helper::see_own_hello(Ledger& ledger, Phase phase)
 {
     const Mark now = own_.last_hello;
     if (phase != Phase::running && phase != Phase::planning && !own_.keeps(neighbor_)) {
-        kept_ = is_up_ = false; // It has restarted itself.
+        kept_ = is_up_ = false; // The helper has restarted too.
     }
     if (own_.is_odd) {
         pending_ = {};
@@ -108,19 +110,27 @@ void Helper::see_own_hello(Ledger& ledger, Phase phase)
     } else if (odd_ && now.time - odd_.time <= windows_.tolerance && (own_.flags.ra || own_.flags.pa) &&
                mode_ == Mode::normal && own_.flags.neighbor == neighbor_.key.system && neighbor_.has_clashing_flags &&
                view_.follows(own_.key.system, Edition::rfc8706)) {
-        ledger.broken(rule("rfc8706/3.2/invalid-flags-ignored", "ignores a Restart TLV with several flags set"),
-                      Proof::completeness, "it answers with " + describe(own_.flags), {odd_, now});
+        ledger.broken(
+            rule("rfc8706/3.2/invalid-flags-ignored", "ignores a Restart TLV with an invalid combination of flags"),
+            Proof::completeness,
+            hello_flag(own_.flags.ra ? FieldId::ra : FieldId::pa, true)
+                .when(fmt::format("in answer to the invalid flags in frame {}", odd_.frame)),
+            {odd_, now});
     }
     judge_adjacency(ledger);
     judge_expiry(ledger);
     judge_lan_id(ledger);
-    // On a LAN its hello lists a neighbour in any state.
+    // On a LAN its hello lists a neighbor in any state.
     if (disowned_ && mode_ == Mode::normal && !own_.is_lan() && !own_.is_authenticated && own_.keeps(neighbor_) &&
         neighbor_.three_way && neighbor_.three_way->state == ThreeWayState::down &&
         now.time > disowned_.time + windows_.tolerance) {
         ledger.untimely(rule("rfc8706/3.2.1/restart-mode-has-no-effect",
-                             "reinitializes the adjacency on a normal hello in state Down"),
-                        Proof::completeness, "it is still up " + span(disowned_, now) + " later", {disowned_, now});
+                             "reinitializes the adjacency when a normal hello has three-way state Down"),
+                        Proof::completeness,
+                        own_.adjacency_to(neighbor_, ThreeWayState::initializing)
+                            .still()
+                            .when(span(disowned_, now) + " after the neighbor's hello"),
+                        {disowned_, now});
     }
 
     const bool is_up = own_.keeps(neighbor_) && (neighbor_heard_it_ || (is_up_ && mode_ != Mode::normal));
@@ -143,19 +153,27 @@ const char* Helper::answering_requirement(Phase phase) const
     return kept_ ? "rfc8706/3.2.1/immediate-ra" : "rfc8706/3.2.1/ra-without-adjacency";
 }
 
+Rule Helper::answering_rule(Phase phase) const
+{
+    const bool planned = mode_ == Mode::planned;
+    return rule(answering_requirement(phase),
+                fmt::format("answers the {} of {} with {} immediately", planned ? "PR" : "RR",
+                            neighbor_.key.system.str(), planned ? "a PA" : "an RA"));
+}
+
 void Helper::judge_silence(Ledger& ledger, Phase phase)
 {
-    // Without its key, a request that is refused looks like any other. And a stranger may be unacceptable.
+    // Without its key, a request that is refused looks like any other. An unknown neighbor may be unacceptable.
     const bool must_answer = mode_ == Mode::planned
                                  ? kept_ && view_.follows(own_.key.system, Edition::rfc8706)
                                  : own_.hears(neighbor_) && (kept_ || !refreshed_.is_after(up_since_));
     if (own_.is_capable && must_answer && !own_.is_authenticated) {
-        ledger.broken(
-            rule(answering_requirement(phase),
-                 fmt::format("acknowledges the request of {} at once", neighbor_.key.system.str())),
-            Proof::repetition,
-            fmt::format("its next hello, {} later, has {}", span(pending_, own_.last_hello), describe(own_.flags)),
-            {pending_, own_.last_hello});
+        rules::Flags answer{.neighbor = neighbor_.key.system};
+        (mode_ == Mode::planned ? answer.pa : answer.ra) = true;
+        ledger.broken(answering_rule(phase), Proof::repetition,
+                      rules::flags_subject(own_.restart_tlv(), answer)
+                          .when(span(pending_, own_.last_hello) + " after the request"),
+                      {pending_, own_.last_hello});
     }
     missed_ = std::exchange(pending_, {});
 }
@@ -164,38 +182,25 @@ void Helper::judge_answer(Ledger& ledger, Phase phase)
 {
     const Mark now = own_.last_hello;
     const Restart& flags = own_.flags;
-    const bool planned = mode_ == Mode::planned;
-    const std::string name = neighbor_.key.system.str();
     const Mark request = std::exchange(pending_, {});
     missed_ = {};
     if (!promise_) {
-        ledger.note(now, fmt::format("{} answers {} with {}", own_.key.system.str(), context_.on(own_.key.link),
-                                     describe(flags)));
+        ledger.note(
+            now, fmt::format("{} answers {}: {}", own_.key.system.str(), context_.on(own_.key.link), describe(flags)));
     }
     helped_ |= own_.keeps(neighbor_) && (kept_ || !refreshed_);
-    // An answer to a stranger comes in the next regular hello.
+    // An answer to an unknown neighbor comes in the next regular hello.
     const bool is_prompt = now.time - last_.time <= windows_.tolerance;
     if (is_prompt || (kept_ && request)) {
-        ledger.judge(rule(answering_requirement(phase), fmt::format("acknowledges the request of {} at once", name)),
-                     is_prompt, Proof::repetition, "it does so after " + span(last_, now), {last_, now});
-    }
-    if (own_.is_lan() && (flags.neighbor || view_.follows(own_.key.system, Edition::rfc5306))) {
         ledger.judge(
-            rule(planned ? "rfc8706/3.2.3/pa-names-restarter" : "rfc8706/3.2.1/ra-names-restarter", "names " + name),
-            flags.neighbor == neighbor_.key.system, Proof::frames, "its hello has " + describe(flags), {last_, now});
+            answering_rule(phase), is_prompt, Proof::repetition,
+            about(PacketType::hello)
+                .was_sent(answer_flag())
+                .as(Deviation::late_packet)
+                .when(fmt::format("with {} set, {} after the request", info_of(answer_flag()).label, span(last_, now))),
+            {last_, now});
     }
-    const auto asked = neighbor_.three_way ? neighbor_.three_way->circuit_id : std::nullopt;
-    const auto echoed = own_.three_way ? own_.three_way->neighbor_circuit_id : std::nullopt;
-    if (!planned && kept_ && request && asked && echoed && !own_.is_lan()) {
-        ledger.judge(rule("rfc8706/3.2.1/ra-updates-three-way", fmt::format("echoes the circuit ID {}", *asked)),
-                     asked == echoed, Proof::repetition, fmt::format("it echoes {}", *echoed), {last_, now});
-    }
-    if (!planned && kept_ && request && !own_.is_lan()) {
-        // One of them may have been due anyway.
-        ledger.judge(rule("rfc8706/3.2.1/ra-before-lsps", "sends its RA ahead of its LSPs and CSNPs"),
-                     floodings_ < 2 || !last_csnp_.is_after(request), Proof::completeness,
-                     fmt::format("{} of those come first", floodings_), {request, now});
-    }
+    judge_answer_fields(ledger, request);
 
     // An RA that names nobody may be meant for another router that restarts.
     const auto restarts = [](const Port* each) { return each->flags.rr; };
@@ -208,31 +213,64 @@ void Helper::judge_answer(Ledger& ledger, Phase phase)
     promise_ = now;
 }
 
+void Helper::judge_answer_fields(Ledger& ledger, Mark request)
+{
+    const Mark now = own_.last_hello;
+    const bool planned = mode_ == Mode::planned;
+    const rules::Ruling names =
+        rules::names_restarter(own_.flags, neighbor_.key.system, own_.is_lan(), view_.edition_of(own_.key.system));
+    // A point-to-point answer counts whichever system it names, so the neighbor must be the only possible addressee.
+    if (own_.is_lan() ? own_.flags.neighbor || !names.holds
+                      : !names.holds && own_.peers.size() == 1 && own_.hears(neighbor_)) {
+        ledger.judge(
+            rule(planned ? "rfc8706/3.2.3/pa-names-restarter" : "rfc8706/3.2.1/ra-names-restarter", names.duty),
+            names.holds, Proof::frames, names.subject, {last_, now});
+    }
+    if (planned || !kept_ || !request || own_.is_lan()) {
+        return;
+    }
+    const auto asked = neighbor_.three_way ? neighbor_.three_way->circuit_id : std::nullopt;
+    if (asked && own_.three_way && own_.three_way->neighbor_circuit_id) {
+        const rules::Ruling echoes = rules::echoes_circuit_id(own_.three_way, *asked);
+        ledger.judge(rule("rfc8706/3.2.1/ra-updates-three-way", echoes.duty), echoes.holds, Proof::repetition,
+                     echoes.subject, {last_, now});
+    }
+    // One LSP or CSNP may have been due anyway.
+    ledger.judge(rule("rfc8706/3.2.1/ra-before-lsps", "sends its RA before its LSPs and CSNPs"),
+                 floodings_ < 2 || !last_csnp_.is_after(request), Proof::completeness,
+                 about(PacketType::hello)
+                     .was_sent(FieldId::ra)
+                     .as(Deviation::late_packet)
+                     .when(fmt::format("with RA set, after {} {}", floodings_,
+                                       floodings_ == 1 ? "LSP or CSNP" : "LSPs or CSNPs")),
+                 {request, now});
+}
+
 void Helper::judge_first_promise(Ledger& ledger, Time promised)
 {
-    const std::vector marks{first_, refreshed_, own_.last_hello};
-    const auto left = [&](Time time) { return std::chrono::round<Seconds>(time - own_.last_hello.time).count(); };
-    const std::string observed = fmt::format("it reports {} s; {} s were left before", left(promised), left(expiry_));
-    const auto expects = [&](const char* requirement, Time time) {
-        return rule(requirement, fmt::format("keeps the adjacency for {} s more", left(time)));
+    const Mark now = own_.last_hello;
+    const auto expect = [&](const char* requirement, Time expiry) {
+        rules::Ruling gives = rules::gives_remaining_time(own_.flags, expiry - now.time, windows_);
+        ledger.judge(rule(requirement, gives.duty), gives.holds, Proof::completeness,
+                     std::move(gives.subject)
+                         .when(fmt::format("and without the request {} s would be left",
+                                           std::chrono::round<Seconds>(expiry_ - now.time).count()))
+                         .at(now.frame),
+                     {first_, refreshed_, now});
     };
     const bool as_asked = is_near(promised, asked_);
     const bool as_before = is_near(promised, expiry_);
     if (mode_ == Mode::planned) {
         const bool unrefreshed =
             !as_asked && as_before && !is_near(promised, first_.time + Seconds(neighbor_.hello.holding_time));
-        ledger.judge(expects(unrefreshed ? "rfc8706/3.2.3/pr-refreshes" : "rfc8706/3.2.3/pr-sets-holding-time", asked_),
-                     as_asked, Proof::completeness, observed, marks);
-    } else if (promised + windows_.slack < std::min(asked_, expiry_)) {
-        ledger.broken(expects("rfc8706/3.2.1/ra-remaining-time", std::min(asked_, expiry_)), Proof::completeness,
-                      observed, marks);
+        expect(unrefreshed ? "rfc8706/3.2.3/pr-refreshes" : "rfc8706/3.2.3/pr-sets-holding-time", asked_);
+    } else if (promised < windows_.earliest_end(std::min(asked_, expiry_))) {
+        expect("rfc8706/3.2.1/ra-remaining-time", std::min(asked_, expiry_));
     } else if (as_asked != as_before && context_.assumed.edition == Edition::draft_01) {
-        ledger.judge(expects("draft-ietf-isis-restart-01/4.2/hold-time-never-refreshed", expiry_), as_before,
-                     Proof::completeness, observed, marks);
+        expect("draft-ietf-isis-restart-01/4.2/hold-time-never-refreshed", expiry_);
     } else if (as_asked != as_before && view_.follows(own_.key.system, Edition::rfc5306)) {
         const bool again = earlier_mode_ == Mode::restart && !as_asked;
-        ledger.judge(expects(again ? "rfc8706/4.1/restart-mode-cleared" : "rfc8706/3.2.1/hold-time-refreshed", asked_),
-                     as_asked, Proof::completeness, observed, marks);
+        expect(again ? "rfc8706/4.1/restart-mode-cleared" : "rfc8706/3.2.1/hold-time-refreshed", asked_);
     }
 }
 
@@ -247,10 +285,11 @@ void Helper::judge_later_promise(Ledger& ledger, Time promised)
     if (mode_ == Mode::restart && context_.assumed.edition == Edition::draft_01) {
         requirement = "draft-ietf-isis-restart-01/4.2/hold-time-never-refreshed";
     }
-    ledger.judge(rule(requirement, "does not refresh the holding time on a further request"),
-                 promised <= promised_ + windows_.slack, Proof::repetition,
-                 fmt::format("it reports {} s, and {} later {} s", (promised_ - promise_.time) / 1s,
-                             span(promise_, now), (promised - now.time) / 1s),
+    ledger.judge(rule(requirement, "does not refresh the holding time on a repeated request"),
+                 promised <= windows_.latest_end(promised_), Proof::repetition,
+                 rules::gives_remaining_time(own_.flags, promised_ - now.time, windows_)
+                     .subject.previously(promised_ - promise_.time, promise_.frame)
+                     .when(span(promise_, now) + " after the previous answer"),
                  {promise_, now});
 }
 
@@ -261,11 +300,13 @@ void Helper::judge_adjacency(Ledger& ledger)
         return;
     }
     const bool planned = mode_ == Mode::planned;
-    const Rule keeps = rule(planned ? "rfc8706/3.2.3/planned-state-maintained" : "rfc8706/4.1/adjacency-kept",
-                            "keeps its adjacency to " + neighbor_.key.system.str());
+    const auto keeps = [&] {
+        return rule(planned ? "rfc8706/3.2.3/planned-state-maintained" : "rfc8706/4.1/adjacency-kept",
+                    "keeps its adjacency to " + neighbor_.key.system.str());
+    };
     if (own_.keeps(neighbor_)) {
         if (promise_.frame == now.frame && !own_.is_lan()) {
-            ledger.held(keeps, "its answer has it up", {first_, now});
+            ledger.held(keeps(), "the answer has three-way state Up", {first_, now});
         }
         judge_planning_dis(ledger);
         return;
@@ -273,27 +314,31 @@ void Helper::judge_adjacency(Ledger& ledger)
     kept_ = false;
     dropped_ = true;
     owed_ = {};
-    ledger.note(now, fmt::format("{} gives up its adjacency {}", own_.key.system.str(), context_.on(own_.key.link)));
+    ledger.note(now, fmt::format("{} drops its adjacency {}", own_.key.system.str(), context_.on(own_.key.link)));
     const Time due = promised_ != never ? promised_ : std::min(asked_, expiry_);
-    // It may end a planned restart for a change of the topology.
+    // A helper may end a planned restart when the topology changes.
     const bool has_cause = planned && (!promise_ || view_.last_news().is_after(first_));
-    if (own_.is_capable && now.time + windows_.slack < due && !has_cause && (promise_ || !own_.is_authenticated)) {
-        ledger.broken(
-            keeps, Proof::completeness,
-            fmt::format("it is no longer up, {:.0f} s before it is due to expire", in_seconds(due - now.time)),
-            {first_, promise_, now});
+    if (own_.is_capable && now.time < windows_.earliest_end(due) && !has_cause &&
+        (promise_ || !own_.is_authenticated)) {
+        ledger.broken(keeps(), Proof::completeness,
+                      own_.lost_adjacency_to(neighbor_).when(
+                          fmt::format("{:.0f} s before the adjacency is due to expire", in_seconds(due - now.time))),
+                      {first_, promise_, now});
     }
 }
 
 void Helper::judge_planning_dis(Ledger& ledger)
 {
     const Mark now = own_.last_hello;
-    // A further hello has it listed again, as initializing.
+    // After a further hello of the DIS, the router lists the DIS again, in state Initializing.
     if (mode_ == Mode::planned && lan_id_ && lan_id_->system == neighbor_.key.system && promise_ &&
         flooded_.is_after(promise_) && flooded_.is_after(last_) && now.time > flooded_.time + windows_.tolerance) {
-        ledger.broken(rule("rfc8706/3.2.3/restarting-dis-dropped",
-                           "ends its adjacency to a DIS that plans a restart when an LSP is new"),
-                      Proof::completeness, "it is still up " + span(flooded_, now) + " later", {flooded_, now});
+        ledger.broken(
+            rule("rfc8706/3.2.3/restarting-dis-dropped",
+                 "drops its adjacency to a DIS in planned restart state when a new LSP is flooded"),
+            Proof::completeness,
+            own_.adjacency_to(neighbor_, ThreeWayState::down).still().when(span(flooded_, now) + " after the new LSP"),
+            {flooded_, now});
     }
 }
 
@@ -301,9 +346,9 @@ void Helper::judge_expiry(Ledger& ledger)
 {
     const Mark now = own_.last_hello;
     const Time due = mode_ == Mode::normal ? expiry_ : promised_;
-    // On a LAN, any later hello would have it listed again.
-    if (!is_sure_ || !is_up_ || due == never || now.time <= due + windows_.slack || !own_.keeps(neighbor_) ||
-        neighbor_.last_hello.time + windows_.slack > due || (mode_ != Mode::normal && !kept_)) {
+    // On a LAN, the router lists the neighbor again after any later hello.
+    if (!is_sure_ || !is_up_ || due == never || now.time <= windows_.latest_end(due) || !own_.keeps(neighbor_) ||
+        neighbor_.last_hello.time > windows_.earliest_end(due) || (mode_ != Mode::normal && !kept_)) {
         return;
     }
     const char* requirement = own_.is_lan() ? "rfc1142/8.4.1.5/lan-holding-time" : "rfc1142/8.2.5/p2p-holding-time";
@@ -313,8 +358,11 @@ void Helper::judge_expiry(Ledger& ledger)
         requirement = "rfc8706/4.1/plan-cancelled";
     }
     ledger.broken(
-        rule(requirement, "ends its adjacency to " + neighbor_.key.system.str() + " when the holding time is over"),
-        Proof::completeness, fmt::format("it is still up {:.0f} s later", in_seconds(now.time - due)),
+        rule(requirement, "drops its adjacency to " + neighbor_.key.system.str() + " when the holding time expires"),
+        Proof::completeness,
+        own_.adjacency_to(neighbor_, ThreeWayState::down)
+            .still()
+            .when(fmt::format("{:.0f} s after the holding time expired", in_seconds(now.time - due))),
         {mode_ == Mode::normal ? refreshed_ : promise_, now});
 }
 
@@ -328,9 +376,15 @@ void Helper::judge_lan_id(Ledger& ledger)
     }
     const NodeId sent = own_.hello.lan->lan_id;
     const bool is_taken_over = sent != *lan_id_ && sent == neighbor_.hello.lan->lan_id;
-    ledger.judge(rule(is_taken_over ? "rfc8706/3.3.1/lan-id-ignored" : "rfc8706/3.2.1/dis-unchanged",
-                      "keeps the LAN ID " + lan_id_->str()),
-                 sent == *lan_id_, Proof::completeness, "its hello has " + sent.str(), {first_, own_.last_hello});
+    // One hello is enough to show that the rule holds.
+    if (sent == *lan_id_ && std::exchange(has_kept_lan_id_, true)) {
+        return;
+    }
+    rules::Ruling keeps = rules::keeps_lan_id(own_.hello, *lan_id_);
+    ledger.judge(rule(is_taken_over ? "rfc8706/3.3.1/lan-id-ignored" : "rfc8706/3.2.1/dis-unchanged", keeps.duty),
+                 keeps.holds, Proof::completeness,
+                 keeps.holds ? keeps.subject : std::move(keeps.subject).previously(*lan_id_),
+                 {first_, own_.last_hello});
 }
 
 } // namespace gracecheck::judge::monitors::isis

@@ -8,25 +8,25 @@ namespace gracecheck::judge::monitors::isis {
 /// What a router is doing itself, which decides the state table that applies to it.
 enum class Phase : std::uint8_t { running, planning, restarting, starting };
 
-/// One router's adjacency to one neighbour, followed through table 1 of RFC 8706.
+/// One router's adjacency to one neighbor, followed through table 1 of RFC 8706.
 class Helper {
 public:
     Helper(const Context& context, View& view, const Port& own, const Port& neighbor);
 
-    // `ledger` is that of the neighbour's restart, or else of the link.
+    // `ledger` is that of the neighbor's restart, or else of the link.
     void see_neighbors_hello();
     void see_own_hello(Ledger& ledger, Phase phase);
     void see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark);
-    /// The neighbour has the LSP, or it has been sent on the link.
+    /// The neighbor has the LSP, or it has been sent on the link.
     void see_delivery(const LspKey& key);
-    /// `is_recent` means that the LSP is new since the neighbour's last hello.
+    /// `is_recent` means that the LSP is new since the neighbor's last hello.
     void see_own_flooding(Mark mark, bool is_recent);
     /// A new version of one of the router's own LSPs.
     void see_own_lsp(Ledger& ledger);
 
-    /// It has acknowledged the present request with the adjacency up.
+    /// The router has acknowledged the present request with the adjacency up.
     [[nodiscard]] bool has_helped() const { return helped_; }
-    /// It has given the adjacency up since the neighbour asked it not to.
+    /// The router has dropped the adjacency since the neighbor asked for help.
     [[nodiscard]] bool has_dropped() const { return dropped_; }
     void forget_restart() { helped_ = dropped_ = false; }
 
@@ -37,6 +37,7 @@ private:
     void begin_mode(Mode mode);
     [[nodiscard]] bool is_answer() const;
     void judge_answer(Ledger& ledger, Phase phase);
+    void judge_answer_fields(Ledger& ledger, Mark request);
     void judge_silence(Ledger& ledger, Phase phase);
     void judge_first_promise(Ledger& ledger, Time promised);
     void judge_later_promise(Ledger& ledger, Time promised);
@@ -45,15 +46,19 @@ private:
     void judge_expiry(Ledger& ledger);
     void judge_lan_id(Ledger& ledger);
     [[nodiscard]] const char* answering_requirement(Phase phase) const;
-    [[nodiscard]] bool is_near(Time a, Time b) const { return std::chrono::abs(a - b) <= windows_.slack; }
+    /// Whether a promised end of the adjacency agrees with the true end.
+    [[nodiscard]] bool is_near(Time promised, Time actual) const { return windows_.agree(promised - actual, 0s); }
+    [[nodiscard]] FieldId answer_flag() const { return mode_ == Mode::planned ? FieldId::pa : FieldId::ra; }
+    [[nodiscard]] Rule answering_rule(Phase phase) const;
     [[nodiscard]] Rule rule(std::string_view requirement, const std::string& expected) const;
 
     // helper_database.cpp: CSNPs, flooding and suppression.
     [[nodiscard]] bool is_responsible() const;
     [[nodiscard]] std::vector<Level> levels() const;
     void judge_synchronization(Ledger& ledger);
-    /// The newest of the router's LSPs that would list the neighbour, and whether any does.
-    [[nodiscard]] std::optional<std::pair<Mark, bool>> advertisement(Level level) const;
+    /// What the router's LSPs say about the neighbor. Nothing on a LAN where the router is not DIS.
+    [[nodiscard]] std::optional<Advertised> advertisement(Level level) const;
+    void judge_missing_csnps(Ledger& ledger, const Rule& describes, Level level);
     void judge_suppression(Ledger& ledger, bool is_new_lsp);
 
     const Context& context_;
@@ -63,40 +68,42 @@ private:
     Windows windows_;
 
     Mode mode_ = Mode::normal;
-    Mode earlier_mode_ = Mode::normal; ///< The last one that has ended.
+    Mode earlier_mode_ = Mode::normal; ///< The last mode that has ended.
     bool is_up_ = false;
     Mark up_since_;
     bool neighbor_heard_it_ = false;
-    Mark refreshed_;      ///< The neighbour's last ordinary hello.
+    Mark refreshed_;      ///< The neighbor's last ordinary hello.
     Time expiry_ = never; ///< When the adjacency is due to end, by that hello.
-    bool is_sure_ = true; ///< No hello has come that the router may or may not have heeded.
+    bool is_sure_ = true; ///< No hello has come that the router may or may not have accepted.
     Mark odd_;
     Mark disowned_; ///< An ordinary hello that has ended a request, and does not have the adjacency.
 
     // The present request:
     Mark first_;
     Mark last_;
-    Mark pending_;       ///< The first that awaits its answer.
-    Mark missed_;        ///< The last that has gone without.
-    int floodings_ = 0;  ///< LSPs and CSNPs since the pending one.
-    Mark flooded_;       ///< The first new LSP that it has sent since the last request.
-    bool kept_ = false;  ///< The adjacency was up when the first came.
-    Time asked_ = never; ///< When the adjacency ends if that one refreshes it.
+    Mark pending_;       ///< The first request that awaits its answer.
+    Mark missed_;        ///< The last request that got no answer.
+    int floodings_ = 0;  ///< LSPs and CSNPs since the pending request.
+    Mark flooded_;       ///< The first new LSP that the router has sent since the last request.
+    bool kept_ = false;  ///< The adjacency was up when the first request came.
+    Time asked_ = never; ///< When the adjacency ends if the first request refreshes the holding time.
     std::optional<NodeId> lan_id_;
+    bool has_kept_lan_id_ = false;
     Mark promise_;
     Time promised_ = never;
     bool helped_ = false;
     bool dropped_ = false;
 
-    Mark owed_; ///< The request that obliges it to send its database.
+    Mark owed_; ///< The request that obliges the router to send its database.
     std::map<Level, Coverage> csnps_;
+    std::map<Level, std::pair<Csnp, Mark>> last_ranges_; ///< The last CSNP of each level since the request.
     Mark last_csnp_;
     std::set<LspKey> unflooded_;
     std::size_t listed_ = 0;
     std::set<LspKey> delivered_;
 
     Mark suppression_; ///< The first of the present hellos with SA.
-    Mark release_;     ///< The first without, after those.
+    Mark release_;     ///< The first hello without SA, after those hellos.
     bool was_left_out_ = false;
 };
 

@@ -53,6 +53,7 @@ void Helper::see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark)
         return;
     }
     csnps_[csnp.level].add(csnp.start, csnp.end);
+    last_ranges_[csnp.level] = {csnp, mark};
     for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
         const LspKey key{csnp.level, entry.id};
         if (Seconds(entry.remaining_lifetime) > windows_.reaction && entry.sequence != 0 && !delivered_.contains(key) &&
@@ -63,6 +64,21 @@ void Helper::see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark)
     if (csnps_[csnp.level].is_complete()) {
         ledger.note(mark, fmt::format("{} has sent a complete set of level {} CSNPs {}", own_.key.system.str(),
                                       number_of(csnp.level), context_.on(own_.key.link)));
+    }
+}
+
+void Helper::judge_missing_csnps(Ledger& ledger, const Rule& describes, Level level)
+{
+    const Mark now = own_.last_hello;
+    const std::string late = fmt::format("although {} had passed since the request", span(owed_, now));
+    if (const auto last = last_ranges_.find(level); last != last_ranges_.end()) {
+        const auto& [csnp, mark] = last->second;
+        ledger.untimely(describes, Proof::completeness, csnps_[level].gap_subject(csnp).at(mark.frame).when(late),
+                        {owed_, mark, now});
+    } else {
+        ledger.untimely(describes, Proof::completeness,
+                        missing(fmt::format("a complete set of level {} CSNPs", number_of(level))).when(late),
+                        {owed_, now});
     }
 }
 
@@ -83,41 +99,34 @@ void Helper::judge_synchronization(Ledger& ledger)
     for (const Level level : levels()) {
         if (!csnps_[level].is_complete()) {
             if (now.time > owed_.time + windows_.transmission) {
-                ledger.untimely(describes, Proof::completeness,
-                                fmt::format("none of level {} has come within {}", number_of(level), span(owed_, now)),
-                                {owed_, now});
+                judge_missing_csnps(ledger, describes, level);
                 owed_ = {};
             }
             return;
         }
     }
-    ledger.held(describes, "it does", {owed_, last_csnp_});
+    ledger.held(describes, "the CSNPs cover every LSP ID", {owed_, last_csnp_});
     const Rule floods = rule("rfc8706/3.2.1/floods-all-lsps", "floods every LSP that its CSNPs list");
     if (unflooded_.empty()) {
-        ledger.held(floods, "it does", {owed_, last_csnp_, now});
+        ledger.held(floods, "every listed LSP was flooded", {owed_, last_csnp_, now});
         owed_ = {};
-    } else if (now.time > owed_.time + windows_.transmission + static_cast<Duration::rep>(listed_) * Windows::pacing) {
+    } else if (now.time > owed_.time + windows_.flooding(listed_)) {
         ledger.untimely(floods, Proof::completeness,
-                        fmt::format("{} of them have not come within {}, among them {}", unflooded_.size(),
-                                    span(owed_, now), unflooded_.begin()->second.str()),
+                        missing_lsp(unflooded_.begin()->first, unflooded_.begin()->second)
+                            .when(fmt::format("and had not flooded {} of the listed LSPs {} after the request",
+                                              unflooded_.size(), span(owed_, now))),
                         {owed_, last_csnp_, now});
         owed_ = {};
     }
 }
 
-std::optional<std::pair<Mark, bool>> Helper::advertisement(Level level) const
+std::optional<Advertised> Helper::advertisement(Level level) const
 {
     if (own_.is_lan() && !own_.is_dis()) {
         return std::nullopt;
     }
     const NodeId node = own_.hello.lan ? own_.hello.lan->lan_id : NodeId{own_.key.system};
-    std::optional<std::pair<Mark, bool>> found;
-    for (const Version* fragment : view_.fragments(level, node)) {
-        const auto [newest, lists] = found.value_or(std::pair(Mark{}, false));
-        found = {fragment->seen.is_after(newest) ? fragment->seen : newest,
-                 lists || std::ranges::count(fragment->neighbors, NodeId{neighbor_.key.system}) > 0};
-    }
-    return found;
+    return view_.advertised(level, node, {neighbor_.key.system});
 }
 
 void Helper::see_own_lsp(Ledger& ledger)
@@ -132,44 +141,48 @@ void Helper::judge_suppression(Ledger& ledger, bool is_new_lsp)
                std::ranges::count(each->peers, neighbor_.key.system,
                                   [](const Port* peer) { return peer->key.system; }) > 0;
     };
-    // Its LSP may be ahead of the hello that shows the adjacency.
+    // The router's LSP may come before the hello that shows the adjacency.
     if ((!suppression_ && !release_) || (!is_up_ && release_) || !own_.is_capable ||
         !view_.follows(own_.key.system, Edition::rfc5306) ||
         std::ranges::any_of(view_.ports_of(own_.key.system), is_parallel)) {
         return;
     }
     const std::string name = neighbor_.key.system.str();
+    const Rule follows_sa =
+        release_ ? rule("rfc8706/4.1/unsuppress-adjacency", "lists " + name + " in its LSPs when SA is cleared")
+                 : rule("rfc8706/4.1/suppress-adjacency", "does not list " + name + " in its LSPs while SA is set");
     bool all_left_out = true;
     for (const Level level : levels()) {
         const auto said = advertisement(level);
         if (!said) {
             return;
         }
-        const auto [lsp, lists] = *said;
+        const Mark lsp = said->newest->seen;
+        const bool lists = said->listing != nullptr;
         const Mark now = is_new_lsp ? view_.last_news() : own_.last_hello;
         const Mark cause = suppression_ ? suppression_ : release_;
         const bool is_late = now.time > std::max(cause.time, up_since_.time) + windows_.reaction;
-        const Rule unsuppresses = rule("rfc8706/4.1/unsuppress-adjacency", "advertises " + name + " once SA is clear");
-        const Rule suppresses =
-            rule("rfc8706/4.1/suppress-adjacency", "leaves " + name + " out of its LSPs while SA is set");
         all_left_out &= !lists;
         if (release_ && lists) {
-            ledger.held(unsuppresses, "it does", {release_, lsp});
+            ledger.held(follows_sa, "the LSPs list the neighbor", {release_, lsp});
         } else if (release_ && is_late && neighbor_.is_alive(now.time) && neighbor_.hears(own_) &&
                    !own_.is_authenticated) {
-            ledger.untimely(unsuppresses, Proof::completeness, "it does not, " + span(release_, now) + " later",
+            ledger.untimely(follows_sa, Proof::completeness,
+                            said->subject().still().when(span(release_, now) + " after SA was cleared"),
                             {release_, lsp, now});
         } else if (suppression_ && !lists && is_up_) {
-            ledger.held(suppresses, "it does", {suppression_, lsp});
+            ledger.held(follows_sa, "the LSPs do not list the neighbor", {suppression_, lsp});
         } else if (suppression_ && lists && was_left_out_ && lsp.is_after(suppression_)) {
             const bool is_new =
                 !is_up_ || (up_since_.is_after(suppression_) && lsp.time < up_since_.time + windows_.reaction);
             ledger.broken(rule(is_new ? "rfc8706/3.2.2/new-adjacency-suppressed" : "rfc8706/3.2.2/suppression-lasts",
-                               "leaves " + name + " out of its LSPs until SA is clear"),
-                          Proof::completeness, "a new LSP lists it", {suppression_, lsp});
+                               "does not list " + name + " in its LSPs until SA is cleared"),
+                          Proof::completeness, said->subject().when("although SA is set"),
+                          citing({suppression_, lsp}, said->shown().seen));
         } else if (suppression_ && lists && is_up_ && is_late && !own_.is_authenticated) {
-            ledger.untimely(suppresses, Proof::completeness, "they still list it " + span(suppression_, now) + " later",
-                            {suppression_, lsp, now});
+            ledger.untimely(follows_sa, Proof::completeness,
+                            said->subject().still().when(span(suppression_, now) + " after SA was set"),
+                            citing({suppression_, lsp, now}, said->shown().seen));
         }
     }
     was_left_out_ |= all_left_out;

@@ -53,12 +53,14 @@ public:
             }
             Ledger& ledger = context_.ledger_of(wire::Protocol::isis, key.link);
             if (form.without_tlv == 0) {
-                ledger.held(always_has_tlv(key.system), fmt::format("all {} have it", form.with_tlv), {form.first});
+                ledger.held(always_has_tlv(key.system), fmt::format("every hello has the TLV ({} seen)", form.with_tlv),
+                            {form.first});
             } else {
-                ledger.cannot_tell(always_has_tlv(key.system),
-                                   fmt::format("{} have it and {} do not; its configuration may have changed",
-                                               form.with_tlv, form.without_tlv),
-                                   {form.first});
+                ledger.cannot_tell(
+                    always_has_tlv(key.system),
+                    fmt::format("the configuration may have changed, because {} hellos have the TLV and {} do not",
+                                form.with_tlv, form.without_tlv),
+                    {form.first});
             }
         }
     }
@@ -73,7 +75,7 @@ private:
         std::size_t with_tlv = 0;
         std::size_t without_tlv = 0;
         Mark without;
-        Mark flagged; ///< Since then, with none between that had no flag set.
+        Mark flagged; ///< The last hello since then, if every TLV since then had a flag set.
     };
 
     Restarts::iterator close(Restarts::iterator position)
@@ -168,7 +170,7 @@ private:
         }
     }
 
-    /// Tells the neighbours of a circuit that they need not send it these LSPs.
+    /// Tells the neighbors of a circuit that they need not send it these LSPs.
     void deliver(const Port& to, const std::vector<LspKey>& keys)
     {
         if (keys.empty()) {
@@ -224,43 +226,58 @@ private:
             return;
         }
         Ledger& ledger = context_.ledger_of(wire::Protocol::isis, port.key.link);
-        const std::string name = port.key.system.str();
         const Rule always = always_has_tlv(port.key.system);
         if (!tlv) {
             // An operator may switch the capability on or off, but hardly both for one restart.
             if (const Mark flagged = std::exchange(form.flagged, {})) {
-                ledger.broken(always, Proof::form, "it has one only while a flag is set", {flagged, now});
+                ledger.broken(
+                    always, Proof::form,
+                    length_subject(tlvs, valid_lengths).when("although the earlier hellos with a flag set had the TLV"),
+                    {flagged, now});
             }
             return;
         }
         const auto decoded = decode_entries<Restart>(*tlv);
         if (!decoded || decoded->empty()) {
-            ledger.broken(always, Proof::form,
-                          fmt::format("one has {} octets, where the fields make 1, 3 or 9", tlv->value.size()), {now});
+            ledger.broken(
+                always, Proof::form,
+                length_subject(tlvs, valid_lengths).when(fmt::format("but the valid lengths are {}", valid_lengths)),
+                {now});
             return;
         }
         const Restart& restart = decoded->front();
         form.flagged = without && (restart.flags() & 0x1fU) != 0 ? now : Mark{};
         form.without = form.flagged ? without : Mark{};
-        const auto check = [&](bool applies, const char* requirement, const char* expected, bool is_broken) {
-            if (applies) {
-                ledger.judge({requirement, name, fmt::format("{} {}", name, expected)}, !is_broken, Proof::form,
-                             "its hello has " + describe(restart), {now});
+        judge_fields(ledger, port, tlvs, restart, tlv->value.size());
+    }
+
+    void judge_fields(Ledger& ledger, const Port& port, const Tlvs& tlvs, const Restart& restart,
+                      std::size_t length) const
+    {
+        const std::string name = port.key.system.str();
+        const auto check = [&](bool applies, const FormRule& form) {
+            if (!applies) {
+                return;
+            }
+            const Rule rule{form.requirement, name, fmt::format("{} {}", name, form.duty)};
+            if (form.is_broken(restart)) {
+                ledger.broken(rule, Proof::form, form.subject(restart), {port.last_hello});
+            } else {
+                ledger.held(rule, "the hello has " + describe(restart), {port.last_hello});
             }
         };
         const std::optional<Edition> edition = context_.assumed.edition;
-        check(restart.ra || restart.pr || restart.pa, "rfc8706/3.2/remaining-time-present",
-              "gives a remaining time with RA, PR and PA", lacks_remaining_time(restart));
-        check(edition == Edition::rfc8706 || (!edition && (restart.pr || restart.pa)),
-              "rfc8706/3.2/valid-flag-combinations", "sets no two flags together but RR and SA",
-              has_invalid_flags(restart));
+        check(restart.ra || restart.pr || restart.pa, remaining_time_present);
+        check(edition == Edition::rfc8706 || (!edition && (restart.pr || restart.pa)), valid_flags);
         check((edition == Edition::rfc8706 && restart.ra) ||
                   (edition.value_or(Edition::rfc8706) == Edition::rfc8706 && restart.pa),
-              "rfc8706/3.2/neighbor-id-present", "gives a system ID with RA and PA", lacks_neighbor(restart));
-        check(edition == Edition::rfc8706, "rfc8706/3.2/optional-fields-omitted",
-              "leaves out the fields that its flags do not call for", has_spare_fields(restart));
-        check(edition == Edition::draft_01, "draft-ietf-isis-restart-01/4.2/three-octet-tlv",
-              "sends a Restart TLV of three octets", tlv->value.size() != 3);
+              neighbor_present);
+        check(edition == Edition::rfc8706, no_spare_fields);
+        if (edition == Edition::draft_01) {
+            ledger.judge(
+                {"draft-ietf-isis-restart-01/4.2/three-octet-tlv", name, name + " sends a Restart TLV of three octets"},
+                length == 3, Proof::form, length_subject(tlvs, 3), {port.last_hello});
+        }
     }
 
     Context& context_;

@@ -8,20 +8,23 @@ namespace {
 
 /// Twice the typical T2 of RFC 8706 3.1: how long a router may take to end a restart that it no longer signals.
 constexpr Duration longest_t2 = 120s;
+/// Half the typical T2, for a router whose T2 is unknown.
+constexpr Duration short_t2 = 30s;
 
 } // namespace
 
 Restarter::Restarter(Context& context, View& view, const Port& first)
     : context_(context), view_(view), system_(first.key.system), name_(system_.str()),
       ledger_(context.begin_restart(wire::Protocol::isis, "restart", name_)), windows_(context.assumed),
-      announced_(first.last_hello)
+      shortest_t2_(context.assumed.t2.value_or(short_t2)), announced_(first.last_hello)
 {
     if (std::optional<Account>& account = ledger_.account; first.flags.pr && account) {
         account->kind = "planned-restart";
         ledger_.note(announced_, fmt::format("{} announces a restart {}: {}", name_, context_.on(first.key.link),
                                              describe(first.flags)));
-        ledger_.judge(rule("rfc8706/3.2.3/pr-remaining-time", "asks for time to restart"),
-                      first.flags.remaining_time > 0, Proof::form, "its hello has " + describe(first.flags),
+        // A capture does not show when the router went down, so the shortest possible outage applies.
+        const rules::Ruling asks = rules::asks_for_enough_time(first.flags, 0s);
+        ledger_.judge(rule("rfc8706/3.2.3/pr-remaining-time", asks.duty), asks.holds, Proof::form, asks.subject,
                       {announced_});
     }
 }
@@ -36,8 +39,10 @@ void Restarter::begin_phase(const Port& port)
     launch_ = port.last_hello;
     phase_ = port.flags.sa ? Phase::starting : Phase::restarting;
     if (port.flags.sa && launch_.frame != announced_.frame) {
-        ledger_.broken(rule("rfc8706/4.2/proceeds-after-pa", "goes on to restart with RR"), Proof::completeness,
-                       "it starts with SA", {announced_, launch_});
+        ledger_.broken(rule("rfc8706/4.2/proceeds-after-pa", "restarts with RR set and SA clear after its PR"),
+                       Proof::completeness,
+                       hello_flag(FieldId::sa, true).when("although the router announced a planned restart"),
+                       {announced_, launch_});
     } else if (port.flags.sa && ledger_.account) {
         ledger_.account->kind = "start";
     }
@@ -57,17 +62,17 @@ void Restarter::see_own_hello(const Port& port, const Before& before)
     }
     if (!launch_ && (flags.rr || flags.sa)) {
         begin_phase(port);
-        // An earlier start may be all but over where the capture begins.
+        // An earlier start may be almost over where the capture begins.
         if (!before.last_hello && port.three_way && port.three_way->state == ThreeWayState::up) {
             ledger_.doubt("the capture lacks the beginning of the restart");
         }
     }
-    // A hello that answers another router says nothing about this one's own state.
+    // A hello that answers another router says nothing about the sender's own state.
     if (flags.ra || flags.pa) {
         return;
     }
     if (!launch_) {
-        if (!is_signalling() && !end_) {
+        if (!is_signaling() && !end_) {
             end(now, Ending::cancelled, "clears PR");
         }
         return;
@@ -83,7 +88,7 @@ void Restarter::see_own_hello(const Port& port, const Before& before)
     follow_hellos(port, circuit);
     judge_progress(port);
     judge_pseudonodes(port, circuit);
-    // Its own word counts too: where links share one interface of a capture, its neighbour may not be known yet.
+    // The three-way state counts too: where links share one interface of a capture, the neighbor may not be known yet.
     circuit.has_shown_adjacency |=
         circuit.adjacencies > 0 || (port.three_way && port.three_way->state == ThreeWayState::up);
 }
@@ -93,7 +98,7 @@ void Restarter::follow_hellos(const Port& port, Circuit& circuit)
     const Mark now = port.last_hello;
     const std::string where = context_.on(port.key.link) +
                               (port.key.lan_level ? fmt::format(" at level {}", number_of(*port.key.lan_level)) : "");
-    // A router that starts runs T1 anew for each adjacency that comes up.
+    // A router that starts restarts T1 for each adjacency that comes up.
     const auto adjacencies = std::ranges::count_if(port.peers, [&](const Port* each) { return port.keeps(*each); });
     circuit.has_changed |= circuit.request && adjacencies != circuit.adjacencies;
     circuit.adjacencies = adjacencies;
@@ -112,17 +117,17 @@ void Restarter::follow_hellos(const Port& port, Circuit& circuit)
     } else if (circuit.first.frame == now.frame && port.flags.sa) {
         ledger_.note(now, fmt::format("{} sends SA {}", name_, where));
     }
-    if (is_signalling()) {
+    if (is_signaling()) {
         calm_ = {};
     } else if (!calm_) {
         calm_ = now;
     }
     if (calm_ && !end_ && (phase_ == Phase::starting || flooded_)) {
-        end(now, ending_by_t3(), phase_ == Phase::starting ? "clears SA" : "has cleared RR everywhere");
+        end(now, ending_by_t3(), phase_ == Phase::starting ? "clears SA" : "has cleared RR on every circuit");
     }
 }
 
-bool Restarter::is_signalling() const
+bool Restarter::is_signaling() const
 {
     return std::ranges::any_of(view_.ports_of(system_), [&](const Port* each) {
         return !announced_.is_after(each->last_hello) && (each->is_restarting || (each->flags.pr && !launch_));
@@ -161,7 +166,7 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
     if (!flags.ra || !fits || !circuit.request || flags.neighbor.value_or(system_) != system_) {
         return;
     }
-    // It is free to overlook an RA on a LAN that names nobody.
+    // On a LAN, RFC 8706 lets the router ignore an RA that names no system.
     const bool must_accept = context_.assumed.edition.value_or(Edition::rfc8706) != Edition::rfc8706;
     if (!circuit.acknowledged && (!own.is_lan() || flags.neighbor || must_accept)) {
         circuit.acknowledged = now;
@@ -208,7 +213,7 @@ bool Restarter::is_superseded_by(const Port& port) const
     if (circuit == circuits_.end()) {
         return end_ && port.last_hello.time > end_.time + windows_.reaction;
     }
-    // It has ended, or the router has changed its mind about what it does.
+    // The restart has ended, or the router signals another kind of restart.
     return end_ || flags.pr || flags.sa != (phase_ == Phase::starting);
 }
 
@@ -217,7 +222,7 @@ bool Restarter::is_over(Time now) const
     if (end_) {
         return now > end_.time + 2 * windows_.reaction;
     }
-    const Duration patience = std::max(longest_t2, 2 * windows_.shortest_t2);
+    const Duration patience = std::max(longest_t2, 2 * shortest_t2_);
     return calm_ && now > calm_.time + patience;
 }
 
@@ -244,14 +249,14 @@ void Restarter::close(const std::vector<std::pair<SystemId, const Helper*>>& hel
         account.ending = Ending::aborted;
     } else if (phase_ == Phase::restarting && ending_ == Ending::completed && account.helpers.empty()) {
         account.ending = Ending::unknown;
-        ledger_.unfinished = "the capture shows no neighbour that helps";
+        ledger_.unfinished = "the capture shows no neighbor that acts as a helper";
         return;
     }
     if (end_) {
         account.duration = end_.time - announced_.time;
     }
-    ledger_.unfinished =
-        calm_ ? "the capture shows no new LSP of the router's" : "the capture ends while the router still signals it";
+    ledger_.unfinished = calm_ ? "the capture shows no new LSP from the restarting router"
+                               : "the capture ends while the router still signals the restart";
 }
 
 } // namespace gracecheck::judge::monitors::isis

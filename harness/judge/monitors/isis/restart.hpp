@@ -24,32 +24,33 @@ public:
     [[nodiscard]] bool is_over(Time now) const;
     [[nodiscard]] Phase phase() const { return end_ ? Phase::running : phase_; }
     [[nodiscard]] Ledger& ledger() const { return ledger_; }
-    /// `helpers` are the neighbours' adjacencies to it.
+    /// `helpers` are the neighbors' adjacencies to the router.
     void close(const std::vector<std::pair<SystemId, const Helper*>>& helpers);
 
 private:
     /// T1 on one circuit.
     struct Circuit {
-        Mark first;   ///< Its first hello since the software started.
-        Mark request; ///< The first with RR.
+        Mark first;   ///< The first hello since the software started.
+        Mark request; ///< The first hello with RR.
         Mark last_request;
-        Mark cancelled;   ///< The first without, after that.
+        Mark cancelled;   ///< The first hello without RR, after that.
         int relapses = 0; ///< How often RR has come again after that.
         std::ptrdiff_t adjacencies = 0;
-        bool has_changed = false; ///< Their number, since the first RR.
+        bool has_changed = false; ///< The number of adjacencies, since the first RR.
         Mark acknowledged;
         bool is_acknowledged_by_name = false;
         Mark confirmed;  ///< The first RA that has the adjacency up.
         Mark incapable;  ///< A point-to-point hello without the TLV.
-        Mark unanswered; ///< One on a LAN, where that matters to the draft.
-        Mark stale;      ///< The same, with the adjacency from before still up.
-        Mark heard;      ///< A neighbour's hello that fits the router's present state.
-        Mark misled;     ///< One that echoes another circuit ID.
+        Mark unanswered; ///< A LAN hello without the TLV, which matters to the draft.
+        Mark stale;      ///< A point-to-point hello without the TLV that has the old adjacency Up.
+        Mark heard;      ///< A neighbor's hello that fits the router's present state.
+        Mark misled;     ///< A neighbor's hello that echoes another circuit ID.
         std::map<Level, Coverage> csnps;
         std::map<Level, Mark> described; ///< The CSNP that made the set complete.
         std::set<Level> overloaded;      ///< The router has sent its LSP with the bit here.
-        Mark elected;                    ///< Its first hello as DIS, with a neighbour that agrees.
+        Mark elected;                    ///< The first hello as DIS, with a neighbor that agrees.
         bool has_shown_adjacency = false;
+        bool has_kept_lan_id = false; ///< One hello is enough to show that the rule holds.
         std::optional<NodeId> lan_id; ///< From before, if the router was DIS.
     };
 
@@ -68,7 +69,7 @@ private:
     {
         return overloaded_ && overloaded_.time + windows_.slack >= t3_ ? Ending::expired : Ending::completed;
     }
-    [[nodiscard]] bool is_signalling() const;
+    [[nodiscard]] bool is_signaling() const;
     [[nodiscard]] Rule rule(std::string_view requirement, const std::string& expected) const;
     [[nodiscard]] const char* by_phase(const char* restarting, const char* starting) const
     {
@@ -84,11 +85,14 @@ private:
     // synchronization.cpp: RFC 8706 3.4.
     [[nodiscard]] bool sees_all_links() const;
     /// An LSP that the router still has to wait for, if that is sure.
-    [[nodiscard]] const std::pair<const LspKey, Awaited>* missing(std::optional<Level> level, Time now) const;
+    [[nodiscard]] const std::pair<const LspKey, Awaited>* awaited_lsp(std::optional<Level> level, Time now) const;
     [[nodiscard]] Mark synchronized(Time now) const;
     void judge_own_lsp(const Lsp& lsp, Mark mark);
     void judge_pseudonodes(const Port& port, Circuit& circuit);
     void judge_progress(const Port& port);
+    void judge_start(const Port& port);
+    /// Ends a sentence: "before the router had received level 2 LSP X".
+    [[nodiscard]] std::string before_receiving(const LspKey& key) const;
 
     Context& context_;
     View& view_;
@@ -96,6 +100,7 @@ private:
     std::string name_;
     Ledger& ledger_;
     Windows windows_;
+    Duration shortest_t2_;
 
     Phase phase_ = Phase::planning;
     Mark announced_;
@@ -113,11 +118,11 @@ private:
     bool t3_was_outbid_ = false; ///< A later RA gave more time.
     std::map<LspKey, Awaited> awaited_;
     std::set<LspKey> received_;
-    std::set<std::pair<LspKey, std::uint32_t>> own_versions_; ///< That have been sent since the launch.
+    std::set<std::pair<LspKey, std::uint32_t>> own_versions_; ///< The versions sent since the launch.
     Mark last_received_;
     const Port* last_described_ = nullptr;
-    Mark overloaded_; ///< Its first new LSP with the overload bit.
-    Mark flooded_;    ///< Its first without.
+    Mark overloaded_; ///< The first new LSP with the overload bit.
+    Mark flooded_;    ///< The first new LSP without the overload bit.
 };
 
 } // namespace gracecheck::judge::monitors::isis

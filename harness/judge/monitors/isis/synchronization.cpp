@@ -8,6 +8,13 @@ namespace {
 
 constexpr std::size_t max_tracked_lsps = 200'000;
 
+/// The router did not flood its own LSP. `event` is a clause.
+Subject no_new_lsp(std::string_view event, Duration since)
+{
+    return missing("a new version of its own LSP")
+        .when(fmt::format("although {} {:.1f} s earlier", event, in_seconds(since)));
+}
+
 } // namespace
 
 void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const Pdu& pdu, Mark mark)
@@ -17,7 +24,7 @@ void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const 
     if (position == circuits_.end() || end_ || position->second.described.contains(csnp.level)) {
         return;
     }
-    // It takes a CSNP only over an adjacency, for which it needs a hello that lists it.
+    // The router accepts a CSNP only over an adjacency, which needs a hello that lists the router.
     Circuit& circuit = position->second;
     if (!circuit.heard || !neighbor.last_hello.is_after(circuit.first) || !neighbor.keeps(own) ||
         (own.is_lan() && neighbor.is_restarting) ||
@@ -45,23 +52,32 @@ void Restarter::see_own_csnp(const Port& own, const Pdu& pdu, Mark mark)
     if (circuit == circuits_.end() || end_) {
         return;
     }
-    // Where it is DIS, its CSNPs go out whether or not an adjacency has just come up.
+    // Where the router is DIS, its CSNPs go out whether or not an adjacency has just come up.
     if (phase_ == Phase::starting && !own.is_lan() && own.flags.sa) {
         const bool in_order = circuit->second.overloaded.contains(level);
-        ledger_.judge(
-            rule("rfc8706/4.3/starting-adjacency-up", "sends its LSP with the overload bit ahead of any CSNP"),
-            in_order || circuit->second.cancelled, Proof::completeness, in_order ? "it does" : "the CSNP comes first",
-            {launch_, mark});
+        ledger_.judge(rule("rfc8706/4.3/starting-adjacency-up", "sends its LSP with the overload bit before any CSNP"),
+                      in_order || circuit->second.cancelled, Proof::completeness,
+                      about(PacketType::csnp)
+                          .was_sent()
+                          .as(Deviation::early_packet)
+                          .when(fmt::format("{} its level {} LSP with the overload bit", in_order ? "after" : "before",
+                                            number_of(level))),
+                      {launch_, mark});
     }
     for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
         const Version* known = view_.find({level, entry.id});
         if (phase_ == Phase::restarting && entry.id.node.system == system_ && known != nullptr && !flooded_ &&
             !overloaded_ && entry.sequence != 0 && entry.sequence != known->entry.sequence &&
-            !own_versions_.contains({{level, entry.id}, entry.sequence}) && missing(level, mark.time) != nullptr) {
-            ledger_.untimely(
-                rule("rfc8706/3.4.1.1/csnp-own-entries", "lists only versions of its LSPs that it has received"),
-                Proof::completeness, fmt::format("it lists {} with sequence number {}", entry.id.str(), entry.sequence),
-                {known->seen, mark});
+            !own_versions_.contains({{level, entry.id}, entry.sequence}) && awaited_lsp(level, mark.time) != nullptr) {
+            ledger_.untimely(rule("rfc8706/3.4.1.1/csnp-own-entries",
+                                  "lists in its CSNPs only those versions of its own LSPs that it has received"),
+                             Proof::completeness,
+                             about(level, entry.id)
+                                 .in(PacketType::csnp)
+                                 .has(FieldId::sequence_number, Value::sequence(entry.sequence))
+                                 .expecting(Value::sequence(known->entry.sequence))
+                                 .previously(Value::sequence(known->entry.sequence), known->seen.frame),
+                             {known->seen, mark});
         }
     }
 }
@@ -92,30 +108,34 @@ void Restarter::see_lsp(const Sighting& sighting, const Port* sender, const std:
     if (!end_ && own_versions_.size() < max_tracked_lsps) {
         own_versions_.insert({{lsp.level, lsp.entry.id}, lsp.entry.sequence});
     }
-    const bool is_overloaded = (lsp.flags & Lsp::overload) != 0;
+    const bool is_overloaded = rules::has_overload_bit(lsp);
     for (auto& [port, circuit] : circuits_) {
         if (is_overloaded && (sender != nullptr ? port == sender : port->key.link == sighting.link)) {
             circuit.overloaded.insert(lsp.level);
         }
     }
-    // With no earlier version to go by, it may be passing one on that it has got back.
+    // Without an earlier version to compare, the router may be flooding a version that it got back.
     const bool is_newer = earlier && lsp.entry.sequence > earlier->sequence;
     const bool is_other =
         earlier && (lsp.entry.sequence != earlier->sequence || lsp.entry.checksum != earlier->checksum);
     if (lsp.entry.remaining_lifetime == 0) {
-        const auto* lacking = missing(std::nullopt, mark.time);
+        const auto* lacking = awaited_lsp(std::nullopt, mark.time);
         if (from_router && earlier && earlier->remaining_lifetime > 0 && phase_ == Phase::restarting &&
-            lacking != nullptr && !overloaded_ && !flooded_ && mark.time + windows_.slack < t3_) {
+            lacking != nullptr && !overloaded_ && !flooded_ && mark.time < windows_.earliest_end(t3_)) {
             ledger_.broken(
-                rule("rfc8706/3.4.1.1/own-lsps-not-purged", "purges none of its LSPs while it waits for others"),
-                Proof::completeness,
-                fmt::format("it purges {} before it has {}", lsp.entry.id.str(), lacking->first.second.str()),
+                rule("rfc8706/3.4.1.1/own-lsps-not-purged", "does not purge its own LSPs until it is synchronized"),
+                Proof::completeness, about(lsp).is_withdrawn().when(before_receiving(lacking->first)),
                 {lacking->second.listed, mark});
         }
     } else if (lsp.entry.id == LspId{{system_}} &&
                (is_newer || (from_router && (is_other || phase_ == Phase::starting)))) {
         judge_own_lsp(lsp, mark);
     }
+}
+
+std::string Restarter::before_receiving(const LspKey& key) const
+{
+    return fmt::format("before {} had received level {} LSP {}", name_, number_of(key.first), key.second.str());
 }
 
 bool Restarter::sees_all_links() const
@@ -135,22 +155,22 @@ bool Restarter::sees_all_links() const
            }));
 }
 
-const std::pair<const LspKey, Restarter::Awaited>* Restarter::missing(std::optional<Level> level, Time now) const
+const std::pair<const LspKey, Restarter::Awaited>* Restarter::awaited_lsp(std::optional<Level> level, Time now) const
 {
-    if (now + windows_.tolerance > launch_.time + windows_.shortest_t2 || !sees_all_links()) {
+    if (now + windows_.tolerance > launch_.time + shortest_t2_ || !sees_all_links()) {
         return nullptr;
     }
     const auto found = std::ranges::find_if(awaited_, [&](const auto& each) {
         const auto& [key, awaited] = each;
         const Circuit& circuit = circuits_.at(awaited.port);
         const auto complete = circuit.described.find(key.first);
-        // A set that came after it had stopped asking need not count.
+        // A set that came after the router had cleared RR need not count.
         const bool counts =
             complete != circuit.described.end() && circuit.acknowledged &&
             (!circuit.cancelled || complete->second.time <= circuit.cancelled.time + windows_.tolerance) &&
             circuit.first.time + windows_.tolerance >= launch_.time;
         return counts && level.value_or(key.first) == key.first && key.second.node.system != system_ &&
-               now + windows_.slack < awaited.expiry;
+               now < windows_.earliest_end(awaited.expiry);
     });
     return found != awaited_.end() ? &*found : nullptr;
 }
@@ -180,7 +200,7 @@ Mark Restarter::synchronized(Time now) const
 
 void Restarter::judge_own_lsp(const Lsp& lsp, Mark mark)
 {
-    const bool is_overloaded = (lsp.flags & Lsp::overload) != 0;
+    const bool is_overloaded = rules::has_overload_bit(lsp);
     if (Mark& first = is_overloaded ? overloaded_ : flooded_; !first && (!end_ || !is_overloaded)) {
         first = mark;
         ledger_.note(mark, fmt::format("{} floods its level {} LSP {} the overload bit", name_, number_of(lsp.level),
@@ -189,37 +209,42 @@ void Restarter::judge_own_lsp(const Lsp& lsp, Mark mark)
     if (is_overloaded || end_) {
         return;
     }
-    const auto* lacking = missing(lsp.level, mark.time);
-    const auto charge = [&](const char* requirement, const std::string& expected) {
+    const auto* lacking = awaited_lsp(lsp.level, mark.time);
+    const auto charge = [&](const char* requirement, const std::string& expected, Subject subject) {
         ledger_.broken(rule(requirement, expected), Proof::completeness,
-                       fmt::format("it floods its LSP without the overload bit before it has the level {} LSP {}",
-                                   number_of(lacking->first.first), lacking->first.second.str()),
-                       {lacking->second.listed, mark});
+                       std::move(subject).when(before_receiving(lacking->first)), {lacking->second.listed, mark});
+    };
+    const auto bit_clear = [&] { return about(lsp).has(FieldId::overload_bit, false); };
+    const auto too_early = [&] {
+        return about(lsp).was_sent().as(Deviation::early_packet).when("with the overload bit clear");
     };
     if (lacking == nullptr && phase_ == Phase::restarting && view_.follows(system_, Edition::rfc5306) && !overloaded_ &&
-        mark.time + windows_.slack < t3_) {
-        lacking = missing(std::nullopt, mark.time);
+        mark.time < windows_.earliest_end(t3_)) {
+        lacking = awaited_lsp(std::nullopt, mark.time);
     }
     if (lacking == nullptr) {
-        // Nothing is held against it.
+        // The router waits for no LSP.
     } else if (phase_ == Phase::starting) {
-        charge("rfc8706/3.4.1.2/overload-until-synchronized", "keeps the overload bit set until it is synchronized");
+        charge("rfc8706/3.4.1.2/overload-until-synchronized", "keeps the overload bit set until it is synchronized",
+               bit_clear());
     } else if (overloaded_) {
-        charge("rfc8706/3.4.1.1/overload-until-t2", "keeps the overload bit set until it is synchronized");
-    } else if (mark.time + windows_.slack >= t3_) {
-        charge("rfc8706/4.2/t3-expires", "sets the overload bit when T3 expires");
+        charge("rfc8706/3.4.1.1/overload-until-t2", "keeps the overload bit set until it is synchronized", bit_clear());
+    } else if (mark.time >= windows_.earliest_end(t3_)) {
+        const rules::Ruling sets = rules::sets_overload_bit(lsp);
+        charge("rfc8706/4.2/t3-expires", sets.duty, sets.subject);
     } else if (lacking->first.first != lsp.level) {
-        charge("rfc8706/3.4.1.1/waits-for-other-level", "waits until both levels are synchronized");
+        charge("rfc8706/3.4.1.1/waits-for-other-level", "floods no LSP of its own until both levels are synchronized",
+               too_early());
     } else {
-        charge("rfc8706/3.4.1.1/no-own-lsps-early", "floods no LSP of its own while T3 runs");
+        charge("rfc8706/3.4.1.1/no-own-lsps-early", "floods no LSP of its own while T3 runs", too_early());
         charge(lacking->second.port == last_described_ ? "rfc8706/3.4/waits-for-listed-lsps"
                                                        : "rfc8706/3.4/union-of-interfaces",
-               "waits for every LSP that the CSNPs list");
+               "waits for every LSP that the CSNPs list", too_early());
     }
     if (lacking == nullptr && phase_ == Phase::restarting && !overloaded_ && awaited_.empty() && !received_.empty() &&
         last_described_ != nullptr) {
         ledger_.held(rule("rfc8706/3.4/waits-for-listed-lsps", "waits for every LSP that the CSNPs list"),
-                     "they have all come before its own", {last_received_, mark});
+                     "every listed LSP came before the router's own LSP", {last_received_, mark});
     }
     if (phase_ == Phase::restarting && calm_) {
         end(mark, ending_by_t3(), "has flooded its LSP");
@@ -244,7 +269,9 @@ void Restarter::judge_pseudonodes(const Port& port, Circuit& circuit)
             now.time > circuit.elected.time + windows_.reaction &&
             std::ranges::none_of(view_.fragments(level, lan_id), is_new)) {
             ledger_.untimely(rule("rfc8706/3.4.1.2/pseudonodes-as-normal", "floods its pseudonode LSP while it starts"),
-                             Proof::completeness, "it has been DIS for " + span(circuit.elected, now) + " without one",
+                             Proof::completeness,
+                             missing_lsp(level, {lan_id}, "a new version of ")
+                                 .when("although it had been DIS for " + span(circuit.elected, now)),
                              {circuit.elected, now});
         }
         if (phase_ != Phase::restarting || !flooded_ || now.time <= flooded_.time + windows_.reaction ||
@@ -258,75 +285,83 @@ void Restarter::judge_pseudonodes(const Port& port, Circuit& circuit)
             };
             if (key.first == level && old->entry.id.node.pseudonode != 0 && old->entry.remaining_lifetime > 0 &&
                 flooded_.is_after(old->seen) && std::ranges::none_of(view_.ports_of(system_), is_in_use)) {
-                ledger_.untimely(
-                    rule("rfc8706/3.4.1.1/stale-pseudonode-purged",
-                         "purges the pseudonode LSPs that it no longer originates"),
-                    Proof::completeness,
-                    fmt::format("{} is still in place {} after the restart", key.second.str(), span(flooded_, now)),
-                    {old->seen, flooded_, now});
+                ledger_.untimely(rule("rfc8706/3.4.1.1/stale-pseudonode-purged",
+                                      "purges the pseudonode LSPs that it no longer originates"),
+                                 Proof::completeness,
+                                 missing_lsp(level, key.second, "a purge of ")
+                                     .when("although the restart ended " + span(flooded_, now) + " earlier"),
+                                 {old->seen, flooded_, now});
             }
         }
     }
 }
 
+void Restarter::judge_start(const Port& port)
+{
+    const Mark now = port.last_hello;
+    const auto sa = [&] { return rules::flags_subject(port.restart_tlv(), {.sa = true}); };
+    if (const auto* lacking = awaited_lsp(std::nullopt, now.time);
+        lacking != nullptr && !port.flags.sa && (!end_ || end_.frame == now.frame)) {
+        ledger_.broken(rule("rfc8706/3.4.1.2/sa-until-synchronized", "keeps SA set until it is synchronized"),
+                       Proof::completeness, sa().when(before_receiving(lacking->first)), {lacking->second.listed, now});
+    }
+    if (const Mark ready = synchronized(now.time);
+        ready && port.flags.sa && now.time > ready.time + windows_.reaction) {
+        ledger_.untimely(rule("rfc8706/4.3/starting-synchronized", "clears SA once it is synchronized"),
+                         Proof::completeness,
+                         sa().still().when(span(ready, now) + " after the router was synchronized"), {ready, now});
+    }
+}
+
 void Restarter::judge_progress(const Port& port)
 {
+    if (phase_ == Phase::starting) {
+        judge_start(port);
+        return;
+    }
     const Mark now = port.last_hello;
     const Circuit& circuit = circuits_.at(&port);
     const bool is_adjacent =
         std::ranges::any_of(port.peers, [&](const Port* each) { return port.keeps(*each) && each->keeps(port); });
-    if (phase_ == Phase::starting) {
-        if (const auto* lacking = missing(std::nullopt, now.time);
-            lacking != nullptr && !port.flags.sa && (!end_ || end_.frame == now.frame)) {
-            ledger_.broken(rule("rfc8706/3.4.1.2/sa-until-synchronized", "keeps SA set until it is synchronized"),
-                           Proof::completeness, "it clears SA before it has " + lacking->first.second.str(),
-                           {lacking->second.listed, now});
-        }
-        if (const Mark ready = synchronized(now.time);
-            ready && port.flags.sa && now.time > ready.time + windows_.reaction) {
-            ledger_.untimely(rule("rfc8706/4.3/starting-synchronized", "clears SA once it is synchronized"),
-                             Proof::completeness, fmt::format("SA is still set {} later", span(ready, now)),
-                             {ready, now});
-        }
-        return;
-    }
     if (port.flags.rr && flooded_ && now.time > flooded_.time + windows_.tolerance && is_adjacent &&
-        circuit.relapses == 0 && now.time < launch_.time + windows_.shortest_t2 &&
-        flooded_.time + windows_.slack < t3_) {
+        circuit.relapses == 0 && now.time < launch_.time + shortest_t2_ && flooded_.time < windows_.earliest_end(t3_)) {
         ledger_.broken(
             rule("rfc8706/3.4/waits-for-t1", "floods no LSP of its own while T1 runs on a circuit with an adjacency"),
-            Proof::completeness, fmt::format("it still sends RR {} after that", span(flooded_, now)), {flooded_, now});
+            Proof::completeness,
+            hello_flag(FieldId::rr, true).still().when(span(flooded_, now) + " after the router flooded its own LSP"),
+            {flooded_, now});
     }
-    if (draft_t3_ < t3_ && !flooded_ && !overloaded_ && now.time > draft_t3_ + windows_.slack + windows_.reaction) {
+    if (draft_t3_ < t3_ && !flooded_ && !overloaded_ && now.time > windows_.latest_end(draft_t3_) + windows_.reaction) {
         ledger_.untimely(rule("draft-ietf-isis-restart-01/4.2/t3-from-any-ra",
-                              "floods its LSP when the time that any RA gave is over"),
-                         Proof::completeness,
-                         fmt::format("none has come {:.0f} s later", in_seconds(now.time - draft_t3_)),
-                         {draft_t3_set_, now});
+                              "floods its LSP when the Remaining Time of any RA expires"),
+                         Proof::completeness, no_new_lsp("T3 expired", now.time - draft_t3_), {draft_t3_set_, now});
     }
     if (t3_ == never || end_) {
         return;
     }
-    if (port.flags.rr && now.time > t3_ + windows_.slack && circuit.relapses == 0) {
+    if (port.flags.rr && now.time > windows_.latest_end(t3_) && circuit.relapses == 0) {
         ledger_.broken(rule("rfc8706/3.4.1.1/t3-expiry-hellos", "sends normal hellos once T3 has expired"),
-                       Proof::completeness, fmt::format("it still sends RR {:.0f} s later", in_seconds(now.time - t3_)),
+                       Proof::completeness,
+                       hello_flag(FieldId::rr, true)
+                           .still()
+                           .when(fmt::format("{:.0f} s after T3 expired", in_seconds(now.time - t3_))),
                        {t3_set_, now});
     }
     if (flooded_ || overloaded_ || !is_adjacent) {
         return;
     }
-    if (now.time > t3_ + windows_.slack + windows_.reaction) {
-        const std::string observed = fmt::format("none has come {:.0f} s later", in_seconds(now.time - t3_));
-        ledger_.untimely(rule("rfc8706/4.2/t3-from-ra", "floods its LSP when the time that an RA gave is over"),
+    if (now.time > windows_.latest_end(t3_) + windows_.reaction) {
+        const Subject observed = no_new_lsp("T3 expired", now.time - t3_);
+        ledger_.untimely(rule("rfc8706/4.2/t3-from-ra", "floods its LSP when the Remaining Time of an RA expires"),
                          Proof::completeness, observed, {t3_set_, now});
         if (t3_was_outbid_) {
             ledger_.untimely(
-                rule("rfc8706/3.3.1/t3-minimum", "floods its LSP when the shortest time that an RA gave is over"),
+                rule("rfc8706/3.3.1/t3-minimum", "floods its LSP when the shortest Remaining Time of all RAs expires"),
                 Proof::completeness, observed, {t3_set_, now});
         }
     } else if (const Mark ready = synchronized(now.time); ready && now.time > ready.time + windows_.reaction) {
         ledger_.untimely(rule("rfc8706/4.2/restarting-synchronized", "floods its LSP once it is synchronized"),
-                         Proof::completeness, fmt::format("none has come {} later", span(ready, now)), {ready, now});
+                         Proof::completeness, no_new_lsp("it was synchronized", now.time - ready.time), {ready, now});
     }
 }
 

@@ -3,11 +3,6 @@
 namespace gracecheck::judge::monitors::isis {
 namespace {
 
-// RFC 1142 7.5.
-constexpr Duration minimum_lsp_generation_interval = 30s;
-constexpr Duration minimum_lsp_transmission_interval = 5s;
-/// Half the typical value of RFC 8706 3.1.
-constexpr Duration short_t2 = 30s;
 constexpr std::uint8_t authentication_code = 10;
 
 Edition edition_shown_by(const Restart& tlv)
@@ -19,14 +14,6 @@ Edition edition_shown_by(const Restart& tlv)
 }
 
 } // namespace
-
-Windows::Windows(const Assumptions& assumed)
-    : tolerance(assumed.tolerance), slack(tolerance + 1s),
-      transmission(2 * assumed.retransmit_interval.value_or(minimum_lsp_transmission_interval) + tolerance),
-      reaction(assumed.origination_interval.value_or(minimum_lsp_generation_interval) + transmission),
-      shortest_t2(assumed.t2.value_or(short_t2))
-{
-}
 
 std::vector<Level> Port::levels() const
 {
@@ -46,6 +33,46 @@ bool Port::hears(const Port& other) const
 bool Port::keeps(const Port& other) const
 {
     return hears(other) && (!three_way || is_lan() || three_way->state == ThreeWayState::up);
+}
+
+Subject Port::adjacency_to(const Port& other, ThreeWayState expected) const
+{
+    if (is_lan()) {
+        return about(PacketType::hello).lists(FieldId::neighbors, other.key.mac, hears(other));
+    }
+    // Where the TLV names another system, that system is the fault, whatever the state.
+    const bool names_another = three_way && three_way->state != ThreeWayState::down && !hears(other);
+    return rules::three_way_subject(three_way, names_another ? three_way->state : expected, other.key.system);
+}
+
+Subject Port::lost_adjacency_to(const Port& other) const
+{
+    Subject subject = adjacency_to(other, ThreeWayState::up);
+    if (subject.field == FieldId::three_way_state) {
+        return std::move(subject).previously(rules::name_of(ThreeWayState::up));
+    }
+    return subject;
+}
+
+Subject Advertised::subject() const
+{
+    const Version& fragment = shown();
+    return about(level, fragment.entry.id, fragment.entry.sequence)
+        .lists(FieldId::neighbors, neighbor, listing != nullptr)
+        .at(fragment.seen.frame);
+}
+
+std::vector<Mark> citing(std::vector<Mark> marks, Mark shown)
+{
+    if (std::ranges::count(marks, shown.frame, &Mark::frame) == 0) {
+        marks.push_back(shown);
+    }
+    return marks;
+}
+
+Subject hello_flag(FieldId flag, bool is_set)
+{
+    return about(PacketType::hello).has(flag, is_set);
 }
 
 std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
@@ -103,7 +130,7 @@ void View::meet(Port& port)
     if (port.is_lan() || (!port.peers.empty() && port.hears(*port.peers.back()))) {
         return;
     }
-    // Several links can lie behind one of the capture's, so the neighbour must be the only one that fits.
+    // Several links can lie behind one of the capture's, so the neighbor must be the only one that fits.
     std::vector<Port*> candidates;
     const ThreeWay said = port.three_way.value_or(ThreeWay{});
     for (auto each = by_address_.lower_bound({link, {}});
@@ -142,7 +169,7 @@ const Port* View::sender_of(const Sighting& sighting, Level level, std::optional
             found = &port;
         }
     }
-    // With no addresses on the link, one router that has spoken is not the only one there.
+    // With no addresses on the link, the only known sender may not be the only router there.
     return source || sighting.frame->source != wire::MacAddress{} ? found : nullptr;
 }
 
@@ -185,6 +212,20 @@ std::vector<const Version*> View::fragments(Level level, NodeId node) const
     return found;
 }
 
+std::optional<Advertised> View::advertised(Level level, NodeId node, NodeId neighbor) const
+{
+    Advertised found{level, neighbor};
+    for (const Version* fragment : fragments(level, node)) {
+        if (found.newest == nullptr || fragment->seen.is_after(found.newest->seen)) {
+            found.newest = fragment;
+        }
+        if (std::ranges::count(fragment->neighbors, neighbor) > 0) {
+            found.listing = fragment;
+        }
+    }
+    return found.newest != nullptr ? std::optional(found) : std::nullopt;
+}
+
 std::vector<Port*> View::ports_of(SystemId system)
 {
     std::vector<Port*> found;
@@ -194,10 +235,10 @@ std::vector<Port*> View::ports_of(SystemId system)
     return found;
 }
 
-bool View::follows(SystemId system, Edition edition) const
+Edition View::edition_of(SystemId system) const
 {
     const auto shown = editions_.find(system);
-    return context_.assumed.edition.value_or(shown != editions_.end() ? shown->second : Edition::draft_01) >= edition;
+    return context_.assumed.edition.value_or(shown != editions_.end() ? shown->second : Edition::draft_01);
 }
 
 } // namespace gracecheck::judge::monitors::isis

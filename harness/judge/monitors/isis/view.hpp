@@ -1,27 +1,19 @@
 // The IS-IS circuits, adjacencies and LSPs that the monitors learn from captured PDUs.
 #pragma once
 
+#include "judge/isis_listing.hpp"
+#include "judge/isis_rules.hpp"
 #include "judge/monitors/isis/form.hpp"
 #include "judge/monitors/monitor.hpp"
 
 #include <set>
 
-/// The network as an onlooker comes to know it from IS-IS PDUs.
+/// The network as the IS-IS PDUs of a capture show it.
 namespace gracecheck::judge::monitors::isis {
 
-/// The windows of RFC 1142 and RFC 8706. Without the routers' timers they are wider than any in common use.
-struct Windows {
-    explicit Windows(const Assumptions& assumed);
-
-    /// RFC 1142's default between two LSPs on a LAN.
-    static constexpr Duration pacing = 33ms;
-
-    Duration tolerance;
-    Duration slack;        ///< For a remaining time, which counts whole seconds.
-    Duration transmission; ///< For an LSP to go out.
-    Duration reaction;     ///< From an event to the LSP that reports it.
-    Duration shortest_t2;
-};
+namespace rules = judge::isis;
+using rules::missing_lsp;
+using rules::Windows;
 
 using LspKey = std::pair<Level, LspId>;
 
@@ -39,21 +31,29 @@ struct Port {
     [[nodiscard]] bool is_lan() const { return key.lan_level.has_value(); }
     [[nodiscard]] std::vector<Level> levels() const;
     [[nodiscard]] bool has(Level level) const { return std::ranges::count(levels(), level) > 0; }
-    /// Its last hello shows an adjacency to the other that is up, or on a LAN at least initializing.
+    /// The last hello shows an adjacency to `other` that is Up, or on a LAN at least Initializing.
     [[nodiscard]] bool keeps(const Port& other) const;
-    /// The same in any state.
+    /// The last hello shows an adjacency to `other` in any state but Down.
     [[nodiscard]] bool hears(const Port& other) const;
+    /// What the last hello shows of the adjacency to `other`. `expected` applies on a point-to-point circuit.
+    [[nodiscard]] Subject adjacency_to(const Port& other, ThreeWayState expected) const;
+    /// The same for an adjacency that was Up and had to stay Up.
+    [[nodiscard]] Subject lost_adjacency_to(const Port& other) const;
+    [[nodiscard]] std::optional<Restart> restart_tlv() const
+    {
+        return is_capable ? std::optional(flags) : std::nullopt;
+    }
     [[nodiscard]] bool is_dis() const { return hello.lan && hello.lan->lan_id.system == key.system; }
     [[nodiscard]] bool is_alive(Time now) const { return now - last_hello.time <= Seconds(hello.holding_time); }
 
     Key key;
-    // Its last hello:
+    // The last hello:
     Mark last_hello;
     Hello hello;
-    bool is_capable = false;    ///< It has a Restart TLV.
-    Restart flags;              ///< All clear if there is none that a receiver would heed.
-    bool is_odd = false;        ///< It has one that some receivers heed and others do not.
-    bool is_restarting = false; ///< By its last hello that was no answer to another router.
+    bool is_capable = false;    ///< The hello has a Restart TLV.
+    Restart flags;              ///< All clear if there is no TLV that a receiver would accept.
+    bool is_odd = false;        ///< Some receivers accept the TLV and others ignore it.
+    bool is_restarting = false; ///< By the last hello that has neither RA nor PA set.
     bool has_clashing_flags = false;
     std::size_t lan_id_changes = 0; ///< From one of its own pseudonodes to another.
     std::vector<Area> areas;
@@ -61,7 +61,7 @@ struct Port {
     std::vector<LanNeighbor> lan_neighbors;
     bool is_authenticated = false;
 
-    /// The circuits that it has heard or that have heard it.
+    /// The circuits that this circuit has listed as neighbors, or that have listed this circuit.
     std::vector<Port*> peers;
 };
 
@@ -77,6 +77,23 @@ struct Version {
     std::vector<NodeId> neighbors;
 };
 
+/// What the fragments of one node's LSP say about one neighbor.
+struct Advertised {
+    /// The fragment that lists the neighbor, or else the newest fragment.
+    [[nodiscard]] const Version& shown() const { return listing != nullptr ? *listing : *newest; }
+    [[nodiscard]] Subject subject() const;
+
+    Level level{};
+    NodeId neighbor;
+    const Version* newest = nullptr;
+    const Version* listing = nullptr; ///< None if no fragment lists the neighbor.
+};
+
+/// The marks, and `shown` after them unless it is among them.
+std::vector<Mark> citing(std::vector<Mark> marks, Mark shown);
+/// The last hello's value of one flag of the Restart TLV.
+Subject hello_flag(FieldId flag, bool is_set);
+
 class View {
 public:
     explicit View(Context& context) : context_(context) {}
@@ -91,11 +108,15 @@ public:
     [[nodiscard]] const Version* find(const LspKey& key) const;
     /// The fragments of a node's LSP that are not purged.
     [[nodiscard]] std::vector<const Version*> fragments(Level level, NodeId node) const;
+    /// Nothing if the node has no fragment that is not purged.
+    [[nodiscard]] std::optional<Advertised> advertised(Level level, NodeId node, NodeId neighbor) const;
     [[nodiscard]] std::vector<Port*> ports_of(SystemId system);
     /// The last LSP that replaced another.
     [[nodiscard]] Mark last_news() const { return last_news_; }
-    /// Whether the router is known to follow this edition or a later one, by what it is said to be or has sent.
-    [[nodiscard]] bool follows(SystemId system, Edition edition) const;
+    /// The edition that the router is assumed to follow, or else the oldest edition that explains its hellos.
+    [[nodiscard]] Edition edition_of(SystemId system) const;
+    /// Whether the router is known to follow this edition or a later edition.
+    [[nodiscard]] bool follows(SystemId system, Edition edition) const { return edition_of(system) >= edition; }
 
 private:
     void meet(Port& port);

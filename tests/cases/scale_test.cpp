@@ -83,7 +83,7 @@ TEST(Scale, ADutThatKeepsPartOfTheDatabaseToItselfDoesNotPass)
     for (const Case& test : {cases_with("isis/scale/helper").at(0), cases_with("isis/scale/restarter").at(0)}) {
         const judge::Judgement judgement = Played(test, 100, {"synchronize"}).judgement;
         EXPECT_EQ(judgement.verdict, Verdict::inconclusive) << test.id;
-        EXPECT_THAT(judgement.reason, HasSubstr("has not passed on all 100 level 2 LSPs"));
+        EXPECT_THAT(judgement.reason, HasSubstr("has not flooded all 100 level 2 LSPs"));
     }
 }
 

@@ -173,23 +173,23 @@ TEST_F(Analyze, SaysWhatItCannotTellOrDecode)
     const std::string early_end =
         as_pcap({packets.begin(), packets.begin() + static_cast<std::ptrdiff_t>(grace) + 1}, 1);
     EXPECT_THAT(analyze({saved(early_end.substr(0, early_end.size() - 9))}).output,
-                testing::AllOf(HasSubstr(fmt::format("it is cut off after frame {}", grace)),
+                testing::AllOf(HasSubstr(fmt::format("the file is truncated after frame {}", grace)),
                                HasSubstr("cannot tell how the restart ended")));
 
     const Outcome quiet = analyze({saved(as_pcap({packets.begin(), packets.begin() + 50}, 1))});
     EXPECT_EQ(quiet.status, 2);
-    EXPECT_THAT(quiet.output, HasSubstr("It shows no graceful restart."));
-    EXPECT_THAT(analyze({saved(as_pcap(packets, 147))}).output,
-                testing::AllOf(HasSubstr(fmt::format("packets of link type 147 ({}, from frame 1)", packets.size())),
-                               HasSubstr("It has no IS-IS or OSPF packet.")));
+    EXPECT_THAT(quiet.output, HasSubstr("The capture shows no graceful restart."));
+    EXPECT_THAT(
+        analyze({saved(as_pcap(packets, 147))}).output,
+        testing::AllOf(HasSubstr(fmt::format("packets of link type 147 ({}, first in frame 1)", packets.size())),
+                       HasSubstr("The capture has no IS-IS or OSPF packets.")));
 
     for (Captured& packet : packets) {
         packet.cut = packet.bytes.size() - std::min<std::size_t>(packet.bytes.size(), 110);
         packet.bytes.resize(packet.bytes.size() - packet.cut);
     }
-    EXPECT_THAT(
-        analyze({saved(as_pcap(packets, 1)), "--complete"}).output,
-        testing::AllOf(HasSubstr("OSPF packets that the snap length has cut short"), Not(HasSubstr("Findings"))));
+    EXPECT_THAT(analyze({saved(as_pcap(packets, 1)), "--complete"}).output,
+                testing::AllOf(HasSubstr("OSPF packets truncated by the snap length"), Not(HasSubstr("Findings"))));
     EXPECT_GT(report()["packets"]["malformed"], 0);
 }
 
@@ -214,13 +214,13 @@ TEST_F(Analyze, RefusesBadInputByItsCauseAndKeepsTheEarlierReport)
     };
     expect_refusal({good, folder / "missing"}, "missing: No such file");
     expect_refusal({folder}, "Is a directory");
-    expect_refusal({saved("")}, "it is empty");
+    expect_refusal({saved("")}, "the file is empty");
     expect_refusal({saved(std::string(100, 'x'))}, "neither pcap nor pcapng");
     expect_refusal({"/dev/zero"}, "neither pcap nor pcapng");
     expect_refusal({out() / "cases/ospfv2-planned-good.pcapng"}, "would replace");
     expect_refusal({good, "--edition", "rfc1"}, "rfc8706");
     EXPECT_EQ(read_file(out() / "report.json"), earlier);
-    expect_refusal({good, "--router", "198.18.0.9"}, "those that do are: 198.18.0.1, 198.18.0.2");
+    expect_refusal({good, "--router", "198.18.0.9"}, "these routers do: 198.18.0.1, 198.18.0.2");
 
     // One hello from each of too many routers.
     const Packets packets = read_packets(good);

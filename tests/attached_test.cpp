@@ -142,7 +142,7 @@ TEST_F(Attached, AnOperatorDoesWhatHasNoCommand)
     profile["protocols"] = {{"ospfv2", {{"actions", nullptr}}}, {"ospfv3", nullptr}};
     const std::string path = save(profile);
     const Words cases{"ospfv2/restarter/grace-lsa/p2p", "ospfv2/restarter/restart/p2p"};
-    EXPECT_THAT(run_cases(path, {cases[0]}).output, HasSubstr("standard input is at its end"));
+    EXPECT_THAT(run_cases(path, {cases[0]}).output, HasSubstr("standard input is closed"));
 
     const lab::Pipe keyboard = lab::Pipe::create();
     lab::Process process =
@@ -165,7 +165,7 @@ TEST_F(Attached, AnOperatorDoesWhatHasNoCommand)
             seen = request + 1;
             const std::string line = screen.substr(request, screen.find('\n', request) - request);
             const std::map<std::string, std::string> by_verb{
-                {"Replace", "configure"}, {"Have", "prepare_restart"}, {"Restart", "restart"}};
+                {"Replace", "configure"}, {"Make", "prepare_restart"}, {"Restart", "restart"}};
             perform(by_verb.at(split(line, ' ').at(1)));
             if (line.ends_with("press Enter.")) {
                 keyboard.writer.write_all("\n");

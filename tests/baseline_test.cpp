@@ -27,7 +27,7 @@ protected:
 
 TEST_F(Baseline, KnownFailuresAreGreenAndSkippedInJunit)
 {
-    EXPECT_THAT(gate(faulty).output, HasSubstr("no such file; --update-baseline writes one"));
+    EXPECT_THAT(gate(faulty).output, HasSubstr("does not exist; --update-baseline creates it"));
     EXPECT_EQ(gate(faulty, {"--update-baseline"}).status, 0);
     const Outcome outcome = gate(faulty);
     EXPECT_EQ(outcome.status, 0);
@@ -42,7 +42,7 @@ TEST_F(Baseline, ARunThatJudgesNothingSaysThatItWritesNone)
     const Outcome outcome =
         run_cases("sim:none", {"isis/helper/restart/p2p-l2", "--baseline", file(), "--update-baseline"});
     EXPECT_EQ(outcome.status, 2);
-    EXPECT_THAT(outcome.output, HasSubstr("known.json is not written"));
+    EXPECT_THAT(outcome.output, HasSubstr("known.json was not written"));
     EXPECT_FALSE(fs::exists(file()));
 }
 
@@ -110,7 +110,7 @@ TEST_F(Baseline, AMistakeInItStopsTheRunAndNamesTheNearest)
 {
     for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
              {"{\n\"format\": 1,,}", "known.json: parse error at line 2, column 13"},
-             {R"({"format": 2})", "format 1 only"},
+             {R"({"format": 2})", "reads only format 1"},
              {R"({"format": 1, "knwon": []})", "did you mean 'known'?"},
              {R"({"format": 1, "unsupported": ["isis/helpr/*"]})", "did you mean 'isis/helper/*'?"},
              {R"({"format": 1, "known": [{"requirement": "rfc3623/3/keep-DR", "cases": []}]})",
@@ -175,17 +175,17 @@ TEST_F(Shards, ASetWithAGapOrAnOverlapIsRefused)
         return Words{first, part};
     };
     for (const auto& [parts, cause] : std::vector<std::pair<Words, std::string>>{
-             {{first}, "of 2 shards, these are missing: 2"},
+             {{first}, "has 2 shards, and these shards are missing: 2"},
              {{first, first, shard("2/2")}, "overlap"},
              {{first, shard("2/3")}, "not shards of one run"},
              {{first, shard("2/2", "ospfv3/helper/traffic")}, "not shards of one run"},
              {{first, shard("2/2", "ospfv2/helper/traffic", "sim")}, "different DUTs"},
              {{first, folder / "none"}, "No such file"},
-             {spoilt([](Json& result) { result["cases"].erase(0); }), "lack some of the selected cases"},
-             {spoilt([](Json& result) { result["not_run"] = {"a"}; }), "was cut short"},
-             {spoilt([](Json& result) { result["format"] = 2; }), "format 1 only"},
+             {spoilt([](Json& result) { result["cases"].erase(0); }), "some selected cases are in none of the shards"},
+             {spoilt([](Json& result) { result["not_run"] = {"a"}; }), "was interrupted"},
+             {spoilt([](Json& result) { result["format"] = 2; }), "reads only format 1"},
              {spoilt([](Json& result) { result["cases"][0]["log"] = "cases/../report.json"; }),
-              "no plain file under cases/"}}) {
+              "not a regular file under cases/"}}) {
         const Outcome outcome = merge(parts);
         EXPECT_EQ(outcome.status, 2);
         EXPECT_THAT(outcome.output, HasSubstr(cause));

@@ -57,13 +57,13 @@ TEST_F(Cli, ARunThatJudgesNothingExitsWith2)
 TEST_F(Cli, AFolderWithOtherFilesIsLeftAlone)
 {
     report::write_file(out() / "cases/mine.txt", "mine");
-    EXPECT_THAT(run_cases("bird", {"isis/*"}).output, HasSubstr("not a gracecheck report"));
+    EXPECT_THAT(run_cases("bird", {"isis/*"}).output, HasSubstr("not part of a gracecheck report"));
     EXPECT_EQ(read_file(out() / "cases/mine.txt"), "mine");
 
     fs::remove_all(out());
     EXPECT_EQ(run_cases("sim", {"isis/base/flooding"}).status, 0);
     report::write_file(out() / "notes.txt", "mine");
-    EXPECT_THAT(run_cases("sim", {"isis/base/flooding"}).output, HasSubstr("not a gracecheck report"));
+    EXPECT_THAT(run_cases("sim", {"isis/base/flooding"}).output, HasSubstr("not part of a gracecheck report"));
 }
 
 TEST_F(Cli, AnEarlierReportIsReplacedOnlyByARunThatBegins)

@@ -52,7 +52,7 @@ TEST_F(Containers, FrrGetsTheVerdictsThatItHasAsAProcess)
                                   "ospf*/helper/planned-restart", "ospf*/restarter/restart", "ospf*/traffic/p2p",
                                   "ospf*/own-external-lsa/p2p", "ospf*/unknown-tlv-last/p2p", "isis/base/*/p2p-l2"});
     EXPECT_EQ(outcome.status, 0) << outcome.output;
-    EXPECT_THAT(outcome.output, HasSubstr("fail  ospfv2/helper/unknown-tlv-last/p2p is known"));
+    EXPECT_THAT(outcome.output, HasSubstr("fail  ospfv2/helper/unknown-tlv-last/p2p is in the baseline"));
     EXPECT_THAT(containers(), testing::IsEmpty());
 }
 
@@ -113,7 +113,7 @@ TEST_F(Containers, ASetUpProblemNamesItsCause)
     EXPECT_THAT(output_with("image", "no-such-image"), HasSubstr("pull or build it first"));
     EXPECT_THAT(output_with("engine", "no-such-engine"), HasSubstr("cannot run no-such-engine"));
     EXPECT_THAT(output_with("options", {"--no-such-option"}), HasSubstr("no-such-option"));
-    EXPECT_THAT(output_with("options", {"--pid=host"}), HasSubstr("its own network and processes"));
+    EXPECT_THAT(output_with("options", {"--pid=host"}), HasSubstr("its own network and PID namespaces"));
     EXPECT_THAT(containers(), testing::IsEmpty());
 }
 
@@ -152,7 +152,7 @@ TEST_F(Containers, AnImagesFilesServeAsAnotherRoot)
     EXPECT_THAT(outcome.output, HasSubstr("\n2 pass in"));
 
     profile["root"] = folder;
-    EXPECT_THAT(run_cases(save(profile), {}).output, HasSubstr("is no root file system"));
+    EXPECT_THAT(run_cases(save(profile), {}).output, HasSubstr("is not a root file system"));
 }
 
 } // namespace

@@ -76,9 +76,10 @@ describe("the page", () => {
         faulty,
         "",
         async (page) => {
-          assert.match(await textOf(page, ".lead"), /^1 MUST of the specifications was broken/);
+          assert.match(await textOf(page, ".lead"), /^1 MUST requirement was violated/);
+          assert.match(await textOf(page, ".finding .seen"), /^Observed: \S/);
           await page.click(".finding .statement");
-          await page.getByText("Show the packet at fault").click();
+          await page.getByText("Show the faulty packet").click();
           assert.match(await textOf(page, "mark.offending"), /^Overload bit: clear/);
           assert.ok(await isOnScreen(page, "mark.offending"));
           assert.ok(await isOnScreen(page, ".rung.guilty"));
@@ -192,17 +193,17 @@ describe("the page", () => {
   it("leads a comparison with what changed", () => {
     const good = gracecheck("good", 0, "run", "--dut", "sim", faultyCase, "isis/restarter/restart/*-l2");
     return reading(gracecheck("both", 1, "report", good, faulty), "", async (page) => {
-      assert.match(await textOf(page, ".lead"), /^Worse: 1 case\. Not judged in every run: 1 case\. Alike: 3/);
-      assert.match(await textOf(page, "h2"), /newly broken: 1/);
+      assert.match(await textOf(page, ".lead"), /^Worse: 1 case\. Not judged in every run: 1 case\. Unchanged: 3/);
+      assert.match(await textOf(page, "h2"), /New violations: 1/);
       await page.locator("details a:has(.fail)").click();
       await page.waitForSelector("mark.offending");
     });
   });
 
-  it("takes no failure for mended whose case was not run again", () => {
+  it("does not count a failure as fixed if its case was not run again", () => {
     const rest = gracecheck("rest", 0, "run", "--dut", "sim:t3-expires", "isis/restarter/restart/*-l2");
     return reading(gracecheck("less", 1, "report", faulty, rest), "", async (page) => {
-      assert.match(await textOf(page, "h2"), /which the last run did not judge: 1/);
+      assert.match(await textOf(page, "h2"), /that the last run did not judge: 1/);
     });
   });
 

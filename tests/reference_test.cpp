@@ -21,7 +21,7 @@ TEST_F(Sim, ASlowCaseHasToBeAskedForByThatWord)
     EXPECT_THAT(gracecheck({"list", "*/slow-*"}).output, HasSubstr(id));
     const Outcome outcome = gracecheck({"list", "isis/helper/s*-planned-restart"});
     EXPECT_EQ(outcome.status, 2);
-    EXPECT_THAT(outcome.output, HasSubstr("only by a pattern that has 'slow' in it"));
+    EXPECT_THAT(outcome.output, HasSubstr("use a pattern that contains 'slow'"));
 }
 
 TEST_F(Sim, EveryCellAndEveryTestableRequirementHasACase)

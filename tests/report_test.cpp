@@ -84,14 +84,15 @@ TEST_F(Evidence, VerifyNamesEachFileThatIsNotAsItWas)
     EXPECT_EQ(outcome.status, 1);
     EXPECT_THAT(outcome.output,
                 AllOf(HasSubstr(capture + " has been changed"), HasSubstr("index.html has been changed"),
-                      HasSubstr("pages/1.js is missing"), HasSubstr("note.txt is no part")));
+                      HasSubstr("pages/1.js is missing"), HasSubstr("note.txt is not part")));
     // Nor does `report` give a changed capture a new digest.
     EXPECT_THAT(gracecheck({"report", place, "--out", out()}).output, HasSubstr("has been changed"));
 
     Json json = Json::parse(read_file(place / "report.json"));
     json["sha256"] = {{"../run/summary.md", json["sha256"]["summary.md"]}};
     report::write_file(place / "report.json", json.dump());
-    EXPECT_THAT(gracecheck({"verify", place}).output, AllOf(HasSubstr("no plain file"), HasSubstr("has no digest")));
+    EXPECT_THAT(gracecheck({"verify", place}).output,
+                AllOf(HasSubstr("not a regular file"), HasSubstr("has no digest")));
     EXPECT_EQ(gracecheck({"verify", folder}).status, 2);
 }
 
@@ -110,16 +111,17 @@ TEST_F(Evidence, AVerdictThatContradictsItsChecksIsRefused)
     Json json = Json::parse(read_file(place / "report.json"));
     json["cases"][0]["verdict"] = "pass";
     report::write_file(place / "report.json", json.dump());
-    EXPECT_THAT(gracecheck({"report", place, "--out", out()}).output, HasSubstr("is not that of its checks"));
+    EXPECT_THAT(gracecheck({"report", place, "--out", out()}).output, HasSubstr("does not match its checks"));
 }
 
 TEST_F(Evidence, RunsAreComparedAndTheComparisonIsEvidenceToo)
 {
     const fs::path good = made("good", "sim");
     const fs::path bad = made("bad", faulty);
-    EXPECT_THAT(gracecheck({"report", bad, good, "--out", out()}).output, HasSubstr("Better: 1 case\n  Alike: 1 case"));
+    EXPECT_THAT(gracecheck({"report", bad, good, "--out", out()}).output,
+                HasSubstr("Better: 1 case\n  Unchanged: 1 case"));
     EXPECT_THAT(gracecheck({"report", good, made("again", "sim"), "--out", out()}).output,
-                HasSubstr("(run 2)\n  Alike: 2"));
+                HasSubstr("(run 2)\n  Unchanged: 2"));
     EXPECT_EQ(gracecheck({"report", good, bad, "--out", out()}).status, 1);
     EXPECT_THAT(read_file(out() / "summary.md"),
                 AllOf(HasSubstr("### Worse: 1"), HasSubstr("| pass | fail | `rfc8706/4.2/t3-expires`")));
@@ -152,7 +154,7 @@ TEST_F(Evidence, ARepeatedCaseIsOneResultWithOneCapture)
 {
     const Outcome outcome = run_cases(faulty, {"--repeat", "3", failing});
     EXPECT_EQ(outcome.status, 1);
-    EXPECT_THAT(outcome.output, HasSubstr("ended alike in all its rounds"));
+    EXPECT_THAT(outcome.output, HasSubstr("had the same result in all rounds"));
     EXPECT_EQ(report()["cases"].at(0)["repeats"],
               Json::parse(R"([{"verdict": "fail", "broken": ["rfc8706/4.2/t3-expires"], "count": 3}])"));
     EXPECT_THAT(gracecheck({"verify", out()}).output, testing::StartsWith("7 of 7 files"));

@@ -37,7 +37,7 @@ TEST_F(Speed, ADutThatKeepsRealTimeIsRefused)
     command.insert(command.begin(), {"env", "-u", "LD_PRELOAD"});
     const Outcome outcome = run_cases(save(profile), {"ospfv2/helper/planned-restart/p2p", "--speed", "2"});
     EXPECT_EQ(outcome.status, 2);
-    EXPECT_THAT(outcome.output, HasSubstr("cannot run ospfv2 at --speed 2: its clock did not speed up"));
+    EXPECT_THAT(outcome.output, HasSubstr("cannot run ospfv2 at --speed 2: the DUT's clock did not speed up"));
     EXPECT_FALSE(fs::exists(out()));
 }
 

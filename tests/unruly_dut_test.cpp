@@ -38,7 +38,8 @@ TEST_F(UnrulyDut, ItFloodsItsLog)
     const Json result = result_of("helper/reason-software-restart/p2p");
     EXPECT_EQ(result["verdict"], "pass");
     EXPECT_LT(size_of(result["log"]), 9 * mebibyte);
-    EXPECT_THAT(read_file(out() / result["log"].get<std::string>()), testing::EndsWith("is cut here, at 8 MiB.\n"));
+    EXPECT_THAT(read_file(out() / result["log"].get<std::string>()),
+                testing::EndsWith("is truncated here, at 8 MiB.\n"));
 }
 
 TEST_F(UnrulyDut, ItFloodsItsLink)
@@ -57,7 +58,7 @@ TEST_F(UnrulyDut, ItIgnoresSigterm)
     ospfv2()["actions"]["restart"] = {{{"stop", "rogue"}}, {{"start", "rogue"}}};
     const Json result = result_of("restarter/restart/p2p");
     EXPECT_EQ(result["verdict"], "error");
-    EXPECT_EQ(result["reason"], "rogue did not end within 5 s");
+    EXPECT_EQ(result["reason"], "rogue did not exit within 5 s");
 }
 
 TEST_F(UnrulyDut, ItsControlCommandHangs)
@@ -65,7 +66,7 @@ TEST_F(UnrulyDut, ItsControlCommandHangs)
     ospfv2()["actions"]["prepare_restart"] = {{{"run", {"sleep", "120"}}}};
     const Json result = result_of("restarter/restart/p2p");
     EXPECT_EQ(result["verdict"], "error");
-    EXPECT_EQ(result["reason"], "sleep did not end within 5 s");
+    EXPECT_EQ(result["reason"], "sleep did not exit within 5 s");
 }
 
 } // namespace

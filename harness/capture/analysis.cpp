@@ -43,15 +43,15 @@ public:
         }
         release(never);
         if (const auto [count, frame] = fragments_.finish(); count > 0) {
-            statistics_.unread.push_back({"IP datagrams that lack a fragment", count, frame});
+            statistics_.unread.push_back({"IP datagrams with a missing fragment", count, frame});
         }
         if (!file_.damage().empty()) {
             statistics_.remarks.push_back(fmt::format("The rest of the file cannot be read: {}.", file_.damage()));
         }
         if (steps_ > 0) {
             statistics_.remarks.push_back(
-                fmt::format("Its time stamps step backwards or are missing {} {}, first at frame {}.", steps_,
-                            steps_ == 1 ? "time" : "times", first_step_));
+                fmt::format("Timestamps go backward or are missing in {} {}, first at frame {}.", steps_,
+                            steps_ == 1 ? "place" : "places", first_step_));
         }
         return {std::move(statistics_), observer_.finish(catalogue, hints_.routers), observer_.routers()};
     }
@@ -81,13 +81,12 @@ private:
         }
         const Time time = time_of(packet);
         Unwrapped inside = unwrap(packet, file_.interfaces()[packet.interface], fragments_, has_cooked_interface());
-        if (!inside.obstacle.empty()) {
-            auto entry =
-                std::ranges::find(statistics_.unread, inside.obstacle, &judge::CaptureStatistics::Unread::what);
-            if (entry == statistics_.unread.end()) {
-                entry = statistics_.unread.insert(entry, {inside.obstacle, 0, packet.number});
+        if (inside.obstacle) {
+            const auto [position, is_new] = unread_positions_.try_emplace(*inside.obstacle, statistics_.unread.size());
+            if (is_new) {
+                statistics_.unread.push_back({inside.obstacle->str(), 0, packet.number});
             }
-            ++entry->count;
+            ++statistics_.unread[position->second].count;
         }
         const std::optional<wire::Protocol> protocol = inside.frame.protocol();
         if (!protocol) {
@@ -170,7 +169,7 @@ private:
         }
         const auto position = links_.try_emplace({packet.interface, name, path}).first;
         if (links_.size() > max_links) {
-            throw std::length_error(fmt::format("it has more than {} links", max_links));
+            throw std::length_error(fmt::format("the capture has more than {} links", max_links));
         }
         const bool is_unique = !name.empty() && std::ranges::count(interfaces, name, &Interface::name) == 1;
         position->second =
@@ -194,7 +193,7 @@ private:
             observer_.see({mark, original(origin.link), &frame}, origin.is_scripted);
         }
         if (std::exchange(is_in_doubt_, false)) {
-            observer_.doubt(fmt::format("the time stamps step backwards or are missing near frame {}", mark.frame));
+            observer_.doubt(fmt::format("timestamps go backward or are missing near frame {}", mark.frame));
         }
     }
 
@@ -233,6 +232,7 @@ private:
     judge::monitors::Observer observer_;
     Fragments fragments_;
     judge::CaptureStatistics statistics_;
+    std::map<Obstacle, std::size_t> unread_positions_; ///< In `statistics_.unread`.
 
     std::size_t section_ = 0;
     std::size_t interfaces_seen_ = 0; ///< Of this section.

@@ -120,9 +120,9 @@ File::File(const std::string& path) : source_(path)
 {
     const ByteView start = source_.peek(pcap_header_size);
     if (start.size() < pcap_header_size) {
-        throw std::runtime_error(damage().empty()
-                                     ? std::string(start.empty() ? "it is empty" : "it is too short to be a capture")
-                                     : damage());
+        throw std::runtime_error(damage().empty() ? std::string(start.empty() ? "the file is empty"
+                                                                              : "the file is too short to be a capture")
+                                                  : damage());
     }
     is_pcapng_ = Fields(start, false).u32() == section_header_block;
     if (bool is_packet = false; !is_pcapng_) {
@@ -144,7 +144,8 @@ void File::read_pcap_header()
     Fields fields(header, is_little_endian_);
     const std::uint32_t magic = fields.u32();
     if (magic != pcap_microseconds && magic != pcap_nanoseconds && magic != pcap_with_interfaces) {
-        throw std::runtime_error("it is neither pcap nor pcapng, plain or in gzip; editcap converts other formats");
+        throw std::runtime_error(
+            "the file is neither pcap nor pcapng (plain or gzip-compressed); convert it with editcap");
     }
     record_header_size_ += magic == pcap_with_interfaces ? 8 : 0;
     fields.take(16);
@@ -179,7 +180,7 @@ bool File::read_pcap_record()
 {
     const ByteView header = source_.take(record_header_size_);
     if (header.size() < record_header_size_) {
-        return !header.empty() && stop("it is cut off");
+        return !header.empty() && stop("the file is truncated");
     }
     Fields fields(header, is_little_endian_);
     const Seconds seconds(fields.u32());
@@ -187,11 +188,11 @@ bool File::read_pcap_record()
     const std::size_t size = fields.u32();
     const std::size_t original_size = fields.u32();
     if (size > max_block_size) {
-        return stop(fmt::format("it claims a packet of {} octets", size));
+        return stop(fmt::format("the file has an invalid packet length of {} octets", size));
     }
     const ByteView bytes = source_.take(size);
     if (bytes.size() < size) {
-        return stop("it is cut off");
+        return stop("the file is truncated");
     }
     ++packet_.number;
     packet_.time = std::min(seconds, latest_date) + fraction;
@@ -205,7 +206,7 @@ bool File::read_block(bool& is_packet)
     constexpr std::size_t framing = 12;
     const ByteView start = source_.peek(framing);
     if (start.size() < framing) {
-        return !start.empty() && stop("it is cut off");
+        return !start.empty() && stop("the file is truncated");
     }
     if (Fields(start, false).u32() == section_header_block) {
         is_little_endian_ = Fields(start.subspan(8), true).u32() == byte_order_magic;
@@ -214,19 +215,19 @@ bool File::read_block(bool& is_packet)
     const std::uint32_t type = header.u32();
     const std::size_t size = header.u32();
     if (size < framing || size > max_block_size) {
-        return stop(fmt::format("it claims a block of {} octets", size));
+        return stop(fmt::format("the file has an invalid block length of {} octets", size));
     }
     const std::size_t padded_size = size + -size % 4;
     const ByteView block = source_.take(padded_size);
     if (block.size() < padded_size) {
-        return stop("it is cut off");
+        return stop("the file is truncated");
     }
     is_packet = type == enhanced_packet_block || type == simple_packet_block || type == obsolete_packet_block;
     try {
         Fields body(block.subspan(8, padded_size - framing), is_little_endian_);
         if (const std::size_t again = Fields(block.last(4), is_little_endian_).u32();
             again != size && again != padded_size) {
-            wire::Reader::fail(0, "the two lengths of a block differ");
+            wire::Reader::fail(0, "the two length fields of a block differ");
         }
         if (is_packet) {
             read_packet(type, body);
@@ -245,7 +246,7 @@ bool File::read_block(bool& is_packet)
 void File::read_section(Fields& body)
 {
     if (body.u32() != byte_order_magic || body.u16() != 1) {
-        wire::Reader::fail(0, "a section is not of pcapng version 1");
+        wire::Reader::fail(0, "a section has a pcapng version other than 1");
     }
     body.take(10);
     ++section_;
@@ -264,7 +265,7 @@ void File::read_section(Fields& body)
 void File::read_interface(Fields& body)
 {
     if (interfaces_.size() == max_interfaces) {
-        throw std::runtime_error(fmt::format("it has more than {} interfaces", max_interfaces));
+        throw std::runtime_error(fmt::format("the capture has more than {} interfaces", max_interfaces));
     }
     Interface& interface = interfaces_.emplace_back(Interface{body.u16()});
     body.take(6);
@@ -287,7 +288,7 @@ void File::read_packet(std::uint32_t type, Fields& body)
         body.take(type == enhanced_packet_block ? 0 : 2);
     }
     if (packet.interface >= interfaces_.size()) {
-        wire::Reader::fail(0, "a packet names an interface that has not been described");
+        wire::Reader::fail(0, "a packet refers to an interface that the file does not define");
     }
     if (type == simple_packet_block) {
         const std::size_t original_size = body.u32();

@@ -14,7 +14,7 @@ constexpr int gzip_only = 16;
 std::FILE* open_file(const std::string& path)
 {
     if (path == "-" && isatty(STDIN_FILENO) != 0) {
-        throw std::runtime_error("it is a terminal; pipe a capture into it");
+        throw std::runtime_error("the input is a terminal; pipe a capture into gracecheck");
     }
     std::FILE* file = path == "-" ? stdin : std::fopen(path.c_str(), "re");
     if (file == nullptr) {
@@ -89,7 +89,7 @@ bool Source::fill()
     if (result == Z_STREAM_END) {
         inflateReset(inflater_.get());
     } else if (result != Z_OK) {
-        damage_ = result == Z_BUF_ERROR ? "the compressed data is cut off" : "the compressed data is damaged";
+        damage_ = result == Z_BUF_ERROR ? "the compressed data is truncated" : "the compressed data is damaged";
     }
     return true;
 }

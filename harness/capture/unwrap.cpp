@@ -6,6 +6,7 @@
 namespace gracecheck::capture {
 namespace {
 
+using Kind = Obstacle::Kind;
 using wire::ByteView;
 using wire::Protocol;
 using wire::Reader;
@@ -65,14 +66,13 @@ public:
             link_layer(link_type);
             for (int layers = 0; next_ != nullptr; ++layers) {
                 if (layers == max_layers) {
-                    result_.obstacle = "packets in too many tunnels";
+                    result_.obstacle = Obstacle{Kind::too_many_tunnels};
                     break;
                 }
                 (this->*std::exchange(next_, nullptr))();
             }
         } catch (const Reader::Failure&) {
-            result_.obstacle = packet_.is_cut_short ? "packets whose headers the snap length has cut short"
-                                                    : "packets with a malformed link-layer or IP header";
+            result_.obstacle = Obstacle{packet_.is_cut_short ? Kind::truncated_header : Kind::malformed_header};
         }
     }
 
@@ -147,7 +147,7 @@ private:
             juniper();
             return;
         }
-        result_.obstacle = fmt::format("packets of link type {}", link_type);
+        result_.obstacle = Obstacle{Kind::link_type, link_type};
     }
 
     void ethernet()
@@ -182,7 +182,7 @@ private:
         } else if (type == type_osi && !may_be_length) {
             next_ = &Unwrapper::osi;
         } else if (type == type_mpls || type == type_pppoe) {
-            result_.obstacle = type == type_mpls ? "MPLS packets" : "PPPoE packets";
+            result_.obstacle = Obstacle{type == type_mpls ? Kind::mpls : Kind::pppoe};
         }
     }
 
@@ -319,7 +319,7 @@ private:
         }
         std::optional<wire::Bytes> whole;
         if (std::ranges::count(wanted, protocol_) > 0 && packet_.is_cut_short) {
-            result_.obstacle = "IP fragments that the snap length has cut short";
+            result_.obstacle = Obstacle{Kind::truncated_fragment};
         } else if (std::ranges::count(wanted, protocol_) > 0) {
             whole = fragments_.add(
                 {fmt::format("{}{}", packet_.interface, result_.path), source_, destination_, identification},
@@ -352,7 +352,7 @@ private:
             enter_tunnel("");
             by_first_octet();
         } else if (protocol_ == protocol_esp) {
-            result_.obstacle = "ESP packets";
+            result_.obstacle = Obstacle{Kind::esp};
         }
     }
 
@@ -377,8 +377,8 @@ private:
             return;
         }
         by_type(type);
-        if (next_ == nullptr && type != 0 && result_.obstacle.empty()) {
-            result_.obstacle = "GRE packets of another protocol than IP, OSI or Ethernet";
+        if (next_ == nullptr && type != 0 && !result_.obstacle) {
+            result_.obstacle = Obstacle{Kind::other_gre};
         }
     }
 
@@ -414,9 +414,9 @@ private:
 
     void give_up(Protocol protocol, const wire::DecodeError& error)
     {
-        const char* name = protocol == Protocol::isis ? "IS-IS" : "OSPF";
-        result_.obstacle = packet_.is_cut_short ? fmt::format("{} packets that the snap length has cut short", name)
-                                                : fmt::format("malformed {} packets", name);
+        const Kind truncated = protocol == Protocol::isis ? Kind::truncated_isis : Kind::truncated_ospf;
+        const Kind malformed = protocol == Protocol::isis ? Kind::malformed_isis : Kind::malformed_ospf;
+        result_.obstacle = Obstacle{packet_.is_cut_short ? truncated : malformed};
         result_.frame.payload = wire::Undecodable{protocol, error};
     }
 
@@ -433,6 +433,25 @@ private:
 };
 
 } // namespace
+
+std::string Obstacle::str() const
+{
+    // In the order of Kind.
+    static constexpr std::array descriptions{"packets in too many nested tunnels",
+                                             "packets whose headers are truncated by the snap length",
+                                             "packets with a malformed link-layer or IP header",
+                                             "packets of link type ",
+                                             "MPLS packets",
+                                             "PPPoE packets",
+                                             "IP fragments truncated by the snap length",
+                                             "ESP packets",
+                                             "GRE packets that carry a protocol other than IP, OSI or Ethernet",
+                                             "IS-IS packets truncated by the snap length",
+                                             "OSPF packets truncated by the snap length",
+                                             "malformed IS-IS packets",
+                                             "malformed OSPF packets"};
+    return descriptions.at(static_cast<std::size_t>(kind)) + (kind == Kind::link_type ? std::to_string(link_type) : "");
+}
 
 bool is_cooked(const Interface& interface)
 {

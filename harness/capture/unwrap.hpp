@@ -7,6 +7,32 @@
 
 namespace gracecheck::capture {
 
+/// Why a packet that is or may hold a routing packet cannot be decoded.
+struct Obstacle {
+    enum class Kind : std::uint8_t {
+        too_many_tunnels,
+        truncated_header,
+        malformed_header,
+        link_type,
+        mpls,
+        pppoe,
+        truncated_fragment,
+        esp,
+        other_gre,
+        truncated_isis,
+        truncated_ospf,
+        malformed_isis,
+        malformed_ospf
+    };
+
+    Kind kind{};
+    std::uint16_t link_type = 0; ///< Only with Kind::link_type.
+
+    /// A plural noun phrase: "MPLS packets".
+    [[nodiscard]] std::string str() const;
+    auto operator<=>(const Obstacle&) const = default;
+};
+
 /// What lies inside a packet's link layer, tunnels and IP header.
 struct Unwrapped {
     /// OtherPayload for what is no routing packet, or only a fragment of one.
@@ -14,8 +40,7 @@ struct Unwrapped {
     /// What sets its link apart from others on the same interface: " vlan 10".
     std::string path;
     bool is_cooked = false;
-    /// Why a packet that is or may hold a routing packet cannot be read, as a plural noun phrase.
-    std::string obstacle;
+    std::optional<Obstacle> obstacle;
     std::size_t digest = 0; ///< Of the routing packet and its sender, or zero.
 };
 

@@ -31,12 +31,12 @@ std::vector<std::string_view> profile_models()
 void write_profile(const std::string& path, const std::string& model)
 {
     if (!models().contains(model)) {
-        throw std::runtime_error(fmt::format("there is no profile '{}' to begin from{} (known: {})", model,
+        throw std::runtime_error(fmt::format("there is no starter profile '{}'{} (known: {})", model,
                                              input::suggestion(model, profile_models()),
                                              fmt::join(profile_models(), ", ")));
     }
     if (std::filesystem::exists(std::filesystem::symlink_status(path))) {
-        throw std::runtime_error(path + " exists; choose another name");
+        throw std::runtime_error(path + " already exists; choose another name");
     }
     report::write_file(std::filesystem::absolute(path), models().at(model));
 }

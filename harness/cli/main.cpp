@@ -38,9 +38,13 @@ constexpr const char* examples = R"(Examples:
   gracecheck analyze outage.pcapng
   gracecheck list 'ospfv2/malformed/*'
 
-Exit status: 2 for bad usage, a set-up problem, any error or a run that judged
-nothing; else 1 for any fail; else 3 for any inconclusive; else 0. With
---baseline, 1 means that the results differ from it, and a match is 0.)";
+Exit status (the first line that applies):
+  2  bad usage, a set-up problem, a case ended in an error, or nothing was judged
+  1  a case failed
+  3  a case was inconclusive
+  0  none of the above
+With --baseline, status 2 is the same. Otherwise the status is 0 if the results
+match the baseline, and 1 if they differ.)";
 
 /// What the command line says.
 struct Arguments {
@@ -60,7 +64,9 @@ struct Arguments {
 
 void define_analyze(CLI::App& analyze, Arguments& given)
 {
-    analyze.add_option("CAPTURE", given.captures, "Files in pcap or pcapng, plain or in gzip; - is standard input")
+    analyze
+        .add_option("CAPTURE", given.captures,
+                    "pcap or pcapng files, optionally gzip-compressed; - reads standard input")
         ->type_name("")
         ->required();
     std::vector<std::string> editions(wire::isis::edition_names.size());
@@ -73,113 +79,125 @@ void define_analyze(CLI::App& analyze, Arguments& given)
                     given.hints.edition = known == name ? edition : given.hints.edition;
                 }
             },
-            "Hold IS-IS routers to this edition; otherwise any will do")
+            "Judge IS-IS routers by this edition; by default, any edition is accepted")
         ->type_name("NAME")
         ->check(CLI::IsMember(editions));
     analyze.add_option("--router", given.hints.routers, "Judge only this Router ID or system ID; may be repeated")
         ->type_name("ID")
         ->allow_extra_args(false);
     analyze.add_flag("--complete", given.hints.complete,
-                     "Take the capture to have every frame that the routers sent or got");
+                     "Assume that the capture has every frame that the routers sent or received");
     analyze.add_flag("--willing-helpers", given.hints.willing_helpers,
-                     "Take OSPF routers to be set to help any neighbour, with strict checking");
+                     "Assume that every OSPF router is configured to help any neighbor, with strict LSA checking");
 }
 
 void define_commands(CLI::App& app, Arguments& given)
 {
-    CLI::App* run = app.add_subcommand("run", "Run cases against a router");
-    CLI::App* interop = app.add_subcommand("interop", "Restart routers beside each other, in every pair");
-    CLI::App* analyze = app.add_subcommand("analyze", "Judge the restarts in captures");
-    CLI::App* init = app.add_subcommand("init", "Write a profile to begin from");
-    CLI::App* doctor = app.add_subcommand("doctor", "Check this host, or bring up a first adjacency with a router");
-    CLI::App* merge = app.add_subcommand("report", "Rebuild a report, merge shards, or put runs side by side");
-    app.add_subcommand("verify", "Hold a report's files against their SHA-256 digests")
+    CLI::App* run = app.add_subcommand("run", "Run test cases against a router");
+    CLI::App* interop =
+        app.add_subcommand("interop", "Test routers against each other: one restarts and the other helps");
+    CLI::App* analyze =
+        app.add_subcommand("analyze", "Check the graceful restarts in packet captures against the RFCs");
+    CLI::App* init = app.add_subcommand("init", "Write a starter profile for a router");
+    CLI::App* doctor =
+        app.add_subcommand("doctor", "Check this host's set-up, or check that a router forms an adjacency");
+    CLI::App* merge = app.add_subcommand("report", "Rebuild a report, merge shards, or compare runs");
+    app.add_subcommand("verify", "Check a report's files against their SHA-256 digests")
         ->add_option("DIR", given.file, "The report's folder")
         ->type_name("")
         ->required();
     CLI::App* plan = app.add_subcommand("plan", "Write the test plan, in Markdown");
-    CLI::App* list = app.add_subcommand("list", "Show the cases");
-    CLI::App* coverage = app.add_subcommand("coverage", "Show each requirement and the cases that test it");
+    CLI::App* list = app.add_subcommand("list", "List the test cases");
+    CLI::App* coverage = app.add_subcommand("coverage", "List each requirement and the cases that test it");
     CLI::App* selftest = app.add_subcommand("selftest", "Test the cases against the reference router and its faults");
     selftest->add_flag("--list", given.list_switches,
-                       "Only show the reference router's editions, variations and faults");
+                       "List the reference router's editions, variations and faults, and run nothing");
     // What the profile `reference` runs. Help does not show it.
     CLI::App* router = app.add_subcommand("reference-router")->group("");
     router->add_option("CONFIGURATION", given.file)->required();
     router->add_flag("--restart", given.restart);
 
     define_analyze(*analyze, given);
-    interop->add_option("DUT", given.duts, "Profiles' paths, or built-in names")->type_name("")->required();
+    interop->add_option("DUT", given.duts, "The routers to test, as profile paths or built-in names")
+        ->type_name("")
+        ->required();
     interop->add_option("--only", given.patterns, "Run only these scenarios; may be repeated")
         ->type_name("PATTERN")
         ->allow_extra_args(false);
-    init->add_option("FILE", given.file, "Where to write it")->type_name("")->required();
-    init->add_option("--from", given.model, fmt::format("One of {}", fmt::join(profile_models(), ", ")))
+    init->add_option("FILE", given.file, "The profile file to create")->type_name("")->required();
+    init->add_option("--from", given.model,
+                     fmt::format("The profile to start from: {}", fmt::join(profile_models(), ", ")))
         ->type_name("NAME")
         ->capture_default_str();
     for (CLI::App* command : {run, doctor}) {
-        command->add_option("--dut", given.run.dut, "A profile's path, or a built-in name: frr, bird, reference, sim")
+        command
+            ->add_option("--dut", given.run.dut,
+                         "The device under test, as a profile path or a built-in name: frr, bird, reference, sim")
             ->type_name("DUT")
             ->required(command == run);
     }
-    merge->add_option("DIR", given.folders, "The folders of the reports")->type_name("")->required();
-    const std::string replaced = "The report's folder; an earlier report in it is replaced";
+    merge->add_option("DIR", given.folders, "The report folders to read")->type_name("")->required();
+    const std::string replaced = "The folder for the report; an earlier report there is replaced";
     merge->add_option("--out", given.run.out, replaced)->type_name("DIR")->required();
     for (const auto& [command, folder] : {std::pair{run, "gracecheck-report"},
                                           {interop, "gracecheck-interop"},
                                           {analyze, "gracecheck-analysis"},
                                           {doctor, "gracecheck-doctor"}}) {
         command->preparse_callback([&given, name = folder](std::size_t /*remaining*/) { given.run.out = name; })
-            ->add_option("--out", given.run.out, command == doctor ? "The folder for its captures and logs" : replaced)
+            ->add_option("--out", given.run.out, command == doctor ? "The folder for captures and logs" : replaced)
             ->type_name("DIR")
             ->default_str(folder);
     }
     for (CLI::App* command : {run, interop}) {
         command
-            ->add_option("-j,--jobs", given.run.jobs, "How many cases run side by side; by default, what suits the DUT")
+            ->add_option("-j,--jobs", given.run.jobs, "How many cases run in parallel; the default depends on the DUT")
             ->type_name("N")
             ->check(CLI::Range(1, 512));
-        command->add_option("--repeat", given.run.repeat, "Run each case N times, and name those that are unstable")
+        command
+            ->add_option("--repeat", given.run.repeat, "Run each case N times, and list the cases whose results vary")
             ->type_name("N")
             ->check(CLI::Range(1, 1000));
     }
     run->add_option_function<std::string>(
            "--shard", [&](const std::string& text) { given.run.shard = runner::parse_shard(text); },
-           "Run only the Ith of N parts, which take about equally long")
+           "Split the run into N shards of about equal duration, and run shard I")
         ->type_name("I/N");
     run->add_option("--speed", given.run.speed, "Run the tester's and the DUT's clocks N times as fast")
         ->type_name("N")
         ->check(CLI::Range(1, 100));
-    run->add_option("--seed", given.run.parameters.seed, "What the sweep's mutations follow from")
+    run->add_option("--seed", given.run.parameters.seed, "The random seed for the mutated packets of a sweep")
         ->type_name("N")
         ->check(CLI::Range(std::int64_t{0}, std::int64_t{UINT32_MAX}))
         ->capture_default_str();
     run->add_option_function<std::size_t>(
            "--size", [&](std::size_t size) { given.run.parameters.size = size; },
-           "How many LSAs, LSPs or neighbours a scale case uses, and how many mutations a sweep")
+           "The number of LSAs, LSPs or neighbors in a scale case, or of mutated packets in a sweep")
         ->type_name("N")
         ->check(CLI::Range(1, 1'000'000));
     for (CLI::App* command : {run, merge}) {
         CLI::Option* baseline =
-            command->add_option("--baseline", given.run.baseline.path, "Hold the results against these known failures")
+            command
+                ->add_option("--baseline", given.run.baseline.path,
+                             "Compare the results with the known failures in this file")
                 ->type_name("FILE")
                 ->check([](const std::string& path) { return path.empty() ? "the name is empty" : ""; });
-        command->add_flag("--update-baseline", given.run.baseline.update, "Write the results into that file")
+        command->add_flag("--update-baseline", given.run.baseline.update, "Write the results to the baseline file")
             ->needs(baseline);
     }
     for (CLI::App* command : {run, list, plan, selftest}) {
         command
-            ->add_option("PATTERN", given.patterns,
-                         "Case ids, in which * also matches /. The slow and scale cases need one with that word")
+            ->add_option(
+                "PATTERN", given.patterns,
+                "Case ids or patterns; * also matches /. To select slow or scale cases, put that word in the pattern")
             ->type_name("");
     }
     for (CLI::App* command : {run, interop, list, plan, selftest}) {
-        command->add_option("--exclude", given.excluded, "Leave these cases out; may be repeated")
+        command->add_option("--exclude", given.excluded, "Skip the matching cases; may be repeated")
             ->type_name("PATTERN")
             ->allow_extra_args(false);
     }
     for (CLI::App* command : {list, coverage}) {
-        command->add_flag("--json", given.json, "Write JSON");
+        command->add_flag("--json", given.json, "Print JSON");
     }
 }
 
@@ -240,7 +258,7 @@ int dispatch(int count, char** arguments)
     } else if (app.got_subcommand("init")) {
         write_profile(given.file, given.model);
         std::cout << report::printable(
-                         fmt::format("Wrote {0}. Edit it, then try: gracecheck doctor --dut {0}", given.file))
+                         fmt::format("Wrote {0}. Edit the file, then run: gracecheck doctor --dut {0}", given.file))
                   << '\n';
     } else if (app.got_subcommand("list")) {
         std::cout << (given.json ? list_json : list_text)(selected());

@@ -166,16 +166,16 @@ std::string note_if_violated(judge::Subject subject, const Frame& frame)
 TEST(Summary, LeadsWithWhatMattersForARestart)
 {
     using isis::Restart;
-    EXPECT_EQ(summary_of(ospf_frame(ospf::Hello{})), "Hello: hears nobody");
+    EXPECT_EQ(summary_of(ospf_frame(ospf::Hello{})), "Hello: no neighbors listed");
     EXPECT_EQ(summary_of(ospf_frame(ospf::Hello{.designated_router = dut, .neighbors = {peer}})),
-              "Hello: DR 198.18.0.1, hears 198.18.0.2");
+              "Hello: DR 198.18.0.1, neighbor 198.18.0.2");
     EXPECT_EQ(summary_of(ospf_frame(ospf::DatabaseDescription{.flags = 7})), "DB Description: I, M, MS");
     EXPECT_EQ(summary_of(update({router_lsa(dut, 4)})), "LS Update: router-LSA 0x80000005 of 198.18.0.1");
     EXPECT_EQ(summary_of(update({grace_lsa({}, ospf::max_age)})), "LS Update: flush of grace-LSA");
     EXPECT_EQ(summary_of(update({router_lsa(dut), router_lsa(peer), grace_lsa()})),
               "LS Update: grace-LSA, 60 s and 2 more");
     EXPECT_EQ(summary_of(isis_hello({to_tlv(Restart{.ra = true, .remaining_time = 12}), to_tlv(isis::ThreeWay{})})),
-              "P2P hello: RA, 12 s left, Down, hold 30 s");
+              "P2P hello: RA, 12 s remaining, Down, hold 30 s");
     EXPECT_EQ(summary_of(lsp()), "L2 LSP 1980.1800.0001.00-00 0x00000004, overload");
     EXPECT_EQ(summary_of({.payload = Undecodable{Protocol::ospfv2, {2, "too short"}}}),
               "Malformed OSPFv2 packet: too short at offset 2");

@@ -37,14 +37,15 @@ std::string abbreviated(Words items, std::size_t room)
     return joined(items) + (rest > 0 ? fmt::format(" and {} more", rest) : "");
 }
 
-/// Equal lines are taken for equal states, so order does not count, and a mark stands for the neighbours left out.
-std::string heard(Words neighbors)
+/// The same set of neighbors always gives the same text. A checksum stands for the neighbors that do not fit.
+std::string neighbor_list(Words neighbors)
 {
     if (neighbors.empty()) {
-        return "hears nobody";
+        return "no neighbors listed";
     }
     std::ranges::sort(neighbors);
-    std::string text = "hears " + abbreviated(neighbors, room_for_neighbors);
+    std::string text =
+        (neighbors.size() == 1 ? "neighbor " : "neighbors ") + abbreviated(neighbors, room_for_neighbors);
     if (fitting(neighbors, room_for_neighbors) < neighbors.size()) {
         const std::string all = joined(neighbors);
         text += fmt::format(" #{:04x}", wire::fletcher_checksum(wire::Bytes(all.begin(), all.end()), 0));
@@ -93,15 +94,22 @@ std::string lsa_text(const ospf::Lsa& lsa)
     return period ? fmt::format("grace-LSA, {} s", period->count()) : "grace-LSA, no grace period";
 }
 
-/// A grace-LSA comes first, so that it is never among those left out.
 std::string listed(Words items)
 {
-    const auto grace =
-        std::ranges::find_if(items, [](const std::string& text) { return text.find("grace") != std::string::npos; });
-    if (grace != items.end()) {
-        std::rotate(items.begin(), grace, grace + 1);
-    }
     return items.empty() ? "empty" : abbreviated(std::move(items), room_for_list);
+}
+
+/// A grace-LSA comes first, so that a shortened list still shows the grace-LSA.
+template <class Items, class Describe, class KeyOf>
+std::string listed_lsas(const Items& items, Describe describe, KeyOf key_of)
+{
+    Words words = each(items, describe);
+    const auto grace = std::ranges::find_if(items, [](const ospf::LsaKey& key) { return is_grace_lsa(key); }, key_of);
+    if (grace != items.end()) {
+        const auto position = words.begin() + (grace - items.begin());
+        std::rotate(words.begin(), position, position + 1);
+    }
+    return listed(std::move(words));
 }
 
 std::string gist(const ospf::Hello& hello)
@@ -110,7 +118,7 @@ std::string gist(const ospf::Hello& hello)
         return router.value != 0 ? name + router.str() : "";
     };
     return joined({role("DR ", hello.designated_router), role("BDR ", hello.backup_designated_router),
-                   heard(each(hello.neighbors, &ospf::RouterId::str))});
+                   neighbor_list(each(hello.neighbors, &ospf::RouterId::str))});
 }
 
 std::string gist(const ospf::DatabaseDescription& description)
@@ -123,17 +131,17 @@ std::string gist(const ospf::DatabaseDescription& description)
 
 std::string gist(const ospf::LinkStateRequest& request)
 {
-    return listed(each(request.keys, key_text));
+    return listed_lsas(request.keys, key_text, std::identity());
 }
 
 std::string gist(const ospf::LinkStateUpdate& update)
 {
-    return listed(each(update.lsas, lsa_text));
+    return listed_lsas(update.lsas, lsa_text, [](const ospf::Lsa& lsa) { return lsa.header.key; });
 }
 
 std::string gist(const ospf::LinkStateAck& ack)
 {
-    return listed(each(ack.headers, header_text));
+    return listed_lsas(ack.headers, header_text, &ospf::LsaHeader::key);
 }
 
 std::string restart_text(const isis::Tlvs& tlvs)
@@ -145,7 +153,7 @@ std::string restart_text(const isis::Tlvs& tlvs)
     // Beside other flags the time means nothing, and may differ from one routine hello to the next.
     const bool timed = restart->ra || restart->pr || restart->pa;
     return joined({names_of(restart->flags(), restart_bits), restart->reserved != 0 ? "reserved flags" : "",
-                   timed && restart->remaining_time ? fmt::format("{} s left", *restart->remaining_time) : ""});
+                   timed && restart->remaining_time ? fmt::format("{} s remaining", *restart->remaining_time) : ""});
 }
 
 std::string detail(const isis::Hello& hello, const isis::Tlvs& tlvs)
@@ -153,11 +161,11 @@ std::string detail(const isis::Hello& hello, const isis::Tlvs& tlvs)
     Words words{restart_text(tlvs)};
     if (hello.lan) {
         words.push_back(hello.lan->lan_id == isis::NodeId{} ? "" : "DIS " + hello.lan->lan_id.str());
-        words.push_back(heard(each(isis::entries<isis::LanNeighbor>(tlvs),
-                                   [](const isis::LanNeighbor& neighbor) { return neighbor.address.str(); })));
+        words.push_back(neighbor_list(each(isis::entries<isis::LanNeighbor>(tlvs),
+                                           [](const isis::LanNeighbor& neighbor) { return neighbor.address.str(); })));
     } else if (const auto option = isis::first<isis::ThreeWay>(tlvs)) {
         words.push_back(state_name(option->state));
-        words.push_back(option->neighbor ? "hears " + option->neighbor->str() : "");
+        words.push_back(option->neighbor ? "neighbor " + option->neighbor->str() : "");
     }
     words.push_back(fmt::format("hold {} s", hello.holding_time));
     return ": " + joined(words);
@@ -174,7 +182,7 @@ std::string detail(const isis::Csnp& csnp, const isis::Tlvs& tlvs)
 {
     const bool whole = csnp.start == isis::LspId{} && csnp.end == isis::last_lsp_id;
     return ": " +
-           joined({counted(isis::entries<isis::LspEntry>(tlvs).size(), "LSP"), whole ? "" : "part of the range"});
+           joined({counted(isis::entries<isis::LspEntry>(tlvs).size(), "LSP"), whole ? "" : "partial LSP ID range"});
 }
 
 std::string detail(const isis::Psnp& /*psnp*/, const isis::Tlvs& tlvs)

@@ -43,16 +43,16 @@ InterfaceFacts require_interface(const std::string& name)
 void require_fit(const InterfaceFacts& facts, bool may_be_shared)
 {
     if (const std::optional<std::string> use = may_be_shared ? std::nullopt : first_use_of(facts)) {
-        throw std::runtime_error(
-            fmt::format(R"({0} carries {1}, and gracecheck sends malformed packets. If they can do no harm there, say )"
-                        R"({{"interface": "{0}", "dut_name": ..., "shared_with_host": true}})",
-                        facts.name, *use));
+        throw std::runtime_error(fmt::format(
+            R"({0} carries {1}, and gracecheck sends malformed packets. If that is safe on this link, write )"
+            R"({{"interface": "{0}", "dut_name": ..., "shared_with_host": true}})",
+            facts.name, *use));
     }
     if (!facts.mac) {
-        throw std::runtime_error(facts.name + " is no Ethernet interface");
+        throw std::runtime_error(facts.name + " is not an Ethernet interface");
     }
     if (!facts.up) {
-        throw std::runtime_error(fmt::format("{0} is down; 'ip link set {0} up' brings it up", facts.name));
+        throw std::runtime_error(fmt::format("{0} is down; run 'ip link set {0} up'", facts.name));
     }
 }
 
@@ -79,7 +79,7 @@ public:
             } catch (const std::runtime_error& error) {
                 throw std::runtime_error(fmt::format("the link {}{}{}: {}{}", link.node, link.node.empty() ? "" : ":",
                                                      link.interface, error.what(),
-                                                     geteuid() == 0 ? "" : " (such a link needs root)"));
+                                                     geteuid() == 0 ? "" : " (an attached DUT needs root)"));
             }
         }
     }
@@ -92,7 +92,7 @@ public:
             links.push_back(fmt::format("{} (MTU {}{})", profile_.links[i].dut_name, ends_[i].mtu,
                                         ends_[i].carrier ? "" : ", no carrier"));
         }
-        return fmt::format("attached by its {}", fmt::join(links, ", "));
+        return fmt::format("attached through {}", fmt::join(links, ", "));
     }
 
     std::vector<lab::LivePort> renew(const Setup& setup) override
@@ -157,7 +157,7 @@ private:
         std::optional<InterfaceFacts> theirs;
         node.visit([&] {
             if (lab::is_in_host_network()) {
-                throw std::runtime_error("the node shares this host's network");
+                throw std::runtime_error("the node shares this host's network namespace");
             }
             theirs = lab::find_interface(link.interface);
         });
@@ -165,7 +165,7 @@ private:
             if (const std::optional<InterfaceFacts> ours = other_end_of(*theirs, node)) {
                 return {nullptr, ours->name};
             }
-            throw std::runtime_error(R"(the node has this interface, but its other end is not on this host. Name that )"
+            throw std::runtime_error(R"(the other end of the node's interface is not on this host. Name the other )"
                                      R"(end: {"interface": "node:interface", "dut_name": ...})");
         }
         End end{&own_sides_.emplace_back(Namespace::Kind::network)};

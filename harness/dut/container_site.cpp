@@ -88,7 +88,8 @@ public:
         try {
             remove_leftovers();
         } catch (const std::exception& error) {
-            std::cerr << "gracecheck: containers may be left, which the next run removes: " << error.what() << '\n';
+            std::cerr << "gracecheck: some containers could not be removed; the next run will remove them: "
+                      << error.what() << '\n';
         }
     }
 
@@ -97,7 +98,7 @@ public:
 
     [[nodiscard]] std::string description() const override
     {
-        return fmt::format("a container of the image {}, through {}", container_.image, engine_.program());
+        return fmt::format("a container of the image {}, run by {}", container_.image, engine_.program());
     }
 
     std::vector<lab::LivePort> renew(const Setup& setup) override
@@ -127,7 +128,7 @@ public:
         const fs::path folder = fmt::format("/proc/{}", first);
         for (const char* kind : {"ns/net", "ns/pid"}) {
             if (fs::read_symlink(folder / kind) == fs::read_symlink(fs::path("/proc/self") / kind)) {
-                throw std::runtime_error("the container's options must leave it its own network and processes");
+                throw std::runtime_error("the container must have its own network and PID namespaces; check 'options'");
             }
         }
         processes_ = folder / "root/proc";

@@ -19,7 +19,7 @@ void Device::write_log(Time time, std::string_view source, std::string_view line
     if (log_.size() < max_log_size) {
         log_ += fmt::format("{:8.3f} {}: {}\n", in_seconds(time.time_since_epoch()), source, redaction_.of(line));
         if (log_.size() >= max_log_size) {
-            log_ += "The log is cut here, at 8 MiB.\n";
+            log_ += "The log is truncated here, at 8 MiB.\n";
         }
     }
 }

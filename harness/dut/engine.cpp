@@ -83,9 +83,10 @@ pid_t Engine::process_of(const std::string& container) const
         throw std::runtime_error(fmt::format("the container {} is not running", container));
     }
     if (!belongs_to(process, id)) {
-        throw std::runtime_error(fmt::format("process {} is not the container {} here: gracecheck must run on the "
-                                             "engine's own host, and in its PID namespace",
-                                             process, container));
+        throw std::runtime_error(
+            fmt::format("process {} does not belong to the container {}: gracecheck must run on the "
+                        "container engine's host, and in the engine's PID namespace",
+                        process, container));
     }
     return process;
 }

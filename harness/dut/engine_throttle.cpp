@@ -9,7 +9,7 @@
 namespace gracecheck::dut {
 namespace {
 
-constexpr const char* failure = "cannot wait for the engine";
+constexpr const char* failure = "cannot wait for the container engine";
 
 struct flock lock_on(int place, short type, int length = 1)
 {
@@ -36,7 +36,7 @@ bool take_one(const lab::Descriptor& file, int first, int count)
 } // namespace
 
 EngineThrottle::EngineThrottle(int lanes)
-    : lanes_(lanes), file_(lab::checked(memfd_create("throttle", MFD_CLOEXEC), "cannot make a file in memory"))
+    : lanes_(lanes), file_(lab::checked(memfd_create("throttle", MFD_CLOEXEC), "cannot create an in-memory file"))
 {
 }
 

@@ -66,7 +66,8 @@ FastClock::FastClock(Site& site, int speed, Duration timeout)
             complaint = ": " + line;
         }
     }
-    throw std::runtime_error("libfaketime does not load, or has no shared memory, where the DUT runs" + complaint);
+    throw std::runtime_error("libfaketime does not load in the DUT's environment, or has no shared memory there" +
+                             complaint);
 }
 
 Command FastClock::around(const Command& command) const

@@ -33,7 +33,7 @@ public:
 
     [[nodiscard]] std::string description() const override
     {
-        return root_.empty() ? "a process of this host" : "a process in the root file system " + root_.string();
+        return root_.empty() ? "a process on this host" : "a process in the root file system " + root_.string();
     }
 
     std::vector<lab::LivePort> renew(const Setup& setup) override
@@ -80,10 +80,10 @@ bool setting_is(const std::string& name, std::string_view value)
 std::string remedy()
 {
     if (geteuid() == 0) {
-        return "gracecheck needs veth support, and in a container CAP_SYS_ADMIN and CAP_NET_ADMIN";
+        return "gracecheck needs veth support. In a container, gracecheck also needs CAP_SYS_ADMIN and CAP_NET_ADMIN";
     }
     if (setting_is("kernel/apparmor_restrict_unprivileged_userns", "1")) {
-        return "AppArmor restricts user namespaces here, as on Ubuntu from 23.10 on. Run as root, give gracecheck an "
+        return "AppArmor restricts user namespaces here, as on Ubuntu 23.10 and later. Run as root, give gracecheck an "
                "AppArmor profile with the rule 'userns,', or set kernel.apparmor_restrict_unprivileged_userns to 0";
     }
     if (setting_is("kernel/unprivileged_userns_clone", "0")) {
@@ -92,8 +92,8 @@ std::string remedy()
     if (setting_is("user/max_user_namespaces", "0")) {
         return "Run as root, or set user.max_user_namespaces above 0";
     }
-    return "gracecheck needs veth support, and either root or unprivileged user namespaces, which a chroot and most "
-           "containers rule out";
+    return "gracecheck needs veth support, and either root or unprivileged user namespaces. A chroot and most "
+           "containers do not allow user namespaces";
 }
 
 } // namespace
@@ -114,7 +114,7 @@ void require_namespaces()
         });
         std::string cause;
         if (const auto exit = probe.finish(60s, cause); !exit || !exit->succeeded()) {
-            throw std::runtime_error(cause.empty() ? "cannot build a lab" : cause);
+            throw std::runtime_error(cause.empty() ? "cannot create the test network" : cause);
         }
     } catch (const std::runtime_error& error) {
         throw std::runtime_error(fmt::format("{}. {}", error.what(), remedy()));

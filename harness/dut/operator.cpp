@@ -31,7 +31,9 @@ Step watched(std::string_view request, bool starts = false)
 
 } // namespace
 
-Operator::Operator() : applied_(lab::checked(memfd_create("applied", MFD_CLOEXEC), "cannot make a file in memory")) {}
+Operator::Operator() : applied_(lab::checked(memfd_create("applied", MFD_CLOEXEC), "cannot create an in-memory file"))
+{
+}
 
 void Operator::ask(const Step& step, const std::vector<Device::RenderedFile>& files, Duration limit)
 {
@@ -58,7 +60,7 @@ bool Operator::has_answered()
     for (pollfd input{STDIN_FILENO, POLLIN, 0}; waiting_ && poll(&input, 1, 0) > 0;) {
         char typed = 0;
         if (read(STDIN_FILENO, &typed, 1) <= 0) {
-            throw std::runtime_error("the profile leaves a step to the operator, but standard input is at its end");
+            throw std::runtime_error("the profile has a manual step, but standard input is closed");
         }
         waiting_ = typed != '\n';
     }
@@ -71,7 +73,7 @@ bool Operator::has_answered()
 
 void Operator::forget_configuration() const
 {
-    lab::checked(ftruncate(applied_.get(), 0), "cannot empty a file in memory");
+    lab::checked(ftruncate(applied_.get(), 0), "cannot empty an in-memory file");
     lseek(applied_.get(), 0, SEEK_SET);
 }
 
@@ -87,14 +89,14 @@ void leave_to_operator(ProtocolProfile& claims, const std::string& action, wire:
 {
     const std::map<std::string_view, std::vector<Step>> requests{
         {"configure", {apply_configuration()}},
-        {"prepare_restart", {confirmed("Have the router announce a graceful restart.")}},
-        {"cancel_restart", {confirmed("Have the router call off its planned restart.")}},
+        {"prepare_restart", {confirmed("Make the router announce a graceful restart.")}},
+        {"cancel_restart", {confirmed("Make the router cancel its planned restart.")}},
         {"restart", {watched("Restart the routing software now, and keep the forwarding state.")}},
         {"crash", {watched("Kill the routing software and start it again now, and keep the forwarding state.")}},
         {"reboot",
          {confirmed("Stop the routing software, and clear the forwarding state."),
           watched("Start the routing software now.", true)}},
-        {"withdraw_external", {confirmed("Have the router stop announcing its external routes.")}},
+        {"withdraw_external", {confirmed("Make the router stop advertising its external routes.")}},
     };
     claims.actions[action] = requests.at(action);
     if (action == "configure" && claims.files.empty()) {

@@ -51,11 +51,11 @@ void PrivateFiles::write(const fs::path& path, std::string_view text)
             const fs::path cover = fmt::format("/run/gracecheck/cover{}", covers_++);
             create(cover, text);
             lab::checked(mount(cover.c_str(), path.c_str(), nullptr, MS_BIND, nullptr),
-                         "cannot cover " + path.string());
+                         "cannot mount a private copy of " + path.string());
         } else {
             throw std::runtime_error(
-                fmt::format("cannot create {}: it is neither in a private directory nor a file that "
-                            "is there already; put it under /run",
+                fmt::format("cannot create {}: the path is neither in a private directory nor an existing "
+                            "file; use a path under /run",
                             path.string()));
         }
     });

@@ -190,7 +190,7 @@ bool ProcessDevice::finish_step(const Step& step)
             daemons_.erase(step.daemon);
             return true;
         }
-        awaited = child.name + " did not end";
+        awaited = child.name + " did not exit";
     }
     if (network_.now() > step_deadline_) {
         throw std::runtime_error(fmt::format("{} within {:g} s", awaited,

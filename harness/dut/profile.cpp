@@ -129,7 +129,7 @@ void adapt_to_version(Profile& profile, std::string_view version)
         VersionNumber found = version_number(version);
         if (found.empty() && !since.empty()) {
             throw std::runtime_error(
-                fmt::format("the profile depends on the version, and '{}' is no version number", version));
+                fmt::format("the profile depends on the DUT's version, but '{}' is not a version number", version));
         }
         found.resize(since.size());
         return found >= since;

@@ -78,18 +78,18 @@ void add_files_and_daemons(ProtocolProfile& result, const Field& part, const Con
         const std::filesystem::path parts(path);
         lines.require(attached || path.starts_with('/'), "the name must be an absolute path");
         lines.require(parts.has_filename() && std::ranges::count(parts, std::filesystem::path("..")) == 0,
-                      "the name must be a file's, with no '..'");
+                      "the name must be a file name without '..'");
         const std::string text = fmt::format("{}\n", fmt::join(lines.texts(), "\n"));
         context.require_template(lines, text);
         result.files.push_back({path, text});
     }
     for (const Field& daemon : part.items_of("daemons")) {
         daemon.require(!attached,
-                       "a DUT with 'links' runs already; give it the action 'configure' in place of daemons");
+                       "a DUT with 'links' is already running; use the action 'configure' instead of daemons");
         daemon.allow_only({"name", "command", "ready", "since"});
         const std::string name = daemon["name"].text();
         daemon.require(std::ranges::count(result.daemons, name, &Daemon::name) == 0,
-                       fmt::format("the name '{}' is taken", name));
+                       fmt::format("the name '{}' is already in use", name));
         result.daemons.push_back(
             {name, context.command(daemon["command"]), daemon.has("ready") ? daemon["ready"].absolute_path() : "",
              daemon.has("since") ? context.version(daemon["since"], daemon["since"].text()) : VersionNumber()});
@@ -129,7 +129,8 @@ Step parse_step(const Field& field, const ProtocolProfile& claims, const Context
                     field["signal"].choice<int>("signal", {{"HUP", SIGHUP}, {"USR1", SIGUSR1}, {"USR2", SIGUSR2}})};
     } else {
         field.allow_only({"run", "start", "stop", "kill", "await_exit", "signal"});
-        field.require(field.members().size() == 1, "must have one of run, start, stop, kill, await_exit and signal");
+        field.require(field.members().size() == 1,
+                      "must have exactly one of run, start, stop, kill, await_exit and signal");
         step = {.kind = field.has("await_exit") ? Step::Kind::await_exit : Step::Kind::stop,
                 .daemon = field.members().front().second.text(),
                 .signal = field.has("kill") ? SIGKILL : SIGTERM};
@@ -150,7 +151,7 @@ void add_actions(ProtocolProfile& result, const Field& part, const Context& cont
             {"configure", "prepare_restart", "cancel_restart", "restart", "reboot", "crash", "withdraw_external"});
         std::vector<Step>& parsed = result.actions[name] = {};
         for (const Field& step : steps.items()) {
-            step.require(parsed.empty() || !parsed.back().starts, "no step may follow the one that 'starts'");
+            step.require(parsed.empty() || !parsed.back().starts, "the step with 'starts' must be the last step");
             parsed.push_back(parse_step(step, result, context));
         }
     }
@@ -253,7 +254,7 @@ Profile parse_profile(std::string_view json, const std::filesystem::path& folder
             profile.protocols[*protocol] = parse_protocol(root, field, {&profile, *protocol});
         }
     }
-    root["protocols"].require(!profile.protocols.empty(), "must have one of ospfv2, ospfv3 and isis");
+    root["protocols"].require(!profile.protocols.empty(), "must have at least one of ospfv2, ospfv3 and isis");
     if (root.has("timeout")) {
         profile.timeout = root["timeout"].duration();
     } else if (profile.is_attached()) {

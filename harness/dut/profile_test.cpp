@@ -36,7 +36,7 @@ TEST(Profile, TakesCommentsAndAByteOrderMark)
 TEST(Profile, AnErrorNamesThePlaceAndTheCause)
 {
     EXPECT_THAT(error_with(R"("helper"])", R"("helper",])"), HasSubstr("line 2, column"));
-    EXPECT_THAT(error_with(R"("format": 1)", R"("format": 2)"), HasSubstr("format 1 only"));
+    EXPECT_THAT(error_with(R"("format": 1)", R"("format": 2)"), HasSubstr("reads only format 1"));
     EXPECT_THAT(error_with(R"("name": "x",)", ""), HasSubstr("'name' is missing"));
     EXPECT_THAT(error_with(R"("name": "x",)", R"("name": "x", "name": "y",)"), HasSubstr("twice"));
     EXPECT_THAT(error_with("capabilities", "capabilites"), HasSubstr("protocols.ospfv2: unknown key 'capabilites'"));
@@ -73,7 +73,7 @@ TEST(Profile, ClaimsWhatTheVersionFoundHas)
     EXPECT_TRUE(claims_it("9"));
     EXPECT_TRUE(claims_it("frr-10.3-dev"));
     EXPECT_THAT([&] { claims_it("unknown"); },
-                testing::ThrowsMessage<std::runtime_error>(HasSubstr("no version number")));
+                testing::ThrowsMessage<std::runtime_error>(HasSubstr("is not a version number")));
     EXPECT_THAT(error_with(R"("timers")", R"("capabilities_since": {"new": []}, "timers")"),
                 HasSubstr("must be a version"));
     EXPECT_THAT(error_with(R"("timers")", R"("capabilities_since": {"2.1": []}, "timers")"),
@@ -110,13 +110,13 @@ TEST(Profile, AnErrorInTheWayToTheDutNamesTheCause)
     EXPECT_THAT(error_for(R"("extends": "fr")"), HasSubstr("did you mean 'frr'?"));
     EXPECT_THAT(error_for(R"("contianer": {})"), HasSubstr("did you mean 'container'?"));
     EXPECT_THAT(error_for(R"("container": {})"), HasSubstr("'image' is missing"));
-    EXPECT_THAT(error_for(R"("container": {"image": "a"}, "root": "/")"), HasSubstr("'root' goes with neither"));
+    EXPECT_THAT(error_for(R"("container": {"image": "a"}, "root": "/")"), HasSubstr("'root' cannot be combined with"));
     EXPECT_THAT(error_for(R"("links": ["a:eth1"])"), HasSubstr("two or three links"));
     EXPECT_THAT(error_for(R"("links": ["eth1", "eth2"])"), HasSubstr("links[0]: must be \"node:interface\""));
-    EXPECT_THAT(error_for(R"("links": ["a:eth1", "a:eth1"])"), HasSubstr("links[1]: it is the same"));
-    EXPECT_THAT(error_for(R"("links": ["a:eth1", "b:eth2"])"), HasSubstr("one node"));
+    EXPECT_THAT(error_for(R"("links": ["a:eth1", "a:eth1"])"), HasSubstr("links[1]: uses the same interface"));
+    EXPECT_THAT(error_for(R"("links": ["a:eth1", "b:eth2"])"), HasSubstr("on the same node"));
     EXPECT_THAT(error_for(R"("links": [{"interface": "a", "vlan": 4095}])"), HasSubstr("from 1 to 4094"));
-    EXPECT_THAT(error_for(R"("links": ["a:eth1", "a:eth2"])"), HasSubstr("in place of daemons"));
+    EXPECT_THAT(error_for(R"("links": ["a:eth1", "a:eth2"])"), HasSubstr("instead of daemons"));
     EXPECT_THAT(error_for(R"("secrets": {"a": {"env": "GRACECHECK_UNSET"}})"),
                 HasSubstr("GRACECHECK_UNSET is not set"));
     EXPECT_THAT(error_for(R"("secrets": {"pin": "1"}, "version_command": ["{{secret.pim}}"])"),
@@ -124,7 +124,7 @@ TEST(Profile, AnErrorInTheWayToTheDutNamesTheCause)
     EXPECT_THAT(error_for(R"("actions": {"restart": [{"run": ["a"], "input": "/run/y.conf"}]})"),
                 HasSubstr("unknown file"));
     EXPECT_THAT(error_for(R"("actions": {"restart": [{"run": ["a"], "starts": true}, {"run": ["b"]}]})"),
-                HasSubstr("no step may follow"));
+                HasSubstr("must be the last step"));
 }
 
 TEST(Profile, WhatHasNoCommandIsLeftToTheOperator)

@@ -83,7 +83,7 @@ void Site::require_programs()
         return fmt::format("{}", fmt::join(programs, ", "));
     });
     if (!missing.empty()) {
-        throw std::runtime_error("these programs of the profile's are missing: " + missing);
+        throw std::runtime_error("the profile names programs that do not exist: " + missing);
     }
 }
 
@@ -107,7 +107,7 @@ std::string Site::run_apart(const std::function<std::string()>& body, Duration l
     std::string output;
     const std::optional<lab::Exit> exit = fork(body).finish(commands_per_errand * profile_.timeout + limit, output);
     if (!exit || !exit->succeeded()) {
-        throw std::runtime_error(output.empty() ? "a process of gracecheck's did not finish" : output);
+        throw std::runtime_error(output.empty() ? "a gracecheck child process did not finish" : output);
     }
     return output;
 }

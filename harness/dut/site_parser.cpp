@@ -20,7 +20,7 @@ Link parse_endpoint(const Field& field)
     Link link{.node = colon == std::string::npos ? "" : text.substr(0, colon), .interface = text.substr(colon + 1)};
     field.require(!link.interface.empty() && link.interface.size() <= max_interface_name &&
                       link.interface.find_first_of("/ \t") == std::string::npos,
-                  fmt::format("'{}' cannot be the name of an interface", link.interface));
+                  fmt::format("'{}' is not a valid interface name", link.interface));
     field.require(colon != 0 && !text.starts_with('-'), "must begin with the name of a node or an interface");
     return link;
 }
@@ -29,8 +29,9 @@ Link parse_link(const Field& field)
 {
     if (field.is_text()) {
         Link link = parse_endpoint(field);
-        field.require(!link.node.empty(),
-                      R"(must be "node:interface", or for one of this host's {"interface": ..., "dut_name": ...})");
+        field.require(
+            !link.node.empty(),
+            R"(must be "node:interface", or {"interface": ..., "dut_name": ...} for an interface of this host)");
         link.is_dut_end = true;
         link.dut_name = link.interface;
         return link;
@@ -52,13 +53,14 @@ std::vector<Link> parse_links(const Field& list)
             field.require(std::tie(link.node, link.interface, link.vlan) !=
                                   std::tie(other.node, other.interface, other.vlan) &&
                               link.dut_name != other.dut_name,
-                          "it is the same as an earlier link at one end");
-            field.require(!link.is_dut_end || !other.is_dut_end || link.node == other.node, "the DUT is one node");
+                          "uses the same interface or 'dut_name' as an earlier link");
+            field.require(!link.is_dut_end || !other.is_dut_end || link.node == other.node,
+                          "all of the DUT's interfaces must be on the same node");
         }
         links.push_back(link);
     }
     list.require(links.size() >= 2 && links.size() <= max_links,
-                 "must have two or three links; with one port, give each a 'vlan'");
+                 "must have two or three links; to use a single port, give each link a 'vlan'");
     return links;
 }
 
@@ -68,7 +70,7 @@ std::string parse_secret(const Field& field, const std::filesystem::path& folder
         return field.text();
     }
     field.allow_only({"env", "file"});
-    field.require(field.members().size() == 1, "must have one of env and file");
+    field.require(field.members().size() == 1, "must have either 'env' or 'file'");
     if (field.has("env")) {
         const char* value =
             std::getenv(field["env"].text().c_str()); // NOLINT(concurrency-mt-unsafe): nothing sets one.
@@ -93,7 +95,8 @@ void parse_site(const Field& root, Profile& profile)
         profile.links = parse_links(root["links"]);
     }
     if (root.has("root")) {
-        root.require(!root.has("links") && !root.has("container"), "'root' goes with neither 'container' nor 'links'");
+        root.require(!root.has("links") && !root.has("container"),
+                     "'root' cannot be combined with 'container' or 'links'");
         profile.root = profile.folder / root["root"].text();
     }
     if (root.has("container")) {
@@ -102,7 +105,7 @@ void parse_site(const Field& root, Profile& profile)
         profile.container = {field.text_of("engine"), profile.is_attached() ? "" : field["image"].text(),
                              field.texts_of("options")};
         field.require(!profile.is_attached() || (!field.has("image") && !field.has("options")),
-                      "with 'links' the container runs already, so only its 'engine' can be given");
+                      "with 'links' the container is already running, so only 'engine' is allowed here");
         field.require(!profile.container->image.starts_with('-'), "the image's name must not begin with '-'");
     }
     for (const auto& [name, field] : root.members_of("secrets")) {

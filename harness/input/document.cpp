@@ -25,18 +25,18 @@ Json parse_json(std::string_view content)
     int values = 0;
     const auto guard = [&](int depth, Event event, const Json& parsed) {
         if (depth > max_depth) {
-            throw std::runtime_error(fmt::format("it nests deeper than {} levels", max_depth));
+            throw std::runtime_error(fmt::format("the JSON nests deeper than {} levels", max_depth));
         }
         if ((event == Event::value || event == Event::object_end || event == Event::array_end) &&
             ++values > max_values) {
-            throw std::runtime_error(fmt::format("it has more than {} values", max_values));
+            throw std::runtime_error(fmt::format("the JSON has more than {} values", max_values));
         }
         if (event == Event::object_start) {
             keys.emplace_back();
         } else if (event == Event::object_end) {
             keys.pop_back();
         } else if (event == Event::key && !keys.back().insert(parsed.get<std::string>()).second) {
-            throw std::runtime_error(fmt::format("the key {} stands twice in one object", parsed.dump()));
+            throw std::runtime_error(fmt::format("the key {} appears twice in one object", parsed.dump()));
         }
         return true;
     };
@@ -75,7 +75,7 @@ void Field::allow_only(const std::vector<std::string_view>& keys) const
 void Field::require_format(int format) const
 {
     const Field field = (*this)["format"];
-    field.require(field.number() == format, fmt::format("this gracecheck reads format {} only", format));
+    field.require(field.number() == format, fmt::format("this version of gracecheck reads only format {}", format));
 }
 
 bool Field::has(std::string_view key) const
@@ -149,7 +149,7 @@ std::string Field::text() const
 {
     require(is_text(), "must be a string");
     auto text = value_->get<std::string>();
-    require(text.find('\0') == std::string::npos, "must not contain a zero character");
+    require(text.find('\0') == std::string::npos, "must not contain a NUL character");
     return text;
 }
 

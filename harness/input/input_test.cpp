@@ -33,7 +33,7 @@ TEST(Input, ReadsUtf16InEitherOrderWithOrWithoutAMark)
             EXPECT_EQ(parse_json(utf16(marked, big_endian)).at("a"), "é \U0001f600");
         }
     }
-    EXPECT_THAT([] { to_utf8(utf16(u"{\n", false) + "x"); }, complains("line 2: it is not valid UTF-16"));
+    EXPECT_THAT([] { to_utf8(utf16(u"{\n", false) + "x"); }, complains("line 2: invalid UTF-16"));
     EXPECT_THAT([] { to_utf8(std::string("{\0\0\0", 4)); }, complains("neither UTF-8 nor UTF-16"));
 }
 

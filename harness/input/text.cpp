@@ -25,7 +25,7 @@ std::string from_utf16(std::string content, const char* encoding)
     std::size_t room = text.size();
     if (iconv(converter.get(), &in, &unread, &out, &room) == static_cast<std::size_t>(-1)) {
         throw std::runtime_error(
-            fmt::format("line {}: it is not valid UTF-16; save it as UTF-8", 1 + std::ranges::count(text, '\n')));
+            fmt::format("line {}: invalid UTF-16; save the file as UTF-8", 1 + std::ranges::count(text, '\n')));
     }
     text.resize(text.size() - room);
     return text;
@@ -58,11 +58,11 @@ std::string read_file(const std::filesystem::path& path, std::size_t limit_in_me
         file.read(block.data(), block.size());
         content.append(block.data(), file.gcount());
         if (content.size() > limit_in_mebibytes * mebibyte) {
-            throw std::runtime_error(fmt::format("it is larger than {} MiB", limit_in_mebibytes));
+            throw std::runtime_error(fmt::format("the file is larger than {} MiB", limit_in_mebibytes));
         }
     }
     if (!file.is_open() || file.bad()) {
-        throw std::system_error(errno, std::generic_category(), "cannot read it");
+        throw std::system_error(errno, std::generic_category(), "cannot read the file");
     }
     return content;
 }
@@ -77,7 +77,7 @@ std::string to_utf8(std::string_view content)
         text = from_utf16(text, "UTF-16BE");
     }
     if (text.find('\0') != std::string::npos) {
-        throw std::runtime_error("it is neither UTF-8 nor UTF-16 text; save it as UTF-8");
+        throw std::runtime_error("the file is neither UTF-8 nor UTF-16 text; save it as UTF-8");
     }
     return text.starts_with(utf8_mark) ? text.substr(utf8_mark.size()) : text;
 }

@@ -38,7 +38,7 @@ std::vector<Arrival> LiveNetwork::receive(Time deadline)
 {
     wait({this}, deadline);
 
-    // Reading both clocks afresh each time keeps a step of the system clock out of the trace.
+    // Reading both clocks each time keeps a step of the system clock out of the trace.
     const auto system_now = std::chrono::system_clock::now();
     const Time case_now = now();
     std::multimap<std::chrono::system_clock::time_point, Arrival> arrivals;

@@ -34,7 +34,7 @@ bool is_in_host_network()
 Namespace::Namespace(Kind kind) : kind_(kind)
 {
     if (kind == Kind::mount && !is_isolated()) {
-        throw std::logic_error("refusing to build a lab in the host's namespaces");
+        throw std::logic_error("refusing to create the test network in the host's namespaces");
     }
     with_return([&] {
         checked(unshare(kind == Kind::network ? CLONE_NEWNET : CLONE_NEWNS), "cannot create a namespace");
@@ -51,7 +51,7 @@ void Namespace::change_root(const std::string& directory)
             const std::string inside = directory + part;
             if (!fs::is_directory(fs::symlink_status(inside))) {
                 throw std::runtime_error(
-                    fmt::format("{} is no root file system: it has no directory {}", directory, part));
+                    fmt::format("{} is not a root file system: it has no directory {}", directory, part));
             }
             checked(mount(part.c_str(), inside.c_str(), nullptr, MS_BIND | MS_REC, nullptr), "cannot mount " + inside);
         }

@@ -212,7 +212,7 @@ std::string output_of(Process process, const std::string& name, std::chrono::nan
     const std::optional<Exit> exit = process.finish(limit, output);
     if (!exit) {
         throw std::runtime_error(
-            fmt::format("{} did not end within {:g} s", name, std::chrono::duration<double>(limit).count()));
+            fmt::format("{} did not exit within {:g} s", name, std::chrono::duration<double>(limit).count()));
     }
     if (!exit->succeeded()) {
         std::ranges::replace(output, '\n', ' ');
@@ -224,9 +224,9 @@ std::string output_of(Process process, const std::string& name, std::chrono::nan
 
 void give_input(std::string_view text)
 {
-    const Descriptor file(checked(memfd_create("input", MFD_CLOEXEC), "cannot hold a command's input"));
+    const Descriptor file(checked(memfd_create("input", MFD_CLOEXEC), "cannot buffer a command's input"));
     file.write_all(text);
-    checked(lseek(file.get(), 0, SEEK_SET), "cannot hold a command's input");
+    checked(lseek(file.get(), 0, SEEK_SET), "cannot buffer a command's input");
     checked(dup2(file.get(), STDIN_FILENO), "cannot redirect input");
 }
 

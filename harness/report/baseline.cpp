@@ -90,10 +90,10 @@ Comparison Baseline::compare(const CaseResult& result) const
         return {Change::undecided, result.judgement.reason};
     }
     if (was_unsupported) {
-        return {Change::became_supported, "the baseline has it as unsupported"};
+        return {Change::became_supported, "the baseline lists the case as unsupported"};
     }
     if (!missed.empty()) {
-        return {Change::unexpected_pass, fmt::format("it no longer breaks {}", fmt::join(missed, ", "))};
+        return {Change::unexpected_pass, fmt::format("the DUT no longer violates {}", fmt::join(missed, ", "))};
     }
     return {Change::none, fmt::format("{}", fmt::join(notes, "; "))};
 }
@@ -119,7 +119,7 @@ void Baseline::learn(const CaseResult& result)
 {
     const auto found = std::ranges::lower_bound(names_.cases, result.id);
     if (found == names_.cases.end() || *found != result.id) {
-        throw std::runtime_error(fmt::format("this gracecheck does not know the case {}", result.id));
+        throw std::runtime_error(fmt::format("this version of gracecheck does not know the case {}", result.id));
     }
     const std::string_view id = *found;
     unsupported_.erase(id);

@@ -30,7 +30,7 @@ Difference difference_of(const std::string& id, const std::vector<const CaseResu
     const std::set<std::string> before = results.front()->broken();
     const std::set<std::string> after = results.back()->broken();
     std::ranges::set_difference(after, before, std::inserter(difference.newly_broken, difference.newly_broken.end()));
-    // A case that fails early does not come to its later checks, and that mends nothing.
+    // A case that fails early never reaches its later checks, which does not count as a fix.
     for (const std::string& requirement : before) {
         const auto holds = [&](const judge::Check& each) {
             return each.requirement.id == requirement && each.verdict == Verdict::pass;

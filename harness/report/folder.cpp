@@ -167,7 +167,7 @@ Folder::Folder(const fs::path& path) : path_(fs::absolute(path))
     }
     if (const std::optional<fs::path> unknown = unknown_file_in(path_)) {
         throw std::runtime_error(
-            fmt::format("{} holds files that are not a gracecheck report, such as {}; choose another --out",
+            fmt::format("{} contains files that are not part of a gracecheck report, such as {}; choose another --out",
                         path.string(), unknown->string()));
     }
     for (const std::string_view name : other_entries) {
@@ -203,12 +203,12 @@ void Folder::give_up(const Report& report, std::string_view cause) const
 {
     release_reserve();
     std::string kept = fmt::format(
-        "{} has the {} finished results; with more space, `gracecheck report` makes the other formats from it",
+        "{} has the {} finished results; free some space, then run `gracecheck report` to write the other formats",
         (path_ / "report.json").string(), report.cases.size());
     try {
         write_file(path_ / "report.json", to_json(report));
     } catch (const std::system_error&) {
-        kept = "what was written before is kept";
+        kept = "the files that were written earlier are kept";
     }
     throw std::runtime_error(fmt::format("the disk is full ({}); {}", cause, kept));
 }

@@ -19,7 +19,7 @@ Report verify_files(const fs::path& folder, const fs::path& prefix, Verification
 {
     Report report = read_part(folder / prefix).report;
     if (report.digests.empty()) {
-        throw std::runtime_error(fmt::format("{} has no digests; the run that wrote it did not come to its end",
+        throw std::runtime_error(fmt::format("{} has no digests; the run that wrote it did not finish",
                                              (folder / prefix / "report.json").string()));
     }
     for (const auto& [name, digest] : report.digests) {

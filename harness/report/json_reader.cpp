@@ -208,7 +208,7 @@ Report report_from_json(std::string_view json)
         require_shallow(json);
         const Json value = Json::parse(json);
         if (value.at("format") != report_format) {
-            throw std::runtime_error(fmt::format("this gracecheck reads format {} only", report_format));
+            throw std::runtime_error(fmt::format("this version of gracecheck reads only format {}", report_format));
         }
         Report report{.dut_name = text(value.at("dut"), "name"),
                       .dut_version = text(value.at("dut"), "version"),
@@ -233,7 +233,7 @@ Report report_from_json(std::string_view json)
         }
         return report;
     } catch (const Json::exception& error) {
-        throw std::runtime_error(fmt::format("the file is not a gracecheck report:  {}", error.what()));
+        throw std::runtime_error(fmt::format("the file is not a gracecheck report: {}", error.what()));
     } catch (const std::invalid_argument& error) {
         throw std::runtime_error(error.what());
     }

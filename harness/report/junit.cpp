@@ -68,7 +68,8 @@ std::string to_junit(const Report& report)
         add_result(add_test(suite, result.id, result.duration), result);
     }
     for (const std::string& id : report.not_run) {
-        set(add_test(suite, id, {}).append_child("error"), "message", "the run ended before this case did");
+        set(add_test(suite, id, {}).append_child("error"), "message",
+            "the run was interrupted before this case finished");
     }
     const auto count = [&](const char* outcome) {
         return std::to_string(std::count_if(suite.begin(), suite.end(),

@@ -54,7 +54,7 @@ std::string section(std::string_view heading, const Row& columns, const std::vec
     for (std::size_t i = 0; i < rows.size(); ++i) {
         const std::string next = line(rows[i]);
         if (text.size() + next.size() > max_table_size) {
-            return text + fmt::format("\n{} more are in `index.html`.\n", rows.size() - i);
+            return text + fmt::format("\n{} more rows are in `index.html`.\n", rows.size() - i);
         }
         text += next;
     }
@@ -116,7 +116,7 @@ std::string findings(const Report& report)
                         prose(each.check->requirement.text) + " " + code(each.check->requirement.id),
                         std::to_string(each.cases.size()), code(report.cases[each.example].id)});
     }
-    return section("Requirements that were broken", {"Verdict", "Requirement", "Cases", "For example"}, rows);
+    return section("Violated requirements", {"Verdict", "Requirement", "Cases", "Example"}, rows);
 }
 
 std::string undecided(const Report& report)
@@ -128,7 +128,7 @@ std::string undecided(const Report& report)
                 {std::string(name_of(result.judgement.verdict)), code(result.id), code(result.judgement.reason)});
         }
     }
-    return section("Cases that were not decided", {"Verdict", "Case", "Reason"}, rows);
+    return section("Inconclusive cases and errors", {"Verdict", "Case", "Reason"}, rows);
 }
 
 std::string unstable(const Report& report)
@@ -148,7 +148,7 @@ std::string matrix(const Report& report)
     for (Row& row : rows) {
         std::ranges::transform(row, row.begin(), prose);
     }
-    rows.front().front() = "Restarter, and its helper:";
+    rows.front().front() = "Restarting router (row), helper (column)";
     return section("Scenarios that pass and lose no traffic", rows.front(), {rows.begin() + 1, rows.end()});
 }
 
@@ -184,7 +184,7 @@ std::string to_markdown(const SideBySide& comparison)
         columns.push_back(code(comparison.labels[i]));
         runs.push_back({columns.back(), tally(comparison.runs->at(i))});
     }
-    std::string text = fmt::format("## gracecheck: from {} to {}\n\n**Cases that differ: {}.** Alike: {}.\n",
+    std::string text = fmt::format("## gracecheck: from {} to {}\n\n**Cases that differ: {}.** Unchanged: {}.\n",
                                    columns[1], columns.back(), comparison.differences.size(), comparison.alike);
     columns.emplace_back("Requirements");
     std::map<Trend, std::vector<Row>> lists;

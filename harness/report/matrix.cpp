@@ -1,5 +1,6 @@
 // The matrix of an interoperability run.
 #include "report/report.hpp"
+#include "report/router_label.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -39,7 +40,7 @@ Row row_of(const CaseResult& result, const Pairing& pairing)
     std::set<std::string> broken;
     for (const judge::Check& check : result.judgement.checks) {
         if (is_broken(check)) {
-            broken.insert(fmt::format("{}: {}", check.router.substr(0, check.router.find(' ')), check.requirement.id));
+            broken.insert(fmt::format("{}: {}", RouterLabel::decode(check.router).role, check.requirement.id));
         }
     }
     const std::optional<Duration> duration = result.restart ? result.restart->duration : std::nullopt;
@@ -80,7 +81,7 @@ std::vector<Row> matrix_overview(const Report& report)
 
 std::string to_matrix(const Report& report)
 {
-    const Row headings{"Scenario", "Verdict", "Restart", "Took", "Lost", "Broken by"};
+    const Row headings{"Scenario", "Verdict", "Restart", "Duration", "Traffic lost", "Violated by"};
     std::map<std::pair<std::string, std::string>, std::vector<Row>> pairs;
     for (const CaseResult& result : report.cases) {
         if (result.pairing && result.judgement.verdict != Verdict::unsupported) {

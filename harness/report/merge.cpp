@@ -43,11 +43,12 @@ void require_all_shards(const std::vector<StoredReport>& parts, const Shard& sha
             missing.push_back(index);
         }
     }
-    require(missing.empty(), fmt::format("of {} shards, these are missing: {}", shard.count, fmt::join(missing, ", ")));
+    require(missing.empty(), fmt::format("the run has {} shards, and these shards are missing: {}", shard.count,
+                                         fmt::join(missing, ", ")));
     std::vector<std::string_view> ids(whole.cases.size());
     std::ranges::transform(whole.cases, ids.begin(), &CaseResult::id);
     require(selection_digest(ids) == shard.selection,
-            "the shards together lack some of the selected cases; were they run with different profiles?");
+            "some selected cases are in none of the shards; were the shards run with different profiles?");
 }
 
 } // namespace
@@ -58,7 +59,7 @@ StoredReport read_part(const fs::path& folder)
         StoredReport part{folder, report_from_json(input::read_file(folder / "report.json", max_report_mebibytes))};
         for (const CaseResult& result : part.report.cases) {
             require(!result.is_judged() || judge::conclude(result.judgement.checks).verdict == result.judgement.verdict,
-                    fmt::format("the verdict of {} is not that of its checks", result.id));
+                    fmt::format("the verdict of {} does not match its checks", result.id));
         }
         return part;
     } catch (const std::runtime_error& error) {
@@ -78,7 +79,7 @@ void require_evidence(const StoredReport& part)
             // Every format can be made without the logs and configurations.
             const bool may_lack = path != result.capture && is_inside(path) && !fs::exists(part.folder / path);
             require(path.starts_with("cases/") && (may_lack || has_plain_file(part.folder, path)),
-                    where + " is missing, or is no plain file under cases/");
+                    where + " is missing, or is not a regular file under cases/");
             const auto digest = part.report.digests.find(path);
             require(may_lack || digest == part.report.digests.end() ||
                         digest->second == digest_of_file(part.folder / path),
@@ -99,7 +100,7 @@ Report merge(const std::vector<StoredReport>& parts)
     for (const StoredReport& part : parts) {
         require_same_run(parts.front(), part);
         if (!part.report.not_run.empty() && (parts.size() > 1 || first.shard)) {
-            throw std::runtime_error(fmt::format("{} was cut short: {} of its cases did not run, such as {}",
+            throw std::runtime_error(fmt::format("{} was interrupted: {} of its cases did not run, such as {}",
                                                  part.folder.string(), part.report.not_run.size(),
                                                  part.report.not_run.front()));
         }

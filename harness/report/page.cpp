@@ -4,6 +4,7 @@
 #include "report/integrity.hpp"
 #include "report/ladder.hpp"
 #include "report/overview.hpp"
+#include "report/router_label.hpp"
 
 #include <fmt/format.h>
 #include <openssl/evp.h>
@@ -95,8 +96,7 @@ Json entry_of(const CaseResult& result)
         std::set<std::string> culprits;
         for (const judge::Check& check : result.judgement.checks) {
             if (is_broken(check)) {
-                culprits.insert(
-                    printable(check.router.substr(0, check.router.find(' ')) + ": " + check.requirement.id));
+                culprits.insert(printable(RouterLabel::decode(check.router).role + ": " + check.requirement.id));
             }
         }
         entry["culprits"] = culprits;
@@ -114,7 +114,7 @@ std::set<std::string> culprits_of(const Finding& finding, const Report& report)
     for (const std::size_t position : finding.cases) {
         for (const judge::Check& check : report.cases[position].judgement.checks) {
             if (is_broken(check) && check.requirement.id == finding.check->requirement.id && !check.router.empty()) {
-                routers.insert(printable(check.router.substr(0, check.router.find(" ("))));
+                routers.insert(printable(RouterLabel::decode(check.router).name()));
             }
         }
     }
@@ -174,6 +174,7 @@ std::string to_html(const Report& report)
                             {"verdict", name_of(each.check->verdict)},
                             {"routers", culprits_of(each, report)},
                             {"example", each.example},
+                            {"observed", printable(each.check->observed)},
                             {"cases", each.cases}});
     }
     return frame({{"kind", "run"},
@@ -221,7 +222,7 @@ std::string to_html(const SideBySide& comparison, const std::vector<std::string>
                                {"trend", trend_names.at(static_cast<std::size_t>(each.trend))},
                                {"verdicts", verdicts},
                                {"newly_broken", each.newly_broken},
-                               {"mended", each.fixed}});
+                               {"fixed", each.fixed}});
     }
     Json all = Json::array();
     for (auto& [id, entry] : requirements) {

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace gracecheck::report {
 namespace {
@@ -142,8 +143,8 @@ std::string describe(const judge::CaptureStatistics& statistics)
     std::string text = fmt::format("{}: {} {}, {} IS-IS, {} OSPF\n", printable(statistics.capture), statistics.total,
                                    statistics.total == 1 ? "packet" : "packets", statistics.isis, statistics.ospf);
     for (const judge::CaptureStatistics::Unread& each : statistics.unread) {
-        text +=
-            fmt::format("  Not decoded: {} ({}, from frame {}).\n", printable(each.what), each.count, each.first_frame);
+        text += fmt::format("  Not decoded: {} ({}, first in frame {}).\n", printable(each.what), each.count,
+                            each.first_frame);
     }
     for (const std::string& remark : statistics.remarks) {
         text += "  " + printable(remark) + "\n";
@@ -163,7 +164,7 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
             line("requirement", fmt::format("{} ({})", check.requirement.id, name_of(check.requirement.level)));
             line("", check.requirement.text);
             if (!check.router.empty()) {
-                line("broken by", check.router);
+                line("violated by", check.router);
             }
             line("expected", check.expected);
             line("observed", check.observed);
@@ -174,11 +175,11 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
     if (!reason_shown) {
         line("reason", result.judgement.reason);
     }
+    // An analysis takes no time. The reason for its inconclusive verdict is its first undecided check.
+    bool is_reason = result.judgement.verdict == Verdict::inconclusive && result.duration == Duration::zero();
     for (const judge::Check& check : result.judgement.checks) {
-        const std::string text_of_check = fmt::format("{}: {}", check.requirement.id, check.observed);
-        if (check.verdict == Verdict::inconclusive && !check.router.empty() &&
-            text_of_check != result.judgement.reason) {
-            line("undecided", text_of_check);
+        if (check.verdict == Verdict::inconclusive && !std::exchange(is_reason, false) && !check.router.empty()) {
+            line("undecided", fmt::format("{}: {}", check.requirement.id, check.observed));
         }
     }
     if (const std::string counts = result.instability(); !counts.empty()) {

@@ -212,7 +212,7 @@ TEST(Markdown, StaysUnderAMebibyteAndSaysWhatItLeavesOut)
     }
     const std::string text = to_markdown(report);
     EXPECT_LT(text.size(), 1U << 20U);
-    EXPECT_THAT(text, HasSubstr(" more are in `index.html`"));
+    EXPECT_THAT(text, HasSubstr(" more rows are in `index.html`"));
 }
 
 TEST(Printable, KeepsUtf8AndEscapesTheRest)

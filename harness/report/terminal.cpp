@@ -53,7 +53,7 @@ std::string unstable_cases(const Report& report)
     if (std::ranges::all_of(report.cases, [](const CaseResult& each) { return each.repeats.empty(); })) {
         return "";
     }
-    return list.empty() ? "\nEach case ended alike in all its rounds.\n" : "\nUnstable\n" + list;
+    return list.empty() ? "\nEvery case had the same result in all rounds.\n" : "\nUnstable cases\n" + list;
 }
 
 } // namespace
@@ -77,7 +77,8 @@ void Terminal::show(const CaseResult& result)
     if (verdict == Verdict::unsupported) {
         print(fmt::format("{} {}: {}\n", label, printable(result.id), printable(result.judgement.reason)));
     } else if (result.comparison && result.is_known_failure()) {
-        print(fmt::format("{} {} is known: {}\n", label, printable(result.id), printable(result.comparison->detail)));
+        print(fmt::format("{} {} is in the baseline: {}\n", label, printable(result.id),
+                          printable(result.comparison->detail)));
     } else if (result.duration == Duration::zero() && verdict != Verdict::error) {
         // It comes from a capture, and so took no time of its own.
         print(fmt::format("{} {}\n{}", label, printable(result.id),
@@ -133,7 +134,7 @@ void Terminal::end(const SideBySide& comparison)
     for (const auto& [trend, count] : counts) {
         print(fmt::format("  {}: {}\n", trend_headings.at(static_cast<std::size_t>(trend)), cases(count)));
     }
-    print(fmt::format("  Alike: {}\nIn a browser: {}\n", cases(comparison.alike),
+    print(fmt::format("  Unchanged: {}\nIn a browser: {}\n", cases(comparison.alike),
                       printable((folder_ / "index.html").string())));
 }
 

@@ -29,7 +29,7 @@ auto naming(const std::string& path, Body body)
     try {
         return body();
     } catch (const std::length_error& error) {
-        throw refusal(std::runtime_error(std::string(error.what()) + "; split it, with editcap for example"));
+        throw refusal(std::runtime_error(std::string(error.what()) + "; split the capture, for example with editcap"));
     } catch (const std::runtime_error& error) {
         throw refusal(error);
     }
@@ -85,7 +85,7 @@ report::CaseResult result_of(judge::monitors::Episode episode, const std::string
         result.title = fmt::format("{} {}", restart.router, restart.kind == "start" ? "starts" : "restarts");
     } else {
         result.id = fmt::format("{}/link/{}/{}", protocol, capture, unique_slug(episode.link, taken));
-        result.title = fmt::format("What {} shows apart from restarts", episode.link);
+        result.title = fmt::format("Packets on {} that belong to no restart", episode.link);
     }
     return result;
 }
@@ -150,9 +150,9 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
         judge::CaptureStatistics& statistics = report.captures.emplace_back(std::move(analysis.statistics));
         statistics.capture = name_of(path);
         if (statistics.isis + statistics.ospf == 0) {
-            statistics.remarks.emplace_back("It has no IS-IS or OSPF packet.");
+            statistics.remarks.emplace_back("The capture has no IS-IS or OSPF packets.");
         } else if (std::ranges::none_of(analysis.episodes, [](const auto& each) { return each.account.has_value(); })) {
-            statistics.remarks.emplace_back("It shows no graceful restart.");
+            statistics.remarks.emplace_back("The capture shows no graceful restart.");
         }
         out << (i > 0 ? "\n" : "") << report::describe(statistics);
 
@@ -168,7 +168,7 @@ int analyze(const AnalyzeOptions& options, const judge::Catalogue& catalogue, st
     save();
     for (const std::string& router : options.hints.routers) {
         if (!routers.contains(router)) {
-            throw std::runtime_error(fmt::format("no router {} speaks in {}; those that do are: {}", router,
+            throw std::runtime_error(fmt::format("router {} sends no packets in {}; these routers do: {}", router,
                                                  files.size() == 1 ? "the capture" : "the captures",
                                                  fmt::join(routers, ", ")));
         }

@@ -31,8 +31,8 @@ BaselineGate::BaselineGate(BaselineOptions options, const judge::Catalogue& cata
         } else if (options_.update && fs::is_directory(fs::absolute(options_.path).parent_path())) {
             baseline_.emplace(names);
         } else {
-            throw std::runtime_error(options_.update ? "there is no such folder"
-                                                     : "there is no such file; --update-baseline writes one");
+            throw std::runtime_error(options_.update ? "the folder does not exist"
+                                                     : "the file does not exist; --update-baseline creates it");
         }
     } catch (const std::runtime_error& error) {
         throw std::runtime_error(fmt::format("baseline {}: {}", options_.path, error.what()));
@@ -53,7 +53,7 @@ void BaselineGate::apply(report::Report& report, std::ostream& out)
     }
     // A run that judged nothing has most likely met no DUT.
     if (options_.update && !report.judged_anything()) {
-        out << report::printable(fmt::format("No case was judged, so {} is not written.", options_.path)) << '\n';
+        out << report::printable(fmt::format("No case was judged, so {} was not written.", options_.path)) << '\n';
     } else if (options_.update && (baseline_->update(report) || !text_)) {
         const fs::path path = fs::weakly_canonical(fs::absolute(options_.path));
         std::string kept;
@@ -63,7 +63,7 @@ void BaselineGate::apply(report::Report& report, std::ostream& out)
                 copy = fmt::format("{}.orig{}", path.string(), number);
             }
             report::write_file(copy, *text_);
-            kept = fmt::format(" Its comments are kept in {}.", copy);
+            kept = fmt::format(" The comments of the old file are kept in {}.", copy);
         }
         report::write_file(path, baseline_->text());
         out << report::printable(fmt::format("Wrote the baseline {}.{}", options_.path, kept)) << '\n';

@@ -42,14 +42,15 @@ private:
 std::string look_at_namespaces()
 {
     dut::require_namespaces();
-    return geteuid() == 0 ? "made as root, with veth links" : "made in a user namespace, with veth links";
+    return geteuid() == 0 ? "available as root, with veth links"
+                          : "available through a user namespace, with veth links";
 }
 
 std::string finding_in(const judge::Judgement& judgement)
 {
     const auto broken = std::ranges::find(judgement.checks, judge::Verdict::fail, &judge::Check::verdict);
     return broken != judgement.checks.end()
-               ? fmt::format("expected that {}, but {}", broken->expected, broken->observed)
+               ? fmt::format("expected: {}; observed: {}", broken->expected, broken->observed)
                : judgement.reason;
 }
 
@@ -59,14 +60,14 @@ void examine_host(Doctor& doctor)
     doctor.examine("namespaces", true, look_at_namespaces);
     doctor.examine("privileges", false, [] {
         if (geteuid() != 0) {
-            throw std::runtime_error("not root, which containers and existing interfaces need");
+            throw std::runtime_error("not root; container DUTs and attached DUTs need root");
         }
         return "root";
     });
     doctor.examine("container engine", false, [] {
         const dut::Engine engine({});
         engine.call({"ps"});
-        return engine.program() + " answers";
+        return engine.program() + " works";
     });
     for (const auto& [name, text] : dut::built_in_profiles()) {
         doctor.examine(name, false, [&dut = name] { return "version " + open_target(std::string(dut))->version; });

@@ -43,10 +43,10 @@ std::vector<Party> open_parties(const std::vector<std::string>& arguments)
         Party& party = parties.emplace_back(Party{argument, "", {open_target(argument)}});
         if (party.profile().is_attached()) {
             throw std::runtime_error(
-                fmt::format("{} runs already; interop needs DUTs that it can start afresh", argument));
+                fmt::format("{} is an attached DUT; interop needs DUTs that gracecheck can start itself", argument));
         }
         if (kind_of(party) != kind_of(parties.front())) {
-            throw std::runtime_error(fmt::format("{} is {} and {} is {}; interop needs DUTs of one kind",
+            throw std::runtime_error(fmt::format("{} is {} and {} is {}; interop needs DUTs of the same kind",
                                                  parties.front().argument, kind_of(parties.front()), argument,
                                                  kind_of(party)));
         }

@@ -38,8 +38,8 @@ std::vector<StoredReport> read_parts(const std::vector<std::string>& folders, co
         for (const std::string& run : part.report.compared) {
             if (!report::has_plain_file(folder, fs::path(run) / "report.json") ||
                 holds(target, fs::path(folder) / run)) {
-                throw std::runtime_error(
-                    fmt::format("{} lacks its run {}, or writing to {} would replace it", folder, run, target));
+                throw std::runtime_error(fmt::format(
+                    "{} does not contain its run {}, or writing to {} would replace that run", folder, run, target));
             }
             parts.push_back(report::read_part(fs::path(folder) / run));
         }
@@ -59,7 +59,7 @@ Whole whole_of(const std::vector<StoredReport>& parts, const BaselineGate& gate,
     for (const StoredReport& part : parts) {
         if (gate.path().empty() && part.report.baseline != parts.front().report.baseline) {
             throw std::runtime_error(
-                fmt::format("{} and {} were not held against the same baseline; give one with --baseline",
+                fmt::format("{} and {} were not compared with the same baseline; choose a baseline with --baseline",
                             parts.front().folder.string(), part.folder.string()));
         }
         require_evidence(part);
@@ -83,7 +83,7 @@ void leave_out_what_is_missing(Whole& whole, std::ostream& out)
     if (const std::size_t count =
             std::erase_if(whole.evidence, [](const auto& each) { return !fs::exists(each.second / each.first); });
         count > 0) {
-        out << fmt::format("Missing, and left out: {} of the logs and configurations.\n", count);
+        out << fmt::format("Log and configuration files that are missing and were left out: {}.\n", count);
     }
     for (report::CaseResult& result : whole.report.cases) {
         std::erase_if(result.configuration, is_missing);
@@ -149,13 +149,14 @@ int merge_reports(const std::vector<std::string>& folders, const std::string& ta
             if (runs.size() == 1) {
                 throw;
             }
-            throw std::runtime_error(
-                fmt::format("the folders are of different DUTs or runs, and so are compared; in that of {}: {}",
-                            parts.front().folder.string(), error.what()));
+            throw std::runtime_error(fmt::format(
+                "the folders come from different DUTs or runs, so they are compared; the run in {} has a problem: {}",
+                parts.front().folder.string(), error.what()));
         }
     }
     if (wholes.size() > 1 && !gate.path().empty()) {
-        throw std::runtime_error("the folders are of different DUTs or runs, and a baseline is for one");
+        throw std::runtime_error(
+            "the folders come from different DUTs or runs, but --baseline applies to a single run");
     }
     if (wholes.size() > 1) {
         return compare(std::move(wholes), target, out);
@@ -181,10 +182,10 @@ int verify_report(const std::string& folder, std::ostream& out)
         out << report::printable(path.string()) << ' ' << descriptions.at(static_cast<std::size_t>(kind)) << '\n';
     }
     for (const std::string& path : found.unknown_files) {
-        out << "note: " << report::printable(path) << " is no part of the report\n";
+        out << "note: " << report::printable(path) << " is not part of the report\n";
     }
-    out << fmt::format("{} of {} files are as report.json has recorded them.\nSHA-256 of report.json: {}\n",
-                       found.intact, found.intact + found.problems.size(), found.digest);
+    out << fmt::format("{} of {} files match their digests in report.json.\nSHA-256 of report.json: {}\n", found.intact,
+                       found.intact + found.problems.size(), found.digest);
     return found.problems.empty() ? report::exit_status::ok : report::exit_status::failed;
 }
 

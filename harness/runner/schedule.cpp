@@ -177,7 +177,7 @@ private:
                 finish(job.attempt, std::move(result));
             }
         } else if (exit || elapsed > limit) {
-            const std::string what = exit ? exit->str() : "did not end in time";
+            const std::string what = exit ? exit->str() : "did not finish in time";
             finish(job.attempt,
                    {.judgement = {Verdict::error, job.output.empty() ? "the case's process " + what : job.output},
                     .duration = elapsed});

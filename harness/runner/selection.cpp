@@ -53,7 +53,7 @@ std::vector<const script::Case*> select(const std::vector<script::Case>& cases,
         }
     }
     if (selected.empty()) {
-        throw std::runtime_error("these cases are selected only by a pattern that has '" + missing + "' in it");
+        throw std::runtime_error("to select these cases, use a pattern that contains '" + missing + "'");
     }
     return selected;
 }

@@ -15,8 +15,9 @@ report::Shard parse_shard(const std::string& text)
     char slash = 0;
     if (text.find_first_not_of("0123456789/") != std::string::npos || !(parts >> shard.index >> slash >> shard.count) ||
         !parts.eof() || shard.index < 1 || shard.index > shard.count || shard.count > report::Shard::max_count) {
-        throw std::runtime_error(fmt::format("--shard takes I/N, with I from 1 to N and N at most {}, and not '{}'",
-                                             report::Shard::max_count, text));
+        throw std::runtime_error(
+            fmt::format("--shard takes I/N, with I from 1 to N and N at most {}; '{}' is not valid",
+                        report::Shard::max_count, text));
     }
     return shard;
 }

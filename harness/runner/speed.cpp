@@ -56,13 +56,13 @@ void time_hellos(Target& target, wire::Protocol protocol, const judge::Catalogue
         gaps.push_back(hellos[i - 1] - hellos[i - 2]);
     }
     if (gaps.empty()) {
-        throw std::runtime_error("it does not repeat its hello");
+        throw std::runtime_error("the DUT does not repeat its hello");
     }
     std::ranges::sort(gaps);
     if (const Duration usual = gaps[gaps.size() / 2]; usual > due * bearable_stretch) {
         throw std::runtime_error(fmt::format(
-            "its clock did not speed up: its hellos are {:.3f} s apart, where {:.3f} s is due. libfaketime does not "
-            "reach a program that is linked statically, gains privileges or reads the time without the C library",
+            "the DUT's clock did not speed up: hellos are {:.3f} s apart instead of {:.3f} s. libfaketime does not "
+            "affect a program that is linked statically, gains privileges or reads the time without the C library",
             in_seconds(usual), in_seconds(due)));
     }
 }

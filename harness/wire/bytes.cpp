@@ -48,7 +48,7 @@ void Writer::set_u16(std::size_t offset, std::uint64_t value)
 Writer& Writer::number(std::uint64_t value, std::size_t count)
 {
     if (value >> (8 * count) != 0) {
-        throw std::length_error(fmt::format("{} does not fit a field of {} octets", value, count));
+        throw std::length_error(fmt::format("{} does not fit in a field of {} octets", value, count));
     }
     if (bytes_.empty()) {
         // Spares the first six steps of growth.

@@ -54,8 +54,8 @@ function checkCard(check, position, diagram) {
         "button",
         { type: "button", class: "primary", onclick: () => diagram.show(guilty?.frame ?? last) },
         guilty
-          ? `Show ${guilty.unchanged ? "what never changed" : "the packet at fault"}: frame ${guilty.frame}`
-          : "Show it in the exchange",
+          ? `Show ${guilty.unchanged ? "the unchanged packet" : "the faulty packet"}: frame ${guilty.frame}`
+          : "Show the packets of this check",
       ),
   );
 }
@@ -82,7 +82,7 @@ function outcomeFacts(result) {
             "div",
             {},
             `to ${flow.destination}: ${flow.sent} probes, ${flow.lost} lost`,
-            flow.lost > 0 && `, for ${lasting(flow.longest_gap_s)} at the longest`,
+            flow.lost > 0 && `, longest gap ${lasting(flow.longest_gap_s)}`,
           ),
         ),
     ],
@@ -113,7 +113,7 @@ function evidenceFacts(result) {
     ["DUT's log", result.log && link(result.log)],
     ["Configuration", sets.size > 0 && configuration],
     ["Wireshark filter", frames.length > 0 && copyable(`frame.number in {${frames.join(", ")}}`)],
-    ["Run it again", result.rerun && copyable(result.rerun)],
+    ["Rerun command", result.rerun && copyable(result.rerun)],
   ]);
 }
 
@@ -121,14 +121,14 @@ function evidenceFacts(result) {
 function exchangeSection(diagram) {
   const { ladder } = diagram.page;
   return [
-    html("h2", {}, "The exchange"),
+    html("h2", {}, "Packet exchange"),
     Boolean(ladder.problem) &&
-      html("p", { class: "notice error" }, `The capture cannot be read to its end: ${ladder.problem}.`),
+      html("p", { class: "notice error" }, `The rest of the capture cannot be read: ${ladder.problem}.`),
     ladder.abridged &&
       html(
         "p",
         { class: "notice" },
-        "The exchange is long. Of its later part, only the cited packets are here; the capture has all.",
+        "The exchange is long, so its later part shows only the packets that the results cite. The capture has every packet.",
       ),
     ladder.frames.length > 0
       ? [timeStrip(diagram.page, (number) => diagram.show(number)), diagram.element]
@@ -144,7 +144,7 @@ function otherResults(result, diagram) {
       html(
         "details",
         { open: result.verdict === "pass" && held.length <= 4 },
-        html("summary", {}, `${counted(held.length, "check")} held`),
+        html("summary", {}, `${counted(held.length, "check")} passed`),
         held.map(({ check, i }) => checkCard(check, i, diagram)),
       ),
     result.observations.map((each) =>
@@ -172,7 +172,8 @@ async function caseView(run, id, parameters) {
   const heading = [
     html("p", { class: "kicker" }, html("code", {}, id)),
     html("h1", {}, badge(entry.verdict), " ", entry.title),
-    entry.unstable && html("p", { class: "notice warn" }, `Unstable: ${entry.unstable}. This is its gravest round.`),
+    entry.unstable &&
+      html("p", { class: "notice warn" }, `Unstable: ${entry.unstable}. This page shows the worst round.`),
   ];
   const page = entry.result ? undefined : await loadPage(position);
   const result = entry.result ?? page?.result;
@@ -184,7 +185,7 @@ async function caseView(run, id, parameters) {
         html(
           "p",
           { class: "notice error" },
-          `The rest is in pages/${position}.js, which is missing or belongs to another report. The page needs its whole folder.`,
+          `The details are in pages/${position}.js, which is missing or belongs to another report. Copy the whole report folder, not only index.html.`,
         ),
       ],
     };
@@ -217,7 +218,7 @@ async function caseView(run, id, parameters) {
       html(
         "details",
         { class: "log" },
-        html("summary", {}, "The DUT's log, on which no verdict rests"),
+        html("summary", {}, "The DUT's log (not used for any verdict)"),
         html("pre", {}, page.log.join("\n")),
       ),
   ];

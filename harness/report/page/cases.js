@@ -45,7 +45,7 @@ const caseRow = (entry, requirement) =>
       "td",
       {},
       badge(entry.verdict),
-      html("div", { class: "aside" }, entry.known ? "known" : entry.change !== "none" && entry.change),
+      html("div", { class: "aside" }, entry.known ? "in the baseline" : entry.change !== "none" && entry.change),
     ),
     html(
       "td",
@@ -59,7 +59,7 @@ const caseRow = (entry, requirement) =>
       entry.unstable && html("div", {}, `Unstable: ${entry.unstable}`),
       entry.standing &&
         entry.standing !== entry.verdict &&
-        html("div", {}, "On this requirement: ", badge(entry.standing)),
+        html("div", {}, "Result for this requirement: ", badge(entry.standing)),
       entry.reason,
     ),
   );
@@ -119,8 +119,8 @@ function casesView(run, parameters) {
   const about = run.requirements.filter((each) => requirement.split(" ").includes(each.id));
   const narrowed = [
     parameters.get("group"),
-    parameters.has("changed") && "those that differ from the baseline",
-    about.length > 0 && `those that ${parameters.has("broken") ? "break" : "test"}:`,
+    parameters.has("changed") && "cases that differ from the baseline",
+    about.length > 0 && `cases that ${parameters.has("broken") ? "violate" : "test"}:`,
   ].filter(Boolean);
   return [
     html("h1", {}, "Cases"),
@@ -128,7 +128,7 @@ function casesView(run, parameters) {
       html(
         "div",
         { class: "notice" },
-        `Only ${narrowed.join(", and ")} `,
+        `Showing only ${narrowed.join(", and ")} `,
         html(
           "ul",
           {},

@@ -2,17 +2,17 @@
 
 /** @type {[trend: string, heading: string, meaning: string][]} */
 const trends = [
-  ["worse", "Worse", "The last run breaks what the first did not."],
-  ["better", "Better", "The last run keeps what the first broke, and breaks nothing new."],
+  ["worse", "Worse", "The last run violates a requirement that the first run did not violate."],
+  ["better", "Better", "The last run fixes a violation of the first run, and has no new violation."],
   ["between", "Different only in an intermediate run", "The first and the last run agree."],
-  ["coverage", "Not judged in every run", "Some run did not support, decide or have the case."],
+  ["coverage", "Not judged in every run", "In at least one run, the case was missing, unsupported or undecided."],
 ];
 
 /** @type {(run: Comparison["runs"][0], hash: string, label: Child) => Child} */
 const linkInto = (run, hash, label) => html("a", { href: `${encodedPath(run.folder)}/index.html${hash}` }, label);
 
 /** @type {(comparison: Comparison, difference: Difference) => Child} */
-const differenceRow = ({ runs }, { id, title, verdicts, newly_broken, mended }) =>
+const differenceRow = ({ runs }, { id, title, verdicts, newly_broken, fixed }) =>
   html(
     "tr",
     {},
@@ -21,8 +21,8 @@ const differenceRow = ({ runs }, { id, title, verdicts, newly_broken, mended }) 
       {},
       title,
       html("div", { class: "aside" }, html("code", {}, id)),
-      newly_broken.map((each) => html("div", { class: "aside" }, `now breaks ${each}`)),
-      mended.map((each) => html("div", { class: "aside" }, `no longer breaks ${each}`)),
+      newly_broken.map((each) => html("div", { class: "aside" }, `now violates ${each}`)),
+      fixed.map((each) => html("div", { class: "aside" }, `no longer violates ${each}`)),
     ),
     verdicts.map((verdict, i) =>
       html("td", {}, verdict ? linkInto(runs[i], hashOf(`case/${id}`), badge(verdict)) : badge("not-run")),
@@ -56,10 +56,10 @@ function comparisonView(comparison) {
   const byTrend = grouped(differences, (each) => each.trend);
   // Only a case that both runs have judged can show a change.
   const newlyBroken = new Set(differences.flatMap((each) => each.newly_broken));
-  const mended = new Set(differences.flatMap((each) => each.mended));
+  const fixed = new Set(differences.flatMap((each) => each.fixed));
   const byChange = grouped(requirements, ({ id, standings = [] }) => {
     if (isBroken(standings[0])) {
-      return isBroken(standings[last]) ? "still" : mended.has(id) ? "mended" : "unknown";
+      return isBroken(standings[last]) ? "still" : fixed.has(id) ? "fixed" : "unknown";
     }
     if (isBroken(standings[last])) {
       return newlyBroken.has(id) ? "newly" : "first-judged";
@@ -70,7 +70,7 @@ function comparisonView(comparison) {
     requirementsSideBySide(comparison, heading, byChange.get(change) ?? []);
   const shown = verdictOrder.filter((verdict) => runs.some((each) => each.counts[verdict] > 0));
   return [
-    html("p", { class: "kicker" }, "Graceful restart, side by side"),
+    html("p", { class: "kicker" }, "Comparison of graceful restart results"),
     html("h1", {}, `From ${runs[0].label} to ${runs[last].label}`),
     html(
       "p",
@@ -78,13 +78,13 @@ function comparisonView(comparison) {
       trends.map(
         ([trend, heading]) => byTrend.has(trend) && `${heading}: ${counted(byTrend.get(trend)?.length ?? 0, "case")}. `,
       ),
-      differences.length > 0 ? `Alike: ${alike}.` : "Nothing changed.",
+      differences.length > 0 ? `Unchanged: ${alike}.` : "Nothing changed.",
     ),
-    listed("newly", "Requirements that are newly broken"),
-    listed("mended", "Requirements that are now kept"),
-    listed("first-judged", "Requirements that are broken in cases which only the last run judged"),
-    listed("unknown", "Requirements that were broken in cases which the last run did not judge"),
-    listed("between", "Requirements that are broken only in between"),
+    listed("newly", "New violations"),
+    listed("fixed", "Fixed violations"),
+    listed("first-judged", "Violations in cases that only the last run judged"),
+    listed("unknown", "Earlier violations in cases that the last run did not judge"),
+    listed("between", "Violations only in an intermediate run"),
     trends.map(
       ([trend, heading, meaning]) =>
         byTrend.has(trend) &&
@@ -100,7 +100,7 @@ function comparisonView(comparison) {
           ),
         ),
     ),
-    listed("still", "Requirements that are still broken"),
+    listed("still", "Remaining violations"),
     html("h2", {}, "The reports"),
     table(
       "counts",

@@ -80,7 +80,7 @@ function tablesView(run) {
     html(
       "p",
       {},
-      "A cell says what a router has to do when its row's event meets its column's state. It has the worst verdict of its checks, and leads to its cases.",
+      "Rows are events and columns are states. Each cell says what a router must do, shows the worst verdict of the checks for that action, and links to the cases.",
     ),
     drawn,
     key(["partly", "not-reached", "unsupported", "not-run"]),
@@ -123,7 +123,7 @@ function statementRow(run, requirement) {
       html("div", {}, requirement.untestable ?? unsupported),
       run.findings
         .find((each) => each.requirement === requirement.id)
-        ?.routers.map((each) => html("div", {}, `broken by ${each}`)),
+        ?.routers.map((each) => html("div", {}, `violated by ${each}`)),
     ),
   );
 }
@@ -139,8 +139,8 @@ function conformanceView(run, parameters) {
     html(
       "p",
       {},
-      "Every requirement that gracecheck knows, in its own words, with the worst result of any case.",
-      run.cases.some((each) => each.pair) && " The results of all routers are taken together.",
+      "This page lists every requirement that gracecheck knows, with the worst result from any case. The wording is gracecheck's, not the RFC's.",
+      run.cases.some((each) => each.pair) && " The results of all routers are combined.",
     ),
     html(
       "p",

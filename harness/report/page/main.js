@@ -9,7 +9,7 @@ function viewsOf(run) {
     ["tables", "State tables", () => tablesView(run)],
     ["conformance", "Conformance", (parameters) => conformanceView(run, parameters)],
     ["cases", "Cases", (parameters) => casesView(run, parameters)],
-    ["origin", "How it was made", () => originView(run.run)],
+    ["origin", "Run details", () => originView(run.run)],
   ];
   return views.filter(([path]) => path !== "matrix" || run.cases.some((each) => each.pair));
 }

@@ -1,7 +1,7 @@
 // An interoperability run: each restarter against each helper.
 
 /** @type {(run: Run) => Entry[]} */
-const meetings = (run) => run.cases.filter((each) => each.pair && each.verdict !== "unsupported");
+const scenarios = (run) => run.cases.filter((each) => each.pair && each.verdict !== "unsupported");
 
 /** @type {(run: Run, entries: Entry[], restarter: string, helper: string) => Child} */
 function matrixCell(run, entries, restarter, helper) {
@@ -30,13 +30,13 @@ function matrixCell(run, entries, restarter, helper) {
       html("div", {}, `${own.filter((each) => each.clean).length} of ${own.length} clean`),
     ),
     html("div", { class: "aside" }, lost > 0 ? `up to ${lasting(lost)} lost` : unmeasured === 0 && "no traffic lost"),
-    html("div", { class: "aside" }, unmeasured > 0 && `traffic not measured in ${unmeasured}`),
+    html("div", { class: "aside" }, unmeasured > 0 && `traffic not measured in ${counted(unmeasured, "scenario")}`),
   );
 }
 
 /** @type {(run: Run) => Child} */
 function matrixOverview(run) {
-  const entries = meetings(run);
+  const entries = scenarios(run);
   const names = (/** @type {"restarter" | "helper"} */ role) =>
     [...new Set(run.cases.flatMap((each) => each.pair?.[role] ?? []))].sort();
   const helpers = names("helper");
@@ -56,14 +56,14 @@ function matrixOverview(run) {
     html(
       "p",
       { class: "aside" },
-      "A cell has the worst verdict of its scenarios, and leads to them. One is clean if it passes and loses no traffic. ",
-      "It can pass with a loss: a change of the topology rightly ends a restart, and a router need not help.",
+      "Each cell shows the worst verdict of its scenarios, and links to them. A scenario is clean if it passes and loses no traffic. ",
+      "A scenario can pass and still lose traffic: the RFCs let a topology change end a restart, and let a router refuse to help.",
     ),
   ];
 }
 
 /** @type {(entry: Entry) => Child} */
-const meetingRow = (entry) =>
+const scenarioRow = (entry) =>
   html(
     "tr",
     {},
@@ -97,13 +97,13 @@ function matrixView(run, parameters) {
     !parameters.has("helper") ||
     (pair?.restarter === parameters.get("restarter") && pair.helper === parameters.get("helper"));
   return [
-    html("h1", {}, "Routers against each other"),
+    html("h1", {}, "Interoperability matrix"),
     matrixOverview(run),
     [
-      ...grouped(meetings(run).filter(isWanted), ({ pair }) => `${pair?.restarter} restarts, ${pair?.helper} helps`),
+      ...grouped(scenarios(run).filter(isWanted), ({ pair }) => `${pair?.restarter} restarts, ${pair?.helper} helps`),
     ].map(([title, entries]) => [
       html("h2", {}, title),
-      table("list", ["Verdict", "Scenario", "Restart", "Traffic", "Broken by"], entries.map(meetingRow)),
+      table("list", ["Verdict", "Scenario", "Restart", "Traffic", "Violated by"], entries.map(scenarioRow)),
     ]),
   ];
 }

@@ -6,11 +6,11 @@ const profileTable = (profile) => [
   html(
     "p",
     {},
-    `Reached as: ${profile.reached_as}. Each time window has ${lasting(profile.tolerance_s)} of tolerance.`,
+    `Type of DUT: ${profile.reached_as}. Each time window includes ${lasting(profile.tolerance_s)} of tolerance.`,
   ),
   table(
     "list",
-    ["Protocol", "It claims", "Timers, in seconds"],
+    ["Protocol", "Claimed capabilities", "Timers, in seconds"],
     profile.protocols.map((each) =>
       html(
         "tr",
@@ -31,12 +31,12 @@ const profileTable = (profile) => [
 
 /** @type {(heading: Heading) => Child} */
 const originView = ({ made, wall_s }) => [
-  html("h1", {}, "How this report was made"),
+  html("h1", {}, "Run details"),
   html(
     "p",
     {},
     "gracecheck judges a router by the packets that it sends and forwards, never by its logs. ",
-    "report.json has every result and the SHA-256 of every other file. This command holds the folder against it:",
+    "report.json has every result and the SHA-256 of every other file. This command checks the files against those digests:",
   ),
   html("p", {}, copyable("gracecheck verify FOLDER")),
   html(
@@ -44,17 +44,17 @@ const originView = ({ made, wall_s }) => [
     {},
     ["report.json", "summary.md", "junit.xml"].map((name) => [html("a", { href: name }, name), " "]),
   ),
-  made.length === 0 && html("p", {}, "The version that ran the cases recorded no more."),
+  made.length === 0 && html("p", {}, "The gracecheck version that ran the cases recorded no further details."),
   made.map((origin, i) => [
     html("h2", {}, made.length > 1 ? `Part ${i + 1}` : "The run"),
     facts([
       ["Command", copyable(origin.command)],
       ["gracecheck", origin.gracecheck],
-      ["Began", origin.date],
-      ["Took", made.length === 1 && lasting(wall_s)],
+      ["Started", origin.date],
+      ["Duration", made.length === 1 && lasting(wall_s)],
       ["Kernel", origin.kernel],
-      ["Speed", origin.speed === null ? "no real clock was used" : `${origin.speed} × real time`],
-      ["Seed", origin.seed === null ? "none: nothing was left to chance" : String(origin.seed)],
+      ["Speed", origin.speed === null ? "no real-time clock was used" : `${origin.speed} × real time`],
+      ["Seed", origin.seed === null ? "none (the run made no random choices)" : String(origin.seed)],
     ]),
     JSON.stringify(origin.profiles) !== JSON.stringify(made[i - 1]?.profiles) && origin.profiles.map(profileTable),
   ]),

@@ -52,7 +52,8 @@ function packetPanel(page, [number, time, link, from, , , field], close) {
   const { ladder, result } = page;
   const [remark, summary, layers] = ladder.fields[field];
   const marks = ladder.marks.filter((each) => each.frame === number && isTold(result, result.checks[each.check]));
-  const sender = from === null ? "an unknown sender" : `${ladder.routers[from].name} (${roleLabel(ladder.routers[from])})`;
+  const sender =
+    from === null ? "an unknown sender" : `${ladder.routers[from].name} (${roleLabel(ladder.routers[from])})`;
   return [
     html("h3", {}, `Frame ${number}`, html("button", { type: "button", class: "plain", onclick: close }, "Close")),
     html("p", {}, summary, Boolean(remark) && html("em", {}, ` (${remark})`)),

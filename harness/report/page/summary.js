@@ -8,11 +8,14 @@ function headline(run) {
   if (pass + fail + warn === 0) {
     return "Nothing was judged.";
   }
-  const broken = [musts > 0 && counted(musts, "MUST"), shoulds > 0 && counted(shoulds, "SHOULD")].filter(Boolean);
-  const open = error + inconclusive > 0 ? ` Left undecided: ${counted(error + inconclusive, "case")}.` : "";
+  const broken = [
+    musts > 0 && counted(musts, "MUST requirement"),
+    shoulds > 0 && counted(shoulds, "SHOULD requirement"),
+  ].filter(Boolean);
+  const open = error + inconclusive > 0 ? ` ${counted(error + inconclusive, "case")} could not be decided.` : "";
   return broken.length > 0
-    ? `${broken.join(" and ")} of the specifications ${run.findings.length === 1 ? "was" : "were"} broken.${open}`
-    : `No requirement was seen to be broken.${open}`;
+    ? `${broken.join(" and ")} ${run.findings.length === 1 ? "was" : "were"} violated.${open}`
+    : `No violation was found.${open}`;
 }
 
 /** @type {(run: Run) => Child} */
@@ -21,7 +24,7 @@ const gaps = (run) => [
     html(
       "p",
       { class: "notice inconclusive" },
-      `The run was cut short: ${counted(run.not_run, "case")} did not finish.`,
+      `The run was interrupted: ${counted(run.not_run, "case")} did not finish.`,
     ),
   Boolean(run.shard) && html("p", { class: "notice inconclusive" }, `This is only shard ${run.shard} of a run.`),
 ];
@@ -36,7 +39,7 @@ function caveats(run) {
         "p",
         { class: "notice warn" },
         html("a", { href: hashOf("cases", { q: "unstable" }) }, `Unstable: ${counted(unstable, "case")}`),
-        ". Each has the gravest verdict of its rounds.",
+        ". The report shows the worst round of each unstable case.",
       ),
     gaps(run),
     Boolean(run.baseline) &&
@@ -95,13 +98,14 @@ function findingItem(run, finding) {
       html(
         "a",
         { class: "statement", href: hashOf(`case/${run.cases[finding.example].id}`, { requirement }) },
-        `Broken: ${finding.statement}`,
+        `Requirement not met: ${finding.statement}`,
       ),
+      html("p", { class: "seen" }, `Observed: ${finding.observed}`),
       finding.routers.length > 0 &&
         html(
           "p",
           { class: "seen" },
-          `Broken by: ${finding.routers.slice(0, 10).join(", ")}${finding.routers.length > 10 ? " and others" : ""}`,
+          `Violated by: ${finding.routers.slice(0, 10).join(", ")}${finding.routers.length > 10 ? " and others" : ""}`,
         ),
       html(
         "p",
@@ -110,7 +114,7 @@ function findingItem(run, finding) {
         sourceLink(requirement),
         ` · ${[...protocols].join(", ")} · `,
         html("a", { href: hashOf("cases", { requirement, broken: "yes" }) }, counted(finding.cases.length, "case")),
-        finding.cases.every((each) => run.cases[each].known) && " · known to the baseline",
+        finding.cases.every((each) => run.cases[each].known) && " · listed in the baseline",
       ),
     ),
   );
@@ -132,7 +136,7 @@ const capturesRead = (run) =>
           `${counted(each.packets.total, "packet")}: ${each.packets.isis} IS-IS, ${each.packets.ospf} OSPF`,
         ),
         each.not_decoded.map((left) =>
-          html("li", {}, `Not decoded: ${left.what} (${left.count}, from frame ${left.first_frame})`),
+          html("li", {}, `Not decoded: ${left.what} (${left.count}, first in frame ${left.first_frame})`),
         ),
         each.remarks.map((remark) => html("li", {}, remark)),
       ),
@@ -154,7 +158,7 @@ function summaryView(run) {
     html(
       "p",
       { class: "kicker" },
-      `Graceful restart ${isInterop ? "between routers" : "held against the RFCs"}`,
+      `Graceful restart ${isInterop ? "interoperability" : "conformance"}`,
       made[0] && `, ${made[0].date.slice(0, 10)}`,
     ),
     html(
@@ -181,7 +185,7 @@ function summaryView(run) {
       html(
         "section",
         {},
-        html("h2", {}, "Requirements that were broken"),
+        html("h2", {}, "Violated requirements"),
         run.findings.length > 0
           ? html(
               "ol",

@@ -83,7 +83,7 @@ function topologyDrawing(ladder) {
       boxes,
     ),
     ladder.routers.some((each) => each.emulated) &&
-      html("p", { class: "aside" }, "gracecheck plays the dashed routers."),
+      html("p", { class: "aside" }, "Routers with a dashed outline are emulated by gracecheck."),
     (order.length < ladder.routers.length ||
       links.length < ladder.links.filter((each) => each.routers.length > 0).length) &&
       html(

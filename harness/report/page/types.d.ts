@@ -176,6 +176,8 @@ interface Finding {
   /** Who broke it, where there are several routers. */
   routers: string[];
   example: number;
+  /** What the example case observed. */
+  observed: string;
   cases: number[];
 }
 
@@ -205,7 +207,7 @@ interface Difference {
   trend: string;
   verdicts: (Verdict | null)[];
   newly_broken: string[];
-  mended: string[];
+  fixed: string[];
 }
 
 interface Comparison {

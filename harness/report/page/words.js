@@ -5,17 +5,17 @@ const verdictOrder = ["error", "fail", "warn", "inconclusive", "pass", "unsuppor
 
 /** @type {Record<Standing, [sign: string, meaning: string]>} */
 const legend = {
-  pass: ["✓", "Every check held."],
-  fail: ["✗", "A MUST was broken, or the router crashed or hung."],
-  warn: ["!", "A SHOULD was broken."],
-  inconclusive: ["?", "The evidence does not decide."],
+  pass: ["✓", "Every check passed."],
+  fail: ["✗", "A MUST requirement was violated, or the router crashed or hung."],
+  warn: ["!", "A SHOULD requirement was violated."],
+  inconclusive: ["?", "The packets do not show whether the router conforms."],
   error: ["‼", "gracecheck or the profile's commands failed."],
-  unsupported: ["–", "The router does not claim what this needs."],
-  partly: ["◐", "What was checked of this held, but not all of it was checked."],
-  observed: ["○", "The router may choose, and its choice was recorded."],
-  "not-reached": ["…", "Its cases ended before they came to this."],
-  "not-run": ["·", "Nothing in this report is about it."],
-  untestable: ["∅", "Packets cannot show it."],
+  unsupported: ["–", "The profile does not claim a capability that the test needs."],
+  partly: ["◐", "Some requirements passed, and the others were not checked."],
+  observed: ["○", "The RFC allows a choice, and the router's choice was recorded."],
+  "not-reached": ["…", "The cases ended before they checked the requirement."],
+  "not-run": ["·", "No case in this report tests the requirement."],
+  untestable: ["∅", "The requirement cannot be tested from packets."],
 };
 
 /** @type {(standing: Standing, count?: number) => HTMLElement} The sign and the word say it without the colour. */

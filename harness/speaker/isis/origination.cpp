@@ -54,7 +54,7 @@ std::map<LspId, Router::OwnLsp> Router::wanted_lsps(Level level) const
         LspId id{node};
         for (Tlvs& fragment : batches(tlvs, tlv_space, [](const Tlv& tlv) { return 2 + tlv.value.size(); })) {
             if (id.node != node) {
-                throw std::length_error("the TLVs do not fit 256 LSPs");
+                throw std::length_error("the TLVs do not fit in 256 LSPs");
             }
             lsps[id] = {config_.levels == Levels::one ? Lsp::level_1_is : Lsp::level_2_is, std::move(fragment)};
             id = id.successor();

@@ -28,6 +28,7 @@ struct Settings {
     int t1_expirations = 0;
     Duration t2{};
     Duration overload_time{};
+    std::uint32_t seed = 1; ///< For the random delays and the jitter.
 };
 
 /// Reads the configuration file that profiles/reference.json describes. Throws std::runtime_error with the faulty line.

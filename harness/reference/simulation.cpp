@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <random>
+
 namespace gracecheck::reference {
 namespace {
 
@@ -11,13 +13,23 @@ constexpr Duration boot_time = 500ms;
 
 } // namespace
 
+std::uint32_t seed_for(std::string_view case_id, std::uint32_t run_seed)
+{
+    std::vector<std::uint32_t> words(case_id.begin(), case_id.end());
+    words.push_back(run_seed);
+    std::array<std::uint32_t, 1> seed{};
+    std::seed_seq(words.begin(), words.end()).generate(seed.begin(), seed.end());
+    return seed.front();
+}
+
 void Simulation::start(const dut::Setup& setup)
 {
     const dut::File& file = profile_.files.front();
     const std::string text = dut::render(file.text_template, setup, profile_.timers);
     keep_configuration(setup, {{file.path, text}});
     settings_ = parse_settings(text);
-    note("starting afresh");
+    settings_.seed = seed_;
+    note("starting with no saved state");
     status_.death.reset();
     storage_ = {};
     routes_.clear();

@@ -9,11 +9,19 @@
 
 namespace gracecheck::reference {
 
+/// The router's seed in one case. Each case has a different seed, so that together the cases try many timings.
+/// `run_seed` is the value of `--seed`. The result is the same on every platform.
+std::uint32_t seed_for(std::string_view case_id, std::uint32_t run_seed = 1);
+
 /// The DUT `sim`: the reference router in virtual time, with a forwarding plane that outlives it.
 /// It is configured through the same profile as the real process.
 class Simulation : public VirtualLinks, public dut::Device {
 public:
-    Simulation(const dut::Profile& profile, wire::Protocol protocol) : profile_(profile.protocols.at(protocol)) {}
+    /// The router's random delays and jitter come from `seed`.
+    Simulation(const dut::Profile& profile, wire::Protocol protocol, std::uint32_t seed = 1)
+        : profile_(profile.protocols.at(protocol)), seed_(seed)
+    {
+    }
 
     void start(const dut::Setup& setup) override;
     void begin(std::string_view action) override;
@@ -27,6 +35,7 @@ private:
     void note(std::string_view event);
 
     const dut::ProtocolProfile& profile_;
+    std::uint32_t seed_;
     Settings settings_;
     Storage storage_;
     std::unique_ptr<Routing> router_;

@@ -1,46 +1,52 @@
 #include "reference/switches.hpp"
 
+#include "reference/isis/faults.hpp"
+#include "reference/ospf/faults.hpp"
+
 #include <fmt/format.h>
 
 namespace gracecheck::reference {
+namespace {
+
+template <class... Tables>
+std::vector<Fault> faults_in(const Tables&... tables)
+{
+    std::vector<Fault> all;
+    for (const std::span<const SwitchDeclaration> table : {std::span<const SwitchDeclaration>(tables)...}) {
+        for (const SwitchDeclaration& fault : table) {
+            all.push_back({std::string(fault.name), std::string(fault.description)});
+        }
+    }
+    return all;
+}
+
+} // namespace
 
 std::vector<Fault> faults(wire::Protocol protocol)
 {
-    return protocol == wire::Protocol::isis ? isis_faults() : ospf_faults(protocol);
+    if (protocol == wire::Protocol::ospfv2) {
+        return faults_in(ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospfv2_faults);
+    }
+    if (protocol == wire::Protocol::ospfv3) {
+        return faults_in(ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospfv3_faults);
+    }
+    std::vector<Fault> all =
+        faults_in(isis_base_faults, isis_helper_faults, isis_restarter_faults, isis_starter_faults);
+    for (const std::string_view phase : {"restarting", "starting"}) {
+        for (const SwitchDeclaration& fault : isis_t1_faults) {
+            all.push_back(
+                {fmt::format("{}-{}", phase, fault.name), fmt::format("while {}, {}", phase, fault.description)});
+        }
+    }
+    return all;
 }
 
 std::vector<Variation> variations(wire::Protocol protocol)
 {
-    const Variation slow{"slow", "sends everything 400 ms late"};
-    if (protocol != wire::Protocol::isis) {
-        return {
-            slow,
-            {"other-timers", "runs with other hello, dead and retransmission intervals"},
-            {"min-ls-arrival", "discards an LSA that follows its last instance within a second"},
-            {"other-forms", "reverses the lists in its LSAs, and adds TOS metrics or splits its router-LSA"},
-            {"aggregates",
-             "helps a neighbour on all of its links or on none, and refuses it on all for a pending change"},
-            {"patient-helper", "stops its inactivity timer while it helps, and cuts a period that is too long short"},
-            {"restless", "repeats its grace-LSAs after a crash, and originates its LSAs again whenever help ends"},
-            {"forgetful", "begins its OSPFv2 cryptographic sequence numbers anew after a restart"},
-        };
+    if (protocol == wire::Protocol::isis) {
+        return {isis_variations.begin(), isis_variations.end()};
     }
-    return {
-        slow,
-        {"jitter", "shortens hello intervals and T1 by up to a quarter"},
-        {"other-timers", "runs with other hello, holding, CSNP, T1 and T2 times"},
-        {"single-try", "cancels T1 when it first expires"},
-        {"no-ra-delay", "answers on a LAN without a random delay"},
-        {"periodic-csnps", "also sends CSNPs regularly on point-to-point circuits"},
-        {"csnps-without-own-lsps", "leaves its own LSPs out of its CSNPs while it restarts"},
-        {"rr-in-every-hello", "keeps RR set between the expirations of T1 while it starts"},
-        {"overload-lingers", "keeps the overload bit for a while after it has started"},
-        {"needs-ra-addressee", "ignores an RA that names nobody on a LAN"},
-        {"drops-planned-on-change", "ends an adjacency in Planned Restart State on any new LSP"},
-        {"no-flooding-to-planned", "sends no LSP or SNP to a point-to-point neighbour in Planned Restart State"},
-        {"long-tlv", "always sends a remaining time in its Restart TLV", "rfc5306"},
-        {"quiet", "sends no normal hello until its restart is over", "draft-01"},
-    };
+    return {ospf_variations.begin(), ospf_variations.end()};
 }
 
 std::vector<std::string_view> editions()
@@ -56,26 +62,31 @@ std::vector<std::string_view> editions()
 Switches::Switches(const std::vector<std::string>& names) : names_(names.begin(), names.end())
 {
     const std::vector<std::string_view> known_editions = editions();
-    if (std::ranges::count_if(known_editions, [&](std::string_view name) { return has(name); }) > 1) {
+    if (std::ranges::count_if(known_editions, [&](std::string_view name) { return names_.contains(name); }) > 1) {
         throw std::runtime_error("the reference router can follow only one edition");
     }
     for (const std::string& name : names) {
-        const auto knows_it = [&](wire::Protocol protocol) {
+        const auto declares_name = [&](wire::Protocol protocol) {
             return std::ranges::count(variations(protocol), name, &Variation::name) +
                        std::ranges::count(faults(protocol), name, &Fault::name) >
                    0;
         };
-        if (std::ranges::count(known_editions, name) == 0 && std::ranges::none_of(dut::all_protocols, knows_it)) {
-            throw std::runtime_error(
-                fmt::format("the reference router has no switch '{}'; 'gracecheck selftest --list' shows them", name));
+        if (std::ranges::count(known_editions, name) == 0 && std::ranges::none_of(dut::all_protocols, declares_name)) {
+            throw std::runtime_error(fmt::format(
+                "the reference router has no switch '{}'; 'gracecheck selftest --list' lists the switches", name));
         }
     }
     for (const auto& [name, edition] : dut::named_editions()) {
-        edition_ = has(name) ? edition : edition_;
+        edition_ = names_.contains(name) ? edition : edition_;
     }
-    if (has("none")) {
+    if (names_.contains("none")) {
         edition_.reset();
     }
+}
+
+bool Switches::has_in_phase(std::string_view phase, DeclaredName fault) const
+{
+    return !names_.empty() && names_.contains(fmt::format("{}-{}", phase, fault.str()));
 }
 
 dut::Profile Switches::profile() const
@@ -98,7 +109,7 @@ dut::Profile Switches::profile() const
             return name == "helper" || name == "restarter" || name == "starter";
         });
     }
-    if (has("other-timers")) {
+    if (has(IsisSwitch("other-timers"))) {
         isis.timers = {.hello_interval = 10s,
                        .dead_interval = 30s,
                        .retransmit_interval = 5s,
@@ -112,7 +123,7 @@ dut::Profile Switches::profile() const
             profile.protocols.at(protocol).timers = {10s, 40s, 5s, 5s};
         }
     }
-    if (has("single-try")) {
+    if (has(IsisSwitch("single-try"))) {
         isis.timers.t1_expirations = 1;
     }
     return profile;

@@ -2,30 +2,25 @@
 #pragma once
 
 #include "dut/profile.hpp"
+#include "reference/switch_name.hpp"
 
-/// gracecheck's own router, which proves the cases: it passes them all, and each of its faults must be caught.
+/// gracecheck's own router, which tests the cases. It passes every case, and a case must catch each of its faults.
 namespace gracecheck::reference {
 
 /// The text of each file in profiles/, by name.
 std::map<std::string_view, std::string_view> profile_texts();
 
 struct Fault {
-    std::string name; ///< The last part of the id of the requirement that it breaks.
+    std::string name; ///< The last part of the id of the requirement that the fault violates.
     std::string description;
 };
 
-/// Behaviour that is different, and as legal.
-struct Variation {
-    std::string_view name;
-    std::string_view description;
-    std::string_view edition; ///< The edition of IS-IS restart in which it makes a difference, if not the newest.
-};
+/// Behavior that differs from the default, and is equally legal.
+using Variation = SwitchDeclaration;
 
-const std::vector<Fault>& isis_faults();
-std::vector<Fault> ospf_faults(wire::Protocol protocol);
 std::vector<Fault> faults(wire::Protocol protocol);
 std::vector<Variation> variations(wire::Protocol protocol);
-/// Of IS-IS restart: those of profiles, and "none" for a router without restart signaling.
+/// The editions of IS-IS restart that a profile can name, and "none" for a router without restart signaling.
 std::vector<std::string_view> editions();
 
 /// How the router is to behave: an edition, variations, and faults.
@@ -37,9 +32,11 @@ public:
 
     /// None for a router without restart signaling.
     [[nodiscard]] std::optional<dut::Edition> edition() const { return edition_; }
-    [[nodiscard]] bool has(std::string_view name) const { return names_.contains(name); }
+    [[nodiscard]] bool has(DeclaredName name) const { return names_.contains(name.str()); }
+    /// For an IS-IS fault that is declared once for the two phases "restarting" and "starting".
+    [[nodiscard]] bool has_in_phase(std::string_view phase, DeclaredName fault) const;
 
-    /// An ordinary profile that runs the router with these switches, and claims what it then does.
+    /// An ordinary profile that runs the router with these switches, and claims the resulting capabilities.
     [[nodiscard]] dut::Profile profile() const;
 
 private:

@@ -93,7 +93,7 @@ public:
     {
         const Record* greeting = last(judge::is_hello, Sender::tester);
         note_if(greeting != nullptr && last(judge::is_hello) != nullptr && last(judge::shows_neighbor) == nullptr,
-                "the DUT's hellos never name a neighbour, so the tester's may not reach it");
+                "the DUT's hellos never name a neighbor, so the tester's may not reach it");
     }
 
 private:

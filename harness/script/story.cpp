@@ -13,7 +13,7 @@ Clauses clauses_of(const dut::HelperPolicy& policy)
 {
     Clauses clauses;
     if (!policy.enabled) {
-        clauses.emplace_back("help no neighbour");
+        clauses.emplace_back("help no neighbor");
     }
     if (policy.planned_only) {
         clauses.emplace_back("help with planned restarts only");
@@ -41,7 +41,7 @@ Clauses clauses_of(const dut::OspfSetup& ospf, const dut::OspfSetup* earlier)
     } else if (earlier != nullptr && earlier->restart != none) {
         clauses.emplace_back("make no graceful restart");
     } else if (clauses.empty()) {
-        clauses.emplace_back("help restarting neighbours");
+        clauses.emplace_back("help restarting neighbors");
     }
     if (!ospf.external_networks.empty()) {
         clauses.emplace_back("announce external routes");

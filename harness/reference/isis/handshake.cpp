@@ -54,7 +54,7 @@ ThreeWay IsisRouter::three_way(const Circuit& circuit) const
 std::optional<AdjacencyState> IsisRouter::next_state(const Circuit& circuit, AdjacencyState current,
                                                      const Pdu& pdu) const
 {
-    if (on(circuit.is_lan() ? "lan-adjacency" : "three-way-handshake")) {
+    if (circuit.is_lan() ? on("lan-adjacency") : on("three-way-handshake")) {
         return AdjacencyState::up;
     }
     const std::optional<ThreeWay> option = first<ThreeWay>(pdu.tlvs);
@@ -119,7 +119,7 @@ void IsisRouter::on_incapable_hello(Circuit& circuit, Level level, const Pdu& pd
         return;
     }
     cancel_t1(circuit, level);
-    // Such a neighbour has noticed nothing, and will flood its database only if the adjacency begins anew.
+    // Such a neighbor has not noticed the restart, and floods its database only if the adjacency is reinitialized.
     const ThreeWay option = first<ThreeWay>(pdu.tlvs).value_or(ThreeWay{});
     if (opens_with_rr() && option.state == ThreeWayState::up && option.neighbor_circuit_id == circuit.id &&
         !on("force-reinitialization")) {
@@ -149,24 +149,27 @@ void IsisRouter::run_t1(Circuit& circuit, Level level)
     }
     const bool csnps = has_csnps(circuit, level);
     if ((exchange.acknowledged || on_in_phase("csnp-is-noted")) &&
-        (csnps || (exchange.acknowledged && on_in_phase("ra-is-noted")))) {
+        (csnps || (exchange.acknowledged && phase_ == Phase::starting && on("starting-ra-is-noted")))) {
         cancel_t1(circuit, level);
         return;
     }
     if (!due(exchange.t1)) {
         return;
     }
-    std::string state = csnps ? "-after-csnp" : "";
-    state = exchange.acknowledged ? "-after-ra" : state;
-    if (++exchange.expirations >= settings_.t1_expirations + (opens_with_rr() ? 0 : 1) &&
-        !on_in_phase("gives-up" + state)) {
+    bool never_gives_up = csnps ? on_in_phase("gives-up-after-csnp") : on_in_phase("gives-up");
+    bool retries_late = csnps ? on_in_phase("retry-after-csnp") : on_in_phase("retry");
+    if (exchange.acknowledged) {
+        never_gives_up = on_in_phase("gives-up-after-ra");
+        retries_late = on_in_phase("retry-after-ra");
+    }
+    if (++exchange.expirations >= settings_.t1_expirations + (opens_with_rr() ? 0 : 1) && !never_gives_up) {
         cancel_t1(circuit, level);
         return;
     }
     Restart flags = own_flags();
     flags.rr = true;
     send_hello(circuit, level, flags);
-    exchange.t1 = after(jittered(settings_.t1) * (on_in_phase("retry" + state) ? 3 : 1));
+    exchange.t1 = after(jittered(settings_.t1) * (retries_late ? 3 : 1));
 }
 
 void IsisRouter::cancel_t1(Circuit& circuit, Level level)

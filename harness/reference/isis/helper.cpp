@@ -113,13 +113,13 @@ void IsisRouter::send_reply(const Reply& reply)
         const bool misleads = reply.to_plan && (on("pa-remaining-time") || on("planned-state-maintained"));
         const Duration remaining = (misleads ? promised_[reply.to] : adjacency.expiry) - now() -
                                    (!reply.to_plan && on("ra-remaining-time") ? 5s : 0s);
-        send_hello(
-            circuit, reply.level,
-            {.ra = !reply.to_plan,
-             .sa = own_flags().sa && !is(Edition::rfc8706),
-             .pa = reply.to_plan,
-             .remaining_time = seconds_field<std::uint16_t>(std::clamp<Duration>(remaining, 0s, 65535s)),
-             .neighbor = on(reply.to_plan ? "pa-names-restarter" : "ra-names-restarter") ? config_.id : reply.to});
+        const bool names_itself = reply.to_plan ? on("pa-names-restarter") : on("ra-names-restarter");
+        send_hello(circuit, reply.level,
+                   {.ra = !reply.to_plan,
+                    .sa = own_flags().sa && !is(Edition::rfc8706),
+                    .pa = reply.to_plan,
+                    .remaining_time = seconds_field<std::uint16_t>(std::clamp<Duration>(remaining, 0s, 65535s)),
+                    .neighbor = names_itself ? config_.id : reply.to});
     }
     if (reply.resynchronizes) {
         resynchronize_neighbor(circuit, reply.level);

@@ -21,7 +21,8 @@ bool is_unusual(const wire::Frame& frame)
 } // namespace
 
 IsisRouter::IsisRouter(Settings settings)
-    : Router(settings.isis), settings_(std::move(settings)), hello_interval_(config_.hello_interval)
+    : Router(settings.isis), settings_(std::move(settings)), random_(settings_.seed),
+      hello_interval_(config_.hello_interval)
 {
     if (on("slow")) {
         impair([](const speaker::Transmission&) { return 400ms; });
@@ -87,10 +88,10 @@ void IsisRouter::plan_restart(bool planned)
     }
 }
 
-bool IsisRouter::on_in_phase(std::string_view name) const
+bool IsisRouter::on_in_phase(IsisT1Fault name) const
 {
     return phase_ != Phase::running &&
-           on((phase_ == Phase::restarting ? "restarting-" : "starting-") + std::string(name));
+           settings_.switches.has_in_phase(phase_ == Phase::restarting ? "restarting" : "starting", name);
 }
 
 Duration IsisRouter::jittered(Duration interval)
@@ -103,7 +104,7 @@ void IsisRouter::on_frame(std::size_t port, const wire::Frame& frame)
     if (phase_ == Phase::running && (on("dut-survives") || on("serves-other-neighbors")) && port == 0 &&
         is_unusual(frame)) {
         if (on("dut-survives")) {
-            throw std::runtime_error("the fault dut-survives has struck");
+            throw std::runtime_error("the fault dut-survives was triggered");
         }
         deaf_ = true;
     }
@@ -167,13 +168,13 @@ void IsisRouter::on_tick()
 bool IsisRouter::accepts(const Pdu& pdu) const
 {
     if (has_tlv(pdu.tlvs, Restart::code) &&
-        on(pdu.as<Hello>() != nullptr ? "ordinary-hello-without-capability" : "disallowed-tlv-ignored")) {
+        (pdu.as<Hello>() != nullptr ? on("ordinary-hello-without-capability") : on("disallowed-tlv-ignored"))) {
         return false;
     }
-    static const std::map<Algorithm, std::string_view> lax{{Algorithm::cleartext, "wrong-password-discarded"},
-                                                           {Algorithm::hmac_md5, "wrong-hmac-md5-discarded"},
-                                                           {Algorithm::hmac_sha_256, "wrong-hmac-sha-discarded"}};
-    return (config_.key && on(lax.at(config_.key->algorithm))) || Router::accepts(pdu);
+    const auto uses = [&](Algorithm algorithm) { return config_.key && config_.key->algorithm == algorithm; };
+    return (uses(Algorithm::cleartext) && on("wrong-password-discarded")) ||
+           (uses(Algorithm::hmac_md5) && on("wrong-hmac-md5-discarded")) ||
+           (uses(Algorithm::hmac_sha_256) && on("wrong-hmac-sha-discarded")) || Router::accepts(pdu);
 }
 
 /// The flags of a hello as this edition reads them. Without a value, the hello has no usable Restart TLV.
@@ -221,7 +222,7 @@ void IsisRouter::accept_hello(Circuit& circuit, Level level, Adjacency& adjacenc
 void IsisRouter::accept_ordinary_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu)
 {
     Router::accept_hello(circuit, level, adjacency, pdu);
-    if (on(circuit.is_lan() ? "lan-holding-time" : "p2p-holding-time")) {
+    if (circuit.is_lan() ? on("lan-holding-time") : on("p2p-holding-time")) {
         adjacency.expiry = after(config_.holding_time);
     }
     if (on("dis-election")) {

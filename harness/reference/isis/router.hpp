@@ -1,6 +1,7 @@
 // The IS-IS reference router, with SPF and all roles of RFC 8706.
 #pragma once
 
+#include "reference/isis/faults.hpp"
 #include "reference/routing.hpp"
 
 #include <random>
@@ -47,9 +48,9 @@ private:
     template <class Value>
     using ByCircuit = std::map<std::pair<std::size_t, Level>, Value>;
 
-    [[nodiscard]] bool on(std::string_view name) const { return settings_.switches.has(name); }
+    [[nodiscard]] bool on(IsisSwitch name) const { return settings_.switches.has(name); }
     /// For the faults that the restarting and the starting router have in common.
-    [[nodiscard]] bool on_in_phase(std::string_view name) const;
+    [[nodiscard]] bool on_in_phase(IsisT1Fault name) const;
     [[nodiscard]] bool is(dut::Edition edition) const { return settings_.switches.edition() == edition; }
     [[nodiscard]] bool is_capable() const { return settings_.switches.edition().has_value(); }
     [[nodiscard]] static std::size_t position(const Circuit& circuit) { return index_of(circuit.config.port.link); }
@@ -83,7 +84,7 @@ private:
     {
         return handshakes_[{position(circuit), circuit.is_lan() ? level : each_of(config_.levels).front()}];
     }
-    /// Whether RR is its first word, with no normal hellos until T1 is cancelled.
+    /// Whether its first hello has RR set, with no normal hellos until T1 is cancelled.
     [[nodiscard]] bool opens_with_rr() const;
     [[nodiscard]] Restart own_flags() const;
     void send_regular_hello(Circuit& circuit, Level level) override;
@@ -117,7 +118,7 @@ private:
     void update_routes();
 
     Settings settings_;
-    std::minstd_rand random_; // NOLINT(cert-msc51-cpp): the same sequence in every run is the point.
+    std::minstd_rand random_;
     Duration hello_interval_;
     Phase phase_ = Phase::running;
     Phase began_as_ = Phase::running;

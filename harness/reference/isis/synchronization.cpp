@@ -63,7 +63,7 @@ void IsisRouter::on_snp(Circuit& circuit, Level level, const Adjacency& sender, 
 
 void IsisRouter::await(Level level, const std::vector<LspEntry>& listed)
 {
-    const auto faulty = [&](std::string_view name) { return phase_ == Phase::restarting && on(name); };
+    const auto faulty = [&](IsisSwitch name) { return phase_ == Phase::restarting && on(name); };
     for (const LspEntry& entry : listed) {
         const bool purged = entry.remaining_lifetime == 0;
         if (faulty("waits-for-listed-lsps") || (purged && !faulty("zero-lifetime-not-awaited")) ||

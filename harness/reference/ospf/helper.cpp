@@ -5,8 +5,11 @@ namespace gracecheck::reference {
 
 bool OspfRouter::helps(const Interface& interface, RouterId neighbor, Duty duty) const
 {
-    // For each duty, the fault that neglects it and the one that never lays it down.
-    constexpr std::array<std::pair<const char*, const char*>, 4> faults{{
+    struct DutyFaults {
+        OspfSwitch neglects; ///< The fault that does not perform the duty in helper mode.
+        OspfSwitch persists; ///< The fault that still performs the duty after helper mode.
+    };
+    static constexpr std::array<DutyFaults, 4> faults{{
         {"keep-advertising", "exit-reoriginates-router-lsa"},
         {"keep-advertising", "exit-reoriginates-network-lsa"},
         {"keep-dr", "exit-recalculates-dr"},

@@ -95,7 +95,7 @@ Lsa OspfRouter::grace_lsa(const Interface& interface, RestartReason reason) cons
         body.tlvs.push_back(interface_address_tlv(interface.name));
     }
     LsaHeader header{.key = grace_lsa_key(config_.id, config_.version, interface.id)};
-    if (on(config_.version == Version::v2 ? "grace-lsa-identity" : "link-state-id")) {
+    if (config_.version == Version::v2 ? on("grace-lsa-identity") : on("link-state-id")) {
         ++header.key.id.value;
     }
     if (on("grace-lsa-type")) {
@@ -164,7 +164,7 @@ OspfRouter::Progress OspfRouter::progress_over(const Link& link, AreaId area) co
 void OspfRouter::watch_restart()
 {
     if (!restarting_) {
-        // A neighbour that comes back late brings its copy of the grace-LSA.
+        // A neighbor that comes back late brings its copy of the grace-LSA.
         if (has_restarted_ && storage_.grace_end == never && !on("flush-grace-lsas")) {
             finish_restart();
         }

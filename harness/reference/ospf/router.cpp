@@ -13,14 +13,14 @@ Config config_of(const Settings& settings, const Storage& storage)
         std::ranges::count(config.interfaces, AreaType::nssa, &InterfaceConfig::area_type) > 0) {
         config.router_flags = RouterLsa::bit_e;
     }
-    if (config.key && switches.has("packets-authenticated")) {
+    if (config.key && switches.has(OspfSwitch("packets-authenticated"))) {
         config.key->secret.insert(0, "x");
     }
-    config.min_ls_arrival = switches.has("min-ls-arrival") ? 1s : 0s;
-    if (switches.has("other-forms")) {
+    config.min_ls_arrival = switches.has(OspfSwitch("min-ls-arrival")) ? 1s : 0s;
+    if (switches.has(OspfSwitch("other-forms"))) {
         config.form = {true, true, true};
     }
-    config.first_interface_id = switches.has("interface-ids-preserved") ? 10 * storage.boots + 1 : 1;
+    config.first_interface_id = switches.has(OspfSwitch("interface-ids-preserved")) ? 10 * storage.boots + 1 : 1;
     return config;
 }
 
@@ -53,7 +53,7 @@ OspfRouter::OspfRouter(const Settings& settings, Storage& storage)
         impair([](const speaker::Transmission&) { return 400ms; });
     }
     ++storage_.boots;
-    const bool forgets = on(config_.version == Version::v2 ? "forgetful" : "sequence-increases");
+    const bool forgets = config_.version == Version::v2 ? on("forgetful") : on("sequence-increases");
     set_sequence_number(forgets ? 0 : storage_.boots << 20U);
 }
 
@@ -75,7 +75,7 @@ void OspfRouter::on_frame(std::size_t port, const wire::Frame& frame)
 bool OspfRouter::ignores(std::size_t port, const wire::Frame& frame)
 {
     if (is_unusual(frame) && on("dut-survives")) {
-        throw std::runtime_error("the fault dut-survives struck");
+        throw std::runtime_error("the fault dut-survives was triggered");
     }
     if (on("serves-other-neighbors")) {
         has_misbehaved_ = has_misbehaved_ || is_unusual(frame);
@@ -102,7 +102,7 @@ bool OspfRouter::overlooks_defects() const
            on("wrong-digest-discarded") || on("old-sequence-discarded") || on("dr-role-resumed");
 }
 
-/// The faults that take a packet for other than it is.
+/// The faults that misread a packet, or accept a defective packet.
 void OspfRouter::overlook_defects(std::size_t port, wire::OspfDatagram& datagram)
 {
     Packet& packet = datagram.packet;

@@ -1,6 +1,7 @@
 // The OSPFv2 and OSPFv3 reference router, as restarting router and as helper.
 #pragma once
 
+#include "reference/ospf/faults.hpp"
 #include "reference/ospf/topology.hpp"
 #include "reference/routing.hpp"
 #include "speaker/ospf/router.hpp"
@@ -19,7 +20,7 @@ public:
     void withdraw_external() override { settings_.external_networks.clear(); }
 
 private:
-    /// A neighbour on one interface.
+    /// A neighbor on one interface.
     using Adjacency = std::pair<std::size_t, RouterId>;
     /// How a restart stands, by the adjacencies in the LSAs from before it. The greatest of several counts.
     enum class Progress : std::uint8_t { complete, waiting, own_lsa_missing, inconsistent };
@@ -32,7 +33,7 @@ private:
         std::optional<Route> route; ///< None to a network of its own.
     };
 
-    [[nodiscard]] bool on(std::string_view name) const { return switches_.has(name); }
+    [[nodiscard]] bool on(OspfSwitch name) const { return switches_.has(name); }
 
     // router.cpp: what comes in, and the order of all else.
     void on_frame(std::size_t port, const wire::Frame& frame) override;

@@ -4,14 +4,11 @@
 #include "judge/launch.hpp"
 #include "judge/monitor.hpp"
 #include "reference/simulation.hpp"
+#include "runner/in_parallel.hpp"
 #include "script/story.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-
-#include <atomic>
-#include <future>
-#include <thread>
 
 namespace gracecheck::runner {
 namespace {
@@ -24,27 +21,27 @@ using Texts = std::vector<std::string>;
 
 constexpr std::string_view preamble = R"(# Test plan
 
-Each procedure is what a case does when it is played against gracecheck's reference router, the device under test (DUT)
-here. Every time is for that router's profile: with another DUT, it follows from that DUT's timers and tolerance.
+Each procedure shows what a case does when gracecheck's reference router is the device under test (DUT). All times are
+for the reference router's profile. With another DUT, gracecheck calculates the times from that DUT's timers and tolerance.
 
-The tester emulates all other routers. The *neighbour* is on the test link. The *witness* is on a link of its own, and
-shows what the DUT tells the rest of the network. *Probes* are numbered packets for the DUT to forward. A *control* is a
-first run that differs in one point, and shows that this point is what makes the difference.
+The tester emulates all other routers. The *neighbor* is on the test link. The *witness* is on a separate link, and shows
+what the DUT advertises to the rest of the network. *Probes* are numbered packets for the DUT to forward. A *control* is a
+first run that differs from the real run in one detail. The control shows that this detail causes the result.
 
-An expected result stands under the step after which it is judged. Cases with the same procedure and the same expected
-results share an entry.
+Each expected result is listed under the step after which it is checked. Cases share an entry if they have the same
+procedure and the same expected results.
 
-In every case, and so not repeated below:
+The following rules apply to every case, and are not repeated below:
 
 - `{}` ({}): {}
-- The monitors hold every frame of the DUT's to the requirements that frames alone can show.
-- A case that does not reach the state that it needs is inconclusive.
+- The monitors check every frame from the DUT against the requirements that can be judged from frames alone.
+- A case is inconclusive if it does not reach the state that it needs.
 )";
 
-/// One case, played.
-struct Sheet {
+/// What the plan shows of one case.
+struct CasePlan {
     const Case* test = nullptr;
-    std::string claims;
+    std::string needs;
     std::string topology;
     std::string procedure;
 };
@@ -65,10 +62,9 @@ std::string escaped(std::string_view text)
     return result;
 }
 
-/// A condition is code, so it is asked what it has against profiles with other editions and with short timers.
-Texts conditions_of(const Case& test, const dut::Profile& suited, const Routers& routers)
+/// The editions that meet the case's conditions. Empty if all editions do.
+Texts editions_for(const Case& test, const Routers& routers)
 {
-    Texts texts;
     Texts editions;
     for (const auto& [name, edition] : dut::named_editions()) {
         const auto router = std::ranges::find(routers, name, &Routers::value_type::first);
@@ -78,24 +74,27 @@ Texts conditions_of(const Case& test, const dut::Profile& suited, const Routers&
             editions.push_back(fmt::format("`{}`", name));
         }
     }
-    if (editions.size() < dut::named_editions().size()) {
-        texts.push_back(fmt::format("edition {}", fmt::join(editions, " or ")));
-    }
-    std::array hasty{suited, suited};
-    hasty[0].protocols.at(test.protocol()).timers.t2 = 0s;
-    hasty[1].protocols.at(test.protocol()).timers.t1_expirations = 0;
-    for (const dut::Profile& profile : hasty) {
+    return editions.size() < dut::named_editions().size() ? editions : Texts();
+}
+
+/// A condition is code, so the plan shows the reasons that the conditions give for profiles with timers of zero.
+Texts timer_conditions_of(const Case& test, const dut::Profile& suited)
+{
+    Texts reasons;
+    std::array too_short{suited, suited};
+    too_short[0].protocols.at(test.protocol()).timers.t2 = 0s;
+    too_short[1].protocols.at(test.protocol()).timers.t1_expirations = 0;
+    for (const dut::Profile& profile : too_short) {
         for (const auto& condition : test.needs.conditions) {
-            if (const std::optional<std::string> reason = condition(profile)) {
-                constexpr std::string_view opening = "the case needs ";
-                texts.push_back(reason->substr(reason->starts_with(opening) ? opening.size() : 0));
+            if (std::optional<std::string> reason = condition(profile)) {
+                reasons.push_back(std::move(*reason));
             }
         }
     }
-    return texts;
+    return reasons;
 }
 
-std::string claims_of(const Case& test, const dut::Profile& suited, const Routers& routers)
+std::string needs_of(const Case& test, const dut::Profile& suited, const Routers& routers)
 {
     Texts claims{fmt::format("`{}`", dut::name_of(test.protocol()))};
     for (const std::string& capability : test.needs.claimed) {
@@ -104,10 +103,15 @@ std::string claims_of(const Case& test, const dut::Profile& suited, const Router
     for (const std::string& capability : test.needs.unclaimed) {
         claims.push_back(fmt::format("not `{}`", capability));
     }
-    if (!test.needs.conditions.empty()) {
-        std::ranges::copy(conditions_of(test, suited, routers), std::back_inserter(claims));
+    if (test.needs.conditions.empty()) {
+        return fmt::format("{}", fmt::join(claims, ", "));
     }
-    return fmt::format("{}", fmt::join(claims, ", "));
+    if (const Texts editions = editions_for(test, routers); !editions.empty()) {
+        claims.push_back(fmt::format("edition {}", fmt::join(editions, " or ")));
+    }
+    Texts clauses = timer_conditions_of(test, suited);
+    clauses.insert(clauses.begin(), fmt::format("{}", fmt::join(claims, ", ")));
+    return fmt::format("{}", fmt::join(clauses, "; "));
 }
 
 /// The link's type, and its area or level.
@@ -136,7 +140,7 @@ std::string topology_of(const script::Lab& lab)
         ospf != nullptr ? ospf->router_id.str() : std::get<dut::IsisSetup>(setup.routing).system_id.str();
     const auto setting = std::ranges::find_if(lab.journal(), [](const Entry& each) { return !each.setting.empty(); });
     std::string text =
-        fmt::format("The DUT is {}{}.\n\n| Link | Type | {} | Routers beside the DUT |\n|---|---|---|---|\n", id,
+        fmt::format("The DUT is {}{}.\n\n| Link | Type | {} | Emulated routers |\n|---|---|---|---|\n", id,
                     setting != lab.journal().end() ? "; " + setting->setting : "", ospf != nullptr ? "Area" : "Level");
     for (std::size_t i = 0; i < setup.interfaces.size(); ++i) {
         Texts routers;
@@ -151,7 +155,14 @@ std::string topology_of(const script::Lab& lab)
     return text;
 }
 
-/// Tells a script's steps and checks without the capture that they refer to.
+/// Whether one router sent both frames on one link, and the frames are packets of the same type.
+bool are_alike(const Record& a, const Record& b)
+{
+    return a.link == b.link && a.frame.source == b.frame.source && a.frame.payload.index() == b.frame.payload.index() &&
+           judge::about(a.frame).packet == judge::about(b.frame).packet;
+}
+
+/// Lists a script's steps and checks. The plan has no capture, so a check's window is counted from a step.
 class Procedure {
 public:
     explicit Procedure(const script::Lab& lab) : lab_(lab), steps_(lab.steps())
@@ -170,12 +181,12 @@ public:
             if (entry.kind == Entry::Kind::step) {
                 lines.push_back(fmt::format("{}. {}", ++steps, escaped(entry.text)));
             } else if (entry.kind == Entry::Kind::check) {
-                lines.push_back(fmt::format("    - **Expected:** {} (`{}`).", without_frames(check->expected),
-                                            check->requirement.id));
+                lines.push_back(
+                    fmt::format("    - **Expected:** {} (`{}`).", escaped(expected_by(*check)), check->requirement.id));
                 ++check;
             } else {
                 lines.push_back(fmt::format("    - **Recorded, not judged:** `{}`. With the reference router: {}.",
-                                            observation->requirement, without_frames(observation->observed)));
+                                            observation->requirement, escaped(observation->observed)));
                 ++observation;
             }
         }
@@ -185,22 +196,18 @@ public:
     }
 
 private:
-    [[nodiscard]] std::string without_frames(std::string text) const
+    [[nodiscard]] std::string expected_by(const judge::Check& check) const
     {
-        constexpr std::string_view word = "frame ";
-        for (std::size_t at = text.find(word); at != std::string::npos; at = text.find(word, at + 1)) {
-            const std::size_t digits = at + word.size();
-            const std::size_t end = std::min(text.find_first_not_of("0123456789", digits), text.size());
-            if (end > digits) {
-                text.replace(at, end - at, name_of(lab_.trace().records.at(std::stoul(text.substr(digits)) - 1)));
-            }
+        if (!check.timing) {
+            return check.expected;
         }
-        return escaped(text);
+        const Record& stimulus = lab_.trace().records.at(check.timing->stimulus - 1);
+        return fmt::format("{} {}", check.expectation, check.timing->str(name_of(stimulus)));
     }
 
     [[nodiscard]] std::string name_of(const Record& record) const
     {
-        // From the last, since the frame before a launch may be that of an earlier step too.
+        // Search from the end, because the frame before a launch may also belong to an earlier step.
         for (std::size_t i = entries_.size(); i > 0; --i) {
             if (entries_[i - 1].frame == record.number) {
                 return fmt::format("{}step {}", entries_[i - 1].launches ? "the launch in " : "", i);
@@ -210,7 +217,7 @@ private:
             std::ranges::upper_bound(steps_, record.number, {}, &judge::Event::frame) - steps_.begin());
         const Duration time = lab_.trace().since_first_frame(record.time);
         if (record.sender == judge::Sender::tester) {
-            // A step may only have waited for this frame, or have set it off.
+            // A step may only have waited for this frame, or have triggered it.
             for (const std::size_t number : {before + 1, before}) {
                 if (number >= 1 && number <= steps_.size() && steps_[number - 1].time == time) {
                     return fmt::format("step {}", number);
@@ -222,24 +229,20 @@ private:
 
     [[nodiscard]] std::string described(const Record& record, std::size_t step) const
     {
-        const auto kind = [](const Record& each) {
-            return judge::is_hello(each) ? "hello" : '"' + dissect::summary_of(each.frame) + '"';
-        };
+        const std::string kind = judge::is_hello(record) ? "hello" : '"' + dissect::summary_of(record.frame) + '"';
         const Entry& entry = entries_.at(step - 1);
         const std::size_t first = entry.launches ? entry.frame + 1 : steps_.at(step - 1).frame;
         std::size_t earlier = 0;
         for (std::size_t number = first; number < record.number; ++number) {
             const Record& each = lab_.trace().records.at(number - 1);
-            const bool alike =
-                each.link == record.link && each.frame.source == record.frame.source && kind(each) == kind(record);
-            earlier += alike ? 1 : 0;
+            earlier += are_alike(each, record) ? 1 : 0;
         }
         const char* sender = record.sender == judge::Sender::dut ? "DUT" : "tester";
         const std::string& link = lab_.trace().link_names.at(index_of(record.link));
         if (earlier == 0) {
-            return fmt::format("the {}'s first {} on the {} link since step {}", sender, kind(record), link, step);
+            return fmt::format("the {}'s first {} on the {} link since step {}", sender, kind, link, step);
         }
-        return fmt::format("the {}'s {} on the {} link that comes {:.1f} s into step {}", sender, kind(record), link,
+        return fmt::format("the {}'s {} on the {} link that comes {:.1f} s into step {}", sender, kind, link,
                            in_seconds(lab_.trace().since_first_frame(record.time) - steps_.at(step - 1).time), step);
     }
 
@@ -248,40 +251,32 @@ private:
     std::vector<Entry> entries_; ///< One for each of the steps.
 };
 
-Sheet sheet_of(const Case& test, const Routers& routers, const judge::Catalogue& catalogue)
+CasePlan plan_of(const Case& test, const Routers& routers, const judge::Catalogue& catalogue)
 {
     const auto router =
         std::ranges::find_if(routers, [&](const auto& each) { return !test.unsupported_by(each.second); });
     if (router == routers.end()) {
         throw std::runtime_error(test.id + " applies to no edition of the reference router");
     }
-    reference::Simulation simulation(router->second, test.protocol());
+    reference::Simulation simulation(router->second, test.protocol(), reference::seed_for(test.id));
     script::Lab lab(simulation, simulation, router->second, test.protocol(), catalogue);
     if (const judge::Judgement judgement = play(test, lab, catalogue); judgement.verdict != judge::Verdict::pass) {
         throw std::runtime_error(fmt::format("{} is {} on the reference router, so it has no plan: {}", test.id,
                                              name_of(judgement.verdict), judgement.reason));
     }
-    return {&test, claims_of(test, router->second, routers), topology_of(lab), Procedure(lab).text()};
+    return {&test, needs_of(test, router->second, routers), topology_of(lab), Procedure(lab).text()};
 }
 
-std::vector<Sheet> sheets_of(const std::vector<const Case*>& cases, const Routers& routers,
-                             const judge::Catalogue& catalogue)
+std::vector<CasePlan> plans_of(const std::vector<const Case*>& cases, const Routers& routers,
+                               const judge::Catalogue& catalogue)
 {
-    std::vector<Sheet> sheets(cases.size());
-    std::atomic<std::size_t> next = 0;
-    std::vector<std::future<void>> workers(std::max(std::thread::hardware_concurrency(), 1U));
-    for (std::future<void>& worker : workers) {
-        worker = std::async(std::launch::async, [&] {
-            for (std::size_t i = next++; i < cases.size(); i = next++) {
-                sheets[i] = sheet_of(*cases[i], routers, catalogue);
-            }
-        });
-    }
-    std::ranges::for_each(workers, [](std::future<void>& worker) { worker.get(); });
-    return sheets;
+    std::vector<CasePlan> plans(cases.size());
+    std::ranges::transform(cases, plans.begin(), [](const Case* test) { return CasePlan{test}; });
+    in_parallel(plans, [&](CasePlan& plan) { plan = plan_of(*plan.test, routers, catalogue); });
+    return plans;
 }
 
-/// The first so many parts of a case's id.
+/// The first `parts` parts of a case's id.
 std::string_view head_of(std::string_view id, int parts)
 {
     std::size_t end = 0;
@@ -292,37 +287,36 @@ std::string_view head_of(std::string_view id, int parts)
 }
 
 /// The variants of one case that share an entry.
-using Group = std::vector<const Sheet*>;
+using Group = std::vector<const CasePlan*>;
 
-std::vector<Group> groups_of(const std::vector<Sheet>& sheets)
+std::vector<Group> groups_of(const std::vector<CasePlan>& plans)
 {
     std::vector<Group> groups;
-    for (const Sheet& sheet : sheets) {
+    for (const CasePlan& plan : plans) {
         const auto alike = std::ranges::find_if(groups, [&](const Group& group) {
-            const Sheet& other = *group.front();
-            return other.test->title == sheet.test->title && head_of(other.test->id, 3) == head_of(sheet.test->id, 3) &&
-                   other.test->requirements == sheet.test->requirements && other.procedure == sheet.procedure;
+            const CasePlan& other = *group.front();
+            return other.test->title == plan.test->title && head_of(other.test->id, 3) == head_of(plan.test->id, 3) &&
+                   other.test->requirements == plan.test->requirements && other.procedure == plan.procedure;
         });
-        (alike != groups.end() ? *alike : groups.emplace_back()).push_back(&sheet);
+        (alike != groups.end() ? *alike : groups.emplace_back()).push_back(&plan);
     }
     return groups;
 }
 
-/// Adds to `topologies` those that it does not yet have.
+/// Also adds the group's topologies to `topologies`, unless they are already there.
 std::string entry_of(const Group& group, Texts& topologies, const judge::Catalogue& catalogue)
 {
     const Case& test = *group.front()->test;
     const std::string_view name = head_of(test.id, 3);
     Texts variants;
     std::string rows;
-    for (const Sheet* sheet : group) {
-        const auto number = std::ranges::find(topologies, sheet->topology) - topologies.begin() + 1;
+    for (const CasePlan* plan : group) {
+        const auto number = std::ranges::find(topologies, plan->topology) - topologies.begin() + 1;
         if (number > std::ssize(topologies)) {
-            topologies.push_back(sheet->topology);
+            topologies.push_back(plan->topology);
         }
-        variants.push_back(sheet->test->id.substr(std::min(name.size() + 1, sheet->test->id.size())));
-        rows +=
-            fmt::format("| `{0}` | {1} | [Topology {2}](#topology-{2}) |\n", sheet->test->id, sheet->claims, number);
+        variants.push_back(plan->test->id.substr(std::min(name.size() + 1, plan->test->id.size())));
+        rows += fmt::format("| `{0}` | {1} | [Topology {2}](#topology-{2}) |\n", plan->test->id, plan->needs, number);
     }
     std::string text = fmt::format("\n#### {} ({})\n\n**Purpose:** {}.\n\n"
                                    "| Case | The profile must claim | Topology |\n|---|---|---|\n{}\n"
@@ -362,13 +356,13 @@ std::string test_plan(const std::vector<const Case*>& cases, const judge::Catalo
     }
     std::vector<const Case*> ordered = cases;
     std::ranges::sort(ordered, {}, &Case::id);
-    const std::vector<Sheet> sheets = sheets_of(ordered, routers, catalogue);
+    const std::vector<CasePlan> plans = plans_of(ordered, routers, catalogue);
 
     const judge::Requirement& survival = catalogue.at(judge::survival_requirement);
     std::string text = fmt::format(preamble, survival.id, name_of(survival.level), escaped(survival.text));
     Texts topologies;
     std::string_view last;
-    for (const Group& group : groups_of(sheets)) {
+    for (const Group& group : groups_of(plans)) {
         const Case& test = *group.front()->test;
         if (head_of(test.id, 1) != head_of(last, 1)) {
             text +=

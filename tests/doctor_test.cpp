@@ -54,7 +54,7 @@ TEST_F(Doctor, NamesEachKindOfMismatch)
         {"bird", "ospfv2", "dead {{dead_interval}}", "dead 7", "the DUT's dead interval is 7 and not 4"},
         {"bird", "ospfv2", R"(["/usr/sbin/bird","-f")", smaller_mtu, "on eth0 the DUT's MTU is 1400 and not 1500"},
         {"bird", "ospfv2", "priority {{priority}};", R"(authentication simple; password \"x\";)",
-         "the DUT uses a key, and was given none"},
+         "the DUT uses authentication, but no key was configured"},
         {"bird", "ospfv2", R"(password \"{{.}}\")", R"(password \"{{.}}x\")",
          "note    ospfv2 adjacency with md5 authentication: expected: the DUT's packet verifies", 0},
         {"bird", "ospfv2", R"(interface \"{{name}}\")", R"(interface \"none\")", "it sent no ospfv2 packet on eth0"},
@@ -62,7 +62,7 @@ TEST_F(Doctor, NamesEachKindOfMismatch)
         {"bird", "ospfv2", "/usr/sbin/birdcl", "/no/birdcl", "do not exist: /no/birdcl"},
         {"frr", "isis", "hello-multiplier {{hello_multiplier}}", "hello-multiplier 9",
          "the DUT's holding time is 9 and not 4"},
-        {"frr", "isis", " isis network point-to-point", "", "the DUT's kind of link is LAN and not point-to-point"},
+        {"frr", "isis", " isis network point-to-point", "", "the DUT's link type is LAN and not point-to-point"},
     };
     std::vector<lab::Process> processes;
     processes.reserve(mistakes.size());

@@ -11,8 +11,8 @@ namespace {
 
 using judge::Verdict;
 
-/// The tester listens for this part of the tolerance after a script's end.
-constexpr int afterword_part = 10;
+/// After a script's end, the tester keeps recording for the tolerance divided by this number.
+constexpr int final_wait_divisor = 10;
 
 std::vector<Case>& registry()
 {
@@ -20,8 +20,9 @@ std::vector<Case>& registry()
     return cases;
 }
 
-/// Keeps `list` and `coverage` honest, and a script that checked nothing from passing on the monitors' word.
-void hold_to_declaration(judge::Judgement& judgement, const Case& test, const Lab& lab)
+/// A script must check exactly the requirements that the case declares, because `list` and `coverage` show them.
+/// A script that checked nothing must not pass on the monitors' checks alone.
+void compare_with_declaration(judge::Judgement& judgement, const Case& test, const Lab& lab)
 {
     std::set<std::string> touched{std::string(judge::survival_requirement)};
     for (const judge::Check& check : lab.checks()) {
@@ -99,9 +100,9 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
     lab.assumed().has_mutants = test.needs.baffles_monitors;
     try {
         test.script(lab);
-        // A script often ends on the first packet of a burst, and what the monitors see of it must not be chance.
+        // A script often ends on the first packet of a burst, and the monitors must see the whole burst.
         if (!test.needs.baffles_monitors) {
-            lab.run_for(lab.tolerance() / afterword_part);
+            lab.run_for(lab.tolerance() / final_wait_divisor);
         }
     } catch (const DutDied& event) {
         death = event.what();
@@ -121,7 +122,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
     }
 
     std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
-    // Where the script has found the same, it knows more about it.
+    // Where the script and a monitor agree, the script's check has more detail.
     std::erase_if(checks, [&](const judge::Check& found) {
         return std::ranges::any_of(lab.checks(), [&](const judge::Check& each) {
             return each.requirement.id == found.requirement.id && each.verdict == found.verdict;
@@ -134,7 +135,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
         if (check.subject.router.empty()) {
             check.subject.router = dut_id;
         }
-        // No lateness of the tester's excuses a crash.
+        // A crash counts even if the tester ran late.
         if (handicap && !(death && check.requirement.id == judge::survival_requirement)) {
             check.verdict = Verdict::inconclusive;
             check.subject.deviation = judge::Deviation::none;
@@ -151,7 +152,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
     if (judgement.verdict == Verdict::inconclusive) {
         judgement.reason = handicap.value_or(cut_short ? cut_short->second : judgement.reason);
     }
-    hold_to_declaration(judgement, test, lab);
+    compare_with_declaration(judgement, test, lab);
     return judgement;
 }
 

@@ -18,7 +18,7 @@ using judge::Sender;
 dut::Setup fitted_to(const std::vector<dut::Link>& links, dut::Setup setup)
 {
     if (!links.empty() && links.size() < setup.interfaces.size()) {
-        throw Unsupported(fmt::format("the case needs {} links to the DUT, and the profile has {}",
+        throw Unsupported(fmt::format("the case needs {} links to the DUT, but the profile has only {}",
                                       setup.interfaces.size(), links.size()));
     }
     for (std::size_t i = 0; i < links.size(); ++i) {
@@ -203,7 +203,7 @@ Time DutControl::watch_launch(std::string_view action)
     const std::size_t since = std::exchange(restarting_since_, std::nullopt).value_or(trace_.records.size());
     if (const Record* early = loop_.await(sign, Sender::dut, since, 0s);
         early != nullptr && loop_.now() - early->time > profile_.tolerance) {
-        throw Unsupported("the case has to choose when the DUT restarts, and 'prepare_restart' restarts it at once");
+        throw Unsupported("the case must choose when the DUT restarts, but 'prepare_restart' restarts the DUT at once");
     }
     begin_action(action);
     poll();

@@ -142,8 +142,8 @@ bool Lab::wait_until(const std::function<bool()>& done, Duration limit)
 void Lab::require(const std::string& state, const std::function<bool()>& done, Duration limit)
 {
     if (!wait_until(done, limit)) {
-        throw Inconclusive(
-            fmt::format("the set-up was not reached: waited {:.0f} s in vain until {}", in_seconds(limit), state));
+        throw Inconclusive(fmt::format("the set-up was not reached: timed out after {:.0f} s while waiting until {}",
+                                       in_seconds(limit), state));
     }
 }
 
@@ -175,7 +175,7 @@ const Record& Lab::next_sent(const judge::Pattern& pattern, Duration limit)
 {
     const Record* record = parts_->loop.await(pattern, Sender::tester, trace().records.size(), limit);
     if (record == nullptr) {
-        throw Inconclusive("the set-up was not reached: the tester had no occasion to send " + pattern.description);
+        throw Inconclusive("the set-up was not reached: the emulated routers did not send " + pattern.description);
     }
     return *record;
 }

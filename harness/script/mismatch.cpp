@@ -4,13 +4,15 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 namespace gracecheck::script {
 namespace {
 
 using judge::Record;
 using judge::Sender;
 
-/// The look at one link.
+/// Compares the DUT's packets on one link with that link's set-up.
 class Comparison {
 public:
     Comparison(const judge::Trace& trace, wire::LinkId link, const dut::Interface& interface, const dut::Timers& timers,
@@ -38,8 +40,8 @@ public:
         expect("hello interval", hello.hello_interval, timers_.hello_interval.count());
         expect("dead interval", hello.dead_interval, timers_.dead_interval.count());
         const bool special = interface_.area != AreaId{} && (ospf.stub || ospf.nssa);
-        expect("type of area", (hello.options & option_e) != 0 ? "normal" : "stub or NSSA",
-               special ? "stub or NSSA" : "normal");
+        const auto area_type = [](bool is_normal) { return std::string_view(is_normal ? "normal" : "stub or NSSA"); };
+        expect("area type", area_type((hello.options & option_e) != 0), area_type(!special));
         if (ospf.version == Version::v2) {
             expect("address", to_string(datagram.source), interface_.attachment.address.address.str());
         }
@@ -47,7 +49,7 @@ public:
             expect("network mask", hello.network_mask.str(), interface_.attachment.address.mask().str());
         }
         note_if(!interface_.broadcast && hello.designated_router != wire::Ipv4Address{},
-                "the DUT elects a DR, and the link is to have none");
+                "the DUT elects a DR, but the link is not configured as a broadcast or NBMA network");
         compare_keys(datagram.packet.authentication_type != 0 || sequence_of(datagram.packet), ospf.key.has_value(),
                      ospf.key && is_authentic(datagram, *ospf.key));
         if (const Record* description = last([](const Record& each) {
@@ -73,8 +75,9 @@ public:
         const std::optional<Area> area = first<Area>(pdu.tlvs);
         expect("area", area ? area->address.str() : "none", isis.area.str());
         expect("circuit type", static_cast<int>(hello.circuit_type), static_cast<int>(isis.levels));
-        expect("kind of link", hello.lan ? "LAN" : "point-to-point", interface_.broadcast ? "LAN" : "point-to-point");
-        // A DIS may shorten it, and a restart may lengthen it.
+        const auto link_type = [](bool is_lan) { return std::string_view(is_lan ? "LAN" : "point-to-point"); };
+        expect("link type", link_type(hello.lan.has_value()), link_type(interface_.broadcast));
+        // A DIS may shorten the holding time, and a restart may lengthen it.
         if (!hello.lan && trace_.outages.empty() && !first<Restart>(pdu.tlvs).value_or(Restart{}).pr) {
             expect("holding time", hello.holding_time, timers_.dead_interval.count());
         }
@@ -88,12 +91,12 @@ public:
         }
     }
 
-    /// For when nothing else explains it.
-    void note_deafness() const
+    /// The last explanation, for a link on which no value differs.
+    void note_no_neighbor() const
     {
         const Record* greeting = last(judge::is_hello, Sender::tester);
         note_if(greeting != nullptr && last(judge::is_hello) != nullptr && last(judge::shows_neighbor) == nullptr,
-                "the DUT's hellos never name a neighbor, so the tester's may not reach it");
+                "the DUT's hellos never list a neighbor, so the tester's hellos may not reach the DUT");
     }
 
 private:
@@ -115,16 +118,20 @@ private:
     template <class Seen, class Wanted>
     void expect(std::string_view what, const Seen& seen, const Wanted& wanted) const
     {
-        note_if(fmt::format("{}", seen) != fmt::format("{}", wanted),
-                fmt::format("the DUT's {} is {} and not {}", what, seen, wanted));
+        bool differs = false;
+        if constexpr (std::integral<Seen>) {
+            differs = std::cmp_not_equal(seen, wanted);
+        } else {
+            differs = seen != wanted;
+        }
+        note_if(differs, fmt::format("the DUT's {} is {} and not {}", what, seen, wanted));
     }
 
     void compare_keys(bool uses_key, bool was_given_key, bool verifies) const
     {
-        note_if(uses_key && !was_given_key, "the DUT uses a key, and was given none");
-        note_if(!uses_key && was_given_key, "the DUT uses no key, and was given one");
-        note_if(uses_key && was_given_key && !verifies,
-                "the DUT's packets do not verify with the key that it was given");
+        note_if(uses_key && !was_given_key, "the DUT uses authentication, but no key was configured");
+        note_if(!uses_key && was_given_key, "the DUT uses no authentication, but a key was configured");
+        note_if(uses_key && was_given_key && !verifies, "the DUT's packets do not verify with the configured key");
     }
 
     const judge::Trace& trace_;
@@ -138,13 +145,13 @@ private:
 
 std::vector<std::string> mismatches(const judge::Trace& trace, const dut::Setup& setup, const dut::Timers& timers)
 {
-    // What is wrong on one link is mostly wrong on all.
+    // A mismatch on one link usually repeats on all links, so only the first such link is reported.
     std::vector<std::string> found;
     for (std::size_t i = 0; i < setup.interfaces.size() && found.empty(); ++i) {
         const Comparison comparison(trace, static_cast<wire::LinkId>(i), setup.interfaces[i], timers, found);
         std::visit([&](const auto& routing) { comparison.compare(routing); }, setup.routing);
         if (found.empty()) {
-            comparison.note_deafness();
+            comparison.note_no_neighbor();
         }
     }
     return found;

@@ -1,8 +1,10 @@
 #include "script/scenario.hpp"
 
+#include "judge/field_id.hpp"
 #include "judge/monitor.hpp"
 #include "judge/ospf.hpp"
 #include "judge/traffic.hpp"
+#include "script/story.hpp"
 
 #include <fmt/core.h>
 
@@ -14,43 +16,46 @@ using judge::Verdict;
 using Role = Pair::Role;
 
 /// Works out the verdict on one run.
-class Umpire {
+class ScenarioJudge {
 public:
-    Umpire(Lab& lab, const Pair& pair, const Course& course, const judge::Catalogue& catalogue)
+    ScenarioJudge(Lab& lab, const Pair& pair, const Course& course, const judge::Catalogue& catalogue)
         : lab_(lab), trace_(lab.trace()), pair_(pair), course_(course), catalogue_(catalogue),
           is_isis_(lab.protocol() == wire::Protocol::isis)
     {
     }
 
-    void add(std::string_view requirement, Role role, judge::Finding finding)
+    void add(std::string_view requirement, Role role, Outcome outcome, std::string expected, judge::Subject subject,
+             std::vector<std::size_t> frames)
     {
-        checks_.push_back(to_check(catalogue_.at(requirement), std::move(finding)));
+        subject.router = id_of(role);
+        std::string observed = subject.sentence();
+        checks_.push_back(to_check(catalogue_.at(requirement), {outcome, std::move(expected), std::move(observed),
+                                                                std::move(frames), std::move(subject)}));
         checks_.back().router = id_of(role);
     }
 
-    /// Takes the restart's own checks, and whatever else either DUT has broken.
-    void hear_monitors()
+    /// Takes all checks of the scenario's restart, and the violations that the monitors found anywhere else.
+    void add_monitor_checks()
     {
         for (judge::monitors::Episode& episode :
              judge::Watch(trace_, judge::monitors::Observer::Deadlines::judged).finish(catalogue_)) {
-            const bool is_it = !meeting_.restart && course_.before != nullptr && episode.account &&
-                               episode.account->router == id_of(Role::restarter) &&
-                               !episode.account->timeline.empty() &&
-                               episode.account->timeline.front().frame > course_.before->number;
+            const bool is_the_restart = !result_.restart && course_.before != nullptr && episode.account &&
+                                        episode.account->router == id_of(Role::restarter) &&
+                                        !episode.account->timeline.empty() &&
+                                        episode.account->timeline.front().frame > course_.before->number;
             std::ranges::copy_if(episode.judgement.checks, std::back_inserter(checks_),
-                                 [&](const judge::Check& check) { return is_it || is_broken(check); });
-            if (is_it) {
-                meeting_.restart = std::move(episode.account);
+                                 [&](const judge::Check& check) { return is_the_restart || is_broken(check); });
+            if (is_the_restart) {
+                result_.restart = std::move(episode.account);
                 observations_ = std::move(episode.judgement.observations);
                 unknown_ending_ = episode.judgement.reason;
             }
         }
-        if (!meeting_.restart && course_.is_over) {
+        if (!result_.restart && course_.is_over) {
             add(is_isis_ ? "rfc8706/4.2/rr-on-restart" : "rfc3623/2.1/grace-lsa-per-interface", Role::restarter,
-                {Outcome::violated,
-                 "the restarter announces its restart",
-                 "it does not, on any link",
-                 {course_.before->number, trace_.records.size()}});
+                Outcome::violated, "the restarter announces its restart",
+                judge::missing(is_isis_ ? "a hello with RR set on any link" : "a grace-LSA on any link"),
+                {course_.before->number, trace_.records.size()});
         }
     }
 
@@ -60,23 +65,23 @@ public:
         if (course_.before == nullptr || end <= course_.before->time) {
             return;
         }
-        meeting_.lost = Duration::zero();
+        result_.lost = Duration::zero();
         for (const Course::Traffic& each : course_.traffic) {
             const judge::Flow& flow = trace_.flows.at(each.flow);
-            // One that began later leads to the new network, and loses packets until that is known.
+            // A flow that began later goes to the new network, and loses packets until the DUTs have a route there.
             if (!flow.packets.empty() && flow.packets.front().sent <= course_.before->time) {
                 const judge::Loss& traffic = losses_.emplace_back(loss_in(flow, {course_.before->time, end}, trace_));
-                meeting_.lost = std::max(*meeting_.lost, static_cast<Duration::rep>(traffic.lost) * flow.interval);
-                if (meeting_.restart) {
-                    tell_losses(*meeting_.restart, each, end);
+                result_.lost = std::max(*result_.lost, static_cast<Duration::rep>(traffic.lost) * flow.interval);
+                if (result_.restart) {
+                    add_losses_to_timeline(*result_.restart, each, end);
                 }
             }
         }
-        if (meeting_.restart) {
-            judge_restart_traffic(*meeting_.restart, end);
+        if (result_.restart) {
+            judge_restart_traffic(*result_.restart, end);
         }
         if (course_.is_over) {
-            judge_rest({end - lab_.tolerance(), end});
+            judge_converged({end - lab_.tolerance(), end});
         }
     }
 
@@ -92,17 +97,17 @@ public:
                 check.verdict = Verdict::inconclusive;
             }
         }
-        judge::Judgement& judgement = meeting_.judgement;
+        judge::Judgement& judgement = result_.judgement;
         judgement = judge::conclude(std::move(checks_));
         judgement.observations = std::move(observations_);
         judgement.traffic = std::move(losses_);
         judgement.steps = lab_.steps();
-        if (meeting_.restart) {
-            for (judge::Event& event : meeting_.restart->timeline) {
+        if (result_.restart) {
+            for (judge::Event& event : result_.restart->timeline) {
                 event.time = trace_.since_first_frame(Time(event.time));
             }
         }
-        if (meeting_.restart && meeting_.restart->ending == judge::Ending::unknown) {
+        if (result_.restart && result_.restart->ending == judge::Ending::unknown) {
             judgement.raise(Verdict::inconclusive, unknown_ending_);
         }
         if (cut_short) {
@@ -111,20 +116,20 @@ public:
         if (judgement.verdict == Verdict::inconclusive) {
             judgement.reason = handicap.value_or(cut_short ? cut_short->second : judgement.reason);
         }
-        return std::move(meeting_);
+        return std::move(result_);
     }
 
 private:
     [[nodiscard]] const std::string& id_of(Role role) const { return course_.ids.at(static_cast<std::size_t>(role)); }
 
-    /// The last frame up to then. Few probes are in the capture.
+    /// The last frame up to this time. Most probes have no frame of their own in the capture.
     [[nodiscard]] std::size_t frame_at(Time time) const
     {
         return std::ranges::upper_bound(trace_.records, time, {}, &judge::Record::time) - trace_.records.begin();
     }
 
-    /// When the restarter's new process first spoke to its witness. However short the restart is, it lasts until then.
-    [[nodiscard]] Time back() const
+    /// When the restarter's new process first sent a packet to its witness. Every restart lasts at least that long.
+    [[nodiscard]] Time first_packet_after_launch() const
     {
         const std::size_t launch = course_.is_over ? lab_.before_launch().number : trace_.records.size();
         const auto first = std::ranges::find_if(trace_.records, [&](const judge::Record& each) {
@@ -133,7 +138,7 @@ private:
         return first != trace_.records.end() ? first->time : course_.before->time;
     }
 
-    /// It has broken a MUST by then.
+    /// Whether the DUT has violated a MUST by this time.
     [[nodiscard]] bool is_at_fault(Role role, Time by) const
     {
         return std::ranges::any_of(checks_, [&](const judge::Check& each) {
@@ -142,25 +147,24 @@ private:
         });
     }
 
-    /// Holds it against a DUT if it has fallen silent.
+    /// Also adds a failed check if the DUT has stopped sending.
     bool is_alive(Role role)
     {
         const judge::Record* last = trace_.last(
             [&](const judge::Record& each) { return each.shows_life() && each.link == Pair::beside(role); });
         if (last != nullptr && lab_.now() - last->time > trace_.silence_limit) {
-            add(judge::survival_requirement, role,
-                {Outcome::violated,
-                 id_of(role) + " keeps talking",
-                 fmt::format("it hangs: its witness has heard nothing for {:.0f} s",
-                             in_seconds(lab_.now() - last->time)),
-                 {last->number}});
+            add(judge::survival_requirement, role, Outcome::violated, id_of(role) + " keeps sending packets",
+                judge::stopped(judge::Deviation::hang,
+                               fmt::format("{} hung: its witness has received nothing for {:.0f} s", id_of(role),
+                                           in_seconds(lab_.now() - last->time))),
+                {last->number});
             return false;
         }
         return true;
     }
 
-    /// A DUT that drops probes only follows its database if the other has hung, or has wrong LSAs.
-    void judge_rest(judge::Window window)
+    /// A DUT is not blamed for dropped probes if the other DUT has hung or has wrong LSAs.
+    void judge_converged(judge::Window window)
     {
         const std::array requirements{is_isis_ ? "rfc8706/4.2/all-spf-done" : "rfc3623/2.3/back-to-normal",
                                       "gracecheck/robustness/normal-after-help"};
@@ -168,27 +172,49 @@ private:
         for (const Role role : {Role::restarter, Role::helper}) {
             const auto own = static_cast<std::size_t>(role);
             if (lives[0] && lives[1] && !course_.advertises.at(own)) {
-                const judge::Record* update = trace_.last([&](const judge::Record& each) {
-                    return each.link == Pair::beside(role) &&
-                           judge::ospf::carried_if(each, [&](const wire::ospf::Lsa& lsa) {
-                               return kind_of(lsa.header.key.type) == wire::ospf::LsaKind::router &&
-                                      lsa.header.key.advertising_router.str() == id_of(role);
-                           }) != nullptr;
-                });
-                add(requirements.at(own), role,
-                    {Outcome::violated,
-                     id_of(role) + " advertises the other DUT once the network is at rest",
-                     "its LSAs do not",
-                     {(update != nullptr ? update : course_.before)->number, trace_.records.size()}});
+                const judge::Subject subject = missing_adjacency(role);
+                add(requirements.at(own), role, Outcome::violated,
+                    id_of(role) + " advertises the other DUT after the network has converged", subject,
+                    {subject.frame != 0 ? subject.frame : course_.before->number, trace_.records.size()});
             } else {
-                judge_forwarding(requirements.at(own), role, window, "once the network is at rest",
+                judge_forwarding(requirements.at(own), role, window, "after the network has converged",
                                  lives[0] && lives[1] && course_.advertises.at(1 - own));
             }
         }
     }
 
+    /// The DUT's last router-LSA or LSP, which lacks the adjacency to the other DUT.
+    [[nodiscard]] judge::Subject missing_adjacency(Role role) const
+    {
+        const auto is_own = [&](const wire::ospf::Lsa& lsa) {
+            return kind_of(lsa.header.key.type) == wire::ospf::LsaKind::router &&
+                   lsa.header.key.advertising_router.str() == id_of(role);
+        };
+        const auto own_lsp_in = [&](const judge::Record& record) {
+            const auto* lsp = record.frame.isis<wire::isis::Lsp>();
+            return lsp != nullptr && lsp->entry.id.node.pseudonode == 0 &&
+                           lsp->entry.id.node.system.str() == id_of(role)
+                       ? lsp
+                       : nullptr;
+        };
+        const std::string& other = id_of(role == Role::restarter ? Role::helper : Role::restarter);
+        const judge::Record* last = trace_.last([&](const judge::Record& each) {
+            return each.link == Pair::beside(role) &&
+                   (judge::ospf::carried_if(each, is_own) != nullptr || own_lsp_in(each) != nullptr);
+        });
+        if (last == nullptr) {
+            return judge::missing(fmt::format("{} with a link to {}", is_isis_ ? "an LSP" : "a router-LSA", other));
+        }
+        const wire::ospf::Lsa* lsa = judge::ospf::carried_if(*last, is_own);
+        judge::Subject subject = lsa != nullptr ? judge::about(lsa->header) : judge::about(last->frame);
+        return std::move(subject)
+            .lists(lsa != nullptr ? judge::FieldId::links : judge::FieldId::neighbors, "an adjacency with " + other,
+                   false)
+            .at(last->number);
+    }
+
     /// Adds each run of lost probes to the timeline, with the DUT that dropped them.
-    void tell_losses(judge::Account& restart, const Course::Traffic& traffic, Time end) const
+    void add_losses_to_timeline(judge::Account& restart, const Course::Traffic& traffic, Time end) const
     {
         constexpr std::size_t max_runs = 20;
         const judge::Flow& flow = trace_.flows.at(traffic.flow);
@@ -215,7 +241,7 @@ private:
             const judge::Event event{began.time_since_epoch(), frame_at(began),
                                      fmt::format("{} drops probes to {} for {} ms", id_of(*role), flow.destination,
                                                  static_cast<Duration::rep>(next - first) * flow.interval / 1ms)};
-            // The first event stays the first, since the duration counts from it.
+            // The first event stays the first, because the restart's duration is counted from that event.
             restart.timeline.insert(std::ranges::upper_bound(restart.timeline.begin() + 1, restart.timeline.end(),
                                                              event.time, {}, &judge::Event::time),
                                     event);
@@ -224,32 +250,36 @@ private:
 
     void judge_restart_traffic(const judge::Account& restart, Time end)
     {
-        // The wire shows the end of a restart a little after it has come, but the helper cannot know of it sooner.
+        // The packets show the end of a restart slightly late, but the helper cannot learn of the end any sooner.
         const Time exit = restart.duration ? Time(restart.timeline.front().time + *restart.duration) : end;
-        const judge::Window window{
-            course_.before->time,
-            std::min(std::max(exit - lab_.tolerance(), std::min(exit, back()) - lab_.tolerance() / 20), end)};
+        const judge::Window window{course_.before->time, std::min(std::max(exit - lab_.tolerance(),
+                                                                           std::min(exit, first_packet_after_launch()) -
+                                                                               lab_.tolerance() / 20),
+                                                                  end)};
         const Time helped_until =
             std::min({exit, end, course_.change != nullptr ? course_.change->time : end}) - lab_.tolerance() / 20;
-        // A helper may well drop what it is given once the restarter has misled it.
+        // A helper is not blamed for dropped probes after the restarter has violated a requirement.
         const bool must_forward =
             !is_isis_ && lab_.assumed().willing_helpers && !is_at_fault(Role::restarter, helped_until);
         judge_forwarding(is_isis_ ? "rfc8706/3.4.1.1/forwarding-unchanged" : "rfc3623/2/forwarding-untouched",
                          Role::restarter, window, "while it restarts", true);
         if (must_forward) {
             judge_forwarding("rfc3623/1/stays-on-forwarding-path", Role::helper, {window.begin, helped_until},
-                             "while it helps", true);
+                             "while it is in helper mode", true);
         }
     }
 
-    /// Whether one DUT passes on the probes that reach it. A loss that may be the other's doing is only noted.
+    /// Whether one DUT passes on the probes that reach it. A loss that the other DUT may have caused is only
+    /// recorded as an observation.
     void judge_forwarding(std::string_view requirement, Role role, judge::Window window, const std::string& when,
                           bool is_to_blame)
     {
         std::size_t given = 0;
         std::size_t dropped = 0;
         std::size_t frame = course_.before->number;
+        std::vector<std::string> destinations;
         for (const Course::Traffic& each : course_.traffic) {
+            const std::size_t given_before = given;
             const std::vector<judge::Flow::Packet>& packets = trace_.flows.at(each.flow).packets;
             for (std::size_t sequence = 0; sequence < packets.size(); ++sequence) {
                 const judge::Flow::Packet& packet = packets[sequence];
@@ -265,20 +295,20 @@ private:
                 frame = dropped == 0 ? frame_at(packet.sent) : frame;
                 dropped += is_passed_on ? 0 : 1;
             }
+            if (given > given_before) {
+                destinations.push_back(trace_.flows.at(each.flow).destination);
+            }
         }
-        const std::string observed = fmt::format("it drops {} of the {} that it gets from {:.1f} s to {:.1f} s",
-                                                 dropped, given, in_seconds(trace_.since_first_frame(window.begin)),
-                                                 in_seconds(trace_.since_first_frame(window.end)));
+        const std::string fate = fmt::format(
+            "{} dropped {} of the {} probes that it received from {:.1f} s to {:.1f} s", id_of(role), dropped, given,
+            in_seconds(trace_.since_first_frame(window.begin)), in_seconds(trace_.since_first_frame(window.end)));
         if (dropped > 0 && !is_to_blame) {
-            observations_.push_back({std::string(requirement),
-                                     id_of(role) + ": " + observed + ", perhaps through the other's fault",
-                                     {frame}});
+            observations_.push_back({std::string(requirement), fate + "; the other DUT may be the cause", {frame}});
         } else if (given > 0) {
-            add(requirement, role,
-                {dropped == 0 ? Outcome::held : Outcome::violated,
-                 id_of(role) + " forwards every probe " + when,
-                 observed,
-                 {course_.before->number, frame}});
+            add(requirement, role, dropped == 0 ? Outcome::held : Outcome::violated,
+                id_of(role) + " forwards every probe " + when,
+                judge::probes(in_prose(destinations), fate).expecting("none dropped").at(frame),
+                {course_.before->number, frame});
             checks_.back().window = {trace_.since_first_frame(window.begin), trace_.since_first_frame(window.end)};
         }
     }
@@ -293,7 +323,7 @@ private:
     std::vector<judge::Observation> observations_;
     std::vector<judge::Loss> losses_;
     std::string unknown_ending_;
-    ScenarioResult meeting_;
+    ScenarioResult result_;
 };
 
 } // namespace
@@ -302,13 +332,14 @@ ScenarioResult play(const Scenario& scenario, Lab& lab, Pair& pair, const std::a
                     const judge::Catalogue& catalogue)
 {
     Course course;
-    Umpire umpire(lab, pair, course, catalogue);
+    ScenarioJudge scenario_judge(lab, pair, course, catalogue);
     std::optional<std::pair<Verdict, std::string>> cut_short;
     try {
         scenario.script(lab, pair, course);
     } catch (const DutDied& event) {
-        umpire.add(judge::survival_requirement, pair.dead().value_or(Role::restarter),
-                   {Outcome::violated, "it keeps running", event.what(), {lab.trace().records.size()}});
+        scenario_judge.add(judge::survival_requirement, pair.dead().value_or(Role::restarter), Outcome::violated,
+                           "the DUT keeps running", judge::stopped(judge::Deviation::crash, event.what()),
+                           {lab.trace().records.size()});
     } catch (const Unsupported& event) {
         return {{Verdict::unsupported, event.what()}};
     } catch (const Inconclusive& event) {
@@ -316,9 +347,9 @@ ScenarioResult play(const Scenario& scenario, Lab& lab, Pair& pair, const std::a
     } catch (const std::exception& event) {
         cut_short = {Verdict::error, event.what()};
     }
-    umpire.hear_monitors();
-    umpire.judge_traffic();
-    return umpire.conclude(names, cut_short);
+    scenario_judge.add_monitor_checks();
+    scenario_judge.judge_traffic();
+    return scenario_judge.conclude(names, cut_short);
 }
 
 } // namespace gracecheck::script

@@ -13,7 +13,7 @@ Clauses clauses_of(const dut::HelperPolicy& policy)
 {
     Clauses clauses;
     if (!policy.enabled) {
-        clauses.emplace_back("help no neighbor");
+        clauses.emplace_back("never enter helper mode");
     }
     if (policy.planned_only) {
         clauses.emplace_back("help with planned restarts only");
@@ -36,15 +36,15 @@ Clauses clauses_of(const dut::OspfSetup& ospf, const dut::OspfSetup* earlier)
     Clauses clauses = clauses_of(ospf.helper);
     if (ospf.restart != none) {
         clauses.push_back(fmt::format(
-            "make {} restarts with {}", ospf.restart == planned ? "planned" : "planned and unplanned",
+            "perform {} restarts with {}", ospf.restart == planned ? "planned" : "planned and unplanned",
             ospf.grace_period ? "a grace period of " + in_prose(*ospf.grace_period) : "its default grace period"));
     } else if (earlier != nullptr && earlier->restart != none) {
-        clauses.emplace_back("make no graceful restart");
+        clauses.emplace_back("restart without graceful restart");
     } else if (clauses.empty()) {
         clauses.emplace_back("help restarting neighbors");
     }
     if (!ospf.external_networks.empty()) {
-        clauses.emplace_back("announce external routes");
+        clauses.emplace_back("advertise external routes");
     }
     if (ospf.key) {
         constexpr std::array names{"a simple password", "MD5", "HMAC-SHA-256"};
@@ -102,13 +102,13 @@ std::string effect_of(std::string_view action)
 {
     const std::map<std::string_view, std::string> effects{
         {"prepare_restart", "is told to prepare a graceful restart"},
-        {"cancel_restart", "is told to call its restart off"},
+        {"cancel_restart", "is told to cancel its restart"},
         {"restart", "is told to restart its routing software"},
-        {"crash", "has its routing software killed and started again"},
+        {"crash", "crashes: its routing software is killed and started again"},
         {"reboot", "is rebooted, and so loses its forwarding state"},
         {"withdraw_external", "is told to withdraw its external routes"}};
     const auto found = effects.find(action);
-    return found != effects.end() ? found->second : fmt::format("undergoes the action '{}'", action);
+    return found != effects.end() ? found->second : fmt::format("is told to run the action '{}'", action);
 }
 
 } // namespace gracecheck::script

@@ -6,11 +6,11 @@ namespace {
 
 using Sim = InFolder;
 
-TEST_F(Sim, TheSelftestHolds)
+TEST_F(Sim, TheSelftestPasses)
 {
     const Outcome outcome = gracecheck({"selftest"});
     EXPECT_EQ(outcome.status, 0) << outcome.output;
-    EXPECT_THAT(outcome.output, HasSubstr("The selftest holds."));
+    EXPECT_THAT(outcome.output, HasSubstr("The selftest passed."));
 }
 
 TEST_F(Sim, ASlowCaseHasToBeAskedForByThatWord)
@@ -54,12 +54,61 @@ TEST_F(Sim, TwoRunsLeaveTheSameCaptureAndProbesDoNotDrownIt)
                 testing::ContainsRegex("2001:db8:10a::1: [0-9]{3,} sent, 0 lost"));
 }
 
-TEST_F(Sim, AFaultIsReportedWithItsLossAndAnUnknownSwitchIsRefused)
+TEST_F(Sim, AFaultIsReportedWithItsLoss)
 {
     const Outcome outcome = run_cases("sim:pr-needs-forwarding", {"isis/restarter/planned-restart/p2p-l2"});
     EXPECT_EQ(outcome.status, 1);
     EXPECT_THAT(outcome.output, testing::ContainsRegex("[1-9][0-9]* lost, longest gap [1-9][0-9]* ms"));
-    EXPECT_THAT(run_cases("sim:sloow", {}).output, HasSubstr("no switch 'sloow'"));
+}
+
+TEST_F(Sim, AMisspeltSwitchIsAnError)
+{
+    for (const char* dut : {"sim:sloow", "reference:sloow", "sim:jitter:sloow"}) {
+        for (const Outcome& outcome : {run_cases(dut, {}), gracecheck({"interop", "sim", dut, "--out", out()})}) {
+            EXPECT_EQ(outcome.status, 2) << dut;
+            EXPECT_THAT(outcome.output, HasSubstr("no switch 'sloow'"));
+        }
+    }
+}
+
+TEST(Switches, TheRoutersCodeAsksForEveryDeclaredSwitch)
+{
+    const fs::path sources = fs::path(GRACECHECK_SOURCE_DIR) / "harness/reference";
+    const auto code_in = [&](const char* folder) {
+        std::string code = read_file(sources / "switches.cpp");
+        for (const fs::directory_entry& file : fs::directory_iterator(sources / folder)) {
+            code += file.path().extension() == ".cpp" ? read_file(file.path()) : "";
+        }
+        return code;
+    };
+    const std::string ospf = code_in("ospf");
+    const std::string isis = code_in("isis");
+    std::size_t declared = 0;
+    for (const char* file : {"ospf/faults.hpp", "isis/faults.hpp", "variations.hpp"}) {
+        const std::string* code = nullptr;
+        for (const std::string& line : split(read_file(sources / file), '\n')) {
+            if (line.starts_with("inline constexpr auto ")) {
+                code = line.starts_with("inline constexpr auto ospf") ? &ospf : &isis;
+            } else if (code != nullptr && line.starts_with("    {\"")) {
+                ++declared;
+                const std::string name = split(line, '"').at(1);
+                EXPECT_TRUE(code->find('"' + name + '"') != std::string::npos) << "no code asks for " << name;
+            }
+        }
+    }
+    EXPECT_GT(declared, 200);
+}
+
+TEST_F(Sim, TheSeedOptionChangesTheJitter)
+{
+    const auto capture_with = [&](const std::string& seed) {
+        EXPECT_EQ(run_cases("sim:jitter", {"isis/restarter/restart/p2p-l2", "--seed", seed}).status, 0);
+        return tshark(out() / report()["cases"][0]["capture"].get<std::string>(), "isis.hello",
+                      {"frame.time_relative"});
+    };
+    const Words first = capture_with("7");
+    EXPECT_EQ(capture_with("7"), first);
+    EXPECT_NE(capture_with("8"), first);
 }
 
 TEST_F(Sim, TheMonitorsFailACaseThatIsAboutSomethingElse)

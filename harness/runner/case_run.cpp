@@ -62,7 +62,8 @@ report::CaseResult run_case(const script::Case& test, Target& target, const judg
                             const std::filesystem::path& folder, const script::Parameters& parameters)
 {
     if (!target.site) {
-        reference::Simulation simulation(target.profile, test.protocol());
+        reference::Simulation simulation(target.profile, test.protocol(),
+                                         reference::seed_for(test.id, parameters.seed));
         // With no date in it, the capture is the same in every run.
         return run_on(simulation, simulation, {}, test, target.profile, catalogue, folder, parameters);
     }

@@ -112,8 +112,8 @@ report::CaseResult meet(const Scenario& scenario, const std::array<const Party*,
     Target& first = *parties[0]->targets[0];
     Target& second = *parties[1]->targets[1];
     if (!first.site) {
-        reference::Simulation restarter(profiles[0], protocol);
-        reference::Simulation helper(profiles[1], protocol);
+        reference::Simulation restarter(profiles[0], protocol, reference::seed_for(scenario.name + "/restarter"));
+        reference::Simulation helper(profiles[1], protocol, reference::seed_for(scenario.name + "/helper"));
         return play_on({&restarter, &restarter}, {&helper, &helper}, {}, {});
     }
     lab::LiveNetwork near;

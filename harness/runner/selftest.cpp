@@ -3,14 +3,12 @@
 #include "judge/monitor.hpp"
 #include "reference/simulation.hpp"
 #include "report/report.hpp"
+#include "runner/in_parallel.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <atomic>
-#include <future>
 #include <ostream>
-#include <thread>
 
 namespace gracecheck::runner {
 namespace {
@@ -19,21 +17,31 @@ using judge::Verdict;
 using script::Case;
 using Names = std::vector<std::string>;
 
-/// One case against the router with some switches.
+/// One run of one case against the reference router with some switches.
 struct Trial {
     const Case* test;
     const dut::Profile* profile;
-    std::string requirement; ///< The one that the router breaks, if any.
-    judge::Judgement judgement;
-
-    [[nodiscard]] bool caught() const
-    {
-        return std::ranges::any_of(judgement.checks, [&](const judge::Check& check) {
-            return check.requirement.id == requirement &&
-                   (check.verdict == Verdict::fail || check.verdict == Verdict::warn);
-        });
-    }
+    std::string requirement; ///< The requirement that the router violates, if any.
+    Verdict verdict = Verdict::error;
+    std::string reason;
+    /// A check of the case's own script found the violation. The monitors run in every case, so they prove no case.
+    bool is_caught = false;
 };
+
+void play(Trial& trial, const judge::Catalogue& catalogue)
+{
+    const Case& test = *trial.test;
+    reference::Simulation simulation(*trial.profile, test.protocol(), reference::seed_for(test.id));
+    script::Lab lab(simulation, simulation, *trial.profile, test.protocol(), catalogue,
+                    {.size = test.needs.selftest_size});
+    const judge::Judgement judgement = script::play(test, lab, catalogue);
+    trial.verdict = judgement.verdict;
+    trial.reason = judgement.reason;
+    trial.is_caught =
+        trial.verdict != Verdict::error && std::ranges::any_of(judgement.checks, [&](const judge::Check& check) {
+            return !check.from_monitor && check.requirement.id == trial.requirement && is_broken(check);
+        });
+}
 
 std::string fault_of(const std::string& requirement)
 {
@@ -49,7 +57,7 @@ public:
           cases_(std::move(cases))
     {
         if (protocol != wire::Protocol::isis) {
-            editions_.resize(1); // They differ in IS-IS only.
+            editions_.resize(1); // The editions differ in IS-IS only.
         }
     }
 
@@ -79,22 +87,9 @@ private:
         out_ << "PROBLEM " << text << '\n';
     }
 
-    void play(std::vector<Trial>& trials) const
+    void play_all(std::vector<Trial>& trials) const
     {
-        std::atomic<std::size_t> next = 0;
-        std::vector<std::future<void>> workers(std::max(std::thread::hardware_concurrency(), 1U));
-        for (std::future<void>& worker : workers) {
-            worker = std::async(std::launch::async, [&] {
-                for (std::size_t i = next++; i < trials.size(); i = next++) {
-                    Trial& trial = trials[i];
-                    reference::Simulation simulation(*trial.profile, protocol_);
-                    script::Lab lab(simulation, simulation, *trial.profile, protocol_, catalogue_,
-                                    {.size = trial.test->needs.selftest_size});
-                    trial.judgement = script::play(*trial.test, lab, catalogue_);
-                }
-            });
-        }
-        std::ranges::for_each(workers, [](std::future<void>& worker) { worker.get(); });
+        in_parallel(trials, [&](Trial& trial) { play(trial, catalogue_); });
     }
 
     void try_legal_routers()
@@ -117,14 +112,14 @@ private:
                 }
             }
         }
-        play(trials);
+        play_all(trials);
         std::size_t passed = 0;
         for (const Trial& trial : trials) {
-            if (trial.judgement.verdict == Verdict::pass) {
+            if (trial.verdict == Verdict::pass) {
                 ++passed;
             } else {
-                problem(fmt::format("{} is {} on the legal router {}: {}", trial.test->id,
-                                    name_of(trial.judgement.verdict), trial.profile->name, trial.judgement.reason));
+                problem(fmt::format("{} is {} on the legal router {}: {}", trial.test->id, name_of(trial.verdict),
+                                    trial.profile->name, trial.reason));
             }
         }
         out_ << fmt::format("Legal routers: {} of {} runs pass ({}{} variations).\n", passed, trials.size(),
@@ -136,7 +131,6 @@ private:
     /// Each fault of a case's requirements, in the newest edition that the case applies to.
     void add_faulty_trials(const Case& test, std::vector<Trial>& trials, std::set<std::string>& faultless)
     {
-
         const auto edition = std::ranges::find_if(
             editions_, [&](std::string_view name) { return !test.unsupported_by(profile({std::string(name)})); });
         if (edition == editions_.end()) {
@@ -144,7 +138,7 @@ private:
             return;
         }
         for (const std::string& requirement : test.requirements) {
-            // Every case has this requirement, and a crash is no proof that one tests anything else.
+            // Every case has this requirement, but only malformed input triggers its fault.
             const bool incidental =
                 requirement == judge::survival_requirement && test.id.find("/malformed/") == std::string::npos;
             if (incidental || catalogue_.at(requirement).level == judge::Level::may) {
@@ -165,23 +159,38 @@ private:
         for (const Case* test : cases_) {
             add_faulty_trials(*test, trials, faultless);
         }
-        play(trials);
-
-        std::map<std::string, int> catches;
-        std::map<std::string, bool> requirement_caught; // Two requirements can have one name, and so one fault.
-        std::set<const Case*> catchers;
+        play_all(trials);
         for (const Trial& trial : trials) {
-            catches[fault_of(trial.requirement)] += trial.caught() ? 1 : 0;
-            requirement_caught[trial.requirement] |= trial.caught();
-            if (trial.caught() && trial.requirement != judge::survival_requirement) {
-                catchers.insert(trial.test);
+            if (trial.verdict == Verdict::error) {
+                problem(fmt::format("{} is error on the faulty router {}: {}", trial.test->id, trial.profile->name,
+                                    trial.reason));
             }
         }
         std::ranges::for_each(faultless,
                               [&](const std::string& requirement) { problem(requirement + " has no fault"); });
+        // Most cases leave a crash to the monitors, and are not expected to catch it themselves.
+        std::erase_if(trials, [](const Trial& trial) {
+            return trial.requirement == judge::survival_requirement && !trial.is_caught;
+        });
+        count_catches(trials, all_cases);
+    }
+
+    void count_catches(const std::vector<Trial>& trials, bool all_cases)
+    {
+        std::map<std::string, int> catches;
+        std::map<std::string, bool> requirement_caught; // Two requirements can have one name, and so one fault.
+        std::set<const Case*> catchers;
+        for (const Trial& trial : trials) {
+            catches[fault_of(trial.requirement)] += trial.is_caught ? 1 : 0;
+            requirement_caught[trial.requirement] |= trial.is_caught;
+            if (trial.is_caught && trial.requirement != judge::survival_requirement) {
+                catchers.insert(trial.test);
+            }
+        }
         for (const auto& [requirement, is_caught] : requirement_caught) {
             if (!is_caught && catches.at(fault_of(requirement)) > 0) {
-                problem(fmt::format("no check of {} catches its fault", requirement));
+                problem(fmt::format("no case catches the fault {} with its own check of {}", fault_of(requirement),
+                                    requirement));
             }
         }
         std::size_t expected = 0;
@@ -195,17 +204,17 @@ private:
                 ++caught;
                 out_ << fmt::format("caught  {:<36} by {} {}\n", fault.name, count, count == 1 ? "case" : "cases");
             } else {
-                problem(fmt::format("no check of its requirement catches the fault {}: the router {}", fault.name,
-                                    fault.description));
+                problem(fmt::format("no case catches the fault {} with its own check of the requirement: the router {}",
+                                    fault.name, fault.description));
             }
         }
         for (const Case* test : cases_) {
             if (!catchers.contains(test)) {
-                problem(test->id + " catches no fault");
+                problem(test->id + " catches no fault with its own checks");
             }
         }
         out_ << fmt::format(
-            "Faults: {} of {} are caught by a check of their own requirement.\nCases: {} of {} catch a fault.\n",
+            "Faults: {} of {} are caught by a case's own check of the requirement.\nCases: {} of {} catch a fault.\n",
             caught, expected, catchers.size(), cases_.size());
     }
 
@@ -233,7 +242,9 @@ int selftest(const std::vector<const Case*>& cases, bool all_cases, const judge:
             problems += Selftest(protocol, std::move(of_protocol), catalogue, out).run(all_cases);
         }
     }
-    out << (problems == 0 ? "The selftest holds.\n" : fmt::format("The selftest found {} problems.\n", problems));
+    out << (problems == 0
+                ? "The selftest passed.\n"
+                : fmt::format("The selftest found {} {}.\n", problems, problems == 1 ? "problem" : "problems"));
     return problems == 0 ? report::exit_status::ok : report::exit_status::failed;
 }
 
@@ -241,12 +252,13 @@ std::string describe_switches()
 {
     std::string text = fmt::format("Editions of IS-IS restart\n  {}\n", fmt::join(reference::editions(), ", "));
     for (const wire::Protocol protocol : dut::all_protocols) {
-        text += fmt::format("\nLegal variations in {}: the router\n", dut::name_of(protocol));
+        text += fmt::format("\nLegal variations in {}. With each variation, the router:\n", dut::name_of(protocol));
         for (const reference::Variation& variation : reference::variations(protocol)) {
             text += fmt::format("  {:<36} {}\n", variation.name, variation.description);
         }
-        text += fmt::format("\nFaults in {}, each named for the requirement that it breaks: the router\n",
-                            dut::name_of(protocol));
+        text +=
+            fmt::format("\nFaults in {}, named after the requirement that they violate. With each fault, the router:\n",
+                        dut::name_of(protocol));
         for (const reference::Fault& fault : reference::faults(protocol)) {
             text += fmt::format("  {:<36} {}\n", fault.name, fault.description);
         }

@@ -7,10 +7,12 @@
 
 namespace gracecheck::runner {
 
-/// Tests the cases against the reference router in virtual time, and returns the exit status. It holds if:
+/// Tests the cases against the reference router in virtual time, and returns the exit status. The selftest passes if:
 /// - every case passes in each edition that it applies to, and under each legal variation;
-/// - every requirement that a case checks has a fault, which a check of that very requirement catches;
-/// - every case catches a fault.
+/// - every requirement that a case checks has a fault, and a case's own check of that requirement catches the fault;
+/// - every case catches a fault with its own checks;
+/// - no run ends in `error`.
+/// `all_cases` means that no pattern has narrowed the selection, so every declared fault must be caught.
 int selftest(const std::vector<const script::Case*>& cases, bool all_cases, const judge::Catalogue& catalogue,
              std::ostream& out);
 

@@ -7,7 +7,7 @@ if(GRACECHECK_SANITIZE)
     list(REMOVE_ITEM sources ${others})
 endif()
 add_executable(testcases_test ${sources})
-target_link_libraries(testcases_test PRIVATE testcases reference capture report GTest::gmock_main)
+target_link_libraries(testcases_test PRIVATE testcases runner GTest::gmock_main)
 target_precompile_headers(testcases_test PRIVATE ${common_headers} <gmock/gmock.h> <script/case.hpp>)
 set_target_properties(testcases_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 

@@ -101,7 +101,10 @@ TEST(Cases, NoIsisCasePassesARouterThatKeepsItsLspsToItself)
             });
         };
         if (test.id.find("/adjacency/") == std::string::npos && test.id.find("/dis-elected/") == std::string::npos) {
-            EXPECT_NE(bench.play(test).verdict, Verdict::pass) << test.id;
+            // Without the DUT's LSPs, some cases cannot reach the state that they need.
+            const judge::Judgement judgement = bench.play(test);
+            EXPECT_THAT(judgement.verdict, testing::AnyOf(Verdict::fail, Verdict::inconclusive))
+                << test.id << ": " << judgement.reason;
         }
     }
 }

@@ -1,17 +1,21 @@
 #include "judge/ospf.hpp"
 
-#include <fmt/core.h>
+#include "judge/field_id.hpp"
+#include "judge/ospf_rules.hpp"
 
-#include <set>
+#include <fmt/core.h>
 
 namespace gracecheck::judge::ospf {
 namespace {
 
+/// Reads the contents of an LSA. The subject names that LSA, and states nothing yet.
+using Inspection = std::function<Reading(Subject, const Contents&)>;
+
 /// Follows the DUT's own LSAs of one kind. OSPFv3 may spread a router's links over several (RFC 5340 4.4.3.2).
 class Follower {
 public:
-    Follower(RouterId dut, AreaId area, LsaKind kind, std::string content, Test test)
-        : dut_(dut), area_(area), kind_(kind), content_(std::move(content)), test_(std::move(test))
+    Follower(RouterId dut, AreaId area, LsaKind kind, Inspection inspect)
+        : dut_(dut), area_(area), kind_(kind), inspect_(std::move(inspect))
     {
     }
 
@@ -28,18 +32,22 @@ public:
                 continue;
             }
             Instance& instance = newest_[lsa.header.key.id];
-            const bool held = std::exchange(instance, {lsa.header, read(lsa)}).reading.holds;
+            const bool held = std::exchange(instance, {lsa.header, read(lsa, record.number)}).reading.holds;
             const Reading& fresh = instance.reading;
             const auto holding =
                 std::ranges::find_if(newest_, [](const auto& each) { return each.second.reading.holds; });
-            // An LSA about something else is no news, and a check must not cite its frame.
+            // An LSA about something else changes nothing, so a check must not cite its frame.
             if (!held && !fresh.holds && holding != newest_.end()) {
                 continue;
             }
             Reading next = fresh.holds || holding == newest_.end() ? fresh : holding->second.reading;
             const bool again = !in_frame.insert(lsa.header.key.id).second;
-            if (result) {
-                next.overtaken = again && result->holds != next.holds ? result->text : result->overtaken;
+            if (result && again && result->holds != next.holds) {
+                next.overtaken = result->text;
+                next.overtaken_subject = std::make_shared<const Subject>(result->subject);
+            } else if (result) {
+                next.overtaken = result->overtaken;
+                next.overtaken_subject = result->overtaken_subject;
             }
             result = std::move(next);
         }
@@ -63,26 +71,21 @@ private:
                header.sequence >= known->second.header.sequence;
     }
 
-    [[nodiscard]] Reading read(const Lsa& lsa) const
+    [[nodiscard]] Reading read(const Lsa& lsa, std::size_t frame) const
     {
-        const std::string subject = fmt::format("its {} {:#010x}", name_of(lsa.header.key.type),
-                                                static_cast<std::uint32_t>(lsa.header.sequence));
+        Subject subject = about(lsa.header).at(frame);
         if (lsa.header.is_max_age()) {
-            return {false, subject + " is flushed"};
+            return reading(false, std::move(subject).is_withdrawn());
         }
         const std::optional<Contents> contents = contents_of(lsa);
-        if (!contents) {
-            return {false, subject + " does not decode"};
-        }
-        const bool holds = test_(*contents);
-        return {holds, fmt::format("{} {} {}", subject, holds ? "lists" : "does not list", content_)};
+        return contents ? inspect_(std::move(subject), *contents)
+                        : reading(false, std::move(subject).is_malformed("the body does not decode"));
     }
 
     RouterId dut_;
     AreaId area_;
     LsaKind kind_;
-    std::string content_;
-    Test test_;
+    Inspection inspect_;
     std::map<wire::Ipv4Address, Instance> newest_;
 };
 
@@ -96,14 +99,54 @@ auto follow_hellos(const Segment& segment, Read read)
 }
 
 Condition names_as(const Segment& segment, wire::Ipv4Address address, const char* role,
-                   wire::Ipv4Address Hello::* field)
+                   const std::function<Reading(const Hello&)>& read)
 {
     return {fmt::format("the DUT's hellos name {} as {}", address.str(), role),
-            fmt::format("the DUT's hellos do not name {} as {}", address.str(), role),
-            follow_hellos(segment, [=](const Hello& hello) {
-                return Reading{hello.*field == address,
-                               fmt::format("its hello names {} as {}", (hello.*field).str(), role)};
-            })};
+            fmt::format("the DUT's hellos do not name {} as {}", address.str(), role), follow_hellos(segment, read)};
+}
+
+/// "the DUT's router-LSA in area 0.0.0.1"
+std::string lsa_of_dut(LsaKind kind, AreaId area)
+{
+    return "the DUT's " + name_of(type_of(Version::v2, kind)) +
+           (area == AreaId{} || kind == LsaKind::external ? "" : " in area " + area.str());
+}
+
+FieldId list_in(LsaKind kind)
+{
+    if (kind == LsaKind::router) {
+        return FieldId::links;
+    }
+    return kind == LsaKind::network ? FieldId::attached_routers : FieldId::prefixes;
+}
+
+/// The instance of the LSA that the frame carries.
+Subject about_carried(const Record& record, const LsaKey& key)
+{
+    const LsaHeader* header = carried(record, key);
+    return header != nullptr ? about(*header) : about(key);
+}
+
+Value shown_sequence(const LsaHeader& header)
+{
+    return Value::sequence(static_cast<std::uint32_t>(header.sequence));
+}
+
+/// A pattern for the hellos on a segment whose DR passes the test. The subject compares the DR with `address`.
+Pattern hello_whose_dr(const Segment& segment, std::string description, wire::Ipv4Address address,
+                       const std::function<bool(wire::Ipv4Address)>& test)
+{
+    const auto is_hello = any_hello(segment).matches;
+    const auto subject = [=](const Record& record) {
+        return is_hello(record) ? hello_names_dr(*record.frame.ospf<Hello>(), address).subject : Subject();
+    };
+    return {.description = std::move(description),
+            .matches =
+                [=](const Record& record) {
+                    return is_hello(record) && test(record.frame.ospf<Hello>()->designated_router);
+                },
+            .subject = subject,
+            .near_miss = subject};
 }
 
 } // namespace
@@ -121,10 +164,36 @@ std::string Segment::str() const
 
 Condition has_lsa(RouterId dut, AreaId area, LsaKind kind, const std::string& content, const Test& test)
 {
-    const std::string name = name_of(type_of(Version::v2, kind)) +
-                             (area == AreaId{} || kind == LsaKind::external ? "" : " in area " + area.str());
-    return {fmt::format("the DUT's {} lists {}", name, content),
-            fmt::format("the DUT's {} does not list {}", name, content), Follower(dut, area, kind, content, test)};
+    const std::string name = lsa_of_dut(kind, area);
+    return {fmt::format("{} lists {}", name, content), fmt::format("{} does not list {}", name, content),
+            Follower(dut, area, kind, [=](Subject lsa, const Contents& contents) {
+                const bool holds = test(contents);
+                return reading(holds, std::move(lsa).lists(list_in(kind), content, holds));
+            })};
+}
+
+Condition router_lsa_has_bit_v(RouterId dut, AreaId area)
+{
+    const std::string name = lsa_of_dut(LsaKind::router, area);
+    return {name + " has bit V set", name + " has bit V clear",
+            Follower(dut, area, LsaKind::router, [](Subject lsa, const Contents& contents) {
+                const bool is_set = (contents.flags & RouterLsa::bit_v) != 0;
+                return reading(is_set, std::move(lsa).has(FieldId::bit_v, is_set));
+            })};
+}
+
+Condition network_lsa_lists_all(RouterId dut, AreaId area, const std::set<RouterId>& routers)
+{
+    const std::string name = lsa_of_dut(LsaKind::network, area);
+    const std::string all = fmt::format("all {} neighbors", routers.size());
+    return {fmt::format("{} lists {}", name, all), fmt::format("{} does not list {}", name, all),
+            Follower(dut, area, LsaKind::network, [=](Subject lsa, const Contents& contents) {
+                const std::set listed(contents.attached_routers.begin(), contents.attached_routers.end());
+                const auto absent = std::ranges::find_if(routers, [&](RouterId id) { return !listed.contains(id); });
+                const bool holds = absent == routers.end();
+                return reading(holds,
+                               std::move(lsa).lists(FieldId::attached_routers, holds ? all : absent->str(), holds));
+            })};
 }
 
 Condition announces(RouterId dut, AreaId area, LsaKind kind, const wire::IpPrefix& prefix)
@@ -137,18 +206,15 @@ Condition router_lsa_has_link(const Adjacency& adjacency)
 {
     using Kind = Adjacency::Kind;
     LinkType type = LinkType::transit;
-    const char* name = "transit";
     wire::Ipv4Address to = (adjacency.kind == Kind::dut_is_dr ? adjacency.dut : adjacency.neighbor).address;
     if (adjacency.kind == Kind::point_to_point || adjacency.kind == Kind::virtual_link) {
         type = adjacency.kind == Kind::virtual_link ? LinkType::virtual_link : LinkType::point_to_point;
-        name = adjacency.kind == Kind::virtual_link ? "virtual" : "point-to-point";
         to = adjacency.neighbor.id;
     }
     const auto is_it = [=, parallel = adjacency.parallel](const Link& link) {
         return link.type == type && link.to == to && (!parallel || link.local == parallel || link.remote == parallel);
     };
-    return has_lsa(adjacency.dut.id, adjacency.area, LsaKind::router,
-                   fmt::format("{} {} link to {}", adjacency.parallel ? "this" : "a", name, to.str()),
+    return has_lsa(adjacency.dut.id, adjacency.area, LsaKind::router, Value::link(type, to, adjacency.parallel).text,
                    [=](const Contents& lsa) { return std::ranges::any_of(lsa.links, is_it); });
 }
 
@@ -172,12 +238,16 @@ Condition advertises(const Adjacency& adjacency)
 
 Condition names_as_dr(const Segment& segment, wire::Ipv4Address address)
 {
-    return names_as(segment, address, "DR", &Hello::designated_router);
+    return names_as(segment, address, "DR", [=](const Hello& hello) { return hello_names_dr(hello, address); });
 }
 
 Condition names_as_backup(const Segment& segment, wire::Ipv4Address address)
 {
-    return names_as(segment, address, "BDR", &Hello::backup_designated_router);
+    return names_as(segment, address, "BDR", [=](const Hello& hello) {
+        const wire::Ipv4Address backup = hello.backup_designated_router;
+        return reading(backup == address,
+                       about(PacketType::hello).has(FieldId::backup_designated_router, backup).expecting(address));
+    });
 }
 
 Condition hears(const Segment& segment, RouterId neighbor)
@@ -185,8 +255,7 @@ Condition hears(const Segment& segment, RouterId neighbor)
     return {"the DUT's hellos list " + neighbor.str(), "the DUT's hellos do not list " + neighbor.str(),
             follow_hellos(segment, [=](const Hello& hello) {
                 const bool listed = std::ranges::count(hello.neighbors, neighbor) > 0;
-                return Reading{listed,
-                               fmt::format("its hello {} {}", listed ? "lists" : "does not list", neighbor.str())};
+                return reading(listed, about(PacketType::hello).lists(FieldId::neighbors, neighbor, listed));
             })};
 }
 
@@ -221,44 +290,96 @@ Pattern any_hello(const Segment& segment)
             [=](const Record& record) { return segment.has(record) && record.frame.ospf<Hello>() != nullptr; }};
 }
 
+Pattern hello_with_dr(const Segment& segment, wire::Ipv4Address address)
+{
+    return hello_whose_dr(segment, fmt::format("a hello that names {} as DR", address.str()), address,
+                          [=](wire::Ipv4Address dr) { return dr == address; });
+}
+
+Pattern hello_with_other_dr(const Segment& segment, wire::Ipv4Address address)
+{
+    return hello_whose_dr(segment, fmt::format("a hello that names a DR other than {}", address.str()), address,
+                          [=](wire::Ipv4Address dr) { return dr != address && dr.value != 0; });
+}
+
 Pattern update_with(const Segment& segment, const LsaKey& key)
 {
-    return {"an update with the " + key.str(),
-            [=](const Record& record) { return segment.has(record) && carried(record, key) != nullptr; }};
+    return {.description = "an update with the " + key.str(),
+            .matches = [=](const Record& record) { return segment.has(record) && carried(record, key) != nullptr; },
+            .subject = [=](const Record& record) { return about_carried(record, key).was_sent(); }};
 }
 
 Pattern update_with(const Segment& segment, const LsaHeader& header)
 {
-    return {
-        fmt::format("an update with the {} {:#010x}", header.key.str(), static_cast<std::uint32_t>(header.sequence)),
-        [=](const Record& record) {
-            const LsaHeader* sent = carried(record, header.key);
-            return segment.has(record) && sent != nullptr && sent->sequence >= header.sequence && !sent->is_max_age();
-        }};
+    const auto find = [=](const Record& record) { return segment.has(record) ? carried(record, header.key) : nullptr; };
+    return {.description = "an update with " + about(header).advertisement.str(),
+            .matches =
+                [=](const Record& record) {
+                    const LsaHeader* sent = find(record);
+                    return sent != nullptr && sent->sequence >= header.sequence && !sent->is_max_age();
+                },
+            .subject = [=](const Record& record) { return about_carried(record, header.key).was_sent(); },
+            .near_miss =
+                [=](const Record& record) {
+                    const LsaHeader* sent = find(record);
+                    if (sent == nullptr) {
+                        return Subject();
+                    }
+                    return sent->is_max_age() ? about(*sent).is_withdrawn()
+                                              : about(*sent)
+                                                    .has(FieldId::sequence_number, shown_sequence(*sent))
+                                                    .expecting(shown_sequence(header));
+                }};
 }
 
 Pattern flush_of(const LsaKey& key)
 {
-    return {"a flush of the " + key.str(), [=](const Record& record) {
-                const LsaHeader* header = carried(record, key);
-                return header != nullptr && header->is_max_age();
-            }};
+    return {.description = "a flush of the " + key.str(),
+            .matches =
+                [=](const Record& record) {
+                    const LsaHeader* header = carried(record, key);
+                    return header != nullptr && header->is_max_age();
+                },
+            .subject = [=](const Record& record) { return about_carried(record, key).is_withdrawn(); },
+            .near_miss =
+                [=](const Record& record) {
+                    const LsaHeader* sent = carried(record, key);
+                    return sent != nullptr ? about_unflushed(*sent) : Subject();
+                }};
 }
 
 Pattern instance_after(const LsaHeader& header)
 {
-    return {"a newer instance of the " + header.key.str(), [=](const Record& record) {
+    return {
+        .description = "a newer instance of the " + header.key.str(),
+        .matches =
+            [=](const Record& record) {
                 const LsaHeader* sent = carried(record, header.key);
                 return sent != nullptr && sent->sequence > header.sequence;
+            },
+        .subject =
+            [=](const Record& record) { return about_carried(record, header.key).was_sent(FieldId::sequence_number); },
+        .near_miss =
+            [=](const Record& record) {
+                const LsaHeader* sent = carried(record, header.key);
+                return sent != nullptr ? about(*sent)
+                                             .has(FieldId::sequence_number, shown_sequence(*sent))
+                                             .expecting("above " + shown_sequence(header).text)
+                                       : Subject();
             }};
 }
 
 Pattern instance_after(const LsaHeader& header, AreaId area)
 {
-    return {fmt::format("a newer instance of the {} in area {}", header.key.str(), area.str()),
-            [=, newer = instance_after(header).matches](const Record& record) {
-                return newer(record) && area_of(record) == area;
-            }};
+    const Pattern anywhere = instance_after(header);
+    return {.description = fmt::format("{} in area {}", anywhere.description, area.str()),
+            .matches = [=](const Record& record) { return anywhere.matches(record) && area_of(record) == area; },
+            .subject = anywhere.subject,
+            .near_miss =
+                [=](const Record& record) {
+                    const bool is_in_area = carried(record, header.key) != nullptr && area_of(record) == area;
+                    return is_in_area ? anywhere.near_miss(record) : Subject();
+                }};
 }
 
 Pattern acknowledgment_of(const Segment& segment, const LsaHeader& header)
@@ -267,12 +388,15 @@ Pattern acknowledgment_of(const Segment& segment, const LsaHeader& header)
         return other.key == header.key && other.sequence == header.sequence &&
                other.is_max_age() == header.is_max_age();
     };
-    return {"an acknowledgment of the " + header.key.str(), [=](const Record& record) {
-                const auto* ack = record.frame.ospf<LinkStateAck>();
-                const LsaHeader* implied = carried(record, header.key);
-                return segment.has(record) && ((ack != nullptr && std::ranges::any_of(ack->headers, same)) ||
-                                               (implied != nullptr && same(*implied)));
-            }};
+    return {.description = "an acknowledgment of the " + header.key.str(),
+            .matches =
+                [=](const Record& record) {
+                    const auto* ack = record.frame.ospf<LinkStateAck>();
+                    const LsaHeader* implied = carried(record, header.key);
+                    return segment.has(record) && ((ack != nullptr && std::ranges::any_of(ack->headers, same)) ||
+                                                   (implied != nullptr && same(*implied)));
+                },
+            .subject = [=](const Record& record) { return about(header).in(about(record.frame).packet).was_sent(); }};
 }
 
 Pattern any_description(const Segment& segment)
@@ -284,30 +408,50 @@ Pattern any_description(const Segment& segment)
 
 Pattern last_description(const Segment& segment, std::optional<wire::MacAddress> to)
 {
-    return {"the last Database Description of an exchange " + segment.str(), [=](const Record& record) {
-                const auto* description = record.frame.ospf<DatabaseDescription>();
-                return segment.has(record) && description != nullptr &&
-                       (!to || record.frame.destination == to || record.frame.destination.is_multicast()) &&
-                       !description->has(DatabaseDescription::initialize) &&
-                       !description->has(DatabaseDescription::more);
-            }};
+    const auto find = [=](const Record& record) {
+        const bool is_for_neighbor = !to || record.frame.destination == to || record.frame.destination.is_multicast();
+        return segment.has(record) && is_for_neighbor ? record.frame.ospf<DatabaseDescription>() : nullptr;
+    };
+    return {.description = "the last Database Description of a database exchange " + segment.str(),
+            .matches =
+                [=](const Record& record) {
+                    const DatabaseDescription* description = find(record);
+                    return description != nullptr && !description->has(DatabaseDescription::initialize) &&
+                           !description->has(DatabaseDescription::more);
+                },
+            .subject = [](const Record&) { return about(PacketType::description).has(FieldId::more_bit, false); },
+            .near_miss =
+                [=](const Record& record) {
+                    const DatabaseDescription* description = find(record);
+                    if (description == nullptr) {
+                        return Subject();
+                    }
+                    const bool is_initial = description->has(DatabaseDescription::initialize);
+                    return about(PacketType::description).has(is_initial ? FieldId::init_bit : FieldId::more_bit, true);
+                }};
 }
 
 Pattern description_of(const Segment& segment, const LsaKey& key)
 {
-    return {"a Database Description that lists the " + key.str(), [=](const Record& record) {
-                const auto* description = record.frame.ospf<DatabaseDescription>();
-                return segment.has(record) && description != nullptr &&
-                       std::ranges::count(description->headers, key, &LsaHeader::key) > 0;
-            }};
+    return {.description = "a Database Description that lists the " + key.str(),
+            .matches =
+                [=](const Record& record) {
+                    const auto* description = record.frame.ospf<DatabaseDescription>();
+                    return segment.has(record) && description != nullptr &&
+                           std::ranges::count(description->headers, key, &LsaHeader::key) > 0;
+                },
+            .subject = [=](const Record&) { return about(key).in(PacketType::description).was_sent(); }};
 }
 
 Pattern request_for(const Segment& segment, const LsaKey& key)
 {
-    return {"a request for the " + key.str(), [=](const Record& record) {
-                const auto* request = record.frame.ospf<LinkStateRequest>();
-                return segment.has(record) && request != nullptr && std::ranges::count(request->keys, key) > 0;
-            }};
+    return {.description = "a request for the " + key.str(),
+            .matches =
+                [=](const Record& record) {
+                    const auto* request = record.frame.ospf<LinkStateRequest>();
+                    return segment.has(record) && request != nullptr && std::ranges::count(request->keys, key) > 0;
+                },
+            .subject = [=](const Record&) { return about(key).in(PacketType::request).was_sent(); }};
 }
 
 } // namespace gracecheck::judge::ospf

@@ -1,17 +1,16 @@
 #include "judge/ospf_restart.hpp"
 
+#include "judge/field_id.hpp"
 #include "judge/monitors/ospf/form.hpp"
-#include "judge/monitors/ospf/view.hpp"
 
 #include <fmt/core.h>
 
 namespace gracecheck::judge::ospf {
 namespace {
 
-using monitors::ospf::describes_topology;
 using monitors::ospf::is_meant_as_grace_lsa;
 
-/// An LSA and its area, which is zero for one of AS scope.
+/// An LSA and its area, which is zero for an LSA of AS scope.
 using Place = std::pair<AreaId, LsaKey>;
 
 Place place_of(const Record& record, const Lsa& lsa)
@@ -27,7 +26,7 @@ const Lsa* own_lsa(const Record& record, const std::function<bool(const Lsa&)>& 
     });
 }
 
-/// The last instance of each of its LSAs that the DUT sent up to this frame.
+/// The last instance of each self-originated LSA that the DUT sent up to this frame.
 std::map<Place, Lsa> last_sent(const Trace& trace, const Record& before)
 {
     std::map<Place, Lsa> lsas;
@@ -52,17 +51,47 @@ std::optional<wire::IpPrefix> numbered_prefix(const Lsa& lsa)
 
 using LsaTest = std::function<bool(const Record&, const Lsa&)>;
 
-Pattern with_own_lsa(std::string description, const LsaTest& test)
+/// `field` is the field that the report highlights in an LSA that is not flushed.
+Pattern with_own_lsa(std::string description, const LsaTest& test, FieldId field = FieldId::none)
 {
     const auto find = [=](const Record& record) {
         return own_lsa(record, [&](const Lsa& lsa) { return test(record, lsa); });
     };
-    return {std::move(description), [=](const Record& record) { return find(record) != nullptr; },
-            [=](const Record& record) {
-                const LsaHeader& header = find(record)->header;
-                return fmt::format("{}the {} {:#010x}", header.is_max_age() ? "a flush of " : "", header.key.str(),
-                                   static_cast<std::uint32_t>(header.sequence));
-            }};
+    return {.description = std::move(description),
+            .matches = [=](const Record& record) { return find(record) != nullptr; },
+            .subject =
+                [=](const Record& record) {
+                    const LsaHeader& header = find(record)->header;
+                    return header.is_max_age() ? about(header).is_withdrawn() : about(header).was_sent(field);
+                }};
+}
+
+/// How the LSA pairs its prefix and its Link State ID differently from the earlier LSAs. Empty if it does not.
+Subject renumbered(const std::map<Place, Lsa>& earlier, const Record& record, const Lsa& lsa)
+{
+    const std::optional<wire::IpPrefix> prefix = numbered_prefix(lsa);
+    Subject subject;
+    if (!prefix) {
+        return subject;
+    }
+    const LsaKey& key = lsa.header.key;
+    for (const auto& [place, old_lsa] : earlier) {
+        const auto& [area, old_key] = place;
+        const std::optional<wire::IpPrefix> old = numbered_prefix(old_lsa);
+        if (!old || area != place_of(record, lsa).first || old_key.type != key.type) {
+            continue;
+        }
+        if (old == prefix && old_key.id != key.id) {
+            return check_link_state_id(lsa.header, *prefix, old_key.id).subject;
+        }
+        if (old != prefix && old_key.id == key.id) {
+            subject =
+                about(lsa.header)
+                    .lists(FieldId::prefixes, *prefix, true)
+                    .when(fmt::format("but this Link State ID belonged to {} before the restart", to_string(*old)));
+        }
+    }
+    return subject;
 }
 
 bool is_live_grace_lsa(const Lsa& lsa)
@@ -116,48 +145,60 @@ Pattern flush_of_any_grace_lsa()
 
 Pattern effective_flush(const Segment& segment, const LsaHeader& header)
 {
-    return with_own_lsa(
-        "a flush that replaces its grace-LSA " + segment.str(), [=](const Record& record, const Lsa& lsa) {
-            const LsaHeader& sent = lsa.header;
-            return segment.has(record) && sent.key == header.key && sent.is_max_age() &&
-                   std::pair(sent.sequence, sent.checksum) >= std::pair(header.sequence, header.checksum);
+    Pattern pattern =
+        with_own_lsa("a flush of its grace-LSA " + segment.str(), [=](const Record& record, const Lsa& lsa) {
+            return segment.has(record) && is_flush_of(lsa.header, header);
         });
+    pattern.near_miss = [=](const Record& record) {
+        const LsaHeader* sent = segment.has(record) ? carried(record, header.key) : nullptr;
+        if (sent == nullptr || !sent->is_max_age()) {
+            return Subject();
+        }
+        const Value wanted = Value::sequence(static_cast<std::uint32_t>(header.sequence));
+        return about(*sent)
+            .has(FieldId::sequence_number, Value::sequence(static_cast<std::uint32_t>(sent->sequence)))
+            .expecting((sent->sequence < header.sequence ? "at least " : "above ") + wanted.text)
+            .when("so the flush is older than the grace-LSA");
+    };
+    return pattern;
 }
 
 Pattern flush_of_own_lsa()
 {
-    return with_own_lsa("a flush of an LSA of its own",
+    return with_own_lsa("a flush of a self-originated LSA",
                         [](const Record&, const Lsa& lsa) { return lsa.header.is_max_age(); });
 }
 
 Pattern origination(const Trace& trace, const Record& before)
 {
-    return with_own_lsa("a new instance of an LSA of its own", is_new_since(trace, before));
+    return with_own_lsa("a new instance of a self-originated LSA", is_new_since(trace, before),
+                        FieldId::sequence_number);
 }
 
 Pattern end_of_restart(const Trace& trace, const Record& before)
 {
-    return with_own_lsa("a new instance or a flush of an LSA of its own",
-                        [is_new = is_new_since(trace, before)](const Record& record, const Lsa& lsa) {
-                            const bool telling =
-                                describes_topology(lsa.header.key) || is_meant_as_grace_lsa(lsa.header.key);
-                            return (telling && lsa.header.is_max_age()) || is_new(record, lsa);
-                        });
+    return with_own_lsa(
+        "a new instance or a flush of a self-originated LSA",
+        [is_new = is_new_since(trace, before)](const Record& record, const Lsa& lsa) {
+            const bool telling = describes_topology(lsa.header.key) || is_meant_as_grace_lsa(lsa.header.key);
+            return (telling && lsa.header.is_max_age()) || is_new(record, lsa);
+        },
+        FieldId::sequence_number);
 }
 
 Pattern renumbering(const Trace& trace, const Record& before)
 {
-    return with_own_lsa("an LSA that pairs a prefix and a Link State ID otherwise than before",
-                        [earlier = last_sent(trace, before)](const Record& record, const Lsa& lsa) {
-                            const std::optional<wire::IpPrefix> prefix = numbered_prefix(lsa);
-                            const Place place = place_of(record, lsa);
-                            return prefix && std::ranges::any_of(earlier, [&](const auto& entry) {
-                                       const auto& [area, key] = entry.first;
-                                       const std::optional<wire::IpPrefix> old = numbered_prefix(entry.second);
-                                       return old && area == place.first && key.type == place.second.type &&
-                                              (old == prefix) != (key.id == place.second.id);
-                                   });
-                        });
+    const auto find = [earlier = last_sent(trace, before)](const Record& record) {
+        Subject subject;
+        own_lsa(record, [&](const Lsa& lsa) {
+            subject = renumbered(earlier, record, lsa);
+            return static_cast<bool>(subject);
+        });
+        return subject;
+    };
+    return {.description = "an LSA that gives a prefix a different Link State ID than before the restart",
+            .matches = [=](const Record& record) { return static_cast<bool>(find(record)); },
+            .subject = find};
 }
 
 } // namespace gracecheck::judge::ospf

@@ -127,7 +127,9 @@ TEST_F(Query, AFlushedNetworkLsaWithdrawsTheAdjacency)
     dut(LinkStateUpdate{{network_lsa(max_age)}});
     const Finding finding = keeps(scope, advertises(adjacency));
     EXPECT_EQ(finding.outcome, Outcome::violated);
-    EXPECT_EQ(finding.observed, "its network-LSA 0x80000001 is flushed (frame 6, 3.0 s after frame 2)");
+    EXPECT_EQ(
+        finding.observed,
+        "network-LSA 192.0.2.1 of 198.18.0.1 (sequence number 0x80000001) is flushed (frame 6, 3.0 s after frame 2)");
     EXPECT_EQ(reaches(scope, !advertises(adjacency)).outcome, Outcome::held);
 }
 
@@ -147,7 +149,7 @@ TEST_F(Query, AFlapWithinOneUpdateIsSeen)
     talk(1);
     dut(LinkStateUpdate{{router_lsa(false, 2), router_lsa(true, 3)}});
     talk(10);
-    EXPECT_THAT(keeps(scope, advertises(adjacency)).observed, HasSubstr("0x00000002 does not list"));
+    EXPECT_THAT(keeps(scope, advertises(adjacency)).observed, HasSubstr("0x00000002) does not list"));
     EXPECT_TRUE(sample(trace, 0, advertises(adjacency)).back().reading.holds);
 }
 

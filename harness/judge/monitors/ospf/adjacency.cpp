@@ -9,12 +9,14 @@ constexpr Duration sample_retransmit_interval = 5s;
 
 } // namespace
 
-Windows::Windows(const Assumptions& assumed, const Port& port)
-    : tolerance(assumed.tolerance), retransmission(assumed.retransmit_interval.value_or(std::max<Duration>(
-                                        sample_retransmit_interval, Seconds(port.hello.hello_interval)))),
-      reaction(assumed.origination_interval.value_or(min_ls_interval + retransmission) + tolerance),
-      aftermath(reaction + 2 * retransmission + tolerance), detection(port.dead_interval() + reaction)
+Windows windows_of(const Assumptions& assumed, const Port& port)
 {
+    const Duration retransmission = assumed.retransmit_interval.value_or(
+        std::max<Duration>(sample_retransmit_interval, Seconds(port.hello.hello_interval)));
+    return Windows({.tolerance = assumed.tolerance,
+                    .dead_interval = port.dead_interval(),
+                    .retransmit_interval = retransmission,
+                    .origination_interval = assumed.origination_interval.value_or(min_ls_interval + retransmission)});
 }
 
 Adjacency::Adjacency(const View& view, Port& its_own, Port& its_peer) : own(&its_own), peer(&its_peer), view_(&view)

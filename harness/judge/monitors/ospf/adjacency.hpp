@@ -6,18 +6,7 @@
 namespace gracecheck::judge::monitors::ospf {
 
 /// The windows of RFC 2328 for the routers on one link.
-struct Windows {
-    Windows(const Assumptions& assumed, const Port& port);
-
-    /// LS age counts whole seconds.
-    static constexpr Duration age_step = 1s;
-
-    Duration tolerance;
-    Duration retransmission;
-    Duration reaction;  ///< From an event to the LSA that reports it.
-    Duration aftermath; ///< The same if an LSA is lost twice on the way.
-    Duration detection; ///< From a neighbour's last hello to the LSA that withdraws it.
-};
+Windows windows_of(const Assumptions& assumed, const Port& port);
 
 /// Two interfaces that heard each other when it was made: one of a router that is about to go down, and a neighbour's.
 class Adjacency {

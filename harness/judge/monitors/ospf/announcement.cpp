@@ -47,8 +47,13 @@ void Restart::judge_request(const Port& sender, const wire::OspfDatagram& datagr
 
     const bool to_dr = datagram.destination == wire::IpAddress(all_d_routers) ||
                        datagram.destination == wire::IpAddress(all_d_routers_v3);
-    if (to_dr && !back_) {
-        misdirected_ = mark;
+    // A later copy may be a retransmission, which is unicast.
+    if (const bool is_first = !request.earlier_expiry; is_first || (to_dr && !back_)) {
+        first_copies_.push_back(
+            {&sender, mark,
+             is_first && restart_reason_of(lsa) ? std::optional(check_unplanned_reason(lsa)) : std::nullopt,
+             check_unplanned_destination(datagram.destination), to_dr});
+        judge_first_copies();
     }
     if (mark.frame == announced_.frame) {
         find_earlier_crash(sender, mark);
@@ -124,20 +129,33 @@ void Restart::find_earlier_crash(const Port& sender, Mark mark)
 
 void Restart::judge_unplanned(Mark evidence)
 {
-    // It may be repeating a grace-LSA from before the outage that the capture lacks.
-    const Proof needed = Proof::completeness;
     if (ledger_.account) {
         ledger_.account->kind = "unplanned-restart";
     }
-    if (reason_) {
-        ledger_.judge(rule("rfc3623/5/unplanned-reason", "gives reason 0 or 3 after an outage"),
-                      reason_ == RestartReason::unknown || reason_ == RestartReason::switchover, needed,
-                      fmt::format("it gives reason {}", static_cast<int>(*reason_)), {reason_frame_, evidence});
+    outage_ = evidence;
+    judge_first_copies();
+}
+
+void Restart::judge_first_copies()
+{
+    if (!is_unplanned()) {
+        return;
     }
-    if (misdirected_) {
-        ledger_.broken(
-            rule("rfc3623/5/grace-lsa-to-all-spf-routers", "sends its grace-LSA to AllSPFRouters after an outage"),
-            needed, "it sends it to AllDRouters", {misdirected_, evidence});
+    for (auto copy = first_copies_.begin(); copy != first_copies_.end();) {
+        const auto judge = [&](const RuleCheck& check) {
+            // The router may be repeating a grace-LSA that the capture lacks.
+            ledger_.judge({check.requirement, name_, check.expected}, check.holds, Proof::completeness,
+                          Subject(check.subject).at(copy->sent.frame), {copy->sent, outage_});
+        };
+        if (const std::optional<RuleCheck> reason = std::exchange(copy->reason, std::nullopt)) {
+            judge(*reason);
+        }
+        // A later hello may still show that the network is a broadcast network.
+        const bool is_broadcast = copy->is_to_dr || (copy->sender->is_broadcast && !copy->sender->blended);
+        if (is_broadcast && !copy->destination.holds) {
+            judge(copy->destination);
+        }
+        copy = is_broadcast || copy->destination.holds ? first_copies_.erase(copy) : std::next(copy);
     }
 }
 

@@ -1,10 +1,52 @@
 #include "judge/monitors/ospf/form.hpp"
 
-#include "wire/ospf/grace.hpp"
+#include "judge/field_id.hpp"
 
 #include <fmt/core.h>
 
 namespace gracecheck::judge::monitors::ospf {
+namespace {
+
+using judge::ospf::about_grace_period;
+using judge::ospf::about_restart_reason;
+using judge::ospf::rule_check;
+
+FormCheck check_checksum(const Packet& packet)
+{
+    // The packet keeps its checksum only if that checksum is wrong.
+    Subject subject = packet.checksum
+                          ? about(PacketType::update)
+                                .has(FieldId::checksum, fmt::format("{:#06x}", *packet.checksum))
+                                .expecting("the correct checksum")
+                                .when("which is wrong, so a neighbor must discard the packet")
+                          : about(PacketType::update).was_sent(FieldId::checksum).when("with a correct checksum");
+    return rule_check(requirements::has_checksum(packet.version),
+                      "the update with the grace-LSA has a correct checksum", !packet.checksum, std::move(subject));
+}
+
+FormCheck check_identity(Version version, const LsaHeader& header)
+{
+    const LsaKey& key = header.key;
+    const auto type = static_cast<std::uint16_t>(key.type);
+    if (version == Version::v3) {
+        return rule_check(requirements::v3_ls_type, "the grace-LSA has LS type 0x000b", is_grace_lsa(key),
+                          about(header).has(FieldId::ls_type, fmt::format("{:#06x}", type)).expecting("0x000b"));
+    }
+    return rule_check(
+        requirements::identity, "the grace-LSA has LS type 9 and Link State ID 3.0.0.0", is_grace_lsa(key),
+        key.type == LsType::link_opaque ? about(header).has(FieldId::link_state_id, key.id).expecting("3.0.0.0")
+                                        : about(header).has(FieldId::ls_type, type).expecting(9));
+}
+
+FormCheck check_address(const LsaHeader& header, std::optional<wire::Ipv4Address> given, wire::Ipv4Address wanted)
+{
+    return rule_check(requirements::has_address, "the grace-LSA has the IP interface address " + wanted.str(),
+                      given == wanted,
+                      given ? about(header).has(FieldId::interface_address, *given).expecting(wanted)
+                            : about(header).contains(FieldId::interface_address, false));
+}
+
+} // namespace
 
 bool is_meant_as_grace_lsa(const LsaKey& key)
 {
@@ -17,41 +59,37 @@ bool is_meant_as_grace_lsa(const LsaKey& key)
 std::vector<FormCheck> form_of(const Packet& packet, const Lsa& lsa, const Origin& origin)
 {
     using namespace requirements;
+    const LsaHeader& header = lsa.header;
     std::vector<FormCheck> checks;
-    const auto add = [&](const char* requirement, std::string expected, bool holds, const std::string& otherwise) {
-        checks.push_back({requirement, std::move(expected), holds, holds ? "it is so" : otherwise});
-    };
     if (origin.uses_checksums) {
-        add(has_checksum(packet.version), "the packet with the grace-LSA has the right checksum", !packet.checksum,
-            fmt::format("it has {:#06x}, so a neighbour has to discard it", packet.checksum.value_or(0)));
+        checks.push_back(check_checksum(packet));
     }
-
-    const LsaKey& key = lsa.header.key;
-    const std::string actual = "it is the " + key.str();
-    if (packet.version == Version::v2) {
-        add(identity, "the grace-LSA is of type 9 with ID 3.0.0.0", is_grace_lsa(key), actual);
-    } else {
-        add(v3_ls_type, "the grace-LSA is of type 0x000b", is_grace_lsa(key), actual);
-    }
+    checks.push_back(check_identity(packet.version, header));
     if (origin.interface_id) {
         const wire::Ipv4Address id{*origin.interface_id};
-        add(v3_id, "the grace-LSA has the ID " + id.str(), key.id == id, actual);
+        checks.push_back(rule_check(v3_id, "the grace-LSA has the Interface ID as its Link State ID: " + id.str(),
+                                    header.key.id == id,
+                                    about(header).has(FieldId::link_state_id, header.key.id).expecting(id)));
     }
-    add(no_do_not_age, "DoNotAge is clear", (lsa.header.age & do_not_age) == 0, "it is set");
+    const bool does_not_age = (header.age & do_not_age) != 0;
+    checks.push_back(rule_check(no_do_not_age, "the grace-LSA has DoNotAge clear", !does_not_age,
+                                about(header).has(FieldId::do_not_age, does_not_age)));
 
     const auto body = decode_body<GraceLsa>(lsa);
-    add(padding, "the grace-LSA is a row of padded TLVs", static_cast<bool>(body), body ? "" : body.error().str());
+    checks.push_back(rule_check(padding, "each TLV of the grace-LSA is padded to a multiple of four octets",
+                                static_cast<bool>(body),
+                                body ? about(header).was_sent(FieldId::tlvs).when("with correctly padded TLVs")
+                                     : about(header).is_malformed(body.error().str(), FieldId::tlvs)));
     if (!body) {
         return checks;
     }
-    add(has_period(packet.version), "the grace-LSA has a period of four octets", body->period().has_value(),
-        "it has none");
-    add(has_reason(packet.version), "the grace-LSA has a reason of one octet, from 0 to 3",
-        body->reason() && body->reason() <= RestartReason::switchover, "it has none");
+    checks.push_back(rule_check(has_period(packet.version), "the grace-LSA has a Grace Period TLV of four octets",
+                                body->period().has_value(), about_grace_period(lsa)));
+    checks.push_back(rule_check(
+        has_reason(packet.version), "the grace-LSA has a restart reason TLV of one octet, with a value from 0 to 3",
+        body->reason() && body->reason() <= RestartReason::switchover, about_restart_reason(lsa).expecting("0 to 3")));
     if (origin.address) {
-        const std::optional<wire::Ipv4Address> given = body->address();
-        add(has_address, "the grace-LSA has the interface address " + origin.address->str(), given == origin.address,
-            "it has " + (given ? given->str() : "none"));
+        checks.push_back(check_address(header, body->address(), *origin.address));
     }
     return checks;
 }

@@ -1,7 +1,7 @@
 // Checks the format of a grace-LSA (RFC 3623 Appendix A, RFC 5187 section 2).
 #pragma once
 
-#include "wire/frame.hpp"
+#include "judge/ospf_rules.hpp"
 
 /// The form of a grace-LSA: RFC 3623 Appendix A, RFC 5187 section 2.
 namespace gracecheck::judge::monitors::ospf {
@@ -32,22 +32,17 @@ constexpr const char* has_checksum(Version version)
 }
 } // namespace requirements
 
-/// Well-formed or not.
+/// Whether the key is that of a grace-LSA. The flooding scope and the opaque ID may be wrong.
 bool is_meant_as_grace_lsa(const LsaKey& key);
 
-/// What is known of the interface that sent one.
+/// What is known of the interface that sent a grace-LSA.
 struct Origin {
-    std::optional<wire::Ipv4Address> address; ///< Only where the network calls for it.
+    std::optional<wire::Ipv4Address> address; ///< Set only on networks where the grace-LSA must have the address.
     std::optional<std::uint32_t> interface_id;
     bool uses_checksums = false;
 };
 
-struct FormCheck {
-    const char* requirement;
-    std::string expected;
-    bool holds = false;
-    std::string observed;
-};
+using FormCheck = judge::ospf::RuleCheck;
 
 std::vector<FormCheck> form_of(const Packet& packet, const Lsa& lsa, const Origin& origin);
 

@@ -25,7 +25,7 @@ public:
         close_those_over();
         Port& port = view_.sender_of(sighting);
         if (const auto* hello = std::get_if<Hello>(&packet.body)) {
-            see_hello(port, packet, *hello, mark);
+            see_hello(port, datagram, *hello, mark);
         } else if (const auto* update = std::get_if<LinkStateUpdate>(&packet.body)) {
             for (const Lsa& lsa : update->lsas) {
                 see_lsa(port, datagram, lsa, mark);
@@ -94,8 +94,9 @@ private:
         return restarts_.erase(position);
     }
 
-    void see_hello(Port& port, const Packet& packet, const Hello& hello, Mark mark)
+    void see_hello(Port& port, const wire::OspfDatagram& datagram, const Hello& hello, Mark mark)
     {
+        const Packet& packet = datagram.packet;
         const std::optional<std::uint64_t> sequence =
             (hello.options & v3::option_at) != 0 ? sequence_of(packet) : std::nullopt;
         if (const auto own = restarts_.find(port.key.router); own != restarts_.end() && sequence) {
@@ -104,7 +105,7 @@ private:
         port.sequence = sequence;
         // An anonymized capture has wrong checksums throughout, and authentication does without them.
         port.uses_checksums = !packet.checksum && !sequence_of(packet);
-        view_.take_hello(port, hello, mark);
+        view_.take_hello(port, datagram, mark);
         const auto senders = restarts_.find(port.key.router);
         for (auto& [router, restart] : restarts_) {
             restart.see_hello(port, senders != restarts_.end() ? &senders->second : nullptr, mark);
@@ -213,7 +214,7 @@ private:
         if (gone == nullptr || !contact.finished || now.time - gone->last_hello.time < port.dead_interval()) {
             return;
         }
-        const Windows windows(context_.assumed, port);
+        const Windows windows = windows_of(context_.assumed, port);
         const RouterId router = gone->key.router;
         const Duration silence = now.time - gone->last_hello.time;
         const bool on_demand = (port.hello.options & gone->hello.options & option_dc) != 0;

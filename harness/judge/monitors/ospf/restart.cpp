@@ -21,7 +21,7 @@ wire::Protocol protocol_of(Version version)
 Restart::Restart(Context& context, View& view, RouterId router, const Port& first_sender, Mark first)
     : context_(context), view_(view), router_(router), name_(router.str()),
       ledger_(context.begin_restart(protocol_of(view.version()), "restart", name_)),
-      windows_(context.assumed, first_sender), announced_(first)
+      windows_(windows_of(context.assumed, first_sender)), announced_(first)
 {
     for (Port* port : view.ports_of(router)) {
         if (port->last_hello) {
@@ -116,10 +116,6 @@ void Restart::see_grace_lsa(Port& sender, const wire::OspfDatagram& datagram, co
     expiry_ =
         std::ranges::max_element(requests_, {}, [](const auto& each) { return each.second.expiry; })->second.expiry;
     const std::optional<RestartReason> reason = body ? body->reason() : std::nullopt;
-    if (!reason_frame_) {
-        reason_ = reason;
-        reason_frame_ = mark;
-    }
     ledger_.note(mark, fmt::format("{} sends a grace-LSA {}: {}, {}", name_, context_.on(sender.key.link),
                                    period ? fmt::format("{} s", period->count()) : "no period",
                                    reason ? fmt::format("reason {}", static_cast<int>(*reason)) : "no reason"));
@@ -233,6 +229,7 @@ void Restart::see_hello(Port& sender, const Restart* senders, Mark mark)
             (before == before_.end() || !before->second.hello.neighbors.empty())) {
             come_back(mark, "its hello lists no neighbour");
         }
+        judge_first_copies();
         judge_retransmission(sender, mark);
         judge_own_hello(sender, mark);
         judge_reach(mark, false);

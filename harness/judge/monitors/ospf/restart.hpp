@@ -69,6 +69,15 @@ private:
         Time steady_since{};
     };
 
+    /// A grace-LSA to which RFC 3623 section 5 applies if the restart turns out to be unplanned.
+    struct FirstCopy {
+        const Port* sender = nullptr;
+        Mark sent;
+        std::optional<RuleCheck> reason;
+        RuleCheck destination;
+        bool is_to_dr = false;
+    };
+
     // restart.cpp: what happened.
     void meet_neighbors(Port& port);
     void come_back(Mark mark, const std::string& sign);
@@ -90,6 +99,7 @@ private:
     void judge_age(const Port& sender, const Lsa& lsa, Mark mark);
     void find_earlier_crash(const Port& sender, Mark mark);
     void judge_unplanned(Mark evidence);
+    void judge_first_copies();
     void judge_reach(Mark mark, bool is_last_chance);
     [[nodiscard]] bool is_unplanned() const { return ledger_.account && ledger_.account->kind == "unplanned-restart"; }
 
@@ -129,10 +139,8 @@ private:
     Mark announced_;
     Time birth_{};
     Time expiry_ = never;
-    std::optional<RestartReason> reason_;
-    Mark reason_frame_;
-    Mark misdirected_; ///< A grace-LSA to AllDRouters.
-    Mark back_;        ///< The first sign that its software has started again.
+    Mark outage_; ///< The frame that shows that the restart is unplanned.
+    Mark back_;   ///< The first sign that its software has started again.
     Mark exit_;
     Mark shutdown_;                   ///< A flush of its router-LSA before that.
     std::map<AreaId, Mark> vanished_; ///< A flush of its last router-LSA in an area, as it left the restart.
@@ -146,6 +154,7 @@ private:
 
     std::map<const Port*, Request> requests_;
     std::map<const Port*, Before> before_;
+    std::vector<FirstCopy> first_copies_;
     std::vector<Help> helps_;
     std::vector<Adjacency> unadvertised_; ///< Those that were not Full, and so get no help.
     /// Each interface whose link is missing from its router-LSA, or from its network-LSA, since the restart.

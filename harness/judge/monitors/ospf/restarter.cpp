@@ -335,10 +335,16 @@ void Restart::judge_numbering(const Lsa& lsa, AreaId area, Mark mark)
 void Restart::see_sequence_number(const Port& sender, std::uint64_t sequence, Mark mark)
 {
     // A router may keep one number for all types of packet, or one for each, so only hellos are compared.
-    if (view_.version() == Version::v3 && sender.sequence && !sender.blended && !exit_) {
-        ledger_.judge(rule("rfc7166/4.1/sequence-increases", "keeps its cryptographic sequence numbers rising"),
-                      sequence >= *sender.sequence, Proof::frames,
-                      fmt::format("{} follows {}", sequence, *sender.sequence), {sender.last_hello, mark});
+    if (view_.version() != Version::v3 || !sender.sequence || sender.blended || exit_) {
+        return;
+    }
+    // A capture may hold one hello twice, and a router may send one hello to each of several neighbors.
+    const bool may_be_copy = !context_.assumed.complete ||
+                             mark.time - sender.last_hello.time <= Duration(Seconds(sender.hello.hello_interval)) / 2;
+    if (sequence != *sender.sequence || !may_be_copy) {
+        const RuleCheck check = check_sequence_number(sequence, *sender.sequence, sender.last_hello.frame);
+        ledger_.judge({check.requirement, name_, check.expected}, check.holds, Proof::frames, check.subject,
+                      {sender.last_hello, mark});
     }
 }
 

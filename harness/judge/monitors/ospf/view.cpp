@@ -74,22 +74,6 @@ Place place_of(const LsaKey& key, AreaId area)
     return {key.advertising_router, key.type, scope_of(key.type) == FloodingScope::as ? AreaId{} : area, key.id};
 }
 
-bool describes_topology(const LsaKey& key)
-{
-    const LsaKind kind = kind_of(key.type);
-    return kind >= LsaKind::router && kind <= LsaKind::nssa;
-}
-
-Time birth_of(const LsaHeader& header, Time now)
-{
-    return now - Seconds(header.age & ~do_not_age);
-}
-
-bool is_newer(const LsaHeader& a, const LsaHeader& b)
-{
-    return std::tuple(a.sequence, a.checksum, a.is_max_age()) > std::tuple(b.sequence, b.checksum, b.is_max_age());
-}
-
 std::vector<const Database::value_type*> lsas_of(const Database& database, RouterId router, LsType type)
 {
     std::vector<const Database::value_type*> found;
@@ -113,8 +97,10 @@ Port& View::sender_of(const Sighting& sighting)
     return position->second;
 }
 
-void View::take_hello(Port& port, const Hello& hello, Mark mark)
+void View::take_hello(Port& port, const wire::OspfDatagram& datagram, Mark mark)
 {
+    const auto& hello = std::get<Hello>(datagram.packet.body);
+    port.is_broadcast |= hello.designated_router.value != 0 && is_multicast(datagram.destination);
     if (port.last_hello) {
         const bool other_neighbors =
             !hello.neighbors.empty() && !port.hello.neighbors.empty() &&

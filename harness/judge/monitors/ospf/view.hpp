@@ -2,6 +2,8 @@
 #pragma once
 
 #include "judge/monitors/monitor.hpp"
+#include "judge/ospf_rules.hpp"
+#include "judge/ospf_windows.hpp"
 #include "wire/ospf/contents.hpp"
 
 #include <set>
@@ -10,6 +12,7 @@
 namespace gracecheck::judge::monitors::ospf {
 
 using namespace wire::ospf;
+using namespace judge::ospf;
 
 struct Port;
 
@@ -66,6 +69,8 @@ struct Port {
     Mark forgot; ///< The last hello that listed nobody, after one that did.
     /// It is really several interfaces that look alike, so nothing about its link can be judged.
     bool blended = false;
+    /// A multicast hello of this interface has named a DR. NBMA networks have unicast hellos, and the others no DR.
+    bool is_broadcast = false;
     Mark id_changed;
     bool uses_checksums = false;
     std::optional<std::uint64_t> sequence; ///< The last cryptographic one.
@@ -85,12 +90,6 @@ struct Place {
 };
 
 Place place_of(const LsaKey& key, AreaId area);
-/// Of types 1 to 5 and 7, or their OSPFv3 counterparts.
-bool describes_topology(const LsaKey& key);
-/// When it had age 0.
-Time birth_of(const LsaHeader& header, Time now);
-/// RFC 2328 13.1, without the comparison of ages.
-bool is_newer(const LsaHeader& a, const LsaHeader& b);
 
 /// The newest instance of an LSA.
 struct Instance {
@@ -115,7 +114,7 @@ public:
 
     /// The interface that sent a packet.
     Port& sender_of(const Sighting& sighting);
-    void take_hello(Port& port, const Hello& hello, Mark mark);
+    void take_hello(Port& port, const wire::OspfDatagram& datagram, Mark mark);
     /// Returns the neighbour that it is meant for, if that is clear.
     static Contact* take_description(Port& port, const wire::OspfDatagram& datagram, Mark mark);
     void take_request(Port& port, const wire::OspfDatagram& datagram, Mark mark);

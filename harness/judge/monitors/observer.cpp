@@ -11,7 +11,7 @@ using wire::Protocol;
 std::uint16_t instance_of(const wire::Frame& frame)
 {
     if (const auto* datagram = frame.as<wire::OspfDatagram>()) {
-        // In OSPFv2 it is the upper half of what used to be the authentication type.
+        // In OSPFv2 the Instance ID is the upper octet of the AuType field.
         return (datagram->packet.instance | datagram->packet.authentication_type) >> 8U;
     }
     constexpr std::uint8_t instance_identifier = 7;

@@ -7,7 +7,7 @@
 
 namespace gracecheck::judge::monitors {
 
-/// The result for one restart, or for what one link showed apart from any.
+/// The result for one restart, or for what one link showed outside any restart.
 struct Episode {
     wire::Protocol protocol{};
     std::optional<Account> account;
@@ -15,11 +15,11 @@ struct Episode {
     Judgement judgement;
 };
 
-/// Runs every monitor over frames as they come, and keeps none of them. It needs no script, and is not told who is
-/// who. A call throws std::length_error if the frames hold more than one of the limits in Context allows.
+/// Runs every monitor over the frames as they come, and keeps no frame. The observer needs no script and no roles.
+/// A call throws std::length_error if the frames hold more than one of the limits in Context allows.
 class Observer {
 public:
-    /// A case would meet by chance the deadlines and races that its script has not arranged, so it judges none.
+    /// A case ignores deadlines and races, because it would meet them by chance unless its script arranges them.
     enum class Deadlines : std::uint8_t { judged, ignored };
 
     explicit Observer(const Assumptions& assumed, Deadlines deadlines = Deadlines::judged);
@@ -31,16 +31,16 @@ public:
     std::size_t add_link(std::string name);
     /// Time must not go backwards. A router that sends a `scripted` frame is the tester's, and is not judged.
     void see(const Sighting& sighting, bool scripted = false);
-    /// Something has happened that the restarts under way cannot be judged across. `why` is a clause.
+    /// An event makes the restarts in progress impossible to judge. `why` is a clause.
     void doubt(const std::string& why);
     /// From here on, frames may be missing after all.
     void doubt_completeness() { context_.assumed.complete = false; }
-    /// What follows has nothing to do with what went before.
+    /// The next frames are unrelated to the earlier frames.
     void begin_anew();
 
-    /// The names of the routers that have spoken.
+    /// The names of the routers that have sent a packet.
     [[nodiscard]] const std::set<std::string>& routers() const { return routers_; }
-    /// Restarts that are still under way have no ending yet.
+    /// Restarts that are still in progress have no ending yet.
     [[nodiscard]] const std::deque<Ledger>& restarts() const { return context_.restarts; }
     /// Restarts in the order of their beginning, then links. With names in `only`, no other router is judged.
     std::vector<Episode> finish(const Catalogue& catalogue, const std::set<std::string>& only = {});

@@ -1,5 +1,7 @@
 #include "judge/monitors/ospf/adjacency.hpp"
 
+#include "judge/field_id.hpp"
+
 namespace gracecheck::judge::monitors::ospf {
 namespace {
 
@@ -19,9 +21,31 @@ Windows windows_of(const Assumptions& assumed, const Port& port)
                     .origination_interval = assumed.origination_interval.value_or(min_ls_interval + retransmission)});
 }
 
+Rule rule_for(const Port& port, std::string_view requirement, const std::string& expected)
+{
+    const std::string name = port.key.router.str();
+    return {requirement, name, name + " " + expected};
+}
+
+bool would_show(View& view, const Port& port, RouterId absent, Time since, Time now)
+{
+    return std::ranges::any_of(view.ports_of(port.key.router), [&](const Port* each) {
+        const auto takes_lsas = [&](const auto& entry) {
+            const auto& [neighbor, contact] = entry;
+            return neighbor != absent && contact.peer != nullptr && contact.peer->is_steady(since, now) &&
+                   each->lists(neighbor) &&
+                   (contact.opened
+                        ? contact.finished
+                        : each->hello.designated_router.value == 0 || each->is_dr() || contact.peer->is_dr());
+        };
+        return each->key.area == port.key.area && each->last_update && each->is_steady(since, now) &&
+               std::ranges::any_of(each->contacts, takes_lsas);
+    });
+}
+
 Adjacency::Adjacency(const View& view, Port& its_own, Port& its_peer) : own(&its_own), peer(&its_peer), view_(&view)
 {
-    // The neighbour's word counts, since the router may have lost its memory already.
+    // The neighbor's hello decides, because the router may already have lost its state.
     const Hello& said = peer->hello;
     if (said.designated_router == own->name()) {
         kind_ = Kind::own_is_dr;
@@ -55,24 +79,53 @@ bool Adjacency::is_told_by(const Link& link) const
            (!by_interface_ || link.local == peer->local_id());
 }
 
+bool Adjacency::is_listed_in(const Instance& lsa) const
+{
+    return lsa.contents &&
+           (std::ranges::count(lsa.contents->attached_routers, own->key.router) > 0 ||
+            std::ranges::any_of(lsa.contents->links, [&](const Link& link) { return is_told_by(link); }));
+}
+
 std::optional<bool> Adjacency::is_advertised() const
 {
     const std::vector<const Instance*> all = lsas();
-    const auto tells = [&](const Instance* lsa) {
-        return lsa->contents &&
-               (std::ranges::count(lsa->contents->attached_routers, own->key.router) > 0 ||
-                std::ranges::any_of(lsa->contents->links, [&](const Link& link) { return is_told_by(link); }));
-    };
-    return all.empty() ? std::nullopt : std::optional(std::ranges::any_of(all, tells));
+    const auto lists = [&](const Instance* lsa) { return is_listed_in(*lsa); };
+    return all.empty() ? std::nullopt : std::optional(std::ranges::any_of(all, lists));
+}
+
+const Instance* Adjacency::listing_lsa() const
+{
+    const Instance* latest = nullptr;
+    for (const Instance* lsa : lsas()) {
+        latest = is_listed_in(*lsa) && (latest == nullptr || lsa->seen.is_after(latest->seen)) ? lsa : latest;
+    }
+    return latest;
 }
 
 Mark Adjacency::advertisement() const
 {
-    Mark latest;
-    for (const Instance* lsa : lsas()) {
-        latest = lsa->seen.is_after(latest) ? lsa->seen : latest;
+    const Instance* lsa = listing_lsa();
+    return lsa != nullptr ? lsa->seen : Mark{};
+}
+
+Subject Adjacency::listing() const
+{
+    const Instance* lsa = listing_lsa();
+    if (lsa == nullptr) {
+        return {};
     }
-    return latest;
+    Subject subject = about(lsa->header).at(lsa->seen.frame);
+    const std::vector<Link>& links = lsa->contents->links;
+    const auto link = std::ranges::find_if(links, [&](const Link& each) { return is_told_by(each); });
+    if (link == links.end()) {
+        return std::move(subject).lists(FieldId::attached_routers, own->key.router, true);
+    }
+    const bool is_parallel = std::ranges::count_if(links, [&](const Link& each) {
+                                 return each.type == link->type && each.to == link->to;
+                             }) > 1;
+    return std::move(subject).lists(
+        FieldId::links, Value::link(link->type, link->to, is_parallel ? std::optional(link->local) : std::nullopt),
+        true);
 }
 
 Mark Adjacency::full_since(Mark since) const
@@ -88,6 +141,11 @@ Mark Adjacency::full_since(Mark since) const
 bool Adjacency::floods(Mark since) const
 {
     return from_own().described.is_after(since) && from_peer().described.is_after(since);
+}
+
+bool Adjacency::is_one_way_since(Mark since) const
+{
+    return !own->lists(peer->key.router) && !from_own().listed.is_after(since) && !from_own().opened.is_after(since);
 }
 
 bool Adjacency::is_surely_not_full(Mark since, Time asked) const

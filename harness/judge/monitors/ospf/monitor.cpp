@@ -11,8 +11,7 @@ namespace {
 class OspfMonitor : public Monitor {
 public:
     OspfMonitor(Context& context, Version version)
-        : context_(context), view_(context, version),
-          protocol_(version == Version::v2 ? wire::Protocol::ospfv2 : wire::Protocol::ospfv3)
+        : context_(context), view_(context, version), protocol_(view_.protocol())
     {
     }
 
@@ -51,7 +50,7 @@ public:
 
     void finish() override
     {
-        // A router's last hello, on any link, shows how long it has lived.
+        // A router's last hello, on any link, shows how long the router was running.
         std::map<RouterId, Mark> last_hellos;
         for (const auto& [key, port] : view_.ports()) {
             Mark& last = last_hellos[key.router];
@@ -74,9 +73,9 @@ private:
         return restarts_.contains(router) || last_births_.contains(router);
     }
 
-    [[nodiscard]] bool is_spoilt(const LsaHeader& header) const
+    [[nodiscard]] bool is_corrupt(const LsaHeader& header) const
     {
-        return spoilt_.mark && header.key == spoilt_.header.key && header.sequence == spoilt_.header.sequence &&
+        return corrupt_.mark && header.key == corrupt_.header.key && header.sequence == corrupt_.header.sequence &&
                !header.is_max_age();
     }
 
@@ -123,24 +122,24 @@ private:
         if (!checksum_valid(lsa)) {
             doubt(fmt::format("frame {} has an LSA with a wrong checksum", mark.frame));
             if (is_first_grace_lsa) {
-                spoilt_ = {lsa.header, mark, "rfc2328/13/bad-lsa-checksum"};
+                corrupt_ = {lsa.header, mark, "rfc2328/13/bad-lsa-checksum"};
             }
             return;
         }
         if (port.uses_checksums && datagram.packet.checksum && is_first_grace_lsa) {
-            spoilt_ = {lsa.header, mark,
-                       protocol_ == wire::Protocol::ospfv2 ? "rfc2328/D.5.1/bad-packet-checksum"
-                                                           : "rfc5340/4.2.2/bad-packet-checksum"};
-        } else if (is_spoilt(lsa.header) && port.key.router == lsa.header.key.advertising_router &&
+            corrupt_ = {lsa.header, mark,
+                        protocol_ == wire::Protocol::ospfv2 ? "rfc2328/D.5.1/bad-packet-checksum"
+                                                            : "rfc5340/4.2.2/bad-packet-checksum"};
+        } else if (is_corrupt(lsa.header) && port.key.router == lsa.header.key.advertising_router &&
                    !datagram.packet.checksum) {
-            spoilt_ = {};
+            corrupt_ = {};
         }
         if (is_meant_as_grace_lsa(lsa.header.key)) {
             see_grace_lsa(port, datagram, lsa, mark);
         }
         const View::News news = view_.take_lsa(port, lsa, mark);
         for (auto& [router, restart] : restarts_) {
-            restart.see_lsa(port, lsa, news, mark);
+            restart.see_lsa(port, lsa.header, news, mark);
         }
     }
 
@@ -164,24 +163,24 @@ private:
         if (position != restarts_.end()) {
             position->second.see_grace_lsa(port, datagram, lsa, mark);
             if (!is_own && is_grace_lsa(lsa.header.key)) {
-                judge_scope(port, router, position->second.ledger(), mark);
+                judge_scope(port, lsa.header, position->second.ledger(), mark);
             }
         }
     }
 
-    void judge_scope(const Port& port, RouterId origin, Ledger& ledger, Mark mark)
+    void judge_scope(const Port& port, const LsaHeader& header, Ledger& ledger, Mark mark)
     {
-        const std::string name = port.key.router.str();
-        const auto hears_origin = [&](const Port* each) { return each->contacts.contains(origin); };
-        if (!port.hello.neighbors.empty() && !hears_origin(&port) &&
+        const RouterId origin = header.key.advertising_router;
+        const auto has_listed_origin = [&](const Port* each) { return each->contacts.contains(origin); };
+        if (!port.hello.neighbors.empty() && !has_listed_origin(&port) &&
             port.is_steady(mark.time - port.dead_interval(), mark.time) &&
-            std::ranges::any_of(view_.ports_of(port.key.router), hears_origin)) {
-            ledger.broken(
-                {"rfc3623/A/link-local-scope", name, name + " floods a grace-LSA only on the link that it came from"},
-                Proof::frames,
-                fmt::format("it sends that of {} {}, where it has never heard that router", origin.str(),
-                            context_.on(port.key.link)),
-                {mark});
+            std::ranges::any_of(view_.ports_of(port.key.router), has_listed_origin)) {
+            ledger.broken(rule_for(port, "rfc3623/A/link-local-scope",
+                                   "floods a grace-LSA only on the link where it received the grace-LSA"),
+                          Proof::frames,
+                          about(header).was_sent().when(fmt::format("{}, where {} has never been a neighbor",
+                                                                    context_.on(port.key.link), origin.str())),
+                          {mark});
         }
     }
 
@@ -190,11 +189,16 @@ private:
         view_.take_acknowledgment(port, acknowledgment, mark);
         const auto own = restarts_.find(port.key.router);
         for (const LsaHeader& header : acknowledgment.headers) {
-            if (is_spoilt(header)) {
-                const std::string name = port.key.router.str();
+            if (is_corrupt(header)) {
                 context_.ledger_of(protocol_, port.key.link)
-                    .untimely({spoilt_.requirement, name, name + " discards what has a wrong checksum"},
-                              Proof::completeness, "it acknowledges the " + header.key.str(), {spoilt_.mark, mark});
+                    .untimely(
+                        rule_for(port, corrupt_.requirement, "discards a packet or an LSA that has a wrong checksum"),
+                        Proof::completeness,
+                        about(header)
+                            .in(PacketType::acknowledgment)
+                            .was_sent()
+                            .when(fmt::format("although frame {} had a wrong checksum", corrupt_.mark.frame)),
+                        {corrupt_.mark, mark});
             }
             if (own != restarts_.end()) {
                 own->second.see_receipt(header, mark);
@@ -206,8 +210,8 @@ private:
         }
     }
 
-    /// A neighbour that falls silent with no grace-LSA is to be dropped. The capture must have shown the adjacency
-    /// form, or the grace-LSA may be older than it.
+    /// A router must drop a neighbor that stops sending hellos without a grace-LSA. The capture must show the adjacency
+    /// forming, because a grace-LSA may otherwise have been sent before the capture began.
     void judge_outage(Port& port, const Contact& contact, Mark now)
     {
         Port* gone = contact.peer;
@@ -225,12 +229,13 @@ private:
         const Adjacency adjacency(view_, *gone, port);
         if (adjacency.is_advertised() == true && adjacency.is_on_own_link() &&
             would_show(view_, port, router, gone->last_hello.time, now.time)) {
-            const std::string name = port.key.router.str();
             context_.ledger_of(protocol_, port.key.link)
-                .untimely({"rfc3623/4/no-grace-lsa-no-help", name,
-                           fmt::format("{} drops {}, which has sent no grace-LSA", name, router.str())},
+                .untimely(rule_for(port, "rfc3623/4/no-grace-lsa-no-help",
+                                   fmt::format("stops advertising {}, which is down and has sent no grace-LSA",
+                                               router.str())),
                           Proof::completeness,
-                          fmt::format("its LSA still lists it after {} of silence", span(gone->last_hello, now)),
+                          adjacency.listing().still().when(fmt::format("although {} has sent no hello for {}",
+                                                                       router.str(), span(gone->last_hello, now))),
                           {gone->last_hello, adjacency.advertisement(), now});
         }
     }
@@ -238,16 +243,16 @@ private:
     Context& context_;
     View view_;
     wire::Protocol protocol_;
-    /// The last grace-LSA that has come only with a wrong checksum, its own or its packet's.
+    /// The last grace-LSA that has come only with a wrong LSA checksum or a wrong packet checksum.
     struct {
         LsaHeader header;
         Mark mark;
         const char* requirement = nullptr;
-    } spoilt_;
+    } corrupt_;
     Time now_{};
     Time doubted_ = Time::min();
     std::map<RouterId, Restart> restarts_;
-    std::map<RouterId, Time> last_births_; ///< Of the grace-LSA of each router's last restart that is over.
+    std::map<RouterId, Time> last_births_; ///< When each router originated the grace-LSA of its last finished restart.
 };
 
 } // namespace

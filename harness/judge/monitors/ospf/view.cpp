@@ -140,7 +140,7 @@ void View::pair(Port& port, RouterId neighbor, Contact& contact)
                 found.push_back(&each->second);
             }
         }
-        // One that has not answered yet will do only if there is no choice.
+        // An interface that has not answered yet is accepted only if there is no other candidate.
         if (found.size() > 1) {
             std::erase_if(found, [&](const Port* each) { return !each->contacts.contains(beside.key.router); });
         }
@@ -152,7 +152,7 @@ void View::pair(Port& port, RouterId neighbor, Contact& contact)
         return;
     }
     contact.peer = candidates.front();
-    // Its first Database Description may come before a hello of its own that lists this router.
+    // The neighbor's first Database Description may come before its first hello that lists this router.
     contact.peer->contacts[port.key.router].peer = &port;
 }
 
@@ -190,7 +190,7 @@ void View::take_request(Port& port, const wire::OspfDatagram& datagram, Mark mar
     if (Contact* contact = addressee_of(port, datagram);
         contact != nullptr && contact->requested.size() < max_requests) {
         for (const LsaKey& key : std::get<LinkStateRequest>(datagram.packet.body).keys) {
-            // The LSA may have crossed the request, from another neighbour.
+            // The LSA may have crossed the request, from another neighbor.
             const auto known = database_.find(place_of(key, port.key.area));
             if (known == database_.end() || mark.time - known->second.last_sent > crossing) {
                 contact->requested.insert(key);
@@ -230,7 +230,7 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
     port.last_update = mark;
     const News news = install(port, lsa, mark);
     settle(port, key);
-    // It is flooded at once, so a later copy is a retransmission, an answer, or an implied acknowledgment.
+    // A changed LSA is flooded at once, so a later copy is a retransmission, an answer, or an implied acknowledgment.
     Instance& newest = database_.at(place_of(key, port.key.area));
     newest.last_sent = mark.time;
     if (newest.is_change && describes_topology(key) && mark.time - newest.seen.time < 1s) {

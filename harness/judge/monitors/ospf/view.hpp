@@ -8,7 +8,6 @@
 
 #include <set>
 
-/// The network as an onlooker comes to know it from OSPF packets.
 namespace gracecheck::judge::monitors::ospf {
 
 using namespace wire::ospf;
@@ -16,26 +15,26 @@ using namespace judge::ospf;
 
 struct Port;
 
-/// What one interface has said about, and to, one neighbour.
+/// What the packets of one interface show about one neighbor.
 struct Contact {
-    Port* peer = nullptr; ///< The neighbour's interface, once it is clear which one that is.
-    Mark listed;          ///< The last hello that listed the neighbour.
+    Port* peer = nullptr; ///< The neighbor's interface, once the hellos identify that interface.
+    Mark listed;          ///< The last hello that listed the neighbor.
     // The last database exchange:
-    Mark opened;    ///< Its first Database Description with the I bit.
-    int offers = 0; ///< How many of those there were.
-    Mark answered;  ///< Its first without.
-    Mark described; ///< Its last without.
+    Mark opened;    ///< The first Database Description with the I bit.
+    int offers = 0; ///< The number of Database Descriptions with the I bit.
+    Mark answered;  ///< The first Database Description without the I bit.
+    Mark described; ///< The last Database Description without the I bit.
     bool finished = false;
-    std::optional<bool> takes_opaque_lsas; ///< This router itself.
-    bool described_router_lsa = false;     ///< The neighbour's own.
-    std::set<LsaKey> requested;            ///< And not yet seen.
-    /// Changed LSAs that it has flooded here, and the neighbour has not shown to have.
+    std::optional<bool> takes_opaque_lsas; ///< Whether this router supports opaque LSAs.
+    bool described_router_lsa = false;     ///< This router has described the neighbor's router-LSA.
+    std::set<LsaKey> requested;            ///< The requested LSAs that have not come yet.
+    /// The changed LSAs that this interface has flooded and the neighbor has not acknowledged.
     std::map<LsaKey, Mark> unacknowledged;
     Mark progress; ///< The last Database Description, or answer to a request.
 };
 
-/// One router's interface in one area. Several links can lie behind one of the capture's, so interfaces are paired by
-/// what their hellos say.
+/// One router's interface in one area. One link of a capture can carry several real links, so interfaces are paired
+/// by their hellos.
 struct Port {
     struct Key {
         RouterId router;
@@ -47,38 +46,38 @@ struct Port {
         auto operator<=>(const Key&) const = default;
     };
 
-    /// How hellos name it as DR.
+    /// How hellos name this interface as DR.
     [[nodiscard]] wire::Ipv4Address name() const;
-    /// What stands for it in its router's LSAs.
+    /// The address or Interface ID of this interface in its router's LSAs.
     [[nodiscard]] std::uint32_t local_id() const;
     [[nodiscard]] bool is_dr() const { return hello.designated_router == name(); }
     [[nodiscard]] bool lists(RouterId neighbor) const { return std::ranges::count(hello.neighbors, neighbor) > 0; }
     [[nodiscard]] Duration dead_interval() const { return Seconds(std::min(hello.dead_interval, 0xffffU)); }
-    /// The longest between two hellos that one lost frame and some jitter explain.
+    /// The longest time between two hellos that one lost frame and some jitter explain.
     [[nodiscard]] Duration longest_pause() const { return Duration(Seconds(hello.hello_interval)) * 5 / 2; }
-    /// Its hellos have come regularly from then to now.
+    /// The interface has sent hellos regularly from `since` to `now`.
     [[nodiscard]] bool is_steady(Time since, Time now) const
     {
         return last_hello && steady_since <= since && now - last_hello.time <= longest_pause();
     }
 
     Key key;
-    Hello hello; ///< The last.
+    Hello hello; ///< The last hello.
     Mark last_hello;
     Time steady_since{};
-    Mark forgot; ///< The last hello that listed nobody, after one that did.
-    /// It is really several interfaces that look alike, so nothing about its link can be judged.
+    Mark forgot; ///< The last hello with an empty neighbor list that followed a hello with neighbors.
+    /// Several interfaces look alike in the capture, so no check of their link is possible.
     bool blended = false;
     /// A multicast hello of this interface has named a DR. NBMA networks have unicast hellos, and the others no DR.
     bool is_broadcast = false;
     Mark id_changed;
     bool uses_checksums = false;
-    std::optional<std::uint64_t> sequence; ///< The last cryptographic one.
-    Mark last_update;                      ///< With an LSA that describes the topology.
+    std::optional<std::uint64_t> sequence; ///< The last cryptographic sequence number.
+    Mark last_update;                      ///< The last update with an LSA that describes the topology.
     std::map<RouterId, Contact> contacts;
 };
 
-/// An LSA and its area, which is zero for one of AS scope. The LSAs of one router lie side by side.
+/// An LSA and its area, which is zero for an LSA of AS scope. The LSAs of one router sort together.
 struct Place {
     RouterId router;
     LsType type{};
@@ -99,8 +98,8 @@ struct Instance {
     std::shared_ptr<const Contents> contents; ///< Of a router-LSA or network-LSA that is not flushed.
     RouterId first_sender;
     Time last_sent{};
-    bool is_change = false;               ///< It differs from the instance before.
-    std::optional<wire::IpPrefix> prefix; ///< Of an OSPFv3 LSA whose ID is a mere number.
+    bool is_change = false;               ///< The contents differ from the previous instance.
+    std::optional<wire::IpPrefix> prefix; ///< Of an OSPFv3 LSA whose Link State ID is only a number.
 };
 
 using Database = std::map<Place, Instance>;
@@ -115,7 +114,7 @@ public:
     /// The interface that sent a packet.
     Port& sender_of(const Sighting& sighting);
     void take_hello(Port& port, const wire::OspfDatagram& datagram, Mark mark);
-    /// Returns the neighbour that it is meant for, if that is clear.
+    /// Returns the neighbor to which the packet is sent, if that neighbor is known.
     static Contact* take_description(Port& port, const wire::OspfDatagram& datagram, Mark mark);
     void take_request(Port& port, const wire::OspfDatagram& datagram, Mark mark);
     void take_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark);
@@ -125,10 +124,14 @@ public:
     void note_gap(Mark mark) { gap_ = mark; }
 
     [[nodiscard]] Version version() const { return version_; }
+    [[nodiscard]] wire::Protocol protocol() const
+    {
+        return version_ == Version::v2 ? wire::Protocol::ospfv2 : wire::Protocol::ospfv3;
+    }
     [[nodiscard]] const Database& database() const { return database_; }
     [[nodiscard]] std::vector<Port*> ports_of(RouterId router);
     [[nodiscard]] std::map<Port::Key, Port>& ports() { return ports_; }
-    /// What it takes to rely on the absence of an LSA since then. Every LSA is acknowledged, so a lost one shows.
+    /// What it takes to rely on the absence of an LSA since then. Every LSA is acknowledged, so a lost LSA shows.
     [[nodiscard]] Proof proof_of_absence(Mark since) const;
 
 private:
@@ -140,7 +143,7 @@ private:
     Version version_;
     std::map<Port::Key, Port> ports_;
     Database database_;
-    std::map<Contact*, RouterId> requesting_; ///< Those with requests, and whose they are.
+    std::map<Contact*, RouterId> requesting_; ///< The contacts with open requests, and the requesting routers.
     bool shows_acknowledgments_ = false;
     bool shows_lsas_ = false;
     Mark gap_;

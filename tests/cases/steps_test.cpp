@@ -86,10 +86,10 @@ TEST(Steps, TellAControlFromTheRunThatDiffers)
     const std::string network = "The emulated routers become adjacent to the DUT; the test link is point-to-point.";
     const std::string probes = "Probes start from the witness link to 198.19.10.1.";
     ASSERT_THAT(texts_of(story.steps),
-                ElementsAre("For the control, a fresh DUT starts, set to help restarting neighbours.", network, probes,
+                ElementsAre("For the control, a fresh DUT starts, set to help restarting neighbors.", network, probes,
                             "The neighbor stops sending packets.", "The neighbor sends a valid grace-LSA.",
                             "The witness requests the DUT's router-LSA.",
-                            "For the next run, a fresh DUT starts, set to help restarting neighbours.", network, probes,
+                            "For the next run, a fresh DUT starts, set to help restarting neighbors.", network, probes,
                             "The neighbor stops sending packets.",
                             "The neighbor sends a grace-LSA with a wrong checksum."));
     EXPECT_TRUE(story.trace.records.at(story.steps.back().frame - 1).malformed_on_purpose);

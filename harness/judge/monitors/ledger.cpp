@@ -45,19 +45,9 @@ void Ledger::held(const Rule& rule, std::string observed, const std::vector<Mark
 void Ledger::broken(const Rule& rule, Proof proof, const Subject& subject, const std::vector<Mark>& marks)
 {
     const Subject placed = located(subject, rule, marks);
-    charge(rule, proof, placed.sentence(), marks, placed);
-}
-
-void Ledger::broken(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks)
-{
-    charge(rule, proof, observed, marks, located({}, rule, marks));
-}
-
-void Ledger::charge(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks,
-                    const Subject& subject)
-{
+    const std::string observed = placed.sentence();
     const auto suspect = [&](std::string_view why) {
-        enter(rule, Standing::suspected, fmt::format("undecided, because {}: {}", why, observed), marks, subject);
+        enter(rule, Standing::suspected, fmt::format("undecided, because {}: {}", why, observed), marks, placed);
     };
     if (assumed_->has_mutants) {
         suspect("the tester sent mutated packets");
@@ -72,7 +62,7 @@ void Ledger::charge(const Rule& rule, Proof proof, const std::string& observed, 
     const bool repeated = earlier != entries_.end() && earlier->second.standing == Standing::suspected &&
                           earlier->second.finding.frames.front() != marks.front().frame;
     if (proof <= Proof::frames || assumed_->complete || (proof == Proof::repetition && repeated)) {
-        enter(rule, Standing::broken, observed, marks, subject);
+        enter(rule, Standing::broken, observed, marks, placed);
     } else {
         suspect("the capture may lack a frame");
     }
@@ -93,23 +83,6 @@ void Ledger::judge(const Rule& rule, bool holds, Proof proof, const Subject& sub
                earlier == entries_.end() || earlier->second.standing < Standing::held) {
         const Subject placed = located(subject, rule, marks);
         enter(rule, Standing::held, placed.sentence(), marks, placed);
-    }
-}
-
-void Ledger::untimely(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks)
-{
-    if (judges_deadlines_) {
-        broken(rule, proof, observed, marks);
-    }
-}
-
-void Ledger::judge(const Rule& rule, bool holds, Proof proof, const std::string& observed,
-                   const std::vector<Mark>& marks)
-{
-    if (holds) {
-        held(rule, observed, marks);
-    } else {
-        broken(rule, proof, observed, marks);
     }
 }
 

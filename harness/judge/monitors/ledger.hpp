@@ -53,15 +53,12 @@ public:
     [[nodiscard]] bool is_in_doubt() const { return !doubt_.empty(); }
 
     void held(const Rule& rule, std::string observed, const std::vector<Mark>& marks);
-    void broken(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
-    /// The same where something has come too late, or too early for a race to be ruled out.
-    void untimely(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
-    void judge(const Rule& rule, bool holds, Proof proof, const std::string& observed, const std::vector<Mark>& marks);
     // The observed text is the subject's sentence. The subject's frame is the last of the marks unless it names one.
     void broken(const Rule& rule, Proof proof, const Subject& subject, const std::vector<Mark>& marks);
+    /// Like `broken`, for something that came too late, or too early for a race to be ruled out.
     void untimely(const Rule& rule, Proof proof, const Subject& subject, const std::vector<Mark>& marks);
     void judge(const Rule& rule, bool holds, Proof proof, const Subject& subject, const std::vector<Mark>& marks);
-    /// It has no bearing on the verdict, and gives way to any finding.
+    /// Records that the rule could not be checked. This does not affect the verdict, and any other result replaces it.
     void cannot_tell(const Rule& rule, const std::string& why, const std::vector<Mark>& marks = {});
 
     /// With the checks on the routers that `is_judged` picks.
@@ -82,8 +79,6 @@ private:
         Finding finding;
     };
 
-    void charge(const Rule& rule, Proof proof, const std::string& observed, const std::vector<Mark>& marks,
-                const Subject& subject);
     void enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks,
                const Subject& subject = {});
 

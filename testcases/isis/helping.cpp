@@ -12,25 +12,25 @@ Options for_helper(const Lab& lab, Options options)
     return options;
 }
 
-/// What a hello says of the adjacency that the router's regular one does not.
+/// How a hello differs from the router's periodic hello in what it says about the adjacency.
 std::string departures(const Pdu& hello, const Pdu& regular)
 {
     using namespace wire::isis;
     std::string text;
     const std::optional<ThreeWay> option = first<ThreeWay>(hello.tlvs);
     if (const std::optional<ThreeWay> usual = first<ThreeWay>(regular.tlvs); usual && !option) {
-        text += ", without a three-way option";
+        text += ", without a three-way TLV";
     } else if (usual && option && option != usual) {
         constexpr std::array states{"Up", "Initializing", "Down"};
         text += fmt::format(", in three-way state {}", states.at(static_cast<std::size_t>(option->state)));
-        text += option->circuit_id != usual->circuit_id && !option->neighbor ? ", from a new circuit ID" : "";
-        text += option->neighbor && option->neighbor != usual->neighbor ? ", naming another system" : "";
+        text += option->circuit_id != usual->circuit_id && !option->neighbor ? ", with a new circuit ID" : "";
+        text += option->neighbor && option->neighbor != usual->neighbor ? ", with another system's ID in the three-way TLV" : "";
     }
     if (const auto heard = entries<LanNeighbor>(hello.tlvs); heard != entries<LanNeighbor>(regular.tlvs)) {
-        text += heard.empty() ? ", listing no neighbour" : ", listing only a stranger";
+        text += heard.empty() ? ", with no neighbors listed" : ", with only an unknown neighbor listed";
     }
     const auto lan_id = [](const Pdu& pdu) { return std::get<Hello>(pdu.fixed).lan.value_or(Hello::Lan{}).lan_id; };
-    return text + (lan_id(hello) != lan_id(regular) ? ", under another LAN ID" : "");
+    return text + (lan_id(hello) != lan_id(regular) ? ", with a different LAN ID" : "");
 }
 
 } // namespace
@@ -49,11 +49,11 @@ Peer& Helping::add_third(std::uint8_t priority, bool capable, std::optional<wire
     Peer& third = add_router(third_id, its_port, priority);
     third.help.capable = capable;
     step(third,
-         fmt::format("joins the LAN with priority {} against the DUT's {}{}{}", priority, dut_priority,
-                     mac ? ", from the MAC address " + mac->str() : "", capable ? "" : ", and sends no Restart TLV"));
+         fmt::format("joins the LAN with priority {} (the DUT has priority {}){}{}", priority, dut_priority,
+                     mac ? ", using MAC address " + mac->str() : "", capable ? "" : ", and sends no Restart TLV"));
     third.start();
     lab().require(
-        "the third router is adjacent to the DUT and holds the witness's LSP",
+        "the third router is adjacent to the DUT and has received the witness's LSP",
         [&] {
             return std::ranges::all_of(levels(), [&](Level level) {
                 return third.state_of(dut_id, level) == AdjacencyState::up &&
@@ -68,14 +68,14 @@ Peer& Helping::add_third(std::uint8_t priority, bool capable, std::optional<wire
 
 const Record& Helping::go_silent()
 {
-    const Record& last = greet("sends a last normal hello, and goes silent");
+    const Record& last = greet("sends a last normal hello and goes silent");
     neighbor().pause();
     return last;
 }
 
 const Record& Helping::go_silent_for(Duration length)
 {
-    const Record& last = greet("sends a normal hello, and is then silent for " + in_prose(length));
+    const Record& last = greet("sends a normal hello and then stays silent for " + in_prose(length));
     neighbor().pause();
     lab().run_until(last.time + length);
     return last;

@@ -9,7 +9,7 @@ inline constexpr const char* immediate_ra = "rfc8706/3.2.1/immediate-ra";
 inline constexpr const char* adjacency_kept = "rfc8706/4.1/adjacency-kept";
 
 /// A scene in which the DUT is the helper. The constructor returns when the network has converged and is quiet.
-/// The neighbour's holding time is the long one.
+/// The neighbor's holding time is the long one.
 class Helping : public Scene {
 public:
     using Edit = std::function<void(Pdu&)>;
@@ -20,17 +20,17 @@ public:
 
     /// Adds a third router to the LAN, and waits until the network is quiet again.
     Peer& add_third(std::uint8_t priority, bool capable = true, std::optional<wire::MacAddress> mac = {});
-    /// The neighbour says hello and then falls silent. Returns that hello.
+    /// The neighbor sends a hello and then goes silent. Returns that hello.
     const Record& go_silent();
     /// The same, and lets this long pass.
     const Record& go_silent_for(Duration length);
-    /// Waits for a regular hello of the DUT's, so that the next is as far off as can be.
+    /// Waits for a periodic hello from the DUT, so that the next periodic hello is a whole interval away.
     void await_dut_hello();
 
     /// A hello from `from` with this Restart TLV, in the edition's form.
     [[nodiscard]] speaker::Transmission hello(const Peer& from, Level level, Restart restart,
                                               const Edit& edit = {}) const;
-    /// Sends one for each circuit, and returns the first.
+    /// Sends such a hello on each circuit, and returns the first hello.
     const Record& send(const Peer& from, const Restart& restart, const Edit& edit = {});
     /// The RR of a router that has forgotten its adjacencies.
     const Record& request(const Peer& from)
@@ -38,7 +38,7 @@ public:
         return send(from, {.rr = true}, forgetting(ThreeWayState::initializing));
     }
     const Record& request() { return request(neighbor()); }
-    /// Makes a hello say that it knows no neighbour, in this state if it is a point-to-point one.
+    /// Removes all neighbors from a hello. A point-to-point hello gets this three-way state.
     static Edit forgetting(ThreeWayState state);
 
     /// Checks that each circuit has an answer at once, and returns the first circuit's.
@@ -51,7 +51,7 @@ public:
     bool expect_remaining_time(std::string_view requirement, const Record& stimulus, const Record& answer, Time expiry);
     bool expect_addressee(std::string_view requirement, const Record& stimulus, const Record& answer);
 
-    /// All that the DUT's hellos and LSPs can show of the adjacency with the neighbour says that it is up.
+    /// Both the DUT's hellos and its LSPs show the adjacency with the neighbor as up.
     [[nodiscard]] judge::Condition up(Level level) const;
     /// Checks that the adjacency lasts until just before `expiry`.
     bool expect_kept(std::string_view requirement, const Record& stimulus, Time expiry);

@@ -18,7 +18,7 @@ const dut::Timers& timers_of(const dut::Profile& profile)
     return profile.protocols.at(wire::Protocol::isis).timers;
 }
 
-/// How a helper is set to depart from a correct one, to follow "answer". Empty if it does not.
+/// How a helper is set to differ from a correct helper, to follow "answer". Empty if there is no difference.
 std::string departures(const speaker::isis::Help& help, Seconds usual_time, bool is_draft)
 {
     if (!help.capable) {
@@ -32,19 +32,19 @@ std::string departures(const speaker::isis::Help& help, Seconds usual_time, bool
     };
     note(!help.acknowledges, "no RA");
     note(help.addressee.has_value(), "an RA that names another router");
-    note(!help.names_addressee && !is_draft, "an RA that names nobody");
+    note(!help.names_addressee && !is_draft, "an RA that has no Restarting Neighbor System ID");
     note(!help.echoes_circuit_id, "a wrong circuit ID for the DUT");
     note(help.csnp_levels != Levels::both,
-         help.csnp_levels == Levels::none ? "no CSNPs" : "CSNPs of " + in_prose(help.csnp_levels) + " only");
-    note(!help.completes_csnps, "CSNPs that stop short of the last LSP ID");
-    note(help.remaining_time != usual_time, "an RA that gives only " + in_prose(help.remaining_time.value_or(0s)));
+         help.csnp_levels == Levels::none ? "no CSNPs" : "CSNPs for " + in_prose(help.csnp_levels) + " only");
+    note(!help.completes_csnps, "CSNPs that do not cover the whole LSP ID range");
+    note(help.remaining_time != usual_time, "an RA whose Remaining Time is only " + in_prose(help.remaining_time.value_or(0s)));
     return parts.empty() ? "" : "with " + in_prose(parts);
 }
 
 std::string withheld_lsp(SystemId system, Levels at, std::uint16_t lifetime)
 {
     constexpr std::uint16_t max_age = 1200;
-    return fmt::format("{} {}LSP{}", system == Restarting::missing ? "one" : "a further",
+    return fmt::format("{} {}LSP{}", system == Restarting::missing ? "one" : "another",
                        at == Levels::both ? "" : in_prose(at) + " ",
                        lifetime == max_age ? "" : fmt::format(" with a lifetime of {} s", lifetime));
 }
@@ -72,7 +72,7 @@ Needs retries()
                     timers_of(profile).t1_expirations >= 5 && timers_of(profile).t1 >= 2 * profile.tolerance;
                 return enough ? std::nullopt
                               : std::optional<std::string>(
-                                    "the case needs five expirations of a T1 of at least twice the tolerance");
+                                    "the case needs a T1 that is at least twice the tolerance and may expire at least five times");
             }}};
 }
 
@@ -81,7 +81,7 @@ Needs starts_with_requests()
     return since_rfc3847() + Needs{.conditions = {[](const dut::Profile& profile) {
                                        return timers_of(profile).t1_expirations > 1
                                                   ? std::nullopt
-                                                  : std::optional<std::string>("the case needs two expirations of T1");
+                                                  : std::optional<std::string>("the case needs a T1 that may expire at least twice");
                                    }}};
 }
 
@@ -101,7 +101,7 @@ const Record& Restarting::begin()
     for (const Peer* helper : {&neighbor(), &witness()}) {
         if (const std::string how = departures(helper->help, 2 * lab().timers().t2, is(Edition::draft_01));
             !how.empty()) {
-            step(*helper, "is set to answer " + how);
+            step(*helper, "is set to answer the DUT " + how);
         }
     }
     began_ = lab().now();
@@ -109,7 +109,7 @@ const Record& Restarting::begin()
         lab().restart_dut(phase_ == Phase::restarting ? "restart" : "reboot", any_hello(circuits().front()));
     earlier_ = std::make_unique<EarlierLsps>(lab().trace(), lab().before_launch(), dut_id);
     if (is(Edition::draft_01)) {
-        // The draft has normal hellos wait for the end of T3.
+        // Under the draft, normal hellos wait until T3 ends.
         lab().excuse_silence(lab().now() + lab().timers().t2 + timing().tolerance);
     }
     return first;
@@ -117,7 +117,7 @@ const Record& Restarting::begin()
 
 void Restarting::withhold(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const
 {
-    step(helper, "is set to list " + withheld_lsp(system, at, lifetime) + " in its CSNPs, and to withhold it");
+    step(helper, "is set to list " + withheld_lsp(system, at, lifetime) + " in its CSNPs and to withhold that LSP");
     hold_back(helper, system, at, lifetime);
 }
 
@@ -133,8 +133,8 @@ void Restarting::hold_back(Peer& helper, SystemId system, Levels at, std::uint16
 
 void Restarting::block(Levels at, std::uint16_t lifetime)
 {
-    lab().step("The neighbour and the witness are set to list " + withheld_lsp(missing, at, lifetime) +
-               " in their CSNPs, and to withhold it.");
+    lab().step("The neighbor and the witness are set to list " + withheld_lsp(missing, at, lifetime) +
+               " in their CSNPs and to withhold that LSP.");
     hold_back(neighbor(), missing, at, lifetime);
     hold_back(witness(), missing, at, lifetime);
 }
@@ -145,15 +145,15 @@ const Record& Restarting::release(SystemId system)
         helper->help.withheld.erase(LspId{{system}});
         helper->synchronize();
     }
-    // The DUT may pass it on to one helper before that has sent it.
+    // The DUT may flood the LSP to one helper before that helper has sent its own copy.
     const Record& first = lab().next_sent({"the withheld LSP",
                                            [&](const Record& record) {
                                                const auto* sent = record.frame.isis<wire::isis::Lsp>();
                                                return sent != nullptr && sent->entry.id == LspId{{system}};
                                            }},
                                           timing().tolerance);
-    lab().step(witness().help.withheld.empty() ? "The withheld LSP is sent after all."
-                                               : "The first of the withheld LSPs is sent after all.",
+    lab().step(witness().help.withheld.empty() ? "The tester sends the withheld LSP."
+                                               : "The tester sends the first of the withheld LSPs.",
                first);
     return first;
 }
@@ -249,7 +249,7 @@ bool Restarting::expect_cancelled(std::string_view requirement, const Record& st
 
 bool Restarting::expect_no_lsps(std::string_view requirement, const Record& stimulus, Time end)
 {
-    // The draft lets pseudonode LSPs out.
+    // The draft allows pseudonode LSPs during the restart.
     return std::ranges::all_of(levels(), [&](Level level) {
         return lab()
             .check(requirement, stimulus)

@@ -18,10 +18,10 @@ inline Needs restarter()
 {
     return able_to(Phase::restarting);
 }
-/// T1 runs so many times, and so slowly, that cancelling it can be told from giving up.
+/// T1 is long enough, and repeats often enough, for a case to tell an early cancellation from the retry limit.
 Needs retries();
 
-/// A starting router sends RR at all, which it does not if the first expiration of T1 is its last.
+/// A starting router sends RR only if T1 may expire more than once.
 Needs starts_with_requests();
 
 /// A scene in which the DUT restarts or starts, and the tester's routers help it.
@@ -35,31 +35,31 @@ public:
 
     /// Restarts or reboots the DUT, and returns its first hello on the test link.
     const Record& begin();
-    /// When the DUT was told to.
+    /// When the DUT was told to restart or reboot.
     [[nodiscard]] Time began() const { return began_; }
     [[nodiscard]] const EarlierLsps& earlier() const { return *earlier_; }
 
     /// A helper lists an LSP of this system at these levels, and does not send it.
     void withhold(Peer& helper, SystemId system = missing, Levels at = Levels::both,
                   std::uint16_t lifetime = 1200) const;
-    /// Both helpers do, so that the DUT cannot be synchronized.
+    /// Both helpers withhold an LSP, so that the DUT cannot synchronize its database.
     void block(Levels at = Levels::both, std::uint16_t lifetime = 1200);
-    /// The helpers send that LSP after all. Returns the frame.
+    /// The helpers send the withheld LSP. Returns the frame.
     const Record& release(SystemId system = missing);
     /// The witness sends its CSNPs from now on, and a set at once.
     void send_witness_csnps();
-    /// The neighbour does. Returns the first.
+    /// The same for the neighbor. Returns the first CSNP.
     const Record& send_csnps(Levels at = Levels::both);
-    /// The neighbour acknowledges from now on, and once at once. Returns that RA, which the step calls `kind`.
+    /// The neighbor acknowledges from now on, and once at once. Returns that RA, which the step calls `kind`.
     const Record& send_ra(const std::string& kind = "a correct RA");
 
     /// Checks the flags of the DUT's first hello on each link, and on a LAN at each level.
     bool expect_first_hellos(std::string_view requirement, const Flags& flags);
     /// The hello that T1 repeats.
     [[nodiscard]] judge::Pattern request(const Circuit& circuit) const;
-    /// The DUT's first such hello on the test link.
+    /// The DUT's first RR on the test link.
     const Record& first_request(const Record& first_hello);
-    /// Checks that another follows the stimulus within T1, `times` times over.
+    /// Checks that another RR follows the stimulus within T1, `times` times over.
     bool expect_retries(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times = 1);
     /// Checks that there is no more RR from `since` on, and that the hellos that are due then come.
     bool expect_cancelled(std::string_view requirement, const Record& stimulus, const Circuit& circuit, Time since);

@@ -5,7 +5,7 @@
 namespace gracecheck::testcases::isis {
 namespace {
 
-/// The neighbour's circuit number, which is its pseudonode ID when it is DIS.
+/// The neighbor's circuit number, which is its pseudonode ID when it is DIS.
 constexpr std::uint8_t neighbor_pseudonode = 1;
 /// For a DUT that does not declare its T2 (RFC 8706 3.1).
 constexpr Duration typical_t2 = 60s;
@@ -18,7 +18,7 @@ wire::isis::AreaAddress area()
 std::string name_of(SystemId id)
 {
     if (id == neighbor_id) {
-        return "neighbour";
+        return "neighbor";
     }
     return id == witness_id ? "witness" : "third router";
 }
@@ -27,7 +27,7 @@ std::string name_of(SystemId id)
 std::string setting_of(const Network& network)
 {
     constexpr std::array links{"point-to-point", "a LAN on which the DUT has the highest priority",
-                               "a LAN on which the neighbour has the highest priority"};
+                               "a LAN on which the neighbor has the highest priority"};
     return fmt::format("all routers run {}, and the test link is {}", in_prose(network.levels),
                        links.at(static_cast<std::size_t>(network.role)));
 }
@@ -64,7 +64,7 @@ Needs editions(const std::vector<Edition>& wanted)
     return {.conditions = {[=](const dut::Profile& profile) {
                 const bool applies = std::ranges::count(wanted, profile.protocols.at(wire::Protocol::isis).edition) > 0;
                 return applies ? std::nullopt
-                               : std::optional<std::string>("the case is for another edition than the profile's");
+                               : std::optional<std::string>("the case does not apply to the edition that the profile declares");
             }}};
 }
 
@@ -170,7 +170,7 @@ void Scene::silence(Peer& router) const
 
 void Scene::resume(Peer& router) const
 {
-    step(router, "sends its regular hellos again");
+    step(router, "resumes sending hellos");
     router.resume();
 }
 
@@ -182,7 +182,7 @@ void Scene::stop_neighbor() const
 
 void Scene::set_network(std::uint8_t number)
 {
-    step(*neighbor_, fmt::format("announces {}{}", remote_network(number).str(),
+    step(*neighbor_, fmt::format("advertises {}{}", remote_network(number).str(),
                                  std::exchange(has_network_, true) ? " in place of its earlier network" : ""));
     neighbor_->set_prefixes({remote_network(number), remote_ipv6_network(number)});
 }
@@ -205,7 +205,7 @@ const Record& Scene::start_neighbor()
 void Scene::converge()
 {
     start_neighbor();
-    // A DUT that is still starting may say hello only as often as T1 expires.
+    // A DUT that is still starting may send hellos only as often as T1 expires.
     const Duration starting = 3 * timing_.retry;
     for (const Level level : levels()) {
         if (is_lan()) {
@@ -214,7 +214,7 @@ void Scene::converge()
         }
         lab_->require(advertised(level), timing_.election + timing_.reaction + starting);
         lab_->require(
-            "the neighbour holds the witness's LSP", [&] { return neighbor_->find(level, {{witness_id}}) != nullptr; },
+            "the neighbor has received the witness's LSP", [&] { return neighbor_->find(level, {{witness_id}}) != nullptr; },
             timing_.synchronization + starting);
     }
 }
@@ -228,7 +228,7 @@ void Scene::settle()
 {
     for (const Level level : levels()) {
         lab_->require(!is_starting({test_link, level}), t2() + timing_.next_hello);
-        // It may keep the bit for reasons of its own, but must not clear it in the middle of the case.
+        // The DUT may keep the overload bit set, but the bit must not change in the middle of the case.
         lab_->wait_until([&] { return !lab_->holds(is_overloaded(level, dut_id)); }, t2());
     }
     await_quiet(2 * timing_.synchronization);
@@ -242,7 +242,7 @@ void Scene::await_quiet(Duration limit)
                            std::max(lab_->timers().retransmit_interval, lab_->timers().csnp_interval) +
                            timing_.tolerance;
     lab_->require(
-        "no more LSPs are flooded", [&] { return lab_->now() - lab_->last(any_lsp)->time >= quiet; }, limit + quiet);
+        "LSP flooding has stopped", [&] { return lab_->now() - lab_->last(any_lsp)->time >= quiet; }, limit + quiet);
 }
 
 const Record& Scene::next_hello()
@@ -259,7 +259,7 @@ const Record& Scene::greet(const std::string& act)
 {
     neighbor_->greet();
     const Record& hello = next_hello();
-    lab_->step(says(*neighbor_, act.empty() ? "begins to send hellos " + signal_of(restart_of(hello)) : act), hello);
+    lab_->step(says(*neighbor_, act.empty() ? "starts sending hellos " + signal_of(restart_of(hello)) : act), hello);
     return hello;
 }
 
@@ -268,9 +268,9 @@ const Record& Scene::release_neighbor()
     neighbor_->hold(AdjacencyState::up);
     const auto heard = [&](Level level) { return neighbor_->state_of(dut_id, level) != AdjacencyState::down; };
     lab_->require(
-        "the neighbour hears the DUT", [&] { return std::ranges::all_of(levels(), heard); },
+        "the neighbor has received a hello from the DUT", [&] { return std::ranges::all_of(levels(), heard); },
         lab_->timers().dead_interval);
-    return greet("begins to show in its hellos that it hears the DUT");
+    return greet("starts listing the DUT in its hellos");
 }
 
 NodeId Scene::lan_id(Level level) const
@@ -333,7 +333,7 @@ Flows Scene::probe(std::uint8_t network, int per_second)
 
 bool Scene::arrives(const Flows& flows, wire::LinkId link) const
 {
-    // The very last may still be under way.
+    // The last probe may still be in transit.
     return std::ranges::all_of(flows, [&](std::size_t flow) {
         const std::vector<judge::Flow::Packet>& packets = lab_->trace().flows.at(flow).packets;
         return packets.size() > 1 && packets[packets.size() - 2].link == link;
@@ -389,12 +389,12 @@ std::string signal_of(const std::optional<Restart>& restart)
         }
     }
     std::vector parts{flags.empty() ? "no restart flag set" : in_prose(flags) + " set"};
-    // The draft's TLV has the field even where it means nothing.
+    // The draft's TLV always has a Remaining Time, even where the value has no meaning.
     if (const Seconds remaining(restart->remaining_time.value_or(0)); remaining > 0s) {
-        parts.push_back(in_prose(remaining) + " remaining");
+        parts.push_back("Remaining Time " + in_prose(remaining));
     }
     if (restart->neighbor) {
-        parts.push_back("the system ID " + restart->neighbor->str());
+        parts.push_back("Restarting Neighbor System ID " + restart->neighbor->str());
     }
     return "with " + in_prose(parts);
 }

@@ -19,7 +19,7 @@ using wire::isis::Levels;
 using wire::isis::Pdu;
 using wire::isis::ThreeWayState;
 
-/// The DUT's place on the link to its neighbour.
+/// The DUT's place on the link to its neighbor.
 enum class Role : std::uint8_t { point_to_point, dis, not_dis };
 
 struct Network {
@@ -71,11 +71,11 @@ inline constexpr std::uint8_t dut_priority = 64;
 struct Timing {
     explicit Timing(const dut::Timers& timers, Duration its_tolerance);
 
-    /// A remaining time counts whole seconds.
+    /// The Remaining Time field counts whole seconds.
     static constexpr Duration rounding = 1s;
     /// More LSPs than one CSNP can list.
     static constexpr std::uint8_t many = 100;
-    /// For that many on a LAN, where by default RFC 1142 leaves 33 ms between two.
+    /// The time to send that many LSPs on a LAN, where the default of RFC 1142 is 33 ms between two LSPs.
     static constexpr Duration pacing = many * 33ms;
 
     Duration tolerance;
@@ -121,7 +121,7 @@ using Flows = std::vector<std::size_t>;
 ///     neighbor --+-- DUT ----- witness
 ///       (third) -+
 ///
-/// The constructor starts a fresh DUT and brings the witness up. The neighbour is not yet started.
+/// The constructor starts a fresh DUT and brings the witness up. The neighbor is not yet started.
 class Scene {
 public:
     Scene(Lab& lab, Network network, Options options = {});
@@ -143,32 +143,32 @@ public:
 
     /// A sentence about a router, for a step: "The witness goes silent."
     [[nodiscard]] static std::string says(const Peer& router, const std::string& act);
-    /// A step that it takes next.
+    /// Records the step that the router takes next.
     void step(const Peer& router, const std::string& act) const { lab_->step(says(router, act)); }
-    /// It neither sends nor hears until it resumes, and forgets nothing.
+    /// The router neither sends nor receives until it resumes, and keeps its state.
     void silence(Peer& router) const;
     void resume(Peer& router) const;
-    /// Stops the neighbour, which forgets its adjacencies.
+    /// Stops the neighbor, which forgets its adjacencies.
     void stop_neighbor() const;
-    /// Puts this remote network behind the neighbour, in place of any earlier one.
+    /// Puts this remote network behind the neighbor, in place of any earlier one.
     void set_network(std::uint8_t number);
 
-    /// Starts the neighbour, or starts it again, and returns its first hello.
+    /// Starts the neighbor, or starts it again, and returns its first hello.
     const Record& start_neighbor();
-    /// Starts the neighbour and waits until the DUT advertises the adjacency at every level.
+    /// Starts the neighbor and waits until the DUT advertises the adjacency at every level.
     void converge();
     /// Waits until the DUT has finished starting, and floods no more.
     void settle();
-    /// The neighbour's next hello.
+    /// The neighbor's next hello.
     const Record& next_hello();
-    /// Has the neighbour send its hellos now, and returns the first. By default the step tells their Restart TLV.
+    /// Has the neighbor send its hellos now, and returns the first. By default the step describes the TLV.
     const Record& greet(const std::string& act = {});
-    /// Lets a neighbour that was held down go on, and returns a hello that shows that it hears the DUT.
+    /// Lets a neighbor whose adjacency was held Down bring the adjacency up. Returns a hello that lists the DUT.
     const Record& release_neighbor();
 
     /// The LAN ID that the DUT's last hello on the test link carried.
     [[nodiscard]] NodeId lan_id(Level level) const;
-    /// The DUT's own LSPs tell of the neighbour: directly, by its pseudonode LSP, or by a link to the neighbour's.
+    /// The DUT advertises the neighbor: directly, in the DUT's pseudonode LSP, or by a link to the neighbor's pseudonode.
     [[nodiscard]] judge::Condition advertised(Level level) const;
 
     /// Gives a router the LSPs of many systems, at each level.
@@ -185,7 +185,7 @@ public:
 
     /// Starts probes from the witness's link to a remote network.
     Flows probe(std::uint8_t network, int per_second = 100);
-    /// Whether the last settled packet of each flow came out on this link.
+    /// Whether the last probe of each flow that has had time to arrive came out on this link.
     [[nodiscard]] bool arrives(const Flows& flows, wire::LinkId link) const;
     void require_traffic(const Flows& flows, wire::LinkId link);
     /// Checks that the flows come out on the link without loss, once they do or at the latest from `deadline` on.

@@ -13,7 +13,7 @@ constexpr const char* maintained = "rfc8706/3.2.3/planned-state-maintained";
 constexpr const char* refreshed = "rfc1142/7.3.5/lsps-refreshed";
 constexpr const char* counts_down = "rfc1142/7.3.16.3/lifetime-counts-down";
 
-/// It ends before any LSP of the tester's is refreshed, which a helper might take for a reason to give up.
+/// The outage ends before the tester refreshes an LSP, because a helper may drop the adjacency on any new LSP.
 constexpr Seconds long_outage = 800s;
 constexpr Seconds between_requests = 600s;
 constexpr Seconds hour = 3600s;
@@ -24,7 +24,7 @@ std::vector<Network> at_level_two()
     return {{Role::point_to_point, Levels::two}, {Role::dis, Levels::two}};
 }
 
-CASE("isis/helper/slow-planned-restart", "After a PR the adjacency lasts through an outage of 800 s", at_level_two(),
+CASE("isis/helper/slow-planned-restart", "After a PR, the DUT keeps the adjacency through an outage of 800 s", at_level_two(),
      needs("helper") + only_rfc8706() + on_request("slow", long_outage),
      covers(pa_sent, sets_holding_time, maintained, immediate_ra))
 {
@@ -49,7 +49,7 @@ const wire::isis::LspEntry& entry_of(const Record& lsp)
     return lsp.frame.isis<wire::isis::Lsp>()->entry;
 }
 
-/// An older version makes the DUT send the one that it holds. Returns the two frames.
+/// An older version makes the DUT send its stored version. Returns the two frames.
 std::pair<const Record*, const Record*> draw_out(Scene& scene)
 {
     const Record& older = scene.flood(scene.witness(), Level::two, remote, 1);
@@ -57,7 +57,7 @@ std::pair<const Record*, const Record*> draw_out(Scene& scene)
                                              scene.timing().transmission)};
 }
 
-/// Only its rate is judged: RFC 7987 lets a router raise the lifetime of an LSP as it takes it in.
+/// Only the rate of aging is judged, because RFC 7987 lets a router raise the lifetime of an LSP on receipt.
 void expect_ageing(Scene& scene)
 {
     const int before = entry_of(*draw_out(scene).second).remaining_lifetime;
@@ -86,7 +86,7 @@ void expect_refreshes(Scene& scene, const Record* version, Time end)
     } while (version != nullptr && version->time + Seconds(entry_of(*version).remaining_lifetime) < end);
 }
 
-CASE("isis/restarter/slow-refresh-and-ageing", "In the hour after a restart, LSPs age and the DUT refreshes its own",
+CASE("isis/restarter/slow-refresh-and-ageing", "In the hour after a restart, the DUT ages stored LSPs and refreshes its own LSPs",
      at_level_two(), restarter() + on_request("slow", hour), covers(synchronized, counts_down, refreshed))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -99,7 +99,7 @@ CASE("isis/restarter/slow-refresh-and-ageing", "In the hour after a restart, LSP
     const Record& version =
         lab.require_dut(lsp({witness_link, Level::two}, {{dut_id}}), first, scene.timing().transmission);
     if (Seconds(entry_of(version).remaining_lifetime) > hour) {
-        throw Unsupported("the DUT's LSPs live for more than an hour");
+        throw Unsupported("the lifetime of the DUT's LSPs is longer than the hour that the case runs");
     }
     scene.settle();
     expect_ageing(scene);

@@ -19,7 +19,7 @@ struct Table {
     }
     [[nodiscard]] std::string cell(const std::string& name) const { return in(table_section, name); }
 
-    /// `arrange` sets the neighbour's help, before the DUT comes back. `script` gets the DUT's first RR.
+    /// `arrange` sets the neighbor's help, before the DUT comes back. `script` gets the DUT's first RR.
     void add(const std::string& name, const std::string& title, const std::vector<Network>& networks, const Needs& more,
              const std::vector<std::string>& requirements, const std::function<void(Restarting&)>& arrange,
              const std::function<void(Restarting&, const Record&)>& script) const
@@ -76,16 +76,16 @@ void await_adjacency(Restarting& scene)
 void add_expirations(const Table& table)
 {
     for (const auto& [suffix, what, ra, csnps] :
-         {std::tuple("", "nothing", false, false), std::tuple("-after-ra", "only an RA", true, false),
+         {std::tuple("", "no RA and no CSNPs", false, false), std::tuple("-after-ra", "only an RA", true, false),
           std::tuple("-after-csnp", "only CSNPs", false, true)}) {
         const std::string retry = table.cell(std::string("retry") + suffix);
         const std::string gives_up = table.cell(std::string("gives-up") + suffix);
         table.add(std::string("t1-retries") + suffix,
-                  std::string("With ") + what + " in answer, the RR is repeated at each T1", at_some_levels(),
+                  std::string("The DUT repeats its RR each time T1 expires if the neighbor sends ") + what, at_some_levels(),
                   retries(), {retry}, answering(ra, csnps),
                   [=](Restarting& scene, const Record& first) { retries_everywhere(scene, retry, first, 3); });
         table.add(std::string("t1-gives-up") + suffix,
-                  std::string("With ") + what + " in answer, the RRs end after the set number", at_some_levels(), {},
+                  std::string("The DUT stops sending RR at its retry limit if the neighbor sends ") + what, at_some_levels(), {},
                   {gives_up}, answering(ra, csnps), [=](Restarting& scene, const Record& first) {
                       const dut::Timers& timers = scene.lab().timers();
                       cancelled_everywhere(scene, gives_up, first, first.time + timers.t1_expirations * timers.t1);
@@ -97,7 +97,7 @@ void add_orders(const Table& table)
 {
     const std::string ra_noted = table.cell(table.phase == Phase::starting ? "ra-is-noted" : "retry-after-ra");
     const std::string csnp_after_ra = table.cell("csnp-after-ra");
-    table.add("ra-then-csnps", "An RA does not cancel T1, and the CSNPs that follow it do", at_all_levels(), retries(),
+    table.add("ra-then-csnps", "After an RA, the DUT keeps T1 running until the CSNPs arrive", at_all_levels(), retries(),
               {ra_noted, csnp_after_ra}, answering(true, false), [=](Restarting& scene, const Record& first) {
                   if (retries_everywhere(scene, ra_noted, first)) {
                       scene.lab().run_for(scene.timing().tolerance);
@@ -108,11 +108,11 @@ void add_orders(const Table& table)
 
     const std::string csnp_noted = table.cell("csnp-is-noted");
     const std::string ra_after_csnp = table.cell("ra-after-csnp");
-    table.add("csnps-then-ra", "CSNPs do not cancel T1, and the RA that follows them does", at_all_levels(), retries(),
+    table.add("csnps-then-ra", "After the CSNPs, the DUT keeps T1 running until the RA arrives", at_all_levels(), retries(),
               {csnp_noted, ra_after_csnp}, answering(false, false), [=](Restarting& scene, const Record&) {
                   await_adjacency(scene);
                   const Record& csnp = scene.send_csnps();
-                  scene.neighbor().help.csnp_levels = Levels::none; // The one set has to be remembered.
+                  scene.neighbor().help.csnp_levels = Levels::none; // The DUT must remember that set.
                   scene.step(scene.neighbor(), "sends no further CSNPs");
                   if (retries_everywhere(scene, csnp_noted, csnp)) {
                       const Record& ra = scene.send_ra();
@@ -121,7 +121,7 @@ void add_orders(const Table& table)
               });
 }
 
-/// Something that must not cancel T1. As the control, the case then puts it right, which must.
+/// Something that must not cancel T1. As the control, a correct RA and correct CSNPs then must cancel T1.
 void add_near_miss(const Table& table, const std::string& name, const std::string& title,
                    const std::vector<Network>& networks, const Needs& more, const std::string& requirement,
                    const std::function<void(Restarting&)>& arrange)
@@ -155,22 +155,22 @@ void add_near_misses(const Table& table)
     for (const Levels sent : {Levels::one, Levels::two}) {
         const std::string level = std::to_string(static_cast<int>(sent));
         add_near_miss(table, "csnps-of-level-" + level + "-only",
-                      "The CSNPs of level " + level + " do not cancel the T1 that waits for the other level",
+                      "Level " + level + " CSNPs do not cancel T1 while the CSNPs of the other level are missing",
                       {{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}, {Role::not_dis, Levels::both}},
                       {}, table.in("3.3.3", "levels-apart"),
                       [=](Restarting& scene) { scene.neighbor().help.csnp_levels = sent; });
     }
     add_near_miss(table, "csnps-of-a-restarting-neighbor",
-                  "The CSNPs of a neighbour that restarts too do not cancel T1", lans(), since_rfc3847(),
+                  "CSNPs from a neighbor that is also restarting do not cancel T1", lans(), since_rfc3847(),
                   table.in("3.4", "csnp-of-restarter"), [](Restarting& scene) {
                       scene.neighbor().help.csnp_levels = Levels::none;
                       Peer& third = scene.add_router(third_id, scene.port(test_link, third_host), 1);
                       third.help.acknowledges = false;
                       third.keep_adjacencies(true);
-                      scene.step(third, "joins the LAN, and will send CSNPs but no RA");
+                      scene.step(third, "joins the LAN, and is set to send CSNPs but no RA");
                       third.start();
                       scene.lab().run_for(scene.timing().election + scene.timing().synchronization);
-                      scene.step(third, "begins to send hellos with RR set");
+                      scene.step(third, "starts sending hellos with RR set");
                       third.signal.rr = true;
                   });
 }
@@ -184,14 +184,14 @@ const Record& drop_the_tlv(Restarting& scene)
 void add_incapable_neighbors(const Table& table)
 {
     const std::string no_tlv = table.cell("no-tlv");
-    table.add("neighbor-without-tlv", "On a point-to-point circuit, a hello without the TLV cancels T1",
+    table.add("neighbor-without-tlv", "On a point-to-point circuit, a hello without the Restart TLV cancels T1",
               at_all_levels({Role::point_to_point}), retries(), {no_tlv}, answering(false, false),
               [=](Restarting& scene, const Record&) {
                   const Record& hello = drop_the_tlv(scene);
                   cancelled_everywhere(scene, no_tlv, hello, hello.time);
               });
     const std::string lan_no_tlv = table.in(table.prose_section, "lan-no-tlv");
-    table.add("neighbor-without-tlv", "On a LAN, a hello without the TLV does not cancel T1", lans(),
+    table.add("neighbor-without-tlv", "On a LAN, a hello without the Restart TLV does not cancel T1", lans(),
               retries() + since_rfc3847(), {lan_no_tlv}, answering(false, false),
               [=](Restarting& scene, const Record&) { retries_everywhere(scene, lan_no_tlv, drop_the_tlv(scene), 2); });
 }
@@ -199,7 +199,7 @@ void add_incapable_neighbors(const Table& table)
 void add_mutual_restart(const Table& table)
 {
     const std::string answers = table.cell("answers-rr");
-    table.add("neighbor-restarts-too", "An RR is answered with an RA even in the middle of the DUT's own return",
+    table.add("neighbor-restarts-too", std::string("The DUT answers an RR with an RA while the DUT itself is ") + (table.phase == Phase::starting ? "starting" : "restarting"),
               at_some_levels(), {}, {answers}, answering(true, true), [=](Restarting& scene, const Record&) {
                   scene.lab().run_for(scene.timing().next_hello);
                   scene.neighbor().signal.rr = true;
@@ -218,7 +218,7 @@ void add_editions(const Table& table)
 {
     const auto nameless = [](Restarting& scene) { scene.neighbor().help.names_addressee = false; };
     const std::string accepts = "rfc5306/3.2/accept-ra-without-id";
-    table.add("ra-without-system-id", "By RFC 5306, an RA that names nobody is taken as meant for the DUT", lans(),
+    table.add("ra-without-system-id", "Under RFC 5306, the DUT accepts an RA that has no system ID", lans(),
               retries() + editions({Edition::rfc5306}), {accepts}, nameless,
               [=](Restarting& scene, const Record& first) {
                   cancelled_everywhere(scene, accepts, first, first.time + scene.timing().retry);
@@ -227,12 +227,12 @@ void add_editions(const Table& table)
     const std::string optional = "rfc8706/3.2/ra-without-id-optional";
     const std::string control = table.cell("csnp-after-ra");
     table.add("ra-without-system-id-optional",
-              "By RFC 8706, an RA that names nobody may be taken or not; one that names the DUT is", lans(),
+              "Under RFC 8706, the DUT may ignore an RA that has no system ID, but accepts an RA with the DUT's ID", lans(),
               retries() + only_rfc8706(), {optional, control}, nameless, [=](Restarting& scene, const Record& first) {
                   Lab& lab = scene.lab();
                   const bool repeated =
                       lab.await_dut(scene.request(scene.circuits().front()), first, scene.timing().retry) != nullptr;
-                  lab.observe(optional, repeated ? "the DUT did not take the RA" : "the DUT took the RA",
+                  lab.observe(optional, repeated ? "the DUT ignored the RA that has no system ID" : "the DUT accepted the RA that has no system ID",
                               {first.number});
                   scene.neighbor().help.names_addressee = true;
                   scene.send_ra();
@@ -241,7 +241,7 @@ void add_editions(const Table& table)
               });
 
     const std::string cancels = "draft-ietf-isis-restart-01/4.2/lan-no-tlv-cancels";
-    table.add("draft-neighbor-without-tlv", "By the draft, a hello without the TLV cancels T1 on a LAN too", lans(),
+    table.add("draft-neighbor-without-tlv", "Under the draft, a hello without the Restart TLV also cancels T1 on a LAN", lans(),
               retries() + only_the_draft(), {cancels}, answering(false, false), [=](Restarting& scene, const Record&) {
                   const Record& hello = drop_the_tlv(scene);
                   cancelled_everywhere(scene, cancels, hello, hello.time);

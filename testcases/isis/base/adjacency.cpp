@@ -13,11 +13,10 @@ constexpr const char* link_to_pseudonode = "rfc1142/7.2.3/link-to-pseudonode";
 constexpr const char* purge_on_resigning = "rfc1142/7.2.3/purge-on-resigning";
 constexpr const char* ordinary_hello = "rfc8706/3.3.1/ordinary-hello-without-capability";
 
-/// The neighbour's hellos do not show that it hears the DUT. The DUT must say that it hears them, and advertise
-/// nothing.
+/// The neighbor's hellos do not list the DUT. The DUT must list the neighbor in its hellos, but not in its LSPs.
 bool expect_one_way(Lab& lab, Scene& scene, const char* requirement)
 {
-    scene.step(scene.neighbor(), "is set not to show that it hears the DUT");
+    scene.step(scene.neighbor(), "is set not to list the DUT in its hellos");
     scene.neighbor().hold(AdjacencyState::down);
     const Record& hello = scene.start_neighbor();
     return std::ranges::all_of(scene.levels(), [&](Level level) {
@@ -41,7 +40,7 @@ void expect_advertised(Lab& lab, Scene& scene, const char* requirement, const Re
     }
 }
 
-CASE("isis/base/adjacency", "A point-to-point adjacency comes up by the three-way handshake, and not before",
+CASE("isis/base/adjacency", "A point-to-point adjacency comes up only after the three-way handshake",
      at_all_levels({Role::point_to_point}), needs(), covers(handshake, lsp_follows))
 {
     Scene scene(lab, variant);
@@ -55,7 +54,7 @@ CASE("isis/base/adjacency", "A point-to-point adjacency comes up by the three-wa
     expect_advertised(lab, scene, lsp_follows, hello);
 }
 
-CASE("isis/base/adjacency", "A LAN adjacency comes up when each side lists the other, and not before",
+CASE("isis/base/adjacency", "A LAN adjacency comes up only after each router lists the other in its hellos",
      at_all_levels({Role::dis, Role::not_dis}), needs(), covers(lan_adjacency, lsp_follows))
 {
     Scene scene(lab, variant);
@@ -69,7 +68,7 @@ CASES
     for (const auto& [roles, id] :
          {std::pair(std::vector{Role::point_to_point}, "rfc1142/8.2.5/p2p-holding-time"),
           std::pair(std::vector{Role::dis, Role::not_dis}, "rfc1142/8.4.1.5/lan-holding-time")}) {
-        add_cases("isis/base/holding-time", "An adjacency lasts for the holding time in the neighbour's last hello",
+        add_cases("isis/base/holding-time", "An adjacency lasts for the holding time in the neighbor's last hello",
                   at_all_levels(roles), needs(), covers(id), [requirement = id](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       scene.converge();
@@ -82,7 +81,7 @@ CASES
                       });
                       const Record& last = scene.next_hello();
                       lab.step(Scene::says(scene.neighbor(), "sends a hello with a holding time of " +
-                                                                 in_prose(holding_time) + ", and goes down"),
+                                                                 in_prose(holding_time) + " and goes down"),
                                last);
                       scene.neighbor().stop();
                       for (const Level level : scene.levels()) {
@@ -99,7 +98,7 @@ CASES
     }
 }
 
-CASE("isis/base/dis-elected", "With the highest priority the DUT becomes DIS and speaks for the LAN",
+CASE("isis/base/dis-elected", "With the highest priority, the DUT becomes DIS and originates the pseudonode LSP",
      at_all_levels({Role::dis}), needs(), covers(election, pseudonode_lsp, link_to_pseudonode))
 {
     Scene scene(lab, variant);
@@ -119,7 +118,7 @@ CASE("isis/base/dis-elected", "With the highest priority the DUT becomes DIS and
     }
 }
 
-CASE("isis/base/dis-resigns", "The DUT gives way to a higher priority and purges its pseudonode",
+CASE("isis/base/dis-resigns", "The DUT resigns as DIS to a router with a higher priority and purges its pseudonode LSP",
      at_all_levels({Role::dis}), needs(), covers(election, purge_on_resigning, link_to_pseudonode))
 {
     Scene scene(lab, variant);
@@ -130,7 +129,7 @@ CASE("isis/base/dis-resigns", "The DUT gives way to a higher priority and purges
     }
     scene.neighbor().set_priority(127);
     const Record& hello = scene.next_hello();
-    lab.step("The neighbour raises its priority to 127, above the DUT's.", hello);
+    lab.step("The neighbor raises its priority to 127, which is higher than the DUT's priority.", hello);
     const Duration window = scene.timing().election + scene.timing().reaction;
     for (const Level level : scene.levels()) {
         lab.check(election, hello)
@@ -147,7 +146,7 @@ CASE("isis/base/dis-resigns", "The DUT gives way to a higher priority and purges
 
 // A router that is not DIS shows nowhere whether a LAN adjacency is Up or Initializing.
 CASE("isis/base/restart-request-without-capability",
-     "A router without restart signaling takes a restart request as any other hello",
+     "A router without restart signaling treats a hello with RR set as an ordinary hello",
      at_all_levels({Role::point_to_point, Role::dis}), lacks("helper"), covers(ordinary_hello))
 {
     Scene scene(lab, variant);
@@ -166,8 +165,8 @@ CASE("isis/base/restart-request-without-capability",
     };
     const Duration window = scene.timing().election + scene.timing().reaction;
 
-    // The neighbour has forgotten the DUT, and says so in three-way state Down or in an empty list of neighbours.
-    scene.step(scene.neighbor(), "forgets the DUT, and is set not to show that it hears it");
+    // The neighbor has forgotten the DUT, and says so in three-way state Down or in an empty list of neighbors.
+    scene.step(scene.neighbor(), "drops its adjacency with the DUT, and is set not to list the DUT in its hellos");
     scene.neighbor().hold(AdjacencyState::down);
     scene.neighbor().edit_hellos(
         [](wire::isis::Pdu& pdu) { pdu.tlvs.push_back(to_tlv(wire::isis::Restart{.rr = true})); });

@@ -14,7 +14,7 @@ constexpr const char* acknowledges = "rfc1142/7.3.17/acknowledge-lsp";
 constexpr SystemId remote = system_id(1, 1);
 constexpr LspId remote_id{{remote}};
 
-CASE("isis/base/synchronization", "A new neighbour and the DUT exchange databases that take several CSNPs",
+CASE("isis/base/synchronization", "A new neighbor and the DUT synchronize databases that fill several CSNPs",
      at_all_levels(), needs(), covers(synchronizes))
 {
     Scene scene(lab, variant);
@@ -31,7 +31,7 @@ CASE("isis/base/synchronization", "A new neighbour and the DUT exchange database
     }
 }
 
-CASE("isis/base/flooding", "New LSPs and purges are passed on, and an old LSP is answered with the new one",
+CASE("isis/base/flooding", "The DUT floods new LSPs and purges, and answers an old LSP with the newer version",
      at_all_levels(), needs(), covers(floods, answers_older))
 {
     Scene scene(lab, variant);
@@ -54,12 +54,12 @@ CASE("isis/base/flooding", "New LSPs and purges are passed on, and an old LSP is
 
         scene.neighbor().purge(level, remote_id);
         const Record& purge = lab.next_sent(purge_of(test, remote_id), scene.timing().tolerance);
-        lab.step("The neighbour purges that LSP.", purge);
+        lab.step("The neighbor purges the remote system's LSP.", purge);
         lab.check(floods, purge).within(window).dut_sends(purge_of(witness, remote_id));
     }
 }
 
-CASE("isis/base/reliable-flooding", "On a point-to-point circuit an LSP is acknowledged, and repeated until it is",
+CASE("isis/base/reliable-flooding", "On a point-to-point circuit, the DUT acknowledges LSPs and retransmits unacknowledged LSPs",
      at_all_levels({Role::point_to_point}), needs(), covers(acknowledges, floods, retransmits))
 {
     Scene scene(lab, variant);
@@ -81,7 +81,7 @@ CASE("isis/base/reliable-flooding", "On a point-to-point circuit an LSP is ackno
     }
 }
 
-CASE("isis/base/periodic-csnps", "As DIS the DUT describes its whole database in every CSNP interval",
+CASE("isis/base/periodic-csnps", "As DIS, the DUT sends a complete set of CSNPs in every CSNP interval",
      at_all_levels({Role::dis}), needs(), covers(sends_csnps))
 {
     Scene scene(lab, variant);
@@ -103,7 +103,7 @@ CASES
     for (const Authentication& method : authentications()) {
         add_cases(
             "isis/base/" + method.name + "-authentication",
-            "With " + method.name + " authentication, only an LSP with the right key is passed on",
+            "With " + method.name + " authentication, the DUT floods an LSP only if the key is correct",
             std::vector<Network>{{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}}, method.needed(),
             covers(floods, method.requirement), [=](Lab& lab, const Network& network) {
                 Scene scene(lab, network, {.key = method.key});
@@ -112,7 +112,7 @@ CASES
                 const judge::Pattern passed_on = lsp({witness_link, level}, remote_id);
                 const Pdu forged = authenticated(scene.remote_lsp(level, remote), {method.key.algorithm, another_key});
                 lab.check(method.requirement, lab.send(scene.neighbor().frame(level, forged),
-                                                       "The neighbour floods a remote system's LSP under a wrong key."))
+                                                       "The neighbor floods a remote system's LSP with a wrong key."))
                     .within(scene.timing().transmission)
                     .dut_never_sends(passed_on);
                 lab.check(floods, scene.flood(scene.neighbor(), level, remote))

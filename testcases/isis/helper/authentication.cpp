@@ -6,7 +6,7 @@ namespace {
 
 constexpr const char* suppresses = "rfc8706/4.1/suppress-adjacency";
 
-/// Sends the neighbour's hellos with this TLV, and with another key or none.
+/// Sends the neighbor's hellos with this TLV, and with another key or none.
 const Record& forge(Helping& scene, const Restart& restart, const std::optional<wire::isis::Key>& key)
 {
     std::vector<const Record*> sent;
@@ -17,7 +17,7 @@ const Record& forge(Helping& scene, const Restart& restart, const std::optional<
         pdu = key ? authenticated(pdu, *key) : pdu;
         sent.push_back(&scene.lab().send(
             hello, Scene::says(scene.neighbor(), "sends a hello " + signal_of(restart) +
-                                                     (key ? ", under a wrong key" : ", without authentication"))));
+                                                     (key ? ", authenticated with a wrong key" : ", without authentication"))));
     }
     return *sent.front();
 }
@@ -25,9 +25,9 @@ const Record& forge(Helping& scene, const Restart& restart, const std::optional<
 void add_forgeries(const Authentication& method, const std::string& name, const std::optional<wire::isis::Key>& key)
 {
     const std::vector<Network> networks{{Role::point_to_point, Levels::two}, {Role::dis, Levels::both}};
-    const std::string what = key ? " with a wrong " + method.name + " key" : " without its " + method.name + " key";
+    const std::string what = key ? " with a wrong " + method.name + " key" : " without " + method.name + " authentication";
     add_cases("isis/helper/" + method.name + "-request-" + name,
-              "An RR" + what + " gets no RA, and a genuine one is helped", networks, needs("helper") + method.needed(),
+              "The DUT ignores an RR" + what + ", and answers an RR with the correct key", networks, needs("helper") + method.needed(),
               covers(immediate_ra, adjacency_kept, method.requirement), [=](Lab& lab, const Network& network) {
                   Helping scene(lab, network, {.key = method.key});
                   const Record& last = scene.go_silent();
@@ -40,7 +40,7 @@ void add_forgeries(const Authentication& method, const std::string& name, const 
                   }
               });
     add_cases("isis/helper/" + method.name + "-suppression-" + name,
-              "An SA" + what + " suppresses nothing, and a genuine one does", networks,
+              "The DUT ignores an SA" + what + ", and obeys an SA with the correct key", networks,
               needs("helper") + method.needed() + since_rfc3847(), covers(suppresses, method.requirement),
               [=](Lab& lab, const Network& network) {
                   Helping scene(lab, network, {.key = method.key});

@@ -13,7 +13,7 @@ constexpr const char* sender = "rfc8706/3.2.1/csnp-sender-on-lan";
 constexpr const char* dis_unchanged = "rfc8706/3.2.1/dis-unchanged";
 constexpr const char* lan_id_ignored = "rfc8706/3.3.1/lan-id-ignored";
 
-/// The neighbour asks for nothing after its RR, so whatever the DUT sends, it sends of its own accord.
+/// The neighbor asks for nothing after its RR, so the RR alone causes all that the DUT sends.
 void expect_database(Helping& scene, const char* for_csnps, const char* for_lsps, const Record& request,
                      const std::vector<LspId>& ids)
 {
@@ -31,8 +31,8 @@ CASES
 {
     for (const bool large : {false, true}) {
         add_cases(large ? "isis/helper/large-database" : "isis/helper/database",
-                  large ? "An RR is answered with a set of several CSNPs, and every LSP"
-                        : "An RR is answered with CSNPs and every LSP",
+                  large ? "The DUT answers an RR with every LSP of a database that fills several CSNPs"
+                        : "The DUT answers an RR with a complete set of CSNPs and every LSP",
                   at_all_levels(), needs("helper"), covers(immediate_ra, complete_csnps, floods_all),
                   [=](Lab& lab, const Network& network) {
                       Helping scene(lab, network);
@@ -48,12 +48,12 @@ CASES
     }
 }
 
-CASE("isis/helper/acknowledgment-first", "The RA goes out ahead of the LSPs and CSNPs", at_some_levels(),
+CASE("isis/helper/acknowledgment-first", "The DUT sends the RA before any LSP or CSNP", at_some_levels(),
      needs("helper"), covers(immediate_ra, ra_first))
 {
     Helping scene(lab, variant);
     const Circuit circuit = scene.circuits().front();
-    // Just after a regular CSNP, if it sends any, so that the next one is not mistaken for an answer.
+    // Start just after a periodic CSNP, if the DUT sends any, so that the next is not mistaken for an answer.
     lab.await_dut(any_csnp(circuit), lab.trace().records.back(), lab.timers().csnp_interval + scene.timing().tolerance);
     scene.go_silent();
     const Record& request = scene.request();
@@ -102,7 +102,7 @@ CASES
     });
 }
 
-CASE("isis/helper/csnp-sender-outranked", "A helper that a third router outranks still acknowledges",
+CASE("isis/helper/csnp-sender-outranked", "The DUT sends an RA even when a third router is responsible for the CSNPs",
      at_some_levels({Role::not_dis}), needs("helper"), covers(immediate_ra, sender))
 {
     Helping scene(lab, variant);
@@ -114,7 +114,7 @@ CASE("isis/helper/csnp-sender-outranked", "A helper that a third router outranks
         // The RFC says who has to send, but does not forbid the others to.
         const Record* csnp = lab.await_dut(any_csnp(scene.circuits().front()), request, scene.timing().transmission);
         lab.observe(sender,
-                    csnp != nullptr ? "the DUT sent CSNPs all the same" : "the DUT left the CSNPs to the third router",
+                    csnp != nullptr ? "the DUT sent CSNPs although the third router is responsible for them" : "the DUT left the CSNPs to the third router",
                     {request.number});
     }
 }
@@ -124,7 +124,7 @@ CASES
     for (const bool other_id : {false, true}) {
         const char* requirement = other_id ? lan_id_ignored : dis_unchanged;
         add_cases(other_id ? "isis/helper/lan-id-ignored" : "isis/helper/dis-unchanged",
-                  other_id ? "The LAN ID in a restarting DIS's RR is ignored" : "A restarting DIS stays DIS",
+                  other_id ? "The DUT ignores the LAN ID in the RR of a restarting DIS" : "The DUT keeps a restarting neighbor as DIS",
                   at_all_levels({Role::not_dis}), needs("helper") + (other_id ? since_rfc3847() : Needs{}),
                   covers(immediate_ra, requirement), [=](Lab& lab, const Network& network) {
                       Helping scene(lab, network);

@@ -10,7 +10,7 @@ constexpr const char* neighbor_present = "rfc8706/3.2/neighbor-id-present";
 constexpr const char* fields_omitted = "rfc8706/3.2/optional-fields-omitted";
 constexpr const char* three_octets = "draft-ietf-isis-restart-01/4.2/three-octet-tlv";
 
-CASE("isis/helper/tlv-form", "Normal hellos, RAs and PAs have the flags and fields that RFC 8706 allows",
+CASE("isis/helper/tlv-form", "The DUT's normal hellos, RAs and PAs have only the flags and fields that RFC 8706 allows",
      at_some_levels(), needs("helper") + only_rfc8706(),
      covers(immediate_ra, tlv_in_every_hello, remaining_time_present, neighbor_present, valid_flags, fields_omitted))
 {
@@ -27,7 +27,7 @@ CASE("isis/helper/tlv-form", "Normal hellos, RAs and PAs have the flags and fiel
     }
 }
 
-CASE("isis/helper/draft-tlv-form", "Normal hellos and RAs have the draft's three octets", at_some_levels(),
+CASE("isis/helper/draft-tlv-form", "Under the draft, the Restart TLV in normal hellos and RAs is three octets long", at_some_levels(),
      needs("helper") + only_the_draft(), covers(immediate_ra, tlv_in_every_hello, remaining_time_present, three_octets))
 {
     Helping scene(lab, variant);

@@ -21,7 +21,7 @@ Needs planning()
     return needs("helper") + only_rfc8706();
 }
 
-/// The neighbour announces a restart that will take twice its holding time.
+/// The neighbor announces a restart that will take twice its holding time.
 struct Plan {
     explicit Plan(Helping& scene) : asked(2 * scene.holding_time())
     {
@@ -39,10 +39,10 @@ struct Plan {
 
     Seconds asked;
     const Record* request = nullptr;
-    const Record* answer = nullptr; ///< None if the check for it failed.
+    const Record* answer = nullptr; ///< Null if the DUT sent no PA.
 };
 
-CASE("isis/helper/planned-restart", "After a PR the adjacency outlasts its usual holding time, until the RR comes",
+CASE("isis/helper/planned-restart", "After a PR, the DUT keeps the adjacency beyond the usual holding time until the RR arrives",
      at_all_levels(), planning(), covers(pa_sent, sets_holding_time, names_restarter, maintained, immediate_ra))
 {
     Helping scene(lab, variant);
@@ -58,7 +58,7 @@ CASE("isis/helper/planned-restart", "After a PR the adjacency outlasts its usual
     }
 }
 
-CASE("isis/helper/planned-restart-expires", "The adjacency ends when the PA says that it will", at_some_levels(),
+CASE("isis/helper/planned-restart-expires", "The adjacency expires after the Remaining Time that the DUT's PA reports", at_some_levels(),
      planning(), covers(pa_sent, remaining_time))
 {
     Helping scene(lab, variant);
@@ -69,7 +69,7 @@ CASE("isis/helper/planned-restart-expires", "The adjacency ends when the PA says
     }
 }
 
-CASE("isis/helper/first-plan-refreshes", "The first PR gives the adjacency its whole holding time again",
+CASE("isis/helper/first-plan-refreshes", "The first PR refreshes the holding time of the adjacency",
      at_some_levels(), planning(), covers(pa_sent, refreshes))
 {
     Helping scene(lab, variant);
@@ -90,7 +90,7 @@ CASE("isis/helper/repeated-plan-keeps-deadline", "Only the first PR refreshes th
         return;
     }
     lab.run_until(plan.request->time + (plan.promised() - plan.request->time) / 2);
-    const Record& later = scene.greet("sends one more PR when half of the promised time has passed");
+    const Record& later = scene.greet("sends another PR after half of the PA's Remaining Time has passed");
     scene.silence(scene.neighbor());
     const Record* answer = scene.expect_answer(pa_sent, later, {.pa = true});
     if (answer != nullptr && scene.expect_remaining_time(refreshes_once, later, *answer, plan.promised())) {
@@ -98,7 +98,7 @@ CASE("isis/helper/repeated-plan-keeps-deadline", "Only the first PR refreshes th
     }
 }
 
-CASE("isis/helper/plan-cancelled", "When PR is cleared, the usual holding time applies again", at_some_levels(),
+CASE("isis/helper/plan-cancelled", "When the neighbor clears PR, the usual holding time applies again", at_some_levels(),
      planning(), covers(pa_sent, cancelled))
 {
     Helping scene(lab, variant);
@@ -115,7 +115,7 @@ CASE("isis/helper/plan-cancelled", "When PR is cleared, the usual holding time a
     }
 }
 
-CASE("isis/helper/planned-dis-and-update", "A new LSP ends the adjacency with a DIS that is about to restart",
+CASE("isis/helper/planned-dis-and-update", "A new LSP makes the DUT drop its adjacency with a DIS that plans a restart",
      at_some_levels({Role::not_dis}), planning(), covers(pa_sent, maintained, dis_dropped))
 {
     Helping scene(lab, variant);
@@ -132,7 +132,7 @@ CASE("isis/helper/planned-dis-and-update", "A new LSP ends the adjacency with a 
 }
 
 CASE("isis/helper/planned-restart-and-update",
-     "A helper is free in what it does about a new LSP during a planned restart",
+     "After a new LSP, the DUT may keep or drop its adjacency with a neighbor that plans a restart",
      at_some_levels({Role::point_to_point}), planning(), covers(pa_sent, may_drop, may_suspend))
 {
     Helping scene(lab, variant);
@@ -144,10 +144,10 @@ CASE("isis/helper/planned-restart-and-update",
     const Record& update = scene.flood(scene.witness(), level, system_id(1, 1));
     lab.run_for(scene.timing().next_hello + scene.timing().reaction);
     const bool flooded = lab.await_dut(lsp({test_link, level}, {{system_id(1, 1)}}), update, 0s) != nullptr;
-    lab.observe(may_drop, lab.holds(scene.up(level)) ? "the DUT kept the adjacency" : "the DUT ended the adjacency",
+    lab.observe(may_drop, lab.holds(scene.up(level)) ? "the DUT kept the adjacency" : "the DUT dropped the adjacency",
                 {update.number});
     lab.observe(may_suspend,
-                flooded ? "the DUT flooded the LSP to the neighbour" : "the DUT did not flood the LSP to the neighbour",
+                flooded ? "the DUT flooded the LSP to the neighbor" : "the DUT did not flood the LSP to the neighbor",
                 {update.number});
 }
 

@@ -30,14 +30,14 @@ Helping::Edit replacing(std::uint8_t code, const std::optional<Tlv>& with)
     };
 }
 
-/// The neighbour is silent for half its holding time, and then asks for a restart.
+/// The neighbor is silent for half its holding time, and then asks for a restart.
 const Record& request_late(Helping& scene)
 {
     scene.go_silent_for(scene.holding_time() / 2);
     return scene.request();
 }
 
-CASE("isis/helper/restart", "A neighbour restarts, and neither its adjacency nor the traffic to it is disturbed",
+CASE("isis/helper/restart", "The DUT keeps the adjacency and keeps forwarding while a neighbor restarts",
      at_all_levels(), needs("helper"), covers(immediate_ra, adjacency_kept, tlv_in_every_hello, remaining_time_present))
 {
     Helping scene(lab, variant, {.traffic = true});
@@ -63,7 +63,7 @@ CASES
 {
     const auto kept = [](const std::string& name, const std::string& what, const std::vector<Role>& roles,
                          const Helping::Edit& edit) {
-        add_cases("isis/helper/request-" + name, "The adjacency is kept on an RR " + what, at_some_levels(roles),
+        add_cases("isis/helper/request-" + name, "The DUT keeps the adjacency after an RR " + what, at_some_levels(roles),
                   needs("helper"), covers(immediate_ra, adjacency_kept), [=](Lab& lab, const Network& network) {
                       Helping scene(lab, network);
                       const Record& last = scene.go_silent();
@@ -77,15 +77,15 @@ CASES
     const std::vector lan{Role::dis, Role::not_dis};
     kept("in-state-down", "in three-way state Down", p2p, Helping::forgetting(ThreeWayState::down));
     kept("in-state-up", "in three-way state Up", p2p, Helping::forgetting(ThreeWayState::up));
-    kept("naming-another-system", "whose three-way option names another system", p2p,
+    kept("naming-another-system", "whose three-way TLV names another system", p2p,
          replacing(ThreeWay::code, to_tlv(ThreeWay{ThreeWayState::initializing, 1, third_id, 77})));
-    kept("without-three-way", "with no three-way option", p2p, replacing(ThreeWay::code, std::nullopt));
-    kept("without-neighbors", "that lists no neighbour", lan, replacing(LanNeighbor::code, std::nullopt));
-    kept("listing-others", "that lists only other neighbours", lan,
+    kept("without-three-way", "with no three-way TLV", p2p, replacing(ThreeWay::code, std::nullopt));
+    kept("without-neighbors", "that lists no neighbors", lan, replacing(LanNeighbor::code, std::nullopt));
+    kept("listing-others", "that lists only other neighbors", lan,
          replacing(LanNeighbor::code, to_tlv(LanNeighbor{mac_on(test_link, 99)})));
 }
 
-CASE("isis/helper/acknowledgment", "The RA comes at once, and gives the time that really remains", at_all_levels(),
+CASE("isis/helper/acknowledgment", "The DUT sends the RA immediately, with the true Remaining Time of the adjacency", at_all_levels(),
      needs("helper"), covers(immediate_ra, remaining_time))
 {
     Helping scene(lab, variant);
@@ -101,7 +101,7 @@ CASE("isis/helper/acknowledgment", "The RA comes at once, and gives the time tha
     }
 }
 
-CASE("isis/helper/acknowledgment-names-restarter", "The RA names the restarting router", at_some_levels(),
+CASE("isis/helper/acknowledgment-names-restarter", "The DUT's RA carries the system ID of the restarting router", at_some_levels(),
      needs("helper") + since_rfc3847(), covers(immediate_ra, names_restarter))
 {
     Helping scene(lab, variant);
@@ -112,7 +112,7 @@ CASE("isis/helper/acknowledgment-names-restarter", "The RA names the restarting 
     }
 }
 
-CASE("isis/helper/new-circuit-id", "The RA echoes the circuit ID that the restarting router has now",
+CASE("isis/helper/new-circuit-id", "The DUT's RA echoes the new circuit ID of the restarting router",
      at_some_levels({Role::point_to_point}), needs("helper"), covers(immediate_ra, updates_three_way))
 {
     constexpr std::uint32_t new_id = 77;
@@ -126,12 +126,12 @@ CASE("isis/helper/new-circuit-id", "The RA echoes the circuit ID that the restar
         const std::uint32_t echoed =
             wire::isis::first<ThreeWay>(tlvs_of(*answer)).value_or(ThreeWay{}).neighbor_circuit_id.value_or(new_id);
         lab.check(updates_three_way, request)
-            .finds(*answer, "the RA's three-way option has neighbour circuit ID 77",
+            .finds(*answer, "the RA's three-way TLV has neighbor circuit ID 77",
                    {echoed == new_id, "it has " + std::to_string(echoed)});
     }
 }
 
-CASE("isis/helper/first-request-refreshes", "The first RR gives the adjacency its whole holding time again",
+CASE("isis/helper/first-request-refreshes", "The first RR refreshes the holding time of the adjacency",
      at_some_levels(), needs("helper") + since_rfc3847(), covers(refreshed))
 {
     Helping scene(lab, variant);
@@ -158,7 +158,7 @@ CASE("isis/helper/repeated-request-keeps-deadline", "Only the first restart requ
     }
 }
 
-CASE("isis/helper/request-never-refreshes", "In the draft, not even the first RR refreshes the holding time",
+CASE("isis/helper/request-never-refreshes", "Under the draft, not even the first RR refreshes the holding time",
      at_some_levels(), needs("helper") + only_the_draft(), covers(immediate_ra, never_refreshed))
 {
     Helping scene(lab, variant);
@@ -201,7 +201,7 @@ CASE("isis/helper/ordinary-hello-in-restart-mode",
 }
 
 CASE("isis/helper/request-without-adjacency",
-     "An RR from a stranger begins an adjacency as any hello does, and gets an RA",
+     "The DUT treats an RR from a router with no adjacency as an ordinary hello, and answers with an RA",
      at_some_levels({Role::point_to_point, Role::dis}), needs("helper"), covers(without_adjacency))
 {
     Helping scene(lab, variant);
@@ -241,12 +241,12 @@ CASE("isis/helper/request-from-another-address", "An RR from another MAC address
         speaker::Transmission stray =
             scene.hello(scene.neighbor(), circuit.level, {.rr = true}, Helping::forgetting(ThreeWayState::down));
         stray.frame.source = mac_on(test_link, 99);
-        lab.send(stray, "A hello with RR set and the neighbour's system ID comes from another MAC address.");
+        lab.send(stray, "The tester sends a hello with RR set and the neighbor's system ID from another MAC address.");
     }
     const Record& request = lab.trace().records.back();
     const Time expiry = last.time + scene.holding_time();
     if (scene.expect_gone(same_address, request, expiry) && scene.role() == Role::dis) {
-        // It must not have moved the adjacency over to the other address either.
+        // The DUT must not have moved the adjacency over to the other address either.
         lab.check(same_address, request)
             .until(expiry + Timing::rounding + scene.timing().reaction)
             .reaches(!scene.advertised(scene.levels().front()));
@@ -254,7 +254,7 @@ CASE("isis/helper/request-from-another-address", "An RR from another MAC address
 }
 
 CASE("isis/helper/simultaneous-restarters",
-     "Two routers that restart together each get their own RA, and both adjacencies are kept",
+     "When two neighbors restart together, the DUT sends an RA to each and keeps both adjacencies",
      at_some_levels({Role::dis}), needs("helper") + since_rfc3847(),
      covers(immediate_ra, names_restarter, adjacency_kept))
 {
@@ -277,7 +277,7 @@ CASE("isis/helper/simultaneous-restarters",
     }
 }
 
-CASE("isis/helper/request-with-spare-fields", "A remaining time and a system ID beside an RR are ignored",
+CASE("isis/helper/request-with-spare-fields", "The DUT ignores a Remaining Time and a system ID in an RR",
      at_some_levels(), needs("helper") + only_rfc8706(), covers(fields_ignored))
 {
     Helping scene(lab, variant);

@@ -28,7 +28,7 @@ bool signal_sa(Helping& scene, bool set)
     });
 }
 
-CASE("isis/helper/suppression", "An adjacency is left out of the LSPs for as long as SA is set", advertising(),
+CASE("isis/helper/suppression", "The DUT leaves an adjacency out of its LSPs while the neighbor sets SA", advertising(),
      needs("helper") + since_rfc3847(), covers(suppresses, lasts, unsuppresses))
 {
     Helping scene(lab, variant);
@@ -43,7 +43,7 @@ CASE("isis/helper/suppression", "An adjacency is left out of the LSPs for as lon
 }
 
 CASE("isis/helper/suppression-of-new-adjacency",
-     "An adjacency that comes up with SA set is not advertised until SA is cleared", advertising(),
+     "The DUT does not advertise a new adjacency until the neighbor clears SA", advertising(),
      needs("helper") + since_rfc3847(), covers(new_adjacency, unsuppresses))
 {
     Helping scene(lab, variant);
@@ -55,7 +55,7 @@ CASE("isis/helper/suppression-of-new-adjacency",
     const Record& hello = scene.start_neighbor();
     for (const Level level : scene.levels()) {
         lab.require(
-            "the neighbour's adjacency is up",
+            "the neighbor's adjacency with the DUT is up",
             [&] { return scene.neighbor().state_of(dut_id, level) == AdjacencyState::up; }, scene.timing().election);
     }
     const Time end = lab.now() + scene.timing().election + scene.timing().reaction;
@@ -66,7 +66,7 @@ CASE("isis/helper/suppression-of-new-adjacency",
     }
 }
 
-CASE("isis/helper/suppression-in-spf", "No traffic is sent over a suppressed adjacency",
+CASE("isis/helper/suppression-in-spf", "The DUT forwards no traffic over a suppressed adjacency",
      at_some_levels({Role::point_to_point, Role::dis}), needs("helper") + since_rfc3847(),
      covers(suppresses, spf_excludes, unsuppresses))
 {

@@ -1,5 +1,5 @@
-// Changes to a Restart TLV (RFC 8706 3.2). A hello speaks for one adjacency only, so a correct router has no cause to
-// let the witness suffer.
+// Changes to a Restart TLV (RFC 8706 3.2). A hello affects only one adjacency, so a correct router keeps serving the
+// witness.
 #include "testcases/isis/malformed/mutation.hpp"
 
 #include "script/story.hpp"
@@ -26,7 +26,7 @@ std::pair<const char*, Restart> any_valid(Dice& dice, SystemId dut)
         {{"a normal Restart TLV", {}},
          {"an RR", {.rr = true}},
          {"an SA", {.sa = true}},
-         {"an RR and SA", {.rr = true, .sa = true}},
+         {"an RR with SA", {.rr = true, .sa = true}},
          {"a PR", {.pr = true, .remaining_time = usual_time}},
          {"an RA", {.ra = true, .remaining_time = usual_time, .neighbor = dut}},
          {"a PA", {.pa = true, .remaining_time = usual_time, .neighbor = dut}}});
@@ -44,13 +44,13 @@ std::string other_flags(Restart& restart, Dice& dice)
 std::string reserved_bits(Restart& restart, Dice& dice)
 {
     restart.reserved = static_cast<std::uint8_t>(dice.between(1, 7));
-    return fmt::format("the reserved bits {:03b}", restart.reserved);
+    return fmt::format("the reserved bits set to {:03b}", restart.reserved);
 }
 
 std::string extreme_time(Restart& restart, Dice& dice)
 {
     restart.remaining_time = dice.one_of<std::uint16_t>({0, 1, 0xff, 0x100, 0x7fff, 0x8000, 0xffff});
-    return fmt::format("{} s remaining", *restart.remaining_time);
+    return fmt::format("a Remaining Time of {} s", *restart.remaining_time);
 }
 
 std::string foreign_system(Restart& restart, Dice& dice)
@@ -64,7 +64,7 @@ std::string foreign_system(Restart& restart, Dice& dice)
 
 std::string resized_value(Tlv& tlv, Dice& dice)
 {
-    // No valid one has any of these lengths.
+    // No valid Restart TLV has any of these lengths.
     tlv.value.resize(dice.one_of<std::size_t>({0, 2, 4, 8, 10, 11, 127, 128, max_tlv_value}), 0xff);
     return "a value of " + counted(tlv.value.size(), "octet");
 }
@@ -73,7 +73,7 @@ std::string false_length(Tlv& tlv, Dice& dice)
 {
     const auto error = dice.one_of<std::size_t>({1, 2, 8, 128, 254, 255});
     tlv.length = static_cast<std::uint8_t>(tlv.value.size() + error);
-    return fmt::format("a false length of {}", *tlv.length);
+    return fmt::format("a wrong Length field of {}", *tlv.length);
 }
 
 // The hello's last TLV is the Restart TLV as each of the next two begins.
@@ -84,26 +84,26 @@ std::string repeated_tlv(Pdu& hello, Dice& dice)
     constexpr std::size_t room = 600;
     const std::size_t copies = std::min(dice.one_of<std::size_t>({1, 2, 50}), room / (tlv.value.size() + 2));
     hello.tlvs.insert(hello.tlvs.end(), copies, tlv);
-    return fmt::format("the TLV {} times", copies + 1);
+    return fmt::format("{} copies of the TLV", copies + 1);
 }
 
 std::string moved_tlv(Pdu& hello, Dice& /*dice*/)
 {
     std::ranges::rotate(hello.tlvs, hello.tlvs.end() - 1);
-    return "the TLV ahead of all others";
+    return "the TLV placed first";
 }
 
 std::string second_tlv(Pdu& hello, Dice& dice)
 {
     const auto [name, restart] = any_valid(dice, std::get<Hello>(hello.fixed).source);
     hello.tlvs.push_back(to_tlv(restart));
-    return fmt::format("{} in a further TLV", name);
+    return fmt::format("{} in an additional TLV", name);
 }
 
 std::string padding_behind(Pdu& hello, Dice& dice)
 {
     hello.tlvs.push_back({padding_code, wire::Bytes(dice.one_of<std::size_t>({0, 1, max_tlv_value}), Restart::code)});
-    return counted(hello.tlvs.back().value.size(), "octet") + " of padding that is not zero";
+    return counted(hello.tlvs.back().value.size(), "octet") + " of nonzero padding";
 }
 
 std::string extreme_holding_time(Pdu& hello, Dice& dice)

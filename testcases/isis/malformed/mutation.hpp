@@ -11,7 +11,7 @@ struct MutatedHello {
 };
 
 /// Gives a hello one of the valid Restart TLVs in place of its own, and makes one to three changes to it. The seed
-/// alone chooses them. `dut` is whom an acknowledgment names.
+/// alone chooses them. An RA or PA carries `dut` as its system ID.
 MutatedHello mutate(std::uint32_t seed, wire::isis::Pdu hello, wire::isis::SystemId dut);
 
 } // namespace gracecheck::testcases::isis

@@ -23,8 +23,8 @@ std::vector<Network> networks()
     return {{Role::point_to_point, Levels::two}, {Role::dis, Levels::one}};
 }
 
-/// The neighbour's last hello has these TLVs in place of its Restart TLV, and at its very end.
-const Record& send_last_hello(Helping& scene, const std::vector<Tlv>& tlvs, const std::string& what)
+/// The neighbor's last hello ends with these TLVs, in place of its Restart TLV. `described` follows "a hello".
+const Record& send_last_hello(Helping& scene, const std::vector<Tlv>& tlvs, const std::string& described)
 {
     scene.go_silent();
     speaker::Transmission hello = scene.hello(scene.neighbor(), scene.levels().front(), {});
@@ -34,7 +34,7 @@ const Record& send_last_hello(Helping& scene, const std::vector<Tlv>& tlvs, cons
     all.insert(all.end(), tlvs.begin(), tlvs.end());
     return scene.lab().send_malformed(
         hello, Scene::says(scene.neighbor(),
-                           (what.find("hello") != std::string::npos ? "sends " : "sends a hello that has ") + what));
+                           "sends a hello " + described));
 }
 
 void expect_service(Helping& scene, const Record& sent)
@@ -48,8 +48,8 @@ void expect_service(Helping& scene, const Record& sent)
     }
     const Record* answer = lab.await_dut(any_hello(scene.circuits().front()), sent, 0s);
     lab.observe(serves_others,
-                fmt::format("afterwards {}, and the adjacency is {}",
-                            answer != nullptr ? describe_hello(*answer) : "it sent no hello",
+                fmt::format("after the malformed hello, {}; the adjacency with the neighbor is {}",
+                            answer != nullptr ? describe_hello(*answer) : "the DUT sent no hello",
                             lab.holds(scene.up(level)) ? "advertised" : "not advertised"),
                 {sent.number});
     lab.check(serves_others, scene.flood(scene.witness(), level, system_id(1, 1)))
@@ -59,10 +59,10 @@ void expect_service(Helping& scene, const Record& sent)
 
 void survives(const std::string& name, const std::string& what, const std::vector<Tlv>& tlvs)
 {
-    add_cases("isis/malformed/" + name, "The DUT survives " + what, networks(), needs("helper"), covers(serves_others),
+    add_cases("isis/malformed/" + name, "The DUT survives a hello that has " + what, networks(), needs("helper"), covers(serves_others),
               [=](Lab& lab, const Network& network) {
                   Helping scene(lab, network);
-                  expect_service(scene, send_last_hello(scene, tlvs, what));
+                  expect_service(scene, send_last_hello(scene, tlvs, "that has " + what));
               });
 }
 
@@ -81,21 +81,21 @@ CASES // Lengths.
         tlv.value.resize(length);
         survives(fmt::format("length-{}", length), fmt::format("a Restart TLV of length {}", length), {tlv});
     }
-    survives("overrun", "a Restart TLV that runs past the end of its PDU", {{Restart::code, {rr}, 9}});
-    survives("overrun-far", "a Restart TLV that claims 255 octets and has none", {{Restart::code, {}, 255}});
+    survives("overrun", "a Restart TLV that runs past the end of the PDU", {{Restart::code, {rr}, 9}});
+    survives("overrun-far", "a Restart TLV with length 255 and no value", {{Restart::code, {}, 255}});
 }
 
 CASES // Fields and reserved bits.
 {
-    survives("ra-without-fields", "an RA with no remaining time", {to_tlv(Restart{.ra = true})});
-    survives("pr-without-time", "a PR with no remaining time", {to_tlv(Restart{.pr = true})});
-    survives("pr-of-no-time", "a PR for 0 s", {to_tlv(Restart{.pr = true, .remaining_time = 0})});
-    survives("pr-of-all-time", "a PR for 65535 s", {to_tlv(Restart{.pr = true, .remaining_time = 0xffff})});
-    survives("pa-without-system-id", "a PA that names nobody", {to_tlv(Restart{.pa = true, .remaining_time = 60})});
-    survives("reserved-bits", "all reserved bits set", {to_tlv(Restart{.reserved = 7})});
+    survives("ra-without-fields", "an RA with no Remaining Time", {to_tlv(Restart{.ra = true})});
+    survives("pr-without-time", "a PR with no Remaining Time", {to_tlv(Restart{.pr = true})});
+    survives("pr-of-no-time", "a PR with a Remaining Time of 0 s", {to_tlv(Restart{.pr = true, .remaining_time = 0})});
+    survives("pr-of-all-time", "a PR with a Remaining Time of 65535 s", {to_tlv(Restart{.pr = true, .remaining_time = 0xffff})});
+    survives("pa-without-system-id", "a PA with no system ID", {to_tlv(Restart{.pa = true, .remaining_time = 60})});
+    survives("reserved-bits", "a Restart TLV with all reserved bits set", {to_tlv(Restart{.reserved = 7})});
     survives("reserved-bits-and-rr", "an RR with all reserved bits set", {to_tlv(Restart{.rr = true, .reserved = 7})});
-    survives("repeated", "the same RR twice in one hello", {to_tlv(Restart{.rr = true}), to_tlv(Restart{.rr = true})});
-    survives("repeated-in-conflict", "a hello with a normal TLV, an RR and an SA",
+    survives("repeated", "two copies of the same RR", {to_tlv(Restart{.rr = true}), to_tlv(Restart{.rr = true})});
+    survives("repeated-in-conflict", "three Restart TLVs: a normal TLV, an RR and an SA",
              {to_tlv(Restart{}), to_tlv(Restart{.rr = true}), to_tlv(Restart{.sa = true})});
 }
 
@@ -104,16 +104,16 @@ CASES // All 32 combinations of the flags, named by their octet.
     for (std::uint8_t flags = 0; flags < 32; ++flags) {
         const std::string name = fmt::format("flags-{:02x}", flags);
         if (std::popcount(flags) <= 1 || flags == Restart{.rr = true, .sa = true}.flags()) {
-            survives(name, fmt::format("the flags {:#04x} with every field", flags), {full_tlv(flags)});
+            survives(name, fmt::format("a Restart TLV with flags {:#04x} and all optional fields", flags), {full_tlv(flags)});
             continue;
         }
         add_cases(
-            "isis/malformed/" + name, fmt::format("The invalid flags {:#04x} are ignored", flags), networks(),
+            "isis/malformed/" + name, fmt::format("The DUT ignores a Restart TLV with the invalid flags {:#04x}", flags), networks(),
             needs("helper"), covers(serves_others, invalid_ignored, immediate_ra),
             [=](Lab& lab, const Network& network) {
                 Helping scene(lab, network);
                 const Record& sent =
-                    send_last_hello(scene, {full_tlv(flags)}, "a hello " + signal_of(Restart::from_flags(flags)));
+                    send_last_hello(scene, {full_tlv(flags)}, signal_of(Restart::from_flags(flags)));
                 const Circuit circuit = scene.circuits().front();
                 const Duration window = scene.timing().reaction;
                 if (scene.is(Edition::rfc8706)) {
@@ -121,7 +121,7 @@ CASES // All 32 combinations of the flags, named by their octet.
                     lab.check(invalid_ignored, sent).within(window).dut_never_sends(hello_with(circuit, {.pa = true}));
                     lab.check(invalid_ignored, sent).within(window).keeps(scene.up(circuit.level));
                 } else {
-                    lab.observe(invalid_ignored, "this edition has no rule on combinations of flags", {sent.number});
+                    lab.observe(invalid_ignored, "the DUT's edition has no rule on combinations of flags", {sent.number});
                 }
                 expect_service(scene, sent);
                 scene.resume(scene.neighbor());
@@ -131,7 +131,7 @@ CASES // All 32 combinations of the flags, named by their octet.
     }
 }
 
-CASE("isis/malformed/tlv-in-lsp", "A Restart TLV in an LSP is ignored, and the LSP is flooded", networks(),
+CASE("isis/malformed/tlv-in-lsp", "The DUT ignores a Restart TLV in an LSP and floods the LSP", networks(),
      needs("helper"), covers(disallowed_ignored))
 {
     const Helping scene(lab, variant);
@@ -140,7 +140,7 @@ CASE("isis/malformed/tlv-in-lsp", "A Restart TLV in an LSP is ignored, and the L
     pdu.tlvs.push_back(to_tlv(Restart{.rr = true, .sa = true}));
     const Record& sent =
         lab.send_malformed(scene.neighbor().frame(level, sealed(pdu)),
-                           "The neighbour floods a new LSP that has a Restart TLV with RR and SA set.");
+                           "The neighbor floods a new LSP that has a Restart TLV with RR and SA set.");
     lab.check(disallowed_ignored, sent)
         .within(scene.timing().transmission)
         .dut_sends(lsp({witness_link, level}, {{system_id(1, 1)}}));
@@ -152,20 +152,20 @@ CASES
     for (const bool complete : {false, true}) {
         add_cases(
             complete ? "isis/malformed/tlv-in-csnp" : "isis/malformed/tlv-in-psnp",
-            fmt::format("A Restart TLV in a {} is ignored, and the PDU is answered", complete ? "CSNP" : "PSNP"),
+            fmt::format("The DUT ignores a Restart TLV in a {0} and answers the {0}", complete ? "CSNP" : "PSNP"),
             std::vector<Network>{{Role::point_to_point, Levels::two},
                                  {complete ? Role::not_dis : Role::dis, Levels::one}},
             needs("helper"), covers(disallowed_ignored), [=](Lab& lab, const Network& network) {
                 using namespace wire::isis;
                 const Helping scene(lab, network);
                 const Level level = scene.levels().front();
-                // Either says that the neighbour lacks the witness's LSP.
+                // Either says that the neighbor lacks the witness's LSP.
                 Pdu pdu = complete ? Pdu{Csnp{level, {neighbor_id}}}
                                    : Pdu{Psnp{level, {neighbor_id}}, {to_tlv(LspEntry{1200, {{witness_id}}})}};
                 pdu.tlvs.push_back(to_tlv(Restart{.sa = true}));
                 const Record& sent = lab.send_malformed(
                     scene.neighbor().frame(level, pdu),
-                    fmt::format("The neighbour asks for the witness's LSP by a {} that has a Restart TLV with SA set.",
+                    fmt::format("The neighbor requests the witness's LSP with a {} that has a Restart TLV with SA set.",
                                 complete ? "CSNP" : "PSNP"));
                 lab.check(disallowed_ignored, sent)
                     .within(scene.timing().transmission)

@@ -1,4 +1,4 @@
-// Restart TLVs that a seed has mutated, from a neighbour that stays adjacent.
+// Restart TLVs that a seed has mutated, from a neighbor that stays adjacent.
 #include "testcases/sweep/sweep.hpp"
 
 #include "testcases/isis/helping.hpp"
@@ -25,7 +25,7 @@ public:
         const MutatedHello mutant = mutate(seed, pdu, dut_id);
         pdu = mutant.pdu;
         const Record& sent = lab_->send_malformed(
-            hello, says("sends, for seed " + std::to_string(seed) + ", a hello that has " + mutant.description));
+            hello, says("sends a hello that has " + mutant.description + " (seed " + std::to_string(seed) + ")"));
         mutant_time_ = sent.time;
         const auto acknowledges = [hellos = any_hello(circuit_)](const Record& record) {
             const Restart restart = hellos.matches(record) ? restart_of(record).value_or(Restart{}) : Restart{};
@@ -48,7 +48,7 @@ public:
         }
         const Pdu request{Psnp{circuit_.level, {neighbor_id}}, {to_tlv(LspEntry{1200, {{witness_id}}})}};
         return Stimulus{
-            &lab_->send(scene_.neighbor().frame(circuit_.level, request), says("asks for the witness's LSP")),
+            &lab_->send(scene_.neighbor().frame(circuit_.level, request), says("requests the witness's LSP")),
             lsp(circuit_, {{witness_id}}), scene_.timing().tolerance};
     }
 
@@ -82,7 +82,7 @@ private:
     Lab* lab_;
     Helping scene_;
     Circuit circuit_;
-    std::optional<Time> mutant_time_; ///< That of a mutant which no normal hello has followed yet.
+    std::optional<Time> mutant_time_; ///< When the last mutant was sent, until a normal hello follows.
 };
 
 /// On a LAN only the DIS answers a PSNP.

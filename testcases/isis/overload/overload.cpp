@@ -1,4 +1,4 @@
-// RFC 3277: the overload bit after a boot, from the side of the router that sets it and of its neighbour.
+// RFC 3277: the overload bit after a boot, from the side of the router that sets it and of its neighbor.
 #include "testcases/isis/scene.hpp"
 
 #include <fmt/core.h>
@@ -31,7 +31,7 @@ const Record& reboot(const Scene& scene)
     return scene.lab().restart_dut("reboot", any_hello({witness_link, scene.levels().front()}));
 }
 
-CASE("isis/overload/after-boot", "After a boot the LSP is overloaded but not empty, until the configured time is over",
+CASE("isis/overload/after-boot", "After a boot, the DUT sets the overload bit for the configured time and still advertises its links",
      at_some_levels(), needs("overload-on-boot"), covers(set_after_boot, not_empty, cleared))
 {
     Scene scene(lab, variant, {.overload_time = overload_time(lab)});
@@ -59,7 +59,7 @@ CASE("isis/overload/after-boot", "After a boot the LSP is overloaded but not emp
     }
 }
 
-CASE("isis/overload/new-adjacency", "An adjacency that comes up later gets the overloaded LSP before any CSNP",
+CASE("isis/overload/new-adjacency", "On a new adjacency, the DUT sends its LSP with the overload bit before any CSNP",
      at_some_levels(), needs("overload-on-boot"), covers(at_each_adjacency))
 {
     Scene scene(lab, variant, {.overload_time = overload_time(lab)});
@@ -77,7 +77,7 @@ void attach_far_router(const Scene& scene, const std::vector<std::pair<Peer*, st
 {
     using namespace wire::isis;
     for (const auto& [router, cost] : routers) {
-        scene.step(*router, fmt::format("announces a link of cost {} to a far router, which has {}", cost,
+        scene.step(*router, fmt::format("advertises a link of cost {} to a remote router, which advertises {}", cost,
                                         remote_network(far_network).str()));
     }
     for (const Level level : scene.levels()) {
@@ -91,7 +91,7 @@ void attach_far_router(const Scene& scene, const std::vector<std::pair<Peer*, st
     }
 }
 
-/// Sets or clears the neighbour's overload bit, and returns the LSP that says so.
+/// Sets or clears the neighbor's overload bit, and returns the LSP that says so.
 const Record& set_overload(const Scene& scene, bool set)
 {
     scene.neighbor().set_overload(set);
@@ -132,23 +132,23 @@ void expect_no_transit(Lab& lab, const Network& network, const char* requirement
 }
 
 CASE("isis/overload/overloaded-neighbor",
-     "No traffic goes through an overloaded neighbour, whose own networks stay reachable", single_levels(all_roles()),
+     "The DUT sends no transit traffic through an overloaded neighbor, but still reaches that neighbor's networks", single_levels(all_roles()),
      needs(), covers(no_transit, own_prefixes))
 {
     expect_no_transit(lab, variant, no_transit);
 }
 
 // What RFC 3277 recommends, RFC 8706 requires.
-CASE("isis/overload/overloaded-restarter", "A helper sends no traffic through a neighbour whose T3 has expired",
+CASE("isis/overload/overloaded-restarter", "As helper, the DUT sends no transit traffic through a neighbor whose T3 has expired",
      single_levels({Role::point_to_point}), needs("helper") + since_rfc3847(), covers(helper_no_transit, own_prefixes))
 {
     expect_no_transit(lab, variant, helper_no_transit);
 }
 
-// Figure 1: the DUT is RtrA, the neighbour RtrB, a router on the second link RtrC, and the far router RtrD.
+// Figure 1: the DUT is RtrA, the neighbor RtrB, a router on the second link RtrC, and the far router RtrD.
 // RtrB has no route to D.1 while it is overloaded, so whatever is sent to it then is lost.
 CASE("isis/overload/four-routers",
-     "Traffic keeps to its detour while the returning router is overloaded, and moves back afterwards",
+     "Traffic stays on the alternate path until a rebooted neighbor clears the overload bit",
      single_levels({Role::point_to_point}), needs(), covers(no_black_hole))
 {
     Scene scene(lab, variant, {.traffic = true, .second_link = true});
@@ -169,10 +169,10 @@ CASE("isis/overload/four-routers",
     Pdu overloaded = *scene.neighbor().find(level, {{neighbor_id}});
     std::get<wire::isis::Lsp>(overloaded.fixed).flags |= wire::isis::Lsp::overload;
     std::get<wire::isis::Lsp>(overloaded.fixed).entry.sequence += 10;
-    scene.step(detour, "floods a new LSP of the neighbour's, with the overload bit set");
+    scene.step(detour, "floods a new version of the neighbor's LSP, with the overload bit set");
     detour.flood(sealed(overloaded));
     lab.run_for(timing.reaction);
-    scene.step(scene.neighbor(), "sets the overload bit in its own LSP too");
+    scene.step(scene.neighbor(), "also sets the overload bit in its own copy of the LSP");
     scene.neighbor().set_overload(true);
     scene.neighbor().resume();
     const Record& hello = scene.start_neighbor();

@@ -49,7 +49,7 @@ void whole_restart(Lab& lab, const Network& network, const Options& options, int
     }
 }
 
-CASE("isis/restarter/restart", "The DUT restarts with RR, synchronizes and floods its LSPs, and no traffic is lost",
+CASE("isis/restarter/restart", "The DUT restarts with RR, synchronizes its database and floods its LSPs without losing traffic",
      at_all_levels(), restarter(),
      covers(rr_on_restart, synchronized, forwarding_unchanged, tlv_in_every_hello, remaining_time_present))
 {
@@ -61,7 +61,7 @@ CASES
 {
     for (const Authentication& method : authentications()) {
         add_cases("isis/restarter/" + method.name + "-restart",
-                  "A restart works with " + method.name + " authentication",
+                  "The DUT restarts gracefully with " + method.name + " authentication",
                   std::vector<Network>{{Role::point_to_point, Levels::two}, {Role::dis, Levels::both}},
                   restarter() + method.needed(),
                   covers(rr_on_restart, synchronized, forwarding_unchanged, tlv_in_every_hello, remaining_time_present),
@@ -71,12 +71,12 @@ CASES
     }
 }
 
-CASE("isis/restarter/three-way-state", "The first RR is in state Initializing, and the RA brings the adjacency up",
+CASE("isis/restarter/three-way-state", "The DUT's first RR has three-way state Initializing, and the RA brings the adjacency up",
      p2p(), restarter(), covers(three_way_init, up_on_ra))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Record& first = scene.begin();
-    // It may be Up already, if it has heard the neighbour before it spoke.
+    // The state may be Up already, if the DUT received a hello before it sent its first hello.
     const ThreeWayState state = wire::isis::first<ThreeWay>(tlvs_of(first)).value_or(ThreeWay{}).state;
     lab.check(three_way_init, lab.before_launch())
         .finds(first, "the first hello is not in three-way state Down",
@@ -103,7 +103,7 @@ CASE("isis/restarter/wrong-circuit-id", "The adjacency stays Initializing until 
     }
 }
 
-CASE("isis/restarter/forced-reinitialization", "An incapable neighbour that has noticed nothing is made to begin anew",
+CASE("isis/restarter/forced-reinitialization", "The DUT forces a neighbor without restart signaling to reinitialize an adjacency that is still Up",
      p2p(), restarter() + since_rfc3847() + retries(), covers(forces))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -112,7 +112,7 @@ CASE("isis/restarter/forced-reinitialization", "An incapable neighbour that has 
     scene.begin();
     scene.neighbor().help.capable = false;
     const Record& hello =
-        scene.greet("sends a hello with no Restart TLV, in state Up and with the circuit ID of the DUT's RR");
+        scene.greet("sends a hello with no Restart TLV, in three-way state Up and with the circuit ID from the DUT's RR");
     const judge::Pattern normal = hello_with(scene.circuits().front(), normal_hello);
     lab.check(forces, hello)
         .within(scene.timing().next_hello)
@@ -124,7 +124,7 @@ CASE("isis/restarter/forced-reinitialization", "An incapable neighbour that has 
              }});
 }
 
-CASE("isis/restarter/no-normal-hellos", "While T1 runs on a circuit, every hello there has RR set", at_some_levels(),
+CASE("isis/restarter/no-normal-hellos", "While T1 runs on a circuit, every hello that the DUT sends on the circuit has RR set", at_some_levels(),
      restarter() + retries(), covers(inhibited))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -137,7 +137,7 @@ CASE("isis/restarter/no-normal-hellos", "While T1 runs on a circuit, every hello
     }
 }
 
-CASE("isis/restarter/lan-id", "A DIS has the same LAN ID after its restart", at_all_levels({Role::dis}),
+CASE("isis/restarter/lan-id", "As DIS, the DUT keeps its LAN ID across a restart", at_all_levels({Role::dis}),
      restarter() + since_rfc3847(), covers(lan_id_kept))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -175,7 +175,7 @@ Needs planner()
 }
 
 CASE("isis/restarter/planned-restart",
-     "The DUT announces its restart with PR, for long enough, and forwards through it", at_some_levels(), planner(),
+     "The DUT announces its restart with PR, requests enough time and keeps forwarding", at_some_levels(), planner(),
      covers(pr_sent, pr_stays_set, proceeds, pr_remaining_time, pr_needs_forwarding))
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
@@ -204,7 +204,7 @@ CASE("isis/restarter/planned-restart",
         .forwards(flows, test_link);
 }
 
-CASE("isis/restarter/plan-cancelled", "PR is cleared when the planned restart is called off", at_some_levels(),
+CASE("isis/restarter/plan-cancelled", "The DUT clears PR when the planned restart is canceled", at_some_levels(),
      planner(), covers(pr_sent, pr_cleared))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -217,7 +217,7 @@ CASE("isis/restarter/plan-cancelled", "PR is cleared when the planned restart is
     }
 }
 
-CASE("isis/restarter/draft-holding-time", "By the draft, the holding time covers the whole restart",
+CASE("isis/restarter/draft-holding-time", "Under the draft, the DUT's holding time covers the whole restart",
      at_some_levels({Role::point_to_point}), restarter() + only_the_draft(), covers(holding_time_covers, normal_hellos))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -235,12 +235,12 @@ CASE("isis/restarter/draft-holding-time", "By the draft, the holding time covers
         lab.await_dut(own_lsp({witness_link, scene.levels().front()}, dut_id), first, scene.timing().synchronization);
     lab.observe(normal_hellos,
                 own != nullptr && own->time - normal.time < scene.timing().tolerance
-                    ? "normal hellos began with the end of the restart"
-                    : "normal hellos began before the end of the restart",
+                    ? "the DUT resumed normal hellos when the restart ended"
+                    : "the DUT resumed normal hellos before the restart ended",
                 {normal.number});
 }
 
-CASE("isis/restarter/lsp-contents", "The restart ends with new LSPs, which may or may not be the same as before",
+CASE("isis/restarter/lsp-contents", "After the restart, the DUT floods new LSPs, whose contents may differ from the old LSPs",
      at_some_levels(), restarter(), covers(synchronized, same_lsps))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -253,8 +253,8 @@ CASE("isis/restarter/lsp-contents", "The restart ends with new LSPs, which may o
     if (scene.expect_lsps(synchronized, first, released.time + scene.timing().synchronization)) {
         const Record& after = lab.require_dut(own, released, scene.timing().transmission);
         lab.observe(same_lsps,
-                    tlvs_of(after) == tlvs_of(before) ? "its LSP is the same as before"
-                                                      : "its LSP differs from the one before",
+                    tlvs_of(after) == tlvs_of(before) ? "the DUT's LSP has the same contents as before the restart"
+                                                      : "the contents of the DUT's LSP changed across the restart",
                     {before.number, after.number});
     }
 }

@@ -14,7 +14,7 @@ constexpr const char* sends_csnps = "rfc8706/3.4.1.1/csnps-while-restarting";
 constexpr const char* own_entries = "rfc8706/3.4.1.1/csnp-own-entries";
 constexpr const char* entries_optional = "rfc8706/3.4.1.1/own-lsps-in-csnps-optional";
 
-CASE("isis/restarter/own-lsps-held-back", "No LSP is originated during the restart, not even when an adjacency changes",
+CASE("isis/restarter/own-lsps-held-back", "The DUT originates no LSP during the restart, even when a new adjacency comes up",
      at_some_levels(), restarter(), covers(not_early, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting, {.second_link = true});
@@ -37,7 +37,7 @@ const Record& expect_late_purge(Restarting& scene, LspId stale, const char* purg
     lab.run_for(scene.timing().tolerance);
     scene.witness().flood(wire::isis::sealed({wire::isis::Lsp{circuit.level, {1200, stale, scene.sequence(5)}}}));
     const Record& sent = lab.next_sent(lsp(circuit, stale), scene.timing().tolerance);
-    lab.step(Scene::says(scene.witness(), "floods " + stale.str() + ", an old LSP of the DUT's"), sent);
+    lab.step(Scene::says(scene.witness(), "floods " + stale.str() + ", a stale LSP with the DUT's system ID"), sent);
     if (lab.check(not_purged, sent)
             .within(scene.timing().retry + scene.timing().reaction)
             .dut_never_sends(own_purge(dut_id))) {
@@ -48,14 +48,14 @@ const Record& expect_late_purge(Restarting& scene, LspId stale, const char* purg
     return sent;
 }
 
-CASE("isis/restarter/stale-fragment", "An old fragment is left alone during the restart, and purged after it",
+CASE("isis/restarter/stale-fragment", "The DUT purges a stale LSP fragment only after the restart",
      at_some_levels(), restarter() + since_rfc3847(), covers(not_purged, stale_purged))
 {
     Restarting scene(lab, variant, Phase::restarting);
     expect_late_purge(scene, {{dut_id}, 0xee}, stale_purged);
 }
 
-CASE("isis/restarter/stale-pseudonode", "An old pseudonode LSP is left alone during the restart, and purged after it",
+CASE("isis/restarter/stale-pseudonode", "The DUT purges a stale pseudonode LSP only after the restart",
      at_some_levels(), restarter(), covers(not_purged, stale_pseudonode))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -63,7 +63,7 @@ CASE("isis/restarter/stale-pseudonode", "An old pseudonode LSP is left alone dur
 }
 
 CASE("isis/restarter/draft-stale-fragment",
-     "By the draft, an old fragment is left alone during the restart, and should be purged after it",
+     "Under the draft, the DUT should purge a stale LSP fragment, but only after the restart",
      at_some_levels({Role::dis}), restarter() + only_the_draft(), covers(not_purged, draft_purged, draft_pseudonodes))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -72,11 +72,11 @@ CASE("isis/restarter/draft-stale-fragment",
     const bool early =
         pseudonode != nullptr && pseudonode->time < sent.time + scene.timing().retry + scene.timing().reaction;
     lab.observe(draft_pseudonodes,
-                early ? "the DUT sent its pseudonode LSP during the restart" : "the DUT held its pseudonode LSP back",
+                early ? "the DUT sent its pseudonode LSP during the restart" : "the DUT did not send its pseudonode LSP during the restart",
                 {sent.number});
 }
 
-CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists its own LSPs only as it has received them",
+CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists only received versions of its own LSPs",
      at_all_levels({Role::dis}), restarter() + since_rfc3847(), covers(sends_csnps, own_entries, entries_optional))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -91,13 +91,13 @@ CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists its own LS
             {"", [&](const Record& each) { return each.sender == judge::Sender::dut && csnp.matches(each); }});
         const bool listed = std::ranges::count(wire::isis::entries<wire::isis::LspEntry>(tlvs_of(last)),
                                                LspId{{dut_id}}, &wire::isis::LspEntry::id) > 0;
-        lab.observe(entries_optional, listed ? "the DUT lists its own LSP" : "the DUT leaves its own LSP out",
+        lab.observe(entries_optional, listed ? "the DUT's CSNP lists the DUT's own LSP" : "the DUT's CSNP does not list the DUT's own LSP",
                     {last.number});
     }
 }
 
 CASE("isis/restarter/forwarding",
-     "Forwarding ignores a change in the network until the restart ends, and then follows it", at_all_levels(),
+     "The DUT updates its forwarding table for a topology change only after the restart", at_all_levels(),
      restarter(), covers(forwarding_unchanged, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});

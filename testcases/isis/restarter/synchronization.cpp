@@ -1,4 +1,4 @@
-// RFC 8706 3.4: when a restarting router is synchronized. That it floods its own LSPs again shows it.
+// RFC 8706 3.4: when a restarting router is synchronized. The router then floods its own LSPs again.
 #include "testcases/isis/restarting.hpp"
 
 namespace gracecheck::testcases::isis {
@@ -45,7 +45,7 @@ bool expect_prompt_end(Restarting& scene, const char* requirement, const Record&
                              scene.lab().now() + scene.timing().retry + scene.timing().synchronization);
 }
 
-CASE("isis/restarter/lsp-withheld", "The restart lasts until every listed LSP has come", at_all_levels(), restarter(),
+CASE("isis/restarter/lsp-withheld", "The DUT ends its restart only after every LSP listed in the CSNPs has arrived", at_all_levels(), restarter(),
      covers(waits, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -53,7 +53,7 @@ CASE("isis/restarter/lsp-withheld", "The restart lasts until every listed LSP ha
     expect_wait(scene, waits, scene.begin());
 }
 
-CASE("isis/restarter/lsp-withheld-on-one-interface", "It lasts so even if only one interface listed that LSP",
+CASE("isis/restarter/lsp-withheld-on-one-interface", "The DUT waits for an LSP that is listed in the CSNPs on only one interface",
      at_some_levels(), restarter() + retries(), covers(union_of_interfaces, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -65,7 +65,7 @@ CASE("isis/restarter/lsp-withheld-on-one-interface", "It lasts so even if only o
     expect_wait(scene, union_of_interfaces, first);
 }
 
-CASE("isis/restarter/lsp-withheld-on-last-interface", "It lasts so too if that interface is the last to list anything",
+CASE("isis/restarter/lsp-withheld-on-last-interface", "The DUT waits for an LSP that is listed only on the last interface to receive CSNPs",
      at_some_levels(), restarter() + retries() + since_rfc3847(), covers(union_of_interfaces, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -79,7 +79,7 @@ CASE("isis/restarter/lsp-withheld-on-last-interface", "It lasts so too if that i
     expect_wait(scene, union_of_interfaces, first);
 }
 
-CASE("isis/restarter/lsp-listed-later", "An LSP that only later CSNPs list is not waited for", at_some_levels(),
+CASE("isis/restarter/lsp-listed-later", "The DUT does not wait for an LSP that the first complete set of CSNPs did not list", at_some_levels(),
      restarter(), covers(first_set_only))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -93,7 +93,7 @@ CASE("isis/restarter/lsp-listed-later", "An LSP that only later CSNPs list is no
     scene.expect_lsps(first_set_only, first, lab.now() + scene.timing().synchronization);
 }
 
-CASE("isis/restarter/purged-lsp-listed", "An LSP that is listed as purged is not waited for", at_some_levels(),
+CASE("isis/restarter/purged-lsp-listed", "The DUT does not wait for an LSP that is listed with zero lifetime", at_some_levels(),
      restarter(), covers(zero_lifetime))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -101,13 +101,13 @@ CASE("isis/restarter/purged-lsp-listed", "An LSP that is listed as purged is not
     expect_prompt_end(scene, zero_lifetime, scene.begin());
 }
 
-CASE("isis/restarter/listed-lsp-expires", "An LSP is waited for until its lifetime is over, and no longer",
+CASE("isis/restarter/listed-lsp-expires", "The DUT waits for a listed LSP only until the LSP's lifetime expires",
      at_some_levels(), restarter(), covers(waits, expired))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Timing& timing = scene.timing();
     const Record& first = [&]() -> const Record& {
-        scene.silence(scene.witness()); // Until the lifetime can be counted from a DUT that is there.
+        scene.silence(scene.witness()); // The lifetime must not start before the DUT is running.
         scene.silence(scene.neighbor());
         return scene.begin();
     }();
@@ -115,7 +115,7 @@ CASE("isis/restarter/listed-lsp-expires", "An LSP is waited for until its lifeti
         std::chrono::ceil<Seconds>(timing.retry + timing.reaction + Timing::rounding + timing.tolerance);
     const Time expiry = lab.now() + lifetime;
     scene.block(Levels::both, seconds_field<std::uint16_t>(lifetime));
-    lab.step("Both speak again, each with an RA and a complete set of CSNPs.");
+    lab.step("The neighbor and the witness resume sending. Each sends an RA and a complete set of CSNPs.");
     for (Peer* helper : {&scene.neighbor(), &scene.witness()}) {
         helper->resume();
         helper->acknowledge();
@@ -126,7 +126,7 @@ CASE("isis/restarter/listed-lsp-expires", "An LSP is waited for until its lifeti
     }
 }
 
-CASE("isis/restarter/lsp-before-csnps", "An LSP that came before the CSNPs is not waited for again", at_some_levels(),
+CASE("isis/restarter/lsp-before-csnps", "The DUT does not wait for an LSP that arrived before the CSNPs", at_some_levels(),
      restarter() + retries(), covers(early_lsp))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -141,11 +141,11 @@ CASE("isis/restarter/lsp-before-csnps", "An LSP that came before the CSNPs is no
     expect_prompt_end(scene, early_lsp, first);
 }
 
-CASE("isis/restarter/one-interface-unfinished", "The restart lasts while T1 runs on an interface with an adjacency",
+CASE("isis/restarter/one-interface-unfinished", "The DUT does not end its restart while T1 runs on an interface with an adjacency",
      at_some_levels(), restarter() + retries() + since_rfc3847(), covers(waits_for_t1, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
-    // The witness answers only once the neighbour's RA has given the DUT an adjacency on the test link.
+    // The witness answers only once the neighbor's RA has given the DUT an adjacency on the test link.
     scene.neighbor().help.csnp_levels = scene.witness().help.csnp_levels = Levels::none;
     const Record& first = scene.begin();
     lab.run_for(scene.timing().tolerance);
@@ -156,7 +156,7 @@ CASE("isis/restarter/one-interface-unfinished", "The restart lasts while T1 runs
     }
 }
 
-CASE("isis/restarter/level-2-unfinished", "The level 1 LSP waits for level 2", both_levels(), restarter(),
+CASE("isis/restarter/level-2-unfinished", "The DUT floods its level 1 LSP only after level 2 is synchronized", both_levels(), restarter(),
      covers(other_level, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -164,7 +164,7 @@ CASE("isis/restarter/level-2-unfinished", "The level 1 LSP waits for level 2", b
     expect_wait(scene, other_level, scene.begin());
 }
 
-CASE("isis/restarter/level-1-unfinished", "The level 2 LSP waits for level 1, and then carries its prefixes",
+CASE("isis/restarter/level-1-unfinished", "The DUT floods its level 2 LSP only after level 1 is synchronized, and includes the level 1 prefixes",
      both_levels(), restarter(), covers(other_level, synchronized, inter_level))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -178,11 +178,11 @@ CASE("isis/restarter/level-1-unfinished", "The level 2 LSP waits for level 1, an
     if (carries) {
         lab.check(inter_level, first).until(lab.now() + scene.timing().reaction).keeps(carried);
     } else {
-        lab.observe(inter_level, "the DUT carries no prefix into level 2, restart or not", {first.number});
+        lab.observe(inter_level, "the DUT did not advertise the level 1 prefix into level 2, even before the restart", {first.number});
     }
 }
 
-CASE("isis/restarter/t2-expires", "When an LSP never comes, the restart ends with T2", at_some_levels(), restarter(),
+CASE("isis/restarter/t2-expires", "If a listed LSP never arrives, the DUT ends its restart when T2 expires", at_some_levels(), restarter(),
      covers(waits, t2_expires, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -207,7 +207,7 @@ Seconds short_t3(const Lab& lab)
     return std::chrono::ceil<Seconds>(lab.timers().t1 + Timing::rounding + 2 * lab.tolerance());
 }
 
-/// Restarts a DUT that cannot synchronize, beside a neighbour that gives it little time. Returns the first hello.
+/// Restarts a DUT that cannot synchronize, beside a neighbor that gives it little time. Returns the first hello.
 const Record& begin_short_of_time(Restarting& scene)
 {
     scene.block();
@@ -216,7 +216,7 @@ const Record& begin_short_of_time(Restarting& scene)
 }
 
 CASE("isis/restarter/t3-expires",
-     "When the helper's time runs out, the LSPs go out overloaded until the DUT is synchronized", at_all_levels(),
+     "When T3 expires, the DUT floods its LSPs with the overload bit set until its database is synchronized", at_all_levels(),
      restarter(), covers(t3_from_ra, t3_expires, overload_until_t2, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -251,26 +251,26 @@ CASE("isis/restarter/t3-expires",
     }
 }
 
-CASE("isis/restarter/t3-is-the-minimum", "A later RA with more time does not extend T3", at_some_levels(), restarter(),
+CASE("isis/restarter/t3-is-the-minimum", "A later RA with a longer Remaining Time does not extend T3", at_some_levels(), restarter(),
      covers(t3_minimum))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Record& first = begin_short_of_time(scene);
     lab.run_for(scene.timing().tolerance);
     scene.neighbor().help.acknowledges = false;
-    scene.step(scene.witness(), "sends a later RA that gives " + in_prose(2 * lab.timers().t2));
+    scene.step(scene.witness(), "sends another RA, with a Remaining Time of " + in_prose(2 * lab.timers().t2));
     scene.witness().acknowledge();
     scene.expect_lsps(t3_minimum, first, first.time + short_t3(lab) + Timing::rounding + scene.timing().reaction);
 }
 
-/// The only short remaining time comes from a neighbour that has no adjacency. Returns the time by which it would tell.
+/// The only short remaining time comes from a neighbor that has no adjacency. Returns when its effect would show.
 Time hear_from_a_stranger(Restarting& scene)
 {
     scene.silence(scene.neighbor());
     begin_short_of_time(scene);
     scene.neighbor().hold(AdjacencyState::down);
     scene.neighbor().resume();
-    return scene.send_ra("that RA, in a hello that shows no adjacency with the DUT").time + short_t3(scene.lab()) +
+    return scene.send_ra("an RA with the short Remaining Time, in a hello that does not list the DUT").time + short_t3(scene.lab()) +
            Timing::rounding + scene.timing().reaction;
 }
 
@@ -282,7 +282,7 @@ CASE("isis/restarter/t3-from-helper-without-adjacency", "The RA of a helper that
     scene.expect_no_lsps(t3_only_if_up, lab.before_launch(), end);
 }
 
-CASE("isis/restarter/draft-t3-from-any-helper", "By the draft, even the RA of a helper that has no adjacency sets T3",
+CASE("isis/restarter/draft-t3-from-any-helper", "Under the draft, even the RA of a helper that has no adjacency sets T3",
      at_some_levels({Role::point_to_point, Role::not_dis}), restarter() + only_the_draft(), covers(t3_from_any_ra))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -290,17 +290,17 @@ CASE("isis/restarter/draft-t3-from-any-helper", "By the draft, even the RA of a 
     scene.expect_lsps(t3_from_any_ra, lab.before_launch(), end);
 }
 
-/// T1 giving up would bring normal hellos as well.
+/// The retry limit of T1 would also bring normal hellos.
 std::optional<std::string> t1_outlasts_t3(const dut::Profile& profile)
 {
     const dut::Timers& timers = profile.protocols.at(wire::Protocol::isis).timers;
     const Duration needed = timers.t1 + timers.hello_interval + 2 * Timing::rounding + 3 * profile.tolerance;
     return timers.t1_expirations * timers.t1 > needed
                ? std::nullopt
-               : std::optional<std::string>("the case needs a T1 that runs for longer");
+               : std::optional<std::string>("the case needs a longer T1 or more T1 expirations");
 }
 
-CASE("isis/restarter/t3-expiry-hellos", "When T3 expires, normal hellos take over even where T1 is still running",
+CASE("isis/restarter/t3-expiry-hellos", "When T3 expires, the DUT sends normal hellos even where T1 is still running",
      at_some_levels(), restarter() + Needs{.conditions = {t1_outlasts_t3}}, covers(t3_hellos))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -322,7 +322,7 @@ CASE("isis/restarter/t3-expiry-hellos", "When T3 expires, normal hellos take ove
                     }});
 }
 
-CASE("isis/restarter/t3-expiry-forwarding", "When T3 expires, forwarding follows what the DUT knows by then",
+CASE("isis/restarter/t3-expiry-forwarding", "When T3 expires, the DUT updates its forwarding table from the LSPs received so far",
      at_some_levels(), restarter() + since_rfc3847(), covers(t3_forwarding))
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});

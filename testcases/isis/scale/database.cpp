@@ -111,15 +111,15 @@ Duration patience(const Lab& lab)
     return Timing(lab.timers(), lab.tolerance()).synchronization;
 }
 
-CASE("isis/scale/helper-large-database", "An RR is answered with the whole of a large database", level_2_link(),
+CASE("isis/scale/helper-large-database", "The DUT answers an RR with every LSP of a large database", level_2_link(),
      needs("helper") + at_scale(database_size), covers(immediate_ra, complete_csnps, floods_all, adjacency_kept))
 {
     Scale scale(lab, database_size, patience(lab));
     Helping scene(lab, variant, {.traffic = true});
     const Database database = fill(scene, scale);
 
-    // It asks for nothing, so whatever the DUT sends, it sends of its own accord. But it acknowledges, as a DUT that
-    // limits the LSPs under way needs it to.
+    // The neighbor requests no LSP, so the RR alone causes all that the DUT sends. The neighbor does acknowledge LSPs,
+    // because a DUT may limit the number of unacknowledged LSPs.
     Peer& neighbor = scene.neighbor();
     scene.await_dut_hello();
     scene.greet("sends a last normal hello");
@@ -151,7 +151,7 @@ CASE("isis/scale/helper-large-database", "An RR is answered with the whole of a 
     }
 }
 
-CASE("isis/scale/restarter-large-database", "The DUT acquires a large database again, and forwards by it meanwhile",
+CASE("isis/scale/restarter-large-database", "The DUT resynchronizes a large database and keeps forwarding during the restart",
      level_2_link(), restarter() + at_scale(database_size), covers(synchronized, forwarding_unchanged))
 {
     Scale scale(lab, database_size, patience(lab));
@@ -173,9 +173,9 @@ CASE("isis/scale/restarter-large-database", "The DUT acquires a large database a
     const bool in_time = exit.time < t2_over;
     scale.report_time(synchronized,
                       in_time ? fmt::format("ended its restart with {} LSPs", scale.size())
-                              : fmt::format("all {} LSPs, and had ended its restart no sooner than T2", scale.size()),
-                      "its first hello", first, in_time || exit.number > last.number ? exit : last);
-    lab.run_for(scale.patience()); // It installs its routes only now.
+                              : fmt::format("received all {} LSPs and ended its restart (T2 had expired by then)", scale.size()),
+                      "the DUT's first hello", first, in_time || exit.number > last.number ? exit : last);
+    lab.run_for(scale.patience()); // The DUT installs its routes only after the restart.
     scale.report_traffic(forwarding_unchanged, before);
     expect_forwarding(lab.check(forwarding_unchanged, before).until(std::min(exit.time, t2_over)), database);
 }

@@ -1,4 +1,4 @@
-// RFC 8706 3.2.1: many neighbours on one LAN restart at once.
+// RFC 8706 3.2.1: many neighbors on one LAN restart at once.
 #include "judge/sampler.hpp"
 #include "judge/tally.hpp"
 #include "testcases/isis/helping.hpp"
@@ -38,16 +38,16 @@ judge::Condition advertises_all(const Crowd& crowd)
     for (std::size_t i = 1; i < crowd.size(); ++i) {
         all = both(std::move(all), pseudonode_lists(circuit.level, dut_id, {crowd[i]->config().id}));
     }
-    all.if_true = fmt::format("the DUT's pseudonode LSP lists all {} neighbours", crowd.size());
-    all.if_false = fmt::format("the DUT's pseudonode LSP does not list all {} neighbours", crowd.size());
+    all.if_true = fmt::format("the DUT's pseudonode LSP lists all {} neighbors", crowd.size());
+    all.if_false = fmt::format("the DUT's pseudonode LSP does not list all {} neighbors", crowd.size());
     return all;
 }
 
-/// An RA that names nobody is for all.
+/// An RA without a system ID counts for every neighbor.
 judge::Condition has_answered_all(const Crowd& crowd, const Record& since)
 {
     return tally(
-        fmt::format("sent an RA to all {} neighbours", crowd.size()), since, ids_of(crowd),
+        fmt::format("sent an RA to all {} neighbors", crowd.size()), since, ids_of(crowd),
         [all = ids_of(crowd), is_ra = hello_with(circuit, {.rr = false, .ra = true}).matches](const Record& record) {
             if (!is_ra(record)) {
                 return std::vector<SystemId>();
@@ -57,13 +57,13 @@ judge::Condition has_answered_all(const Crowd& crowd, const Record& since)
         });
 }
 
-/// Brings the neighbours up, the scene's own among them. Each further one has a prefix behind it.
+/// Brings the neighbors up, the scene's own among them. Each further one has a prefix behind it.
 /// They start together, since each that came later would draw hellos from all the others.
 Crowd gather(Helping& scene, const Scale& scale)
 {
     Lab& lab = scene.lab();
     Crowd crowd{&scene.neighbor()};
-    lab.step(fmt::format("Further routers join the LAN, until the DUT has {} neighbours on it.", scale.size()));
+    lab.step(fmt::format("More routers join the LAN, until the DUT has {} neighbors on the LAN.", scale.size()));
     for (std::size_t number = 1; number < scale.size(); ++number) {
         const std::uint8_t host = further_host(number);
         crowd.push_back(&scene.add_router(system_id(2, host), scene.port(test_link, host), 1));
@@ -81,7 +81,7 @@ const Record& request_all(Helping& scene, const Crowd& crowd)
 {
     Lab& lab = scene.lab();
     std::ranges::for_each(crowd, &Peer::greet);
-    lab.step("Each neighbour sends a last normal hello.");
+    lab.step("Each neighbor sends a last normal hello.");
     lab.run_for(scene.timing().tolerance);
     scene.await_dut_hello();
     std::vector<const Record*> sent;
@@ -91,12 +91,12 @@ const Record& request_all(Helping& scene, const Crowd& crowd)
         });
         sent.push_back(
             &lab.send(scene.hello(*each, circuit.level, {.rr = true}, Helping::forgetting(ThreeWayState::initializing)),
-                      "Each neighbour sends a hello with RR set, listing no neighbour."));
+                      "Each neighbor sends a hello with RR set and no neighbors listed."));
     }
     return *sent.front();
 }
 
-CASE("isis/scale/many-neighbors", "Many neighbours that restart at once are all answered, and stay adjacent",
+CASE("isis/scale/many-neighbors", "When many neighbors restart at once, the DUT answers each neighbor and keeps every adjacency",
      level_2_lan(), needs("helper") + at_scale(neighbor_count),
      covers(immediate_ra, complete_csnps, floods_all, adjacency_kept))
 {
@@ -121,7 +121,7 @@ CASE("isis/scale/many-neighbors", "Many neighbours that restart at once are all 
     judge::Sampler answers(lab.trace(), answered);
     // No holding time may run out because the tester waits.
     lab.wait_until([&] { return answers.holds(); }, std::min<Duration>(ra_due - lab.now(), scene.holding_time() / 2));
-    lab.step("All neighbours send normal hellos again.");
+    lab.step("All neighbors send normal hellos again.");
     for (Peer* each : crowd) {
         each->impair({});
         each->greet();
@@ -136,7 +136,7 @@ CASE("isis/scale/many-neighbors", "Many neighbours that restart at once are all 
         return;
     }
     const Record* last = std::ranges::max({&scale.require(answered), last_csnp, last_lsp}, {}, &Record::number);
-    scale.report_time(floods_all, fmt::format("answered all {} neighbours and sent its database", scale.size()),
+    scale.report_time(floods_all, fmt::format("answered all {} neighbors and sent its database", scale.size()),
                       "the first RR", request, *last);
     lab.run_for(timing.reaction);
     const Check kept = lab.check(adjacency_kept, request).until(lab.now());

@@ -47,7 +47,7 @@ bool expect_sa_until(Restarting& scene, const Record& first, Time end)
     });
 }
 
-CASE("isis/starter/start", "The DUT starts with SA, then asks with RR and SA, and ends with normal hellos",
+CASE("isis/starter/start", "A starting DUT sends hellos with SA, then hellos with RR and SA, then normal hellos",
      at_all_levels(), starter() + starts_with_requests(),
      covers(sa_on_start, retry, sa_lasts, start_synchronized, may_clear))
 {
@@ -64,12 +64,12 @@ CASE("isis/starter/start", "The DUT starts with SA, then asks with RR and SA, an
                       released.time + scene.timing().next_hello + scene.timing().reaction, normal_hello)) {
         const bool cleared = lab.wait_until([&] { return !lab.holds(is_overloaded(scene.levels().front(), dut_id)); },
                                             scene.timing().reaction);
-        lab.observe(may_clear, cleared ? "the DUT cleared the overload bit" : "the DUT kept the overload bit",
+        lab.observe(may_clear, cleared ? "the DUT cleared the overload bit" : "the DUT kept the overload bit set",
                     {released.number});
     }
 }
 
-CASE("isis/starter/t2-expires", "When an LSP never comes, SA is cleared with T2", at_some_levels(),
+CASE("isis/starter/t2-expires", "If a listed LSP never arrives, the DUT clears SA when T2 expires", at_some_levels(),
      starter() + since_rfc3847(), covers(sa_lasts, t2_expires))
 {
     Restarting scene(lab, variant, Phase::starting);
@@ -80,7 +80,7 @@ CASE("isis/starter/t2-expires", "When an LSP never comes, SA is cleared with T2"
     }
 }
 
-CASE("isis/starter/no-request-without-adjacency", "RR stays clear on a circuit until an adjacency is up there",
+CASE("isis/starter/no-request-without-adjacency", "A starting DUT keeps RR clear on a circuit until the circuit has an adjacency",
      at_some_levels(), starter() + starts_with_requests(), covers(rr_after_t1, retry, single_expiration))
 {
     Restarting scene(lab, variant, Phase::starting);
@@ -97,12 +97,12 @@ CASE("isis/starter/no-request-without-adjacency", "RR stays clear on a circuit u
             .dut_never_sends(hello_with(scene.circuits().front(), {.rr = true}));
         expect_hellos(scene, retry, hello, hello.time + handshake(scene), {.rr = true, .sa = true});
         lab.observe(single_expiration,
-                    "the profile declares " + std::to_string(lab.timers().t1_expirations) + " expirations",
+                    "the profile declares that the DUT cancels T1 after " + std::to_string(lab.timers().t1_expirations) + " expirations",
                     {hello.number});
     }
 }
 
-CASE("isis/starter/hello-when-up", "The hello that reports the adjacency as Up has SA set and RR clear",
+CASE("isis/starter/hello-when-up", "The DUT's first hello in three-way state Up has SA set and RR clear",
      at_all_levels({Role::point_to_point}), starter() + since_rfc3847(), covers(hello_when_up))
 {
     Restarting scene(lab, variant, Phase::starting);
@@ -114,7 +114,7 @@ CASE("isis/starter/hello-when-up", "The hello that reports the adjacency as Up h
                ThreeWayState::up;
     };
     const Record& up = lab.require_dut(
-        {"a hello in state Up",
+        {"a hello in three-way state Up",
          [&](const Record& record) { return any_hello(scene.circuits().front()).matches(record) && is_up(record); }},
         lab.before_launch(), handshake(scene));
     lab.check(hello_when_up, first)
@@ -122,7 +122,7 @@ CASE("isis/starter/hello-when-up", "The hello that reports the adjacency as Up h
 }
 
 CASE("isis/starter/overload",
-     "The first LSP at an adjacency is overloaded and precedes the CSNPs, and so it stays until synchronization",
+     "A starting DUT sends its LSP before any CSNP, and sets the overload bit until it is synchronized",
      at_all_levels(), starter(), covers(adjacency_up, overload_lasts))
 {
     Restarting scene(lab, variant, Phase::starting);
@@ -152,12 +152,12 @@ CASE("isis/starter/pseudonode", "A starting DIS floods its pseudonode LSP withou
     }
 }
 
-CASE("isis/starter/routes", "A starting router forwards as soon as it has a route", at_some_levels(), starter(),
+CASE("isis/starter/routes", "A starting DUT forwards traffic as soon as it has a route", at_some_levels(), starter(),
      covers(routes))
 {
     Restarting scene(lab, variant, Phase::starting, {.traffic = true});
     scene.block();
-    // A neighbour that heeded SA would not advertise the adjacency, and so leave the DUT with no route.
+    // A neighbor that obeyed SA would not advertise the adjacency, and so leave the DUT with no route.
     scene.neighbor().help.capable = false;
     const Record& first = scene.begin();
     scene.set_network(11);
@@ -165,7 +165,7 @@ CASE("isis/starter/routes", "A starting router forwards as soon as it has a rout
                          scene.probe(11), test_link);
 }
 
-CASE("isis/starter/flag-combinations", "A starting router that answers an RR does not set RA beside SA",
+CASE("isis/starter/flag-combinations", "A starting DUT that answers an RR does not set RA and SA together",
      at_some_levels(), starter() + only_rfc8706(), covers(valid_flags))
 {
     Restarting scene(lab, variant, Phase::starting);
@@ -177,7 +177,7 @@ CASE("isis/starter/flag-combinations", "A starting router that answers an RR doe
     lab.check(valid_flags, first).until(lab.now()).dut_never_sends(hello_with_invalid_flags());
 }
 
-CASE("isis/starter/draft-start", "By the draft, a starting router sends RR", at_some_levels(),
+CASE("isis/starter/draft-start", "Under the draft, a starting DUT sends RR", at_some_levels(),
      starter() + only_the_draft(), covers(starts_with_rr))
 {
     Restarting scene(lab, variant, Phase::starting);

@@ -21,10 +21,11 @@ std::string departures(const Pdu& hello, const Pdu& regular)
     if (const std::optional<ThreeWay> usual = first<ThreeWay>(regular.tlvs); usual && !option) {
         text += ", without a three-way TLV";
     } else if (usual && option && option != usual) {
-        constexpr std::array states{"Up", "Initializing", "Down"};
-        text += fmt::format(", in three-way state {}", states.at(static_cast<std::size_t>(option->state)));
+        text += ", in three-way state " + name_of(option->state);
         text += option->circuit_id != usual->circuit_id && !option->neighbor ? ", with a new circuit ID" : "";
-        text += option->neighbor && option->neighbor != usual->neighbor ? ", with another system's ID in the three-way TLV" : "";
+        text += option->neighbor && option->neighbor != usual->neighbor
+                    ? ", with another system's ID in the three-way TLV"
+                    : "";
     }
     if (const auto heard = entries<LanNeighbor>(hello.tlvs); heard != entries<LanNeighbor>(regular.tlvs)) {
         text += heard.empty() ? ", with no neighbors listed" : ", with only an unknown neighbor listed";
@@ -134,23 +135,15 @@ const Record* Helping::expect_answer(std::string_view requirement, const Record&
 bool Helping::expect_remaining_time(std::string_view requirement, const Record& stimulus, const Record& answer,
                                     Time expiry)
 {
-    const Duration left = expiry - answer.time;
-    const Duration margin = Timing::rounding + timing().tolerance;
-    const std::optional<std::uint16_t> given = restart_of(answer).value_or(Restart{}).remaining_time;
-    return lab()
-        .check(requirement, stimulus)
-        .finds(answer,
-               fmt::format("the answer gives {:.0f} s as remaining, give or take {:g} s", in_seconds(left),
-                           in_seconds(margin)),
-               {given && std::chrono::abs(Seconds(*given) - left) <= margin, describe_hello(answer)});
+    return expect_rule(lab().check(requirement, stimulus), answer,
+                       gives_remaining_time(restart_of(answer).value_or(Restart{}), expiry - answer.time, timing()));
 }
 
 bool Helping::expect_addressee(std::string_view requirement, const Record& stimulus, const Record& answer)
 {
-    return lab()
-        .check(requirement, stimulus)
-        .finds(answer, "the answer names " + neighbor_id.str(),
-               {restart_of(answer).value_or(Restart{}).neighbor == neighbor_id, describe_hello(answer)});
+    return expect_rule(
+        lab().check(requirement, stimulus), answer,
+        names_restarter(restart_of(answer).value_or(Restart{}), neighbor_id, is_lan(), lab().claims().edition));
 }
 
 judge::Condition Helping::up(Level level) const
@@ -171,7 +164,7 @@ judge::Condition Helping::up(Level level) const
 
 bool Helping::expect_kept(std::string_view requirement, const Record& stimulus, Time expiry)
 {
-    const Time end = expiry - Timing::rounding - timing().tolerance;
+    const Time end = timing().earliest_end(expiry);
     return std::ranges::all_of(
         levels(), [&](Level level) { return lab().check(requirement, stimulus).until(end).keeps(up(level)); });
 }

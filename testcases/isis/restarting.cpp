@@ -37,7 +37,8 @@ std::string departures(const speaker::isis::Help& help, Seconds usual_time, bool
     note(help.csnp_levels != Levels::both,
          help.csnp_levels == Levels::none ? "no CSNPs" : "CSNPs for " + in_prose(help.csnp_levels) + " only");
     note(!help.completes_csnps, "CSNPs that do not cover the whole LSP ID range");
-    note(help.remaining_time != usual_time, "an RA whose Remaining Time is only " + in_prose(help.remaining_time.value_or(0s)));
+    note(help.remaining_time != usual_time,
+         "an RA whose Remaining Time is only " + in_prose(help.remaining_time.value_or(0s)));
     return parts.empty() ? "" : "with " + in_prose(parts);
 }
 
@@ -71,18 +72,19 @@ Needs retries()
                 const bool enough =
                     timers_of(profile).t1_expirations >= 5 && timers_of(profile).t1 >= 2 * profile.tolerance;
                 return enough ? std::nullopt
-                              : std::optional<std::string>(
-                                    "the case needs a T1 that is at least twice the tolerance and may expire at least five times");
+                              : std::optional<std::string>("the case needs a T1 that is at least twice the tolerance "
+                                                           "and may expire at least five times");
             }}};
 }
 
 Needs starts_with_requests()
 {
-    return since_rfc3847() + Needs{.conditions = {[](const dut::Profile& profile) {
-                                       return timers_of(profile).t1_expirations > 1
-                                                  ? std::nullopt
-                                                  : std::optional<std::string>("the case needs a T1 that may expire at least twice");
-                                   }}};
+    return since_rfc3847() +
+           Needs{.conditions = {[](const dut::Profile& profile) {
+                     return timers_of(profile).t1_expirations > 1
+                                ? std::nullopt
+                                : std::optional<std::string>("the case needs a T1 that may expire at least twice");
+                 }}};
 }
 
 Restarting::Restarting(Lab& lab, const Network& network, Phase phase, Options options)
@@ -189,11 +191,8 @@ bool Restarting::expect_first_hellos(std::string_view requirement, const Flags& 
     all.push_back({witness_link, levels().front()});
     return std::ranges::all_of(all, [&](const Circuit& circuit) {
         const Record& first = lab().require_dut(any_hello(circuit), lab().before_launch(), timing().next_hello);
-        const judge::Pattern wanted = hello_with(circuit, flags);
-        return lab()
-            .check(requirement, lab().before_launch())
-            .finds(first, "the first hello on the link is " + wanted.description,
-                   {wanted.matches(first), describe_hello(first)});
+        return expect_rule(lab().check(requirement, lab().before_launch()), first,
+                           sets_flags(restart_of(first), flags, "its first hello on each circuit"));
     });
 }
 

@@ -64,7 +64,8 @@ Needs editions(const std::vector<Edition>& wanted)
     return {.conditions = {[=](const dut::Profile& profile) {
                 const bool applies = std::ranges::count(wanted, profile.protocols.at(wire::Protocol::isis).edition) > 0;
                 return applies ? std::nullopt
-                               : std::optional<std::string>("the case does not apply to the edition that the profile declares");
+                               : std::optional<std::string>(
+                                     "the case does not apply to the edition that the profile declares");
             }}};
 }
 
@@ -77,9 +78,8 @@ std::vector<Authentication> authentications()
 }
 
 Timing::Timing(const dut::Timers& timers, Duration its_tolerance)
-    : tolerance(its_tolerance), next_hello(timers.hello_interval + tolerance),
-      election(4 * timers.hello_interval + tolerance), transmission(2 * timers.retransmit_interval + tolerance),
-      reaction(timers.origination_interval + transmission),
+    : Windows(its_tolerance, timers.retransmit_interval, timers.origination_interval),
+      next_hello(timers.hello_interval + tolerance), election(4 * timers.hello_interval + tolerance),
       synchronization(2 * (timers.csnp_interval + timers.psnp_interval + transmission)), retry(timers.t1 + tolerance),
       long_holding_time(std::chrono::ceil<Seconds>(2 * (reaction + next_hello)))
 {
@@ -214,8 +214,8 @@ void Scene::converge()
         }
         lab_->require(advertised(level), timing_.election + timing_.reaction + starting);
         lab_->require(
-            "the neighbor has received the witness's LSP", [&] { return neighbor_->find(level, {{witness_id}}) != nullptr; },
-            timing_.synchronization + starting);
+            "the neighbor has received the witness's LSP",
+            [&] { return neighbor_->find(level, {{witness_id}}) != nullptr; }, timing_.synchronization + starting);
     }
 }
 
@@ -364,15 +364,31 @@ bool Scene::expect_overloaded_lsp_first(std::string_view requirement, const Reco
     const Record& sent = lab_->require_dut(overloaded, stimulus, 0s);
     const Record* csnp = lab_->await_dut(any_csnp(circuit), stimulus, 0s);
     const bool in_order = csnp == nullptr || csnp->number > sent.number;
+    judge::Subject first = in_order ? judge::about(sent.frame).was_sent().when("before any CSNP")
+                                    : judge::about(csnp->frame)
+                                          .was_sent()
+                                          .at(csnp->number)
+                                          .as(judge::Deviation::early_packet)
+                                          .when(fmt::format("before the LSP in frame {}", sent.number));
     return lab_->check(requirement, stimulus)
-        .finds(sent, "the overloaded LSP precedes the DUT's first CSNP",
-               {in_order, in_order ? "it does" : "it follows the CSNP of frame " + std::to_string(csnp->number)});
+        .finds(sent, "the DUT sends its LSP with the overload bit set before its first CSNP",
+               judge::reading(in_order, std::move(first)));
 }
 
 void Scene::expect_well_formed(const Record& since)
 {
     lab_->check(tlv_in_every_hello, since).until(lab_->now()).dut_never_sends(hello_without_restart_tlv());
     lab_->check(remaining_time_present, since).until(lab_->now()).dut_never_sends(hello_lacking_remaining_time());
+}
+
+bool expect_rule(const Check& check, const Record& record, const Ruling& ruling)
+{
+    return check.finds(record, ruling.expected(), ruling.observed());
+}
+
+std::optional<wire::isis::ThreeWay> three_way_of(const Record& hello)
+{
+    return wire::isis::first<wire::isis::ThreeWay>(tlvs_of(hello));
 }
 
 std::string signal_of(const std::optional<Restart>& restart)

@@ -68,25 +68,18 @@ inline constexpr SystemId third_id = system_id(0, 4);
 inline constexpr std::uint8_t dut_priority = 64;
 
 /// The windows of the IS-IS cases, from the profile's timers and its tolerance.
-struct Timing {
+struct Timing : Windows {
     explicit Timing(const dut::Timers& timers, Duration its_tolerance);
 
-    /// The Remaining Time field counts whole seconds.
-    static constexpr Duration rounding = 1s;
     /// More LSPs than one CSNP can list.
     static constexpr std::uint8_t many = 100;
     /// The time to send that many LSPs on a LAN, where the default of RFC 1142 is 33 ms between two LSPs.
-    static constexpr Duration pacing = many * 33ms;
+    static constexpr Duration pacing = many * Windows::pacing;
 
-    Duration tolerance;
     /// From an event to the hello that reports it.
     Duration next_hello;
     /// From a first hello to an elected DIS: the initial wait, and a hello in each direction.
     Duration election;
-    /// For an LSP to go out, which may wait twice the minimum LSP transmission interval (RFC 1142 7.3.15.5).
-    Duration transmission;
-    /// From an event to the LSP that reports it.
-    Duration reaction;
     /// For a CSNP, the PSNP that answers it, and the LSPs that the PSNP asks for; twice, in case the first CSNP is
     /// early.
     Duration synchronization;
@@ -168,7 +161,8 @@ public:
 
     /// The LAN ID that the DUT's last hello on the test link carried.
     [[nodiscard]] NodeId lan_id(Level level) const;
-    /// The DUT advertises the neighbor: directly, in the DUT's pseudonode LSP, or by a link to the neighbor's pseudonode.
+    /// The DUT advertises the neighbor: directly, in the DUT's pseudonode LSP, or by a link to the neighbor's
+    /// pseudonode.
     [[nodiscard]] judge::Condition advertised(Level level) const;
 
     /// Gives a router the LSPs of many systems, at each level.
@@ -215,6 +209,12 @@ private:
 
 inline constexpr const char* tlv_in_every_hello = "rfc8706/3.2/tlv-in-every-hello";
 inline constexpr const char* remaining_time_present = "rfc8706/3.2/remaining-time-present";
+
+/// Checks a frame that has already come against a rule that the monitors apply too.
+bool expect_rule(const Check& check, const Record& record, const Ruling& ruling);
+
+/// The three-way TLV of a hello.
+std::optional<wire::isis::ThreeWay> three_way_of(const Record& hello);
 
 /// What a Restart TLV signals, to follow "a hello": "with RR set".
 std::string signal_of(const std::optional<Restart>& restart);

@@ -24,8 +24,8 @@ std::vector<Network> at_level_two()
     return {{Role::point_to_point, Levels::two}, {Role::dis, Levels::two}};
 }
 
-CASE("isis/helper/slow-planned-restart", "After a PR, the DUT keeps the adjacency through an outage of 800 s", at_level_two(),
-     needs("helper") + only_rfc8706() + on_request("slow", long_outage),
+CASE("isis/helper/slow-planned-restart", "After a PR, the DUT keeps the adjacency through an outage of 800 s",
+     at_level_two(), needs("helper") + only_rfc8706() + on_request("slow", long_outage),
      covers(pa_sent, sets_holding_time, maintained, immediate_ra))
 {
     Helping scene(lab, variant);
@@ -60,15 +60,22 @@ std::pair<const Record*, const Record*> draw_out(Scene& scene)
 /// Only the rate of aging is judged, because RFC 7987 lets a router raise the lifetime of an LSP on receipt.
 void expect_ageing(Scene& scene)
 {
-    const int before = entry_of(*draw_out(scene).second).remaining_lifetime;
+    const Record& earlier = *draw_out(scene).second;
+    const Seconds before(entry_of(earlier).remaining_lifetime);
     scene.lab().run_for(between_requests);
     const auto [older, answer] = draw_out(scene);
-    const int after = entry_of(*answer).remaining_lifetime;
+    const Seconds after(entry_of(*answer).remaining_lifetime);
+    const Seconds least_drop = between_requests / 2;
     scene.lab()
         .check(counts_down, *older)
-        .finds(*answer, fmt::format("the LSP has grown older in {} s", between_requests.count()),
-               {Seconds(before - after) >= between_requests / 2,
-                fmt::format("its remaining lifetime went from {} s to {} s", before, after)});
+        .finds(
+            *answer,
+            fmt::format("the Remaining Lifetime of the stored LSP decreases by at least {} in {}", in_prose(least_drop),
+                        in_prose(between_requests)),
+            judge::reading(before - after >= least_drop, judge::about(answer->frame)
+                                                             .has(judge::FieldId::remaining_lifetime, after)
+                                                             .previously(before, earlier.number)
+                                                             .expecting("at most " + in_prose(before - least_drop))));
 }
 
 /// Follows the DUT's first LSP from version to version, until one would outlive the hour.
@@ -86,8 +93,9 @@ void expect_refreshes(Scene& scene, const Record* version, Time end)
     } while (version != nullptr && version->time + Seconds(entry_of(*version).remaining_lifetime) < end);
 }
 
-CASE("isis/restarter/slow-refresh-and-ageing", "In the hour after a restart, the DUT ages stored LSPs and refreshes its own LSPs",
-     at_level_two(), restarter() + on_request("slow", hour), covers(synchronized, counts_down, refreshed))
+CASE("isis/restarter/slow-refresh-and-ageing",
+     "In the hour after a restart, the DUT ages stored LSPs and refreshes its own LSPs", at_level_two(),
+     restarter() + on_request("slow", hour), covers(synchronized, counts_down, refreshed))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.flood(scene.neighbor(), Level::two, remote, 2);

@@ -81,12 +81,12 @@ void add_expirations(const Table& table)
         const std::string retry = table.cell(std::string("retry") + suffix);
         const std::string gives_up = table.cell(std::string("gives-up") + suffix);
         table.add(std::string("t1-retries") + suffix,
-                  std::string("The DUT repeats its RR each time T1 expires if the neighbor sends ") + what, at_some_levels(),
-                  retries(), {retry}, answering(ra, csnps),
+                  std::string("The DUT repeats its RR each time T1 expires if the neighbor sends ") + what,
+                  at_some_levels(), retries(), {retry}, answering(ra, csnps),
                   [=](Restarting& scene, const Record& first) { retries_everywhere(scene, retry, first, 3); });
         table.add(std::string("t1-gives-up") + suffix,
-                  std::string("The DUT stops sending RR at its retry limit if the neighbor sends ") + what, at_some_levels(), {},
-                  {gives_up}, answering(ra, csnps), [=](Restarting& scene, const Record& first) {
+                  std::string("The DUT stops sending RR at its retry limit if the neighbor sends ") + what,
+                  at_some_levels(), {}, {gives_up}, answering(ra, csnps), [=](Restarting& scene, const Record& first) {
                       const dut::Timers& timers = scene.lab().timers();
                       cancelled_everywhere(scene, gives_up, first, first.time + timers.t1_expirations * timers.t1);
                   });
@@ -97,8 +97,9 @@ void add_orders(const Table& table)
 {
     const std::string ra_noted = table.cell(table.phase == Phase::starting ? "ra-is-noted" : "retry-after-ra");
     const std::string csnp_after_ra = table.cell("csnp-after-ra");
-    table.add("ra-then-csnps", "After an RA, the DUT keeps T1 running until the CSNPs arrive", at_all_levels(), retries(),
-              {ra_noted, csnp_after_ra}, answering(true, false), [=](Restarting& scene, const Record& first) {
+    table.add("ra-then-csnps", "After an RA, the DUT keeps T1 running until the CSNPs arrive", at_all_levels(),
+              retries(), {ra_noted, csnp_after_ra}, answering(true, false),
+              [=](Restarting& scene, const Record& first) {
                   if (retries_everywhere(scene, ra_noted, first)) {
                       scene.lab().run_for(scene.timing().tolerance);
                       const Record& csnp = scene.send_csnps();
@@ -108,8 +109,8 @@ void add_orders(const Table& table)
 
     const std::string csnp_noted = table.cell("csnp-is-noted");
     const std::string ra_after_csnp = table.cell("ra-after-csnp");
-    table.add("csnps-then-ra", "After the CSNPs, the DUT keeps T1 running until the RA arrives", at_all_levels(), retries(),
-              {csnp_noted, ra_after_csnp}, answering(false, false), [=](Restarting& scene, const Record&) {
+    table.add("csnps-then-ra", "After the CSNPs, the DUT keeps T1 running until the RA arrives", at_all_levels(),
+              retries(), {csnp_noted, ra_after_csnp}, answering(false, false), [=](Restarting& scene, const Record&) {
                   await_adjacency(scene);
                   const Record& csnp = scene.send_csnps();
                   scene.neighbor().help.csnp_levels = Levels::none; // The DUT must remember that set.
@@ -199,7 +200,9 @@ void add_incapable_neighbors(const Table& table)
 void add_mutual_restart(const Table& table)
 {
     const std::string answers = table.cell("answers-rr");
-    table.add("neighbor-restarts-too", std::string("The DUT answers an RR with an RA while the DUT itself is ") + (table.phase == Phase::starting ? "starting" : "restarting"),
+    table.add("neighbor-restarts-too",
+              std::string("The DUT answers an RR with an RA while the DUT itself is ") +
+                  (table.phase == Phase::starting ? "starting" : "restarting"),
               at_some_levels(), {}, {answers}, answering(true, true), [=](Restarting& scene, const Record&) {
                   scene.lab().run_for(scene.timing().next_hello);
                   scene.neighbor().signal.rr = true;
@@ -227,12 +230,15 @@ void add_editions(const Table& table)
     const std::string optional = "rfc8706/3.2/ra-without-id-optional";
     const std::string control = table.cell("csnp-after-ra");
     table.add("ra-without-system-id-optional",
-              "Under RFC 8706, the DUT may ignore an RA that has no system ID, but accepts an RA with the DUT's ID", lans(),
-              retries() + only_rfc8706(), {optional, control}, nameless, [=](Restarting& scene, const Record& first) {
+              "Under RFC 8706, the DUT may ignore an RA that has no system ID, but accepts an RA with the DUT's ID",
+              lans(), retries() + only_rfc8706(), {optional, control}, nameless,
+              [=](Restarting& scene, const Record& first) {
                   Lab& lab = scene.lab();
                   const bool repeated =
                       lab.await_dut(scene.request(scene.circuits().front()), first, scene.timing().retry) != nullptr;
-                  lab.observe(optional, repeated ? "the DUT ignored the RA that has no system ID" : "the DUT accepted the RA that has no system ID",
+                  lab.observe(optional,
+                              repeated ? "the DUT ignored the RA that has no system ID"
+                                       : "the DUT accepted the RA that has no system ID",
                               {first.number});
                   scene.neighbor().help.names_addressee = true;
                   scene.send_ra();
@@ -241,8 +247,9 @@ void add_editions(const Table& table)
               });
 
     const std::string cancels = "draft-ietf-isis-restart-01/4.2/lan-no-tlv-cancels";
-    table.add("draft-neighbor-without-tlv", "Under the draft, a hello without the Restart TLV also cancels T1 on a LAN", lans(),
-              retries() + only_the_draft(), {cancels}, answering(false, false), [=](Restarting& scene, const Record&) {
+    table.add("draft-neighbor-without-tlv", "Under the draft, a hello without the Restart TLV also cancels T1 on a LAN",
+              lans(), retries() + only_the_draft(), {cancels}, answering(false, false),
+              [=](Restarting& scene, const Record&) {
                   const Record& hello = drop_the_tlv(scene);
                   cancelled_everywhere(scene, cancels, hello, hello.time);
               });

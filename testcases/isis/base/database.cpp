@@ -59,7 +59,8 @@ CASE("isis/base/flooding", "The DUT floods new LSPs and purges, and answers an o
     }
 }
 
-CASE("isis/base/reliable-flooding", "On a point-to-point circuit, the DUT acknowledges LSPs and retransmits unacknowledged LSPs",
+CASE("isis/base/reliable-flooding",
+     "On a point-to-point circuit, the DUT acknowledges LSPs and retransmits unacknowledged LSPs",
      at_all_levels({Role::point_to_point}), needs(), covers(acknowledges, floods, retransmits))
 {
     Scene scene(lab, variant);

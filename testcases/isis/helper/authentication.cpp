@@ -16,8 +16,9 @@ const Record& forge(Helping& scene, const Restart& restart, const std::optional<
         std::erase_if(pdu.tlvs, [](const wire::isis::Tlv& tlv) { return tlv.code == wire::isis::authentication_code; });
         pdu = key ? authenticated(pdu, *key) : pdu;
         sent.push_back(&scene.lab().send(
-            hello, Scene::says(scene.neighbor(), "sends a hello " + signal_of(restart) +
-                                                     (key ? ", authenticated with a wrong key" : ", without authentication"))));
+            hello, Scene::says(scene.neighbor(),
+                               "sends a hello " + signal_of(restart) +
+                                   (key ? ", authenticated with a wrong key" : ", without authentication"))));
     }
     return *sent.front();
 }
@@ -25,10 +26,12 @@ const Record& forge(Helping& scene, const Restart& restart, const std::optional<
 void add_forgeries(const Authentication& method, const std::string& name, const std::optional<wire::isis::Key>& key)
 {
     const std::vector<Network> networks{{Role::point_to_point, Levels::two}, {Role::dis, Levels::both}};
-    const std::string what = key ? " with a wrong " + method.name + " key" : " without " + method.name + " authentication";
+    const std::string what =
+        key ? " with a wrong " + method.name + " key" : " without " + method.name + " authentication";
     add_cases("isis/helper/" + method.name + "-request-" + name,
-              "The DUT ignores an RR" + what + ", and answers an RR with the correct key", networks, needs("helper") + method.needed(),
-              covers(immediate_ra, adjacency_kept, method.requirement), [=](Lab& lab, const Network& network) {
+              "The DUT ignores an RR" + what + ", and answers an RR with the correct key", networks,
+              needs("helper") + method.needed(), covers(immediate_ra, adjacency_kept, method.requirement),
+              [=](Lab& lab, const Network& network) {
                   Helping scene(lab, network, {.key = method.key});
                   const Record& last = scene.go_silent();
                   lab.check(method.requirement, forge(scene, {.rr = true}, key))

@@ -17,7 +17,7 @@ constexpr const char* lan_id_ignored = "rfc8706/3.3.1/lan-id-ignored";
 void expect_database(Helping& scene, const char* for_csnps, const char* for_lsps, const Record& request,
                      const std::vector<LspId>& ids)
 {
-    const Duration window = scene.timing().transmission + 2 * Timing::pacing * ids.size() / Timing::many;
+    const Duration window = scene.timing().flooding(2 * ids.size());
     for (const Level level : scene.levels()) {
         scene.lab()
             .check(for_csnps, request)
@@ -65,9 +65,12 @@ CASE("isis/helper/acknowledgment-first", "The DUT sends the RA before any LSP or
             request, scene.timing().transmission);
         const bool in_order = answer->number < first.number;
         lab.check(ra_first, request)
-            .finds(first, "the RA precedes the first CSNP or LSP",
-                   {in_order,
-                    fmt::format("that {} the RA of frame {}", in_order ? "followed" : "preceded", answer->number)});
+            .finds(first, "the DUT sends the RA before its first CSNP or LSP",
+                   judge::reading(in_order, judge::about(first.frame)
+                                                .was_sent()
+                                                .as(judge::Deviation::early_packet)
+                                                .when(fmt::format("{} the RA in frame {}",
+                                                                  in_order ? "after" : "before", answer->number))));
     }
 }
 
@@ -114,7 +117,8 @@ CASE("isis/helper/csnp-sender-outranked", "The DUT sends an RA even when a third
         // The RFC says who has to send, but does not forbid the others to.
         const Record* csnp = lab.await_dut(any_csnp(scene.circuits().front()), request, scene.timing().transmission);
         lab.observe(sender,
-                    csnp != nullptr ? "the DUT sent CSNPs although the third router is responsible for them" : "the DUT left the CSNPs to the third router",
+                    csnp != nullptr ? "the DUT sent CSNPs although the third router is responsible for them"
+                                    : "the DUT left the CSNPs to the third router",
                     {request.number});
     }
 }
@@ -124,7 +128,8 @@ CASES
     for (const bool other_id : {false, true}) {
         const char* requirement = other_id ? lan_id_ignored : dis_unchanged;
         add_cases(other_id ? "isis/helper/lan-id-ignored" : "isis/helper/dis-unchanged",
-                  other_id ? "The DUT ignores the LAN ID in the RR of a restarting DIS" : "The DUT keeps a restarting neighbor as DIS",
+                  other_id ? "The DUT ignores the LAN ID in the RR of a restarting DIS"
+                           : "The DUT keeps a restarting neighbor as DIS",
                   at_all_levels({Role::not_dis}), needs("helper") + (other_id ? since_rfc3847() : Needs{}),
                   covers(immediate_ra, requirement), [=](Lab& lab, const Network& network) {
                       Helping scene(lab, network);

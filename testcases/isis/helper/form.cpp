@@ -27,8 +27,9 @@ CASE("isis/helper/tlv-form", "The DUT's normal hellos, RAs and PAs have only the
     }
 }
 
-CASE("isis/helper/draft-tlv-form", "Under the draft, the Restart TLV in normal hellos and RAs is three octets long", at_some_levels(),
-     needs("helper") + only_the_draft(), covers(immediate_ra, tlv_in_every_hello, remaining_time_present, three_octets))
+CASE("isis/helper/draft-tlv-form", "Under the draft, the Restart TLV in normal hellos and RAs is three octets long",
+     at_some_levels(), needs("helper") + only_the_draft(),
+     covers(immediate_ra, tlv_in_every_hello, remaining_time_present, three_octets))
 {
     Helping scene(lab, variant);
     const Record& first = first_frame(lab);

@@ -42,8 +42,9 @@ struct Plan {
     const Record* answer = nullptr; ///< Null if the DUT sent no PA.
 };
 
-CASE("isis/helper/planned-restart", "After a PR, the DUT keeps the adjacency beyond the usual holding time until the RR arrives",
-     at_all_levels(), planning(), covers(pa_sent, sets_holding_time, names_restarter, maintained, immediate_ra))
+CASE("isis/helper/planned-restart",
+     "After a PR, the DUT keeps the adjacency beyond the usual holding time until the RR arrives", at_all_levels(),
+     planning(), covers(pa_sent, sets_holding_time, names_restarter, maintained, immediate_ra))
 {
     Helping scene(lab, variant);
     const Plan plan(scene);
@@ -58,8 +59,8 @@ CASE("isis/helper/planned-restart", "After a PR, the DUT keeps the adjacency bey
     }
 }
 
-CASE("isis/helper/planned-restart-expires", "The adjacency expires after the Remaining Time that the DUT's PA reports", at_some_levels(),
-     planning(), covers(pa_sent, remaining_time))
+CASE("isis/helper/planned-restart-expires", "The adjacency expires after the Remaining Time that the DUT's PA reports",
+     at_some_levels(), planning(), covers(pa_sent, remaining_time))
 {
     Helping scene(lab, variant);
     const Plan plan(scene);
@@ -69,8 +70,8 @@ CASE("isis/helper/planned-restart-expires", "The adjacency expires after the Rem
     }
 }
 
-CASE("isis/helper/first-plan-refreshes", "The first PR refreshes the holding time of the adjacency",
-     at_some_levels(), planning(), covers(pa_sent, refreshes))
+CASE("isis/helper/first-plan-refreshes", "The first PR refreshes the holding time of the adjacency", at_some_levels(),
+     planning(), covers(pa_sent, refreshes))
 {
     Helping scene(lab, variant);
     scene.go_silent_for(scene.holding_time() / 2);
@@ -98,8 +99,8 @@ CASE("isis/helper/repeated-plan-keeps-deadline", "Only the first PR refreshes th
     }
 }
 
-CASE("isis/helper/plan-cancelled", "When the neighbor clears PR, the usual holding time applies again", at_some_levels(),
-     planning(), covers(pa_sent, cancelled))
+CASE("isis/helper/plan-cancelled", "When the neighbor clears PR, the usual holding time applies again",
+     at_some_levels(), planning(), covers(pa_sent, cancelled))
 {
     Helping scene(lab, variant);
     if (const Plan plan(scene); plan.answer == nullptr) {

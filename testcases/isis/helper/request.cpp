@@ -63,8 +63,9 @@ CASES
 {
     const auto kept = [](const std::string& name, const std::string& what, const std::vector<Role>& roles,
                          const Helping::Edit& edit) {
-        add_cases("isis/helper/request-" + name, "The DUT keeps the adjacency after an RR " + what, at_some_levels(roles),
-                  needs("helper"), covers(immediate_ra, adjacency_kept), [=](Lab& lab, const Network& network) {
+        add_cases("isis/helper/request-" + name, "The DUT keeps the adjacency after an RR " + what,
+                  at_some_levels(roles), needs("helper"), covers(immediate_ra, adjacency_kept),
+                  [=](Lab& lab, const Network& network) {
                       Helping scene(lab, network);
                       const Record& last = scene.go_silent();
                       const Record& request = scene.send(scene.neighbor(), {.rr = true}, edit);
@@ -85,8 +86,8 @@ CASES
          replacing(LanNeighbor::code, to_tlv(LanNeighbor{mac_on(test_link, 99)})));
 }
 
-CASE("isis/helper/acknowledgment", "The DUT sends the RA immediately, with the true Remaining Time of the adjacency", at_all_levels(),
-     needs("helper"), covers(immediate_ra, remaining_time))
+CASE("isis/helper/acknowledgment", "The DUT sends the RA immediately, with the true Remaining Time of the adjacency",
+     at_all_levels(), needs("helper"), covers(immediate_ra, remaining_time))
 {
     Helping scene(lab, variant);
     const Record& last = scene.go_silent();
@@ -101,8 +102,8 @@ CASE("isis/helper/acknowledgment", "The DUT sends the RA immediately, with the t
     }
 }
 
-CASE("isis/helper/acknowledgment-names-restarter", "The DUT's RA carries the system ID of the restarting router", at_some_levels(),
-     needs("helper") + since_rfc3847(), covers(immediate_ra, names_restarter))
+CASE("isis/helper/acknowledgment-names-restarter", "The DUT's RA carries the system ID of the restarting router",
+     at_some_levels(), needs("helper") + since_rfc3847(), covers(immediate_ra, names_restarter))
 {
     Helping scene(lab, variant);
     scene.go_silent();
@@ -122,12 +123,7 @@ CASE("isis/helper/new-circuit-id", "The DUT's RA echoes the new circuit ID of th
         scene.send(scene.neighbor(), {.rr = true},
                    replacing(ThreeWay::code, to_tlv(ThreeWay{ThreeWayState::initializing, new_id})));
     if (const Record* answer = scene.expect_ra(request)) {
-        // The field is optional, but if it is there it must not be stale.
-        const std::uint32_t echoed =
-            wire::isis::first<ThreeWay>(tlvs_of(*answer)).value_or(ThreeWay{}).neighbor_circuit_id.value_or(new_id);
-        lab.check(updates_three_way, request)
-            .finds(*answer, "the RA's three-way TLV has neighbor circuit ID 77",
-                   {echoed == new_id, "it has " + std::to_string(echoed)});
+        expect_rule(lab.check(updates_three_way, request), *answer, echoes_circuit_id(three_way_of(*answer), new_id));
     }
 }
 

@@ -32,9 +32,7 @@ const Record& send_last_hello(Helping& scene, const std::vector<Tlv>& tlvs, cons
     std::erase_if(all,
                   [](const Tlv& tlv) { return tlv.code == Restart::code || tlv.code == wire::isis::padding_code; });
     all.insert(all.end(), tlvs.begin(), tlvs.end());
-    return scene.lab().send_malformed(
-        hello, Scene::says(scene.neighbor(),
-                           "sends a hello " + described));
+    return scene.lab().send_malformed(hello, Scene::says(scene.neighbor(), "sends a hello " + described));
 }
 
 void expect_service(Helping& scene, const Record& sent)
@@ -59,8 +57,8 @@ void expect_service(Helping& scene, const Record& sent)
 
 void survives(const std::string& name, const std::string& what, const std::vector<Tlv>& tlvs)
 {
-    add_cases("isis/malformed/" + name, "The DUT survives a hello that has " + what, networks(), needs("helper"), covers(serves_others),
-              [=](Lab& lab, const Network& network) {
+    add_cases("isis/malformed/" + name, "The DUT survives a hello that has " + what, networks(), needs("helper"),
+              covers(serves_others), [=](Lab& lab, const Network& network) {
                   Helping scene(lab, network);
                   expect_service(scene, send_last_hello(scene, tlvs, "that has " + what));
               });
@@ -90,7 +88,8 @@ CASES // Fields and reserved bits.
     survives("ra-without-fields", "an RA with no Remaining Time", {to_tlv(Restart{.ra = true})});
     survives("pr-without-time", "a PR with no Remaining Time", {to_tlv(Restart{.pr = true})});
     survives("pr-of-no-time", "a PR with a Remaining Time of 0 s", {to_tlv(Restart{.pr = true, .remaining_time = 0})});
-    survives("pr-of-all-time", "a PR with a Remaining Time of 65535 s", {to_tlv(Restart{.pr = true, .remaining_time = 0xffff})});
+    survives("pr-of-all-time", "a PR with a Remaining Time of 65535 s",
+             {to_tlv(Restart{.pr = true, .remaining_time = 0xffff})});
     survives("pa-without-system-id", "a PA with no system ID", {to_tlv(Restart{.pa = true, .remaining_time = 60})});
     survives("reserved-bits", "a Restart TLV with all reserved bits set", {to_tlv(Restart{.reserved = 7})});
     survives("reserved-bits-and-rr", "an RR with all reserved bits set", {to_tlv(Restart{.rr = true, .reserved = 7})});
@@ -104,16 +103,17 @@ CASES // All 32 combinations of the flags, named by their octet.
     for (std::uint8_t flags = 0; flags < 32; ++flags) {
         const std::string name = fmt::format("flags-{:02x}", flags);
         if (std::popcount(flags) <= 1 || flags == Restart{.rr = true, .sa = true}.flags()) {
-            survives(name, fmt::format("a Restart TLV with flags {:#04x} and all optional fields", flags), {full_tlv(flags)});
+            survives(name, fmt::format("a Restart TLV with flags {:#04x} and all optional fields", flags),
+                     {full_tlv(flags)});
             continue;
         }
         add_cases(
-            "isis/malformed/" + name, fmt::format("The DUT ignores a Restart TLV with the invalid flags {:#04x}", flags), networks(),
+            "isis/malformed/" + name,
+            fmt::format("The DUT ignores a Restart TLV with the invalid flags {:#04x}", flags), networks(),
             needs("helper"), covers(serves_others, invalid_ignored, immediate_ra),
             [=](Lab& lab, const Network& network) {
                 Helping scene(lab, network);
-                const Record& sent =
-                    send_last_hello(scene, {full_tlv(flags)}, signal_of(Restart::from_flags(flags)));
+                const Record& sent = send_last_hello(scene, {full_tlv(flags)}, signal_of(Restart::from_flags(flags)));
                 const Circuit circuit = scene.circuits().front();
                 const Duration window = scene.timing().reaction;
                 if (scene.is(Edition::rfc8706)) {
@@ -121,7 +121,8 @@ CASES // All 32 combinations of the flags, named by their octet.
                     lab.check(invalid_ignored, sent).within(window).dut_never_sends(hello_with(circuit, {.pa = true}));
                     lab.check(invalid_ignored, sent).within(window).keeps(scene.up(circuit.level));
                 } else {
-                    lab.observe(invalid_ignored, "the DUT's edition has no rule on combinations of flags", {sent.number});
+                    lab.observe(invalid_ignored, "the DUT's edition has no rule on combinations of flags",
+                                {sent.number});
                 }
                 expect_service(scene, sent);
                 scene.resume(scene.neighbor());
@@ -138,9 +139,8 @@ CASE("isis/malformed/tlv-in-lsp", "The DUT ignores a Restart TLV in an LSP and f
     const Level level = scene.levels().front();
     Pdu pdu = scene.remote_lsp(level, system_id(1, 1));
     pdu.tlvs.push_back(to_tlv(Restart{.rr = true, .sa = true}));
-    const Record& sent =
-        lab.send_malformed(scene.neighbor().frame(level, sealed(pdu)),
-                           "The neighbor floods a new LSP that has a Restart TLV with RR and SA set.");
+    const Record& sent = lab.send_malformed(scene.neighbor().frame(level, sealed(pdu)),
+                                            "The neighbor floods a new LSP that has a Restart TLV with RR and SA set.");
     lab.check(disallowed_ignored, sent)
         .within(scene.timing().transmission)
         .dut_sends(lsp({witness_link, level}, {{system_id(1, 1)}}));

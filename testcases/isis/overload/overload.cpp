@@ -31,7 +31,8 @@ const Record& reboot(const Scene& scene)
     return scene.lab().restart_dut("reboot", any_hello({witness_link, scene.levels().front()}));
 }
 
-CASE("isis/overload/after-boot", "After a boot, the DUT sets the overload bit for the configured time and still advertises its links",
+CASE("isis/overload/after-boot",
+     "After a boot, the DUT sets the overload bit for the configured time and still advertises its links",
      at_some_levels(), needs("overload-on-boot"), covers(set_after_boot, not_empty, cleared))
 {
     Scene scene(lab, variant, {.overload_time = overload_time(lab)});
@@ -39,7 +40,7 @@ CASE("isis/overload/after-boot", "After a boot, the DUT sets the overload bit fo
     scene.converge();
     const Time began = lab.now();
     const Record& first = reboot(scene);
-    const Time earliest_end = began + overload_time(lab) - Timing::rounding - timing.tolerance;
+    const Time earliest_end = timing.earliest_end(began + overload_time(lab));
     for (const Level level : scene.levels()) {
         const Circuit circuit{witness_link, level};
         if (!lab.check(set_after_boot, first).until(earliest_end).dut_sends(own_lsp(circuit, dut_id, true)) ||
@@ -132,14 +133,15 @@ void expect_no_transit(Lab& lab, const Network& network, const char* requirement
 }
 
 CASE("isis/overload/overloaded-neighbor",
-     "The DUT sends no transit traffic through an overloaded neighbor, but still reaches that neighbor's networks", single_levels(all_roles()),
-     needs(), covers(no_transit, own_prefixes))
+     "The DUT sends no transit traffic through an overloaded neighbor, but still reaches that neighbor's networks",
+     single_levels(all_roles()), needs(), covers(no_transit, own_prefixes))
 {
     expect_no_transit(lab, variant, no_transit);
 }
 
 // What RFC 3277 recommends, RFC 8706 requires.
-CASE("isis/overload/overloaded-restarter", "As helper, the DUT sends no transit traffic through a neighbor whose T3 has expired",
+CASE("isis/overload/overloaded-restarter",
+     "As helper, the DUT sends no transit traffic through a neighbor whose T3 has expired",
      single_levels({Role::point_to_point}), needs("helper") + since_rfc3847(), covers(helper_no_transit, own_prefixes))
 {
     expect_no_transit(lab, variant, helper_no_transit);

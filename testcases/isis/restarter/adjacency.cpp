@@ -1,12 +1,8 @@
 // RFC 8706 3.2.3 and 3.3.1: how a router announces its restart, and gets its adjacencies back.
 #include "testcases/isis/restarting.hpp"
 
-#include <fmt/core.h>
-
 namespace gracecheck::testcases::isis {
 namespace {
-
-using wire::isis::ThreeWay;
 
 constexpr const char* rr_on_restart = "rfc8706/4.2/rr-on-restart";
 constexpr const char* same_lsps = "rfc8706/3.4.1.1/same-lsps-desirable";
@@ -30,8 +26,6 @@ std::vector<Network> p2p()
     return at_all_levels({Role::point_to_point});
 }
 
-constexpr Flags restart_request{.rr = true, .sa = false};
-
 void whole_restart(Lab& lab, const Network& network, const Options& options, int rate)
 {
     Restarting scene(lab, network, Phase::restarting, options);
@@ -42,16 +36,16 @@ void whole_restart(Lab& lab, const Network& network, const Options& options, int
 
     const Record& before = scene.next_hello();
     const Record& first = scene.begin();
-    if (scene.expect_first_hellos(rr_on_restart, restart_request) &&
+    if (scene.expect_first_hellos(rr_on_restart, restarting_hello) &&
         scene.expect_lsps(synchronized, first, first.time + scene.timing().retry + scene.timing().synchronization)) {
         lab.check(forwarding_unchanged, before).until(lab.now()).forwards(flows, test_link);
         scene.expect_well_formed(before);
     }
 }
 
-CASE("isis/restarter/restart", "The DUT restarts with RR, synchronizes its database and floods its LSPs without losing traffic",
-     at_all_levels(), restarter(),
-     covers(rr_on_restart, synchronized, forwarding_unchanged, tlv_in_every_hello, remaining_time_present))
+CASE("isis/restarter/restart",
+     "The DUT restarts with RR, synchronizes its database and floods its LSPs without losing traffic", at_all_levels(),
+     restarter(), covers(rr_on_restart, synchronized, forwarding_unchanged, tlv_in_every_hello, remaining_time_present))
 {
     whole_restart(lab, variant, {.traffic = true},
                   variant.role == Role::point_to_point && variant.levels == Levels::two ? 1000 : 100);
@@ -71,16 +65,13 @@ CASES
     }
 }
 
-CASE("isis/restarter/three-way-state", "The DUT's first RR has three-way state Initializing, and the RA brings the adjacency up",
-     p2p(), restarter(), covers(three_way_init, up_on_ra))
+CASE("isis/restarter/three-way-state",
+     "The DUT's first RR has three-way state Initializing, and the RA brings the adjacency up", p2p(), restarter(),
+     covers(three_way_init, up_on_ra))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Record& first = scene.begin();
-    // The state may be Up already, if the DUT received a hello before it sent its first hello.
-    const ThreeWayState state = wire::isis::first<ThreeWay>(tlvs_of(first)).value_or(ThreeWay{}).state;
-    lab.check(three_way_init, lab.before_launch())
-        .finds(first, "the first hello is not in three-way state Down",
-               {state != ThreeWayState::down, state == ThreeWayState::down ? "it is" : "it is not"});
+    expect_rule(lab.check(three_way_init, lab.before_launch()), first, begins_initializing(three_way_of(first)));
     const Record& ra = scene.send_ra();
     scene.silence(scene.neighbor()); // So that no other hello can bring the adjacency up.
     lab.check(up_on_ra, ra)
@@ -103,28 +94,39 @@ CASE("isis/restarter/wrong-circuit-id", "The adjacency stays Initializing until 
     }
 }
 
-CASE("isis/restarter/forced-reinitialization", "The DUT forces a neighbor without restart signaling to reinitialize an adjacency that is still Up",
-     p2p(), restarter() + since_rfc3847() + retries(), covers(forces))
+judge::Pattern hello_in_state_down(const Circuit& circuit)
+{
+    const judge::Pattern normal = hello_with(circuit, normal_hello);
+    const auto state_of = [](const Record& hello) {
+        return three_way_subject(three_way_of(hello), ThreeWayState::down);
+    };
+    return {.description = "a normal hello in three-way state Down",
+            .matches =
+                [=](const Record& record) {
+                    return normal.matches(record) &&
+                           has_three_way_state(three_way_of(record), ThreeWayState::down, neighbor_id);
+                },
+            .subject = state_of,
+            .near_miss =
+                [=](const Record& record) { return normal.matches(record) ? state_of(record) : judge::Subject(); }};
+}
+
+CASE("isis/restarter/forced-reinitialization",
+     "The DUT forces a neighbor without restart signaling to reinitialize an adjacency that is still Up", p2p(),
+     restarter() + since_rfc3847() + retries(), covers(forces))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block();
     scene.neighbor().help.acknowledges = false;
     scene.begin();
     scene.neighbor().help.capable = false;
-    const Record& hello =
-        scene.greet("sends a hello with no Restart TLV, in three-way state Up and with the circuit ID from the DUT's RR");
-    const judge::Pattern normal = hello_with(scene.circuits().front(), normal_hello);
-    lab.check(forces, hello)
-        .within(scene.timing().next_hello)
-        .dut_sends(
-            {"a normal hello in three-way state Down", [&](const Record& record) {
-                 return normal.matches(record) &&
-                        wire::isis::first<ThreeWay>(tlvs_of(record)).value_or(ThreeWay{ThreeWayState::up}).state ==
-                            ThreeWayState::down;
-             }});
+    const Record& hello = scene.greet(
+        "sends a hello with no Restart TLV, in three-way state Up and with the circuit ID from the DUT's RR");
+    lab.check(forces, hello).within(scene.timing().next_hello).dut_sends(hello_in_state_down(scene.circuits().front()));
 }
 
-CASE("isis/restarter/no-normal-hellos", "While T1 runs on a circuit, every hello that the DUT sends on the circuit has RR set", at_some_levels(),
+CASE("isis/restarter/no-normal-hellos",
+     "While T1 runs on a circuit, every hello that the DUT sends on the circuit has RR set", at_some_levels(),
      restarter() + retries(), covers(inhibited))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -192,13 +194,9 @@ CASE("isis/restarter/planned-restart",
 
     scene.block(); // A restart that is over in a moment could hide a loss between two probes.
     const Record& first = scene.begin();
-    scene.expect_first_hellos(proceeds, restart_request);
-    const Duration outage = first.time - scene.began();
-    lab.check(pr_remaining_time, first)
-        .finds(*announcement,
-               fmt::format("the PR asks for more than the {:.1f} s that the restart took", in_seconds(outage)),
-               {Seconds(restart_of(*announcement).value_or(Restart{}).remaining_time.value_or(0)) > outage,
-                describe_hello(*announcement)});
+    scene.expect_first_hellos(proceeds, restarting_hello);
+    expect_rule(lab.check(pr_remaining_time, first), *announcement,
+                asks_for_enough_time(restart_of(*announcement).value_or(Restart{}), first.time - scene.began()));
     lab.check(pr_needs_forwarding, *announcement)
         .until(first.time + scene.timing().reaction)
         .forwards(flows, test_link);
@@ -228,9 +226,12 @@ CASE("isis/restarter/draft-holding-time", "Under the draft, the DUT's holding ti
     const Record& normal = lab.require_dut(hello_with(scene.circuits().front(), {.rr = false}), first,
                                            lab.timers().t2 + scene.timing().next_hello);
     lab.check(holding_time_covers, last)
-        .finds(normal,
-               fmt::format("a normal hello renews the adjacency within its holding time of {} s", holding_time.count()),
-               {normal.time - last.time <= holding_time, "it sent the next one"});
+        .finds(normal, "the DUT sends a normal hello before its holding time of " + in_prose(holding_time) + " expires",
+               judge::reading(normal.time - last.time <= holding_time,
+                              judge::about(normal.frame)
+                                  .was_sent()
+                                  .as(judge::Deviation::late_packet)
+                                  .when("the first normal hello after the restart")));
     const Record* own =
         lab.await_dut(own_lsp({witness_link, scene.levels().front()}, dut_id), first, scene.timing().synchronization);
     lab.observe(normal_hellos,
@@ -240,8 +241,9 @@ CASE("isis/restarter/draft-holding-time", "Under the draft, the DUT's holding ti
                 {normal.number});
 }
 
-CASE("isis/restarter/lsp-contents", "After the restart, the DUT floods new LSPs, whose contents may differ from the old LSPs",
-     at_some_levels(), restarter(), covers(synchronized, same_lsps))
+CASE("isis/restarter/lsp-contents",
+     "After the restart, the DUT floods new LSPs, whose contents may differ from the old LSPs", at_some_levels(),
+     restarter(), covers(synchronized, same_lsps))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const judge::Pattern own = own_lsp({witness_link, scene.levels().back()}, dut_id);

@@ -14,8 +14,9 @@ constexpr const char* sends_csnps = "rfc8706/3.4.1.1/csnps-while-restarting";
 constexpr const char* own_entries = "rfc8706/3.4.1.1/csnp-own-entries";
 constexpr const char* entries_optional = "rfc8706/3.4.1.1/own-lsps-in-csnps-optional";
 
-CASE("isis/restarter/own-lsps-held-back", "The DUT originates no LSP during the restart, even when a new adjacency comes up",
-     at_some_levels(), restarter(), covers(not_early, synchronized))
+CASE("isis/restarter/own-lsps-held-back",
+     "The DUT originates no LSP during the restart, even when a new adjacency comes up", at_some_levels(), restarter(),
+     covers(not_early, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting, {.second_link = true});
     scene.block();
@@ -48,8 +49,8 @@ const Record& expect_late_purge(Restarting& scene, LspId stale, const char* purg
     return sent;
 }
 
-CASE("isis/restarter/stale-fragment", "The DUT purges a stale LSP fragment only after the restart",
-     at_some_levels(), restarter() + since_rfc3847(), covers(not_purged, stale_purged))
+CASE("isis/restarter/stale-fragment", "The DUT purges a stale LSP fragment only after the restart", at_some_levels(),
+     restarter() + since_rfc3847(), covers(not_purged, stale_purged))
 {
     Restarting scene(lab, variant, Phase::restarting);
     expect_late_purge(scene, {{dut_id}, 0xee}, stale_purged);
@@ -72,7 +73,8 @@ CASE("isis/restarter/draft-stale-fragment",
     const bool early =
         pseudonode != nullptr && pseudonode->time < sent.time + scene.timing().retry + scene.timing().reaction;
     lab.observe(draft_pseudonodes,
-                early ? "the DUT sent its pseudonode LSP during the restart" : "the DUT did not send its pseudonode LSP during the restart",
+                early ? "the DUT sent its pseudonode LSP during the restart"
+                      : "the DUT did not send its pseudonode LSP during the restart",
                 {sent.number});
 }
 
@@ -91,14 +93,15 @@ CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists only recei
             {"", [&](const Record& each) { return each.sender == judge::Sender::dut && csnp.matches(each); }});
         const bool listed = std::ranges::count(wire::isis::entries<wire::isis::LspEntry>(tlvs_of(last)),
                                                LspId{{dut_id}}, &wire::isis::LspEntry::id) > 0;
-        lab.observe(entries_optional, listed ? "the DUT's CSNP lists the DUT's own LSP" : "the DUT's CSNP does not list the DUT's own LSP",
+        lab.observe(entries_optional,
+                    listed ? "the DUT's CSNP lists the DUT's own LSP"
+                           : "the DUT's CSNP does not list the DUT's own LSP",
                     {last.number});
     }
 }
 
-CASE("isis/restarter/forwarding",
-     "The DUT updates its forwarding table for a topology change only after the restart", at_all_levels(),
-     restarter(), covers(forwarding_unchanged, all_spf_done))
+CASE("isis/restarter/forwarding", "The DUT updates its forwarding table for a topology change only after the restart",
+     at_all_levels(), restarter(), covers(forwarding_unchanged, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
     scene.set_network(10);

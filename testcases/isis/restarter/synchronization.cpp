@@ -45,16 +45,17 @@ bool expect_prompt_end(Restarting& scene, const char* requirement, const Record&
                              scene.lab().now() + scene.timing().retry + scene.timing().synchronization);
 }
 
-CASE("isis/restarter/lsp-withheld", "The DUT ends its restart only after every LSP listed in the CSNPs has arrived", at_all_levels(), restarter(),
-     covers(waits, synchronized))
+CASE("isis/restarter/lsp-withheld", "The DUT ends its restart only after every LSP listed in the CSNPs has arrived",
+     at_all_levels(), restarter(), covers(waits, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block();
     expect_wait(scene, waits, scene.begin());
 }
 
-CASE("isis/restarter/lsp-withheld-on-one-interface", "The DUT waits for an LSP that is listed in the CSNPs on only one interface",
-     at_some_levels(), restarter() + retries(), covers(union_of_interfaces, synchronized))
+CASE("isis/restarter/lsp-withheld-on-one-interface",
+     "The DUT waits for an LSP that is listed in the CSNPs on only one interface", at_some_levels(),
+     restarter() + retries(), covers(union_of_interfaces, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.withhold(scene.witness());
@@ -65,8 +66,9 @@ CASE("isis/restarter/lsp-withheld-on-one-interface", "The DUT waits for an LSP t
     expect_wait(scene, union_of_interfaces, first);
 }
 
-CASE("isis/restarter/lsp-withheld-on-last-interface", "The DUT waits for an LSP that is listed only on the last interface to receive CSNPs",
-     at_some_levels(), restarter() + retries() + since_rfc3847(), covers(union_of_interfaces, synchronized))
+CASE("isis/restarter/lsp-withheld-on-last-interface",
+     "The DUT waits for an LSP that is listed only on the last interface to receive CSNPs", at_some_levels(),
+     restarter() + retries() + since_rfc3847(), covers(union_of_interfaces, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.withhold(scene.neighbor());
@@ -79,7 +81,8 @@ CASE("isis/restarter/lsp-withheld-on-last-interface", "The DUT waits for an LSP 
     expect_wait(scene, union_of_interfaces, first);
 }
 
-CASE("isis/restarter/lsp-listed-later", "The DUT does not wait for an LSP that the first complete set of CSNPs did not list", at_some_levels(),
+CASE("isis/restarter/lsp-listed-later",
+     "The DUT does not wait for an LSP that the first complete set of CSNPs did not list", at_some_levels(),
      restarter(), covers(first_set_only))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -93,8 +96,8 @@ CASE("isis/restarter/lsp-listed-later", "The DUT does not wait for an LSP that t
     scene.expect_lsps(first_set_only, first, lab.now() + scene.timing().synchronization);
 }
 
-CASE("isis/restarter/purged-lsp-listed", "The DUT does not wait for an LSP that is listed with zero lifetime", at_some_levels(),
-     restarter(), covers(zero_lifetime))
+CASE("isis/restarter/purged-lsp-listed", "The DUT does not wait for an LSP that is listed with zero lifetime",
+     at_some_levels(), restarter(), covers(zero_lifetime))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.withhold(scene.witness(), Restarting::missing, Levels::both, 0);
@@ -111,8 +114,7 @@ CASE("isis/restarter/listed-lsp-expires", "The DUT waits for a listed LSP only u
         scene.silence(scene.neighbor());
         return scene.begin();
     }();
-    const auto lifetime =
-        std::chrono::ceil<Seconds>(timing.retry + timing.reaction + Timing::rounding + timing.tolerance);
+    const auto lifetime = std::chrono::ceil<Seconds>(timing.retry + timing.reaction + timing.slack);
     const Time expiry = lab.now() + lifetime;
     scene.block(Levels::both, seconds_field<std::uint16_t>(lifetime));
     lab.step("The neighbor and the witness resume sending. Each sends an RA and a complete set of CSNPs.");
@@ -121,13 +123,13 @@ CASE("isis/restarter/listed-lsp-expires", "The DUT waits for a listed LSP only u
         helper->acknowledge();
         helper->synchronize();
     }
-    if (scene.expect_no_lsps(waits, first, expiry - Timing::rounding - timing.tolerance)) {
+    if (scene.expect_no_lsps(waits, first, timing.earliest_end(expiry))) {
         scene.expect_lsps(expired, first, expiry + Timing::rounding + timing.reaction);
     }
 }
 
-CASE("isis/restarter/lsp-before-csnps", "The DUT does not wait for an LSP that arrived before the CSNPs", at_some_levels(),
-     restarter() + retries(), covers(early_lsp))
+CASE("isis/restarter/lsp-before-csnps", "The DUT does not wait for an LSP that arrived before the CSNPs",
+     at_some_levels(), restarter() + retries(), covers(early_lsp))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block();
@@ -141,8 +143,9 @@ CASE("isis/restarter/lsp-before-csnps", "The DUT does not wait for an LSP that a
     expect_prompt_end(scene, early_lsp, first);
 }
 
-CASE("isis/restarter/one-interface-unfinished", "The DUT does not end its restart while T1 runs on an interface with an adjacency",
-     at_some_levels(), restarter() + retries() + since_rfc3847(), covers(waits_for_t1, synchronized))
+CASE("isis/restarter/one-interface-unfinished",
+     "The DUT does not end its restart while T1 runs on an interface with an adjacency", at_some_levels(),
+     restarter() + retries() + since_rfc3847(), covers(waits_for_t1, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
     // The witness answers only once the neighbor's RA has given the DUT an adjacency on the test link.
@@ -156,15 +159,16 @@ CASE("isis/restarter/one-interface-unfinished", "The DUT does not end its restar
     }
 }
 
-CASE("isis/restarter/level-2-unfinished", "The DUT floods its level 1 LSP only after level 2 is synchronized", both_levels(), restarter(),
-     covers(other_level, synchronized))
+CASE("isis/restarter/level-2-unfinished", "The DUT floods its level 1 LSP only after level 2 is synchronized",
+     both_levels(), restarter(), covers(other_level, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block(Levels::two);
     expect_wait(scene, other_level, scene.begin());
 }
 
-CASE("isis/restarter/level-1-unfinished", "The DUT floods its level 2 LSP only after level 1 is synchronized, and includes the level 1 prefixes",
+CASE("isis/restarter/level-1-unfinished",
+     "The DUT floods its level 2 LSP only after level 1 is synchronized, and includes the level 1 prefixes",
      both_levels(), restarter(), covers(other_level, synchronized, inter_level))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -178,12 +182,13 @@ CASE("isis/restarter/level-1-unfinished", "The DUT floods its level 2 LSP only a
     if (carries) {
         lab.check(inter_level, first).until(lab.now() + scene.timing().reaction).keeps(carried);
     } else {
-        lab.observe(inter_level, "the DUT did not advertise the level 1 prefix into level 2, even before the restart", {first.number});
+        lab.observe(inter_level, "the DUT did not advertise the level 1 prefix into level 2, even before the restart",
+                    {first.number});
     }
 }
 
-CASE("isis/restarter/t2-expires", "If a listed LSP never arrives, the DUT ends its restart when T2 expires", at_some_levels(), restarter(),
-     covers(waits, t2_expires, all_spf_done))
+CASE("isis/restarter/t2-expires", "If a listed LSP never arrives, the DUT ends its restart when T2 expires",
+     at_some_levels(), restarter(), covers(waits, t2_expires, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block();
@@ -216,14 +221,14 @@ const Record& begin_short_of_time(Restarting& scene)
 }
 
 CASE("isis/restarter/t3-expires",
-     "When T3 expires, the DUT floods its LSPs with the overload bit set until its database is synchronized", at_all_levels(),
-     restarter(), covers(t3_from_ra, t3_expires, overload_until_t2, all_spf_done))
+     "When T3 expires, the DUT floods its LSPs with the overload bit set until its database is synchronized",
+     at_all_levels(), restarter(), covers(t3_from_ra, t3_expires, overload_until_t2, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Timing& timing = scene.timing();
     const Record& first = begin_short_of_time(scene);
     const Time expiry = first.time + short_t3(lab);
-    if (!scene.expect_no_lsps(t3_from_ra, first, expiry - Timing::rounding - timing.tolerance) ||
+    if (!scene.expect_no_lsps(t3_from_ra, first, timing.earliest_end(expiry)) ||
         !scene.expect_lsps(t3_from_ra, first, expiry + Timing::rounding + timing.reaction)) {
         return;
     }
@@ -231,10 +236,8 @@ CASE("isis/restarter/t3-expires",
     const auto each_level = [&](auto check) { return std::ranges::all_of(scene.levels(), check); };
     if (each_level([&](Level level) {
             const Record& lsp = lab.require_dut(scene.earlier().new_version(level, false), first, 0s);
-            const bool overloaded = (lsp.frame.isis<wire::isis::Lsp>()->flags & wire::isis::Lsp::overload) != 0;
-            return lab.check(t3_expires, first)
-                .finds(lsp, "the first LSP has the overload bit set",
-                       {overloaded, overloaded ? "it has" : "it has not"});
+            return expect_rule(lab.check(t3_expires, first), lsp,
+                               sets_overload_bit(*lsp.frame.isis<wire::isis::Lsp>()));
         }) &&
         each_level([&](Level level) {
             return lab.check(overload_until_t2, first)
@@ -251,8 +254,8 @@ CASE("isis/restarter/t3-expires",
     }
 }
 
-CASE("isis/restarter/t3-is-the-minimum", "A later RA with a longer Remaining Time does not extend T3", at_some_levels(), restarter(),
-     covers(t3_minimum))
+CASE("isis/restarter/t3-is-the-minimum", "A later RA with a longer Remaining Time does not extend T3", at_some_levels(),
+     restarter(), covers(t3_minimum))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Record& first = begin_short_of_time(scene);
@@ -270,8 +273,8 @@ Time hear_from_a_stranger(Restarting& scene)
     begin_short_of_time(scene);
     scene.neighbor().hold(AdjacencyState::down);
     scene.neighbor().resume();
-    return scene.send_ra("an RA with the short Remaining Time, in a hello that does not list the DUT").time + short_t3(scene.lab()) +
-           Timing::rounding + scene.timing().reaction;
+    return scene.send_ra("an RA with the short Remaining Time, in a hello that does not list the DUT").time +
+           short_t3(scene.lab()) + Timing::rounding + scene.timing().reaction;
 }
 
 CASE("isis/restarter/t3-from-helper-without-adjacency", "The RA of a helper that has no adjacency does not set T3",
@@ -282,7 +285,8 @@ CASE("isis/restarter/t3-from-helper-without-adjacency", "The RA of a helper that
     scene.expect_no_lsps(t3_only_if_up, lab.before_launch(), end);
 }
 
-CASE("isis/restarter/draft-t3-from-any-helper", "Under the draft, even the RA of a helper that has no adjacency sets T3",
+CASE("isis/restarter/draft-t3-from-any-helper",
+     "Under the draft, even the RA of a helper that has no adjacency sets T3",
      at_some_levels({Role::point_to_point, Role::not_dis}), restarter() + only_the_draft(), covers(t3_from_any_ra))
 {
     Restarting scene(lab, variant, Phase::restarting);
@@ -300,30 +304,43 @@ std::optional<std::string> t1_outlasts_t3(const dut::Profile& profile)
                : std::optional<std::string>("the case needs a longer T1 or more T1 expirations");
 }
 
+Seconds holding_time_of(const Record& hello)
+{
+    return Seconds(hello.frame.isis<wire::isis::Hello>()->holding_time);
+}
+
+/// A hello that matches `normal` and has this holding time.
+judge::Pattern with_holding_time(const judge::Pattern& normal, Seconds usual)
+{
+    const auto time_of = [=](const Record& hello) {
+        return judge::about(hello.frame).has(judge::FieldId::holding_time, holding_time_of(hello)).expecting(usual);
+    };
+    return {
+        .description = "a normal hello with the usual holding time of " + in_prose(usual),
+        .matches = [=](const Record& record) { return normal.matches(record) && holding_time_of(record) == usual; },
+        .subject = time_of,
+        .near_miss = [=](const Record& record) { return normal.matches(record) ? time_of(record) : judge::Subject(); }};
+}
+
 CASE("isis/restarter/t3-expiry-hellos", "When T3 expires, the DUT sends normal hellos even where T1 is still running",
      at_some_levels(), restarter() + Needs{.conditions = {t1_outlasts_t3}}, covers(t3_hellos))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const judge::Pattern on_witness_link = hello_with({witness_link, scene.levels().front()}, normal_hello);
-    const auto holding_time_of = [](const Record& hello) {
-        return hello.frame.isis<wire::isis::Hello>()->holding_time;
-    };
-    const auto usual = holding_time_of(lab.require_dut(on_witness_link, scene.next_hello(), scene.timing().next_hello));
+    const Seconds usual =
+        holding_time_of(lab.require_dut(on_witness_link, scene.next_hello(), scene.timing().next_hello));
     scene.neighbor().help.csnp_levels = scene.witness().help.csnp_levels = Levels::none;
     const Record& first = begin_short_of_time(scene);
     const Duration window = short_t3(lab) + Timing::rounding + scene.timing().next_hello;
     for (const Circuit& circuit : scene.circuits()) {
         lab.check(t3_hellos, first).within(window).dut_sends(hello_with(circuit, normal_hello));
     }
-    lab.check(t3_hellos, first)
-        .within(window)
-        .dut_sends({"a normal hello with its usual holding time", [&](const Record& record) {
-                        return on_witness_link.matches(record) && holding_time_of(record) == usual;
-                    }});
+    lab.check(t3_hellos, first).within(window).dut_sends(with_holding_time(on_witness_link, usual));
 }
 
-CASE("isis/restarter/t3-expiry-forwarding", "When T3 expires, the DUT updates its forwarding table from the LSPs received so far",
-     at_some_levels(), restarter() + since_rfc3847(), covers(t3_forwarding))
+CASE("isis/restarter/t3-expiry-forwarding",
+     "When T3 expires, the DUT updates its forwarding table from the LSPs received so far", at_some_levels(),
+     restarter() + since_rfc3847(), covers(t3_forwarding))
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
     const Record& first = begin_short_of_time(scene);

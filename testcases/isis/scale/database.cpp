@@ -151,8 +151,9 @@ CASE("isis/scale/helper-large-database", "The DUT answers an RR with every LSP o
     }
 }
 
-CASE("isis/scale/restarter-large-database", "The DUT resynchronizes a large database and keeps forwarding during the restart",
-     level_2_link(), restarter() + at_scale(database_size), covers(synchronized, forwarding_unchanged))
+CASE("isis/scale/restarter-large-database",
+     "The DUT resynchronizes a large database and keeps forwarding during the restart", level_2_link(),
+     restarter() + at_scale(database_size), covers(synchronized, forwarding_unchanged))
 {
     Scale scale(lab, database_size, patience(lab));
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
@@ -171,10 +172,11 @@ CASE("isis/scale/restarter-large-database", "The DUT resynchronizes a large data
     // A DUT whose T2 expires first ends its restart without the whole database, and may then forward as it can.
     const Time t2_over = scene.began() + lab.timers().t2 - timing.tolerance;
     const bool in_time = exit.time < t2_over;
-    scale.report_time(synchronized,
-                      in_time ? fmt::format("ended its restart with {} LSPs", scale.size())
-                              : fmt::format("received all {} LSPs and ended its restart (T2 had expired by then)", scale.size()),
-                      "the DUT's first hello", first, in_time || exit.number > last.number ? exit : last);
+    scale.report_time(
+        synchronized,
+        in_time ? fmt::format("ended its restart with {} LSPs", scale.size())
+                : fmt::format("received all {} LSPs and ended its restart (T2 had expired by then)", scale.size()),
+        "the DUT's first hello", first, in_time || exit.number > last.number ? exit : last);
     lab.run_for(scale.patience()); // The DUT installs its routes only after the restart.
     scale.report_traffic(forwarding_unchanged, before);
     expect_forwarding(lab.check(forwarding_unchanged, before).until(std::min(exit.time, t2_over)), database);

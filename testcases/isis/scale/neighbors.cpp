@@ -96,9 +96,9 @@ const Record& request_all(Helping& scene, const Crowd& crowd)
     return *sent.front();
 }
 
-CASE("isis/scale/many-neighbors", "When many neighbors restart at once, the DUT answers each neighbor and keeps every adjacency",
-     level_2_lan(), needs("helper") + at_scale(neighbor_count),
-     covers(immediate_ra, complete_csnps, floods_all, adjacency_kept))
+CASE("isis/scale/many-neighbors",
+     "When many neighbors restart at once, the DUT answers each neighbor and keeps every adjacency", level_2_lan(),
+     needs("helper") + at_scale(neighbor_count), covers(immediate_ra, complete_csnps, floods_all, adjacency_kept))
 {
     const Timing timing(lab.timers(), lab.tolerance());
     const Scale scale(lab, neighbor_count, timing.election + timing.synchronization);

@@ -55,7 +55,7 @@ CASE("isis/starter/start", "A starting DUT sends hellos with SA, then hellos wit
     scene.block();
     const Record& first = scene.begin();
     const Time end = first.time + handshake(scene);
-    if (!scene.expect_first_hellos(sa_on_start, {.rr = false, .sa = true}) ||
+    if (!scene.expect_first_hellos(sa_on_start, starting_hello) ||
         !expect_hellos(scene, retry, first, end, {.rr = true, .sa = true}) || !expect_sa_until(scene, first, end)) {
         return;
     }
@@ -80,8 +80,9 @@ CASE("isis/starter/t2-expires", "If a listed LSP never arrives, the DUT clears S
     }
 }
 
-CASE("isis/starter/no-request-without-adjacency", "A starting DUT keeps RR clear on a circuit until the circuit has an adjacency",
-     at_some_levels(), starter() + starts_with_requests(), covers(rr_after_t1, retry, single_expiration))
+CASE("isis/starter/no-request-without-adjacency",
+     "A starting DUT keeps RR clear on a circuit until the circuit has an adjacency", at_some_levels(),
+     starter() + starts_with_requests(), covers(rr_after_t1, retry, single_expiration))
 {
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
@@ -97,7 +98,8 @@ CASE("isis/starter/no-request-without-adjacency", "A starting DUT keeps RR clear
             .dut_never_sends(hello_with(scene.circuits().front(), {.rr = true}));
         expect_hellos(scene, retry, hello, hello.time + handshake(scene), {.rr = true, .sa = true});
         lab.observe(single_expiration,
-                    "the profile declares that the DUT cancels T1 after " + std::to_string(lab.timers().t1_expirations) + " expirations",
+                    "the profile declares that the DUT cancels T1 after " +
+                        std::to_string(lab.timers().t1_expirations) + " expirations",
                     {hello.number});
     }
 }
@@ -108,17 +110,15 @@ CASE("isis/starter/hello-when-up", "The DUT's first hello in three-way state Up 
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
     const Record& first = scene.begin();
-    const judge::Pattern sa = hello_with(scene.circuits().front(), {.rr = false, .sa = true});
     const auto is_up = [](const Record& record) {
-        return wire::isis::first<wire::isis::ThreeWay>(tlvs_of(record)).value_or(wire::isis::ThreeWay{}).state ==
-               ThreeWayState::up;
+        return three_way_of(record).value_or(wire::isis::ThreeWay{}).state == ThreeWayState::up;
     };
     const Record& up = lab.require_dut(
         {"a hello in three-way state Up",
          [&](const Record& record) { return any_hello(scene.circuits().front()).matches(record) && is_up(record); }},
         lab.before_launch(), handshake(scene));
-    lab.check(hello_when_up, first)
-        .finds(up, "the first hello in state Up is " + sa.description, {sa.matches(up), describe_hello(up)});
+    expect_rule(lab.check(hello_when_up, first), up,
+                sets_flags(restart_of(up), starting_hello, "its first hello in three-way state Up"));
 }
 
 CASE("isis/starter/overload",
@@ -182,8 +182,8 @@ CASE("isis/starter/draft-start", "Under the draft, a starting DUT sends RR", at_
 {
     Restarting scene(lab, variant, Phase::starting);
     const Record& first = scene.begin();
-    lab.check(starts_with_rr, lab.before_launch())
-        .finds(first, "the first hello has RR set", {restart_of(first).value_or(Restart{}).rr, describe_hello(first)});
+    expect_rule(lab.check(starts_with_rr, lab.before_launch()), first,
+                sets_flags(restart_of(first), {.rr = true}, "its first hello"));
 }
 
 } // namespace

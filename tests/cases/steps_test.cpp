@@ -102,16 +102,16 @@ TEST(Steps, TellHowTheHelpersAreSetToAnswer)
         ElementsAre(
             "A fresh DUT starts.",
             "The witness becomes adjacent to the DUT; all routers run level 2, and the test link is point-to-point.",
-            "The neighbour comes up.",
-            "The neighbour and the witness are set to list one LSP in their CSNPs, and to withhold it.",
-            "The neighbour is set to answer with no CSNPs.", "The DUT is told to restart its routing software.",
-            "The neighbour sends a complete set of CSNPs."));
+            "The neighbor comes up.",
+            "The neighbor and the witness are set to list one LSP in their CSNPs and to withhold that LSP.",
+            "The neighbor is set to answer the DUT with no CSNPs.", "The DUT is told to restart its routing software.",
+            "The neighbor sends a complete set of CSNPs."));
 }
 
 TEST(Steps, TellAHelloAtBothLevelsOnce)
 {
     EXPECT_THAT(texts_of(story_of("isis/helper/acknowledgment/lan-dis-l1l2").steps),
-                testing::Contains("The neighbour sends a hello with RR set, listing no neighbour.").Times(1));
+                testing::Contains("The neighbor sends a hello with RR set, with no neighbors listed.").Times(1));
 }
 
 TEST(Steps, OfEveryScenarioNameTheRestarter)

@@ -184,13 +184,29 @@ TEST_P(Passive, NothingIsFoundInTheCapturesOfALegalRouterNorInAnyPartOfThem)
 TEST_P(Passive, EachFaultThatFramesShowIsNamed)
 {
     for (const reference::Fault& fault : reference::faults(GetParam())) {
-        const auto exception = exceptions().find(fault.name);
-        const Sight sight = exception != exceptions().end() ? exception->second : Sight{fault.name};
-        // In OSPFv3 that fault only makes a helper accept too much.
-        const bool is_moot = fault.name == "grace-lsa-identity" && GetParam() == wire::Protocol::ospfv3;
-        if (!sight.named_as.empty() && !is_moot) {
+        const Sight sight = exception_for(fault.name, GetParam()).value_or(Sight{fault.name});
+        if (!sight.named_as.empty()) {
             EXPECT_TRUE(shows(fault.name, sight.named_as, {.willing_helpers = sight.needs_willing_helpers}))
                 << fault.name << ": the router " << fault.description;
+        }
+    }
+}
+
+TEST_P(Passive, NoExceptionIsStale)
+{
+    for (const reference::Fault& fault : reference::faults(GetParam())) {
+        const std::optional<Sight> sight = exception_for(fault.name, GetParam());
+        if (!sight) {
+            continue;
+        }
+        if (sight->named_as != fault.name) {
+            // The option can only add findings.
+            EXPECT_FALSE(shows(fault.name, fault.name, {.willing_helpers = GetParam() != wire::Protocol::isis}))
+                << "`analyze` names " << fault.name << ", so change or remove its exception";
+        }
+        if (sight->needs_willing_helpers) {
+            EXPECT_FALSE(shows(fault.name, sight->named_as, {}))
+                << "`analyze` shows " << fault.name << " without --willing-helpers, so change or remove its exception";
         }
     }
 }

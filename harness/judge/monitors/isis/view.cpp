@@ -101,7 +101,7 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
                                                                                                                    : 0;
     port.hello = hello;
     port.is_capable = count > 0;
-    port.has_clashing_flags = has_invalid_flags(plain);
+    port.has_clashing_flags = valid_flags.is_broken(plain);
     port.areas = entries<Area>(tlvs);
     port.is_odd =
         count > 1 || count != std::ssize(restarts) || port.has_clashing_flags || (plain.pr && !plain.remaining_time);

@@ -2,6 +2,7 @@
 #include "judge/field_id.hpp"
 #include "judge/monitors/observer.hpp"
 #include "judge/ospf_rules.hpp"
+#include "wire/ospf/lsa_v3.hpp"
 
 #include <fmt/format.h>
 #include <gmock/gmock.h>

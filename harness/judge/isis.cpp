@@ -147,9 +147,10 @@ Condition has_flooded(Circuit circuit, Time since, const std::vector<LspId>& ids
                 if (unsent.empty()) {
                     return reading(true, about(*sent).was_sent().when(fmt::format("the last of {} LSPs", total)));
                 }
-                return reading(false,
-                               missing_lsp(circuit.level, *unsent.begin())
-                                   .when(fmt::format("and has not flooded {} of the {} LSPs", unsent.size(), total)));
+                // The count is part of the entry, so that each further LSP gives another subject.
+                const std::string rest =
+                    fmt::format("{} of the {} level {} LSPs", unsent.size(), total, number_of(circuit.level));
+                return reading(false, missing(rest).when("starting with " + unsent.begin()->str()));
             }};
 }
 

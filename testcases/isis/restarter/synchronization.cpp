@@ -117,7 +117,7 @@ CASE("isis/restarter/listed-lsp-expires", "The DUT waits for a listed LSP only u
     const auto lifetime = std::chrono::ceil<Seconds>(timing.retry + timing.reaction + timing.slack);
     const Time expiry = lab.now() + lifetime;
     scene.block(Levels::both, seconds_field<std::uint16_t>(lifetime));
-    lab.step("The neighbor and the witness resume sending. Each sends an RA and a complete set of CSNPs.");
+    lab.step("The neighbor and the witness resume sending, each with an RA and a complete set of CSNPs.");
     for (Peer* helper : {&scene.neighbor(), &scene.witness()}) {
         helper->resume();
         helper->acknowledge();

@@ -174,7 +174,7 @@ TEST_F(Analyze, SaysWhatItCannotTellOrDecode)
         as_pcap({packets.begin(), packets.begin() + static_cast<std::ptrdiff_t>(grace) + 1}, 1);
     EXPECT_THAT(analyze({saved(early_end.substr(0, early_end.size() - 9))}).output,
                 testing::AllOf(HasSubstr(fmt::format("the file is truncated after frame {}", grace)),
-                               HasSubstr("cannot tell how the restart ended")));
+                               HasSubstr("the capture does not show how the restart ended")));
 
     const Outcome quiet = analyze({saved(as_pcap({packets.begin(), packets.begin() + 50}, 1))});
     EXPECT_EQ(quiet.status, 2);
@@ -199,7 +199,7 @@ TEST_F(Analyze, OneOfItsOwnCapturesIsNotTakenForCompleteOnceItIsFiltered)
     ASSERT_EQ(run({"editcap", whole, folder / "filtered.pcapng", "3"}).status, 0);
     const Outcome outcome = analyze({folder / "filtered.pcapng"});
     EXPECT_EQ(outcome.status, 3);
-    EXPECT_THAT(outcome.output, HasSubstr("adjacency-kept: cannot tell, since a frame may be missing"));
+    EXPECT_THAT(outcome.output, HasSubstr("adjacency-kept: undecided, because the capture may lack a frame"));
     EXPECT_EQ(analyze({folder / "filtered.pcapng", "--complete"}).status, 1);
 }
 

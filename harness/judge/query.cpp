@@ -8,6 +8,9 @@ namespace {
 /// When a frame came, counted from the stimulus.
 std::string moment(const Scope& scope, const Record& record)
 {
+    if (record.number == scope.stimulus->number) {
+        return fmt::format("frame {}", record.number);
+    }
     const double offset = in_seconds(record.time - scope.stimulus->time);
     return fmt::format("frame {}, {:.1f} s {} frame {}", record.number, std::abs(offset),
                        record.number < scope.stimulus->number ? "before" : "after", scope.stimulus->number);

@@ -23,12 +23,30 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Not;
 
-/// No frame shows these faults: a packet does not come, traffic is lost or misdirected, or the router stops.
+/// No frame shows these faults.
 /// The test fails if a fault in this list has a highlight, and if a fault outside the list has none.
 const std::set<std::string>& faults_without_a_frame(wire::Protocol protocol)
 {
-    static const std::set<std::string> in_ospf{};
-    static const std::set<std::string> in_isis{};
+    static const std::set<std::string> in_ospf{// A packet does not come.
+                                               "normal-after-help", "lsas-refreshed", "calculates-routes",
+                                               "grace-lsa-per-interface", "grace-lsa-retransmitted",
+                                               "exit-when-adjacent", "exit-on-inconsistency", "exit-without-own-lsa",
+                                               "fall-back-without-helper", "grace-lsa-on-all-interfaces",
+                                               // Traffic is lost or misdirected.
+                                               "stays-on-forwarding-path", "forwarding-untouched",
+                                               "forwarding-preserved", "install-routes", "remove-stale-routes"};
+    static const std::set<std::string> in_isis{
+        // A packet does not come.
+        "purge-on-resigning", "lsps-refreshed", "flood-new-lsp", "answer-older-lsp", "retransmit-lsp",
+        "acknowledge-lsp", "synchronize", "disallowed-tlv-ignored", "complete-csnps", "floods-all-lsps",
+        "csnp-sender-on-lan", "t3-from-ra", "t3-minimum", "t3-from-any-ra", "first-set-only",
+        "zero-lifetime-not-awaited", "expired-lsp-not-awaited", "early-lsp-counts", "stale-lsps-purged",
+        "stale-lsps-should-be-purged", "stale-pseudonode-purged", "csnps-while-restarting", "pseudonodes-as-normal",
+        "restarting-retry", "restarting-retry-after-ra", "restarting-retry-after-csnp", "restarting-t2-expires",
+        "restarting-synchronized",
+        // Traffic is lost or misdirected.
+        "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding", "forwarding-unchanged",
+        "routes-as-normal", "no-transit-through-overloaded", "no-transit", "own-prefixes-reachable", "no-black-hole"};
     return protocol == wire::Protocol::isis ? in_isis : in_ospf;
 }
 
@@ -69,17 +87,34 @@ std::vector<Failure> play(const Case& test, const dut::Profile& profile)
     return failures;
 }
 
-/// Those of every case that is to catch the fault, in the newest edition that has any.
-std::vector<Failure> failures_with(wire::Protocol protocol, const std::string& fault)
+/// The default cases that are to catch the fault. If there are none, the slow cases.
+std::vector<const Case*> cases_for(wire::Protocol protocol, const std::string& fault)
 {
     const auto is_broken = [&](const std::string& id) { return id.ends_with("/" + fault); };
+    std::vector<const Case*> cases;
+    for (const std::string_view keyword : {"", "slow"}) {
+        for (const Case& test : script::known_cases()) {
+            if (test.needs.keyword == keyword && test.protocol() == protocol &&
+                std::ranges::any_of(test.requirements, is_broken)) {
+                cases.push_back(&test);
+            }
+        }
+        if (!cases.empty()) {
+            break;
+        }
+    }
+    return cases;
+}
+
+/// The failures of those cases, in the newest edition that has any.
+std::vector<Failure> failures_with(wire::Protocol protocol, const std::string& fault)
+{
     std::vector<Failure> failures;
     for (const std::string_view edition : reference::editions()) {
         const dut::Profile profile = reference::Switches({std::string(edition), fault}).profile();
-        for (const Case& test : script::all_cases()) {
-            if (test.protocol() == protocol && std::ranges::any_of(test.requirements, is_broken) &&
-                !test.unsupported_by(profile)) {
-                std::ranges::move(play(test, profile), std::back_inserter(failures));
+        for (const Case* test : cases_for(protocol, fault)) {
+            if (!test->unsupported_by(profile)) {
+                std::ranges::move(play(*test, profile), std::back_inserter(failures));
             }
         }
         if (!failures.empty()) {
@@ -133,6 +168,7 @@ TEST_P(Highlights, EachFaultThatAFrameShowsHasOne)
         }
         SCOPED_TRACE(fault.name);
         const std::vector<Failure> failures = failures_with(GetParam(), fault.name);
+        ASSERT_THAT(failures, Not(IsEmpty()));
         std::set<std::string> seen;
         for (const Failure& failure : failures) {
             if (seen.insert(failure.check.observed).second) {
@@ -143,7 +179,7 @@ TEST_P(Highlights, EachFaultThatAFrameShowsHasOne)
             return each.check.requirement.id.ends_with("/" + fault.name) && !each.fields.empty();
         });
         EXPECT_NE(has_highlight, faults_without_a_frame(GetParam()).contains(fault.name))
-            << (failures.empty() ? "no case fails" : failures.back().check.observed);
+            << failures.back().check.observed;
     }
 }
 
@@ -201,7 +237,9 @@ TEST(Highlight, NamesAMissingLinkAndAnEarlierValue)
 
 TEST(Subject, OfACrash)
 {
-    const std::vector<Failure> failures = failures_with(wire::Protocol::ospfv2, "dut-survives");
+    const auto test = std::ranges::find(script::all_cases(), "ospfv2/helper/planned-restart/p2p", &Case::id);
+    ASSERT_NE(test, script::all_cases().end());
+    const std::vector<Failure> failures = play(*test, reference::Switches({"dut-survives"}).profile());
     ASSERT_THAT(failures, Not(IsEmpty()));
     EXPECT_EQ(failures.front().check.subject.deviation, Deviation::crash);
     expect_a_whole_subject(failures.front());

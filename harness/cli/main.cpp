@@ -165,7 +165,8 @@ void define_commands(CLI::App& app, Arguments& given)
     run->add_option("--speed", given.run.speed, "Run the tester's and the DUT's clocks N times as fast")
         ->type_name("N")
         ->check(CLI::Range(1, 100));
-    run->add_option("--seed", given.run.parameters.seed, "The random seed for the mutated packets of a sweep")
+    run->add_option("--seed", given.run.parameters.seed,
+                    "The random seed for the mutated packets of a sweep, and for the jitter of --dut sim")
         ->type_name("N")
         ->check(CLI::Range(std::int64_t{0}, std::int64_t{UINT32_MAX}))
         ->capture_default_str();

@@ -82,14 +82,14 @@ describe("the page", () => {
           await page.getByText("Show the faulty packet").click();
           assert.match(await textOf(page, "mark.offending"), /^Overload bit: clear/);
           assert.ok(await isOnScreen(page, "mark.offending"));
-          assert.ok(await isOnScreen(page, ".rung.guilty"));
+          assert.ok(await isOnScreen(page, ".rung.violating"));
           const { checks } = JSON.parse(readFileSync(join(faulty, "report.json"))).cases.find(
             (each) => each.id === faultyCase,
           );
           assert.ok(
             checks
               .find((each) => each.verdict === "fail")
-              .frames.includes(Number(await textOf(page, ".guilty .number"))),
+              .frames.includes(Number(await textOf(page, ".violating .number"))),
           );
           for (const view of await page.locator("nav a").all()) {
             assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
@@ -127,10 +127,10 @@ describe("the page", () => {
       await page.waitForSelector(".tally [aria-current=true] .fail");
       await page.locator(".cases a").press("Enter");
       await page.locator(".primary").press("Enter");
-      const guilty = await textOf(page, ".packet h3");
+      const violating = await textOf(page, ".packet h3");
       await page.getByLabel("Unfold all packets").check();
-      await page.locator(".rung.guilty").press("ArrowDown");
-      assert.equal(Number((await textOf(page, ".packet h3")).match(/\d+/)), Number(guilty.match(/\d+/)) + 1);
+      await page.locator(".rung.violating").press("ArrowDown");
+      assert.equal(Number((await textOf(page, ".packet h3")).match(/\d+/)), Number(violating.match(/\d+/)) + 1);
       await page.reload();
       assert.ok(await isOnScreen(page, ".rung[aria-pressed=true]"));
     }));

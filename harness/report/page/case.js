@@ -27,7 +27,7 @@ const frameButtons = (frames, diagram) =>
 
 /** @type {(check: Check, position: number, diagram?: LadderDiagram) => Child} */
 function checkCard(check, position, diagram) {
-  const guilty = diagram && guiltyMark(diagram.page, position);
+  const violating = diagram && violatingMark(diagram.page, position);
   const last = Math.max(...check.frames);
   return html(
     "article",
@@ -52,9 +52,9 @@ function checkCard(check, position, diagram) {
       last > 0 &&
       html(
         "button",
-        { type: "button", class: "primary", onclick: () => diagram.show(guilty?.frame ?? last) },
-        guilty
-          ? `Show ${guilty.unchanged ? "the unchanged packet" : "the faulty packet"}: frame ${guilty.frame}`
+        { type: "button", class: "primary", onclick: () => diagram.show(violating?.frame ?? last) },
+        violating
+          ? `Show ${violating.unchanged ? "the unchanged packet" : "the faulty packet"}: frame ${violating.frame}`
           : "Show the packets of this check",
       ),
   );
@@ -222,7 +222,7 @@ async function caseView(run, id, parameters) {
         html("pre", {}, page.log.join("\n")),
       ),
   ];
-  const first = page && open.length > 0 ? guiltyMark(page, open[0].i)?.frame : undefined;
+  const first = page && open.length > 0 ? violatingMark(page, open[0].i)?.frame : undefined;
   return {
     view,
     afterwards: () =>

@@ -143,7 +143,7 @@ class LadderDiagram {
       "rung frame",
       from !== null && !ladder.routers[from].emulated && "real",
       marks.length > 0 && "cited",
-      marks.some((each) => isGuilty(this.page, each)) && "guilty",
+      marks.some((each) => isViolation(this.page, each)) && "violating",
     ];
     return html(
       "button",
@@ -168,7 +168,7 @@ class LadderDiagram {
           html(
             "span",
             { class: `tag ${result.checks[mark.check].verdict}` },
-            isGuilty(this.page, mark) ? `✗ ${mark.unchanged ? "never changed:" : "breaks"} check ` : "check ",
+            isViolation(this.page, mark) ? `✗ ${mark.unchanged ? "never changed:" : "violates"} check ` : "check ",
             mark.check + 1,
           ),
         ),

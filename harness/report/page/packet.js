@@ -1,25 +1,25 @@
 // One packet's decoded fields.
 
 /** @type {(page: CasePage, mark: Mark) => boolean} */
-const isGuilty = ({ result }, mark) =>
-   mark.paths.length > 0 && isBroken(result.checks[mark.check].verdict);
+const isViolation = ({ result }, mark) => mark.paths.length > 0 && isBroken(result.checks[mark.check].verdict);
 
-/** @type {(page: CasePage, check: number) => Mark | undefined} The packet that breaks a check, if one does. */
-const guiltyMark = (page, check) => page.ladder.marks.findLast((each) => each.check === check && isGuilty(page, each));
+/** @type {(page: CasePage, check: number) => Mark | undefined} The packet that violates a check, if there is one. */
+const violatingMark = (page, check) =>
+  page.ladder.marks.findLast((each) => each.check === check && isViolation(page, each));
 
 /** @type {(page: CasePage, field: number, path: number[], marks: Mark[]) => Child} */
 function fieldItem(page, field, path, marks) {
   const [name, value, parts] = page.ladder.fields[field];
   const leadsTo = (/** @type {number[]} */ target) => path.every((each, i) => target[i] === each);
   const here = marks.filter((mark) => mark.paths.some((each) => each.length === path.length && leadsTo(each)));
-  const guilty = here.find((each) => isGuilty(page, each));
+  const violating = here.find((each) => isViolation(page, each));
   const line = [html("span", { class: "name" }, name, Boolean(value) && ": "), value];
-  const verdict = guilty ? ` ✗ ${guilty.unchanged ? "never changed" : "at fault"}` : " ◂ checked";
-  const notes = new Set(here.filter((each) => isGuilty(page, each) && each.note).map((each) => each.note));
+  const verdict = violating ? ` ✗ ${violating.unchanged ? "never changed" : "at fault"}` : " ◂ checked";
+  const notes = new Set(here.filter((each) => isViolation(page, each) && each.note).map((each) => each.note));
   const label =
     here.length > 0
       ? [
-          html("mark", { class: guilty ? "offending" : "at-issue" }, line, html("b", {}, verdict)),
+          html("mark", { class: violating ? "offending" : "at-issue" }, line, html("b", {}, verdict)),
           [...notes].map((note) => html("span", { class: "field-note" }, note)),
         ]
       : line;
@@ -65,7 +65,7 @@ function packetPanel(page, [number, time, link, from, , , field], close) {
         { class: `notice ${check.verdict}` },
         badge(check.verdict),
         " ",
-        isGuilty(page, mark)
+        isViolation(page, mark)
           ? [
               `Check ${mark.check + 1}`,
               facts([

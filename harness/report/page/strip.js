@@ -51,13 +51,14 @@ function timeStrip(page, show) {
       );
     });
   const windows = result.checks.map((check, i) => {
-    const guilty = ladder.frames.find((each) => each[0] === guiltyMark(page, i)?.frame);
+    const violating = ladder.frames.find((each) => each[0] === violatingMark(page, i)?.frame);
     return (
-      Boolean(check.window || guilty) &&
+      Boolean(check.window || violating) &&
       track(
         [`check ${i + 1} `, badge(check.verdict)],
         check.window && bar(check.window, check.verdict, check.expected),
-        guilty && html("b", { class: "pin", style: `left:${percent(guilty[1])}%`, title: `Frame ${guilty[0]}` }, "✗"),
+        violating &&
+          html("b", { class: "pin", style: `left:${percent(violating[1])}%`, title: `Frame ${violating[0]}` }, "✗"),
       )
     );
   });

@@ -305,6 +305,8 @@ Finding keeps(const Scope& scope, const Condition& condition)
 Finding reaches(const Scope& scope, const Condition& condition)
 {
     Finding finding = expecting(scope, condition.if_true, false);
+    // A window at the end of a negative clause would read as if the clause had to hold throughout.
+    finding.expected = fmt::format("{}, {}", describe_window(scope, "within"), condition.if_true);
     if (scope.trace->sessions.at(scope.stimulus->session).end < scope.window.begin) {
         return finding;
     }

@@ -80,6 +80,7 @@ TEST_F(Subjects, AValueThatNeverChangesIsShownInTheLastFrameOfTheWindow)
     send_hellos({first, first, first, first});
     const Check check = checked(reaches(scope, !names(first)));
     EXPECT_THAT(check.observed, testing::StartsWith("the hello still has Designated Router 192.0.2.1 (frame 4,"));
+    EXPECT_THAT(check.expected, testing::StartsWith("within 3.0 s after frame 2, "));
     EXPECT_TRUE(check.subject.is_unchanged);
     EXPECT_EQ(check.subject.expected, "not 192.0.2.1");
 }

@@ -60,7 +60,7 @@ TEST_F(Attached, ABoxOnCablesKeepsItsStateFromCaseToCase)
     EXPECT_EQ(outcome.status, 0) << outcome.output;
     EXPECT_THAT(outcome.output, HasSubstr("up to 1 at a time"));
     EXPECT_THAT(outcome.output, HasSubstr("4 pass, 1 unsupported"));
-    EXPECT_THAT(outcome.output, HasSubstr("the case needs 3 links to the DUT, and the profile has 2"));
+    EXPECT_THAT(outcome.output, HasSubstr("the case needs 3 links to the DUT, but the profile has only 2"));
 
     const fs::path capture = out() / "cases/ospfv2/helper/no-grace-lsa/p2p/capture.pcapng";
     EXPECT_THAT(tshark(capture, "ospf.db.interface_mtu", {"ospf.db.interface_mtu"}),
@@ -132,7 +132,7 @@ TEST_F(Attached, AVirtualMachineOnOneTapWithVlansRestartsByOneCommand)
                                   "ospfv3/restarter/grace-period-includes-outage/p2p"});
     EXPECT_EQ(outcome.status, 0) << outcome.output;
     EXPECT_THAT(outcome.output, HasSubstr("2 pass, 1 unsupported"));
-    EXPECT_THAT(outcome.output, HasSubstr("'prepare_restart' restarts it at once"));
+    EXPECT_THAT(outcome.output, HasSubstr("'prepare_restart' restarts the DUT at once"));
 }
 
 TEST_F(Attached, AnOperatorDoesWhatHasNoCommand)

@@ -103,7 +103,7 @@ describe("the page", () => {
   it("colours the state table's cell, and leads from it to the case", () =>
     reading(faulty, "#/tables", async (page) => {
       assert.deepEqual(await page.locator("tr:has(.cell.fail) th").allInnerTexts(), ["T3 expires"]);
-      assert.match(await textOf(page, ".cell:has-text('forwards through it')"), /v2 ◐ partly/);
+      assert.match(await textOf(page, ".cell:has-text('forwarding through the neighbor')"), /v2 ◐ partly/);
       await page.click(".cell.fail a");
       assert.equal(await textOf(page, ".cases code"), faultyCase);
     }));

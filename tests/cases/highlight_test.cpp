@@ -28,22 +28,21 @@ using testing::Not;
 const std::set<std::string>& faults_without_a_frame(wire::Protocol protocol)
 {
     static const std::set<std::string> in_ospf{// A packet does not come.
-                                               "normal-after-help", "lsas-refreshed", "calculates-routes",
-                                               "grace-lsa-per-interface", "grace-lsa-retransmitted",
-                                               "exit-when-adjacent", "exit-on-inconsistency", "exit-without-own-lsa",
-                                               "fall-back-without-helper", "grace-lsa-on-all-interfaces",
+                                               "normal-after-help", "calculates-routes", "grace-lsa-per-interface",
+                                               "grace-lsa-retransmitted", "exit-when-adjacent", "exit-on-inconsistency",
+                                               "exit-without-own-lsa", "fall-back-without-helper",
+                                               "grace-lsa-on-all-interfaces",
                                                // Traffic is lost or misdirected.
                                                "stays-on-forwarding-path", "forwarding-untouched",
                                                "forwarding-preserved", "install-routes", "remove-stale-routes"};
     static const std::set<std::string> in_isis{
         // A packet does not come.
-        "purge-on-resigning", "lsps-refreshed", "flood-new-lsp", "answer-older-lsp", "retransmit-lsp",
-        "acknowledge-lsp", "synchronize", "disallowed-tlv-ignored", "complete-csnps", "floods-all-lsps",
-        "csnp-sender-on-lan", "t3-from-ra", "t3-minimum", "t3-from-any-ra", "first-set-only",
-        "zero-lifetime-not-awaited", "expired-lsp-not-awaited", "early-lsp-counts", "stale-lsps-purged",
-        "stale-lsps-should-be-purged", "stale-pseudonode-purged", "csnps-while-restarting", "pseudonodes-as-normal",
-        "restarting-retry", "restarting-retry-after-ra", "restarting-retry-after-csnp", "restarting-t2-expires",
-        "restarting-synchronized",
+        "purge-on-resigning", "flood-new-lsp", "answer-older-lsp", "retransmit-lsp", "acknowledge-lsp", "synchronize",
+        "disallowed-tlv-ignored", "complete-csnps", "floods-all-lsps", "csnp-sender-on-lan", "t3-from-ra", "t3-minimum",
+        "t3-from-any-ra", "first-set-only", "zero-lifetime-not-awaited", "expired-lsp-not-awaited", "early-lsp-counts",
+        "stale-lsps-purged", "stale-lsps-should-be-purged", "stale-pseudonode-purged", "csnps-while-restarting",
+        "pseudonodes-as-normal", "restarting-retry", "restarting-retry-after-ra", "restarting-retry-after-csnp",
+        "restarting-t2-expires", "restarting-synchronized",
         // Traffic is lost or misdirected.
         "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding", "forwarding-unchanged",
         "routes-as-normal", "no-transit-through-overloaded", "no-transit", "own-prefixes-reachable", "no-black-hole"};

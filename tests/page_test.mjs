@@ -82,6 +82,7 @@ describe("the page", () => {
           await page.getByText("Show the faulty packet").click();
           assert.match(await textOf(page, "mark.offending"), /^Overload bit: clear/);
           assert.ok(await isOnScreen(page, "mark.offending"));
+          assert.equal(await textOf(page, ".field-note"), "expected: set");
           assert.ok(await isOnScreen(page, ".rung.violating"));
           const { checks } = JSON.parse(readFileSync(join(faulty, "report.json"))).cases.find(
             (each) => each.id === faultyCase,

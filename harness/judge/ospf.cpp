@@ -231,8 +231,8 @@ Condition advertises(const Adjacency& adjacency)
     if (adjacency.kind == Adjacency::Kind::dut_is_dr) {
         condition = both(condition, network_lsa_lists(adjacency));
     }
-    condition.if_true = "the DUT advertises its adjacency to " + adjacency.neighbor.id.str();
-    condition.if_false = "the DUT does not advertise an adjacency to " + adjacency.neighbor.id.str();
+    condition.if_true = "the DUT advertises its adjacency with " + adjacency.neighbor.id.str();
+    condition.if_false = "the DUT does not advertise an adjacency with " + adjacency.neighbor.id.str();
     return condition;
 }
 

@@ -124,10 +124,10 @@ std::string describe(const CaseResult& result)
     }
     const judge::Account& restart = *result.restart;
     std::string text = fmt::format("  {:<12} {}", "outcome", name_of(restart.ending));
-    text += restart.duration ? fmt::format(" after {:.1f} s", in_seconds(*restart.duration)) : "";
+    text += restart.duration ? fmt::format(", {:.1f} s after the restart began", in_seconds(*restart.duration)) : "";
     text += restart.helpers.empty()
                 ? "\n"
-                : fmt::format(", with help from {}\n", printable(fmt::format("{}", fmt::join(restart.helpers, ", "))));
+                : fmt::format("; helpers: {}\n", printable(fmt::format("{}", fmt::join(restart.helpers, ", "))));
     for (const judge::Event& event : restart.timeline) {
         text +=
             fmt::format("  {:>10.3f} s {} (frame {})\n", in_seconds(event.time), printable(event.text), event.frame);

@@ -142,7 +142,7 @@ bool Lab::wait_until(const std::function<bool()>& done, Duration limit)
 void Lab::require(const std::string& state, const std::function<bool()>& done, Duration limit)
 {
     if (!wait_until(done, limit)) {
-        throw Inconclusive(fmt::format("the set-up was not reached: timed out after {:.0f} s while waiting until {}",
+        throw Inconclusive(fmt::format("the case could not be set up: timed out after {:.0f} s while waiting until {}",
                                        in_seconds(limit), state));
     }
 }
@@ -175,7 +175,7 @@ const Record& Lab::next_sent(const judge::Pattern& pattern, Duration limit)
 {
     const Record* record = parts_->loop.await(pattern, Sender::tester, trace().records.size(), limit);
     if (record == nullptr) {
-        throw Inconclusive("the set-up was not reached: the emulated routers did not send " + pattern.description);
+        throw Inconclusive("the case could not be set up: the emulated routers did not send " + pattern.description);
     }
     return *record;
 }
@@ -189,7 +189,7 @@ const Record& Lab::require_dut(const judge::Pattern& pattern, const Record& sinc
 {
     const Record* record = await_dut(pattern, since, limit);
     if (record == nullptr) {
-        throw Inconclusive(fmt::format("the set-up was not reached: the DUT did not send {} after frame {}",
+        throw Inconclusive(fmt::format("the case could not be set up: the DUT did not send {} after frame {}",
                                        pattern.description, since.number));
     }
     return *record;

@@ -233,9 +233,8 @@ TEST_F(ReleasedReports, ShardsAreMerged)
 TEST_F(ReleasedReports, TheSampleIsComparedWithANewRun)
 {
     const fs::path sample = released("reports/sample");
-    const Json cases = read_json(sample / "report.json")["cases"];
-    const auto failed =
-        std::find_if(cases.begin(), cases.end(), [](const Json& each) { return each["verdict"] == "fail"; });
+    const auto cases = read_json(sample / "report.json")["cases"].get<std::vector<Json>>();
+    const auto failed = std::ranges::find_if(cases, [](const Json& each) { return each["verdict"] == "fail"; });
     ASSERT_NE(failed, cases.end());
     ASSERT_EQ(gracecheck({"run", "--dut", "sim", "--out", folder / "new", failed->at("id")}).status, 0);
     const Outcome outcome = gracecheck({"report", sample, folder / "new", "--out", out()});

@@ -67,7 +67,7 @@ Pattern hello_with(Circuit circuit, const Flags& flags)
             .matches = matches,
             .subject = subject,
             .near_miss = [=, is_hello = hello.matches](const Record& record) {
-                Subject miss = is_hello(record) && !matches(record) ? subject(record) : Subject();
+                const Subject miss = is_hello(record) && !matches(record) ? subject(record) : Subject();
                 // Where the addressee matters, a regular hello must not hide the answer that names another system.
                 return !flags.neighbor || miss.field == FieldId::restarting_neighbor ? miss : Subject();
             }};

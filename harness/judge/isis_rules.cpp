@@ -191,8 +191,10 @@ Ruling keeps_lan_id(const Hello& hello, NodeId lan_id)
     if (!hello.lan) {
         return {lan_id == NodeId{}, "keeps the LAN ID " + lan_id.str(), about_hello().contains(FieldId::lan_id, false)};
     }
-    return {hello.lan->lan_id == lan_id, "keeps the LAN ID " + lan_id.str(),
-            about_hello().has(FieldId::lan_id, hello.lan->lan_id).expecting(lan_id)};
+    const bool holds = hello.lan->lan_id == lan_id;
+    Subject subject = about_hello().has(FieldId::lan_id, hello.lan->lan_id).expecting(lan_id);
+    return {holds, "keeps the LAN ID " + lan_id.str(),
+            holds ? std::move(subject) : std::move(subject).previously(lan_id)};
 }
 
 Ruling sets_overload_bit(const Lsp& lsp)

@@ -90,7 +90,7 @@ private:
 };
 
 template <class Read>
-auto follow_hellos(const Segment& segment, Read read)
+auto follow_hellos(const Segment& segment, const Read& read)
 {
     return [=](const Record& record) -> std::optional<Reading> {
         const auto* hello = record.frame.ospf<Hello>();

@@ -255,7 +255,7 @@ Finding dut_sends(const Scope& scope, const Pattern& pattern)
     }
     finding = not_found(std::move(finding), Outcome::violated, pattern.description);
     // The search for an explanation is worth its time only once the outcome is certain.
-    Finding alive = if_alive(scope, finding);
+    const Finding alive = if_alive(scope, finding);
     return alive.outcome == Outcome::violated ? if_alive(scope, explained(scope, std::move(finding), pattern)) : alive;
 }
 

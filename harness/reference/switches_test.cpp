@@ -18,7 +18,7 @@ struct Literal {
 
 /// Whether the router's code compiles if it asks for the switch with this name.
 template <class Name, Literal name>
-constexpr bool compiles = requires { typename std::bool_constant<Name(name.letters.data()).str().empty()>; };
+constexpr bool compiles = requires { std::bool_constant<Name(name.letters.data()).str().empty()>(); };
 
 TEST(Switches, OnlyADeclaredNameCompiles)
 {

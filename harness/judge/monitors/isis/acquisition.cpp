@@ -35,9 +35,8 @@ void Restarter::judge_three_way(const Port& port, Circuit& circuit)
     const Proof proof = port.lan_id_changes > 2 ? Proof::completeness : Proof::frames;
     if (circuit.lan_id && !port.flags.rr && port.is_dis() && port.hello.lan && phase_ == Phase::restarting &&
         (port.hello.lan->lan_id != circuit.lan_id || !std::exchange(circuit.has_kept_lan_id, true))) {
-        rules::Ruling keeps = rules::keeps_lan_id(port.hello, *circuit.lan_id);
-        ledger_.judge(rule("rfc8706/3.3.1/lan-id-kept", keeps.duty), keeps.holds, proof,
-                      keeps.holds ? keeps.subject : std::move(keeps.subject).previously(*circuit.lan_id), {now});
+        const rules::Ruling keeps = rules::keeps_lan_id(port.hello, *circuit.lan_id);
+        ledger_.judge(rule("rfc8706/3.3.1/lan-id-kept", keeps.duty), keeps.holds, proof, keeps.subject, {now});
     }
     if (port.is_lan() || !port.three_way || phase_ != Phase::restarting || end_) {
         return;

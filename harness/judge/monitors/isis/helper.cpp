@@ -380,11 +380,9 @@ void Helper::judge_lan_id(Ledger& ledger)
     if (sent == *lan_id_ && std::exchange(has_kept_lan_id_, true)) {
         return;
     }
-    rules::Ruling keeps = rules::keeps_lan_id(own_.hello, *lan_id_);
+    const rules::Ruling keeps = rules::keeps_lan_id(own_.hello, *lan_id_);
     ledger.judge(rule(is_taken_over ? "rfc8706/3.3.1/lan-id-ignored" : "rfc8706/3.2.1/dis-unchanged", keeps.duty),
-                 keeps.holds, Proof::completeness,
-                 keeps.holds ? keeps.subject : std::move(keeps.subject).previously(*lan_id_),
-                 {first_, own_.last_hello});
+                 keeps.holds, Proof::completeness, keeps.subject, {first_, own_.last_hello});
 }
 
 } // namespace gracecheck::judge::monitors::isis

@@ -34,9 +34,9 @@ gracecheck_tests(tools "*" LABELS unit PROCESSORS ${busy_slots})
 # Most of these wait on protocol timers. `./dev test` leaves out the labels with "long" or "baseline" in them.
 gracecheck_test_program(end_to_end ${slow})
 
-# The full runs against FRR and BIRD, which can run beside each other.
+# The full runs against FRR and BIRD take turns. Side by side they fill two cores, and the tester then runs late.
 set(baselines "Daemons.*GetsTheRecordedVerdicts")
-gracecheck_tests(end_to_end "${baselines}" LABELS end-to-end-baseline PROCESSORS ${busy_slots})
+gracecheck_tests(end_to_end "${baselines}" LABELS end-to-end-baseline RUN_SERIAL TRUE)
 
 # These need the whole machine.
 set(fast_clock "Speed.TheClockGoesOnAcrossARestart")

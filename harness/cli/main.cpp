@@ -55,6 +55,7 @@ struct Arguments {
     std::vector<std::string> duts;
     std::vector<std::string> captures;
     capture::Hints hints;
+    runner::SelftestOptions selftest;
     std::string file;
     std::string model = "process";
     bool json = false;
@@ -112,6 +113,15 @@ void define_commands(CLI::App& app, Arguments& given)
     CLI::App* selftest = app.add_subcommand("selftest", "Test the cases against the reference router and its faults");
     selftest->add_flag("--list", given.list_switches,
                        "List the reference router's editions, variations and faults, and run nothing");
+    selftest->add_option("--routers", given.selftest.routers, "Try only drawn routers, and this many of them")
+        ->type_name("N")
+        ->check(CLI::Range(1, 1'000'000));
+    selftest->add_option("--first-router", given.selftest.first_router, "The number of the first drawn router")
+        ->type_name("N")
+        ->check(CLI::Range(1, 100'000'000));
+    selftest->add_option("--sample", given.selftest.sample, "How many cases of each protocol a drawn router plays")
+        ->type_name("N")
+        ->check(CLI::PositiveNumber);
     // What the profile `reference` runs. Help does not show it.
     CLI::App* router = app.add_subcommand("reference-router")->group("");
     router->add_option("CONFIGURATION", given.file)->required();
@@ -252,7 +262,7 @@ int dispatch(int count, char** arguments)
         if (given.patterns.empty()) {
             given.patterns = {"*", "*/slow-*"}; // Some faults show in those alone.
         }
-        return runner::selftest(selected(), is_whole, catalogue, std::cout);
+        return runner::selftest(selected(), is_whole, catalogue, std::cout, given.selftest);
     }
     if (app.got_subcommand("selftest")) {
         std::cout << runner::describe_switches();

@@ -106,6 +106,14 @@ std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::P
             {"min_ls_interval", &Timers::origination_interval}};
 }
 
+std::vector<std::pair<std::string_view, Seconds Timers::*>> optional_timers(wire::Protocol protocol)
+{
+    if (protocol == wire::Protocol::isis) {
+        return {{"t1", &Timers::t1}, {"t2", &Timers::t2}, {"spf_delay", &Timers::spf_delay}};
+    }
+    return {{"spf_delay", &Timers::spf_delay}, {"grace_period", &Timers::grace_period}};
+}
+
 VersionNumber version_number(std::string_view text)
 {
     VersionNumber numbers;

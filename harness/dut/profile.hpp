@@ -22,10 +22,15 @@ struct Timers {
     Seconds origination_interval{}; ///< MinLSInterval, or the minimum LSP generation interval.
     Seconds csnp_interval{};
     Seconds psnp_interval{};
-    // RFC 8706 3.1, for a DUT that claims `restarter` or `starter`.
+    // RFC 8706 3.1. Each is zero if the profile does not declare it.
     Seconds t1{};
     int t1_expirations = 0; ///< After this many it cancels T1.
     Seconds t2{};
+    Seconds spf_delay{};    ///< The longest time from a change in the database to the routing calculation.
+    Seconds grace_period{}; ///< Zero unless the DUT always asks for this grace period.
+
+    /// The value of `t1_expirations` for a router that repeats its RR for as long as the restart lasts.
+    static constexpr int unlimited = 65535;
 };
 
 struct File {
@@ -126,6 +131,8 @@ std::vector<std::pair<std::string_view, Edition>> named_editions();
 std::vector<std::string_view> known_capabilities(wire::Protocol protocol);
 /// Each timer's name in profiles and templates.
 std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol);
+/// The same for the timers that a profile may leave out.
+std::vector<std::pair<std::string_view, Seconds Timers::*>> optional_timers(wire::Protocol protocol);
 
 /// The first dotted numbers in a text, such as "frr-10.3-dev". Empty if it has none.
 VersionNumber version_number(std::string_view text);

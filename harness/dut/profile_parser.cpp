@@ -17,21 +17,25 @@ using input::Json;
 constexpr int profile_format = 1;
 constexpr int max_expirations = 100;
 
-Timers parse_timers(const Field& field, wire::Protocol protocol, bool needs_restart_timers)
+Timers parse_timers(const Field& field, wire::Protocol protocol)
 {
     Timers timers;
     std::vector<std::string_view> names;
     for (const auto& [name, member] : named_timers(protocol)) {
         names.push_back(name);
     }
+    for (const auto& [name, member] : optional_timers(protocol)) {
+        names.push_back(name);
+        timers.*member = field.has(name) ? field[name].whole_seconds() : 0s;
+    }
     if (protocol == wire::Protocol::isis) {
-        names.insert(names.end(), {"t1", "t1_expirations", "t2"});
+        names.emplace_back("t1_expirations");
     }
     field.allow_only(names);
-    if (needs_restart_timers || field.has("t1") || field.has("t1_expirations") || field.has("t2")) {
-        timers.t1 = field["t1"].whole_seconds();
-        timers.t1_expirations = field["t1_expirations"].count(max_expirations);
-        timers.t2 = field["t2"].whole_seconds();
+    if (field.has("t1_expirations")) {
+        const Field count = field["t1_expirations"];
+        timers.t1_expirations = count.is_text() ? count.choice<int>("value", {{"unlimited", Timers::unlimited}})
+                                                : count.count(max_expirations);
     }
     for (const auto& [name, member] : named_timers(protocol)) {
         timers.*member = field[name].whole_seconds();
@@ -184,7 +188,7 @@ ProtocolProfile parse_protocol(const Field& root, const Field& field, const Cont
     const auto claims = [&](const std::string& capability) {
         return result.capabilities.contains(capability) || result.capabilities_since.contains(capability);
     };
-    result.timers = parse_timers(field["timers"], protocol, isis && (claims("restarter") || claims("starter")));
+    result.timers = parse_timers(field["timers"], protocol);
     add_files_and_daemons(result, root, context);
     add_files_and_daemons(result, field, context);
     field.require(attached || !result.daemons.empty(), "needs at least one entry in 'daemons'");

@@ -22,6 +22,7 @@ struct Assumptions {
     std::optional<Duration> t2;
     /// The tester has sent mutated packets, and nobody can know how a router has read them. Nothing counts as broken.
     bool has_mutants = false;
+    std::optional<Duration> spf_delay;
 
     /// One line, by which a capture carries them.
     [[nodiscard]] std::string str() const;

@@ -36,6 +36,12 @@ std::optional<Finding> survival(const Trace& trace, const std::optional<std::str
         Outcome::held, expected, fmt::format("the DUT sent packets until frame {}", last->number), {last->number}};
 }
 
+bool is_in_set_up(const Trace& trace, std::size_t frame)
+{
+    const auto end = trace.set_up_ends.find(trace.records.at(frame - 1).session);
+    return end != trace.set_up_ends.end() && frame <= end->second;
+}
+
 } // namespace
 
 Watch::Watch(const Trace& trace, monitors::Observer::Deadlines deadlines)
@@ -80,25 +86,40 @@ std::string id_of_dut(const Trace& trace)
     return hello != nullptr ? hello->source.str() : last->frame.as<wire::OspfDatagram>()->packet.router_id.str();
 }
 
-std::vector<Check> run_monitors(const Trace& trace, const Catalogue& catalogue, const std::optional<std::string>& death)
+Monitored monitor_case(const Trace& trace, const Catalogue& catalogue, const std::optional<std::string>& death)
 {
-    std::vector<Check> checks;
+    Monitored found;
     if (std::optional<Finding> finding = survival(trace, death)) {
-        checks.push_back(to_check(catalogue.at(survival_requirement), std::move(*finding)));
-        checks.back().from_monitor = true;
+        found.checks.push_back(to_check(catalogue.at(survival_requirement), std::move(*finding)));
+        found.checks.back().from_monitor = true;
     }
     // The monitors report only violations. A pass needs a case, which shows that the DUT could have violated the rule.
     for (monitors::Episode& episode : Watch(trace, monitors::Observer::Deadlines::ignored).finish(catalogue)) {
+        // The DUT's first start may end after the rest of the set-up.
+        const bool is_first_start = episode.account && episode.account->kind == "start" &&
+                                    !episode.account->timeline.empty() &&
+                                    is_in_set_up(trace, episode.account->timeline.front().frame);
         for (Check& check : episode.judgement.checks) {
+            std::vector<Check>& list =
+                is_first_start || (!check.frames.empty() && is_in_set_up(trace, check.frames.back()))
+                    ? found.set_up_flaws
+                    : found.checks;
             const auto is_same = [&](const Check& each) { return each.requirement.id == check.requirement.id; };
-            if ((check.verdict == Verdict::fail || check.verdict == Verdict::warn) &&
-                std::ranges::none_of(checks, is_same)) {
+            if (is_broken(check) && std::ranges::none_of(list, is_same)) {
                 check.router.clear();
-                checks.push_back(std::move(check));
+                list.push_back(std::move(check));
             }
         }
+        std::ranges::move(episode.remarks, std::back_inserter(found.observations));
     }
-    return checks;
+    return found;
+}
+
+std::vector<Check> run_monitors(const Trace& trace, const Catalogue& catalogue, const std::optional<std::string>& death)
+{
+    Monitored found = monitor_case(trace, catalogue, death);
+    std::ranges::move(found.set_up_flaws, std::back_inserter(found.checks));
+    return found.checks;
 }
 
 } // namespace gracecheck::judge

@@ -32,4 +32,12 @@ std::string id_of_dut(const Trace& trace);
 std::vector<Check> run_monitors(const Trace& trace, const Catalogue& catalogue,
                                 const std::optional<std::string>& death);
 
+/// The same, with the violations of the set-up apart from the others.
+struct Monitored {
+    std::vector<Check> checks;
+    std::vector<Check> set_up_flaws;
+    std::vector<Observation> observations; ///< What the monitors report without blame.
+};
+Monitored monitor_case(const Trace& trace, const Catalogue& catalogue, const std::optional<std::string>& death);
+
 } // namespace gracecheck::judge

@@ -69,6 +69,7 @@ struct Scope {
     const Trace* trace = nullptr;
     const Record* stimulus = nullptr;
     Window window;
+    bool skips_intended_loss = false; ///< A traffic query leaves out the packets whose loss the script expects.
 };
 
 /// A finding that has only its expectation and its window so far, and cites the stimulus.

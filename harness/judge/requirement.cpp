@@ -45,6 +45,7 @@ void Catalogue::add(std::string_view json)
                 throw std::invalid_argument(fmt::format("requirement {} is listed twice", id));
             }
             requirements_.push_back({id, parse_level(text("level")), text("text"), entry.value("untestable", "")});
+            requirements_.back().presupposes = entry.value("presupposes", std::vector<std::string>());
             if (entry.contains("cell")) {
                 const auto& cell = entry.at("cell");
                 requirements_.back().cell = {cell.at("table"), cell.at("event"), cell.at("state")};

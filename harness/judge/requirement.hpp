@@ -28,6 +28,8 @@ struct Requirement {
     std::string text;
     std::string untestable; ///< Why the wire cannot show it, if it cannot.
     std::optional<Cell> cell;
+    /// A router that has violated one of these requirements cannot be judged on this requirement.
+    std::vector<std::string> presupposes;
 };
 
 /// A state machine, drawn as events against states.

@@ -2,6 +2,11 @@
 
 namespace gracecheck::judge {
 
+bool Flow::is_excused(Time sent) const
+{
+    return std::ranges::any_of(excuses, [&](const Excuse& each) { return each.window.contains(sent); });
+}
+
 Record& Trace::add(Time time, wire::LinkId link, Sender sender, wire::Bytes bytes)
 {
     // The kernel stamps what arrives and the tester what it sends, so the two can cross by a hair.

@@ -7,6 +7,7 @@
 
 #include <deque>
 #include <functional>
+#include <map>
 #include <set>
 
 namespace gracecheck::judge {
@@ -54,6 +55,15 @@ struct Flow {
     std::string destination;
     Duration interval{};
     std::vector<Packet> packets; ///< By sequence number.
+
+    /// A time in which the script expects the packets to be lost.
+    struct Excuse {
+        Window window;
+        std::string reason;
+    };
+    std::vector<Excuse> excuses;
+
+    [[nodiscard]] bool is_excused(Time sent) const;
 };
 
 /// Every frame of one case, in order of time. A reference to a record stays valid.
@@ -64,6 +74,8 @@ struct Trace {
     std::vector<Window> sessions;
     /// The sessions in which the tester only cleared what earlier cases had left in the DUT. They are not judged.
     std::set<std::size_t> clearings;
+    /// For each session, the last frame of the set-up, if the script has marked it.
+    std::map<std::size_t, std::size_t> set_up_ends;
     /// When the DUT was restarting at the tester's wish, and so was free to be silent.
     std::vector<Window> outages;
     /// The longest that a working DUT stays silent.

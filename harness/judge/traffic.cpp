@@ -33,12 +33,13 @@ Finding judge_flows(const Scope& scope, const std::vector<std::size_t>& flows, w
     bool idle = flows.empty();
     for (const std::size_t position : flows) {
         const Flow& flow = trace.flows.at(position);
-        const Traffic traffic = measure(flow, scope.window);
+        const Traffic traffic = measure(flow, scope.window, scope.skips_intended_loss);
         const std::size_t on_link = traffic.delivered.contains(link) ? traffic.delivered.at(link) : 0;
         const bool as_expected = on_link == (all ? traffic.sent : 0);
         idle = idle || traffic.sent == 0;
         frames.push_back(frame_near(flow, scope.window, [&](const Flow::Packet& packet) {
-            return as_expected || (packet.link == link) != all;
+            return as_expected ||
+                   ((packet.link == link) != all && !(scope.skips_intended_loss && flow.is_excused(packet.sent)));
         }));
         destinations.push_back(flow.destination);
         Subject of_flow = probes(flow.destination, traffic.str(trace))
@@ -89,6 +90,27 @@ std::vector<Span> gaps_in(const Flow& flow, Window window, const Trace& trace)
     return gaps;
 }
 
+/// Each packet counts for the first excuse that covers it.
+std::vector<IntendedLoss> intended_in(const Flow& flow, Window window, const Trace& trace)
+{
+    std::vector<IntendedLoss> all(flow.excuses.size());
+    for (const Flow::Packet& packet : flow.packets) {
+        const auto excuse = std::ranges::find_if(
+            flow.excuses, [&](const Flow::Excuse& each) { return each.window.contains(packet.sent); });
+        if (packet.link || !window.contains(packet.sent) || excuse == flow.excuses.end()) {
+            continue;
+        }
+        IntendedLoss& loss = all.at(excuse - flow.excuses.begin());
+        if (loss.lost++ == 0) {
+            loss.span.begin = trace.since_first_frame(packet.sent);
+            loss.reason = excuse->reason;
+        }
+        loss.span.end = trace.since_first_frame(packet.sent + flow.interval);
+    }
+    std::erase_if(all, [](const IntendedLoss& each) { return each.lost == 0; });
+    return all;
+}
+
 } // namespace
 
 std::string Traffic::str(const Trace& trace) const
@@ -103,12 +125,16 @@ std::string Traffic::str(const Trace& trace) const
     return text;
 }
 
-Traffic measure(const Flow& flow, Window window)
+Traffic measure(const Flow& flow, Window window, bool skips_intended_loss)
 {
     Traffic traffic;
     Time gap_began = never;
     for (auto packet = std::ranges::lower_bound(flow.packets, window.begin, {}, &Flow::Packet::sent);
          packet != flow.packets.end() && packet->sent <= window.end; ++packet) {
+        if (skips_intended_loss && flow.is_excused(packet->sent)) {
+            gap_began = never;
+            continue;
+        }
         ++traffic.sent;
         if (const std::optional<wire::LinkId> link = packet->link) {
             ++traffic.delivered[*link];
@@ -130,7 +156,8 @@ Loss loss_in(const Flow& flow, Window window, const Trace& trace)
             traffic.lost,
             traffic.longest_gap,
             Span{trace.since_first_frame(window.begin), trace.since_first_frame(std::max(window.begin, window.end))},
-            gaps_in(flow, window, trace)};
+            gaps_in(flow, window, trace),
+            intended_in(flow, window, trace)};
 }
 
 std::vector<Loss> losses(const Trace& trace)

@@ -17,7 +17,7 @@ struct Traffic {
     [[nodiscard]] std::string str(const Trace& trace) const;
 };
 
-Traffic measure(const Flow& flow, Window window);
+Traffic measure(const Flow& flow, Window window, bool skips_intended_loss = false);
 Loss loss_in(const Flow& flow, Window window, const Trace& trace);
 /// One for each flow. The packets that may still have been on their way when it ended are left out.
 std::vector<Loss> losses(const Trace& trace);

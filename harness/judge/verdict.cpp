@@ -15,6 +15,36 @@ std::ptrdiff_t rank(Verdict verdict)
     return std::ranges::find(order, verdict) - order.begin();
 }
 
+/// The check in whose violation the violation of `check` has its cause. That is `check` itself if there is no other.
+const Check& root_of(const Check& check, const std::vector<Check>& checks, std::size_t depth = 0)
+{
+    const auto is_cause = [&](const Check& each) {
+        return is_broken(each) && each.router == check.router && !each.frames.empty() && !check.frames.empty() &&
+               (each.subject.frame != 0 ? each.subject.frame : each.frames.front()) <= check.frames.back() &&
+               std::ranges::count(check.requirement.presupposes, each.requirement.id) > 0;
+    };
+    const auto cause = std::ranges::find_if(checks, is_cause);
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): the check is one of `checks`.
+    return cause != checks.end() && depth < checks.size() ? root_of(*cause, checks, depth + 1) : check;
+}
+
+void set_aside_consequences(std::vector<Check>& checks)
+{
+    for (Check& check : checks) {
+        if (const Check& root = is_broken(check) ? root_of(check, checks) : check; &root != &check) {
+            check.blocked_by = root.requirement.id;
+        }
+    }
+    for (Check& check : checks) {
+        if (is_broken(check) && !check.blocked_by.empty()) {
+            check.verdict = Verdict::inconclusive;
+            check.subject.deviation = Deviation::none;
+            check.observed =
+                fmt::format("undecided, because the router had violated {}: {}", check.blocked_by, check.observed);
+        }
+    }
+}
+
 } // namespace
 
 std::string_view name_of(Verdict verdict)
@@ -81,9 +111,12 @@ Judgement conclude(std::vector<Check> checks)
     if (checks.empty()) {
         return {Verdict::inconclusive, "nothing was checked"};
     }
+    set_aside_consequences(checks);
     Judgement judgement{.verdict = Verdict::pass, .checks = std::move(checks)};
     for (const Check& check : judgement.checks) {
-        judgement.raise(check.verdict, fmt::format("{}: {}", check.requirement.id, check.observed));
+        if (check.blocked_by.empty()) {
+            judgement.raise(check.verdict, fmt::format("{}: {}", check.requirement.id, check.observed));
+        }
     }
     return judgement;
 }

@@ -65,6 +65,7 @@ struct Check {
     std::string expectation; ///< `expected` without the window. A stored report does not keep it, nor what follows.
     std::optional<CheckTiming> timing;
     bool from_monitor = false; ///< A monitor made the check, and not the case's script.
+    std::string blocked_by;    ///< The violated requirement that leaves this check undecided.
 };
 
 inline bool is_broken(const Check& check)
@@ -79,6 +80,13 @@ struct Observation {
     std::vector<std::size_t> frames;
 };
 
+/// A time in which the script has cut the path of the probes on purpose.
+struct IntendedLoss {
+    Span span;
+    std::string reason; ///< A clause: "the neighbor has withdrawn the route".
+    std::size_t lost = 0;
+};
+
 /// What became of one stream of probes over the whole case, whether or not a check judged it.
 struct Loss {
     std::string destination;
@@ -86,7 +94,8 @@ struct Loss {
     std::size_t lost = 0;
     Duration longest_gap{};
     Span span;
-    std::vector<Span> gaps; ///< The longest, if there are very many, in order of time.
+    std::vector<Span> gaps;             ///< The longest, if there are very many, in order of time.
+    std::vector<IntendedLoss> intended; ///< Their packets are part of `lost`.
 };
 
 /// Throws std::logic_error for a MAY, which nothing can violate.
@@ -99,12 +108,15 @@ struct Judgement {
     std::vector<Observation> observations;
     std::vector<Loss> traffic;
     std::vector<Event> steps; ///< What the script did, each with the first frame from then on.
+    /// Violations that happened while the case was being set up. Another case is responsible for them.
+    std::vector<Check> set_up_flaws;
 
     /// Takes this verdict if it outranks the present one: error, fail, inconclusive, warn, pass.
     void raise(Verdict to, const std::string& why);
 };
 
 /// The verdict that the checks amount to. With no checks it is inconclusive.
+/// A violation that follows the violation of a presupposed requirement becomes undecided, and does not count.
 Judgement conclude(std::vector<Check> checks);
 
 } // namespace gracecheck::judge

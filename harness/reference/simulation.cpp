@@ -1,6 +1,7 @@
 #include "reference/simulation.hpp"
 
 #include "dut/configuration.hpp"
+#include "reference/variations.hpp"
 
 #include <fmt/core.h>
 
@@ -34,7 +35,8 @@ void Simulation::start(const dut::Setup& setup)
     storage_ = {};
     routes_.clear();
     route_cache_.clear();
-    shut_down(false);
+    uninstalled_.clear();
+    shut_down(false, boot_time);
 }
 
 void Simulation::begin(std::string_view action)
@@ -42,7 +44,7 @@ void Simulation::begin(std::string_view action)
     note(action);
     touched_ = true;
     if (action == "restart" || action == "crash" || action == "reboot") {
-        shut_down(action != "reboot");
+        shut_down(action != "reboot", settings_.switches.time(Quantity("outage")).value_or(boot_time));
     } else if (router_ && action == "withdraw_external") {
         router_->withdraw_external();
     } else if (router_) {
@@ -72,18 +74,30 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
                     output.push_back(std::move(*forwarded));
                 }
             } else if (router_) {
-                router_->node().receive(link, frame, now_);
+                if (const Duration delay = handling_of(frame); delay > 0s) {
+                    unhandled_.emplace(now_ + delay, speaker::Transmission{link, frame});
+                } else {
+                    router_->node().receive(link, frame, now_);
+                }
             }
+        }
+        while (router_ && !unhandled_.empty() && unhandled_.begin()->first <= now_) {
+            const auto [link, frame] = std::move(unhandled_.extract(unhandled_.begin()).mapped());
+            router_->node().receive(link, frame, now_);
         }
         if (router_) {
             speaker::Node& node = router_->node();
             std::ranges::move(std::exchange(touched_, false) ? node.advance(now_) : node.advance_if_due(now_),
                               std::back_inserter(output));
             if (std::optional<Routes> routes = router_->take_routes()) {
-                routes_ = std::move(*routes);
-                route_cache_.clear();
-                note(fmt::format("{} routes installed", routes_.size()));
+                uninstalled_.emplace(now_ + settings_.switches.time(Quantity("forwarding_delay")).value_or(0s),
+                                     std::move(*routes));
             }
+        }
+        while (!uninstalled_.empty() && uninstalled_.begin()->first <= now_) {
+            routes_ = std::move(uninstalled_.extract(uninstalled_.begin()).mapped());
+            route_cache_.clear();
+            note(fmt::format("{} routes installed", routes_.size()));
         }
     } catch (const std::runtime_error& crash) {
         status_.death = fmt::format("the router crashed: {}", crash.what());
@@ -92,11 +106,31 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
     return output;
 }
 
-void Simulation::shut_down(bool restart)
+Time Simulation::dut_wakeup() const
 {
+    return std::min({router_ ? router_->node().next_wakeup() : boot_at_,
+                     router_ && !unhandled_.empty() ? unhandled_.begin()->first : never,
+                     uninstalled_.empty() ? never : uninstalled_.begin()->first});
+}
+
+Duration Simulation::handling_of(const wire::Frame& frame) const
+{
+    const Switches& switches = settings_.switches;
+    if (frame.isis<wire::isis::Hello>() != nullptr || frame.ospf<wire::ospf::Hello>() != nullptr) {
+        return switches.time(Quantity("hello_handling")).value_or(0s);
+    }
+    if (frame.isis<wire::isis::Lsp>() != nullptr || frame.ospf<wire::ospf::LinkStateUpdate>() != nullptr) {
+        return switches.time(Quantity("update_handling")).value_or(0s);
+    }
+    return frame.protocol() ? switches.time(Quantity("exchange_handling")).value_or(0s) : 0s;
+}
+
+void Simulation::shut_down(bool restart, Duration outage)
+{
+    unhandled_.clear();
     router_.reset();
     restarts_ = restart;
-    boot_at_ = now_ + boot_time;
+    boot_at_ = now_ + outage;
 }
 
 std::optional<speaker::Transmission> Simulation::forward(wire::Probe probe)

@@ -28,9 +28,10 @@ public:
     Status poll() override;
 
 private:
-    [[nodiscard]] Time dut_wakeup() const override { return router_ ? router_->node().next_wakeup() : boot_at_; }
+    [[nodiscard]] Time dut_wakeup() const override;
     std::vector<speaker::Transmission> run_dut(const std::vector<speaker::Transmission>& frames) override;
-    void shut_down(bool restart);
+    void shut_down(bool restart, Duration outage);
+    [[nodiscard]] Duration handling_of(const wire::Frame& frame) const;
     [[nodiscard]] std::optional<speaker::Transmission> forward(wire::Probe probe);
     void note(std::string_view event);
 
@@ -42,6 +43,8 @@ private:
     bool restarts_ = false;
     Time boot_at_ = never;
     bool touched_ = false;
+    std::multimap<Time, speaker::Transmission> unhandled_; ///< Each frame with the time at which the router handles it.
+    std::multimap<Time, Routes> uninstalled_;
     Routes routes_;
     std::map<wire::IpAddress, const Route*> route_cache_;
     Status status_;

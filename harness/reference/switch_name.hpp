@@ -13,6 +13,10 @@ struct SwitchDeclaration {
     std::string_view description; ///< Words to follow "the router".
     /// For a variation: the edition of IS-IS restart in which it makes a difference, if that is not the newest edition.
     std::string_view edition;
+    /// For a fault: the names of the other requirements that the router then really violates, with spaces between them.
+    std::string_view also_breaks;
+    /// For a further fault of a requirement: the name of that requirement. By default that is the fault's own name.
+    std::string_view violates;
 };
 
 /// A name that is in one of the tables of switches. Only `NameIn` can make one.

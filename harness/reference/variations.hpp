@@ -1,4 +1,4 @@
-// The variations of the reference router: behavior that differs from the default, and is equally legal.
+// The numeric switches of the reference router that apply to every protocol. Each takes a number of seconds.
 #pragma once
 
 #include "reference/switch_name.hpp"
@@ -7,32 +7,21 @@
 
 namespace gracecheck::reference {
 
-inline constexpr auto ospf_variations = std::to_array<SwitchDeclaration>({
-    {"slow", "sends every packet 400 ms late"},
-    {"other-timers", "runs with other hello, dead and retransmission intervals"},
-    {"min-ls-arrival", "discards an LSA that arrives within a second of the previous instance"},
-    {"other-forms", "reverses the lists in its LSAs, and adds TOS metrics or splits its router-LSA"},
-    {"aggregates", "helps a neighbor on all links or on none, so a pending change on one link refuses help on all"},
-    {"patient-helper", "stops its inactivity timer in helper mode, and shortens a grace period that is too long"},
-    {"restless", "repeats its grace-LSAs after a crash, and re-originates its LSAs whenever it exits helper mode"},
-    {"forgetful", "resets its OSPFv2 cryptographic sequence numbers after a restart"},
+inline constexpr auto common_quantities = std::to_array<SwitchDeclaration>({
+    {"hello_interval", "has this hello interval"},
+    {"retransmit_interval", "has this retransmission interval"},
+    {"spf_delay", "calculates its routes this long after a change"},
 });
 
-inline constexpr auto isis_variations = std::to_array<SwitchDeclaration>({
-    {"slow", "sends every packet 400 ms late"},
-    {"jitter", "shortens hello intervals and T1 by up to a quarter"},
-    {"other-timers", "runs with other hello, holding, CSNP, T1 and T2 times"},
-    {"single-try", "cancels T1 when T1 first expires"},
-    {"no-ra-delay", "answers on a LAN without a random delay"},
-    {"periodic-csnps", "also sends CSNPs regularly on point-to-point circuits"},
-    {"csnps-without-own-lsps", "leaves its own LSPs out of its CSNPs while it restarts"},
-    {"rr-in-every-hello", "keeps RR set between the expirations of T1 while it starts"},
-    {"overload-lingers", "keeps the overload bit for a while after it has started"},
-    {"needs-ra-addressee", "ignores an RA without a Restarting Neighbor System ID on a LAN"},
-    {"drops-planned-on-change", "ends an adjacency in Planned Restart State on any new LSP"},
-    {"no-flooding-to-planned", "sends no LSP or SNP to a point-to-point neighbor in Planned Restart State"},
-    {"long-tlv", "always sends a remaining time in its Restart TLV", "rfc5306"},
-    {"quiet", "sends no normal hello until its restart is over", "draft-01"},
+/// The simulation applies these, so the DUT `reference` does not have them.
+inline constexpr auto simulated_quantities = std::to_array<SwitchDeclaration>({
+    {"outage", "is away for this long in each restart, crash and reboot"},
+    {"hello_handling", "handles a hello this long after the hello has arrived"},
+    {"update_handling", "handles an LSP or a Link State Update this long after its arrival"},
+    {"exchange_handling", "handles every other packet this long after its arrival"},
+    {"forwarding_delay", "forwards by new routes this long after it has calculated them"},
 });
+
+using Quantity = NameIn<common_quantities, simulated_quantities>;
 
 } // namespace gracecheck::reference

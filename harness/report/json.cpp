@@ -35,12 +35,17 @@ Json json_of(const judge::Loss& loss)
     for (const judge::Span& gap : loss.gaps) {
         gaps.push_back(json_of(gap));
     }
+    Json intended = Json::array();
+    for (const judge::IntendedLoss& each : loss.intended) {
+        intended.push_back({{"span", json_of(each.span)}, {"lost", each.lost}, {"reason", each.reason}});
+    }
     return {{"destination", loss.destination},
             {"sent", loss.sent},
             {"lost", loss.lost},
             {"longest_gap_s", rounded_seconds(loss.longest_gap)},
             {"span", json_of(loss.span)},
-            {"gaps", gaps}};
+            {"gaps", gaps},
+            {"intended", intended}};
 }
 
 Json json_of(const ProfileSummary& profile)
@@ -174,11 +179,10 @@ Json object_of(Json::initializer_list_t members)
     return json;
 }
 
-Json json_of(const CaseResult& result)
+Json json_of(const std::vector<judge::Check>& all)
 {
-    const judge::Judgement& judgement = result.judgement;
     Json checks = Json::array();
-    for (const judge::Check& check : judgement.checks) {
+    for (const judge::Check& check : all) {
         checks.push_back(object_of({{"requirement", check.requirement.id},
                                     {"level", name_of(check.requirement.level)},
                                     {"statement", check.requirement.text},
@@ -192,10 +196,19 @@ Json json_of(const CaseResult& result)
         if (check.subject) {
             checks.back()["subject"] = json_of(check.subject);
         }
+        if (!check.blocked_by.empty()) {
+            checks.back()["blocked_by"] = check.blocked_by;
+        }
         if (check.window) {
             checks.back()["window"] = json_of(*check.window);
         }
     }
+    return checks;
+}
+
+Json json_of(const CaseResult& result)
+{
+    const judge::Judgement& judgement = result.judgement;
     Json observations = Json::array();
     for (const judge::Observation& each : judgement.observations) {
         observations.push_back(
@@ -223,9 +236,12 @@ Json json_of(const CaseResult& result)
                            {"baseline", comparison},
                            {"requirements", result.requirements},
                            {"steps", json_of(judgement.steps)},
-                           {"checks", checks},
+                           {"checks", json_of(judgement.checks)},
                            {"observations", observations},
                            {"traffic", traffic}});
+    if (!judgement.set_up_flaws.empty()) {
+        json["set_up_flaws"] = json_of(judgement.set_up_flaws);
+    }
     for (const Repeat& each : result.repeats) {
         json["repeats"].push_back({{"verdict", name_of(each.verdict)}, {"broken", each.broken}, {"count", each.count}});
     }

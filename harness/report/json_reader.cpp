@@ -74,7 +74,28 @@ judge::Loss loss_of(const Json& value)
     for (const Json& gap : value.value("gaps", Json::array())) {
         loss.gaps.push_back(span_of(gap));
     }
+    for (const Json& each : value.value("intended", Json::array())) {
+        loss.intended.push_back({span_of(each.at("span")), text(each, "reason"), number(each, "lost")});
+    }
     return loss;
+}
+
+std::vector<judge::Check> checks_of(const Json& list)
+{
+    std::vector<judge::Check> checks;
+    for (const Json& check : list) {
+        checks.push_back(
+            {{text(check, "requirement"), judge::parse_level(text(check, "level")), text(check, "statement")},
+             judge::parse_verdict(text(check, "verdict")),
+             text(check, "expected"),
+             text(check, "observed"),
+             frames(check),
+             check.value("router", ""),
+             check.contains("window") ? std::optional(span_of(check["window"])) : std::nullopt,
+             check.contains("subject") ? subject_of(check["subject"]) : judge::Subject()});
+        checks.back().blocked_by = check.value("blocked_by", "");
+    }
+    return checks;
 }
 
 judge::Account account_of(const Json& value)
@@ -130,17 +151,8 @@ CaseResult case_of(const Json& value)
         const Json& pair = value["pair"];
         result.pairing = {text(pair, "restarter"), text(pair, "helper"), duration_if_any(pair, "lost_s")};
     }
-    for (const Json& check : value.at("checks")) {
-        result.judgement.checks.push_back(
-            {{text(check, "requirement"), judge::parse_level(text(check, "level")), text(check, "statement")},
-             judge::parse_verdict(text(check, "verdict")),
-             text(check, "expected"),
-             text(check, "observed"),
-             frames(check),
-             check.value("router", ""),
-             check.contains("window") ? std::optional(span_of(check["window"])) : std::nullopt,
-             check.contains("subject") ? subject_of(check["subject"]) : judge::Subject()});
-    }
+    result.judgement.checks = checks_of(value.at("checks"));
+    result.judgement.set_up_flaws = checks_of(value.value("set_up_flaws", Json::array()));
     for (const Json& each : value.at("observations")) {
         result.judgement.observations.push_back({text(each, "requirement"), text(each, "observed"), frames(each)});
     }

@@ -108,15 +108,15 @@ std::string counts(const Report& report)
     return section("Verdicts", columns, rows);
 }
 
-std::string findings(const Report& report)
+std::string findings(const Report& report, const std::string& heading, const std::vector<Finding>& all)
 {
     std::vector<Row> rows;
-    for (const Finding& each : findings_of(report)) {
+    for (const Finding& each : all) {
         rows.push_back({std::string(name_of(each.check->verdict)),
                         prose(each.check->requirement.text) + " " + code(each.check->requirement.id),
                         std::to_string(each.cases.size()), code(report.cases[each.example].id)});
     }
-    return section("Violated requirements", {"Verdict", "Requirement", "Cases", "Example"}, rows);
+    return section(heading, {"Verdict", "Requirement", "Cases", "Example"}, rows);
 }
 
 std::string undecided(const Report& report)
@@ -173,7 +173,9 @@ std::string to_markdown(const Report& report)
                                     : "",
                        tally(report), report.judged_anything() ? "" : ". Nothing was judged.") +
            (report.baseline.empty() ? undecided(report) : against_baseline(report)) + unstable(report) +
-           matrix(report) + findings(report) + counts(report);
+           matrix(report) + findings(report, "Violated requirements", findings_of(report)) +
+           findings(report, "Violations during the set-up, which do not affect the verdicts", set_up_flaws_of(report)) +
+           counts(report);
 }
 
 std::string to_markdown(const SideBySide& comparison)

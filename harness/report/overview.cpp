@@ -59,6 +59,22 @@ std::vector<Finding> findings_of(const Report& report)
     return findings;
 }
 
+std::vector<Finding> set_up_flaws_of(const Report& report)
+{
+    std::map<std::string, Finding> found;
+    for (std::size_t i = 0; i < report.cases.size(); ++i) {
+        for (const judge::Check& check : report.cases[i].judgement.set_up_flaws) {
+            found.try_emplace(check.requirement.id, Finding{i, &check}).first->second.cases.push_back(i);
+        }
+    }
+    for (const Finding& each : found.empty() ? std::vector<Finding>() : findings_of(report)) {
+        found.erase(each.check->requirement.id);
+    }
+    std::vector<Finding> flaws(found.size());
+    std::ranges::transform(found, flaws.begin(), [](const auto& each) { return each.second; });
+    return flaws;
+}
+
 std::map<std::string, std::map<std::size_t, RequirementStatus>> statuses_of(const Report& report)
 {
     std::map<std::string, std::map<std::size_t, RequirementStatus>> all;

@@ -15,6 +15,8 @@ struct Finding {
 
 /// The worst first: a crash, then each MUST, then each SHOULD, and among equals that which more cases show.
 std::vector<Finding> findings_of(const Report& report);
+/// The requirements that were broken while cases were being set up, less those that `findings_of` has.
+std::vector<Finding> set_up_flaws_of(const Report& report);
 
 /// What one case says about one requirement. The first in this order is what several say together.
 enum class RequirementStatus : std::uint8_t {

@@ -188,6 +188,9 @@ std::string explain(const CaseResult& result, const std::filesystem::path& folde
     for (const judge::Loss& each : result.judgement.traffic) {
         line("traffic", fmt::format("to {}: {} sent, {} lost, longest gap {:.0f} ms", each.destination, each.sent,
                                     each.lost, 1000 * in_seconds(each.longest_gap)));
+        for (const judge::IntendedLoss& intended : each.intended) {
+            line("", fmt::format("the loss of {} was intended: {}", intended.lost, intended.reason));
+        }
     }
     if (!result.capture.empty()) {
         line("capture", (folder / result.capture).string());

@@ -43,6 +43,18 @@ std::string differences(const Report& report)
                               lists.empty() ? "match" : "differ from", printable(report.baseline));
 }
 
+std::string set_up_flaws(const Report& report)
+{
+    std::string text;
+    for (const Finding& each : set_up_flaws_of(report)) {
+        text += fmt::format("{}  {} in {}, such as {}\n    {}\n",
+                            text.empty() ? "\nViolations during the set-up, which do not affect the verdicts\n" : "",
+                            printable(each.check->requirement.id), cases(each.cases.size()),
+                            printable(report.cases[each.example].id), printable(each.check->observed));
+    }
+    return text;
+}
+
 std::string unstable_cases(const Report& report)
 {
     std::string list;
@@ -116,7 +128,7 @@ void Terminal::end(const Report& report)
         counts.push_back(fmt::format("{} not run (interrupted)", report.not_run.size()));
     }
     const char* nothing = report.captures.empty() ? "No case was judged.\n" : "Nothing was judged.\n";
-    print(to_matrix(report) + unstable_cases(report));
+    print(to_matrix(report) + unstable_cases(report) + set_up_flaws(report));
     print(fmt::format("{}\n{} in {:.0f} s\n{}Report: {}\nIn a browser: {}\n",
                       report.baseline.empty() ? findings(report) : differences(report),
                       counts.empty() ? "No result" : fmt::format("{}", fmt::join(counts, ", ")),

@@ -30,7 +30,9 @@ report::ProfileSummary summary_of(const Target& target)
                 entry.edition = name;
             }
         }
-        for (const auto& [name, timer] : dut::named_timers(protocol)) {
+        auto timers = dut::named_timers(protocol);
+        std::ranges::copy(dut::optional_timers(protocol), std::back_inserter(timers));
+        for (const auto& [name, timer] : timers) {
             if (claims.timers.*timer > 0s) {
                 entry.timers.emplace(name, (claims.timers.*timer).count());
             }

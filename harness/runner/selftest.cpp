@@ -1,9 +1,10 @@
 #include "runner/selftest.hpp"
 
 #include "judge/monitor.hpp"
-#include "reference/simulation.hpp"
+#include "reference/switches.hpp"
 #include "report/report.hpp"
-#include "runner/in_parallel.hpp"
+#include "runner/selftest_drawn.hpp"
+#include "runner/trial.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -16,37 +17,6 @@ namespace {
 using judge::Verdict;
 using script::Case;
 using Names = std::vector<std::string>;
-
-/// One run of one case against the reference router with some switches.
-struct Trial {
-    const Case* test;
-    const dut::Profile* profile;
-    std::string requirement; ///< The requirement that the router violates, if any.
-    Verdict verdict = Verdict::error;
-    std::string reason;
-    /// A check of the case's own script found the violation. The monitors run in every case, so they prove no case.
-    bool is_caught = false;
-};
-
-void play(Trial& trial, const judge::Catalogue& catalogue)
-{
-    const Case& test = *trial.test;
-    reference::Simulation simulation(*trial.profile, test.protocol(), reference::seed_for(test.id));
-    script::Lab lab(simulation, simulation, *trial.profile, test.protocol(), catalogue,
-                    {.size = test.needs.selftest_size});
-    const judge::Judgement judgement = script::play(test, lab, catalogue);
-    trial.verdict = judgement.verdict;
-    trial.reason = judgement.reason;
-    trial.is_caught =
-        trial.verdict != Verdict::error && std::ranges::any_of(judgement.checks, [&](const judge::Check& check) {
-            return !check.from_monitor && check.requirement.id == trial.requirement && is_broken(check);
-        });
-}
-
-std::string fault_of(const std::string& requirement)
-{
-    return requirement.substr(requirement.rfind('/') + 1);
-}
 
 /// The selftest of one protocol.
 class Selftest {
@@ -62,11 +32,15 @@ public:
     }
 
     /// Returns the number of problems.
-    int run(bool all_cases)
+    int run(bool all_cases, const SelftestOptions& options)
     {
         out_ << dut::name_of(protocol_) << '\n';
-        try_legal_routers();
-        try_faulty_routers(all_cases);
+        if (options.routers) {
+            problems_ += try_drawn_routers(cases_, *options.routers, options, catalogue_, out_);
+        } else {
+            try_legal_routers();
+            try_faulty_routers(all_cases);
+        }
         out_ << '\n';
         return problems_;
     }
@@ -85,11 +59,6 @@ private:
     {
         ++problems_;
         out_ << "PROBLEM " << text << '\n';
-    }
-
-    void play_all(std::vector<Trial>& trials) const
-    {
-        in_parallel(trials, [&](Trial& trial) { play(trial, catalogue_); });
     }
 
     void try_legal_routers()
@@ -112,10 +81,13 @@ private:
                 }
             }
         }
-        play_all(trials);
+        play_all(trials, catalogue_);
         std::size_t passed = 0;
         for (const Trial& trial : trials) {
-            if (trial.verdict == Verdict::pass) {
+            if (trial.verdict == Verdict::pass && !trial.violations.empty()) {
+                problem(fmt::format("the set-up of {} blames the legal router {} for {}", trial.test->id,
+                                    trial.profile->name, trial.violations.begin()->first));
+            } else if (trial.verdict == Verdict::pass) {
                 ++passed;
             } else {
                 problem(fmt::format("{} is {} on the legal router {}: {}", trial.test->id, name_of(trial.verdict),
@@ -146,8 +118,15 @@ private:
             }
             if (std::ranges::count(faults_, fault_of(requirement), &reference::Fault::name) == 0) {
                 faultless.insert(requirement);
-            } else {
-                trials.push_back({&test, &profile({std::string(*edition), fault_of(requirement)}), requirement});
+            }
+            for (const reference::Fault& fault : faults_) {
+                if (fault.violates == fault_of(requirement)) {
+                    trials.push_back({.test = &test,
+                                      .profile = &profile({std::string(*edition), fault.name}),
+                                      .requirement = requirement,
+                                      .is_further = fault.name != fault.violates,
+                                      .fault = fault.name});
+                }
             }
         }
     }
@@ -159,7 +138,7 @@ private:
         for (const Case* test : cases_) {
             add_faulty_trials(*test, trials, faultless);
         }
-        play_all(trials);
+        play_all(trials, catalogue_);
         for (const Trial& trial : trials) {
             if (trial.verdict == Verdict::error) {
                 problem(fmt::format("{} is error on the faulty router {}: {}", trial.test->id, trial.profile->name,
@@ -181,14 +160,14 @@ private:
         std::map<std::string, bool> requirement_caught; // Two requirements can have one name, and so one fault.
         std::set<const Case*> catchers;
         for (const Trial& trial : trials) {
-            catches[fault_of(trial.requirement)] += trial.is_caught ? 1 : 0;
+            catches[trial.fault] += trial.is_caught ? 1 : 0;
             requirement_caught[trial.requirement] |= trial.is_caught;
             if (trial.is_caught && trial.requirement != judge::survival_requirement) {
                 catchers.insert(trial.test);
             }
         }
         for (const auto& [requirement, is_caught] : requirement_caught) {
-            if (!is_caught && catches.at(fault_of(requirement)) > 0) {
+            if (!is_caught && catches[fault_of(requirement)] > 0) {
                 problem(fmt::format("no case catches the fault {} with its own check of {}", fault_of(requirement),
                                     requirement));
             }
@@ -196,7 +175,9 @@ private:
         std::size_t expected = 0;
         std::size_t caught = 0;
         for (const reference::Fault& fault : faults_) {
-            if (!all_cases && !catches.contains(fault.name)) {
+            // A further fault may need a case outside the selection.
+            if (!all_cases &&
+                (!catches.contains(fault.name) || (fault.name != fault.violates && catches[fault.name] == 0))) {
                 continue;
             }
             ++expected;
@@ -231,7 +212,7 @@ private:
 } // namespace
 
 int selftest(const std::vector<const Case*>& cases, bool all_cases, const judge::Catalogue& catalogue,
-             std::ostream& out)
+             std::ostream& out, const SelftestOptions& options)
 {
     int problems = 0;
     for (const wire::Protocol protocol : dut::all_protocols) {
@@ -239,7 +220,7 @@ int selftest(const std::vector<const Case*>& cases, bool all_cases, const judge:
         std::ranges::copy_if(cases, std::back_inserter(of_protocol),
                              [&](const Case* test) { return test->protocol() == protocol; });
         if (!of_protocol.empty()) {
-            problems += Selftest(protocol, std::move(of_protocol), catalogue, out).run(all_cases);
+            problems += Selftest(protocol, std::move(of_protocol), catalogue, out).run(all_cases, options);
         }
     }
     out << (problems == 0
@@ -255,6 +236,11 @@ std::string describe_switches()
         text += fmt::format("\nLegal variations in {}. With each variation, the router:\n", dut::name_of(protocol));
         for (const reference::Variation& variation : reference::variations(protocol)) {
             text += fmt::format("  {:<36} {}\n", variation.name, variation.description);
+        }
+        text += fmt::format("\nNumeric switches in {}, written NAME=NUMBER. With each switch, the router:\n",
+                            dut::name_of(protocol));
+        for (const reference::SwitchDeclaration& quantity : reference::quantities(protocol)) {
+            text += fmt::format("  {:<36} {}\n", quantity.name, quantity.description);
         }
         text +=
             fmt::format("\nFaults in {}, named after the requirement that they violate. With each fault, the router:\n",

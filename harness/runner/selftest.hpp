@@ -7,6 +7,14 @@
 
 namespace gracecheck::runner {
 
+struct SelftestOptions {
+    /// If set, only this many drawn routers are tried.
+    std::optional<std::uint32_t> routers;
+    std::uint32_t first_router = 1;
+    /// How many cases of each protocol one drawn router plays.
+    std::size_t sample = 20;
+};
+
 /// Tests the cases against the reference router in virtual time, and returns the exit status. The selftest passes if:
 /// - every case passes in each edition that it applies to, and under each legal variation;
 /// - every requirement that a case checks has a fault, and a case's own check of that requirement catches the fault;
@@ -14,7 +22,7 @@ namespace gracecheck::runner {
 /// - no run ends in `error`.
 /// `all_cases` means that no pattern has narrowed the selection, so every declared fault must be caught.
 int selftest(const std::vector<const script::Case*>& cases, bool all_cases, const judge::Catalogue& catalogue,
-             std::ostream& out);
+             std::ostream& out, const SelftestOptions& options = {});
 
 /// The reference router's editions, variations and faults.
 std::string describe_switches();

@@ -18,7 +18,12 @@ std::unique_ptr<Target> open_target(const std::string& name, int speed)
         for (std::string part; std::getline(parts, part, ':');) {
             switches.push_back(part);
         }
-        target->profile = reference::Switches(switches).profile();
+        const reference::Switches parsed(switches);
+        if (kind == "reference" && parsed.needs_simulation()) {
+            throw std::runtime_error(
+                "only the DUT 'sim' has drawn routers, an outage, and handling or forwarding delays");
+        }
+        target->profile = parsed.profile();
         target->profile.name = name;
     } else {
         target->profile = dut::load_profile(name);

@@ -32,7 +32,9 @@ void compare_with_declaration(judge::Judgement& judgement, const Case& test, con
         touched.insert(observation.requirement);
     }
     for (const std::string& id : test.requirements) {
-        if (touched.erase(id) == 0 && judgement.verdict == Verdict::pass) {
+        const auto is_for_it = [&](const judge::Check& each) { return each.requirement.id == id; };
+        if (touched.erase(id) == 0 && std::ranges::none_of(lab.closing_checks(), is_for_it) &&
+            judgement.verdict == Verdict::pass) {
             judgement.raise(Verdict::error, fmt::format("the case declares {} but did not check it", id));
         }
     }
@@ -40,9 +42,31 @@ void compare_with_declaration(judge::Judgement& judgement, const Case& test, con
     if (!touched.empty()) {
         judgement.raise(Verdict::error, fmt::format("the case checked {} but does not declare it", *touched.begin()));
     }
-    if (lab.checks().empty() && judgement.verdict == Verdict::pass) {
+    if (lab.checks().empty() && lab.closing_checks().empty() && judgement.verdict == Verdict::pass) {
         judgement.raise(Verdict::error, "the case checked nothing");
     }
+}
+
+/// The checks of the monitors, of the script and of the epilogues, with no violation twice.
+std::vector<judge::Check> joined(std::vector<judge::Check> monitored, const Case& test, const Lab& lab)
+{
+    std::vector<judge::Check> own = lab.checks();
+    const auto is_known = [&](const judge::Check& found) {
+        return std::ranges::any_of(own, [&](const judge::Check& each) {
+            return each.requirement.id == found.requirement.id && each.verdict == found.verdict;
+        });
+    };
+    for (judge::Check check : lab.closing_checks()) {
+        check.from_monitor = std::ranges::count(test.requirements, check.requirement.id) == 0;
+        // A check that every case makes must not keep this case from its verdict.
+        if (!(is_broken(check) && is_known(check)) && !(check.from_monitor && check.verdict == Verdict::inconclusive)) {
+            own.push_back(std::move(check));
+        }
+    }
+    // Where the script and a monitor agree, the script's check has more detail.
+    std::erase_if(monitored, is_known);
+    std::ranges::move(own, std::back_inserter(monitored));
+    return monitored;
 }
 
 } // namespace
@@ -100,6 +124,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
     lab.assumed().has_mutants = test.needs.baffles_monitors;
     try {
         test.script(lab);
+        lab.finish();
         // A script often ends on the first packet of a burst, and the monitors must see the whole burst.
         if (!test.needs.baffles_monitors) {
             lab.run_for(lab.tolerance() / final_wait_divisor);
@@ -121,14 +146,8 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
         cut_short = {Verdict::error, event.what()};
     }
 
-    std::vector<judge::Check> checks = judge::run_monitors(lab.trace(), catalogue, death);
-    // Where the script and a monitor agree, the script's check has more detail.
-    std::erase_if(checks, [&](const judge::Check& found) {
-        return std::ranges::any_of(lab.checks(), [&](const judge::Check& each) {
-            return each.requirement.id == found.requirement.id && each.verdict == found.verdict;
-        });
-    });
-    checks.insert(checks.end(), lab.checks().begin(), lab.checks().end());
+    judge::Monitored monitored = judge::monitor_case(lab.trace(), catalogue, death);
+    std::vector<judge::Check> checks = joined(std::move(monitored.checks), test, lab);
     const std::optional<std::string> handicap = lab.handicap();
     const std::string dut_id = judge::id_of_dut(lab.trace());
     for (judge::Check& check : checks) {
@@ -144,6 +163,10 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
 
     judge::Judgement judgement = judge::conclude(std::move(checks));
     judgement.observations = lab.observations();
+    std::ranges::move(monitored.observations, std::back_inserter(judgement.observations));
+    if (!handicap) {
+        judgement.set_up_flaws = std::move(monitored.set_up_flaws);
+    }
     judgement.steps = lab.steps();
     judgement.traffic = judge::losses(lab.trace());
     if (cut_short) {

@@ -44,7 +44,7 @@ private:
 Check::Check(EventLoop& loop, ResultStore& results, const judge::Requirement& requirement,
              const judge::Record& stimulus)
     : loop_(&loop), results_(&results), requirement_(&requirement),
-      scope_{&loop.trace(), &stimulus, {stimulus.time, stimulus.time}}
+      scope_{&loop.trace(), &stimulus, {stimulus.time, stimulus.time}, results.is_closing}
 {
     // The window of such a check would never close.
     if (stimulus.session + 1 != loop.trace().sessions.size()) {
@@ -99,6 +99,13 @@ bool Check::never_forwards(const std::vector<std::size_t>& flows, wire::LinkId l
 bool Check::finds(const judge::Record& record, std::string expected, const judge::Reading& reading) const
 {
     return this->record(judge::inspection(scope_, record, std::move(expected), reading), std::nullopt);
+}
+
+bool Check::is_undecided(std::string expected, const std::string& why) const
+{
+    return record(
+        {judge::Outcome::undecided, std::move(expected), "undecided, because " + why, {scope_.stimulus->number}},
+        std::nullopt);
 }
 
 bool Check::decide(const std::function<judge::Finding()>& query) const

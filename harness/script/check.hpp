@@ -28,6 +28,8 @@ public:
     bool never_forwards(const std::vector<std::size_t>& flows, wire::LinkId link) const;
     /// Judges a field of a frame that has already arrived. This check needs no window.
     bool finds(const judge::Record& record, std::string expected, const judge::Reading& reading) const;
+    /// Records that this run cannot decide the requirement. `why` is a clause. Returns false.
+    bool is_undecided(std::string expected, const std::string& why) const;
     // NOLINTEND(modernize-use-nodiscard)
 
 private:

@@ -31,6 +31,7 @@ public:
     [[nodiscard]] const dut::Setup& setup() const { return setup_; }
     [[nodiscard]] std::uint32_t sequence_base() const { return sequence_base_; }
     [[nodiscard]] const judge::Record& before_launch() const;
+    [[nodiscard]] Time launched() const { return restart_launch_; }
 
 private:
     [[nodiscard]] const dut::ProtocolProfile& claims() const { return profile_.protocols.at(protocol_); }

@@ -33,6 +33,8 @@ struct Lab::Parts {
     Narrator narrator;
     ResultStore results;
     DutControl dut;
+    std::vector<std::function<void()>> epilogues;
+    std::size_t first_flow = 0; ///< Of the current DUT.
 };
 
 Lab::Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile, wire::Protocol protocol,
@@ -41,20 +43,24 @@ Lab::Lab(lab::Network& network, dut::Device& device, const dut::Profile& profile
       parts_(std::make_unique<Parts>(network, device, profile, protocol))
 {
     judge::Trace& trace = parts_->trace;
-    trace.silence_limit = timers().dead_interval;
+    // While T1 runs, a restarting IS-IS router sends a hello only when T1 expires (RFC 8706 3.3.1).
+    trace.silence_limit = std::max<Duration>(timers().dead_interval, timers().t1 > 0s ? timers().t1 + tolerance() : 0s);
     trace.transit_limit = tolerance();
     trace.assumed = {.edition = protocol == wire::Protocol::isis ? std::optional(claims().edition) : std::nullopt,
                      .complete = true,
                      .tolerance = tolerance(),
                      .retransmit_interval = timers().retransmit_interval,
                      .origination_interval = timers().origination_interval,
-                     .t2 = timers().t2 > 0s ? std::optional(timers().t2) : std::nullopt};
+                     .t2 = timers().t2 > 0s ? std::optional(timers().t2) : std::nullopt,
+                     .spf_delay = timers().spf_delay > 0s ? std::optional(timers().spf_delay) : std::nullopt};
 }
 
 Lab::~Lab() = default;
 
 void Lab::start_dut(const dut::Setup& setup, const std::function<void()>& clear_leftovers)
 {
+    finish();
+    parts_->first_flow = trace().flows.size();
     parts_->dut.start(setup, clear_leftovers);
 }
 
@@ -96,6 +102,11 @@ const Record& Lab::restart_dut(std::string_view action, const judge::Pattern& fi
 const Record& Lab::before_launch() const
 {
     return parts_->dut.before_launch();
+}
+
+Time Lab::launched() const
+{
+    return parts_->dut.launched();
 }
 
 void Lab::excuse_silence(Time until)
@@ -230,6 +241,43 @@ std::optional<std::string> Lab::handicap()
     return std::nullopt;
 }
 
+void Lab::end_set_up()
+{
+    parts_->trace.set_up_ends[trace().sessions.size() - 1] = trace().records.size();
+}
+
+void Lab::at_end(std::function<void()> epilogue)
+{
+    parts_->epilogues.push_back(std::move(epilogue));
+}
+
+void Lab::finish()
+{
+    parts_->results.is_closing = true;
+    for (const auto& epilogue : std::exchange(parts_->epilogues, {})) {
+        epilogue();
+    }
+    parts_->results.is_closing = false;
+}
+
+void Lab::expect_loss(const std::string& reason, Time from, Time until, const std::vector<std::size_t>& flows)
+{
+    for (std::size_t i = parts_->first_flow; i < trace().flows.size(); ++i) {
+        if (flows.empty() || std::ranges::count(flows, i) > 0) {
+            parts_->trace.flows[i].excuses.push_back({{from, until}, reason});
+        }
+    }
+}
+
+void Lab::expect_no_more_loss(Time from)
+{
+    for (std::size_t i = parts_->first_flow; i < trace().flows.size(); ++i) {
+        for (judge::Flow::Excuse& excuse : parts_->trace.flows[i].excuses) {
+            excuse.window.end = excuse.window.end == never ? from : excuse.window.end;
+        }
+    }
+}
+
 void Lab::step(std::string text)
 {
     parts_->narrator.step(std::move(text));
@@ -289,6 +337,11 @@ const std::vector<judge::Check>& Lab::checks() const
 const std::vector<judge::Observation>& Lab::observations() const
 {
     return parts_->results.observations();
+}
+
+const std::vector<judge::Check>& Lab::closing_checks() const
+{
+    return parts_->results.closing_checks();
 }
 
 const Journal& Lab::journal() const

@@ -59,6 +59,8 @@ public:
                                      const judge::Pattern& first = {"a packet", &judge::Record::shows_life});
     /// The last frame before the DUT's current process was launched.
     [[nodiscard]] const judge::Record& before_launch() const;
+    /// When the DUT's current process was launched. Its timers cannot have started earlier.
+    [[nodiscard]] Time launched() const;
     /// Until this time, silence from the DUT does not count as a hang.
     void excuse_silence(Time until);
 
@@ -108,6 +110,23 @@ public:
     /// If the tester lost frames or ran late, the reason why no verdict can be given.
     std::optional<std::string> handicap();
 
+    // The whole restart.
+
+    /// Marks the end of the set-up. A violation that a monitor finds before this point shows in every case, and so is
+    /// listed apart from the verdict. A case that never calls this answers for its set-up.
+    void end_set_up();
+    /// Registers a function that runs when the script is done with the current DUT, also after a failed check. The
+    /// function must not refer to the script's variables. Its checks need not be among those that the case declares.
+    void at_end(std::function<void()> epilogue);
+    /// Runs the registered functions now. `start_dut` and `play` call this.
+    void finish();
+    /// Says that the running probes may be lost for a time. A traffic check of an epilogue skips that time, and the
+    /// report calls the loss intended. `reason` is a clause. An empty `flows` means all flows of the current DUT.
+    void expect_loss(const std::string& reason, Time from, Time until = never,
+                     const std::vector<std::size_t>& flows = {});
+    /// Gives an end to each intended loss that has none.
+    void expect_no_more_loss(Time from);
+
     // The steps that reports and the test plan show.
 
     /// Says what the script does next. `text` is a sentence.
@@ -133,6 +152,8 @@ public:
     void observe(std::string_view requirement, std::string observed, std::vector<std::size_t> frames);
     [[nodiscard]] const std::vector<judge::Check>& checks() const;
     [[nodiscard]] const std::vector<judge::Observation>& observations() const;
+    /// What the epilogues have checked.
+    [[nodiscard]] const std::vector<judge::Check>& closing_checks() const;
     /// The steps, checks and observations in the script's order.
     [[nodiscard]] const Journal& journal() const;
 

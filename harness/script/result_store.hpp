@@ -13,6 +13,10 @@ public:
 
     void add(judge::Check check)
     {
+        if (is_closing) {
+            closing_checks_.push_back(std::move(check));
+            return;
+        }
         checks_.push_back(std::move(check));
         journal_.push_back({Entry::Kind::check});
     }
@@ -26,9 +30,15 @@ public:
     [[nodiscard]] const std::vector<judge::Check>& checks() const { return checks_; }
     [[nodiscard]] const std::vector<judge::Observation>& observations() const { return observations_; }
 
+    [[nodiscard]] const std::vector<judge::Check>& closing_checks() const { return closing_checks_; }
+
+    bool is_closing =
+        false; ///< An epilogue is running. Its checks are the same in every case, and so not in the journal.
+
 private:
     Journal& journal_;
     std::vector<judge::Check> checks_;
+    std::vector<judge::Check> closing_checks_;
     std::vector<judge::Observation> observations_;
 };
 

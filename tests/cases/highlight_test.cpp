@@ -7,6 +7,8 @@
 #include "reference/switches.hpp"
 #include "script/case.hpp"
 #include "testcases/catalogue.hpp"
+#include "tests/cases/isis/faults_test.hpp"
+#include "tests/cases/ospf/faults_test.hpp"
 
 #include <gmock/gmock.h>
 
@@ -27,26 +29,7 @@ using testing::Not;
 /// The test fails if a fault in this list has a highlight, and if a fault outside the list has none.
 const std::set<std::string>& faults_without_a_frame(wire::Protocol protocol)
 {
-    static const std::set<std::string> in_ospf{// A packet does not come.
-                                               "normal-after-help", "calculates-routes", "grace-lsa-per-interface",
-                                               "grace-lsa-retransmitted", "exit-when-adjacent", "exit-on-inconsistency",
-                                               "exit-without-own-lsa", "fall-back-without-helper",
-                                               "grace-lsa-on-all-interfaces",
-                                               // Traffic is lost or misdirected.
-                                               "stays-on-forwarding-path", "forwarding-untouched",
-                                               "forwarding-preserved", "install-routes", "remove-stale-routes"};
-    static const std::set<std::string> in_isis{
-        // A packet does not come.
-        "purge-on-resigning", "flood-new-lsp", "answer-older-lsp", "retransmit-lsp", "acknowledge-lsp", "synchronize",
-        "disallowed-tlv-ignored", "complete-csnps", "floods-all-lsps", "csnp-sender-on-lan", "t3-from-ra", "t3-minimum",
-        "t3-from-any-ra", "first-set-only", "zero-lifetime-not-awaited", "expired-lsp-not-awaited", "early-lsp-counts",
-        "stale-lsps-purged", "stale-lsps-should-be-purged", "stale-pseudonode-purged", "csnps-while-restarting",
-        "pseudonodes-as-normal", "restarting-retry", "restarting-retry-after-ra", "restarting-retry-after-csnp",
-        "restarting-t2-expires", "restarting-synchronized",
-        // Traffic is lost or misdirected.
-        "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding", "forwarding-unchanged",
-        "routes-as-normal", "no-transit-through-overloaded", "no-transit", "own-prefixes-reachable", "no-black-hole"};
-    return protocol == wire::Protocol::isis ? in_isis : in_ospf;
+    return protocol == wire::Protocol::isis ? isis_faults_without_a_frame() : ospf_faults_without_a_frame();
 }
 
 struct Failure {
@@ -108,10 +91,12 @@ std::vector<const Case*> cases_for(wire::Protocol protocol, const std::string& f
 /// The failures of those cases, in the newest edition that has any.
 std::vector<Failure> failures_with(wire::Protocol protocol, const std::string& fault)
 {
+    const std::vector<reference::Fault> faults = reference::faults(protocol);
+    const std::string requirement = std::ranges::find(faults, fault, &reference::Fault::name)->violates;
     std::vector<Failure> failures;
     for (const std::string_view edition : reference::editions()) {
         const dut::Profile profile = reference::Switches({std::string(edition), fault}).profile();
-        for (const Case* test : cases_for(protocol, fault)) {
+        for (const Case* test : cases_for(protocol, requirement)) {
             if (!test->unsupported_by(profile)) {
                 std::ranges::move(play(*test, profile), std::back_inserter(failures));
             }
@@ -175,7 +160,7 @@ TEST_P(Highlights, EachFaultThatAFrameShowsHasOne)
             }
         }
         const bool has_highlight = std::ranges::any_of(failures, [&](const Failure& each) {
-            return each.check.requirement.id.ends_with("/" + fault.name) && !each.fields.empty();
+            return each.check.requirement.id.ends_with("/" + fault.violates) && !each.fields.empty();
         });
         EXPECT_NE(has_highlight, faults_without_a_frame(GetParam()).contains(fault.name))
             << failures.back().check.observed;

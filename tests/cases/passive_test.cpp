@@ -149,15 +149,15 @@ protected:
     }
 
     /// Whether the capture of one of the cases that catch the fault gives a finding under a requirement of this name.
-    static bool shows(const std::string& fault, std::string_view name, const capture::Hints& hints)
+    static bool shows(const reference::Fault& fault, std::string_view name, const capture::Hints& hints)
     {
         const auto is_named = [](std::string_view id, std::string_view as) {
             return id.substr(id.rfind('/') + 1) == as;
         };
         return std::ranges::any_of(cases(), [&](const Case* test) {
-            const bool catches =
-                std::ranges::any_of(test->requirements, [&](const std::string& id) { return is_named(id, fault); });
-            const auto trace = catches ? record_with(*test, fault) : std::nullopt;
+            const bool catches = std::ranges::any_of(
+                test->requirements, [&](const std::string& id) { return is_named(id, fault.violates); });
+            const auto trace = catches ? record_with(*test, fault.name) : std::nullopt;
             return trace && std::ranges::any_of(analyze(*trace, hints),
                                                 [&](const auto& each) { return is_named(each.first, name); });
         });
@@ -184,9 +184,9 @@ TEST_P(Passive, NothingIsFoundInTheCapturesOfALegalRouterNorInAnyPartOfThem)
 TEST_P(Passive, EachFaultThatFramesShowIsNamed)
 {
     for (const reference::Fault& fault : reference::faults(GetParam())) {
-        const Sight sight = exception_for(fault.name, GetParam()).value_or(Sight{fault.name});
+        const Sight sight = exception_for(fault.name, GetParam()).value_or(Sight{fault.violates});
         if (!sight.named_as.empty()) {
-            EXPECT_TRUE(shows(fault.name, sight.named_as, {.willing_helpers = sight.needs_willing_helpers}))
+            EXPECT_TRUE(shows(fault, sight.named_as, {.willing_helpers = sight.needs_willing_helpers}))
                 << fault.name << ": the router " << fault.description;
         }
     }
@@ -199,13 +199,13 @@ TEST_P(Passive, NoExceptionIsStale)
         if (!sight) {
             continue;
         }
-        if (sight->named_as != fault.name) {
+        if (sight->named_as != fault.violates) {
             // The option can only add findings.
-            EXPECT_FALSE(shows(fault.name, fault.name, {.willing_helpers = GetParam() != wire::Protocol::isis}))
+            EXPECT_FALSE(shows(fault, fault.violates, {.willing_helpers = GetParam() != wire::Protocol::isis}))
                 << "`analyze` names " << fault.name << ", so change or remove its exception";
         }
         if (sight->needs_willing_helpers) {
-            EXPECT_FALSE(shows(fault.name, sight->named_as, {}))
+            EXPECT_FALSE(shows(fault, sight->named_as, {}))
                 << "`analyze` shows " << fault.name << " without --willing-helpers, so change or remove its exception";
         }
     }

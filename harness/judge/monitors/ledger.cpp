@@ -91,6 +91,28 @@ void Ledger::cannot_tell(const Rule& rule, const std::string& why, const std::ve
     enter(rule, Standing::untold, "undecided: " + why, marks);
 }
 
+void Ledger::remark(const Rule& rule, std::string observed, const std::vector<Mark>& marks)
+{
+    Observation observation{std::string(rule.requirement), std::move(observed)};
+    for (const Mark& mark : marks) {
+        if (mark) {
+            observation.frames.push_back(mark.frame);
+        }
+    }
+    remarks_.try_emplace({rule.router, rule.requirement}, std::move(observation));
+}
+
+std::vector<Observation> Ledger::remarks(const std::function<bool(const std::string&)>& is_judged) const
+{
+    std::vector<Observation> all;
+    for (const auto& [key, observation] : remarks_) {
+        if (is_judged(key.first)) {
+            all.push_back(observation);
+        }
+    }
+    return all;
+}
+
 void Ledger::enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks,
                    const Subject& subject)
 {
@@ -114,7 +136,7 @@ void Ledger::enter(const Rule& rule, Standing standing, std::string observed, co
 Judgement Ledger::conclude(const Catalogue& catalogue, const std::function<bool(const std::string&)>& is_judged) const
 {
     std::vector<Check> checks;
-    std::vector<Observation> observations;
+    std::vector<Observation> observations = remarks(is_judged);
     for (const auto& [key, entry] : entries_) {
         const auto& [router, id] = key;
         if (!is_judged(router)) {

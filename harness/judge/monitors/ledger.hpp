@@ -61,6 +61,10 @@ public:
     /// Records that the rule could not be checked. This does not affect the verdict, and any other result replaces it.
     void cannot_tell(const Rule& rule, const std::string& why, const std::vector<Mark>& marks = {});
 
+    /// Reports a gap or a change that the RFC permits. Only a rule's first remark is kept.
+    void remark(const Rule& rule, std::string observed, const std::vector<Mark>& marks);
+    [[nodiscard]] std::vector<Observation> remarks(const std::function<bool(const std::string&)>& is_judged) const;
+
     /// With the checks on the routers that `is_judged` picks.
     [[nodiscard]] Judgement conclude(const Catalogue& catalogue,
                                      const std::function<bool(const std::string&)>& is_judged) const;
@@ -86,6 +90,7 @@ private:
     bool judges_deadlines_;
     std::string doubt_;
     std::map<std::pair<std::string, std::string_view>, Entry> entries_;
+    std::map<std::pair<std::string, std::string_view>, Observation> remarks_;
 };
 
 /// "1.5 s", for the time from one frame to another.

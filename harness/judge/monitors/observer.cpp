@@ -125,7 +125,8 @@ std::vector<Episode> Observer::finish(const Catalogue& catalogue, const std::set
         Judgement judgement = ledger.conclude(catalogue, is_judged);
         if (always || !judgement.checks.empty() || !judgement.observations.empty()) {
             episodes.push_back({ledger.protocol, ledger.account,
-                                ledger.account ? "" : context_.link_names.at(ledger.link), std::move(judgement)});
+                                ledger.account ? "" : context_.link_names.at(ledger.link), std::move(judgement),
+                                ledger.remarks(is_judged)});
         }
     };
     for (Ledger& ledger : context_.restarts) {

@@ -13,6 +13,7 @@ struct Episode {
     std::optional<Account> account;
     std::string link;
     Judgement judgement;
+    std::vector<Observation> remarks; ///< Those of the observations that a case reports too.
 };
 
 /// Runs every monitor over the frames as they come, and keeps no frame. The observer needs no script and no roles.

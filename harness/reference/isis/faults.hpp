@@ -1,6 +1,7 @@
 // The reference router's IS-IS faults: one for each requirement that a case can check.
 #pragma once
 
+#include "reference/isis/variations.hpp"
 #include "reference/variations.hpp"
 
 namespace gracecheck::reference {
@@ -168,8 +169,8 @@ inline constexpr auto isis_starter_faults = std::to_array<SwitchDeclaration>({
 });
 
 /// The name of an IS-IS fault or variation.
-using IsisSwitch =
-    NameIn<isis_base_faults, isis_helper_faults, isis_restarter_faults, isis_starter_faults, isis_variations>;
+using IsisSwitch = NameIn<isis_base_faults, isis_helper_faults, isis_restarter_faults, isis_starter_faults,
+                          isis_variations, isis_quantities, common_quantities>;
 /// The name of one of `isis_t1_faults`, without the prefix.
 using IsisT1Fault = NameIn<isis_t1_faults>;
 

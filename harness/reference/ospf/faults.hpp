@@ -1,6 +1,7 @@
 // The reference router's OSPF faults: one for each requirement that a case can check.
 #pragma once
 
+#include "reference/ospf/variations.hpp"
 #include "reference/variations.hpp"
 
 namespace gracecheck::reference {
@@ -108,7 +109,7 @@ inline constexpr auto ospfv3_faults = std::to_array<SwitchDeclaration>({
 });
 
 /// The name of an OSPF fault or variation.
-using OspfSwitch =
-    NameIn<ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospfv2_faults, ospfv3_faults, ospf_variations>;
+using OspfSwitch = NameIn<ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospfv2_faults, ospfv3_faults,
+                          ospf_variations, ospf_quantities, common_quantities>;
 
 } // namespace gracecheck::reference

@@ -34,6 +34,7 @@ interface Flow {
   longest_gap_s: number;
   span: Span;
   gaps: Span[];
+  intended?: { span: Span; lost: number; reason: string }[];
 }
 
 interface Pair {

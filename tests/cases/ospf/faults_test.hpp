@@ -1,0 +1,53 @@
+// The OSPF faults of the reference router that a test treats specially. A test fails for a missing or a stale entry.
+#pragma once
+
+#include "tests/cases/sight_test.hpp"
+
+#include <set>
+
+namespace gracecheck::testcases {
+
+inline const std::set<std::string>& ospf_faults_without_a_frame()
+{
+    static const std::set<std::string> names{// A packet does not come.
+                                             "normal-after-help", "calculates-routes", "grace-lsa-per-interface",
+                                             "grace-lsa-retransmitted", "exit-when-adjacent", "exit-on-inconsistency",
+                                             "exit-without-own-lsa", "fall-back-without-helper",
+                                             "grace-lsa-on-all-interfaces",
+                                             // Traffic is lost or misdirected.
+                                             "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved",
+                                             "install-routes", "remove-stale-routes"};
+    return names;
+}
+
+/// The faults that `analyze` does not name by default.
+inline Sights ospf_exceptions()
+{
+    // A capture shows the effect of these faults. Only the case's control shows the cause.
+    Sights list{{"identify-restarter", {"no-grace-lsa-no-help"}},
+                {"identified-by-router-id", {"enter-helper-mode", true}},
+                {"pending-refresh-allowed", {"enter-helper-mode", true}},
+                {"unknown-tlv-ignored", {"enter-helper-mode", true}},
+                {"refresh-is-no-change", {"keep-advertising", true}}};
+    // A helper's policy can explain these faults.
+    for (const char* name : {"enter-helper-mode", "keep-advertising", "keep-dr", "unseen-change-ignored",
+                             "exit-on-topology-change", "refuse-on-pending-change"}) {
+        list[name] = {name, true};
+    }
+    // These need probes, or a look at the process.
+    add_unseen(list, {"dut-survives", "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved",
+                      "install-routes", "remove-stale-routes"});
+    // These are not part of a restart.
+    add_unseen(list, {"lsas-refreshed", "lsas-aged"});
+    // This needs a control, because dropping a neighbor is not a fault in itself.
+    add_unseen(list, {"serves-other-neighbors"});
+    // These need the authentication key.
+    add_unseen(list, {"packets-authenticated", "wrong-digest-discarded", "old-sequence-discarded",
+                      "wrong-password-discarded"});
+    // These need the configuration, or the operator's commands.
+    add_unseen(list, {"local-policy", "strict-checking-parameter", "per-segment", "aggregated-exit",
+                      "unplanned-can-be-disabled", "restart-support-parameter", "restart-interval-parameter"});
+    return list;
+}
+
+} // namespace gracecheck::testcases

@@ -171,7 +171,11 @@ private:
         const Duration elapsed = Clock::now() - job.began;
         if (exit && exit->succeeded()) {
             report::CaseResult result = report::case_from_json(job.output);
-            if (result.judgement.verdict == Verdict::inconclusive && plan_.tries_again && !job.attempt.first) {
+            // A fault of the DUT's would be in the way of a second attempt too.
+            const bool is_blocked = std::ranges::any_of(
+                result.judgement.checks, [](const judge::Check& each) { return !each.blocked_by.empty(); });
+            if (result.judgement.verdict == Verdict::inconclusive && !is_blocked && plan_.tries_again &&
+                !job.attempt.first) {
                 waiting_.push_back({job.attempt.task, job.attempt.round, result.judgement.reason});
             } else {
                 finish(job.attempt, std::move(result));
@@ -248,9 +252,10 @@ private:
 Duration time_limit(const dut::Profile& profile, wire::Protocol protocol)
 {
     const dut::Timers& timers = profile.protocols.at(protocol).timers;
-    return case_limit_in_timers *
-               (timers.dead_interval + timers.origination_interval + timers.retransmit_interval + profile.tolerance) +
-           10 * (profile.timeout + timers.t2 + (profile.is_attached() ? dut::operator_patience : 0s));
+    return case_limit_in_timers * (timers.dead_interval + timers.origination_interval + timers.retransmit_interval +
+                                   timers.spf_delay + profile.tolerance) +
+           10 * (profile.timeout + timers.t2 + timers.grace_period +
+                 (profile.is_attached() ? dut::operator_patience : 0s));
 }
 
 int execute(const Plan& plan, const RunOptions& options, BaselineGate gate, std::ostream& out, report::Report* report)

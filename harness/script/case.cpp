@@ -121,6 +121,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
 {
     std::optional<std::string> death;
     std::optional<std::pair<Verdict, std::string>> cut_short;
+    std::optional<judge::Check> blocked;
     lab.assumed().has_mutants = test.needs.baffles_monitors;
     try {
         test.script(lab);
@@ -138,6 +139,13 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
             std::ranges::all_of(judge::run_monitors(lab.trace(), catalogue, death), held)) {
             return {Verdict::unsupported, event.what()};
         }
+    } catch (const Blocked& event) {
+        cut_short = {Verdict::inconclusive, event.what()};
+        blocked = {.requirement = catalogue.at(event.requirement),
+                   .expected = "the case can be set up",
+                   .observed = event.what(),
+                   .frames = {lab.trace().records.size()},
+                   .blocked_by = event.requirement};
     } catch (const Inconclusive& event) {
         std::vector<std::string> clauses = lab.mismatches();
         clauses.insert(clauses.begin(), event.what());
@@ -148,6 +156,9 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
 
     judge::Monitored monitored = judge::monitor_case(lab.trace(), catalogue, death);
     std::vector<judge::Check> checks = joined(std::move(monitored.checks), test, lab);
+    if (blocked) {
+        checks.push_back(std::move(*blocked));
+    }
     const std::optional<std::string> handicap = lab.handicap();
     const std::string dut_id = judge::id_of_dut(lab.trace());
     for (judge::Check& check : checks) {

@@ -2,12 +2,25 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace gracecheck::script {
 
 /// Ends a case as inconclusive: the state that the case needs was not reached.
 struct Inconclusive : std::runtime_error {
     using std::runtime_error::runtime_error;
+};
+
+/// Ends a case as inconclusive, because the DUT violates a requirement that another case checks. A second attempt would
+/// end in the same way. `sign` is a clause.
+struct Blocked : Inconclusive {
+    Blocked(const char* violated, const std::string& sign)
+        : Inconclusive("the case could not be set up, because the DUT violates " + std::string(violated) + ": " + sign),
+          requirement(violated)
+    {
+    }
+
+    const char* requirement;
 };
 
 /// Ends a case as unsupported: the backend or the profile cannot do what the case needs.

@@ -187,8 +187,12 @@ bool ProcessDevice::finish_step(const Step& step)
             if (step.kind == Step::Kind::run && !child.process.poll().value_or(lab::Exit{}).succeeded()) {
                 throw std::runtime_error("the command " + *ending);
             }
-            daemons_.erase(step.daemon);
-            return true;
+            // A start script may end before the daemon that it has started. The daemon then gets the signal once.
+            if (step.kind != Step::Kind::stop || !lab::is_isolated() ||
+                !child.process.signal_survivors(std::exchange(child.has_survivors, true) ? 0 : step.signal)) {
+                daemons_.erase(step.daemon);
+                return true;
+            }
         }
         awaited = child.name + " did not exit";
     }

@@ -29,6 +29,7 @@ private:
         lab::Process process;
         std::string unfinished_line;
         std::string last_line;
+        bool has_survivors = false; ///< It has ended, and what it started has been told to end too.
     };
 
     [[nodiscard]] std::string rendered(const std::string& text_template) const;

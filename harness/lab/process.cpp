@@ -138,6 +138,9 @@ Process Process::isolate(const std::function<std::string()>& body)
                 become_root_of_user_namespace(user, group);
             }
             checked(mount(nullptr, "/", nullptr, MS_REC | MS_PRIVATE, nullptr), "cannot make mounts private");
+            // Start scripts and CLIs look processes up in /proc. A container that masks parts of its own /proc refuses
+            // a new one, and most DUTs work with the old one.
+            static_cast<void>(mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, nullptr));
             // Daemons put the host name in their packets, and captures get handed on.
             constexpr std::string_view host_name = "dut";
             checked(sethostname(host_name.data(), host_name.size()), "cannot set the namespace's host name");
@@ -204,6 +207,17 @@ void Process::signal(int number) const
     if (pid_ > 0 && !exit_) {
         kill(pid_, number);
     }
+}
+
+bool Process::signal_survivors(int number) const
+{
+    if (pid_ <= 0 || !exit_) {
+        return false;
+    }
+    // The first process of a PID namespace inherits the orphans, and a group lasts until its dead are collected.
+    while (waitpid(-pid_, nullptr, WNOHANG) > 0) {
+    }
+    return kill(-pid_, number) == 0;
 }
 
 std::string output_of(Process process, const std::string& name, std::chrono::nanoseconds limit)

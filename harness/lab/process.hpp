@@ -44,6 +44,9 @@ public:
     /// Waits for its end, but no longer than `limit`, and appends the beginning of its output.
     std::optional<Exit> finish(std::chrono::nanoseconds limit, std::string& output);
     void signal(int number) const;
+    /// Signals what is left of its process group after its own end, and says whether anything is left. Signal 0 only
+    /// asks.
+    [[nodiscard]] bool signal_survivors(int number) const;
 
 private:
     Process(pid_t pid, Descriptor output) : pid_(pid), output_(std::move(output)) {}

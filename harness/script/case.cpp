@@ -42,7 +42,7 @@ void compare_with_declaration(judge::Judgement& judgement, const Case& test, con
     if (!touched.empty()) {
         judgement.raise(Verdict::error, fmt::format("the case checked {} but does not declare it", *touched.begin()));
     }
-    if (lab.checks().empty() && lab.closing_checks().empty() && judgement.verdict == Verdict::pass) {
+    if (std::ranges::all_of(judgement.checks, &judge::Check::from_monitor) && judgement.verdict == Verdict::pass) {
         judgement.raise(Verdict::error, "the case checked nothing");
     }
 }
@@ -56,8 +56,18 @@ std::vector<judge::Check> joined(std::vector<judge::Check> monitored, const Case
             return each.requirement.id == found.requirement.id && each.verdict == found.verdict;
         });
     };
+    const auto session_of = [&](const judge::Check& each) {
+        return lab.trace().records.at(each.frames.back() - 1).session;
+    };
     for (judge::Check check : lab.closing_checks()) {
         check.from_monitor = std::ranges::count(test.requirements, check.requirement.id) == 0;
+        // An epilogue may run a control on a fresh DUT. If that fails too, it explains the script's earlier failure.
+        for (judge::Check& earlier : own) {
+            if (is_broken(check) && is_broken(earlier) && session_of(earlier) < session_of(check) &&
+                std::ranges::count(earlier.requirement.presupposes, check.requirement.id) > 0) {
+                earlier.blocked_by = check.requirement.id;
+            }
+        }
         // A check that every case makes must not keep this case from its verdict.
         if (!(is_broken(check) && is_known(check)) && !(check.from_monitor && check.verdict == Verdict::inconclusive)) {
             own.push_back(std::move(check));

@@ -44,6 +44,11 @@ std::vector<script::Case> greetings()
                     conclude(lab);
                 });
         }
+        cases.push_back({std::string(protocol) + "/base/adjacency/broadcast",
+                         std::string(protocol) + " adjacency on a broadcast network", needs(), covers(), [](Lab& lab) {
+                             const ospf::Scene scene(lab, ospf::dut_bdr);
+                             conclude(lab);
+                         }});
     }
     const auto add_isis = [&](const std::string& name, const std::optional<wire::isis::Key>& key) {
         add("isis", name, {}, [key](Lab& lab) {

@@ -70,6 +70,32 @@ TEST_F(Interop, TheSideThatBreaksARequirementIsNamed)
                 ElementsAre("rfc8706/4.1/adjacency-kept by helper"));
 }
 
+TEST_F(Interop, AdjacenciesAndLsasAreJudgedAfterTheRestartToo)
+{
+    using testing::Contains;
+    EXPECT_THAT(broken("sim:other-metrics-afterwards", "sim", "ospfv2", "p2p-planned-quiet"),
+                Contains("rfc3623/2.3/same-lsas-afterwards by restarter"));
+    EXPECT_THAT(broken("sim:adjacency-stays-up", "sim", "ospfv3", "p2p-planned-quiet"),
+                Contains("rfc2328/10.3/adjacency-stays-up by restarter"));
+    EXPECT_THAT(broken("sim", "sim:adjacency-stays-up", "ospfv2", "p2p-planned-quiet"),
+                Contains("rfc2328/10.3/adjacency-stays-up by helper"));
+}
+
+TEST_F(Interop, AHelperIsNotBlamedForACrashThatOutlastsTheDeadInterval)
+{
+    const Outcome outcome =
+        interop({"sim:outage=6", "sim", "--only", "ospfv2/interop/sim-outage*/sim/p2p-unplanned-quiet"});
+    const Json result = report()["cases"].at(0);
+    EXPECT_EQ(result["verdict"], "inconclusive") << outcome.output;
+    EXPECT_THAT(result["reason"].get<std::string>(), HasSubstr("after the dead interval of 4 s"));
+    EXPECT_GT(result["pair"]["lost_s"], 1);
+    const Json timeline = result["restart"]["timeline"];
+    EXPECT_THAT(timeline.at(0)["event"].get<std::string>(), HasSubstr("drops probes"));
+    for (std::size_t i = 1; i < timeline.size(); ++i) {
+        EXPECT_LE(timeline[i - 1]["time_s"], timeline[i]["time_s"]) << timeline.dump();
+    }
+}
+
 TEST_F(Interop, RefusesWhatItCannotPair)
 {
     EXPECT_THAT(interop({"sim", "reference"}).output, HasSubstr("sim is simulated and reference is a process"));

@@ -13,12 +13,14 @@ struct Windows {
         Duration dead_interval{};
         Duration retransmit_interval{};
         Duration origination_interval{};
+        Duration spf_delay{};
     };
 
     explicit Windows(const Timers& timers)
-        : tolerance(timers.tolerance), retransmission(timers.retransmit_interval),
+        : tolerance(timers.tolerance), retransmission(timers.retransmit_interval), calculation(timers.spf_delay),
           reaction(timers.origination_interval + tolerance), detection(timers.dead_interval + reaction),
-          delivery(2 * retransmission + tolerance), aftermath(delivery + reaction)
+          delivery(2 * retransmission + tolerance), aftermath(delivery + calculation + reaction),
+          settling(aftermath + calculation + reaction)
     {
     }
 
@@ -33,20 +35,31 @@ struct Windows {
     /// At this time, the grace period is over for every helper.
     static Time latest_expiry(Time expiry) { return expiry + age_step; }
     /// By this time, an LSA of the restarting router must show that the restart has ended. The router counts from an
-    /// LS age that is one step less than the LS age in the packet.
-    [[nodiscard]] Time exit_deadline(Time expiry) const { return latest_expiry(expiry) + age_step + reaction; }
+    /// LS age that is InfTransDelay less than the LS age in the packet.
+    [[nodiscard]] Time exit_deadline(Time expiry, Duration transmit_delay = age_step) const
+    {
+        return latest_expiry(expiry) + transmit_delay + reaction;
+    }
 
     Duration tolerance;
     Duration retransmission;
+    /// From a change in the database to the routing calculation.
+    Duration calculation;
     /// From an event to the LSA that reports the event. MinLSInterval may delay the LSA.
     Duration reaction;
     /// From a neighbor's last hello to the LSA that withdraws the neighbor.
     Duration detection;
     /// From an LSA to its acknowledgment, if MinLSArrival discarded the first copy.
     Duration delivery;
-    /// From the end of a database exchange to the LSAs that follow: a delivery and a reaction.
+    /// From the end of a database exchange to the LSAs and routes that follow: a delivery, a calculation and a
+    /// reaction.
     Duration aftermath;
+    /// Like `aftermath`, for a result that needs a second calculation and a second instance of an LSA.
+    Duration settling;
 };
+
+/// More than any InfTransDelay and the rounding of LS age.
+inline constexpr Seconds longest_transmit_delay = 20s;
 
 inline Seconds age_of(const wire::ospf::LsaHeader& header)
 {

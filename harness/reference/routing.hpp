@@ -2,6 +2,7 @@
 #pragma once
 
 #include "reference/settings.hpp"
+#include "speaker/ospf/database.hpp"
 
 #include <memory>
 
@@ -19,8 +20,13 @@ using Routes = std::map<wire::IpPrefix, Route>;
 
 /// What outlasts the routing software (RFC 3623 2.1).
 struct Storage {
-    Time grace_end = never; ///< Of a restart that has been announced and is not over.
+    /// The database of an OSPF router that keeps it, by interface. Only the simulation stores this and the next two.
+    std::map<std::pair<std::size_t, wire::ospf::LsaKey>, speaker::ospf::StoredLsa> lsas;
+    std::uint32_t starts_in_restart = 0;
+    bool was_aborted = false; ///< The last restart ended before all adjacencies were back.
+    Time grace_end = never;   ///< Of a restart that has been announced and is not over.
     std::uint32_t boots = 0;
+    std::vector<wire::Bytes> lsps; ///< The database of an IS-IS router that keeps it. Only the simulation stores this.
 
     bool operator==(const Storage&) const = default;
 };
@@ -44,6 +50,8 @@ public:
     virtual void begin(bool restart) = 0;
     virtual void plan_restart(bool planned) = 0;
     virtual void withdraw_external() {}
+    /// The software is about to end.
+    virtual void shut_down() {}
     /// The whole forwarding table, whenever that is to be replaced.
     std::optional<Routes> take_routes() { return std::exchange(new_routes_, std::nullopt); }
 

@@ -127,6 +127,9 @@ Duration Simulation::handling_of(const wire::Frame& frame) const
 
 void Simulation::shut_down(bool restart, Duration outage)
 {
+    if (router_ && restart) {
+        router_->shut_down();
+    }
     unhandled_.clear();
     router_.reset();
     restarts_ = restart;

@@ -71,6 +71,7 @@ dut::Profile slower_of(const dut::Profile& restarter, const dut::Profile& helper
     for (const auto& [name, timer] : dut::named_timers(protocol)) {
         timers.*timer = std::max(timers.*timer, helper.protocols.at(protocol).timers.*timer);
     }
+    timers.spf_delay = std::max(timers.spf_delay, helper.protocols.at(protocol).timers.spf_delay);
     return both;
 }
 

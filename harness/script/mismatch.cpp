@@ -57,6 +57,9 @@ public:
                 return body != nullptr && body->mtu != 0;
             })) {
             expect("MTU", description->frame.ospf<DatabaseDescription>()->mtu, interface_.mtu);
+            note_if(ospf.version == Version::v2 &&
+                        (description->frame.ospf<DatabaseDescription>()->options & option_o) == 0,
+                    "the DUT's Database Descriptions have the O bit clear, so opaque LSAs are off");
         }
     }
 

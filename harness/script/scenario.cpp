@@ -2,7 +2,7 @@
 
 #include "judge/field_id.hpp"
 #include "judge/monitor.hpp"
-#include "judge/ospf.hpp"
+#include "judge/ospf_restart.hpp"
 #include "judge/traffic.hpp"
 #include "script/story.hpp"
 
@@ -66,19 +66,22 @@ public:
             return;
         }
         result_.lost = Duration::zero();
+        std::vector<const Course::Traffic*> earlier;
         for (const Course::Traffic& each : course_.traffic) {
             const judge::Flow& flow = trace_.flows.at(each.flow);
             // A flow that began later goes to the new network, and loses packets until the DUTs have a route there.
             if (!flow.packets.empty() && flow.packets.front().sent <= course_.before->time) {
                 const judge::Loss& traffic = losses_.emplace_back(loss_in(flow, {course_.before->time, end}, trace_));
                 result_.lost = std::max(*result_.lost, static_cast<Duration::rep>(traffic.lost) * flow.interval);
-                if (result_.restart) {
-                    add_losses_to_timeline(*result_.restart, each, end);
-                }
+                earlier.push_back(&each);
             }
         }
         if (result_.restart) {
+            // The restart's duration counts from the first event, and a loss may come before that event.
             judge_restart_traffic(*result_.restart, end);
+            for (const Course::Traffic* each : earlier) {
+                add_losses_to_timeline(*result_.restart, *each, end);
+            }
         }
         if (course_.is_over) {
             judge_converged({end - lab_.tolerance(), end});
@@ -106,6 +109,9 @@ public:
             for (judge::Event& event : result_.restart->timeline) {
                 event.time = trace_.since_first_frame(Time(event.time));
             }
+        }
+        if (!too_late_.empty()) {
+            judgement.raise(Verdict::inconclusive, too_late_);
         }
         if (result_.restart && result_.restart->ending == judge::Ending::unknown) {
             judgement.raise(Verdict::inconclusive, unknown_ending_);
@@ -241,11 +247,36 @@ private:
             const judge::Event event{began.time_since_epoch(), frame_at(began),
                                      fmt::format("{} drops probes to {} for {} ms", id_of(*role), flow.destination,
                                                  static_cast<Duration::rep>(next - first) * flow.interval / 1ms)};
-            // The first event stays the first, because the restart's duration is counted from that event.
-            restart.timeline.insert(std::ranges::upper_bound(restart.timeline.begin() + 1, restart.timeline.end(),
+            restart.timeline.insert(std::ranges::upper_bound(restart.timeline.begin(), restart.timeline.end(),
                                                              event.time, {}, &judge::Event::time),
                                     event);
         }
+    }
+
+    /// A helper must drop a neighbor that is silent for the dead interval before its grace-LSA.
+    bool note_late_announcement()
+    {
+        const judge::Record* hello = nullptr;
+        for (const judge::Record& record : trace_.records) {
+            const auto* datagram = record.frame.as<wire::OspfDatagram>();
+            if (datagram == nullptr || record.link != Pair::between ||
+                datagram->packet.router_id.str() != id_of(Role::restarter)) {
+                continue;
+            }
+            hello = record.frame.ospf<wire::ospf::Hello>() != nullptr ? &record : hello;
+            if (hello == nullptr || judge::ospf::own_grace_lsa(record) == nullptr) {
+                continue;
+            }
+            if (record.time - hello->time < lab_.timers().dead_interval - lab_.tolerance() / 10) {
+                return false;
+            }
+            too_late_ = fmt::format(
+                "the restart cannot be graceful: the grace-LSA of {} came {:.1f} s after its last hello, "
+                "and a helper drops the adjacency after the dead interval of {} s",
+                id_of(Role::restarter), in_seconds(record.time - hello->time), lab_.timers().dead_interval.count());
+            return true;
+        }
+        return false;
     }
 
     void judge_restart_traffic(const judge::Account& restart, Time end)
@@ -259,8 +290,8 @@ private:
         const Time helped_until =
             std::min({exit, end, course_.change != nullptr ? course_.change->time : end}) - lab_.tolerance() / 20;
         // A helper is not blamed for dropped probes after the restarter has violated a requirement.
-        const bool must_forward =
-            !is_isis_ && lab_.assumed().willing_helpers && !is_at_fault(Role::restarter, helped_until);
+        const bool must_forward = !is_isis_ && lab_.assumed().willing_helpers &&
+                                  !is_at_fault(Role::restarter, helped_until) && !note_late_announcement();
         judge_forwarding(is_isis_ ? "rfc8706/3.4.1.1/forwarding-unchanged" : "rfc3623/2/forwarding-untouched",
                          Role::restarter, window, "while it restarts", true);
         if (must_forward) {
@@ -323,6 +354,7 @@ private:
     std::vector<judge::Observation> observations_;
     std::vector<judge::Loss> losses_;
     std::string unknown_ending_;
+    std::string too_late_; ///< Set if the restart was announced after the helper had to drop the adjacency.
     ScenarioResult result_;
 };
 

@@ -20,11 +20,16 @@ public:
         : lab_(lab), network_(network), version_(lab.protocol() == wire::Protocol::ospfv2 ? Version::v2 : Version::v3)
     {
         const ospf::Timing timing(lab);
-        const auto period = std::chrono::ceil<Seconds>(timing.adjacency + timing.settling);
+        const Seconds fixed = lab.timers().grace_period;
+        const Seconds period =
+            fixed > 0s ? fixed
+                       : std::chrono::ceil<Seconds>(timing.adjacency + std::max(timing.settling, lab.timeout()));
         convergence = 2 * (timing.adjacency + timing.settling);
-        quiet = std::max<Duration>(timing.min_ls_interval, lab.timers().retransmit_interval) + timing.tolerance;
+        quiet = std::max<Duration>(timing.min_ls_interval, lab.timers().retransmit_interval) + timing.calculation +
+                timing.tolerance;
         longest = timing.exit_deadline(Time() + period) - Time();
-        aftermath = timing.aftermath + timing.hello + timing.tolerance;
+        // The monitors compare the LSAs at the first hello after the restarting router has settled.
+        aftermath = timing.settling + timing.hello + timing.tolerance;
 
         course.ids = {dut_ids[0].str(), dut_ids[1].str()};
         const bool v3 = version_ == Version::v3;
@@ -46,6 +51,7 @@ public:
                                                        .dead_interval = timing.dead,
                                                        .retransmit_interval = lab.timers().retransmit_interval,
                                                        .min_ls_interval = timing.min_ls_interval,
+                                                       .hello_lead = std::min(timing.tolerance, timing.hello) / 2,
                                                        .router_flags = RouterLsa::bit_e,
                                                        .first_interface_id = first_interface_id});
             witnesses_.at(side)->start();
@@ -88,7 +94,7 @@ public:
         return lab_.holds(advertised(side, names_restarter ? 0 : 1));
     }
 
-    void help() override { witnesses_[0]->help(dut_ids[0]); }
+    void help() override { witnesses_[0]->help_on_request(dut_ids[0]); }
 
     [[nodiscard]] judge::Pattern restarters_hello() const override { return hello_of(0); }
 

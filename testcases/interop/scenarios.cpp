@@ -70,6 +70,7 @@ void prepare(Lab& lab, const Stage& stage, const Record& before)
                    (record.frame.ospf<wire::ospf::LinkStateAck>() != nullptr || (tlv && tlv->pa));
         }};
     lab.await_dut(answer, before, stage.quiet / 2);
+    lab.run_for(lab.tolerance() / 100);
 }
 
 void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)

@@ -61,6 +61,17 @@ std::vector<Lsa> Neighbor::lsas_of(RouterId origin, LsaKind kind) const
     return lsas;
 }
 
+std::vector<Lsa> Neighbor::grace_lsas_of(RouterId origin) const
+{
+    std::vector<Lsa> lsas;
+    for (const auto& [key, stored] : router_->database(FloodingScope::link, interface_)) {
+        if (key.advertising_router == origin && is_grace_lsa(key) && !stored.lsa.header.is_max_age()) {
+            lsas.push_back(stored.lsa);
+        }
+    }
+    return lsas;
+}
+
 bool Neighbor::is_known_by_address() const
 {
     return router_->config().version == Version::v2 &&
@@ -80,6 +91,9 @@ Lsa Neighbor::grace_lsa(const GraceLsa& tlvs, Seconds age)
 {
     last_grace_lsa_ = sealed(
         {{.age = seconds_field<std::uint16_t>(age), .key = grace_key(), .sequence = next_sequence_++}, tlvs.encode()});
+    // Sending adds a second to the age.
+    const Time expiry = lab_->now() + tlvs.period().value_or(0s) - age - Timing::age_step;
+    end_of_help_ = std::max(timing_.earliest_expiry(expiry), lab_->now());
     return last_grace_lsa_;
 }
 
@@ -158,7 +172,9 @@ void Neighbor::come_back_and_stall(NeighborState limit)
 void Neighbor::await(NeighborState least)
 {
     // Twice the time, since a virtual link comes up after its transit area.
-    lab_->require(id().str() + " is adjacent to the DUT", [&] { return state() >= least; }, 2 * timing_.adjacency);
+    lab_->require(
+        id().str() + " is adjacent to the DUT", [&] { return state() >= least; },
+        2 * (timing_.adjacency + timing_.calculation));
 }
 
 void Neighbor::await_full()
@@ -169,17 +185,37 @@ void Neighbor::await_full()
     }
 }
 
+void Neighbor::release() const
+{
+    router_->impair({});
+    router_->withhold_answers({});
+    router_->withhold_acknowledgments(false);
+    router_->hold(NeighborState::full);
+}
+
+void Neighbor::declare_role()
+{
+    if (router_->interface().elects()) {
+        next_hello();
+        lab_->run_for(timing_.tolerance / 2);
+    }
+}
+
 const Record& Neighbor::flush_grace_lsa()
 {
+    declare_role();
+    end_of_help_ = lab_->now();
     last_grace_lsa_.header.age = max_age;
     return announce(last_grace_lsa_);
 }
 
 const Record& Neighbor::finish_restart()
 {
+    declare_role();
     // A helper need not hand a grace-LSA back.
-    for (const Neighbor* each : {this, twin_}) {
-        if (each != nullptr && router_->find(each->grace_key(), each->interface_) == nullptr) {
+    for (Neighbor* each : {this, twin_}) {
+        if (each != nullptr && std::exchange(each->end_of_help_, std::nullopt) &&
+            router_->find(each->grace_key(), each->interface_) == nullptr) {
             Lsa flushed = each->last_grace_lsa_;
             flushed.header.age = max_age;
             router_->flood(flushed, each->interface_);

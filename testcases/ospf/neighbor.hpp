@@ -62,6 +62,8 @@ public:
     [[nodiscard]] judge::Pattern last_description() const;
     /// This router's copies of the LSAs of one kind from `origin`, except flushed LSAs.
     [[nodiscard]] std::vector<Lsa> lsas_of(RouterId origin, LsaKind kind) const;
+    /// The same for the grace-LSAs on this link.
+    [[nodiscard]] std::vector<Lsa> grace_lsas_of(RouterId origin) const;
     [[nodiscard]] speaker::Transmission frame(PacketBody body) const
     {
         return router_->frame(std::move(body), interface_);
@@ -100,6 +102,8 @@ public:
     /// Waits until its side of the adjacency has come this far.
     void await(NeighborState least);
     void await_full();
+    /// Ends whatever the script has done to hold the router's packets or adjacencies back.
+    void release() const;
     /// Flushes its last grace-LSA and does nothing else.
     const Record& flush_grace_lsa();
     /// Leaves graceful restart as RFC 3623 2.3 says, and returns the frame with the flush.
@@ -108,8 +112,14 @@ public:
     /// When the grace period of the grace-LSA in this frame ends.
     [[nodiscard]] Time expiry(const Record& announcement) const;
     [[nodiscard]] Time went_down() const { return went_down_; }
+    /// From when the DUT is free to stop helping. Nothing unless the router has asked for help and not yet finished.
+    [[nodiscard]] std::optional<Time> end_of_help() const { return end_of_help_; }
+    /// The next grace-LSA has this sequence number.
+    void set_grace_sequence(std::int32_t sequence) { next_sequence_ = sequence; }
 
 private:
+    /// When help ends, the DUT elects a DR by the last hello, which must not be the blank hello of a new start.
+    void declare_role();
     /// Which adjacency this is, if the router has two.
     [[nodiscard]] std::string where() const;
     /// What sets a grace-LSA apart, as it is on the wire.
@@ -126,6 +136,7 @@ private:
     std::int32_t next_sequence_ = first_sequence(*lab_);
     Lsa last_grace_lsa_;
     Time went_down_{};
+    std::optional<Time> end_of_help_;
 };
 
 } // namespace gracecheck::testcases::ospf

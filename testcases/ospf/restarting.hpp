@@ -6,13 +6,7 @@
 
 namespace gracecheck::testcases::ospf {
 
-inline constexpr const char* otherwise_normal = "rfc3623/2/otherwise-normal";
-inline constexpr const char* not_early = "rfc3623/2/no-early-exit";
-inline constexpr const char* no_origination = "rfc3623/2/no-origination";
-inline constexpr const char* own_lsas_accepted = "rfc3623/2/own-lsas-accepted";
-inline constexpr const char* when_adjacent = "rfc3623/2.2/exit-when-adjacent";
 inline constexpr const char* back_to_normal = "rfc3623/2.3/back-to-normal";
-inline constexpr const char* forwarding_untouched = "rfc3623/2/forwarding-untouched";
 
 /// `more`, and what `Restarting::expect_adjacent` and `expect_restarting` check.
 template <class... Ids>
@@ -21,16 +15,19 @@ std::vector<std::string> covers_waiting(const Ids&... more)
     return covers(otherwise_normal, not_early, no_origination, own_lsas_accepted, more...);
 }
 
+/// For a case that sets the DUT's grace period to a certain value.
+Needs settable_period();
+
 /// How a helper is kept from becoming Full with the DUT.
 enum class Stall : std::uint8_t {
     silent,
     one_link, ///< It is silent on this adjacency alone, so that its other one forms.
     exstart,
-    /// It withholds the network-LSA that it was furnished with, which no other router in its area may have.
+    /// It refreshes the network-LSA that it was furnished with, and withholds the new instance.
     loading
 };
 
-/// A scene in which the DUT restarts, and the tester's routers stay in helper mode whatever happens.
+/// A scene in which the DUT restarts, and the tester's routers help it until its grace period ends.
 /// By default the DUT supports planned restarts, and asks for a grace period that outlasts the case.
 class Restarting : public Scene {
 public:
@@ -40,6 +37,11 @@ public:
     /// Those defaults, on top of other options.
     static Options planned(const Lab& lab, Options options = {});
 
+    /// Those defaults, with a grace period that leaves room for a start and one adjacency after a further delay.
+    static Options with_short_period(const Lab& lab, Duration delay = {});
+    /// A grace period for a neighbor that lasts well beyond the end of the DUT's own.
+    static Seconds outlasting(const Lab& lab, Time expiry);
+
     Neighbor& neighbor() { return restarter(); }
 
     /// Asks the DUT to announce its restart, and gives its grace-LSAs time to come. Returns the last frame before that.
@@ -48,12 +50,16 @@ public:
     const Record& prepare();
     /// Restarts the DUT, and waits for its first packet. The result is the last frame before its launch.
     const Record& relaunch(std::string_view action = "restart");
-    /// Both of these, with some helpers stalled in between.
+    /// The same for a case that does not mind how little of the grace period is left afterwards.
+    const Record& relaunch_in_own_time(std::string_view action = "restart");
+    /// `prepare` and `relaunch`, with some helpers stalled in between.
     const Record& begin(const std::vector<Neighbor*>& stalled = {}, Stall how = Stall::exstart);
     /// The DUT's first grace-LSA to this neighbor since it was asked, if it sent one.
     const Record* announcement(const Neighbor& to);
     /// When the period that the DUT announced to the witness ends.
     Time expiry();
+    /// What the DUT adds to the LS age of an LSA that it sends to this neighbor, as its new LSAs have shown.
+    [[nodiscard]] Seconds transmit_delay(const Neighbor& to) const;
 
     void stall(Neighbor& helper, Stall how);
     /// Ends all stalls and all withholding, and returns the tester's next packet.
@@ -72,6 +78,10 @@ public:
 private:
     /// Whether the DUT has announced a grace period that is over by then.
     bool period_ends_by(Time time);
+    void require_restart();
+    /// Ends the case as inconclusive if the helpers had given up before the DUT was back.
+    void require_help() const;
+
     const Record* before_ = nullptr;
     const Record* launch_ = nullptr;
     std::set<const Router*> stalled_;

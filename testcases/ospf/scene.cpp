@@ -1,5 +1,6 @@
 #include "testcases/ospf/scene.hpp"
 
+#include "judge/field_id.hpp"
 #include "judge/sampler.hpp"
 
 namespace gracecheck::testcases::ospf {
@@ -50,6 +51,29 @@ judge::Condition Scene::sets_bit_v()
     return router_lsa_has_bit_v(dut_id, other_area);
 }
 
+void Scene::expect_end_of_help(const std::string& reason, Time from)
+{
+    so_far_->is_help_over = true;
+    lab_->expect_loss(reason, std::max(from, helped_until_));
+}
+
+void Scene::recover()
+{
+    lab_->require(restarter().advertised(), timing_.settling);
+    settle();
+    if (so_far_->traffic_since) {
+        require_traffic(flow());
+        lab_->expect_no_more_loss(lab_->now());
+    }
+    so_far_->is_help_over = false;
+}
+
+void Scene::withdraw_externals()
+{
+    so_far_->has_lost_externals = true;
+    lab_->act("withdraw_external");
+}
+
 const Record& Scene::cause(const Event& event, Neighbor& by)
 {
     const LsaKey key = event.cause(by.router());
@@ -71,13 +95,13 @@ const Record& Scene::restart_after(const Event& event, bool acknowledged)
     return restarter().restart();
 }
 
-const Record& Scene::provoke_origination(Neighbor& by)
+const Record& Scene::provoke_origination(Neighbor& by, std::optional<std::int32_t> sequence)
 {
     const bool was_advertised = lab_->holds(restarter().advertised());
     std::vector<LsaHeader> returned;
     for (const LsaKind kind : {LsaKind::router, LsaKind::network}) {
         for (Lsa newer : by.lsas_of(dut_id, kind)) {
-            ++newer.header.sequence;
+            newer.header.sequence = sequence.value_or(newer.header.sequence + 1);
             returned.push_back(newer.header);
             by.router().flood(sealed(newer));
         }
@@ -115,6 +139,7 @@ bool Scene::expect_kept(std::string_view requirement, const Record& stimulus, co
         throw Inconclusive("the DUT did not answer the witness's request in frame " + std::to_string(request.number) +
                            ", so the DUT's current LSAs are unknown");
     }
+    helped_until_ = std::min(end, lab_->now());
     return lab_->check(requirement, stimulus).until(end).keeps(condition);
 }
 
@@ -131,6 +156,7 @@ bool Scene::expect_help_until_expiry(std::string_view requirement, const Record&
 
 bool Scene::expect_withdrawal(std::string_view requirement, const Record& stimulus, Time since)
 {
+    expect_end_of_help("the DUT must not help the neighbor, which is down", stimulus.time);
     return lab_->check(requirement, stimulus)
         .until(std::max(since, restarter().went_down()) + timing_.detection)
         .reaches(!restarter().advertised());
@@ -168,11 +194,46 @@ bool Scene::expect_normal_life(std::string_view requirement)
     return lab_->check(requirement, request).within(timing_.delivery).dut_sends(update_with(witness_link, latest));
 }
 
+bool Scene::expect_adjacencies_kept(const Record& stimulus, Time end)
+{
+    const judge::Pattern exchange{
+        .description = "a Database Description with the I bit set",
+        .matches =
+            [](const Record& each) {
+                const auto* description = each.frame.ospf<DatabaseDescription>();
+                return description != nullptr && description->has(DatabaseDescription::initialize);
+            },
+        .subject =
+            [](const Record&) {
+                return judge::about(judge::PacketType::description).has(judge::FieldId::init_bit, true);
+            }};
+    // The first hellos of a router that has just started may have been sent before the adjacency formed.
+    const Check check = lab_->check(stays_up, stimulus).until(end);
+    const Check hellos = check.from(std::min(stimulus.time + timing_.hello + timing_.tolerance, end - 1ms));
+    return check.dut_never_sends(exchange) && std::ranges::all_of(neighbors_, [&](const Neighbor& each) {
+               return hellos.keeps(hears(each.segment(), each.id()));
+           });
+}
+
+bool Scene::complete_restart(Neighbor& neighbor)
+{
+    const Record& hello = neighbor.come_back();
+    if (!lab_->check(reforms, hello)
+             .within(timing_.adjacency + 2 * timing_.calculation)
+             .dut_sends(neighbor.last_description())) {
+        return false;
+    }
+    neighbor.await_full();
+    lab_->run_for(timing_.delivery); // The DUT needs this time to reach Full too.
+    neighbor.finish_restart();
+    return true;
+}
+
 bool expect_refusal(Lab& lab, const Network& network, std::string_view requirement,
                     const std::function<const Record&(Scene&, Run)>& scenario,
                     const std::function<Options(Run)>& options)
 {
-    Scene control(lab.as_control(), network, options ? options(Run::control) : Options{});
+    Scene control(lab, network, as_control(options ? options(Run::control) : Options{}));
     if (!control.expect_help(enters, scenario(control, Run::control))) {
         return false;
     }

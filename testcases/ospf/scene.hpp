@@ -1,19 +1,17 @@
 // The base fixture of all OSPF cases: the DUT, its emulated neighbors and the witness.
 #pragma once
 
-#include "testcases/ospf/network.hpp"
+#include "testcases/ospf/proceedings.hpp"
 #include "testcases/ospf/witness.hpp"
 
 namespace gracecheck::testcases::ospf {
 
-inline constexpr RouterId dut_id = wire::ipv4(198, 18, 0, 100);
 inline constexpr RouterId restarter_id = wire::ipv4(198, 18, 0, 2);
 inline constexpr RouterId third_id = wire::ipv4(198, 18, 0, 3);
 inline constexpr AreaId backbone{};
 inline constexpr AreaId other_area{1};
 
-/// The numbers of the remote networks behind the router on the test link, and of those that the DUT brings into OSPF.
-inline constexpr std::uint8_t probed_network = 10;
+/// The numbers of the remote networks that the DUT brings into OSPF.
 inline constexpr std::array<std::uint8_t, 2> external_networks{20, 21};
 
 struct Options {
@@ -28,13 +26,24 @@ struct Options {
     /// The case judges the probes, so they are dense and must be getting through before it begins.
     bool judges_traffic = false;
     speaker::ospf::Form form; ///< Of the emulated routers' LSAs.
+    /// The run is the control of a case. Other cases follow the same restart to its end, so this run need not.
+    bool is_control = false;
+    /// The constructor returns as soon as the emulated routers have started.
+    bool skips_convergence = false;
 };
+
+inline Options as_control(Options options = {})
+{
+    options.is_control = true;
+    return options;
+}
 
 ///     restarter --+-- DUT ----- witness
 ///        (third) -+
 ///
 /// The constructor starts a fresh DUT, and returns when the network has converged and is quiet. From then on probes go
-/// from the witness's link to a network behind the restarter.
+/// from the witness's link to a network behind the restarter. When the script is done with the DUT,
+/// `judge_whole_restart` runs. A script that lets the DUT drop the probes must say so with `expect_end_of_help`.
 class Scene {
 public:
     Scene(Lab& lab, const Network& network, const Options& options = {});
@@ -62,10 +71,16 @@ public:
     /// Starts probes to a remote network, and returns their flow.
     std::size_t probe(std::uint8_t number);
     void require_traffic(std::size_t flow);
-    [[nodiscard]] std::size_t flow() const { return flow_; }
+    [[nodiscard]] std::size_t flow() const { return so_far_->flow; }
     [[nodiscard]] judge::Condition summarizes(AreaId into, std::uint8_t number) const;
     [[nodiscard]] judge::Condition redistributes(std::uint8_t number) const;
     [[nodiscard]] static judge::Condition sets_bit_v();
+    /// Says that the DUT may stop helping from this time on, and so may drop the probes. `reason` is a clause.
+    void expect_end_of_help(const std::string& reason, Time from);
+    /// Takes that back, once the adjacency is Full again. Waits until the network has converged and traffic flows.
+    void recover();
+    /// Has the DUT withdraw its external routes.
+    void withdraw_externals();
     /// Waits until no more LSAs are flooded.
     void settle();
 
@@ -75,8 +90,9 @@ public:
     /// Causes an event, which the DUT floods to the restarter, and then has the restarter restart.
     const Record& restart_after(const Event& event, bool acknowledged);
     /// Makes the DUT originate its LSAs again with no change in the topology: a neighbor hands them back with a higher
-    /// sequence number (RFC 2328 13.4). Returns the frame that does so, once the DUT has answered.
-    const Record& provoke_origination(Neighbor& by);
+    /// sequence number (RFC 2328 13.4). Returns the frame that does so, once the DUT has answered. By default the
+    /// sequence number is the next.
+    const Record& provoke_origination(Neighbor& by, std::optional<std::int32_t> sequence = {});
     const Record& provoke_origination() { return provoke_origination(witness()); }
 
     /// Checks that a condition on the DUT's LSAs holds from the stimulus to `end`. Near the end the witness asks for
@@ -92,6 +108,15 @@ public:
     /// After a restart: checks that the DUT advertises all that it did at first, floods a change, and holds the
     /// restarter's latest router-LSA.
     bool expect_normal_life(std::string_view requirement);
+    /// After a restart: checks that the DUT's LSAs say what they said before.
+    bool expect_same_lsas() { return ospf::expect_same_lsas(*so_far_); }
+    /// Checks that the DUT keeps every adjacency until `end`, and begins no database exchange.
+    bool expect_adjacencies_kept(const Record& stimulus, Time end);
+    /// The neighbor comes back and completes its restart. Returns whether the DUT formed the adjacency again.
+    bool complete_restart(Neighbor& neighbor);
+
+protected:
+    [[nodiscard]] Proceedings& so_far() const { return *so_far_; }
 
 private:
     // set_up.cpp
@@ -103,7 +128,9 @@ private:
     Router& add_router(RouterId id, std::vector<speaker::ospf::InterfaceConfig> interfaces);
     Neighbor& add_neighbor(Router& router, std::size_t interface);
     void add_neighbors();
+    void require_election();
     void converge();
+    void start_probes();
 
     // leftovers.cpp
     void clear_leftovers();
@@ -113,15 +140,15 @@ private:
     Options options_;
     Version version_;
     Timing timing_;
-    std::deque<Neighbor> neighbors_;
+    std::shared_ptr<Proceedings> so_far_ = std::make_shared<Proceedings>(Proceedings{lab_, network_});
+    std::deque<Neighbor>& neighbors_ = so_far_->neighbors;
+    Time helped_until_{};                      ///< The end of the last window in which the DUT had to help.
     std::vector<judge::Condition> advertised_; ///< What the DUT's LSAs say in the converged network.
-    std::size_t flow_ = 0;
 };
 
 inline constexpr const char* enters = "rfc3623/3.1/enter-helper-mode";
-inline constexpr const char* keeps_advertising = "rfc3623/3/keep-advertising";
+inline constexpr const char* dr_elected = "rfc2328/9.4/dr-elected";
 inline constexpr const char* keeps_dr = "rfc3623/3/keep-dr";
-inline constexpr const char* forwarding_path = "rfc3623/1/stays-on-forwarding-path";
 inline constexpr const char* on_flush = "rfc3623/3.2/exit-on-flush";
 inline constexpr const char* on_change = "rfc3623/3.2/exit-on-topology-change";
 inline constexpr const char* pending_change = "rfc3623/3.1/refuse-on-pending-change";

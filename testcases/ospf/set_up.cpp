@@ -114,13 +114,33 @@ void require_authentic_packets(Lab& lab, const Key& key, Version version)
     }
 }
 
+/// A DUT that does not help after an unusual grace-LSA may not help after a plain one either.
+void run_control_if_needed(Lab& lab, const Network& network, const Options& options)
+{
+    const auto failed = std::ranges::find_if(lab.checks(), judge::is_broken);
+    const auto is_entry = [](const judge::Check& each) { return each.requirement.id == enters; };
+    if (failed == lab.checks().end() || failed->requirement.id == keeps_advertising ||
+        options.restart != dut::RestartSupport::none ||
+        std::ranges::count(failed->requirement.presupposes, enters) == 0 ||
+        std::ranges::any_of(lab.checks(), is_entry)) {
+        return;
+    }
+    try {
+        Scene control(lab, network, as_control(options));
+        lab.at_end([&] { control.expect_help(enters, control.restarter().restart()); });
+        lab.finish();
+    } catch (const Inconclusive&) {
+        lab.step("The control cannot be set up, and so explains nothing.");
+    }
+}
+
 } // namespace
 
 Scene::Scene(Lab& lab, const Network& network, const Options& options)
     : lab_(&lab), network_(network), options_(options),
       version_(lab.protocol() == wire::Protocol::ospfv2 ? Version::v2 : Version::v3), timing_(lab)
 {
-    if (2 * timing_.long_period > 1800s) {
+    if (timing_.long_period > 900s) {
         throw std::runtime_error("the profile's timers are so slow that a case would need a grace period above 1800 s");
     }
     const auto require_key = [&] {
@@ -128,23 +148,55 @@ Scene::Scene(Lab& lab, const Network& network, const Options& options)
             require_authentic_packets(lab, *secret, version_);
         }
     };
+    if (options.is_control) {
+        lab.as_control();
+    }
     lab.start_dut(dut_setup(), [&] {
         require_key();
         clear_leftovers();
     });
     require_key();
     if (options.dut_is_outranked) {
-        lab.require(names_as_dr(test_link, dut_on(version_, test_link).address), timing_.adjacency);
+        // Without a DR, `require_election` has the better explanation.
+        lab.wait_until([&] { return lab.holds(names_as_dr(test_link, dut_on(version_, test_link).address)); },
+                       timing_.adjacency);
     }
     tell_routers(lab, network, options);
     add_neighbors();
+    if (options.skips_convergence) {
+        return;
+    }
     converge();
     if (network.third_router) {
         third().router().help(options.restarter);
     }
-    flow_ = probe(probed_network);
-    if (options.judges_traffic) {
-        require_traffic(flow_);
+    start_probes();
+    so_far_->converged = &lab.trace().records.back();
+    so_far_->designated = restarter().router().designated().router;
+    so_far_->is_control = options.is_control;
+    lab.at_end([so_far = so_far_, options] {
+        judge_whole_restart(*so_far);
+        if (!options.is_control) {
+            run_control_if_needed(*so_far->lab, so_far->network, options);
+        }
+    });
+}
+
+void Scene::start_probes()
+{
+    so_far_->flow = probe(probed_network);
+    if (options_.judges_traffic) {
+        require_traffic(flow());
+    }
+    // A DUT that forwards nothing can still be tested in all other respects.
+    const auto arrives = [&] {
+        const auto& packets = lab_->trace().flows.at(flow()).packets;
+        return !packets.empty() && packets.back().link;
+    };
+    if (options_.judges_traffic || lab_->wait_until(arrives, timing_.reaction)) {
+        so_far_->traffic_since = lab_->now();
+    } else {
+        lab_->expect_loss("the DUT did not forward the probes before the restart either", Time());
     }
 }
 
@@ -222,6 +274,7 @@ InterfaceConfig Scene::interface_on(wire::LinkId link, std::uint8_t host, std::u
 
 Router& Scene::add_router(RouterId id, wire::LinkId link, std::uint8_t host, std::uint8_t priority)
 {
+    so_far_->has_newcomer = so_far_->converged != nullptr;
     return add_router(id, {interface_on(link, host, priority)});
 }
 
@@ -239,6 +292,7 @@ Router& Scene::add_router(RouterId id, std::vector<InterfaceConfig> interfaces)
         .dead_interval = timing_.dead,
         .retransmit_interval = lab_->timers().retransmit_interval,
         .min_ls_interval = timing_.min_ls_interval,
+        .hello_lead = std::min(timing_.tolerance, timing_.hello) / 2,
         .router_flags = static_cast<std::uint8_t>(furnished ? RouterLsa::bit_b | RouterLsa::bit_e : 0),
         .key = key(),
         .form = options_.form,
@@ -297,8 +351,31 @@ void Scene::add_neighbors()
     }
 }
 
+/// A DUT whose hellos name no DR would make every case on such a network time out in its own way.
+void Scene::require_election()
+{
+    const Segment lan(test_link, area_on(test_link));
+    const judge::Pattern hello{"", [is_hello = any_hello(lan).matches](const Record& each) {
+                                   return each.sender == judge::Sender::dut && is_hello(each);
+                               }};
+    const auto names_dr = [&] {
+        const Record* last = lab_->last(hello);
+        return last != nullptr && last->frame.ospf<Hello>()->designated_router.value != 0;
+    };
+    if (!lab_->wait_until(names_dr, timing_.adjacency) && lab_->holds(hears(lan, restarter().id()))) {
+        throw Blocked(dr_elected, "the DUT's hellos list its neighbor but name no DR");
+    }
+}
+
 void Scene::converge()
 {
+    if (network_.has_dr()) {
+        require_election();
+    }
+    witness().await_full();
+    if (version_ == Version::v2 && !witness().interface().neighbors.at(dut_id).takes(LsType::link_opaque)) {
+        throw Inconclusive("the case could not be set up: a grace-LSA is an opaque LSA");
+    }
     for (Neighbor& neighbor : neighbors_) {
         neighbor.await_full();
         if (neighbor.id() != third_id || network_.role != Role::other) {
@@ -340,9 +417,10 @@ void Scene::settle()
 {
     // No LSA that MinLSInterval holds back, and none on a retransmission list, may be left to disturb the case.
     // A border router's LSAs follow from others, so they can be held back twice.
-    const Duration quiet = (network_.has_areas() ? 2 : 1) *
-                               std::max<Duration>(timing_.min_ls_interval, lab_->timers().retransmit_interval) +
-                           timing_.tolerance;
+    const Duration quiet =
+        (network_.has_areas() ? 2 : 1) *
+            (std::max<Duration>(timing_.min_ls_interval, lab_->timers().retransmit_interval) + timing_.calculation) +
+        timing_.tolerance;
     const judge::Pattern update{"an update",
                                 [](const Record& record) { return record.frame.ospf<LinkStateUpdate>() != nullptr; }};
     const auto settled = [&] {

@@ -32,7 +32,8 @@ CASE("ospf/helper/slow-grace-period",
 
 CASE("ospf/restarter/slow-grace-period",
      "The DUT stays in graceful restart for a grace period of 1800 s, and refreshes no LSA during that time", on(p2p),
-     needs("restarter") + script::on_request("slow", longest_period), covers_waiting(restarter_expiry))
+     needs("restarter") + settable_period() + script::on_request("slow", longest_period),
+     covers_waiting(restarter_expiry))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.dut_grace_period = longest_period}));
     const Timing& timing = scene.timing();
@@ -47,7 +48,8 @@ CASE("ospf/restarter/slow-grace-period",
     }
     lab.run_until(earliest);
     if (scene.expect_restarting(earliest)) {
-        scene.expect_exit(restarter_expiry, launch, timing.exit_deadline(expiry));
+        scene.expect_exit(restarter_expiry, launch,
+                          timing.exit_deadline(expiry, scene.transmit_delay(scene.witness())));
     }
 }
 

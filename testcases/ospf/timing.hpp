@@ -2,7 +2,7 @@
 #pragma once
 
 #include "judge/ospf_windows.hpp"
-#include "script/lab.hpp"
+#include "testcases/ospf/network.hpp"
 
 namespace gracecheck::testcases::ospf {
 
@@ -12,13 +12,20 @@ struct Timing : judge::ospf::Windows {
         : Windows({.tolerance = lab.tolerance(),
                    .dead_interval = lab.timers().dead_interval,
                    .retransmit_interval = lab.timers().retransmit_interval,
-                   .origination_interval = lab.timers().origination_interval}),
+                   .origination_interval = lab.timers().origination_interval,
+                   .spf_delay = lab.timers().spf_delay}),
           hello(lab.timers().hello_interval), dead(lab.timers().dead_interval),
           min_ls_interval(lab.timers().origination_interval), adjacency(dead + 2 * hello + 2 * delivery),
-          settling(aftermath + reaction),
           short_period(std::chrono::ceil<Seconds>(delivery + detection + 2 * age_step + tolerance)),
-          long_period(5 * short_period)
+          long_period(5 * short_period + 3 * lab.timers().spf_delay)
     {
+    }
+
+    /// A virtual link waits for its transit area, and a router for the end of sequence numbers that it remembers.
+    [[nodiscard]] Duration adjacency_on(const Network& network) const
+    {
+        const bool is_virtual = network.layout == Layout::virtual_link;
+        return (is_virtual || network.authentication ? 2 : 1) * adjacency + (is_virtual ? 2 * calculation : 0s);
     }
 
     Duration hello;
@@ -26,8 +33,6 @@ struct Timing : judge::ospf::Windows {
     Duration min_ls_interval;
     /// From a neighbor's first hello to Full: the wait timer, the hellos, and a loss in each of exchange and loading.
     Duration adjacency;
-    /// Like `aftermath`, for a result that needs a second instance of an LSA, and so a second MinLSInterval.
-    Duration settling;
     /// The shortest grace period in which a case can tell whether the DUT is in helper mode.
     Seconds short_period;
     /// A grace period that outlasts any case.

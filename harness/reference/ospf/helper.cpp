@@ -22,6 +22,10 @@ bool OspfRouter::helps(const Interface& interface, RouterId neighbor, Duty duty)
 
 void OspfRouter::on_grace_lsa(const Lsa& lsa, const Interface& interface, const Neighbor* sender)
 {
+    if (const Lsa* earlier = on("unsigned-grace-sequence") ? find(lsa.header.key, interface.index) : nullptr;
+        earlier != nullptr && earlier->header.sequence < 0 && lsa.header.sequence >= 0) {
+        return;
+    }
     if (on("link-local-scope")) {
         send(LinkStateUpdate{{lsa}}, (interface.index + 1) % interfaces_.size());
     }
@@ -34,6 +38,12 @@ void OspfRouter::on_grace_lsa(const Lsa& lsa, const Interface& interface, const 
     const bool helping = helped_until_.contains(adjacency);
     if (lsa.header.is_max_age()) {
         if (helping && !on("exit-on-flush")) {
+            if (on("old-grace-timer-runs")) {
+                uncancelled_[adjacency] = helped_until_.at(adjacency);
+            }
+            if (on("adjacency-stays-up")) {
+                reset_due_ = after(3s);
+            }
             stop_help(adjacency);
         }
         return;
@@ -52,6 +62,11 @@ void OspfRouter::on_grace_lsa(const Lsa& lsa, const Interface& interface, const 
     }
     for (const Adjacency& each : group) {
         helped_until_[each] = after(on("period-counts-from-age") || on("refuse-expired") ? *period : *period - age);
+    }
+    if (on("one-grace-timer")) {
+        for (auto& [each, end] : helped_until_) {
+            end = helped_until_.at(adjacency);
+        }
     }
 }
 
@@ -111,8 +126,10 @@ bool OspfRouter::may_enter(const Adjacency& adjacency) const
     const bool change_pending = std::ranges::any_of(neighbor.retransmission_list, [&](const auto& entry) {
         return on("pending-refresh-allowed") || (changes != changes_.end() && changes->second.contains(entry.first));
     });
-    return (neighbor.state == NeighborState::full || on("only-when-full")) && !(strict && change_pending) &&
-           (!restarting_ || on("not-while-restarting"));
+    const bool bears_grudge = (on("helps-only-once") && once_helped_.contains(adjacency)) ||
+                              (on("no-help-after-abort") && once_expired_.contains(adjacency));
+    return !bears_grudge && (neighbor.state == NeighborState::full || on("only-when-full")) &&
+           !(strict && change_pending) && (!restarting_ || on("not-while-restarting"));
 }
 
 std::vector<OspfRouter::Adjacency> OspfRouter::all_with(RouterId neighbor) const
@@ -136,8 +153,8 @@ void OspfRouter::on_topology_lsa(const Lsa& lsa, Interface& home, const Neighbor
     const bool changed = differs && kind_of(key.type) != LsaKind::other && kind_of(key.type) != LsaKind::link;
     const bool strict = settings_.helper.strict_lsa_checking || on("strict-checking-parameter");
     // The fault not-while-restarting would otherwise end at once, on the LSAs that follow its own restart.
-    const bool ends_help = (changed || on("refresh-is-no-change")) && strict && !on("exit-on-topology-change") &&
-                           !on("not-while-restarting");
+    bool ends_help = (changed || on("refresh-is-no-change")) && strict && !on("exit-on-topology-change") &&
+                     !on("not-while-restarting");
     for (const Interface& interface : interfaces_) {
         for (const auto& [id, neighbor] : interface.neighbors) {
             const bool would_get_it = spreads(key.type, home, interface) && &neighbor != sender;
@@ -147,11 +164,24 @@ void OspfRouter::on_topology_lsa(const Lsa& lsa, Interface& home, const Neighbor
             } else if (!neighbor.retransmission_list.contains(key)) {
                 changes_[adjacency].erase(key);
             }
-            if (ends_help && (would_get_it || on("unseen-change-ignored")) && helped_until_.contains(adjacency)) {
+            if (ends_help && (would_get_it || on("unseen-change-ignored")) && helped_until_.contains(adjacency) &&
+                !overlooks(key, neighbor)) {
                 stop_help(adjacency);
+                ends_help = !on("change-ends-one-help");
             }
         }
     }
+}
+
+/// The faults that stay in helper mode after some changes. Some would otherwise end on the LSAs that they change.
+bool OspfRouter::overlooks(const LsaKey& changed, const Neighbor& helped) const
+{
+    const bool is_own = changed.advertising_router == config_.id;
+    return (is_own &&
+            (on("helper-lsas-unchanged") || on("summaries-need-full-backbone") || on("change-ends-one-help"))) ||
+           (on("change-ignored-while-full") && helped.state == NeighborState::full) ||
+           (on("first-router-lsa-only") && config_.version == Version::v3 && kind_of(changed.type) == LsaKind::router &&
+            changed.id.value != 0);
 }
 
 void OspfRouter::stop_help(const Adjacency& adjacency)
@@ -160,6 +190,7 @@ void OspfRouter::stop_help(const Adjacency& adjacency)
          on("aggregates") || on("per-segment") ? all_with(adjacency.second) : std::vector{adjacency}) {
         if (helped_until_.erase(each) > 0) {
             once_helped_.insert(each);
+            returned_.erase(each);
             Interface& interface = interfaces_.at(each.first);
             interface.neighbor_change = true;
             if (const auto helped = interface.neighbors.find(each.second); helped != interface.neighbors.end()) {
@@ -188,7 +219,18 @@ void OspfRouter::watch_help()
             if (on("patient-helper") && neighbor.state != NeighborState::down) {
                 neighbor.inactivity = after(config_.dead_interval);
             }
+            const bool is_exchanging =
+                neighbor.state >= NeighborState::exstart && neighbor.state != NeighborState::full;
+            if (is_exchanging && on("second-outage-ends-help")) {
+                returned_.insert(adjacency);
+            }
+            const auto old_timer = uncancelled_.find(adjacency);
             if (due(help->second) && !on("exit-on-expiry")) {
+                once_expired_.insert(adjacency);
+                stop_help(adjacency);
+            } else if ((old_timer != uncancelled_.end() && due(old_timer->second)) ||
+                       (returned_.contains(adjacency) && neighbor.state == NeighborState::down)) {
+                uncancelled_.erase(adjacency);
                 stop_help(adjacency);
             }
         }

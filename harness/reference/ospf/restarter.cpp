@@ -11,6 +11,8 @@ void OspfRouter::begin(bool restart)
         settings_.grace_period = 200s;
     } else if (on("period-limit")) {
         settings_.grace_period = 3600s;
+    } else if (const std::optional<Duration> fixed = switches_.time(OspfSwitch("grace_period"))) {
+        settings_.grace_period = std::chrono::ceil<Seconds>(*fixed);
     }
     const bool announced = storage_.grace_end != never;
     must_announce_crash_ =
@@ -21,9 +23,39 @@ void OspfRouter::begin(bool restart)
     if (must_announce_crash_ || (restart && announced && !due(storage_.grace_end))) {
         wake_at(storage_.grace_end);
         start(Start::graceful);
+        restore_database();
+        ++storage_.starts_in_restart;
     } else {
         storage_.grace_end = never;
         start();
+    }
+    for (Interface& interface : interfaces_) {
+        interface.next_hello =
+            after(std::min(switches_.time(OspfSwitch("first_hello")).value_or(0s), config_.hello_interval));
+    }
+}
+
+void OspfRouter::shut_down()
+{
+    storage_.lsas.clear();
+    if (!on("keeps-lsas")) {
+        return;
+    }
+    for (const Interface& interface : interfaces_) {
+        for (const FloodingScope scope : {FloodingScope::link, FloodingScope::area, FloodingScope::as}) {
+            for (const auto& [key, stored] : database(scope, interface.index)) {
+                if (!stored.lsa.header.is_max_age()) {
+                    storage_.lsas[place_of(key, interface.index)] = stored;
+                }
+            }
+        }
+    }
+}
+
+void OspfRouter::restore_database()
+{
+    for (const auto& [place, stored] : storage_.lsas) {
+        restore(place, stored);
     }
 }
 
@@ -58,7 +90,7 @@ void OspfRouter::announce_crash()
         if (on("grace-lsa-on-all-interfaces") && interface.index > 0) {
             continue;
         }
-        const Lsa lsa =
+        Lsa lsa =
             grace_lsa(interface, on("unplanned-reason") ? RestartReason::software_restart : RestartReason::unknown);
         if (on("packet-checksum")) {
             speaker::Transmission spoilt = frame(LinkStateUpdate{{lsa}}, interface.index);
@@ -67,6 +99,7 @@ void OspfRouter::announce_crash()
             transmit(spoilt);
         }
         flood(lsa, interface.index);
+        lsa.header.age += static_cast<std::uint16_t>(config_.transmit_delay / 1s);
         for (int copies = on("restless") ? 3 : 1; copies > 0; --copies) {
             if (on("grace-lsa-to-all-spf-routers")) {
                 send_to(interface, nullptr, LinkStateUpdate{{lsa}});
@@ -87,6 +120,10 @@ Lsa OspfRouter::grace_lsa(const Interface& interface, RestartReason reason) cons
     if (!on("reason-tlv-present")) {
         body.tlvs.push_back(restart_reason_tlv(reason));
     }
+    if (on("keeps-lsas")) {
+        constexpr std::uint16_t experimental = 0x8001;
+        body.tlvs.insert(body.tlvs.begin(), {experimental, {1, 2, 3}});
+    }
     if (on("tlv-padding")) {
         body.tlvs.back().padding = wire::Bytes();
     }
@@ -100,6 +137,9 @@ Lsa OspfRouter::grace_lsa(const Interface& interface, RestartReason reason) cons
     }
     if (on("grace-lsa-type")) {
         header.key.type = v3_type(0x800b);
+    }
+    if (const Lsa* earlier = find(header.key, interface.index)) {
+        header.sequence = earlier->header.sequence + 1;
     }
     header.age = on("grace-lsa-contents") ? 60 : 0;
     if (on("no-do-not-age")) {
@@ -115,7 +155,9 @@ OspfRouter::Progress OspfRouter::progress() const
     for (const auto& [area, topology] : topologies_) {
         if (const Contents* own = topology.router(config_.id)) {
             for (const Link& link : own->links) {
-                worst = std::max(worst, progress_over(link, area));
+                const bool is_blind = on("consistency-in-one-area") && area != interfaces_.front().config.area;
+                worst = std::max(
+                    worst, std::min(progress_over(link, area), is_blind ? Progress::waiting : Progress::inconsistent));
             }
             continue;
         }
@@ -175,11 +217,15 @@ void OspfRouter::watch_restart()
     const auto has_grace_lsa = [&](const Interface& each) {
         return find(grace_lsa_key(config_.id, config_.version, each.id), each.index) != nullptr;
     };
-    if ((state == Progress::complete && !on("exit-when-adjacent")) ||
+    const bool is_stuck =
+        on("exit-when-adjacent") || (on("stuck-after-second-start") && storage_.starts_in_restart > 1);
+    const bool is_hasty = on("no-early-exit") || (on("restarts-only-once") && storage_.boots > 2) ||
+                          (on("no-restart-after-abort") && storage_.was_aborted);
+    if ((state == Progress::complete && !is_stuck) ||
         (state == Progress::own_lsa_missing && !on("exit-without-own-lsa")) ||
         (state == Progress::inconsistent && !on("exit-on-inconsistency") && !on("fall-back-without-helper")) ||
         (due(storage_.grace_end) && !on("exit-on-expiry")) ||
-        (on("no-early-exit") && std::ranges::any_of(interfaces_, has_grace_lsa))) {
+        (is_hasty && std::ranges::any_of(interfaces_, has_grace_lsa))) {
         end_restart();
     }
 }
@@ -205,15 +251,29 @@ void OspfRouter::end_restart()
 {
     restarting_ = false;
     has_restarted_ = true;
+    restart_ended_ = now();
+    after(switches_.time(OspfSwitch("external_delay")).value_or(0s));
+    if (on("route-gap-at-exit") || on("old-restart-timer-runs")) {
+        routeless_from_ = wake_at(on("route-gap-at-exit") ? now() : std::max(storage_.grace_end, now()));
+        routeless_until_ = wake_at(routeless_from_ + 5s);
+    }
+    if (on("adjacency-stays-up")) {
+        reset_due_ = after(3s);
+    }
+    storage_.was_aborted = progress() != Progress::complete;
+    storage_.starts_in_restart = 0;
     storage_.grace_end = never;
     for_each_own_lsa([&](const Place& place, const Lsa& lsa) {
         const LsaKind kind = kind_of(lsa.header.key.type);
-        if ((kind == LsaKind::router && on("reoriginate-router-lsas")) ||
+        const bool is_too_long =
+            on("short-sequence-numbers") && lsa.header.sequence >= initial_sequence_number + 0xfffe;
+        if ((kind == LsaKind::router && (on("reoriginate-router-lsas") || is_too_long)) ||
             (kind == LsaKind::network && on("reoriginate-network-lsas"))) {
             adopt(place);
         }
     });
-    calculate();
+    has_old_routes_ = true;
+    plan_calculation();
     if (const StoredLsa* own = lookup(router_lsa_key(config_.id, config_.version), interfaces_.front());
         own != nullptr && on("back-to-normal")) {
         flush(*own, interfaces_.front());

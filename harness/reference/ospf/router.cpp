@@ -20,6 +20,7 @@ Config config_of(const Settings& settings, const Storage& storage)
     if (switches.has(OspfSwitch("other-forms"))) {
         config.form = {true, true, true};
     }
+    config.transmit_delay = std::max<Duration>(switches.time(OspfSwitch("transmit_delay")).value_or(0s), 1s);
     config.first_interface_id = switches.has(OspfSwitch("interface-ids-preserved")) ? 10 * storage.boots + 1 : 1;
     return config;
 }
@@ -53,7 +54,9 @@ OspfRouter::OspfRouter(const Settings& settings, Storage& storage)
         impair([](const speaker::Transmission&) { return 400ms; });
     }
     ++storage_.boots;
-    const bool forgets = config_.version == Version::v2 ? on("forgetful") : on("sequence-increases");
+    // After a crash, lower sequence numbers would make the helpers discard the grace-LSA.
+    const bool forgets =
+        config_.version == Version::v2 ? on("forgetful") && storage_.grace_end != never : on("sequence-increases");
     set_sequence_number(forgets ? 0 : storage_.boots << 20U);
 }
 
@@ -125,6 +128,13 @@ void OspfRouter::overlook_defects(std::size_t port, wire::OspfDatagram& datagram
     }
 }
 
+void OspfRouter::adjust(Hello& hello) const
+{
+    if (on("dr-elected")) {
+        hello.designated_router = hello.backup_designated_router = {};
+    }
+}
+
 /// The faults that keep an LSA young.
 void OspfRouter::stop_ageing()
 {
@@ -143,6 +153,25 @@ void OspfRouter::stop_ageing()
     }
 }
 
+/// The faults that strike when a timer fires, or that follow the state of a neighbor.
+void OspfRouter::misbehave_later()
+{
+    if (due(reset_due_)) {
+        reset_due_ = never;
+        hold(NeighborState::two_way);
+        hold(NeighborState::full);
+    }
+    const auto is_back = [&](const auto& help) {
+        const NeighborState state = state_of(help.first.second, help.first.first);
+        return state != NeighborState::down && state != NeighborState::full;
+    };
+    const bool is_routeless = (due(routeless_from_) && !due(routeless_until_)) ||
+                              (on("routes-need-full-neighbor") && std::ranges::any_of(helped_until_, is_back));
+    if (std::exchange(is_routeless_, is_routeless) != is_routeless) {
+        install_routes();
+    }
+}
+
 void OspfRouter::on_tick()
 {
     if (!running_) {
@@ -155,18 +184,27 @@ void OspfRouter::on_tick()
         announce_crash();
     }
     stop_ageing();
+    misbehave_later();
     watch_help();
     Router::on_tick();
     announce_crash();
+    // A route needs the address of its first hop, which only a hello gives.
+    std::size_t neighbors = 0;
+    for (const Interface& interface : interfaces_) {
+        neighbors += interface.neighbors.size();
+    }
+    database_changed_ |= std::exchange(known_neighbors_, neighbors) != neighbors;
     if (database_changed_ && !due(next_calculation_)) {
         wake_at(next_calculation_);
         return; // A restart is judged by the topology, which is out of date.
     }
     if (std::exchange(database_changed_, false)) {
-        calculate();
+        plan_calculation();
         next_calculation_ =
             now() + calculation_hold(database(FloodingScope::as).size() + database(FloodingScope::area).size());
-        after(1ms); // Its own LSAs may have to follow.
+    }
+    if (due(calculation_due_)) {
+        calculate();
     }
     watch_restart();
 }

@@ -18,6 +18,7 @@ public:
     void begin(bool restart) override;
     void plan_restart(bool planned) override { must_prepare_ = planned; }
     void withdraw_external() override { settings_.external_networks.clear(); }
+    void shut_down() override;
 
 private:
     /// A neighbor on one interface.
@@ -40,7 +41,9 @@ private:
     [[nodiscard]] bool overlooks_defects() const;
     [[nodiscard]] bool ignores(std::size_t port, const wire::Frame& frame);
     void stop_ageing();
+    void misbehave_later();
     void overlook_defects(std::size_t port, wire::OspfDatagram& datagram);
+    void adjust(Hello& hello) const override;
     void on_tick() override;
     /// Helping and restarting turn on every hello.
     bool absorb(std::size_t /*port*/, const wire::Frame& /*frame*/) override { return false; }
@@ -56,10 +59,12 @@ private:
     [[nodiscard]] bool may_enter(const Adjacency& adjacency) const;
     [[nodiscard]] std::vector<Adjacency> all_with(RouterId neighbor) const;
     void on_topology_lsa(const Lsa& lsa, Interface& home, const Neighbor* sender);
+    [[nodiscard]] bool overlooks(const LsaKey& changed, const Neighbor& helped) const;
     void stop_help(const Adjacency& adjacency);
     void watch_help();
 
     // restarter.cpp
+    void restore_database();
     void prepare();
     void announce_crash();
     [[nodiscard]] Lsa grace_lsa(const Interface& interface, RestartReason reason) const;
@@ -70,6 +75,10 @@ private:
     void end_restart();
 
     // routes.cpp
+    /// Reads the database into `topologies_`.
+    void survey();
+    /// Calculates at once, or after the SPF delay.
+    void plan_calculation();
     void calculate();
     void add_paths(const Interface& first);
     void add_external_paths(const Database& database, LsaKind kind);
@@ -79,7 +88,11 @@ private:
     void number_prefixes();
     void install_routes();
     [[nodiscard]] bool is_operational(const Interface& interface) const override;
+
+    // advertising.cpp
     [[nodiscard]] OwnLsas wanted_lsas() const override;
+    void add_routes(OwnLsas& lsas) const;
+    void distort(const Place& place, Lsa& lsa) const;
     void add_route(OwnLsas& lsas, std::size_t interface, LsaKind kind, const Reach& reach) const;
     void add_summaries(OwnLsas& lsas, const Interface& first) const;
     /// Calls `visit` with each of its own LSAs of area or AS scope that is not flushed.
@@ -89,10 +102,15 @@ private:
     OspfSettings settings_;
     Storage& storage_;
     bool overlooks_defects_ = overlooks_defects();
+    bool distorts_after_restart_ = on("same-lsas-afterwards") || on("other-metrics-afterwards") ||
+                                   on("extra-prefix-afterwards") || on("bit-e-lost");
     std::vector<std::size_t> areas_; ///< The first interface of each.
 
     std::map<Adjacency, Time> helped_until_;
     std::set<Adjacency> once_helped_;
+    std::set<Adjacency> once_expired_;
+    std::set<Adjacency> returned_;                  ///< The helped neighbors that have begun a database exchange.
+    std::map<Adjacency, Time> uncancelled_;         ///< For the fault that does not cancel a grace timer.
     std::map<Adjacency, std::set<LsaKey>> changes_; ///< Those on a retransmission list that are no mere refresh.
 
     bool must_prepare_ = false;
@@ -100,6 +118,17 @@ private:
     bool has_restarted_ = false;
     bool has_misbehaved_ = false; ///< For the faults that strike once, or that last from then on.
 
+    Time restart_ended_ = never;
+    Time reset_due_ = never; ///< For the fault that starts its adjacencies anew.
+    /// For the faults that have no routes for a time.
+    Time routeless_from_ = never;
+    Time routeless_until_ = never;
+    bool is_routeless_ = false;
+
+    Duration spf_delay_ = switches_.time(OspfSwitch("spf_delay")).value_or(0s);
+    Time calculation_due_ = never;
+    bool has_old_routes_ = false; ///< The restart has ended, and no routing calculation has followed yet.
+    std::size_t known_neighbors_ = 0;
     bool database_changed_ = true;
     Time next_calculation_{};
     std::map<AreaId, Topology> topologies_;

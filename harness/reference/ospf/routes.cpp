@@ -1,4 +1,4 @@
-// The routing table and the LSAs that follow from it: RFC 2328 12.4.3, 12.4.4, 15 and 16, RFC 5187 3.1.
+// The routing table: RFC 2328 15 and 16, RFC 5187 3.1.
 #include "reference/ospf/router.hpp"
 
 namespace gracecheck::reference {
@@ -15,9 +15,30 @@ void offer(std::map<Destination, Path>& table, const Destination& destination, c
 
 } // namespace
 
-void OspfRouter::calculate()
+void OspfRouter::survey()
 {
     topologies_.clear();
+    for (const std::size_t first : areas_) {
+        topologies_.emplace(interfaces_.at(first).config.area, database(FloodingScope::area, first));
+    }
+}
+
+void OspfRouter::plan_calculation()
+{
+    if (spf_delay_ == 0s) {
+        calculate();
+        return;
+    }
+    survey();
+    calculation_due_ = calculation_due_ == never ? after(spf_delay_) : calculation_due_;
+}
+
+void OspfRouter::calculate()
+{
+    calculation_due_ = never;
+    has_old_routes_ = false;
+    after(1ms); // Its own LSAs may have to follow.
+    survey();
     paths_.clear();
     boundary_routers_.clear();
     for (Interface& interface : interfaces_) {
@@ -40,7 +61,7 @@ void OspfRouter::add_paths(const Interface& first)
 {
     const AreaId area = first.config.area;
     const Database& lsas = database(FloodingScope::area, first.index);
-    const Topology& topology = topologies_.emplace(area, lsas).first->second;
+    const Topology& topology = topologies_.at(area);
     std::map<RouterId, Path> borders;
     for (const auto& [id, reached] : topology.shortest_paths(config_.id)) {
         const Path path{PathType::intra_area, reached.cost, area, route_by(reached, area)};
@@ -148,7 +169,7 @@ void OspfRouter::install_routes()
     if (on("remove-stale-routes")) {
         routes = ever_known_;
     }
-    if (on("stays-on-forwarding-path") && !helped_until_.empty()) {
+    if (is_routeless_ || (on("stays-on-forwarding-path") && !helped_until_.empty())) {
         routes.clear();
     }
     const bool frozen = restarting_ ? !on("forwarding-untouched") : has_restarted_ && on("install-routes");
@@ -195,56 +216,6 @@ void OspfRouter::number_prefixes()
     }
     for (const auto& [prefix, path] : paths_) {
         lsa_ids_.emplace(prefix, ++last);
-    }
-}
-
-OspfRouter::OwnLsas OspfRouter::wanted_lsas() const
-{
-    OwnLsas lsas = Router::wanted_lsas();
-    for (const wire::IpPrefix& prefix : settings_.external_networks) {
-        add_route(lsas, 0, LsaKind::external, {prefix, 20});
-    }
-    for (std::size_t i = 0; areas_.size() > 1 && i < areas_.size(); ++i) {
-        add_summaries(lsas, interfaces_.at(areas_[i]));
-    }
-    if (on("flush-stale-lsas")) {
-        for_each_own_lsa([&](const Place& place, const Lsa& lsa) {
-            lsas.try_emplace(place, Lsa{{.options = lsa.header.options, .key = place.second}, lsa.body});
-        });
-    }
-    return lsas;
-}
-
-void OspfRouter::add_route(OwnLsas& lsas, std::size_t interface, LsaKind kind, const Reach& reach) const
-{
-    if (const auto* v4 = std::get_if<wire::Ipv4Prefix>(&reach.prefix)) {
-        add(lsas, interface, kind, v4->address, {.prefixes = {reach}});
-    } else if (reach.prefix == wire::IpPrefix(wire::Ipv6Prefix{})) {
-        add(lsas, interface, kind, {}, {.prefixes = {reach}});
-    } else if (const auto id = lsa_ids_.find(reach.prefix); id != lsa_ids_.end()) {
-        add(lsas, interface, kind, {id->second}, {.prefixes = {reach}});
-    }
-}
-
-void OspfRouter::add_summaries(OwnLsas& lsas, const Interface& first) const
-{
-    const AreaId area = first.config.area;
-    for (const auto& [prefix, path] : paths_) {
-        if (path.type != PathType::external && path.area != area) {
-            add_route(lsas, first.index, LsaKind::summary, {prefix, path.cost});
-        }
-    }
-    if (first.config.area_type != AreaType::normal) {
-        const Reach everything{config_.version == Version::v2 ? wire::IpPrefix(wire::Ipv4Prefix{}) : wire::Ipv6Prefix{},
-                               1};
-        add_route(lsas, first.index, first.config.area_type == AreaType::stub ? LsaKind::summary : LsaKind::nssa,
-                  everything);
-        return;
-    }
-    for (const auto& [id, path] : boundary_routers_) {
-        if (path.area != area) {
-            add(lsas, first.index, LsaKind::asbr_summary, id, {.boundary_router = id, .metric = path.cost});
-        }
     }
 }
 

@@ -15,7 +15,8 @@ inline constexpr auto ospf_variations = std::to_array<SwitchDeclaration>({
     {"aggregates", "helps a neighbor on all links or on none, so a pending change on one link refuses help on all"},
     {"patient-helper", "stops its inactivity timer in helper mode, and shortens a grace period that is too long"},
     {"restless", "repeats its grace-LSAs after a crash, and re-originates its LSAs whenever it exits helper mode"},
-    {"forgetful", "resets its OSPFv2 cryptographic sequence numbers after a restart"},
+    {"forgetful", "resets its OSPFv2 cryptographic sequence numbers after a planned restart"},
+    {"keeps-lsas", "keeps its whole database across a restart, and adds optional TLVs to its grace-LSAs"},
 });
 
 /// Switches that take a number of seconds.
@@ -23,6 +24,9 @@ inline constexpr auto ospf_quantities = std::to_array<SwitchDeclaration>({
     {"dead_interval", "has this dead interval"},
     {"min_ls_interval", "has this MinLSInterval"},
     {"grace_period", "always asks for this grace period"},
+    {"transmit_delay", "has this InfTransDelay"},
+    {"first_hello", "sends its first hello this long after it starts, or after one hello interval"},
+    {"external_delay", "gets its external routes back this long after a restart has ended"},
 });
 
 } // namespace gracecheck::reference

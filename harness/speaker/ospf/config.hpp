@@ -47,6 +47,10 @@ struct Config {
     Duration retransmit_interval = 5s;
     Duration min_ls_interval = 5s;
     Duration min_ls_arrival{};
+    /// How long it puts off an adjacency after a hello that lists no neighbor. A neighbor that handled the hello after
+    /// the database exchange would drop the adjacency again.
+    Duration hello_lead{};
+    Duration transmit_delay = 1s;  ///< InfTransDelay.
     std::uint8_t router_flags = 0; ///< Beyond bits B and V, which follow from its interfaces.
     std::optional<Key> key;
     Form form;

@@ -6,7 +6,6 @@ namespace gracecheck::speaker::ospf {
 namespace {
 
 constexpr int max_age_diff = 900;
-constexpr Duration inf_trans_delay = 1s;
 
 int age_of(const LsaHeader& header)
 {
@@ -36,9 +35,9 @@ LsaHeader StoredLsa::header_at(Time now) const
     return header;
 }
 
-Lsa StoredLsa::for_transmission(Time now) const
+Lsa StoredLsa::for_transmission(Time now, Duration transmit_delay) const
 {
-    return {header_at(now + inf_trans_delay), lsa.body};
+    return {header_at(now + transmit_delay), lsa.body};
 }
 
 } // namespace gracecheck::speaker::ospf

@@ -20,8 +20,9 @@ struct StoredLsa {
 
     [[nodiscard]] LsaHeader header_at(Time now) const;
     /// The copy for a Link State Update, older by InfTransDelay.
-    [[nodiscard]] Lsa for_transmission(Time now) const;
+    [[nodiscard]] Lsa for_transmission(Time now, Duration transmit_delay = 1s) const;
     [[nodiscard]] Time reaches_age(std::uint16_t age) const { return installed + Seconds(age - lsa.header.age); }
+    bool operator==(const StoredLsa&) const = default;
 };
 
 using Database = std::map<LsaKey, StoredLsa>;

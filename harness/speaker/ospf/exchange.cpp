@@ -151,9 +151,7 @@ void Router::on_request(Interface& interface, Neighbor& neighbor, const LinkStat
             start_exchange(interface, neighbor); // BadLSReq.
             return;
         }
-        if (!withheld_ || !withheld_(key)) {
-            lsas.push_back(stored->for_transmission(now()));
-        }
+        lsas.push_back(stored->for_transmission(now(), config_.transmit_delay));
     }
     send_updates(interface, &neighbor, lsas);
 }

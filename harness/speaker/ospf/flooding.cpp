@@ -45,7 +45,7 @@ void Router::on_update(Interface& interface, Neighbor& neighbor, const LinkState
             start_exchange(interface, neighbor); // BadLSReq.
             break;
         } else if (std::is_lt(recency(header, stored->header_at(now())))) {
-            send_updates(interface, &neighbor, {stored->for_transmission(now())});
+            send_updates(interface, &neighbor, {stored->for_transmission(now(), config_.transmit_delay)});
         } else if (neighbor.retransmission_list.erase(header.key) == 0) {
             direct.push_back(header);
         } else if (interface.is_backup() && from_dr) {
@@ -90,7 +90,7 @@ bool Router::install_and_flood(const Lsa& lsa, Interface& home, const Neighbor* 
         const bool others_flood_it = is_home && sender != nullptr &&
                                      (interface.is_designated(sender->identity.address) || interface.is_backup());
         if (needed && !others_flood_it) {
-            send_updates(interface, nullptr, {stored.for_transmission(now())});
+            send_updates(interface, nullptr, {stored.for_transmission(now(), config_.transmit_delay)});
             flooded_back = flooded_back || is_home;
         }
     }
@@ -120,8 +120,11 @@ bool Router::enlist(const LsaHeader& header, Neighbor& neighbor, const Neighbor*
     return true;
 }
 
-void Router::send_updates(const Interface& interface, const Neighbor* neighbor, const std::vector<Lsa>& lsas)
+void Router::send_updates(const Interface& interface, const Neighbor* neighbor, std::vector<Lsa> lsas)
 {
+    if (withheld_) {
+        std::erase_if(lsas, [&](const Lsa& lsa) { return withheld_(lsa.header.key); });
+    }
     for (auto& batch :
          batches(lsas, interface.room(), [](const Lsa& lsa) { return lsa_header_size + lsa.body.size(); })) {
         send_to(interface, neighbor, LinkStateUpdate{std::move(batch)});
@@ -144,7 +147,7 @@ void Router::retransmit(Interface& interface, Neighbor& neighbor)
     std::vector<Lsa> lsas;
     for (auto& [key, timer] : neighbor.retransmission_list) {
         if (due(timer)) {
-            lsas.push_back(database_for(key, interface).at(key).for_transmission(now()));
+            lsas.push_back(database_for(key, interface).at(key).for_transmission(now(), config_.transmit_delay));
             timer = after(config_.retransmit_interval);
         }
     }

@@ -30,6 +30,10 @@ void Router::send_hello(Interface& interface)
             hello.neighbors.push_back(id);
         }
     }
+    adjust(hello);
+    if (hello.neighbors.empty()) {
+        interface.adjacent_from = now() + config_.hello_lead;
+    }
     interface.next_hello = after(config_.hello_interval);
     if (!is_operational(interface)) {
         return;
@@ -132,7 +136,13 @@ void Router::note_declarations(Interface& interface, const Candidate& before, co
 
 void Router::two_way_received(Interface& interface, Neighbor& neighbor)
 {
-    if (neighbor.state == NeighborState::init && limit_ >= NeighborState::two_way) {
+    neighbor.two_way_due = never;
+    if (neighbor.state != NeighborState::init || limit_ < NeighborState::two_way) {
+        return;
+    }
+    if (!due(interface.adjacent_from)) {
+        neighbor.two_way_due = wake_at(interface.adjacent_from);
+    } else {
         set_state(interface, neighbor, NeighborState::two_way);
         check_adjacency(interface, neighbor);
     }
@@ -176,7 +186,8 @@ void Router::run_election(Interface& interface)
     }
     std::vector<Candidate> others;
     for (const auto& [id, neighbor] : interface.neighbors) {
-        if (neighbor.state >= NeighborState::two_way || helps(interface, id, Duty::election)) {
+        if (neighbor.state >= NeighborState::two_way || neighbor.two_way_due != never ||
+            helps(interface, id, Duty::election)) {
             others.push_back(neighbor.identity);
         }
     }

@@ -21,6 +21,7 @@ struct Neighbor {
     std::array<std::optional<std::uint64_t>, std::variant_size_v<PacketBody>> sequences;
     NeighborState state = NeighborState::down;
     Time inactivity = never;
+    Time two_way_due = never; ///< The event 2-WayReceived has been put off until then.
 
     bool we_are_master = true;
     std::uint32_t dd_sequence = 0;
@@ -54,6 +55,7 @@ struct Interface {
     wire::IpAddress address;
 
     Time next_hello = never;
+    Time adjacent_from{};    ///< See `Config::hello_lead`.
     Time wait_timer = never; ///< Runs only in state Waiting.
     bool neighbor_change = false;
     Designated designated;

@@ -49,6 +49,15 @@ void Router::adopt(const Place& place)
     }
 }
 
+void Router::restore(const Place& place, const StoredLsa& stored)
+{
+    database_for(place.second, interfaces_.at(place.first))[place.second] = stored;
+    watch_age(stored);
+    if (place.second.advertising_router == config_.id) {
+        watched_.insert(place);
+    }
+}
+
 void Router::maintain_own_lsas()
 {
     OwnLsas wanted = wanted_lsas();

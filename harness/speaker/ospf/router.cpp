@@ -54,6 +54,9 @@ void Router::stop()
     watched_.clear();
     next_refresh_ = {};
     helped_.clear();
+    for (auto& [neighbor, end] : grace_ends_) {
+        end.reset();
+    }
 }
 
 void Router::hold(NeighborState limit)
@@ -68,19 +71,6 @@ void Router::hold(NeighborState limit)
             }
             check_adjacency(interface, neighbor);
         }
-    }
-}
-
-void Router::help(RouterId neighbor)
-{
-    helped_.insert(neighbor);
-}
-
-void Router::stop_helping(RouterId neighbor)
-{
-    helped_.erase(neighbor);
-    for (Interface& interface : interfaces_) {
-        interface.neighbor_change = true;
     }
 }
 
@@ -227,12 +217,16 @@ void Router::on_tick()
     if (!running_) {
         return;
     }
+    end_expired_help();
     for (Interface& interface : interfaces_) {
         Time next_expiry = never;
         interface.has_lost_neighbors = false;
         for (auto& [id, neighbor] : interface.neighbors) {
             if (due(neighbor.inactivity)) {
                 set_state(interface, neighbor, NeighborState::down);
+            }
+            if (due(neighbor.two_way_due)) {
+                two_way_received(interface, neighbor);
             }
             next_expiry = std::min(next_expiry, neighbor.inactivity);
             interface.has_lost_neighbors |= neighbor.state == NeighborState::down;
@@ -279,7 +273,12 @@ Transmission Router::packet(const Interface& interface, const Peer& to, PacketBo
                                            .area_id = interface.config.area,
                                            .body = std::move(body)}};
     if (config_.key) {
-        authenticate(datagram, *config_.key, ++sequence_number_);
+        // OSPFv2 allows a repeated number, which survives a neighbor that handles a burst of packets out of order.
+        if (config_.version == Version::v3 || due(next_sequence_number_)) {
+            ++sequence_number_;
+            next_sequence_number_ = now() + 1s;
+        }
+        authenticate(datagram, *config_.key, sequence_number_);
     }
     return {port.link, {to.mac, port.mac, std::move(datagram)}};
 }

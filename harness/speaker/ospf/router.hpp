@@ -22,6 +22,7 @@ public:
     explicit Router(Config config);
 
     [[nodiscard]] const Config& config() const { return config_; }
+    [[nodiscard]] bool is_running() const { return running_; }
 
     void start(Start how = Start::cold);
     /// Falls silent and forgets all that it learned. What it was told to originate is kept.
@@ -33,10 +34,14 @@ public:
     /// started with, as software would that dies and starts again every HelloInterval.
     void hold(NeighborState limit);
     void withhold_acknowledgments(bool withhold) { withhold_acknowledgments_ = withhold; }
-    /// Leaves the LSAs that `withheld` picks out of its answers to requests. An empty function ends that.
+    /// Leaves the LSAs that `withheld` picks out of its answers and all other updates. An empty function ends that.
     void withhold_answers(std::function<bool(const LsaKey&)> withheld) { withheld_ = std::move(withheld); }
     /// Acts as helper for this neighbour, come what may, until `stop_helping`.
     void help(RouterId neighbor);
+    /// Acts as helper for this neighbor from each grace-LSA that comes while the adjacency is Full, until that
+    /// grace-LSA expires or is flushed. Neither a topology change nor a flaw in the grace-LSA's format ends the help.
+    void help_on_request(RouterId neighbor) { grace_ends_.try_emplace(neighbor); }
+    /// Ends both kinds of help.
     void stop_helping(RouterId neighbor);
     /// Where its cryptographic sequence numbers go on from. They outlast `stop`.
     void set_sequence_number(std::uint64_t sequence) { sequence_number_ = sequence; }
@@ -84,12 +89,14 @@ protected:
     bool absorb(std::size_t port, const wire::Frame& frame) override;
     [[nodiscard]] virtual bool helps(const Interface& /*interface*/, RouterId neighbor, Duty /*duty*/) const
     {
-        return helped_.contains(neighbor);
+        const auto request = grace_ends_.find(neighbor);
+        return helped_.contains(neighbor) || (request != grace_ends_.end() && request->second);
     }
     /// An LSA is about to be installed and flooded. Without a sender, it is the router's own doing.
-    virtual void on_install(const Lsa& /*lsa*/, Interface& /*home*/, const Neighbor* /*sender*/) {}
+    virtual void on_install(const Lsa& lsa, Interface& home, const Neighbor* sender);
     /// Those that follow from its state, without what it was told to originate.
     [[nodiscard]] virtual OwnLsas wanted_lsas() const;
+    virtual void adjust(Hello& /*hello*/) const {}
     [[nodiscard]] virtual bool is_operational(const Interface& /*interface*/) const { return true; }
 
     // router.cpp
@@ -107,6 +114,8 @@ protected:
     void add(OwnLsas& lsas, std::size_t interface, LsaKind kind, wire::Ipv4Address id, Contents contents) const;
     /// Takes the LSA that the database holds as the last that it made, so that only a change brings a new one.
     void adopt(const Place& place);
+    /// Puts an LSA into a database without flooding it.
+    void restore(const Place& place, const StoredLsa& stored);
     /// Makes a new instance once MinLSInterval allows.
     void renew(const Place& place) { pending_.insert(place); }
 
@@ -122,6 +131,9 @@ private:
     [[nodiscard]] Peer group(bool designated_only) const;
     Database& database_for(const LsaKey& key, Interface& interface);
     [[nodiscard]] std::uint32_t packet_options(const Interface& interface) const;
+
+    // helping.cpp
+    void end_expired_help();
 
     // hello.cpp
     void send_hello(Interface& interface);
@@ -151,7 +163,7 @@ private:
     /// Returns whether the LSA went back out of `home`, the interface that it arrived on or belongs to.
     bool install_and_flood(const Lsa& lsa, Interface& home, const Neighbor* sender);
     bool enlist(const LsaHeader& header, Neighbor& neighbor, const Neighbor* sender);
-    void send_updates(const Interface& interface, const Neighbor* neighbor, const std::vector<Lsa>& lsas);
+    void send_updates(const Interface& interface, const Neighbor* neighbor, std::vector<Lsa> lsas);
     void send_acknowledgments(const Interface& interface, const Neighbor* neighbor,
                               const std::vector<LsaHeader>& headers);
     void retransmit(Interface& interface, Neighbor& neighbor);
@@ -182,8 +194,11 @@ private:
     bool withhold_acknowledgments_ = false;
     std::function<bool(const LsaKey&)> withheld_;
     std::set<RouterId> helped_;
+    /// The neighbors that get help on request, each with the end of its grace period while that period runs.
+    std::map<RouterId, std::optional<Time>> grace_ends_;
     std::uint32_t next_dd_sequence_ = 1000;
     std::uint64_t sequence_number_ = 1000;
+    Time next_sequence_number_{};
 
     Contents remote_;
     OwnLsas configured_;

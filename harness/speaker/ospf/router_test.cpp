@@ -41,6 +41,36 @@ protected:
     Hub hub;
 };
 
+TEST_F(OspfSpeaker, HelpsOnRequestUntilTheGracePeriodEnds)
+{
+    Router& helper = add(1);
+    Router& restarter = add(2);
+    helper.help_on_request(id(2));
+    hub.run_for(30s);
+    const auto links = [&] {
+        return contents_of(*helper.find(router_lsa_key(id(1)))).value_or(Contents()).links.size();
+    };
+    restarter.flood(sealed({{.key = grace_lsa_key(id(2))}, GraceLsa{{grace_period_tlv(100s)}}.encode()}));
+    hub.run_for(1s);
+    restarter.stop();
+    hub.run_for(95s);
+    EXPECT_EQ(helper.state_of(id(2)), NeighborState::down);
+    EXPECT_EQ(links(), 1);
+    hub.run_for(5s);
+    EXPECT_EQ(links(), 0);
+}
+
+TEST_F(OspfSpeaker, DoesNotHelpWithoutARequest)
+{
+    Router& helper = add(1);
+    Router& restarter = add(2);
+    helper.help_on_request(id(2));
+    hub.run_for(30s);
+    restarter.stop();
+    hub.run_for(41s);
+    EXPECT_TRUE(contents_of(*helper.find(router_lsa_key(id(1)))).value_or(Contents{.links = {{}}}).links.empty());
+}
+
 TEST_F(OspfSpeaker, ExchangesDatabasesOfManyPacketsInBothDirections)
 {
     Router& slave = add(1);

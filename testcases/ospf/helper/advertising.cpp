@@ -4,27 +4,12 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
-constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
 constexpr const char* normal_after_help = "gracecheck/robustness/normal-after-help";
-
-/// The restarting router comes back and completes its restart. Returns whether the DUT formed the adjacency again.
-bool complete_restart(Scene& scene)
-{
-    Neighbor& restarter = scene.restarter();
-    const Record& hello = restarter.come_back();
-    if (!scene.lab().check(reforms, hello).within(scene.timing().adjacency).dut_sends(restarter.last_description())) {
-        return false;
-    }
-    restarter.await_full();
-    scene.lab().run_for(scene.timing().delivery); // The DUT needs this time to reach Full too.
-    restarter.finish_restart();
-    return true;
-}
 
 void whole_restart(Scene& scene)
 {
     const Record& grace = scene.restarter().restart();
-    if (scene.expect_help(enters, grace) && complete_restart(scene) &&
+    if (scene.expect_help(enters, grace) && scene.complete_restart(scene.restarter()) &&
         scene.expect_kept(keeps_advertising, grace, scene.restarter().advertised(),
                           scene.lab().now() + scene.timing().reaction)) {
         scene.expect_normal_life(normal_after_help);
@@ -53,7 +38,7 @@ CASE("ospf/helper/traffic", "The DUT keeps forwarding traffic to the restarting 
 {
     Scene scene(lab, variant, {.judges_traffic = true});
     const Record& grace = scene.restarter().restart();
-    if (scene.expect_help(enters, grace) && complete_restart(scene)) {
+    if (scene.expect_help(enters, grace) && scene.complete_restart(scene.restarter())) {
         lab.check(forwarding_path, grace)
             .until(lab.now() + scene.timing().reaction)
             .forwards({scene.flow()}, test_link);

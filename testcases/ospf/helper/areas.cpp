@@ -102,7 +102,7 @@ CASE("ospf/helper/own-external-lsa", "The DUT exits helper mode when it withdraw
     Scene scene(lab, variant, {.dut_is_asbr = true});
     if (scene.expect_help(enters, scene.restarter().restart())) {
         const Record& hello = scene.witness().next_hello();
-        lab.act("withdraw_external");
+        scene.withdraw_externals();
         expect_end_on_own_change(scene, hello, !scene.redistributes(external_networks.front()));
     }
 }

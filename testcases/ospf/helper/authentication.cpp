@@ -51,6 +51,8 @@ CASE("ospfv2/helper/sequence-numbers-lost",
     scene.restarter().router().set_sequence_number(0);
     scene.restarter().come_back(NeighborState::exstart);
     scene.expect_help(keeps_advertising, grace);
+    scene.restarter().step("continues with higher sequence numbers than it has used before");
+    scene.restarter().router().set_sequence_number(1'000'000);
 }
 
 } // namespace

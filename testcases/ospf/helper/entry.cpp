@@ -29,11 +29,12 @@ CASE("ospf/helper/no-grace-lsa", "The DUT stops advertising a neighbor that goes
 CASE("ospf/helper/not-full", "The DUT does not enter helper mode for a neighbor that is in state Exchange",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(enters, only_when_full))
 {
-    if (Scene control(lab.as_control(), variant); !control.expect_help(enters, control.restarter().restart())) {
+    if (Scene control(lab, variant, as_control()); !control.expect_help(enters, control.restarter().restart())) {
         return;
     }
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
+    scene.expect_end_of_help("the adjacency is not Full", lab.now());
     restarter.step("starts the database exchange again, and stays in state Exchange");
     restarter.router().hold(NeighborState::exchange); // The hellos continue, so the DR stays the same.
     lab.require(!restarter.advertised(), scene.timing().delivery + scene.timing().reaction);
@@ -57,10 +58,11 @@ CASE("ospf/helper/unplanned-restart-too-late",
      "The DUT does not enter helper mode when the grace-LSA arrives after the adjacency has timed out", on(p2p, dut_dr),
      needs("helper", "helper.unplanned"), covers(enters, only_when_full))
 {
-    if (Scene control(lab.as_control(), variant); !control.expect_help(enters, control.restarter().crash())) {
+    if (Scene control(lab, variant, as_control()); !control.expect_help(enters, control.restarter().crash())) {
         return;
     }
     Scene scene(lab, variant);
+    scene.expect_end_of_help("the neighbor is down for longer than the dead interval", lab.now());
     const Record& grace = scene.restarter().crash(scene.timing().detection);
     scene.provoke_origination();
     scene.expect_kept(only_when_full, grace, !scene.restarter().advertised(), lab.now() + scene.timing().reaction);
@@ -222,10 +224,9 @@ CASE("ospf/helper/dut-is-restarting", "The DUT does not enter helper mode during
      on(p2p, dut_bdr), needs("helper", "restarter"), covers(enters, not_while_restarting))
 {
     const Timing timing(lab);
-    const Seconds period = std::chrono::ceil<Seconds>(timing.adjacency + 3 * timing.delivery);
+    const Seconds period = std::chrono::ceil<Seconds>(lab.timeout() + timing.adjacency + 3 * timing.delivery);
     const Options options = Restarting::planned(lab, {.dut_grace_period = period});
-    if (Scene control(lab.as_control(), variant, options);
-        !control.expect_help(enters, control.restarter().restart())) {
+    if (Scene control(lab, variant, as_control(options)); !control.expect_help(enters, control.restarter().restart())) {
         return;
     }
     Restarting scene(lab, variant, options);
@@ -234,14 +235,15 @@ CASE("ospf/helper/dut-is-restarting", "The DUT does not enter helper mode during
     lab.require_dut(neighbor.last_description(), launch, timing.adjacency);
     neighbor.await_full();
     lab.run_for(timing.delivery); // The DUT needs this time to reach Full too.
-    const Record& grace = neighbor.restart();
+    const Record& grace = neighbor.restart({.period = Restarting::outlasting(lab, scene.expiry())});
     if (lab.now() > scene.expiry() || lab.await_dut(end_of_restart(lab.trace(), launch), launch, 0s) != nullptr) {
         throw Inconclusive("the DUT exited its own graceful restart before it had processed the neighbor's grace-LSA");
     }
     scene.release();
 
     // The DUT originates nothing until its own restart is over, at the latest when its grace period expires.
-    scene.expect_withdrawal(not_while_restarting, grace, launch.time + period + timing.adjacency);
+    scene.expect_withdrawal(not_while_restarting, grace,
+                            timing.exit_deadline(scene.expiry(), scene.transmit_delay(neighbor)));
 }
 
 CASE("ospf/helper/several-restarters",

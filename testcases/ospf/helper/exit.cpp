@@ -122,6 +122,7 @@ CASE("ospf/helper/topology-change-in-exstart",
     scene.restarter().come_back_and_stall(NeighborState::exstart);
     if (scene.expect_help(keeps_advertising, grace)) {
         const Record& change = scene.cause(new_external_route());
+        scene.expect_end_of_help("the topology has changed", change.time);
         lab.check(on_change, change)
             .until(lab.now() + scene.timing().reaction)
             .reaches(!scene.restarter().advertised());

@@ -69,7 +69,7 @@ CASE("ospf/helper/policy-max-period",
 {
     const Seconds limit = Timing(lab).short_period;
     const Options options{{.max_period = limit}};
-    if (Scene control(lab.as_control(), variant, options);
+    if (Scene control(lab, variant, as_control(options));
         !control.expect_help(enters, control.restarter().restart({.period = limit}))) {
         return;
     }

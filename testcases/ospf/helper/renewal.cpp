@@ -18,6 +18,28 @@ CASE("ospf/helper/renewal-extends-period",
     scene.expect_help_until_expiry(renewal, restarter.restart({.period = 2 * scene.timing().short_period}));
 }
 
+CASES
+{
+    for (const auto& [name, what, number] : {std::tuple("above-16-bits", "outgrows 16 bits", 0x8000ffffU),
+                                             std::tuple("across-zero", "passes zero", 0xffffffffU),
+                                             std::tuple("near-wrap", "is near its maximum", 0x7ffffff0U)}) {
+        add_cases(std::string("ospf/helper/renewal-") + name,
+                  std::string("The DUT accepts a second grace-LSA whose LS sequence number ") + what, on(p2p),
+                  needs("helper"), covers(renewal),
+                  [sequence = static_cast<std::int32_t>(number)](Lab& lab, const Network& network) {
+                      Scene scene(lab, network);
+                      const Timing& timing = scene.timing();
+                      Neighbor& restarter = scene.restarter();
+                      restarter.set_grace_sequence(sequence);
+                      const Record& first = restarter.announce({.period = timing.short_period});
+                      lab.run_until(first.time + timing.min_ls_interval);
+                      const Record& second = restarter.restart();
+                      scene.expect_kept(renewal, second, restarter.advertised(),
+                                        Timing::latest_expiry(restarter.expiry(first)) + timing.detection);
+                  });
+    }
+}
+
 CASE("ospf/helper/renewal-shortens-period",
      "The DUT exits helper mode sooner when a second grace-LSA has a shorter grace period", on(p2p, dut_dr, dut_bdr),
      needs("helper"), covers(enters, renewal))

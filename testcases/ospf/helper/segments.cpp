@@ -13,6 +13,7 @@ constexpr const char* other_segments = "rfc3623/3.1/refuse-on-other-segments";
 /// Silences the test link, and finds out whether the DUT helps there.
 bool helps_on_test_link(Scene& scene)
 {
+    scene.expect_end_of_help("the DUT need not help on the test link", scene.lab().now());
     scene.restarter().mute();
     return !scene.lab().wait_until([&] { return !scene.lab().holds(scene.restarter().advertised()); },
                                    scene.timing().detection);
@@ -71,7 +72,7 @@ CASE("ospf/helper/pending-on-other-link",
      "The DUT may refuse helper mode on one link while a new LSA is unacknowledged on a parallel link",
      on(parallel_links), needs("helper"), covers(enters, other_segments))
 {
-    if (Scene control(lab.as_control(), variant); !expect_help_on_both(control)) {
+    if (Scene control(lab, variant, as_control()); !expect_help_on_both(control)) {
         return;
     }
     Scene scene(lab, variant);

@@ -74,6 +74,7 @@ void survives(const std::string& name, const std::string& what, const Defect& de
               [=](Lab& lab, const Network& network) {
                   Scene scene(lab, network);
                   const Record& sent = restart_with(scene, defect, what);
+                  scene.expect_end_of_help("the DUT need not help the neighbor, which is down", sent.time);
                   // With both neighbors gone, the DUT would have nobody to send its new router-LSA to.
                   const judge::Condition served = both(scene.witness().advertised(), hears(witness_link, witness_id));
                   if (!lab.check(serves_others, sent).within(scene.timing().detection).keeps(served)) {

@@ -20,7 +20,7 @@ const Record* expect_grace_lsa(Restarting& scene, const Record& before, const Re
 {
     const bool sent = scene.lab()
                           .check(per_interface, before)
-                          .until(launch.time + scene.timing().tolerance)
+                          .until(std::max(launch.time, before.time + 1ms))
                           .dut_sends(any_grace_lsa(to.segment()));
     return sent ? scene.announcement(to) : nullptr;
 }
@@ -86,7 +86,7 @@ CASE("ospf/restarter/nothing-flushed",
 const Record& first_grace_lsa(Restarting& scene)
 {
     const Record& sent = scene.lab().require_dut(any_grace_lsa(), scene.prepare(), 0s);
-    scene.lab().restart_dut(); // The grace period may expire before the DUT is back.
+    scene.relaunch_in_own_time(); // The grace period may expire before the DUT is back.
     return sent;
 }
 
@@ -95,8 +95,8 @@ CASES
     for (const Seconds period : {1s, 1800s}) {
         add_cases(
             fmt::format("ospf/restarter/period-{}", period.count()),
-            fmt::format("The DUT's grace period can be set to {} s", period.count()), on(p2p), needs("restarter"),
-            covers(interval_parameter), [=](Lab& lab, const Network& network) {
+            fmt::format("The DUT's grace period can be set to {} s", period.count()), on(p2p),
+            needs("restarter") + settable_period(), covers(interval_parameter), [=](Lab& lab, const Network& network) {
                 Restarting scene(lab, network, Restarting::planned(lab, {.dut_grace_period = period}));
                 const Record& sent = first_grace_lsa(scene);
                 const Lsa& lsa = *own_grace_lsa(sent);
@@ -124,7 +124,7 @@ CASE("ospf/restarter/support-off", "The DUT sends no grace-LSA when graceful res
      needs("restarter", "restarter.off"), covers(per_interface, support_parameter))
 {
     {
-        Restarting control(lab.as_control(), variant);
+        Restarting control(lab, variant, Restarting::planned(lab, as_control()));
         const Record& before = control.ask_to_prepare();
         if (expect_grace_lsa(control, before, control.relaunch(), control.neighbor()) == nullptr) {
             return;

@@ -8,11 +8,13 @@ constexpr const char* on_inconsistency = "rfc3623/2.2/exit-on-inconsistency";
 constexpr const char* without_own_lsa = "rfc3623/2.2/exit-without-own-lsa";
 constexpr const char* on_expiry = "rfc3623/2.2/exit-on-expiry";
 constexpr const char* falls_back = "rfc3623/4/fall-back-without-helper";
-constexpr const char* new_router_lsas = "rfc3623/2.3/reoriginate-router-lsas";
-constexpr const char* new_network_lsas = "rfc3623/2.3/reoriginate-network-lsas";
-constexpr const char* flushes_grace = "rfc3623/2.3/flush-grace-lsas";
 constexpr const char* flushes_stale = "rfc3623/2.3/flush-stale-lsas";
-constexpr const char* installs = "rfc3623/2.3/install-routes";
+
+void keep_in_loading(const Neighbor& helper)
+{
+    helper.router().hold(NeighborState::loading);
+    helper.step("keeps its own side of the adjacency in state Loading");
+}
 
 /// Restarts the DUT so that it gets the neighbor's LSAs, though the neighbor does not see the adjacency as Full and
 /// another one is missing for good. Only an inconsistency can then end the restart.
@@ -22,8 +24,7 @@ const Record& begin_with_neighbor_not_full(Restarting& scene)
         return scene.begin({&scene.neighbor()}); // The LSAs come by way of the backup.
     }
     const Record& launch = scene.begin({&scene.witness()});
-    scene.neighbor().router().hold(NeighborState::loading);
-    scene.neighbor().step("keeps its own side of the adjacency in state Loading");
+    keep_in_loading(scene.neighbor());
     return launch;
 }
 
@@ -58,11 +59,54 @@ CASE("ospf/restarter/helper-gives-up", "The DUT exits graceful restart when a ne
     expect_exit_when_helper_gives_up(scene);
 }
 
+CASE("ospf/restarter/helper-in-other-area-gives-up",
+     "The DUT exits graceful restart in all areas when an LSA in one area no longer lists the DUT", on(normal_area),
+     needs("restarter"), covers_waiting(on_inconsistency, new_router_lsas))
+{
+    Restarting scene(lab, variant);
+    Neighbor& third = scene.third();
+    scene.begin({&scene.witness()});
+    keep_in_loading(third);
+    if (!scene.expect_adjacent() || !scene.expect_restarting()) {
+        return;
+    }
+    third.router().stop_helping(dut_id);
+    const Record& change =
+        lab.next_sent(update_with(second_link, router_lsa_key(third_id, scene.version())), scene.timing().reaction);
+    lab.step(third.says("exits helper mode, and floods an LSA that no longer lists the DUT"), change);
+    // The witness is stalled, so only the neighbor shows the area in which nothing is inconsistent.
+    const LsaHeader before = scene.neighbor().lsas_of(dut_id, LsaKind::router).at(0).header;
+    if (scene.expect_exit(on_inconsistency, change, change.time + scene.timing().aftermath) != nullptr) {
+        lab.check(new_router_lsas, change)
+            .until(lab.now() + scene.timing().settling)
+            .dut_sends(instance_after(before, other_area));
+    }
+}
+
+CASE("ospf/restarter/restart-after-abort", "The DUT completes a graceful restart after one that it had to give up",
+     on(p2p), needs("restarter"), covers_waiting(on_inconsistency, when_adjacent))
+{
+    Restarting scene(lab, variant);
+    if (expect_exit_when_helper_gives_up(scene) == nullptr) {
+        return;
+    }
+    scene.release();
+    scene.neighbor().release();
+    scene.neighbor().router().help_on_request(dut_id);
+    scene.witness().await_full();
+    scene.recover();
+    scene.begin({&scene.witness()});
+    if (scene.expect_adjacent() && scene.expect_restarting()) {
+        scene.expect_completion(scene.release());
+    }
+}
+
 CASE("ospf/restarter/neighbor-does-not-help",
      "The DUT exits graceful restart when a neighbor does not enter helper mode", on(p2p, dut_dr, dut_drother),
      needs("restarter"), covers_waiting(falls_back))
 {
-    if (Restarting control(lab.as_control(), variant); !expect_restarting_with_neighbor_not_full(control)) {
+    if (Restarting control(lab, variant, Restarting::planned(lab, as_control()));
+        !expect_restarting_with_neighbor_not_full(control)) {
         return;
     }
     Restarting scene(lab, variant);
@@ -78,7 +122,8 @@ CASE("ospf/restarter/own-router-lsa-missing",
      "The DUT exits graceful restart when a Full neighbor does not have the DUT's router-LSA", on(p2p, dut_dr, dut_bdr),
      needs("restarter"), covers_waiting(without_own_lsa))
 {
-    if (Restarting control(lab.as_control(), variant); !expect_restarting_with_neighbor_not_full(control)) {
+    if (Restarting control(lab, variant, Restarting::planned(lab, as_control()));
+        !expect_restarting_with_neighbor_not_full(control)) {
         return;
     }
     Restarting scene(lab, variant);
@@ -89,17 +134,18 @@ CASE("ospf/restarter/own-router-lsa-missing",
         scene.neighbor().router().forget(lsa.header.key);
     }
     const Record& launch = scene.relaunch();
-    if (scene.expect_adjacent()) {
+    lab.expect_loss("the neighbor does not have the DUT's router-LSA", launch.time);
+    if (!scene.expect_adjacent()) {
+        return;
+    }
+    if (const Record* kept =
+            lab.await_dut(description_of(test_link, router_lsa_key(dut_id, scene.version())), launch, 0s)) {
+        lab.observe(without_own_lsa,
+                    "the requirement does not apply, because the DUT has kept its router-LSA across the restart",
+                    {kept->number});
+    } else {
         scene.expect_exit(without_own_lsa, launch, lab.now() + scene.timing().aftermath);
     }
-}
-
-/// A period that leaves room for a start and one adjacency after this outage.
-Options with_short_period(const Lab& lab, Duration outage = {})
-{
-    const Timing timing(lab);
-    return Restarting::planned(
-        lab, {.dut_grace_period = std::chrono::ceil<Seconds>(outage + lab.timeout() + timing.adjacency)});
 }
 
 /// One helper never becomes Full. Returns the frame that shows the DUT's exit.
@@ -124,13 +170,13 @@ const Record* expect_exit_on_expiry(Restarting& scene, Neighbor& stalled, Durati
     if (!scene.expect_restarting(earliest)) {
         return nullptr;
     }
-    return scene.expect_exit(on_expiry, launch, timing.exit_deadline(expiry));
+    return scene.expect_exit(on_expiry, launch, timing.exit_deadline(expiry, scene.transmit_delay(scene.witness())));
 }
 
 CASE("ospf/restarter/grace-period-expires", "The DUT exits graceful restart when the grace period expires",
      on(p2p, dut_dr, dut_bdr), needs("restarter"), covers_waiting(on_expiry))
 {
-    Restarting scene(lab, variant, with_short_period(lab));
+    Restarting scene(lab, variant, Restarting::with_short_period(lab));
     expect_exit_on_expiry(scene, scene.witness());
 }
 
@@ -139,7 +185,7 @@ CASE("ospf/restarter/grace-period-includes-outage",
      needs("restarter"), covers_waiting(on_expiry))
 {
     const Duration outage = 2 * Timing(lab).reaction;
-    Restarting scene(lab, variant, with_short_period(lab, outage));
+    Restarting scene(lab, variant, Restarting::with_short_period(lab, outage));
     expect_exit_on_expiry(scene, scene.witness(), outage);
 }
 
@@ -210,7 +256,7 @@ CASE("ospf/restarter/actions-on-expiry",
      "After the grace period expires, the DUT re-originates its LSAs and flushes its grace-LSAs", on(p2p),
      needs("restarter"), covers_waiting(on_expiry, new_router_lsas, flushes_grace))
 {
-    Restarting scene(lab, variant, with_short_period(lab));
+    Restarting scene(lab, variant, Restarting::with_short_period(lab));
     expect_actions(scene, {&scene.neighbor()},
                    [](Restarting& restarting) { return expect_exit_on_expiry(restarting, restarting.witness()); });
 }
@@ -241,7 +287,7 @@ CASE("ospf/restarter/stale-network-lsa",
      "On exit from graceful restart, the DUT flushes the network-LSA of a network that has no Full neighbor",
      on(dut_dr), needs("restarter"), covers_waiting(on_expiry, flushes_stale))
 {
-    Restarting scene(lab, variant, with_short_period(lab));
+    Restarting scene(lab, variant, Restarting::with_short_period(lab));
     const LsaKey key = scene.witness().lsas_of(dut_id, LsaKind::network).at(0).header.key;
     if (const Record* exit = expect_exit_on_expiry(scene, scene.neighbor())) {
         lab.check(flushes_stale, lab.before_launch())
@@ -293,6 +339,7 @@ CASE("ospf/restarter/own-change-afterwards", "After the restart, the DUT stops a
     scene.settle();
     lab.require(scene.neighbor().advertised(), 0s);
     const Record& last_hello = scene.neighbor().next_hello();
+    scene.expect_end_of_help("the neighbor is down", last_hello.time);
     scene.neighbor().go_down();
     lab.check(back_to_normal, last_hello).within(scene.timing().detection).reaches(!scene.neighbor().advertised());
 }

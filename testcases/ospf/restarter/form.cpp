@@ -32,8 +32,8 @@ void check_form(Restarting& scene, const Record& before, const Record& sent, con
     for (const auto& check : form_of(sent.frame.as<wire::OspfDatagram>()->packet, lsa, origin)) {
         check_rule(lab, before, sent, check);
     }
-    // Sending adds InfTransDelay, which is 1 s on a link like this (RFC 2328 C.3).
-    const Seconds limit = std::chrono::ceil<Seconds>(sent.time - before.time + Timing::age_step);
+    // Sending adds InfTransDelay (RFC 2328 13.3).
+    const Seconds limit = std::chrono::ceil<Seconds>(sent.time - before.time + scene.transmit_delay(to));
     check_rule(lab, before, sent, check_initial_age(lsa, limit));
 }
 

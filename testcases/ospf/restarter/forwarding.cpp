@@ -4,20 +4,18 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
-constexpr const char* preserved = "rfc3623/2.1/forwarding-preserved";
-constexpr const char* installs = "rfc3623/2.3/install-routes";
 constexpr const char* removes = "rfc3623/2.3/remove-stale-routes";
 
 CASE("ospf/restarter/traffic",
      "The DUT loses no traffic when it shuts down, while it restarts or when it exits graceful restart",
      everywhere() + on(dut_only_dr, nbma_dr, p2mp, virtual_link, normal_area), needs("restarter"),
-     covers(otherwise_normal, when_adjacent, preserved, forwarding_untouched, installs))
+     covers(otherwise_normal, when_adjacent, forwarding_preserved, forwarding_untouched, installs))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.judges_traffic = true}));
     const Record& before = scene.prepare();
     lab.run_for(scene.timing().tolerance);
     const Record& launch = scene.relaunch();
-    if (!lab.check(preserved, before).until(launch.time).forwards({scene.flow()}, test_link)) {
+    if (!lab.check(forwarding_preserved, before).until(launch.time).forwards({scene.flow()}, test_link)) {
         return;
     }
     const Record* exit = scene.expect_completion(launch);
@@ -37,6 +35,7 @@ CASE("ospf/restarter/routes-follow",
     const Record& launch = scene.begin({&scene.witness()});
     const std::size_t old_flow = scene.flow();
     const std::size_t new_flow = scene.probe(fresh);
+    lab.expect_loss("the DUT has no route to this network yet", lab.now(), never, {new_flow});
     const auto untouched = [&] {
         const Check during = lab.check(forwarding_untouched, launch).until(lab.now() - timing.tolerance);
         return during.forwards({old_flow}, test_link) && during.never_forwards({new_flow}, test_link);

@@ -95,7 +95,7 @@ CASE("ospf/restarter/unplanned-off",
      "When configured for planned restarts only, the DUT sends no grace-LSA after a crash", on(p2p), unplanned(),
      covers(on_all, support_parameter, can_be_disabled))
 {
-    if (Restarting control(lab.as_control(), variant, supporting_it(lab));
+    if (Restarting control(lab, variant, supporting_it(lab, as_control()));
         expect_grace_lsa(control, control.relaunch("crash"), control.neighbor()) == nullptr) {
         return;
     }

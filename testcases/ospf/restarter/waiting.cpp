@@ -137,15 +137,25 @@ void add_late(const std::string& name, const std::string& what, const Networks& 
                   for (const Neighbor& helper : scene.neighbors()) {
                       helper.router().withhold_answers(is_late);
                   }
+                  // A DUT that keeps its database has to request at least the witness's refreshed LSA.
+                  const LsaKey refreshed = scene.witness().lsas_of(witness_id, LsaKind::summary).at(0).header.key;
+                  scene.witness().router().withhold_answers(
+                      [=](const LsaKey& key) { return is_late(key) || key == refreshed; });
+                  scene.witness().router().refresh(refreshed.type, refreshed.id);
                   const Record& launch = scene.begin();
                   const auto asks = [=](const Record& record) {
                       const auto* request = record.frame.ospf<LinkStateRequest>();
                       return request != nullptr && std::ranges::any_of(request->keys, is_late);
                   };
-                  if (scene.expect_adjacent()) {
-                      lab.require_dut({"a request for " + what, asks}, launch, scene.timing().delivery);
-                      expect_patience(scene);
+                  if (!scene.expect_adjacent()) {
+                      return;
                   }
+                  if (lab.await_dut({"", asks}, launch, scene.timing().delivery) == nullptr) {
+                      lab.observe(when_adjacent,
+                                  "the DUT did not request " + what + ", which it may have kept across the restart",
+                                  {launch.number});
+                  }
+                  expect_patience(scene);
               });
 }
 

@@ -9,8 +9,6 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
-constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
-
 using Keys = std::vector<LsaKey>;
 
 template <class Body>

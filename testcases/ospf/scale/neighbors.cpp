@@ -8,7 +8,6 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
-constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
 constexpr Network broadcast{"broadcast", Role::only_dr};
 /// The pause between two routers' LSAs. Every router acknowledges every LSA, so a burst would overload DUT and tester.
 constexpr Duration spacing = 75ms;

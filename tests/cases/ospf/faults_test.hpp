@@ -9,14 +9,14 @@ namespace gracecheck::testcases {
 
 inline const std::set<std::string>& ospf_faults_without_a_frame()
 {
-    static const std::set<std::string> names{// A packet does not come.
-                                             "normal-after-help", "calculates-routes", "grace-lsa-per-interface",
-                                             "grace-lsa-retransmitted", "exit-when-adjacent", "exit-on-inconsistency",
-                                             "exit-without-own-lsa", "fall-back-without-helper",
-                                             "grace-lsa-on-all-interfaces",
-                                             // Traffic is lost or misdirected.
-                                             "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved",
-                                             "install-routes", "remove-stale-routes"};
+    static const std::set<std::string> names{
+        // A packet does not come.
+        "normal-after-help", "calculates-routes", "grace-lsa-per-interface", "grace-lsa-retransmitted",
+        "exit-when-adjacent", "exit-on-inconsistency", "exit-without-own-lsa", "fall-back-without-helper",
+        "grace-lsa-on-all-interfaces", "consistency-in-one-area", "stuck-after-second-start",
+        // Traffic is lost or misdirected.
+        "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved", "install-routes",
+        "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit", "old-restart-timer-runs"};
     return names;
 }
 
@@ -28,7 +28,18 @@ inline Sights ospf_exceptions()
                 {"identified-by-router-id", {"enter-helper-mode", true}},
                 {"pending-refresh-allowed", {"enter-helper-mode", true}},
                 {"unknown-tlv-ignored", {"enter-helper-mode", true}},
-                {"refresh-is-no-change", {"keep-advertising", true}}};
+                {"refresh-is-no-change", {"keep-advertising", true}},
+                {"unsigned-grace-sequence", {"keep-advertising", true}},
+                {"restarts-only-once", {"no-origination"}},
+                {"no-restart-after-abort", {"no-origination"}}};
+    // A helper's policy can explain these further faults too.
+    list.insert({{"helps-only-once", {"enter-helper-mode", true}},
+                 {"no-help-after-abort", {"enter-helper-mode", true}},
+                 {"second-outage-ends-help", {"keep-advertising", true}},
+                 {"old-grace-timer-runs", {"keep-advertising", true}},
+                 {"change-ignored-while-full", {"exit-on-topology-change", true}}});
+    // A capture proves a change only if the helper floods it to the restarting router, which is down in these cases.
+    add_unseen(list, {"change-ends-one-help", "first-router-lsa-only"});
     // A helper's policy can explain these faults.
     for (const char* name : {"enter-helper-mode", "keep-advertising", "keep-dr", "unseen-change-ignored",
                              "exit-on-topology-change", "refuse-on-pending-change"}) {
@@ -36,9 +47,10 @@ inline Sights ospf_exceptions()
     }
     // These need probes, or a look at the process.
     add_unseen(list, {"dut-survives", "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved",
-                      "install-routes", "remove-stale-routes"});
+                      "install-routes", "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit",
+                      "old-restart-timer-runs"});
     // These are not part of a restart.
-    add_unseen(list, {"lsas-refreshed", "lsas-aged"});
+    add_unseen(list, {"lsas-refreshed", "lsas-aged", "dr-elected"});
     // This needs a control, because dropping a neighbor is not a fault in itself.
     add_unseen(list, {"serves-other-neighbors"});
     // These need the authentication key.

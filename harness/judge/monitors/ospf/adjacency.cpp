@@ -18,7 +18,8 @@ Windows windows_of(const Assumptions& assumed, const Port& port)
     return Windows({.tolerance = assumed.tolerance,
                     .dead_interval = port.dead_interval(),
                     .retransmit_interval = retransmission,
-                    .origination_interval = assumed.origination_interval.value_or(min_ls_interval + retransmission)});
+                    .origination_interval = assumed.origination_interval.value_or(min_ls_interval + retransmission),
+                    .spf_delay = assumed.spf_delay.value_or(0s)});
 }
 
 Rule rule_for(const Port& port, std::string_view requirement, const std::string& expected)

@@ -7,9 +7,6 @@
 namespace gracecheck::judge::monitors::ospf {
 namespace {
 
-/// More than any InfTransDelay and the rounding of LS age.
-constexpr Duration age_allowance = 20s;
-
 Origin origin_of(const Port& port)
 {
     Origin origin{.uses_checksums = port.uses_checksums};
@@ -91,8 +88,8 @@ void Announcement::judge_age(const Port& sender, const Lsa& lsa, Mark mark)
             mark.time - contact.progress.time <= restart_.windows.retransmission) {
             continue;
         }
-        RuleCheck check =
-            check_initial_age(lsa, std::chrono::floor<Seconds>(mark.time - contact.opened.time + age_allowance));
+        RuleCheck check = check_initial_age(
+            lsa, std::chrono::floor<Seconds>(mark.time - contact.opened.time + longest_transmit_delay));
         if (!check.holds) {
             check.subject = std::move(check.subject)
                                 .when(fmt::format("but the grace-LSA did not exist in a database exchange {} earlier",

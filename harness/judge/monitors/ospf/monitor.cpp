@@ -102,6 +102,10 @@ private:
             own->second.see_sequence_number(port, *sequence, mark);
         }
         port.sequence = sequence;
+        if (const std::optional<std::uint64_t> number = sequence_of(packet);
+            number < std::exchange(port.last_number, number)) {
+            port.number_fell = mark;
+        }
         // An anonymized capture has wrong checksums throughout, and authentication does without them.
         port.uses_checksums = !packet.checksum && !sequence_of(packet);
         view_.take_hello(port, datagram, mark);
@@ -139,7 +143,7 @@ private:
         }
         const View::News news = view_.take_lsa(port, lsa, mark);
         for (auto& [router, restart] : restarts_) {
-            restart.see_lsa(port, lsa.header, news, mark);
+            restart.see_lsa(port, lsa, news, mark);
         }
     }
 
@@ -157,6 +161,9 @@ private:
             const auto last = last_births_.find(router);
             if (position == restarts_.end() &&
                 (last == last_births_.end() || (is_own && birth > last->second + 2 * Windows::age_step))) {
+                for (auto& [other, restart] : restarts_) {
+                    restart.see_restart_of(router);
+                }
                 position = restarts_.try_emplace(router, context_, view_, router, port, mark).first;
             }
         }

@@ -24,6 +24,22 @@ Restart::Restart(Context& context, View& view, RouterId router, const Port& firs
     if (first_sender.key.router != router) {
         ledger().doubt("the capture lacks the beginning of the restart");
     }
+    std::set<RouterId> routers{router};
+    for (const Help& help : state_.helps) {
+        routers.insert(help.adjacency.peer->key.router);
+    }
+    for (const RouterId each : routers) {
+        continuities_.emplace_back(state_, each);
+    }
+}
+
+void Restart::see_restart_of(RouterId router)
+{
+    for (Continuity& continuity : continuities_) {
+        if (continuity.router() == router) {
+            continuity.retire();
+        }
+    }
 }
 
 void Restart::meet_neighbors(Port& port)
@@ -65,6 +81,9 @@ void Restart::see_grace_lsa(const Port& sender, const wire::OspfDatagram& datagr
     }
     if (!is_own && !state_.back) {
         see_acknowledgment(sender, lsa.header, mark); // Flooding the LSA back is an implied acknowledgment.
+    }
+    if (is_own && state_.exit && birth_of(lsa.header, mark.time) + sender.transmit_delay() >= state_.exit.time) {
+        see_restart_of(state_.router);
     }
     if (!is_own || state_.exit || (known != requests.end() && !is_newer(lsa.header, known->second.header))) {
         if (state_.expiry == never) {
@@ -116,8 +135,9 @@ void Restart::see_acknowledgment(const Port& sender, const LsaHeader& header, Ma
     }
 }
 
-void Restart::see_lsa(const Port& sender, const LsaHeader& header, View::News news, Mark mark)
+void Restart::see_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark mark)
 {
+    const LsaHeader& header = lsa.header;
     const LsaKey& key = header.key;
     if (key.advertising_router == state_.router) {
         restarter_.see_own_lsa(sender, header, news, mark);
@@ -152,16 +172,23 @@ void Restart::see_lsa(const Port& sender, const LsaHeader& header, View::News ne
     if (sender.key.router == state_.router) {
         see_receipt(header, mark);
     }
-    if (!is_topology_change) {
-        return;
+    if (is_topology_change) {
+        see_change(sender, header, is_withdrawal, mark);
     }
+    for (Continuity& continuity : continuities_) {
+        continuity.see_lsa(sender, lsa, news, mark);
+    }
+}
+
+void Restart::see_change(const Port& sender, const LsaHeader& header, bool is_noted, Mark mark)
+{
     for (Helper& helper : helpers_) {
-        helper.see_change(key, sender.key.area, mark);
+        helper.see_change(header.key, sender.key.area, mark);
     }
     if (!state_.exit && !state_.change) {
         state_.change = mark;
-        if (!is_withdrawal) {
-            ledger().note(mark, fmt::format("the topology changes: the {} is {}", key.str(),
+        if (!is_noted) {
+            ledger().note(mark, fmt::format("the topology changes: the {} is {}", header.key.str(),
                                             header.is_max_age() ? "flushed" : "new or changed"));
         }
     }
@@ -201,6 +228,12 @@ void Restart::see_hello(const Port& sender, const Restart* senders, Mark mark)
             helper.see_hello(senders != nullptr ? &senders->state_ : nullptr, mark);
         }
     }
+    if (senders != nullptr && senders != this && !senders->state_.exit) {
+        see_restart_of(sender.key.router);
+    }
+    for (Continuity& continuity : continuities_) {
+        continuity.see_hello(sender, mark);
+    }
 }
 
 void Restart::see_description(const Port& sender, const Contact& contact, Mark mark)
@@ -211,6 +244,9 @@ void Restart::see_description(const Port& sender, const Contact& contact, Mark m
     state_.shows_exchanges |= sender.key.router == state_.router;
     for (Helper& helper : helpers_) {
         helper.follow({}, mark);
+    }
+    for (Continuity& continuity : continuities_) {
+        continuity.see_description(sender, contact, mark);
     }
 }
 
@@ -284,7 +320,7 @@ void Restart::judge_acknowledgments(const Port& port, Mark now)
 bool Restart::is_superseded_at(Time birth) const
 {
     return birth > birth_ + 2 * Windows::age_step &&
-           birth + 2 * Windows::age_step >= (state_.exit ? state_.exit.time : state_.expiry);
+           birth + Windows::age_step + state_.transmit_delay() >= (state_.exit ? state_.exit.time : state_.expiry);
 }
 
 bool Restart::is_over(Time now) const
@@ -299,6 +335,9 @@ void Restart::close(Time now)
     announcement_.close();
     for (Helper& helper : helpers_) {
         helper.close();
+    }
+    for (const Continuity& continuity : continuities_) {
+        continuity.close();
     }
     std::optional<Account>& account = ledger().account;
     if (!account) {

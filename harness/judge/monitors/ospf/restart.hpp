@@ -2,6 +2,7 @@
 #pragma once
 
 #include "judge/monitors/ospf/announcement.hpp"
+#include "judge/monitors/ospf/continuity.hpp"
 #include "judge/monitors/ospf/helper.hpp"
 #include "judge/monitors/ospf/restarter.hpp"
 
@@ -18,7 +19,7 @@ public:
 
     // Each of these comes after the view has taken the packet.
     void see_grace_lsa(const Port& sender, const wire::OspfDatagram& datagram, const Lsa& lsa, Mark mark);
-    void see_lsa(const Port& sender, const LsaHeader& header, View::News news, Mark mark);
+    void see_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark mark);
     /// An acknowledgment of a grace-LSA.
     void see_acknowledgment(const Port& sender, const LsaHeader& header, Mark mark);
     /// The restarting router has acknowledged or flooded an LSA.
@@ -33,6 +34,8 @@ public:
         restarter_.see_sequence_number(sender, sequence, mark);
     }
 
+    /// Another restart has begun. This restart cannot explain what that router does from now on.
+    void see_restart_of(RouterId router);
     /// Whether a grace-LSA that the router originated at that time begins another restart.
     [[nodiscard]] bool is_superseded_at(Time birth) const;
     /// No packet from now on belongs to this restart.
@@ -45,6 +48,7 @@ public:
 private:
     void meet_neighbors(Port& port);
     void see_flush(const Port& sender, const LsaHeader& header, Mark mark);
+    void see_change(const Port& sender, const LsaHeader& header, bool is_noted, Mark mark);
     void come_back(Mark mark, const char* sign);
     /// Notes in the timeline when a changed LSA drops a link between the restarting router and a helper, or lists
     /// the link again.
@@ -55,7 +59,8 @@ private:
     RestartState state_;
     Announcement announcement_;
     Restarter restarter_;
-    std::vector<Helper> helpers_; ///< One for each element of `state_.helps`.
+    std::vector<Helper> helpers_;         ///< One for each element of `state_.helps`.
+    std::deque<Continuity> continuities_; ///< For the restarting router and for each router that may help it.
 
     Time birth_{};
     bool noted_expiry_ = false;

@@ -26,6 +26,15 @@ Time RestartState::earliest_expiry() const
     return windows.earliest_expiry(first - Windows::age_step);
 }
 
+Duration RestartState::transmit_delay() const
+{
+    Duration longest = Windows::age_step;
+    for (const auto& [port, request] : requests) {
+        longest = std::max<Duration>(longest, port->transmit_delay());
+    }
+    return longest;
+}
+
 const Request* RestartState::request_for(const Help& help) const
 {
     const auto found = requests.find(help.adjacency.own);

@@ -45,6 +45,8 @@ struct RestartState {
     [[nodiscard]] bool is_adjacent() const;
     /// From this time on, the end of a grace period explains why a router leaves the restart or helper mode.
     [[nodiscard]] Time earliest_expiry() const;
+    /// The most that the restarting router adds to an LS age when it sends an LSA.
+    [[nodiscard]] Duration transmit_delay() const;
     [[nodiscard]] const Request* request_for(const Help& help) const;
     /// What it takes to rely on the absence of an LSA during this restart.
     [[nodiscard]] Proof proof() const { return view.proof_of_absence(announced); }

@@ -62,8 +62,9 @@ void Restarter::follow_own_lsa(const Port& sender, const LsaHeader& header, View
     const Place place = place_of(header.key, sender.key.area);
     const Instance& newest = restart_.view.database().at(place);
     // A new LSA is sent at once. An old LSA that the router floods has aged on the way out and on the way back.
+    const Seconds least_age = restart_.context.assumed.complete ? sender.transmit_delay() : 1s;
     const bool is_fresh =
-        is_own && age_of(header) <= 1s && back && (news != View::News::none || is_newer(newest.header, header));
+        is_own && age_of(header) <= least_age && back && (news != View::News::none || is_newer(newest.header, header));
     const bool is_new =
         is_fresh || (news >= View::News::refresh && back && (is_own || birth_of(header, mark.time) >= back.time));
     if (is_own && header.is_max_age() && !back) {

@@ -228,11 +228,18 @@ void Restarter::judge_staying(Mark now)
     const auto withdrawn = std::ranges::find_if(helps, [](const Help& each) {
         return each.noticed && each.was_advertised && each.adjacency.is_advertised() == false;
     });
-    const auto without_lsa = std::ranges::find_if(
-        helps, [](const Help& each) { return each.full && !each.adjacency.from_peer().described_router_lsa; });
+    // A router that has kept its router-LSA needs no neighbor to supply that LSA.
+    const auto without_lsa = std::ranges::find_if(helps, [](const Help& each) {
+        return each.full && !each.adjacency.from_peer().described_router_lsa &&
+               !each.adjacency.from_own().described_own_lsa;
+    });
+    const bool has_own_lsa =
+        got_own_lsa_ || std::ranges::any_of(helps, [&](const Help& each) {
+            return each.adjacency.floods(restart_.back) && each.adjacency.from_own().described_own_lsa;
+        });
     const Mark all_full = last_full(restart_, visible, now.time);
 
-    if (withdrawn != helps.end() && got_own_lsa_) {
+    if (withdrawn != helps.end() && has_own_lsa) {
         const Mark cause = withdrawn->was_flooding ? withdrawn->withdrawn : withdrawn->noticed;
         demand(on_inconsistency, restart_.proof(), cause, cause.time + aftermath, &*withdrawn);
         if (!withdrawn->was_flooding && !(restart_.change && withdrawn->withdrawn.is_after(restart_.change))) {
@@ -243,7 +250,8 @@ void Restarter::judge_staying(Mark now)
     } else if (all_full && !unseen_adjacency() && all_full.time + aftermath < restart_.expiry) {
         demand(when_adjacent, proof_of_all_links(), all_full, all_full.time + aftermath);
     } else {
-        demand(on_expiry, restart_.proof(), restart_.announced, restart_.windows.exit_deadline(restart_.expiry));
+        demand(on_expiry, restart_.proof(), restart_.announced,
+               restart_.windows.exit_deadline(restart_.expiry, restart_.transmit_delay()));
     }
 }
 

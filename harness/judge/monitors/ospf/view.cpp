@@ -1,5 +1,7 @@
 #include "judge/monitors/ospf/view.hpp"
 
+#include "judge/monitors/ospf/form.hpp"
+
 namespace gracecheck::judge::monitors::ospf {
 namespace {
 
@@ -38,8 +40,7 @@ Contact* addressee_of(Port& port, const wire::OspfDatagram& datagram)
 
 Instance instance_of(const Lsa& lsa, Mark mark)
 {
-    const std::string_view body(reinterpret_cast<const char*>(lsa.body.data()), lsa.body.size());
-    Instance instance{lsa.header, mark, std::hash<std::string_view>{}(body) ^ lsa.header.options};
+    Instance instance{lsa.header, mark, lsa.body};
     const LsaKind kind = kind_of(lsa.header.key.type);
     const bool numbered = version_of(lsa.header.key.type) == Version::v3 &&
                           (kind == LsaKind::summary || kind == LsaKind::external || kind == LsaKind::nssa);
@@ -171,12 +172,14 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
         }
         contact->described = mark;
         contact->finished = !description.has(DatabaseDescription::more);
-        contact->described_router_lsa |= std::ranges::any_of(description.headers, [&](const LsaHeader& each) {
-            return kind_of(each.key.type) == LsaKind::router &&
-                   each.key.advertising_router == contact->peer->key.router;
-        });
+        for (const LsaHeader& each : description.headers) {
+            const bool is_router_lsa = kind_of(each.key.type) == LsaKind::router;
+            contact->described_router_lsa |= is_router_lsa && each.key.advertising_router == contact->peer->key.router;
+            contact->described_own_lsa |= is_router_lsa && each.key.advertising_router == port.key.router;
+        }
     } else if (contact->described || !contact->opened) {
-        *contact = {.peer = contact->peer, .listed = contact->listed, .opened = mark, .offers = 1};
+        *contact = {
+            .peer = contact->peer, .listed = contact->listed, .opened = mark, .offers = 1, .asked = contact->asked};
     } else {
         ++contact->offers;
     }
@@ -196,6 +199,7 @@ void View::take_request(Port& port, const wire::OspfDatagram& datagram, Mark mar
                 contact->requested.insert(key);
             }
         }
+        contact->asked = mark;
         requesting_[contact] = port.key.router;
     }
 }
@@ -223,7 +227,12 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
         }
         each = contact->requested.empty() ? requesting_.erase(each) : std::next(each);
     }
+    port.last_lsa = mark;
+    if (key.advertising_router == port.key.router) {
+        port.least_age = std::min(port.least_age, age_of(lsa.header));
+    }
     if (kind_of(key.type) == LsaKind::other || kind_of(key.type) == LsaKind::link) {
+        install_other(port, lsa, mark);
         return News::none;
     }
     shows_lsas_ = true;
@@ -233,6 +242,7 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
     // A changed LSA is flooded at once, so a later copy is a retransmission, an answer, or an implied acknowledgment.
     Instance& newest = database_.at(place_of(key, port.key.area));
     newest.last_sent = mark.time;
+    last_change_ = news != News::none && newest.is_change ? mark : last_change_;
     if (newest.is_change && describes_topology(key) && mark.time - newest.seen.time < 1s) {
         for (auto& [router, contact] : port.contacts) {
             if (contact.finished && port.lists(router) && router != key.advertising_router &&
@@ -242,6 +252,20 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
         }
     }
     return news;
+}
+
+void View::install_other(const Port& port, const Lsa& lsa, Mark mark)
+{
+    if (is_meant_as_grace_lsa(lsa.header.key)) {
+        return;
+    }
+    const auto [position, is_new] = other_lsas_.try_emplace(place_of(lsa.header.key, port.key.area));
+    if (is_new) {
+        context_.record_limit.take();
+    }
+    if (const LsaHeader& known = position->second.header; is_new || known.is_max_age() || is_newer(lsa.header, known)) {
+        position->second = {lsa.header, mark, lsa.body};
+    }
 }
 
 void View::settle(const Port& port, const LsaKey& key)
@@ -259,9 +283,10 @@ View::News View::install(const Port& port, const Lsa& lsa, Mark mark)
     const auto [position, is_new] = database_.try_emplace(place_of(key, port.key.area));
     Instance& known = position->second;
     // Once a flushed LSA is gone, its sequence numbers may begin again.
+    const Duration in_transit = key.advertising_router == port.key.router ? port.transmit_delay() : 1s;
     const bool revived = known.header.is_max_age() && !lsa.header.is_max_age() &&
-                         birth_of(lsa.header, mark.time) + 1s >= known.seen.time &&
-                         lsa.header.sequence < known.header.sequence;
+                         birth_of(lsa.header, mark.time) + in_transit >= known.seen.time &&
+                         (lsa.header.sequence < known.header.sequence || key.advertising_router == port.key.router);
     if (is_new) {
         context_.record_limit.take();
     } else if (!is_newer(lsa.header, known.header) && !revived) {
@@ -273,7 +298,8 @@ View::News View::install(const Port& port, const Lsa& lsa, Mark mark)
         known.is_change = (lsa.header.age & ~do_not_age) <= 2;
         return News::first_seen;
     }
-    const bool same = known.digest == earlier.digest && known.header.is_max_age() == earlier.header.is_max_age();
+    const bool same = known.body == earlier.body && known.header.options == earlier.header.options &&
+                      known.header.is_max_age() == earlier.header.is_max_age();
     known.is_change = !same;
     return same ? News::refresh : News::change;
 }

@@ -27,6 +27,8 @@ struct Contact {
     bool finished = false;
     std::optional<bool> takes_opaque_lsas; ///< Whether this router supports opaque LSAs.
     bool described_router_lsa = false;     ///< This router has described the neighbor's router-LSA.
+    bool described_own_lsa = false;        ///< This router has described its own router-LSA.
+    Mark asked;                            ///< The last request.
     std::set<LsaKey> requested;            ///< The requested LSAs that have not come yet.
     /// The changed LSAs that this interface has flooded and the neighbor has not acknowledged.
     std::map<LsaKey, Mark> unacknowledged;
@@ -61,6 +63,9 @@ struct Port {
         return last_hello && steady_since <= since && now - last_hello.time <= longest_pause();
     }
 
+    /// What sending adds to an LS age here, at most. A new LSA shows it.
+    [[nodiscard]] Seconds transmit_delay() const { return std::clamp(least_age, 1s, longest_transmit_delay); }
+
     Key key;
     Hello hello; ///< The last hello.
     Mark last_hello;
@@ -72,8 +77,13 @@ struct Port {
     bool is_broadcast = false;
     Mark id_changed;
     bool uses_checksums = false;
+    Seconds least_age{max_age};            ///< Among the router's own LSAs that this interface has sent.
     std::optional<std::uint64_t> sequence; ///< The last cryptographic sequence number.
     Mark last_update;                      ///< The last update with an LSA that describes the topology.
+    Mark last_lsa;                         ///< The last update with any LSA.
+    /// The cryptographic sequence number of either version, and the last hello in which that number fell.
+    std::optional<std::uint64_t> last_number;
+    Mark number_fell;
     std::map<RouterId, Contact> contacts;
 };
 
@@ -94,7 +104,7 @@ Place place_of(const LsaKey& key, AreaId area);
 struct Instance {
     LsaHeader header;
     Mark seen;
-    std::size_t digest = 0;
+    wire::Bytes body;
     std::shared_ptr<const Contents> contents; ///< Of a router-LSA or network-LSA that is not flushed.
     RouterId first_sender;
     Time last_sent{};
@@ -129,6 +139,10 @@ public:
         return version_ == Version::v2 ? wire::Protocol::ospfv2 : wire::Protocol::ospfv3;
     }
     [[nodiscard]] const Database& database() const { return database_; }
+    /// The link-LSAs and the opaque LSAs, except grace-LSAs. Only their headers, bodies and first frames are kept.
+    [[nodiscard]] const Database& other_lsas() const { return other_lsas_; }
+    /// The last LSA in `database` that was changed, or new and young.
+    [[nodiscard]] Mark last_change() const { return last_change_; }
     [[nodiscard]] std::vector<Port*> ports_of(RouterId router);
     [[nodiscard]] std::map<Port::Key, Port>& ports() { return ports_; }
     /// What it takes to rely on the absence of an LSA since then. Every LSA is acknowledged, so a lost LSA shows.
@@ -136,6 +150,7 @@ public:
 
 private:
     News install(const Port& port, const Lsa& lsa, Mark mark);
+    void install_other(const Port& port, const Lsa& lsa, Mark mark);
     static void settle(const Port& port, const LsaKey& key);
     void pair(Port& port, RouterId neighbor, Contact& contact);
 
@@ -143,6 +158,8 @@ private:
     Version version_;
     std::map<Port::Key, Port> ports_;
     Database database_;
+    Database other_lsas_;
+    Mark last_change_;
     std::map<Contact*, RouterId> requesting_; ///< The contacts with open requests, and the requesting routers.
     bool shows_acknowledgments_ = false;
     bool shows_lsas_ = false;

@@ -1,0 +1,547 @@
+// The end of every case: the restarts run to completion, and traffic and LSAs are judged (RFC 3623 1, 2.3 and 3).
+#include "testcases/ospf/proceedings.hpp"
+
+#include "judge/field_id.hpp"
+#include "judge/ospf_restart.hpp"
+#include "judge/traffic.hpp"
+
+#include <fmt/core.h>
+
+namespace gracecheck::testcases::ospf {
+namespace {
+
+using judge::Sender;
+
+/// Follows what the DUT and the emulated routers advertise, against the converged network.
+class Advertisements {
+public:
+    explicit Advertisements(const Proceedings& so_far) : trace_(&so_far.lab->trace()), dut(dut_id)
+    {
+        for (const Neighbor& each : so_far.neighbors) {
+            testers.try_emplace(each.id(), each.id());
+        }
+        for (seen_ = so_far.converged->number;
+             seen_ > 0 && trace_->records[seen_ - 1].session == so_far.converged->session;) {
+            --seen_;
+        }
+        read_to(so_far.converged->number);
+        dut.freeze();
+        for (auto& [id, router] : testers) {
+            router.freeze();
+        }
+        catch_up();
+    }
+
+    void catch_up() { read_to(trace_->records.size()); }
+
+private:
+    void read_to(std::size_t frame)
+    {
+        for (; seen_ < frame; ++seen_) {
+            const Record& record = trace_->records[seen_];
+            carried_if(record, [&](const Lsa& lsa) {
+                const RouterId origin = lsa.header.key.advertising_router;
+                if (record.sender == Sender::dut && origin == dut_id) {
+                    dut.take(lsa, area_of(record), record.number, record.time);
+                    last_of_dut = kind_of(lsa.header.key.type) == LsaKind::router ? &record : last_of_dut;
+                } else if (const auto found = testers.find(origin);
+                           found != testers.end() && record.sender == Sender::tester) {
+                    found->second.take(lsa, area_of(record), record.number, record.time);
+                }
+                return false;
+            });
+        }
+    }
+
+    const judge::Trace* trace_;
+    std::size_t seen_ = 0;
+
+public:
+    Advertised dut;
+    std::map<RouterId, Advertised> testers;
+    const Record* last_of_dut = nullptr; ///< The last frame with one of the DUT's router-LSAs.
+};
+
+bool is_as_converged(const Proceedings& so_far)
+{
+    const Neighbor& neighbor = so_far.neighbors.front();
+    const auto is_helped = [&](const Neighbor& each) {
+        return !each.router().is_running() && !so_far.is_help_over && each.end_of_help() > so_far.lab->now();
+    };
+    return !so_far.has_newcomer &&
+           (is_helped(neighbor) || neighbor.router().designated().router == so_far.designated) &&
+           std::ranges::all_of(so_far.neighbors,
+                               [&](const Neighbor& each) { return each.is_full() || is_helped(each); });
+}
+
+/// The first of the DUT's differences that the script has not caused.
+const Difference* unexplained(const Proceedings& so_far, const Advertisements& lsas, bool among_routes)
+{
+    bool metrics_differ = false;
+    for (const auto& [id, router] : lsas.testers) {
+        for (const auto& [entry, difference] : router.differences()) {
+            if (among_routes && entry.topic != Item::Topic::opaque && !(difference.before && difference.now)) {
+                return nullptr;
+            }
+            metrics_differ = true;
+        }
+    }
+    for (const auto& [entry, difference] : lsas.dut.differences()) {
+        const bool follows_metrics = among_routes && metrics_differ && difference.before && difference.now;
+        const bool follows_externals =
+            so_far.has_lost_externals && (entry.topic == Item::Topic::external || entry.topic == Item::Topic::bit);
+        // A router may announce a capability at any time.
+        const bool is_new_opaque = entry.topic == Item::Topic::opaque && !difference.before;
+        if (entry.is_route() == among_routes && !follows_metrics && !follows_externals && !is_new_opaque) {
+            return &difference;
+        }
+    }
+    return nullptr;
+}
+
+/// The last probes that have had the time to arrive have all arrived.
+bool traffic_flows(const Proceedings& so_far)
+{
+    const Lab& lab = *so_far.lab;
+    const judge::Flow& flow = lab.trace().flows.at(so_far.flow);
+    const Time end = lab.now() - lab.tolerance() / 2;
+    const judge::Traffic traffic = measure(flow, {end - std::max(lab.tolerance() / 2, 2 * flow.interval), end});
+    return traffic.sent > 0 && traffic.lost == 0;
+}
+
+bool is_loss_intended(const Proceedings& so_far)
+{
+    return so_far.lab->trace().flows.at(so_far.flow).is_excused(so_far.lab->now());
+}
+
+class Ending {
+public:
+    explicit Ending(Proceedings& so_far) : so_far_(so_far), lab_(*so_far.lab), timing_(lab_) {}
+
+    void run()
+    {
+        if (lab_.assumed().has_mutants) {
+            lab_.expect_loss("the DUT may take a mutated grace-LSA for a reason to drop the neighbor",
+                             so_far_.converged->time);
+            return;
+        }
+        excuse_expiry();
+        const bool has_failed = std::ranges::any_of(
+            lab_.checks(), [](const judge::Check& each) { return each.verdict != judge::Verdict::pass; });
+        try {
+            if (has_failed && so_far_.is_control && !neighbor().end_of_help() && so_far_.launches.empty()) {
+                return;
+            }
+            if (has_failed) {
+                measure_cost();
+            } else if (so_far_.launches.empty()) {
+                end_as_helper();
+            } else {
+                end_as_restarter();
+            }
+        } catch (const Inconclusive&) {
+            // The script has its own verdict, which does not depend on what the tester could not arrange here.
+            excuse_withdrawals();
+        }
+    }
+
+private:
+    Neighbor& neighbor() { return so_far_.neighbors.front(); }
+
+    /// Declares the loss that follows from the end of a grace period.
+    void excuse_expiry()
+    {
+        if (const std::optional<Time> end = neighbor().end_of_help()) {
+            lab_.expect_loss("the neighbor's grace period is over", *end);
+        }
+        for (const Launch& launch : so_far_.launches) {
+            const std::optional<Time> expiry = expiry_of(so_far_, *launch.asked);
+            if (const std::optional<std::string> missed = missed_deadline(so_far_, launch)) {
+                lab_.expect_loss(*missed, launch.last->time);
+            } else if (expiry) {
+                const Time earliest = timing_.earliest_expiry(*expiry);
+                const Record* exchange = lab_.await_dut(neighbor().last_description(), *launch.last, 0s);
+                if (exchange == nullptr || exchange->time + timing_.delivery > earliest) {
+                    lab_.expect_loss("the DUT's grace period ends before the neighbor is Full", earliest);
+                }
+            }
+        }
+    }
+
+    /// Declares the loss that follows from the LSAs of the emulated routers on the path.
+    void excuse_withdrawals()
+    {
+        const Advertisements lsas(so_far_);
+        const wire::IpPrefix probed = remote_prefix(neighbor().router().config().version, probed_network);
+        const auto excuse = [&](const Difference& each) {
+            const bool is_route = each.entry.prefix == probed && each.entry.topic == Item::Topic::prefix;
+            if (each.is_loss() && (is_route || each.entry.topic == Item::Topic::adjacency)) {
+                lab_.expect_loss(
+                    is_route ? "the neighbor has withdrawn the route" : "the neighbor no longer lists the DUT",
+                    each.since, each.until == never ? never : each.until + timing_.settling, {so_far_.flow});
+            }
+        };
+        const Advertised& router = lsas.testers.at(neighbor().id());
+        std::ranges::for_each(router.gaps(), excuse);
+        for (const auto& [entry, difference] : router.differences()) {
+            excuse(difference);
+        }
+    }
+
+    /// Lets every emulated router that is running take part in OSPF without restraint.
+    void release()
+    {
+        for (const Neighbor& each : so_far_.neighbors) {
+            each.release();
+        }
+    }
+
+    bool await_adjacencies(Duration limit)
+    {
+        return lab_.wait_until(
+            [&] {
+                return std::ranges::all_of(so_far_.neighbors, [](const Neighbor& each) {
+                    return each.is_full() || !each.router().is_running();
+                });
+            },
+            limit);
+    }
+
+    /// Brings the restarting neighbors back. Returns whether all adjacencies are Full.
+    bool bring_back()
+    {
+        release();
+        for (Neighbor& each : so_far_.neighbors) {
+            if (each.end_of_help() && !each.router().is_running()) {
+                each.come_back();
+            }
+        }
+        // A DR has to be Full with the other emulated routers too.
+        const auto is_full = [](const auto& each) { return each.second.state == NeighborState::full; };
+        const auto is_complete = [&] { return std::ranges::all_of(neighbor().interface().neighbors, is_full); };
+        const bool is_back = await_adjacencies(timing_.adjacency_on(so_far_.network));
+        if (is_back && so_far_.network.role == Role::other && !so_far_.has_newcomer) {
+            lab_.wait_until([&] { return neighbor().interface().neighbors.size() > 1 && is_complete(); },
+                            timing_.adjacency);
+        }
+        return is_back;
+    }
+
+    void finish_restarts()
+    {
+        // The DUT is Full a moment after the neighbor, or after it has repeated a request.
+        const Record* request =
+            lab_.last({"", [](const Record& each) {
+                           return each.sender == Sender::dut && each.frame.ospf<LinkStateRequest>() != nullptr;
+                       }});
+        lab_.run_for(request != nullptr && request->number > so_far_.converged->number ? timing_.delivery
+                                                                                       : timing_.tolerance);
+        for (Neighbor& each : so_far_.neighbors) {
+            if (each.end_of_help()) {
+                each.finish_restart();
+            }
+        }
+    }
+
+    void measure_cost()
+    {
+        if (so_far_.traffic_since && !is_loss_intended(so_far_)) {
+            // The fault may need a routing calculation to show.
+            lab_.wait_until([&] { return !traffic_flows(so_far_); }, timing_.reaction + timing_.calculation);
+            if (!traffic_flows(so_far_) && !is_loss_intended(so_far_)) {
+                if (bring_back()) {
+                    finish_restarts();
+                }
+                lab_.wait_until([&] { return traffic_flows(so_far_); }, timing_.settling);
+                lab_.run_for(timing_.tolerance);
+            }
+        }
+    }
+
+    void judge_traffic(const char* requirement, const Record& since, Time end)
+    {
+        const Time begin = std::max(since.time, so_far_.traffic_since.value_or(never));
+        if (begin >= end || measure(lab_.trace().flows.at(so_far_.flow), {begin, end}, true).sent == 0) {
+            return;
+        }
+        wire::LinkId link = test_link;
+        if (so_far_.network.layout == Layout::parallel) {
+            // The DUT may use either link, and may change from one to the other.
+            lab_.run_until(end + timing_.tolerance);
+            const judge::Traffic traffic = measure(lab_.trace().flows.at(so_far_.flow), {begin, end}, true);
+            if (traffic.lost == 0 && traffic.delivered.size() > 1 && !traffic.delivered.contains(witness_link)) {
+                return;
+            }
+            link = traffic.delivered.contains(second_link) ? second_link : test_link;
+        }
+        lab_.check(requirement, since).from(begin).until(end).forwards({so_far_.flow}, link);
+    }
+
+    void end_as_helper()
+    {
+        const Duration needed = timing_.adjacency_on(so_far_.network) + timing_.delivery;
+        const auto has_time = [&](const Neighbor& each) {
+            return each.end_of_help().value_or(never) > lab_.now() + needed;
+        };
+        const auto is_restarting = [](const Neighbor& each) { return each.end_of_help().has_value(); };
+        if (!so_far_.is_control && !so_far_.is_help_over && std::ranges::all_of(so_far_.neighbors, has_time)) {
+            if (std::ranges::any_of(so_far_.neighbors, is_restarting) && !complete_restarts()) {
+                return;
+            }
+            if (is_as_converged(so_far_)) {
+                expect_same_lsas(so_far_);
+            }
+        }
+        excuse_withdrawals();
+        judge_traffic(forwarding_path, *so_far_.converged, lab_.now());
+    }
+
+    bool complete_restarts()
+    {
+        const Record& start = lab_.trace().records.back();
+        const bool is_returning = !neighbor().router().is_running();
+        if (!bring_back()) {
+            if (is_returning && neighbor().end_of_help()) {
+                return lab_.check(reforms, start).until(lab_.now()).dut_sends(neighbor().last_description());
+            }
+            return true;
+        }
+        finish_restarts();
+        const Time end = lab_.now() + timing_.reaction;
+        // A change that the script has made may have ended helper mode without the script's asking.
+        return !is_returning || lab_.check(keeps_advertising, start).until(end).keeps(neighbor().advertised());
+    }
+
+    void end_as_restarter()
+    {
+        const Launch& launch = so_far_.launches.back();
+        const bool is_announced =
+            lab_.await_dut(any_grace_lsa(), *launch.asked, launch.is_crash ? timing_.delivery : 0s) != nullptr;
+        if (!is_announced) {
+            lab_.expect_loss("the DUT restarts without graceful restart", launch.asked->time);
+            return;
+        }
+        if (!so_far_.is_control && !so_far_.is_help_over && !missed_deadline(so_far_, launch) && !complete(launch)) {
+            measure_cost();
+            return;
+        }
+        excuse_withdrawals();
+        const Time end = lab_.now();
+        for (std::size_t i = 0; i < so_far_.launches.size(); ++i) {
+            const Launch& each = so_far_.launches[i];
+            const Time next = i + 1 < so_far_.launches.size() ? so_far_.launches[i + 1].asked->time : end;
+            const Record* exit = lab_.await_dut(end_of_restart(lab_.trace(), *each.last), *each.last, 0s);
+            // The DUT may change its routes a little before its first LSA shows the end of the restart.
+            const Time exit_time = exit != nullptr ? std::max(exit->time - timing_.tolerance, each.last->time) : next;
+            judge_traffic(forwarding_preserved, *each.asked, each.last->time);
+            judge_traffic(forwarding_untouched, *each.last, std::min(exit_time, next));
+            if (exit != nullptr) {
+                const auto before_exit = [&](const Record& record) { return record.time <= exit_time; };
+                judge_traffic(installs, *lab_.trace().last(before_exit), next);
+            }
+        }
+    }
+
+    /// Lets the restart end, and judges its result. Returns false if a check has failed.
+    bool complete(const Launch& launch)
+    {
+        const judge::Pattern sign = end_of_restart(lab_.trace(), *launch.last);
+        const bool had_ended = lab_.await_dut(sign, *launch.last, 0s) != nullptr;
+        release();
+        // A helper that has not noticed the restart yet is still Full from before.
+        const Time deadline = lab_.now() + timing_.adjacency_on(so_far_.network);
+        for (const Neighbor& each : so_far_.neighbors) {
+            if (each.router().is_running() &&
+                lab_.await_dut(each.last_description(), *launch.last, deadline - lab_.now()) == nullptr) {
+                return lab_.check(otherwise_normal, *launch.last).until(deadline).dut_sends(each.last_description());
+            }
+        }
+        if (!await_adjacencies(timing_.adjacency_on(so_far_.network)) ||
+            !std::ranges::all_of(so_far_.neighbors, &Neighbor::is_full)) {
+            return true;
+        }
+        if (!expect_patience(launch)) {
+            return false;
+        }
+        if (!had_ended &&
+            !lab_.check(when_adjacent, *launch.last).until(lab_.now() + timing_.aftermath).dut_sends(sign)) {
+            return false;
+        }
+        if (!is_as_converged(so_far_)) {
+            return true;
+        }
+        expect_same_lsas(so_far_);
+        expect_new_instances(launch);
+        await_traffic();
+        return true;
+    }
+
+    /// Unless the script has given the DUT a reason, the restart lasts until the last database exchange.
+    bool expect_patience(const Launch& launch)
+    {
+        Time end = launch.last->time;
+        for (const Neighbor* each : launch.awaited) {
+            const Record* exchange = lab_.await_dut(each->last_description(), *launch.last, 0s);
+            end = exchange != nullptr ? std::max(end, exchange->time - 1ms) : end;
+        }
+        const Advertisements lsas(so_far_);
+        const auto has_changed = [](const auto& each) {
+            return !each.second.gaps().empty() || !each.second.differences().empty();
+        };
+        const auto is_judged = [](const judge::Check& each) { return each.requirement.id == not_early; };
+        // The LSA of a router that the DUT had dropped may still list the DUT, which counts as an inconsistency.
+        const bool had_all =
+            launch.awaited.size() + (so_far_.network.role == Role::other ? 1 : 0) == so_far_.neighbors.size();
+        const bool has_reason = !had_all || is_loss_intended(so_far_) ||
+                                std::ranges::any_of(lsas.testers, has_changed) ||
+                                end >= timing_.earliest_expiry(expiry_of(so_far_, *launch.asked).value_or(never));
+        return has_reason || end <= launch.last->time || std::ranges::any_of(lab_.checks(), is_judged) ||
+               expect_restarting(lab_, *launch.last, end);
+    }
+
+    void expect_new_instances(const Launch& launch)
+    {
+        const Time deadline = lab_.now() + timing_.aftermath;
+        for (const auto& [area, header] : launch.lsas) {
+            judge::Pattern renewed = instance_after(header, area);
+            renewed.matches = [newer = renewed.matches, flushed = flush_of(header.key).matches](const Record& each) {
+                return newer(each) || flushed(each);
+            };
+            lab_.check(kind_of(header.key.type) == LsaKind::router ? new_router_lsas : new_network_lsas, *launch.last)
+                .until(deadline)
+                .dut_sends(renewed);
+        }
+        for (const Neighbor& helper : so_far_.neighbors) {
+            for (const Lsa& lsa : helper.grace_lsas_of(dut_id)) {
+                lab_.check(flushes_grace, *launch.last)
+                    .until(deadline)
+                    .dut_sends(effective_flush(helper.segment(), lsa.header));
+            }
+        }
+    }
+
+    /// With the network as it was, an intended loss must come to an end.
+    void await_traffic()
+    {
+        if (so_far_.traffic_since) {
+            const bool was_intended = is_loss_intended(so_far_);
+            lab_.wait_until([&] { return traffic_flows(so_far_) || was_intended; }, timing_.settling);
+            if (was_intended) {
+                lab_.run_for(timing_.aftermath);
+            }
+            lab_.expect_no_more_loss(lab_.now());
+            lab_.run_for(was_intended ? timing_.tolerance : 0s);
+        }
+    }
+
+    Proceedings& so_far_;
+    Lab& lab_;
+    Timing timing_;
+};
+
+} // namespace
+
+std::optional<Time> expiry_of(const Proceedings& so_far, const Record& asked)
+{
+    const Record* record = so_far.lab->await_dut(any_grace_lsa(so_far.neighbors.at(1).segment()), asked, 0s);
+    return record != nullptr ? end_of_period(*record, *own_grace_lsa(*record)) : std::nullopt;
+}
+
+std::optional<std::string> missed_deadline(const Proceedings& so_far, const Launch& launch)
+{
+    Lab& lab = *so_far.lab;
+    const Timing timing(lab);
+    if (!launch.is_crash) {
+        const Record* first = lab.await_dut({"", &Record::shows_life}, *launch.last, 0s);
+        const std::optional<Time> expiry = expiry_of(so_far, *launch.asked);
+        if (first == nullptr || !expiry || first->time < timing.earliest_expiry(*expiry)) {
+            return std::nullopt;
+        }
+        return "the DUT's grace period ended before the DUT was running again";
+    }
+    for (const Neighbor& helper : so_far.neighbors) {
+        const judge::Pattern hello = any_hello(helper.segment());
+        const Record* last = lab.last({"", [&](const Record& each) {
+                                           return each.number <= launch.last->number && each.sender == Sender::dut &&
+                                                  hello.matches(each);
+                                       }});
+        const Record* grace = lab.await_dut(any_grace_lsa(helper.segment()), *launch.last, 0s);
+        const auto sequence_in = [](const Record* each) {
+            return sequence_of(each->frame.as<wire::OspfDatagram>()->packet);
+        };
+        if (last != nullptr && grace != nullptr && sequence_in(grace) < sequence_in(last)) {
+            return "the DUT's cryptographic sequence number was lower after the crash, so a helper discards the "
+                   "grace-LSA";
+        }
+        if (last != nullptr && grace != nullptr && grace->time - last->time >= timing.dead - timing.tolerance / 10) {
+            return fmt::format(
+                "the DUT's grace-LSA came {:.1f} s after its last hello, and a helper drops the adjacency "
+                "after the dead interval of {:g} s",
+                in_seconds(grace->time - last->time), in_seconds(timing.dead));
+        }
+    }
+    return std::nullopt;
+}
+
+bool expect_restarting(Lab& lab, const Record& launch, Time end)
+{
+    const auto lacks = [&](const char* requirement, const judge::Pattern& pattern) {
+        return lab.check(requirement, launch).until(end).dut_never_sends(pattern);
+    };
+    return lacks(not_early, flush_of_any_grace_lsa()) && lacks(no_origination, origination(lab.trace(), launch)) &&
+           lacks(own_lsas_accepted, flush_of_own_lsa());
+}
+
+bool expect_same_lsas(const Proceedings& so_far)
+{
+    Lab& lab = *so_far.lab;
+    const Timing timing(lab);
+    const bool restarts = !so_far.launches.empty();
+    Advertisements lsas(so_far);
+    // The DUT has settled when neither MinLSInterval nor a routing calculation can be holding anything back.
+    const Record* last_cause =
+        lab.last({"", [](const Record& each) {
+                      return each.frame.ospf<DatabaseDescription>() != nullptr ||
+                             (each.sender == Sender::tester && each.frame.ospf<LinkStateUpdate>() != nullptr);
+                  }});
+    const Time began = lab.now();
+    const auto has_settled = [&] {
+        lsas.catch_up();
+        const Time last = std::max(last_cause->time, std::min(lsas.last_of_dut->time, began + timing.tolerance));
+        return lab.now() >= last + timing.reaction + timing.calculation &&
+               unexplained(so_far, lsas, false) == nullptr && unexplained(so_far, lsas, true) == nullptr;
+    };
+    lab.wait_until(has_settled, timing.reaction + timing.settling);
+
+    const auto expect = [&](const char* requirement, bool among_routes, const std::string& expected) {
+        const Check check = lab.check(requirement, *so_far.converged);
+        if (!is_as_converged(so_far)) {
+            return check.is_undecided(expected, "the adjacencies are not as they were before the restart");
+        }
+        if (const Difference* difference = unexplained(so_far, lsas, among_routes)) {
+            return check.finds(lab.trace().records.at(difference->frame - 1), expected,
+                               judge::reading(false, difference->subject()));
+        }
+        return check.finds(
+            *lsas.last_of_dut, expected,
+            judge::reading(true, judge::about(judge::PacketType::update)
+                                     .was_sent()
+                                     .when(fmt::format("and {:.0f} s later the DUT's LSAs say what they said before",
+                                                       in_seconds(lab.now() - lsas.last_of_dut->time)))));
+    };
+    const auto is_route = [](const auto& each) { return each.first.is_route(); };
+    const bool has_routes =
+        std::ranges::any_of(lsas.dut.entries(), is_route) || std::ranges::any_of(lsas.dut.differences(), is_route);
+    return expect(restarts ? same_lsas : helper_unchanged, false,
+                  "after the restart, the DUT's LSAs have the same links, prefixes, metrics and bits as before") &&
+           (!has_routes ||
+            expect(restarts ? same_routes : helper_unchanged, true,
+                   "after the restart, the DUT advertises the same summaries and external routes as before"));
+}
+
+void judge_whole_restart(Proceedings& so_far)
+{
+    Ending(so_far).run();
+}
+
+} // namespace gracecheck::testcases::ospf

@@ -75,8 +75,10 @@ void add_fixed(Fields& fields, const Hello& hello, const Pdu& pdu)
 
 void add_fixed(Fields& fields, const Lsp& lsp, const Pdu& pdu)
 {
-    constexpr std::array<Bit, 3> lsp_bits{
-        {{0x80, "P"}, {0x78, "ATT"}, {Lsp::overload, "Overload bit", FieldId::overload_bit}}};
+    constexpr std::array<Bit, 4> lsp_bits{{{0x80, "P"},
+                                           {0x70, "ATT for other metrics"},
+                                           {0x08, "ATT", FieldId::attached_bit},
+                                           {Lsp::overload, "Overload bit", FieldId::overload_bit}}};
     Field last = flags("Flags", lsp.flags, lsp_bits);
     last.parts.back().value += (lsp.flags & Lsp::overload) != 0 ? " (overload)" : "";
     add(last.parts, coded("IS Type", lsp.flags & 0x03U, {"", "level 1", "", "level 2"}));

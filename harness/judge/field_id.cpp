@@ -61,6 +61,7 @@ constexpr auto fields = std::to_array<FieldInfo>({
     {overload_bit, "overload-bit", "the overload bit", none, true},
     {lsp_entries, "lsp-entries", "list of LSP entries", tlvs},
     {lsp_range, "lsp-range", "End LSP ID"},
+    {attached_bit, "attached-bit", "the ATT bit", none, true},
 });
 
 constexpr bool is_in_order()

@@ -67,6 +67,7 @@ enum class FieldId : std::uint8_t {
     overload_bit,
     lsp_entries,
     lsp_range, ///< The Start LSP ID and End LSP ID of a CSNP.
+    attached_bit,
 };
 
 struct FieldInfo {

@@ -59,8 +59,9 @@ Pattern hello_with(Circuit circuit, const Flags& flags)
 {
     const Pattern hello = any_hello(circuit);
     const auto matches = [flags, is_hello = hello.matches](const Record& record) {
-        const std::optional<Restart> restart = is_hello(record) ? restart_of(record) : std::nullopt;
-        return restart && has_flags(*restart, flags);
+        // Some helpers answer several routers in one hello, with a TLV for each.
+        return is_hello(record) && std::ranges::any_of(wire::isis::entries<Restart>(tlvs_of(record)),
+                                                       [&](const Restart& each) { return has_flags(each, flags); });
     };
     const auto subject = [=](const Record& record) { return flags_subject(restart_of(record), flags); };
     return {.description = fmt::format("{} with {}", hello.description, describe(flags)),

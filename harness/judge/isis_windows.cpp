@@ -9,15 +9,17 @@ constexpr Duration minimum_lsp_transmission_interval = 5s;
 
 } // namespace
 
-Windows::Windows(Duration its_tolerance, Duration retransmit_interval, Duration origination_interval)
+Windows::Windows(Duration its_tolerance, Duration retransmit_interval, Duration origination_interval,
+                 Duration spf_delay)
     : tolerance(its_tolerance), slack(rounding + tolerance), transmission(2 * retransmit_interval + tolerance),
-      reaction(origination_interval + transmission)
+      origination(origination_interval + tolerance), reaction(origination_interval + transmission),
+      routing(reaction + spf_delay), completion(routing + spf_delay)
 {
 }
 
 Windows::Windows(const Assumptions& assumed)
     : Windows(assumed.tolerance, assumed.retransmit_interval.value_or(minimum_lsp_transmission_interval),
-              assumed.origination_interval.value_or(minimum_lsp_generation_interval))
+              assumed.origination_interval.value_or(minimum_lsp_generation_interval), assumed.spf_delay.value_or(0s))
 {
 }
 

@@ -7,7 +7,8 @@ namespace gracecheck::judge::isis {
 
 /// The windows of RFC 1142 and RFC 8706.
 struct Windows {
-    Windows(Duration its_tolerance, Duration retransmit_interval, Duration origination_interval);
+    Windows(Duration its_tolerance, Duration retransmit_interval, Duration origination_interval,
+            Duration spf_delay = {});
     /// Where a router's timers are unknown, the windows are wider than any timer in common use needs.
     explicit Windows(const Assumptions& assumed);
 
@@ -30,8 +31,14 @@ struct Windows {
     Duration slack;
     /// The time to send an LSP, which may wait twice the minimum LSP transmission interval (RFC 1142 7.3.15.5).
     Duration transmission;
+    /// From an event to the generation of the LSP that reports the event.
+    Duration origination;
     /// From an event to the LSP that reports the event.
     Duration reaction;
+    /// From an event to the routes that follow from the event.
+    Duration routing;
+    /// From the end of the synchronization to the new LSPs and routes. Each level has an SPF run (RFC 8706 3.4.1.1).
+    Duration completion;
 };
 
 } // namespace gracecheck::judge::isis

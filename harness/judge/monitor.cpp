@@ -96,8 +96,7 @@ Monitored monitor_case(const Trace& trace, const Catalogue& catalogue, const std
     // The monitors report only violations. A pass needs a case, which shows that the DUT could have violated the rule.
     for (monitors::Episode& episode : Watch(trace, monitors::Observer::Deadlines::ignored).finish(catalogue)) {
         // The DUT's first start may end after the rest of the set-up.
-        const bool is_first_start = episode.account && episode.account->kind == "start" &&
-                                    !episode.account->timeline.empty() &&
+        const bool is_first_start = episode.account && !episode.account->timeline.empty() &&
                                     is_in_set_up(trace, episode.account->timeline.front().frame);
         for (Check& check : episode.judgement.checks) {
             std::vector<Check>& list =

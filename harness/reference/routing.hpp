@@ -59,7 +59,7 @@ protected:
     std::optional<Routes> new_routes_;
 };
 
-std::unique_ptr<Routing> make_isis_router(const Settings& settings);
+std::unique_ptr<Routing> make_isis_router(const Settings& settings, Storage& storage);
 std::unique_ptr<Routing> make_ospf_router(const Settings& settings, Storage& storage);
 
 /// Starts the protocol that the settings configure. `storage` must outlive it.

@@ -7,9 +7,32 @@ namespace {
 
 Options for_helper(const Lab& lab, Options options)
 {
-    options.capable = true;
+    options.capable = options.traffic = true;
     options.holding_time = Timing(lab.timers(), lab.tolerance()).long_holding_time;
     return options;
+}
+
+/// The first LSP of this system after `since` that is a refresh, or that skips a version which may have been one.
+const Record* first_refresh(const judge::Trace& trace, const Record& since, SystemId system)
+{
+    std::map<std::pair<Level, LspId>, const Record*> newest;
+    for (const Record& record : trace.records) {
+        const auto* sent = record.frame.isis<wire::isis::Lsp>();
+        if (sent == nullptr || record.session != since.session || sent->entry.id.node.system != system) {
+            continue;
+        }
+        const Record*& earlier = newest[{sent->level, sent->entry.id}];
+        const std::uint32_t sequence = earlier != nullptr ? earlier->frame.isis<wire::isis::Lsp>()->entry.sequence : 0;
+        if (sent->entry.sequence <= sequence) {
+            continue;
+        }
+        if (record.number > since.number && earlier != nullptr &&
+            (tlvs_of(record) == tlvs_of(*earlier) || sent->entry.sequence > sequence + 1)) {
+            return &record;
+        }
+        earlier = &record;
+    }
+    return nullptr;
 }
 
 /// How a hello differs from the router's periodic hello in what it says about the adjacency.
@@ -39,8 +62,11 @@ std::string departures(const Pdu& hello, const Pdu& regular)
 Helping::Helping(Lab& lab, const Network& network, Options options)
     : Scene(lab, network, for_helper(lab, std::move(options)))
 {
-    converge();
-    settle();
+    complete_set_up();
+    // Nobody can know what a DUT makes of mutated packets.
+    if (!lab.assumed().has_mutants) {
+        lab.at_end([scene = *this, &start = lab.trace().records.back()] { scene.close(start); });
+    }
 }
 
 Peer& Helping::add_third(std::uint8_t priority, bool capable, std::optional<wire::MacAddress> mac)
@@ -69,6 +95,8 @@ Peer& Helping::add_third(std::uint8_t priority, bool capable, std::optional<wire
 
 const Record& Helping::go_silent()
 {
+    // A request that follows at once is then as far as possible from the DUT's next regular hello.
+    await_dut_hello();
     const Record& last = greet("sends a last normal hello and goes silent");
     neighbor().pause();
     return last;
@@ -124,10 +152,34 @@ Helping::Edit Helping::forgetting(ThreeWayState state)
     };
 }
 
+bool Helping::may_be_regular(const Record& stimulus, const Record& answer, const Circuit& circuit) const
+{
+    const Duration interval = lab().timers().hello_interval;
+    const judge::Pattern hello = any_hello(circuit);
+    const Record* earlier = lab().last({"", [&](const Record& each) {
+                                            return each.sender == judge::Sender::dut && each.number < stimulus.number &&
+                                                   hello.matches(each);
+                                        }});
+    // Jitter may take a quarter off the interval.
+    return answer.time - stimulus.time > interval / 2 &&
+           (earlier == nullptr || answer.time - earlier->time >= interval * 3 / 4);
+}
+
 const Record* Helping::expect_answer(std::string_view requirement, const Record& stimulus, const Flags& flags)
 {
     const bool answered = std::ranges::all_of(circuits(), [&](const Circuit& circuit) {
-        return lab().check(requirement, stimulus).within(timing().tolerance).dut_sends(hello_with(circuit, flags));
+        const judge::Pattern pattern = hello_with(circuit, flags);
+        const Check check = lab().check(requirement, stimulus).within(timing().tolerance);
+        const Record* answer = lab().await_dut(pattern, stimulus, stimulus.time + timing().tolerance - lab().now());
+        if (answer != nullptr && answer->time <= stimulus.time + timing().tolerance &&
+            may_be_regular(stimulus, *answer, circuit)) {
+            return check.is_undecided(
+                "the DUT sends " + pattern.description + " immediately",
+                fmt::format("the answer in frame {} came when the DUT's next regular hello was due; "
+                            "a hello interval of at least twice the tolerance tells the two apart",
+                            answer->number));
+        }
+        return check.dut_sends(pattern);
     });
     return answered ? lab().await_dut(hello_with(circuits().front(), flags), stimulus, 0s) : nullptr;
 }
@@ -167,6 +219,29 @@ bool Helping::expect_kept(std::string_view requirement, const Record& stimulus, 
     const Time end = timing().earliest_end(expiry);
     return std::ranges::all_of(
         levels(), [&](Level level) { return lab().check(requirement, stimulus).until(end).keeps(up(level)); });
+}
+
+bool Helping::expect_plan_kept(std::string_view requirement, const Record& stimulus, Time expiry)
+{
+    const auto is_lost = [&](Level level) {
+        return std::ranges::any_of(sample(lab().trace(), stimulus.session, up(level)), [&](const judge::Sample& each) {
+            return each.record->number > stimulus.number && !each.reading.holds;
+        });
+    };
+    lab().run_until(timing().earliest_end(expiry));
+    if (std::ranges::any_of(levels(), is_lost)) {
+        lab().run_for(timing().transmission);
+        if (const Record* refresh = first_refresh(lab().trace(), stimulus, dut_id)) {
+            return lab()
+                .check(requirement, stimulus)
+                .is_undecided(
+                    "the DUT keeps the adjacency",
+                    fmt::format(
+                        "the DUT refreshed its own LSP in frame {}, and may end Planned Restart State for any new LSP",
+                        refresh->number));
+        }
+    }
+    return expect_kept(requirement, stimulus, expiry);
 }
 
 bool Helping::expect_gone(std::string_view requirement, const Record& stimulus, Time expiry)

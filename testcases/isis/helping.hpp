@@ -7,6 +7,7 @@ namespace gracecheck::testcases::isis {
 
 inline constexpr const char* immediate_ra = "rfc8706/3.2.1/immediate-ra";
 inline constexpr const char* adjacency_kept = "rfc8706/4.1/adjacency-kept";
+inline constexpr const char* helper_forwards = "rfc8706/3.2.1/helper-forwards";
 
 /// A scene in which the DUT is the helper. The constructor returns when the network has converged and is quiet.
 /// The neighbor's holding time is the long one.
@@ -20,7 +21,7 @@ public:
 
     /// Adds a third router to the LAN, and waits until the network is quiet again.
     Peer& add_third(std::uint8_t priority, bool capable = true, std::optional<wire::MacAddress> mac = {});
-    /// The neighbor sends a hello and then goes silent. Returns that hello.
+    /// The neighbor sends a hello just after one of the DUT's, and then goes silent. Returns that hello.
     const Record& go_silent();
     /// The same, and lets this long pass.
     const Record& go_silent_for(Duration length);
@@ -55,8 +56,20 @@ public:
     [[nodiscard]] judge::Condition up(Level level) const;
     /// Checks that the adjacency lasts until just before `expiry`.
     bool expect_kept(std::string_view requirement, const Record& stimulus, Time expiry);
+    /// The same in Planned Restart State, which the DUT may end for any new LSP, even for its own refresh.
+    /// The check is undecided if the DUT has ended it after such an LSP.
+    bool expect_plan_kept(std::string_view requirement, const Record& stimulus, Time expiry);
     /// Checks that the adjacency is gone just after `expiry`.
     bool expect_gone(std::string_view requirement, const Record& stimulus, Time expiry);
+
+private:
+    [[nodiscard]] bool may_be_regular(const Record& stimulus, const Record& answer, const Circuit& circuit) const;
+
+    // helping_end.cpp
+    /// Ends the neighbor's restart, and checks the traffic since the frame `start`.
+    void close(const Record& start) const;
+    /// Declares the loss that the neighbor's hellos, or their absence, have allowed. Returns whether there is one.
+    [[nodiscard]] bool excuse_loss(const Record& start) const;
 };
 
 } // namespace gracecheck::testcases::isis

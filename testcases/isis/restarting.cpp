@@ -2,20 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
 namespace gracecheck::testcases::isis {
 namespace {
 
+constexpr const char* no_time_left = "T1 had expired too often, or T2 was about to expire";
+
 Options for_helpers(Options options)
 {
-    options.capable = true;
+    options.capable = options.traffic = true;
     return options;
-}
-
-const dut::Timers& timers_of(const dut::Profile& profile)
-{
-    return profile.protocols.at(wire::Protocol::isis).timers;
 }
 
 /// How a helper is set to differ from a correct helper, to follow "answer". Empty if there is no difference.
@@ -37,7 +32,9 @@ std::string departures(const speaker::isis::Help& help, Seconds usual_time, bool
     note(help.csnp_levels != Levels::both,
          help.csnp_levels == Levels::none ? "no CSNPs" : "CSNPs for " + in_prose(help.csnp_levels) + " only");
     note(!help.completes_csnps, "CSNPs that do not cover the whole LSP ID range");
-    note(help.remaining_time != usual_time,
+    note(help.pieces == speaker::isis::Help::Pieces::middle_lost, "only the first and the last of three CSNPs");
+    note(help.pieces == speaker::isis::Help::Pieces::reversed, "three CSNPs in reverse order");
+    note(help.remaining_time && help.remaining_time != usual_time,
          "an RA whose Remaining Time is only " + in_prose(help.remaining_time.value_or(0s)));
     return parts.empty() ? "" : "with " + in_prose(parts);
 }
@@ -52,69 +49,127 @@ std::string withheld_lsp(SystemId system, Levels at, std::uint16_t lifetime)
 
 } // namespace
 
-Needs able_to(Phase phase)
-{
-    const auto long_t2 = [](const dut::Profile& profile) {
-        const dut::Timers& timers = timers_of(profile);
-        const Timing timing(timers, profile.tolerance);
-        const Duration needed = std::max<Duration>((timers.t1_expirations + 3) * timing.retry,
-                                                   timing.election + timing.synchronization + timing.reaction);
-        return timers.t2 >= needed ? std::nullopt
-                                   : std::optional(fmt::format("the case needs a T2 of at least {:.0f} s",
-                                                               std::ceil(in_seconds(needed))));
-    };
-    return needs(phase == Phase::restarting ? "restarter" : "starter") + Needs{.conditions = {long_t2}};
-}
-
-Needs retries()
-{
-    return {.conditions = {[](const dut::Profile& profile) {
-                const bool enough =
-                    timers_of(profile).t1_expirations >= 5 && timers_of(profile).t1 >= 2 * profile.tolerance;
-                return enough ? std::nullopt
-                              : std::optional<std::string>("the case needs a T1 that is at least twice the tolerance "
-                                                           "and may expire at least five times");
-            }}};
-}
-
-Needs starts_with_requests()
-{
-    return since_rfc3847() +
-           Needs{.conditions = {[](const dut::Profile& profile) {
-                     return timers_of(profile).t1_expirations > 1
-                                ? std::nullopt
-                                : std::optional<std::string>("the case needs a T1 that may expire at least twice");
-                 }}};
-}
-
 Restarting::Restarting(Lab& lab, const Network& network, Phase phase, Options options)
     : Scene(lab, network, for_helpers(std::move(options))), phase_(phase)
 {
-    converge();
-    settle();
-    for (Peer* helper : {&neighbor(), &witness()}) {
-        helper->keep_adjacencies(true);
-        helper->help.remaining_time = 2 * lab.timers().t2; // So that T3 expires only where a case wants it to.
+    complete_set_up();
+    course_->promise = std::chrono::ceil<Seconds>(2 * t2()); // So that T3 expires only where a case wants it to.
+    for (Peer* helper : routers()) {
+        prepare(*helper);
+    }
+    lab.at_end([scene = *this] {
+        scene.see_through();
+        scene.judge_traffic();
+    });
+}
+
+void Restarting::prepare(Peer& helper) const
+{
+    const Seconds t1 = lab().timers().t1;
+    helper.help.remaining_time = course_->promise;
+    helper.help.repeats_after = (t1 > 0s ? std::min<Duration>(t1, 2 * timing().tolerance) : timing().tolerance) * 5 / 9;
+}
+
+Peer& Restarting::add_helper(SystemId id, const speaker::Port& port, std::uint8_t priority)
+{
+    Peer& helper = add_router(id, port, priority);
+    prepare(helper);
+    return helper;
+}
+
+void Restarting::give_true_time()
+{
+    for (Peer* helper : routers()) {
+        helper->help.remaining_time.reset();
     }
 }
 
 const Record& Restarting::begin()
 {
     for (const Peer* helper : {&neighbor(), &witness()}) {
-        if (const std::string how = departures(helper->help, 2 * lab().timers().t2, is(Edition::draft_01));
-            !how.empty()) {
+        if (const std::string how = departures(helper->help, course_->promise, is(Edition::draft_01)); !how.empty()) {
             step(*helper, "is set to answer the DUT " + how);
         }
     }
-    began_ = lab().now();
+    const speaker::isis::Help& help = neighbor().help;
+    const bool lacks_help = !help.capable || !help.acknowledges || help.addressee || !help.echoes_circuit_id ||
+                            neighbor().is_paused() || !neighbor().is_running();
+    const Time began = lab().now();
+    if (phase_ == Phase::starting) {
+        lab().expect_loss("the DUT was rebooted", began);
+    }
     const Record& first =
         lab().restart_dut(phase_ == Phase::restarting ? "restart" : "reboot", any_hello(circuits().front()));
-    earlier_ = std::make_unique<EarlierLsps>(lab().trace(), lab().before_launch(), dut_id);
+    const bool has_outlasted = std::ranges::any_of(
+        routers(), [&](const Peer* each) { return each->last_timeout() != never && each->last_timeout() >= began; });
+    course_->restarts.push_back({began, &lab().before_launch(),
+                                 EarlierLsps(lab().trace(), lab().before_launch(), dut_id), has_outlasted, lacks_help,
+                                 is_holding_back() ? never : lab().launched()});
+    if (has_outlasted && phase_ == Phase::restarting) {
+        lab().step(
+            "The DUT was silent for longer than its holding time, so the helpers have dropped their adjacencies.",
+            first);
+    }
     if (is(Edition::draft_01)) {
         // Under the draft, normal hellos wait until T3 ends.
-        lab().excuse_silence(lab().now() + lab().timers().t2 + timing().tolerance);
+        lab().excuse_silence(lab().now() + t2() + timing().completion);
     }
     return first;
+}
+
+bool Restarting::expect_graceful(std::string_view requirement, const Record& stimulus) const
+{
+    if (!has_outlasted_helpers()) {
+        return true;
+    }
+    const Record* last =
+        lab().last({"", [&](const Record& each) { return each.shows_life() && each.time < lab().launched(); }});
+    const Record* next = lab().await_dut({"", &Record::shows_life}, lab().before_launch(), 0s);
+    return lab()
+        .check(requirement, stimulus)
+        .is_undecided(
+            "the DUT's adjacencies stay up through the restart",
+            fmt::format("the restart was not graceful: the DUT was silent for {:.0f} s, its holding time ran out, and "
+                        "the helpers "
+                        "dropped the adjacency as a real helper would; use a longer holding time or a planned restart",
+                        in_seconds(next->time - last->time)));
+}
+
+Time Restarting::horizon() const
+{
+    return lab().timers().t2 > 0s ? lab().launched() + lab().timers().t2 - timing().tolerance : never;
+}
+
+bool Restarting::is_before_t2(std::string_view requirement, const Record& stimulus, Time time) const
+{
+    return time <= horizon() || lab()
+                                    .check(requirement, stimulus)
+                                    .is_undecided("the DUT acts before T2 expires", "T2 may have expired first");
+}
+
+bool Restarting::expect_before_t2(std::string_view requirement, const Record& stimulus, Time end,
+                                  const judge::Pattern& pattern) const
+{
+    const Record* found = lab().await_dut(pattern, stimulus, std::min(end, horizon()) - lab().now());
+    return is_before_t2(requirement, stimulus, found != nullptr ? std::min(found->time, end) : end) &&
+           lab().check(requirement, stimulus).until(end).dut_sends(pattern);
+}
+
+bool Restarting::expect_none_before_t2(std::string_view requirement, const Record& stimulus, Time end,
+                                       const judge::Pattern& pattern) const
+{
+    return is_before_t2(requirement, stimulus, stimulus.time + timing().origination) &&
+           lab().check(requirement, stimulus).until(std::min(end, horizon())).dut_never_sends(pattern);
+}
+
+Time Restarting::end_of_wait() const
+{
+    return lab().now() + timing().unhindered;
+}
+
+bool Restarting::is_holding_back() const
+{
+    return std::ranges::any_of(routers(), [](const Peer* each) { return !each->help.withheld.empty(); });
 }
 
 void Restarting::withhold(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const
@@ -146,6 +201,9 @@ const Record& Restarting::release(SystemId system)
     for (Peer* helper : {&neighbor(), &witness()}) {
         helper->help.withheld.erase(LspId{{system}});
         helper->synchronize();
+    }
+    if (!course_->restarts.empty()) {
+        course_->restarts.back().held_until = std::min(course_->restarts.back().held_until, lab().now());
     }
     // The DUT may flood the LSP to one helper before that helper has sent its own copy.
     const Record& first = lab().next_sent({"the withheld LSP",
@@ -206,16 +264,38 @@ const Record& Restarting::first_request(const Record& first_hello)
 {
     const judge::Pattern pattern = request(circuits().front());
     // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): a record lives in the trace.
-    return pattern.matches(first_hello) ? first_hello
-                                        : lab().require_dut(pattern, first_hello, timing().election + timing().retry);
+    return pattern.matches(first_hello)
+               ? first_hello
+               : lab().require_dut(pattern, first_hello, 2 * timing().election + timing().retry);
+}
+
+int Restarting::requests_left(const Circuit& circuit, Time time) const
+{
+    const dut::Timers& timers = lab().timers();
+    const judge::Pattern pattern = request(circuit);
+    const int all = timers.t1_expirations - (phase_ == Phase::starting && !is(Edition::draft_01) ? 1 : 0);
+    int sent = 0;
+    Time first = time;
+    for (const Record& record : lab().trace().records) {
+        if (record.time >= lab().launched() && record.time <= time && record.sender == judge::Sender::dut &&
+            pattern.matches(record)) {
+            first = sent++ == 0 ? record.time : first;
+        }
+    }
+    // A DUT may also set RR in other hellos, and jitter may take a quarter off T1.
+    return all - std::min<int>(sent, 1 + static_cast<int>((time - first) / (Duration(timers.t1) * 3 / 4)));
 }
 
 bool Restarting::expect_retries(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times)
 {
     const Record* last = &stimulus;
-    for (; times > 0; --times) {
+    for (int done = 0; done < times; ++done) {
         // An RR that comes sooner may have been under way already.
         const Time earliest = last->time + timing().tolerance;
+        lab().run_until(earliest);
+        if (requests_left(circuit, earliest) <= 0 || earliest + timing().retry > horizon()) {
+            return done > 0 || lab().check(requirement, stimulus).is_undecided("the DUT repeats its RR", no_time_left);
+        }
         if (!lab().check(requirement, *last).from(earliest).within(timing().retry).dut_sends(request(circuit))) {
             return false;
         }
@@ -227,10 +307,19 @@ bool Restarting::expect_retries(std::string_view requirement, const Record& stim
     return true;
 }
 
+bool Restarting::would_retry(std::string_view requirement, const Record& stimulus, const Circuit& circuit) const
+{
+    return requests_left(circuit, stimulus.time) > 0 ||
+           lab().check(requirement, stimulus).is_undecided("the DUT cancels T1", no_time_left);
+}
+
 bool Restarting::expect_cancelled(std::string_view requirement, const Record& stimulus, const Circuit& circuit,
                                   Time since)
 {
     const Time from = since + timing().tolerance;
+    if (!is_before_t2(requirement, stimulus, from + std::max(timing().retry, timing().next_hello))) {
+        return false;
+    }
     if (!lab()
              .check(requirement, stimulus)
              .from(from)
@@ -250,10 +339,7 @@ bool Restarting::expect_no_lsps(std::string_view requirement, const Record& stim
 {
     // The draft allows pseudonode LSPs during the restart.
     return std::ranges::all_of(levels(), [&](Level level) {
-        return lab()
-            .check(requirement, stimulus)
-            .until(end)
-            .dut_never_sends(earlier().new_version(level, !is(Edition::draft_01)));
+        return expect_none_before_t2(requirement, stimulus, end, earlier().new_version(level, !is(Edition::draft_01)));
     });
 }
 
@@ -262,6 +348,26 @@ bool Restarting::expect_lsps(std::string_view requirement, const Record& stimulu
     return std::ranges::all_of(levels(), [&](Level level) {
         return lab().check(requirement, stimulus).until(end).dut_sends(earlier().new_version(level, false));
     });
+}
+
+bool Restarting::expect_prompt_lsps(std::string_view requirement, const Record& stimulus, Time cause)
+{
+    // A helper on a LAN that has lost the adjacency needs two more RRs before it sends its CSNPs.
+    const Time ready = cause + (has_outlasted_helpers() && is_lan() ? 2 * timing().retry : 0s);
+    const Time usual = ready + timing().unhindered;
+    const Time generous = usual + timing().synchronization - timing().reaction;
+    // The DUT gets the time for further CSNPs too, unless T2 would then hide whether the DUT has waited.
+    if (!expect_lsps(requirement, stimulus, std::clamp(horizon(), usual, std::max(usual, generous)))) {
+        return false;
+    }
+    const Record& flooded = lab().require_dut(earlier().new_version(levels().front(), false), stimulus, 0s);
+    return is_before_t2(requirement, stimulus, flooded.time);
+}
+
+bool Restarting::expect_wait(std::string_view requirement, const Record& stimulus)
+{
+    return expect_no_lsps(requirement, stimulus, end_of_wait()) &&
+           expect_prompt_lsps(synchronized, stimulus, release().time);
 }
 
 } // namespace gracecheck::testcases::isis

@@ -8,19 +8,27 @@ namespace gracecheck::testcases::isis {
 inline constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
 inline constexpr const char* forwarding_unchanged = "rfc8706/3.4.1.1/forwarding-unchanged";
 inline constexpr const char* all_spf_done = "rfc8706/4.2/all-spf-done";
+inline constexpr const char* routes_survive = "rfc8706/3.4.1.1/routes-survive-update";
+inline constexpr const char* adjacencies_stay_up = "rfc8706/3.3.1/adjacencies-stay-up";
+inline constexpr const char* same_information = "rfc8706/3.4.1.1/same-information";
+inline constexpr const char* start_synchronized = "rfc8706/4.3/starting-synchronized";
+inline constexpr const char* routes_as_normal = "rfc8706/3.4.1.2/routes-as-normal";
 
 /// Whether the DUT keeps its forwarding state. The RFC's tables for the two have much in common.
 enum class Phase : std::uint8_t { restarting, starting };
 
-/// The DUT claims the role, and its T2 is long enough for the cases to tell it from T1 and T3.
+/// The DUT claims the role.
 Needs able_to(Phase phase);
 inline Needs restarter()
 {
     return able_to(Phase::restarting);
 }
-/// T1 is long enough, and repeats often enough, for a case to tell an early cancellation from the retry limit.
-Needs retries();
-
+/// The profile declares a T2 of at least the time that this function gives.
+Needs t2_of_at_least(const std::function<Duration(const Timing&, const dut::Timers&)>& time);
+/// The helpers can keep the DUT waiting for an LSP until the case has seen that it waits, `times` times over.
+Needs time_to_wait(int times = 1);
+/// The DUT repeats its RR at least this often, and before T2 expires. T1 is long enough to be told from an answer.
+Needs retries(int repeats = 4, Phase phase = Phase::restarting);
 /// A starting router sends RR only if T1 may expire more than once.
 Needs starts_with_requests();
 
@@ -36,8 +44,31 @@ public:
     /// Restarts or reboots the DUT, and returns its first hello on the test link.
     const Record& begin();
     /// When the DUT was told to restart or reboot.
-    [[nodiscard]] Time began() const { return began_; }
-    [[nodiscard]] const EarlierLsps& earlier() const { return *earlier_; }
+    [[nodiscard]] Time began() const { return course_->restarts.back().began; }
+    [[nodiscard]] const EarlierLsps& earlier() const { return course_->restarts.back().earlier; }
+    /// Adds a router that helps as the neighbor does. It is not started.
+    Peer& add_helper(SystemId id, const speaker::Port& port, std::uint8_t priority);
+    /// The helpers give the DUT only its own holding time. By default they give it so long that T3 outlasts T2.
+    void give_true_time();
+    /// The DUT was away for longer than its holding time, so the helpers have dropped their adjacencies.
+    [[nodiscard]] bool has_outlasted_helpers() const { return course_->restarts.back().has_outlasted_helpers; }
+    /// Checks that the DUT came back within its holding time. If it did not, the requirement is undecided.
+    bool expect_graceful(std::string_view requirement, const Record& stimulus) const;
+
+    // T2 ends every wait, so what the DUT does from then on proves nothing.
+
+    /// Until this time, T2 is surely running. It is `never` if the profile does not declare T2.
+    [[nodiscard]] Time horizon() const;
+    /// If `time` is beyond the horizon, records that the requirement is undecided, and returns false.
+    bool is_before_t2(std::string_view requirement, const Record& stimulus, Time time) const;
+    /// Checks that the DUT sends such a frame by `end`. The check is undecided if T2 comes first.
+    bool expect_before_t2(std::string_view requirement, const Record& stimulus, Time end,
+                          const judge::Pattern& pattern) const;
+    /// Checks that the DUT sends no such frame until `end` or the horizon.
+    bool expect_none_before_t2(std::string_view requirement, const Record& stimulus, Time end,
+                               const judge::Pattern& pattern) const;
+    /// By then, a DUT that nothing holds back would have ended its restart.
+    [[nodiscard]] Time end_of_wait() const;
 
     /// A helper lists an LSP of this system at these levels, and does not send it.
     void withhold(Peer& helper, SystemId system = missing, Levels at = Levels::both,
@@ -61,20 +92,53 @@ public:
     const Record& first_request(const Record& first_hello);
     /// Checks that another RR follows the stimulus within T1, `times` times over.
     bool expect_retries(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times = 1);
+    /// How many more RRs the DUT surely has to send on the circuit after that time, unless it cancels T1.
+    [[nodiscard]] int requests_left(const Circuit& circuit, Time time) const;
+    /// If the DUT would send no further RR anyway, records that the requirement is undecided, and returns false.
+    bool would_retry(std::string_view requirement, const Record& stimulus, const Circuit& circuit) const;
     /// Checks that there is no more RR from `since` on, and that the hellos that are due then come.
     bool expect_cancelled(std::string_view requirement, const Record& stimulus, const Circuit& circuit, Time since);
 
-    /// Checks that the DUT originates no LSP until then.
+    /// Checks that the DUT originates no LSP until then, or until the horizon.
     bool expect_no_lsps(std::string_view requirement, const Record& stimulus, Time end);
     /// Checks that the DUT floods its LSP of each level by then.
     bool expect_lsps(std::string_view requirement, const Record& stimulus, Time end);
+    /// The same for a DUT that has had all it needs since `cause`, and so must not wait for T2.
+    bool expect_prompt_lsps(std::string_view requirement, const Record& stimulus, Time cause);
+    /// Checks that the DUT waits for the withheld LSP, and as the control that it stops waiting once that has come.
+    bool expect_wait(std::string_view requirement, const Record& stimulus);
+
+    /// Lets the restart end, and watches the DUT until it has settled. Every case does this at its end.
+    void see_through() const;
 
 private:
+    struct Attempt {
+        Time began;
+        const Record* before_launch;
+        EarlierLsps earlier;
+        bool has_outlasted_helpers = false;
+        bool lacks_help = false; ///< The neighbor is set to leave the DUT without the adjacency.
+        Time held_until{};       ///< The helpers have kept the DUT from ending the restart until then.
+        bool is_seen_through = false;
+    };
+
+    /// Shared with the copy of the scene that closes the case.
+    struct Course {
+        std::vector<Attempt> restarts;
+        Seconds promise{};
+    };
+
     void hold_back(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const;
+    void prepare(Peer& helper) const;
+    [[nodiscard]] bool is_holding_back() const;
+
+    // restarting_end.cpp
+    void release_all() const;
+    void await_end() const;
+    void judge_traffic() const;
 
     Phase phase_;
-    Time began_{};
-    std::unique_ptr<EarlierLsps> earlier_;
+    std::shared_ptr<Course> course_ = std::make_shared<Course>();
 };
 
 } // namespace gracecheck::testcases::isis

@@ -1,5 +1,7 @@
 #include "testcases/isis/scene.hpp"
 
+#include "script/early_end.hpp"
+
 #include <fmt/core.h>
 
 namespace gracecheck::testcases::isis {
@@ -7,8 +9,8 @@ namespace {
 
 /// The neighbor's circuit number, which is its pseudonode ID when it is DIS.
 constexpr std::uint8_t neighbor_pseudonode = 1;
-/// For a DUT that does not declare its T2 (RFC 8706 3.1).
-constexpr Duration typical_t2 = 60s;
+/// For a DUT that does not declare its T2: twice the typical value of RFC 8706 3.1.
+constexpr Duration long_t2 = 120s;
 
 wire::isis::AreaAddress area()
 {
@@ -78,9 +80,11 @@ std::vector<Authentication> authentications()
 }
 
 Timing::Timing(const dut::Timers& timers, Duration its_tolerance)
-    : Windows(its_tolerance, timers.retransmit_interval, timers.origination_interval),
+    : Windows(its_tolerance, timers.retransmit_interval, timers.origination_interval, timers.spf_delay),
       next_hello(timers.hello_interval + tolerance), election(4 * timers.hello_interval + tolerance),
-      synchronization(2 * (timers.csnp_interval + timers.psnp_interval + transmission)), retry(timers.t1 + tolerance),
+      synchronization(2 * (timers.csnp_interval + timers.psnp_interval + transmission)),
+      retry((timers.t1 > 0s ? timers.t1 : timers.dead_interval) + tolerance), unhindered(retry + completion),
+      recovery(2 * election + synchronization + completion),
       long_holding_time(std::chrono::ceil<Seconds>(2 * (reaction + next_hello)))
 {
 }
@@ -100,6 +104,7 @@ Scene::Scene(Lab& lab, Network network, Options options)
                                                          ipv6_address_on(static_cast<wire::LinkId>(i), dut_host)};
     }
     lab.start_dut(setup, [&] { clear_leftovers(); });
+    routers_->clear();
     neighbor_ = &add_router(neighbor_id, port(test_link, neighbor_host),
                             network_.role == Role::dis ? dut_priority - 10 : dut_priority + 10);
     witness_ = &add_router(witness_id, port(witness_link, neighbor_host), dut_priority);
@@ -107,6 +112,29 @@ Scene::Scene(Lab& lab, Network network, Options options)
     witness_->start();
     for (const Level level : levels()) {
         lab.require(lsp_lists(level, {dut_id}, {witness_id}), timing_.election + timing_.reaction);
+    }
+    require_declared_holding_time();
+    if (!options_.judges_set_up) {
+        lab.end_set_up();
+    }
+}
+
+/// Every window rests on the profile's timers, and the hellos show one of them.
+void Scene::require_declared_holding_time() const
+{
+    const judge::Pattern hello = any_hello({witness_link, levels().front()});
+    const Record* last = lab_->last({"", [&](const Record& each) {
+                                         return each.sender == judge::Sender::dut && hello.matches(each) &&
+                                                !restart_of(each).value_or(Restart{}).rr;
+                                     }});
+    if (last == nullptr) {
+        return;
+    }
+    // A router that is configured with a multiplier may round the holding time down.
+    const Seconds seen(last->frame.isis<wire::isis::Hello>()->holding_time);
+    if (const dut::Timers& timers = lab_->timers();
+        seen > timers.dead_interval || seen + timers.hello_interval <= timers.dead_interval) {
+        throw Inconclusive("the DUT does not run with the timers of the profile");
     }
 }
 
@@ -148,6 +176,7 @@ Peer& Scene::add_router(SystemId id, const speaker::Port& port, std::uint8_t pri
         .retransmit_interval = timers.retransmit_interval,
         .key = options_.key,
         .first_sequence = sequence(1)});
+    routers_->push_back(&peer);
     peer.help.capable = options_.capable;
     if (is(Edition::draft_01)) {
         // The draft's TLV always has three octets.
@@ -184,7 +213,11 @@ void Scene::set_network(std::uint8_t number)
 {
     step(*neighbor_, fmt::format("advertises {}{}", remote_network(number).str(),
                                  std::exchange(has_network_, true) ? " in place of its earlier network" : ""));
-    neighbor_->set_prefixes({remote_network(number), remote_ipv6_network(number)});
+    std::vector<wire::IpPrefix> prefixes{remote_network(number), remote_ipv6_network(number)};
+    if (!watched_.empty()) {
+        prefixes.insert(prefixes.end(), {remote_network(watched_network), remote_ipv6_network(watched_network)});
+    }
+    neighbor_->set_prefixes(std::move(prefixes));
 }
 
 const Record& Scene::start_neighbor()
@@ -221,7 +254,7 @@ void Scene::converge()
 
 Duration Scene::t2() const
 {
-    return lab_->timers().t2 > 0s ? lab_->timers().t2 : typical_t2;
+    return lab_->timers().t2 > 0s ? lab_->timers().t2 : long_t2;
 }
 
 void Scene::settle()
@@ -231,14 +264,14 @@ void Scene::settle()
         // The DUT may keep the overload bit set, but the bit must not change in the middle of the case.
         lab_->wait_until([&] { return !lab_->holds(is_overloaded(level, dut_id)); }, t2());
     }
-    await_quiet(2 * timing_.synchronization);
+    await_quiet(2 * timing_.synchronization + timing_.completion);
 }
 
 void Scene::await_quiet(Duration limit)
 {
     const judge::Pattern any_lsp{"an LSP",
                                  [](const Record& record) { return record.frame.isis<wire::isis::Lsp>() != nullptr; }};
-    const Duration quiet = lab_->timers().origination_interval +
+    const Duration quiet = lab_->timers().origination_interval + lab_->timers().spf_delay +
                            std::max(lab_->timers().retransmit_interval, lab_->timers().csnp_interval) +
                            timing_.tolerance;
     lab_->require(
@@ -344,7 +377,7 @@ void Scene::require_traffic(const Flows& flows, wire::LinkId link)
 {
     lab_->require(
         "the DUT forwards the probes", [&] { return arrives(flows, link); },
-        timing_.synchronization + timing_.reaction);
+        timing_.synchronization + timing_.completion);
 }
 
 bool Scene::expect_traffic(std::string_view requirement, const Record& stimulus, Time deadline, const Flows& flows,

@@ -19,6 +19,9 @@ using wire::isis::Levels;
 using wire::isis::Pdu;
 using wire::isis::ThreeWayState;
 
+/// The remote network to which every restart case sends probes.
+inline constexpr std::uint8_t watched_network = 20;
+
 /// The DUT's place on the link to its neighbor.
 enum class Role : std::uint8_t { point_to_point, dis, not_dis };
 
@@ -83,8 +86,12 @@ struct Timing : Windows {
     /// For a CSNP, the PSNP that answers it, and the LSPs that the PSNP asks for; twice, in case the first CSNP is
     /// early.
     Duration synchronization;
-    /// From one RR to the next.
+    /// From one RR to the next. If T1 is not declared, the holding time stands in for T1.
     Duration retry;
+    /// How long a restarting router that nothing holds back may take to flood its LSPs.
+    Duration unhindered;
+    /// For an adjacency that was lost to come back, and for the routes over that adjacency.
+    Duration recovery;
     /// A holding time so long that its middle and its end can be told apart.
     Seconds long_holding_time;
 };
@@ -106,6 +113,7 @@ struct Options {
     std::optional<wire::isis::Key> key;
     std::optional<Seconds> overload_time;
     std::optional<Seconds> holding_time; ///< Of the tester's routers, in place of the DUT's.
+    bool judges_set_up = false;          ///< The case answers for what the DUT does in its first start.
 };
 
 /// The flows of one destination: IPv4, and IPv6 if the DUT has it.
@@ -192,8 +200,25 @@ public:
     /// Checks the form of every Restart TLV that the DUT has sent since `since`, as far as all editions agree on it.
     void expect_well_formed(const Record& since);
 
-private:
+    /// The declared T2, or else a T2 that few routers exceed.
     [[nodiscard]] Duration t2() const;
+    /// Takes over what the monitors have found about a requirement so far. Without a finding, the check is undecided.
+    bool expect_by_monitors(std::string_view requirement, const Record& stimulus) const;
+
+protected:
+    /// Ends the set-up with the network converged and quiet, and with probes running through the neighbor.
+    void complete_set_up();
+    /// Those probes. The list is empty if the DUT did not forward them before any restart.
+    [[nodiscard]] const Flows& watched() const { return watched_; }
+    /// The neighbor and the witness, and each router that has been added since.
+    [[nodiscard]] const std::vector<Peer*>& routers() const { return *routers_; }
+    /// Makes every router send normal hellos and help as usual.
+    void restore_routers() const;
+    /// Waits until a lost adjacency to the neighbor has come back with its routes, and ends the intended loss.
+    void await_recovery() const;
+
+private:
+    void require_declared_holding_time() const;
     void await_quiet(Duration limit);
     // leftovers.cpp
     void clear_leftovers();
@@ -205,6 +230,9 @@ private:
     Peer* neighbor_ = nullptr;
     Peer* witness_ = nullptr;
     bool has_network_ = false;
+    Flows watched_;
+    /// Shared with the copy of the scene that closes the case.
+    std::shared_ptr<std::vector<Peer*>> routers_ = std::make_shared<std::vector<Peer*>>();
 };
 
 inline constexpr const char* tlv_in_every_hello = "rfc8706/3.2/tlv-in-every-hello";

@@ -39,7 +39,7 @@ CASE("isis/helper/slow-planned-restart", "After a PR, the DUT keeps the adjacenc
     }
     scene.silence(scene.neighbor());
     lab.run_until(request.time + long_outage);
-    if (scene.expect_kept(maintained, request, request.time + long_outage)) {
+    if (scene.expect_plan_kept(maintained, request, request.time + long_outage)) {
         scene.expect_ra(scene.request());
     }
 }
@@ -101,7 +101,7 @@ CASE("isis/restarter/slow-refresh-and-ageing",
     scene.flood(scene.neighbor(), Level::two, remote, 2);
     scene.settle();
     const Record& first = scene.begin();
-    if (!scene.expect_lsps(synchronized, first, first.time + scene.timing().retry + scene.timing().synchronization)) {
+    if (!scene.expect_prompt_lsps(synchronized, first, first.time)) {
         return;
     }
     const Record& version =

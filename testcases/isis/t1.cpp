@@ -19,6 +19,8 @@ struct Table {
     }
     [[nodiscard]] std::string cell(const std::string& name) const { return in(table_section, name); }
 
+    [[nodiscard]] Needs repeats(int count) const { return retries(count, phase); }
+
     /// `arrange` sets the neighbor's help, before the DUT comes back. `script` gets the DUT's first RR.
     void add(const std::string& name, const std::string& title, const std::vector<Network>& networks, const Needs& more,
              const std::vector<std::string>& requirements, const std::function<void(Restarting&)>& arrange,
@@ -56,16 +58,35 @@ bool retries_everywhere(Restarting& scene, const std::string& requirement, const
     });
 }
 
+/// The stimulus must cancel T1 on each circuit where T1 would otherwise go on.
 void cancelled_everywhere(Restarting& scene, const std::string& requirement, const Record& stimulus, Time since)
 {
     for (const Circuit& circuit : scene.circuits()) {
-        scene.expect_cancelled(requirement, stimulus, circuit, since);
+        if (scene.would_retry(requirement, stimulus, circuit)) {
+            scene.expect_cancelled(requirement, stimulus, circuit, since);
+        }
     }
+}
+
+/// T1 expires for the last time, and the case sees the next hello, before T2 expires.
+Needs gives_up_in_time()
+{
+    const auto is_limited = [](const dut::Profile& profile) {
+        return profile.protocols.at(wire::Protocol::isis).timers.t1_expirations != dut::Timers::unlimited
+                   ? std::nullopt
+                   : std::optional<std::string>("the profile declares that the DUT never cancels T1");
+    };
+    return Needs{.conditions = {is_limited}} + retries(0) +
+           t2_of_at_least([](const Timing& timing, const dut::Timers& timers) {
+               return (timers.t1_expirations + 1) * timers.t1 + std::max(timing.retry, timing.next_hello) +
+                      3 * timing.tolerance;
+           });
 }
 
 /// Waits until the DUT has shown that it has the adjacency, without which it would discard CSNPs.
 void await_adjacency(Restarting& scene)
 {
+    scene.greet("sends a normal hello");
     for (const Circuit& circuit : scene.circuits()) {
         scene.lab().require(scene.is_lan() ? hears(circuit, mac_on(test_link, neighbor_host))
                                            : reports_three_way(circuit, ThreeWayState::up, neighbor_id),
@@ -82,14 +103,17 @@ void add_expirations(const Table& table)
         const std::string gives_up = table.cell(std::string("gives-up") + suffix);
         table.add(std::string("t1-retries") + suffix,
                   std::string("The DUT repeats its RR each time T1 expires if the neighbor sends ") + what,
-                  at_some_levels(), retries(), {retry}, answering(ra, csnps),
+                  at_some_levels(), table.repeats(1), {retry}, answering(ra, csnps),
                   [=](Restarting& scene, const Record& first) { retries_everywhere(scene, retry, first, 3); });
-        table.add(std::string("t1-gives-up") + suffix,
-                  std::string("The DUT stops sending RR at its retry limit if the neighbor sends ") + what,
-                  at_some_levels(), {}, {gives_up}, answering(ra, csnps), [=](Restarting& scene, const Record& first) {
-                      const dut::Timers& timers = scene.lab().timers();
-                      cancelled_everywhere(scene, gives_up, first, first.time + timers.t1_expirations * timers.t1);
-                  });
+        table.add(
+            std::string("t1-gives-up") + suffix,
+            std::string("The DUT stops sending RR at its retry limit if the neighbor sends ") + what, at_some_levels(),
+            gives_up_in_time(), {gives_up}, answering(ra, csnps), [=](Restarting& scene, const Record& first) {
+                const dut::Timers& timers = scene.lab().timers();
+                for (const Circuit& circuit : scene.circuits()) {
+                    scene.expect_cancelled(gives_up, first, circuit, first.time + timers.t1_expirations * timers.t1);
+                }
+            });
     }
 }
 
@@ -98,19 +122,28 @@ void add_orders(const Table& table)
     const std::string ra_noted = table.cell(table.phase == Phase::starting ? "ra-is-noted" : "retry-after-ra");
     const std::string csnp_after_ra = table.cell("csnp-after-ra");
     table.add("ra-then-csnps", "After an RA, the DUT keeps T1 running until the CSNPs arrive", at_all_levels(),
-              retries(), {ra_noted, csnp_after_ra}, answering(true, false),
+              table.repeats(2), {ra_noted, csnp_after_ra}, answering(true, false),
               [=](Restarting& scene, const Record& first) {
                   if (retries_everywhere(scene, ra_noted, first)) {
-                      scene.lab().run_for(scene.timing().tolerance);
                       const Record& csnp = scene.send_csnps();
                       cancelled_everywhere(scene, csnp_after_ra, csnp, csnp.time);
                   }
               });
 
+    table.add("csnps-in-reverse-order", "A complete set of CSNPs cancels T1 in whatever order the CSNPs arrive",
+              at_some_levels(), table.repeats(1), {csnp_after_ra}, answering(true, false),
+              [=](Restarting& scene, const Record&) {
+                  scene.lab().run_for(scene.timing().tolerance);
+                  scene.neighbor().help.pieces = speaker::isis::Help::Pieces::reversed;
+                  const Record& csnp = scene.send_csnps();
+                  cancelled_everywhere(scene, csnp_after_ra, csnp, csnp.time);
+              });
+
     const std::string csnp_noted = table.cell("csnp-is-noted");
     const std::string ra_after_csnp = table.cell("ra-after-csnp");
     table.add("csnps-then-ra", "After the CSNPs, the DUT keeps T1 running until the RA arrives", at_all_levels(),
-              retries(), {csnp_noted, ra_after_csnp}, answering(false, false), [=](Restarting& scene, const Record&) {
+              table.repeats(3), {csnp_noted, ra_after_csnp}, answering(false, false),
+              [=](Restarting& scene, const Record&) {
                   await_adjacency(scene);
                   const Record& csnp = scene.send_csnps();
                   scene.neighbor().help.csnp_levels = Levels::none; // The DUT must remember that set.
@@ -128,17 +161,20 @@ void add_near_miss(const Table& table, const std::string& name, const std::strin
                    const std::function<void(Restarting&)>& arrange)
 {
     const std::string control = table.cell("csnp-after-ra");
-    table.add(name, title, networks, retries() + more, {requirement, control}, arrange,
+    table.add(name, title, networks, table.repeats(2) + more, {requirement, control}, arrange,
               [=](Restarting& scene, const Record& first) {
                   // Where the CSNPs of one level are missing, it is that level's T1 that has to go on.
                   const Circuit circuit = scene.neighbor().help.csnp_levels == Levels::two ? scene.circuits().front()
                                                                                            : scene.circuits().back();
-                  if (!scene.expect_retries(requirement, first, circuit, 2)) {
+                  // One RR must be left for the control.
+                  if (!scene.expect_retries(requirement, first, circuit,
+                                            std::min(2, scene.requests_left(circuit, first.time) - 1))) {
                       return;
                   }
                   speaker::isis::Help& help = scene.neighbor().help;
                   help.addressee.reset();
                   help.completes_csnps = true;
+                  help.pieces = speaker::isis::Help::Pieces::none;
                   scene.send_ra();
                   const Record& csnp = scene.send_csnps();
                   cancelled_everywhere(scene, control, csnp, csnp.time);
@@ -153,6 +189,9 @@ void add_near_misses(const Table& table)
     add_near_miss(table, "incomplete-csnps", "CSNPs that do not cover every LSP ID do not cancel T1", at_some_levels(),
                   {}, table.in(table.prose_section, "partial-csnps"),
                   [](Restarting& scene) { scene.neighbor().help.completes_csnps = false; });
+    add_near_miss(table, "middle-csnp-lost", "The first and the last of three CSNPs do not cancel T1", at_some_levels(),
+                  {}, table.in(table.prose_section, "partial-csnps"),
+                  [](Restarting& scene) { scene.neighbor().help.pieces = speaker::isis::Help::Pieces::middle_lost; });
     for (const Levels sent : {Levels::one, Levels::two}) {
         const std::string level = std::to_string(static_cast<int>(sent));
         add_near_miss(table, "csnps-of-level-" + level + "-only",
@@ -165,9 +204,8 @@ void add_near_misses(const Table& table)
                   "CSNPs from a neighbor that is also restarting do not cancel T1", lans(), since_rfc3847(),
                   table.in("3.4", "csnp-of-restarter"), [](Restarting& scene) {
                       scene.neighbor().help.csnp_levels = Levels::none;
-                      Peer& third = scene.add_router(third_id, scene.port(test_link, third_host), 1);
+                      Peer& third = scene.add_helper(third_id, scene.port(test_link, third_host), 1);
                       third.help.acknowledges = false;
-                      third.keep_adjacencies(true);
                       scene.step(third, "joins the LAN, and is set to send CSNPs but no RA");
                       third.start();
                       scene.lab().run_for(scene.timing().election + scene.timing().synchronization);
@@ -186,14 +224,14 @@ void add_incapable_neighbors(const Table& table)
 {
     const std::string no_tlv = table.cell("no-tlv");
     table.add("neighbor-without-tlv", "On a point-to-point circuit, a hello without the Restart TLV cancels T1",
-              at_all_levels({Role::point_to_point}), retries(), {no_tlv}, answering(false, false),
+              at_all_levels({Role::point_to_point}), table.repeats(1), {no_tlv}, answering(false, false),
               [=](Restarting& scene, const Record&) {
                   const Record& hello = drop_the_tlv(scene);
                   cancelled_everywhere(scene, no_tlv, hello, hello.time);
               });
     const std::string lan_no_tlv = table.in(table.prose_section, "lan-no-tlv");
     table.add("neighbor-without-tlv", "On a LAN, a hello without the Restart TLV does not cancel T1", lans(),
-              retries() + since_rfc3847(), {lan_no_tlv}, answering(false, false),
+              table.repeats(1) + since_rfc3847(), {lan_no_tlv}, answering(false, false),
               [=](Restarting& scene, const Record&) { retries_everywhere(scene, lan_no_tlv, drop_the_tlv(scene), 2); });
 }
 
@@ -203,8 +241,9 @@ void add_mutual_restart(const Table& table)
     table.add("neighbor-restarts-too",
               std::string("The DUT answers an RR with an RA while the DUT itself is ") +
                   (table.phase == Phase::starting ? "starting" : "restarting"),
-              at_some_levels(), {}, {answers}, answering(true, true), [=](Restarting& scene, const Record&) {
-                  scene.lab().run_for(scene.timing().next_hello);
+              at_some_levels(), time_to_wait(), {answers}, answering(true, true),
+              [=](Restarting& scene, const Record&) {
+                  scene.lab().run_for(std::min(scene.timing().next_hello, scene.timing().retry));
                   scene.neighbor().signal.rr = true;
                   const Record& request = scene.greet();
                   for (const Circuit& circuit : scene.circuits()) {
@@ -222,16 +261,18 @@ void add_editions(const Table& table)
     const auto nameless = [](Restarting& scene) { scene.neighbor().help.names_addressee = false; };
     const std::string accepts = "rfc5306/3.2/accept-ra-without-id";
     table.add("ra-without-system-id", "Under RFC 5306, the DUT accepts an RA that has no system ID", lans(),
-              retries() + editions({Edition::rfc5306}), {accepts}, nameless,
+              table.repeats(2) + editions({Edition::rfc5306}), {accepts}, nameless,
               [=](Restarting& scene, const Record& first) {
-                  cancelled_everywhere(scene, accepts, first, first.time + scene.timing().retry);
+                  // A helper that has lost the adjacency sends its CSNPs only for the third RR.
+                  const int rounds = scene.has_outlasted_helpers() ? 2 : 1;
+                  cancelled_everywhere(scene, accepts, first, first.time + rounds * scene.timing().retry);
               });
 
     const std::string optional = "rfc8706/3.2/ra-without-id-optional";
     const std::string control = table.cell("csnp-after-ra");
     table.add("ra-without-system-id-optional",
               "Under RFC 8706, the DUT may ignore an RA that has no system ID, but accepts an RA with the DUT's ID",
-              lans(), retries() + only_rfc8706(), {optional, control}, nameless,
+              lans(), table.repeats(2) + only_rfc8706(), {optional, control}, nameless,
               [=](Restarting& scene, const Record& first) {
                   Lab& lab = scene.lab();
                   const bool repeated =
@@ -248,7 +289,7 @@ void add_editions(const Table& table)
 
     const std::string cancels = "draft-ietf-isis-restart-01/4.2/lan-no-tlv-cancels";
     table.add("draft-neighbor-without-tlv", "Under the draft, a hello without the Restart TLV also cancels T1 on a LAN",
-              lans(), retries() + only_the_draft(), {cancels}, answering(false, false),
+              lans(), table.repeats(1) + only_the_draft(), {cancels}, answering(false, false),
               [=](Restarting& scene, const Record&) {
                   const Record& hello = drop_the_tlv(scene);
                   cancelled_everywhere(scene, cancels, hello, hello.time);

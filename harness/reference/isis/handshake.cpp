@@ -14,7 +14,10 @@ Restart IsisRouter::own_flags() const
 {
     if (planned_) {
         return {.pr = true,
-                .remaining_time = seconds_field<std::uint16_t>(on("pr-remaining-time") ? 0s : 2 * settings_.t2)};
+                .remaining_time = seconds_field<std::uint16_t>(
+                    on("pr-remaining-time")
+                        ? 0s
+                        : 2 * settings_.t2 + settings_.switches.time(Quantity("outage")).value_or(0s))};
     }
     const bool handshaken = std::ranges::any_of(handshakes_, [](const auto& entry) { return entry.second.cancelled; });
     return {.sa = phase_ == Phase::starting && !is(Edition::draft_01) && !on("sa-on-start") &&
@@ -43,6 +46,7 @@ void IsisRouter::send_regular_hello(Circuit& circuit, Level level)
 ThreeWay IsisRouter::three_way(const Circuit& circuit) const
 {
     ThreeWay option = Router::three_way(circuit);
+    option = on("short-three-way") ? ThreeWay{option.state} : option;
     const auto exchange = handshakes_.find({position(circuit), each_of(config_.levels).front()});
     if (opens_with_rr() && option.state == ThreeWayState::down && exchange != handshakes_.end() &&
         !exchange->second.cancelled && !on("three-way-init")) {
@@ -75,7 +79,11 @@ std::optional<AdjacencyState> IsisRouter::next_state(const Circuit& circuit, Adj
 void IsisRouter::set_state(Circuit& circuit, Level level, Adjacency& adjacency, AdjacencyState state)
 {
     const bool comes_up = state == AdjacencyState::up && adjacency.state != state;
+    const Time next_hello = circuit.next_hello;
     Router::set_state(circuit, level, adjacency, state);
+    if (on("lazy-hellos") && phase_ == Phase::running) {
+        circuit.next_hello = next_hello;
+    }
     if (!comes_up) {
         return;
     }
@@ -107,6 +115,9 @@ void IsisRouter::on_acknowledgment(Circuit& circuit, Level level, const Pdu& pdu
             : first<ThreeWay>(pdu.tlvs).value_or(ThreeWay{}).state == ThreeWayState::up;
     if (phase_ == Phase::restarting && t3_expired_ == never && restart.remaining_time && !on("t3-from-ra") &&
         (neighbor_is_up || (is(Edition::draft_01) && !on("t3-from-any-ra")) || on("t3-only-if-up"))) {
+        if (t3_ != never && on("t3-from-first-ra")) {
+            return;
+        }
         t3_ = std::min(on("t3-minimum") ? never : t3_, after(Seconds(*restart.remaining_time)));
     }
 }
@@ -176,6 +187,9 @@ void IsisRouter::cancel_t1(Circuit& circuit, Level level)
 {
     if (!std::exchange(handshake(circuit, level).cancelled, true)) {
         circuit.next_hello = now();
+        if (phase_ == Phase::restarting && position(circuit) == 0 && on("adjacencies-stay-up")) {
+            std::ranges::for_each(circuit.levels, [](CircuitLevel& each) { each.adjacencies.clear(); });
+        }
     }
 }
 

@@ -10,7 +10,12 @@ void IsisRouter::on_restart_request(Circuit& circuit, Level level, Adjacency& ad
     const auto& received = std::get<Hello>(pdu.fixed);
     const NodeId lan_id = adjacency.lan_id;
     const bool was_up = adjacency.state == AdjacencyState::up;
+    const bool is_repeated = adjacency.restart_mode;
     adjacency.planned_restart = false;
+    if (phase_ == Phase::running) {
+        helped_.insert(adjacency.id);
+        changes_ += on("helper-forwards") ? 1 : 0;
+    }
     if (!was_up || on("adjacency-kept")) {
         accept_ordinary_hello(circuit, level, adjacency, pdu);
         if (was_up && phase_ == Phase::running) {
@@ -21,7 +26,9 @@ void IsisRouter::on_restart_request(Circuit& circuit, Level level, Adjacency& ad
                                                      : (!adjacency.restart_mode && !on("hold-time-refreshed")) ||
                                                            on("hold-time-refreshed-once");
         if (refreshes) {
-            adjacency.expiry = after(Seconds(received.holding_time));
+            adjacency.expiry = after(on("refreshes-with-old-time") ? old_holding_times_[adjacency.id]
+                                                                   : Seconds(received.holding_time));
+            old_expiry_ = on("restart-timer-survives") && phase_ == Phase::running ? adjacency.expiry : never;
         }
         adjacency.restart_mode = true;
         if (const auto option = first<ThreeWay>(pdu.tlvs); option && !on("ra-updates-three-way")) {
@@ -34,7 +41,8 @@ void IsisRouter::on_restart_request(Circuit& circuit, Level level, Adjacency& ad
     adjacency.lan_id = received.lan && on("lan-id-ignored") ? received.lan->lan_id : lan_id;
     if ((was_up || !on("ra-without-adjacency")) && !on_in_phase("answers-rr")) {
         schedule_reply(circuit, level, adjacency, false,
-                       was_up && (!circuit.is_lan() || is_csnp_sender(circuit, level)));
+                       was_up && (!circuit.is_lan() || is_csnp_sender(circuit, level)) &&
+                           !(is_repeated && on("answers-repeat-without-csnps")));
     }
 }
 
@@ -48,6 +56,11 @@ void IsisRouter::on_other_hello(Circuit& circuit, Level level, Adjacency& adjace
         return;
     }
     accept_ordinary_hello(circuit, level, adjacency, pdu);
+    old_holding_times_[adjacency.id] = Seconds(std::get<Hello>(pdu.fixed).holding_time);
+    if (due(old_expiry_ - config_.hello_interval) && helped_.contains(adjacency.id)) {
+        adjacency.expiry = std::exchange(old_expiry_, never) - config_.hello_interval;
+    }
+    changes_ += adjacency.restart_mode && on("helper-forwards") ? 1 : 0;
     adjacency.restart_mode = adjacency.restart_mode && on("restart-mode-cleared");
 
     const bool was_planned = std::exchange(adjacency.planned_restart, restart.pr && was_up && restart.remaining_time);
@@ -81,6 +94,7 @@ void IsisRouter::note_suppression(Adjacency& adjacency, bool was_up, const Resta
         (on("new-adjacency-suppressed") && !adjacency.suppressed && (!was_up || hellos > 1))) {
         suppressed = false;
     }
+    suppressed = suppressed && !(restart.rr && on("request-ends-suppression"));
     if (std::exchange(adjacency.suppressed, suppressed) != suppressed) {
         ++changes_;
     }
@@ -103,26 +117,56 @@ void IsisRouter::schedule_reply(const Circuit& circuit, Level level, const Adjac
     replies_.emplace(time, Reply{position(circuit), level, adjacency.id, to_plan, resynchronizes});
 }
 
-void IsisRouter::send_reply(const Reply& reply)
+std::optional<Restart> IsisRouter::answer_for(const Reply& reply)
 {
-    Circuit& circuit = circuits_.at(reply.circuit);
-    for (const auto& [mac, adjacency] : circuit.at(reply.level).adjacencies) {
+    const auto& adjacencies = circuits_.at(reply.circuit).at(reply.level).adjacencies;
+    for (const auto& [mac, adjacency] : adjacencies) {
         if (adjacency.id != reply.to || !(reply.to_plan ? adjacency.planned_restart : adjacency.requesting)) {
             continue;
         }
         const bool misleads = reply.to_plan && (on("pa-remaining-time") || on("planned-state-maintained"));
-        const Duration remaining = (misleads ? promised_[reply.to] : adjacency.expiry) - now() -
-                                   (!reply.to_plan && on("ra-remaining-time") ? 5s : 0s);
+        const Time expiry = on("one-remaining-time") ? adjacencies.begin()->second.expiry : adjacency.expiry;
+        const Duration remaining =
+            (misleads ? promised_[reply.to] : expiry) - now() - (!reply.to_plan && on("ra-remaining-time") ? 5s : 0s);
         const bool names_itself = reply.to_plan ? on("pa-names-restarter") : on("ra-names-restarter");
-        send_hello(circuit, reply.level,
-                   {.ra = !reply.to_plan,
-                    .sa = own_flags().sa && !is(Edition::rfc8706),
-                    .pa = reply.to_plan,
-                    .remaining_time = seconds_field<std::uint16_t>(std::clamp<Duration>(remaining, 0s, 65535s)),
-                    .neighbor = names_itself ? config_.id : reply.to});
+        return Restart{.ra = !reply.to_plan,
+                       .sa = own_flags().sa && !is(Edition::rfc8706),
+                       .pa = reply.to_plan,
+                       .remaining_time = seconds_field<std::uint16_t>(std::clamp<Duration>(remaining, 0s, 65535s)),
+                       .neighbor = names_itself ? config_.id : reply.to};
     }
-    if (reply.resynchronizes) {
-        resynchronize_neighbor(circuit, reply.level);
+    return std::nullopt;
+}
+
+void IsisRouter::send_replies()
+{
+    while (!replies_.empty() && due(replies_.begin()->first)) {
+        std::vector batch{replies_.extract(replies_.begin()).mapped()};
+        const Reply first = batch.front();
+        // A hello has room for more TLVs than these, but not for one for each neighbor of a large LAN.
+        constexpr std::size_t most = 8;
+        for (auto each = replies_.begin(); each != replies_.end() && batch.size() < most && on("joint-answers");) {
+            const Reply& other = each->second;
+            if (other.circuit == first.circuit && other.level == first.level &&
+                std::ranges::count(batch, other.to, &Reply::to) == 0) {
+                batch.push_back(replies_.extract(each++).mapped());
+            } else {
+                ++each;
+            }
+        }
+        std::vector<Restart> answers;
+        for (const Reply& reply : batch) {
+            if (const std::optional<Restart> answer = answer_for(reply)) {
+                answers.push_back(*answer);
+            }
+        }
+        Circuit& circuit = circuits_.at(first.circuit);
+        if (!answers.empty()) {
+            send_hello(circuit, first.level, answers.front(), {answers.begin() + 1, answers.end()});
+        }
+        if (std::ranges::any_of(batch, &Reply::resynchronizes)) {
+            resynchronize_neighbor(circuit, first.level);
+        }
     }
 }
 

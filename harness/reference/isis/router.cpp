@@ -20,23 +20,25 @@ bool is_unusual(const wire::Frame& frame)
 
 } // namespace
 
-IsisRouter::IsisRouter(Settings settings)
-    : Router(settings.isis), settings_(std::move(settings)), random_(settings_.seed),
+IsisRouter::IsisRouter(Settings settings, Storage& storage)
+    : Router(settings.isis), settings_(std::move(settings)), storage_(storage), random_(settings_.seed),
       hello_interval_(config_.hello_interval)
 {
+    config_.lsp_lifetime = time("lsp_lifetime") > 0s ? time("lsp_lifetime") : config_.lsp_lifetime;
     if (on("slow")) {
         impair([](const speaker::Transmission&) { return 400ms; });
     }
 }
 
-std::unique_ptr<Routing> make_isis_router(const Settings& settings)
+std::unique_ptr<Routing> make_isis_router(const Settings& settings, Storage& storage)
 {
-    return std::make_unique<IsisRouter>(settings);
+    return std::make_unique<IsisRouter>(settings, storage);
 }
 
 void IsisRouter::begin(bool restart)
 {
-    const Phase phase = restart ? Phase::restarting : Phase::starting;
+    const bool is_again = ++storage_.boots > 2;
+    const Phase phase = restart && !(is_again && on("second-restart-as-start")) ? Phase::restarting : Phase::starting;
     if (phase == Phase::starting || on("pr-needs-forwarding")) {
         new_routes_ = installed_ = Routes();
     }
@@ -55,6 +57,9 @@ void IsisRouter::begin(bool restart)
     }
     start();
     began_ = now();
+    if (phase_ == Phase::restarting) {
+        load_database();
+    }
     if (phase_ == Phase::running) {
         return;
     }
@@ -76,6 +81,30 @@ void IsisRouter::begin(bool restart)
             } else if (on("rr-only-after-t1")) {
                 handshake(circuit, level).t1 = after(settings_.t1);
             }
+        }
+    }
+}
+
+void IsisRouter::shut_down()
+{
+    storage_.lsps.clear();
+    if (!on("stored-database")) {
+        return;
+    }
+    for (const Database& lsps : databases_) {
+        for (const auto& [id, stored] : lsps) {
+            Pdu pdu = stored.pdu;
+            std::get<Lsp>(pdu.fixed).entry = stored.entry_at(now());
+            storage_.lsps.push_back(encode(pdu));
+        }
+    }
+}
+
+void IsisRouter::load_database()
+{
+    for (const wire::Bytes& bytes : std::exchange(storage_.lsps, {})) {
+        if (const auto lsp = decode_pdu(bytes)) {
+            install(*lsp);
         }
     }
 }
@@ -141,9 +170,7 @@ void IsisRouter::on_tick()
     if (!running_) {
         return;
     }
-    while (!replies_.empty() && due(replies_.begin()->first)) {
-        send_reply(replies_.extract(replies_.begin()).mapped());
-    }
+    send_replies();
     for (Circuit& circuit : circuits_) {
         for (const Level level : hello_levels(circuit)) {
             run_t1(circuit, level);
@@ -155,13 +182,26 @@ void IsisRouter::on_tick()
         }
     }
     run_t2_and_t3();
+    if (ended_ == now()) {
+        update_routes(); // The first LSPs must have what the SPF runs derive.
+    }
     stop_ageing();
     const std::size_t changes = changes_;
     Router::on_tick();
+    delay_psnps();
     on_lsp_update();
     update_routes();
     if (changes_ != changes) {
         after(1ms); // What has just changed may change more.
+    }
+}
+
+void IsisRouter::delay_psnps()
+{
+    if (due(next_psnp_)) {
+        for (auto& [place, psnp] : std::exchange(psnps_, {})) {
+            Router::send(circuits_.at(place.first), place.second, std::move(psnp));
+        }
     }
 }
 
@@ -230,7 +270,7 @@ void IsisRouter::accept_ordinary_hello(Circuit& circuit, Level level, Adjacency&
     }
 }
 
-void IsisRouter::send_hello(const Circuit& circuit, Level level, Restart restart)
+void IsisRouter::send_hello(const Circuit& circuit, Level level, Restart restart, const std::vector<Restart>& more)
 {
     const bool plain = restart.flags() == 0;
     if ((is(Edition::draft_01) && !(plain && on("three-octet-tlv"))) || on("optional-fields-omitted") ||
@@ -247,6 +287,10 @@ void IsisRouter::send_hello(const Circuit& circuit, Level level, Restart restart
     Pdu pdu = hello(circuit, level);
     if (is_capable() && !(plain && on("tlv-in-every-hello"))) {
         pdu.tlvs.push_back(to_tlv(restart));
+    }
+    std::ranges::transform(more, std::back_inserter(pdu.tlvs), to_tlv<Restart>);
+    if (restart.rr && on("long-request")) {
+        std::get<Hello>(pdu.fixed).holding_time = 300;
     }
     send(circuit, level, std::move(pdu));
 }
@@ -268,8 +312,11 @@ void IsisRouter::send(const Circuit& circuit, Level level, Pdu pdu)
         }
         edit_csnp(level, pdu);
     }
-    if (pdu.as<Psnp>() == nullptr || !on("acknowledge-lsp")) {
+    if (pdu.as<Psnp>() == nullptr) {
         Router::send(circuit, level, std::move(pdu));
+    } else if (!on("acknowledge-lsp")) {
+        next_psnp_ = psnps_.empty() ? after(time("psnp_interval")) : next_psnp_;
+        psnps_.emplace(std::pair(position(circuit), level), std::move(pdu));
     }
 }
 
@@ -278,7 +325,8 @@ bool IsisRouter::holds_back(const Circuit& circuit, Level level, const Lsp& lsp)
     const LspId id = lsp.entry.id;
     const bool purge = lsp.entry.remaining_lifetime == 0;
     if (id.node.system != config_.id) {
-        return (on("flood-new-lsp") && position(circuit) == 1) ||
+        return (on("floods-only-zeroth") && id.number != 0 && !helped_.empty()) ||
+               (on("flood-new-lsp") && position(circuit) == 1) ||
                (on("synchronize") && database(level).size() > 50 && id.node.system.octets.back() % 2 == 1) ||
                (on("retransmit-lsp") && !sent_once_.emplace(position(circuit), level, id, lsp.entry.sequence).second);
     }

@@ -15,11 +15,12 @@ class IsisRouter : public Router, public Routing {
 public:
     enum class Phase : std::uint8_t { running, restarting, starting };
 
-    explicit IsisRouter(Settings settings);
+    IsisRouter(Settings settings, Storage& storage);
 
     speaker::Node& node() override { return *this; }
     void begin(bool restart) override;
     void plan_restart(bool planned) override;
+    void shut_down() override;
 
 private:
     /// The exchange that T1 times. A point-to-point circuit has one for both levels.
@@ -54,6 +55,7 @@ private:
     [[nodiscard]] bool is(dut::Edition edition) const { return settings_.switches.edition() == edition; }
     [[nodiscard]] bool is_capable() const { return settings_.switches.edition().has_value(); }
     [[nodiscard]] static std::size_t position(const Circuit& circuit) { return index_of(circuit.config.port.link); }
+    [[nodiscard]] Duration time(IsisSwitch name) const { return settings_.switches.time(name).value_or(0s); }
     Duration jittered(Duration interval);
 
     // router.cpp: what comes in and goes out.
@@ -63,7 +65,9 @@ private:
     void accept_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu) override;
     void accept_ordinary_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu);
     [[nodiscard]] std::optional<Restart> restart_in(const Pdu& pdu) const;
-    void send_hello(const Circuit& circuit, Level level, Restart restart);
+    void send_hello(const Circuit& circuit, Level level, Restart restart, const std::vector<Restart>& more = {});
+    void delay_psnps();
+    void load_database();
     void send(const Circuit& circuit, Level level, Pdu pdu) override;
     [[nodiscard]] bool holds_back(const Circuit& circuit, Level level, const Lsp& lsp);
     void edit_csnp(Level level, Pdu& csnp) const;
@@ -74,7 +78,8 @@ private:
     void note_suppression(Adjacency& adjacency, bool was_up, const Restart& restart);
     void schedule_reply(const Circuit& circuit, Level level, const Adjacency& adjacency, bool to_plan,
                         bool resynchronizes);
-    void send_reply(const Reply& reply);
+    void send_replies();
+    [[nodiscard]] std::optional<Restart> answer_for(const Reply& reply);
     void resynchronize_neighbor(Circuit& circuit, Level level);
     [[nodiscard]] bool is_csnp_sender(const Circuit& circuit, Level level) const;
     void on_lsp_update();
@@ -106,18 +111,22 @@ private:
     void run_t2_and_t3();
     [[nodiscard]] bool withholds_lsps(Level level) const;
     [[nodiscard]] bool is_overloaded(Level level) const;
+
+    // origination.cpp: the contents of the router's own LSPs.
     void maintain_own_lsps(Level level) override;
+    void spoil(std::map<LspId, OwnLsp>& lsps) const;
     [[nodiscard]] std::map<LspId, OwnLsp> wanted_lsps(Level level) const override;
 
     // routes.cpp: the decision process.
     [[nodiscard]] std::vector<wire::IpPrefix> prefixes_at(Level level) const override;
     [[nodiscard]] bool ignores_overload_of(SystemId system) const;
-    [[nodiscard]] Routes shortest_paths(Level level) const;
+    [[nodiscard]] Routes shortest_paths(Level level);
     [[nodiscard]] bool updates_forwarding() const;
     void stop_ageing();
     void update_routes();
 
     Settings settings_;
+    Storage& storage_;
     std::minstd_rand random_;
     Duration hello_interval_;
     Phase phase_ = Phase::running;
@@ -141,9 +150,20 @@ private:
         routed_for_; ///< The changes and the permission that the routes reflect.
     Time next_calculation_{};
     std::size_t lsps_seen_ = 0;
+    bool is_attached_ = false;
+    Time spf_due_ = never;
+    Time ends_at_ = never; ///< When the last SPF run of the restart is done.
+    Time ended_ = never;
+    std::map<Level, Time> next_generation_;
+    Time next_psnp_{};
+    std::multimap<std::pair<std::size_t, Level>, Pdu> psnps_;
 
     // Only faults need these.
     bool deaf_ = false;
+    Time old_t3_ = never;
+    Time old_expiry_ = never;
+    std::set<SystemId> helped_;
+    std::map<SystemId, Seconds> old_holding_times_;
     bool pr_sent_ = false;
     Time last_adjacency_{};
     std::map<SystemId, int> sa_hellos_;

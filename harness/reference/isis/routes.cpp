@@ -7,11 +7,13 @@ namespace {
 /// What the LSPs of one system or pseudonode say.
 struct Vertex {
     bool overloaded = false;
+    std::vector<Area> areas;
     std::vector<IsReach> neighbors;
     std::vector<std::pair<wire::IpPrefix, std::uint32_t>> prefixes;
 
     void add(const Tlvs& tlvs)
     {
+        std::ranges::copy(entries<Area>(tlvs), std::back_inserter(areas));
         std::ranges::copy(is_neighbors(tlvs), std::back_inserter(neighbors));
         for (const Ipv4Reach& reach : entries<Ipv4Reach>(tlvs)) {
             prefixes.emplace_back(reach.prefix.network(), reach.metric);
@@ -67,7 +69,7 @@ bool IsisRouter::ignores_overload_of(SystemId system) const
     return on("no-transit") || on("no-transit-through-overloaded") || (came_back && on("no-black-hole"));
 }
 
-Routes IsisRouter::shortest_paths(Level level) const
+Routes IsisRouter::shortest_paths(Level level)
 {
     Graph graph;
     for (const auto& [id, stored] : database(level)) {
@@ -86,7 +88,7 @@ Routes IsisRouter::shortest_paths(Level level) const
         reached.insert(local);
         for (const auto& [mac, adjacency] : circuit.at(level).adjacencies) {
             if (adjacency.state == AdjacencyState::up && (!adjacency.suppressed || on("spf-excludes-suppressed")) &&
-                links_back(graph, {adjacency.id}, local)) {
+                !(adjacency.restart_mode && on("helper-forwards")) && links_back(graph, {adjacency.id}, local)) {
                 tentative.emplace(circuit.config.metric,
                                   Path{{adjacency.id}, circuit.config.port.link, mac, adjacency.ipv4, adjacency.ipv6});
             }
@@ -94,6 +96,7 @@ Routes IsisRouter::shortest_paths(Level level) const
     }
 
     Routes routes;
+    bool reaches_other_area = false;
     std::map<wire::IpPrefix, std::uint64_t> costs;
     while (!tentative.empty()) {
         const auto [cost, path] = *tentative.begin();
@@ -102,6 +105,8 @@ Routes IsisRouter::shortest_paths(Level level) const
             continue;
         }
         const Vertex& vertex = graph.at(path.to);
+        reaches_other_area |=
+            !vertex.areas.empty() && std::ranges::count(vertex.areas, config_.area, &Area::address) == 0;
         for (const auto& [prefix, metric] : vertex.prefixes) {
             const std::optional<Route> route = path.route_for(prefix);
             if (route && !(vertex.overloaded && on("own-prefixes-reachable")) &&
@@ -118,6 +123,9 @@ Routes IsisRouter::shortest_paths(Level level) const
                 tentative.emplace(cost + neighbor.metric, path)->second.to = neighbor.id;
             }
         }
+    }
+    if (level == Level::two && std::exchange(is_attached_, reaches_other_area) != reaches_other_area) {
+        after(1ms); // For the level 1 LSP to follow (RFC 1142 7.2.9.2).
     }
     for (const Circuit& circuit : circuits_) {
         routes.erase(circuit.config.port.address.network());
@@ -136,14 +144,19 @@ bool IsisRouter::updates_forwarding() const
 
 void IsisRouter::update_routes()
 {
-    const auto state = std::pair(changes_, updates_forwarding());
+    // These faults lose routes for a while as the restart ends.
+    const bool is_losing = began_as_ == Phase::restarting && ended_ != never && !due(ended_ + 5s) &&
+                           (on("routes-survive-update") || on("ipv6-routes-lost"));
+    const auto state = std::pair(changes_ + (is_losing ? 1 : 0), updates_forwarding());
     if (routed_for_ == state) {
         return;
     }
-    if (!due(next_calculation_)) {
-        wake_at(next_calculation_);
+    spf_due_ = std::min(spf_due_, now() + time("spf_delay"));
+    if (const Time start = std::max(next_calculation_, spf_due_); !due(start)) {
+        wake_at(start);
         return;
     }
+    spf_due_ = never;
     routed_for_ = state;
     next_calculation_ = now() + calculation_hold(database(Level::one).size() + database(Level::two).size());
     Routes routes = shortest_paths(Level::one);
@@ -151,6 +164,9 @@ void IsisRouter::update_routes()
         after(1ms); // For the level 2 LSP to follow.
     }
     routes.merge(shortest_paths(Level::two)); // Level 1 has precedence.
+    std::erase_if(routes, [&](const auto& route) {
+        return is_losing && (on("routes-survive-update") || std::holds_alternative<wire::Ipv6Prefix>(route.first));
+    });
     if (updates_forwarding() && installed_ != routes) {
         new_routes_ = installed_ = routes;
     }

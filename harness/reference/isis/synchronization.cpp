@@ -27,9 +27,22 @@ void IsisRouter::on_lsp(Circuit& circuit, const Pdu& pdu)
     if (held != nullptr && held->as<Lsp>()->entry.sequence > lsp.entry.sequence && on("answer-older-lsp")) {
         return;
     }
-    Router::on_lsp(circuit, pdu);
-    if (checksum_valid(pdu)) {
+    // These faults take a high sequence number of the router's own LSP for a low one.
+    const std::uint32_t limit = on("sequence-is-signed") ? 0x7fffffff : 0xffff;
+    if (lsp.entry.id.node.system == config_.id && lsp.entry.sequence > limit && began_as_ == Phase::restarting &&
+        (on("higher-sequence-number") || on("sequence-is-signed"))) {
         awaited_[lsp.level].erase(lsp.entry.id);
+        circuit.at(lsp.level).ssn[lsp.entry.id] = lsp.entry;
+        return;
+    }
+    Router::on_lsp(circuit, pdu);
+    if (!checksum_valid(pdu) || (lsp.entry.remaining_lifetime == 0 && on("purge-does-not-count"))) {
+        return;
+    }
+    for (auto& [level, awaited] : awaited_) {
+        if (level == lsp.level || on("levels-share-list")) {
+            awaited.erase(lsp.entry.id);
+        }
     }
 }
 
@@ -52,7 +65,9 @@ void IsisRouter::on_snp(Circuit& circuit, Level level, const Adjacency& sender, 
     }
     set.ranges[csnp->start] = csnp->end;
     set.entries.insert(set.entries.end(), listed.begin(), listed.end());
-    set.complete = is_gapless(set.ranges) || on_in_phase("partial-csnps");
+    const bool has_both_ends = set.ranges.begin()->first == LspId{} && csnp->end == last_lsp_id;
+    set.complete = (is_gapless(set.ranges) && (csnp->end == last_lsp_id || !on_in_phase("csnps-only-in-order"))) ||
+                   (has_both_ends && on_in_phase("gap-in-csnps-missed")) || on_in_phase("partial-csnps");
     if (set.complete) {
         if (phase_ == Phase::restarting && on("union-of-interfaces")) {
             awaited_[level].clear();
@@ -66,7 +81,9 @@ void IsisRouter::await(Level level, const std::vector<LspEntry>& listed)
     const auto faulty = [&](IsisSwitch name) { return phase_ == Phase::restarting && on(name); };
     for (const LspEntry& entry : listed) {
         const bool purged = entry.remaining_lifetime == 0;
-        if (faulty("waits-for-listed-lsps") || (purged && !faulty("zero-lifetime-not-awaited")) ||
+        if (faulty("waits-for-listed-lsps") || (entry.id.number != 0 && faulty("awaits-only-zeroth")) ||
+            (entry.id.node.pseudonode != 0 && faulty("awaits-no-pseudonode")) ||
+            (purged && !faulty("zero-lifetime-not-awaited")) ||
             (database(level).contains(entry.id) && !faulty("early-lsp-counts"))) {
             continue;
         }
@@ -86,7 +103,7 @@ bool IsisRouter::is_synchronized(Level level)
     int cancelled = 0;
     for (const Circuit& circuit : circuits_) {
         const Handshake& exchange = handshake(circuit, level);
-        begun += exchange.t1 != never ? 1 : 0;
+        begun += exchange.t1 != never && (exchange.cancelled || circuit.at(level).any_up() || !on("impatient")) ? 1 : 0;
         cancelled += exchange.cancelled ? 1 : 0;
     }
     const bool handshaken =
@@ -110,12 +127,21 @@ void IsisRouter::run_t2_and_t3()
         return;
     }
     std::erase_if(t2_, [&](const auto& entry) { return due(entry.second) || is_synchronized(entry.first); });
-    if (t2_.empty()) {
+    if (t2_.empty() && ends_at_ == never) {
         end_handshakes();
+        old_t3_ = std::exchange(t3_, never);
+        // Only a restarting router waits for its SPF runs.
+        ends_at_ = after(phase_ == Phase::restarting && t3_expired_ == never ? time("spf_delay") : 0s);
+    }
+    if (due(ends_at_)) {
         if (phase_ == Phase::starting && on("overload-lingers")) {
             overload_ends_ = std::max(overload_ends_, after(5s));
         }
         phase_ = Phase::running;
+        ended_ = now();
+        spf_due_ = now();
+        after(2s); // For the faults that end soon after the restart.
+        after(5s);
     } else if (due(t3_)) {
         t3_ = never;
         t3_expired_ = now();
@@ -134,7 +160,7 @@ bool IsisRouter::withholds_lsps(Level level) const
 
 bool IsisRouter::is_overloaded(Level level) const
 {
-    if (!due(overload_ends_)) {
+    if (!due(overload_ends_) || (due(old_t3_) && t3_expired_ == never && on("t3-cancelled"))) {
         return true;
     }
     if (phase_ == Phase::starting) {
@@ -145,50 +171,6 @@ bool IsisRouter::is_overloaded(Level level) const
         return false;
     }
     return t2_.contains(level) || on("all-spf-done");
-}
-
-void IsisRouter::maintain_own_lsps(Level level)
-{
-    if (!withholds_lsps(level)) {
-        Router::maintain_own_lsps(level);
-    } else if (on("own-lsps-not-purged")) {
-        for (const auto& [id, stored] : database(level)) {
-            if (id.node.system == config_.id && id != LspId{{config_.id}}) {
-                purge(level, id);
-            }
-        }
-    }
-}
-
-std::map<LspId, Router::OwnLsp> IsisRouter::wanted_lsps(Level level) const
-{
-    std::map<LspId, OwnLsp> lsps = Router::wanted_lsps(level);
-    OwnLsp& zeroth = lsps.at({{config_.id}});
-    if (is_overloaded(level)) {
-        zeroth.flags |= Lsp::overload;
-        if (on("lsp-not-empty") && began_as_ == Phase::starting) {
-            std::erase_if(zeroth.tlvs, [](const Tlv& tlv) { return tlv.code == Ipv4Reach::code; });
-        }
-    }
-    if (!on("link-to-pseudonode") && !on("pseudonode-lsp") && !on("lsp-follows-adjacency")) {
-        return lsps;
-    }
-    const auto left_out = [&](NodeId id) {
-        const auto& first_circuit = circuits_.front().at(level).adjacencies;
-        return (on("link-to-pseudonode") && id.pseudonode != 0) || (on("pseudonode-lsp") && id == NodeId{config_.id}) ||
-               (on("lsp-follows-adjacency") &&
-                std::ranges::any_of(first_circuit, [&](const auto& entry) { return entry.second.id == id.system; }));
-    };
-    for (auto& [id, lsp] : lsps) {
-        const std::vector<IsReach> neighbors = entries<IsReach>(lsp.tlvs);
-        std::erase_if(lsp.tlvs, [](const Tlv& tlv) { return tlv.code == IsReach::code; });
-        for (const IsReach& neighbor : neighbors) {
-            if (!left_out(neighbor.id)) {
-                append(lsp.tlvs, neighbor);
-            }
-        }
-    }
-    return lsps;
 }
 
 } // namespace gracecheck::reference

@@ -64,26 +64,50 @@ void Peer::on_tick()
     for (Circuit& circuit : circuits_) {
         for (CircuitLevel& level : circuit.levels) {
             for (auto& [mac, adjacency] : level.adjacencies) {
-                if (keeps_adjacencies_ && due(adjacency.expiry)) {
+                if (due(adjacency.expiry) && keeps_adjacencies_) {
                     adjacency.expiry = after(config_.holding_time);
+                } else if (due(adjacency.expiry) && adjacency.state == AdjacencyState::up) {
+                    last_timeout_ = now();
                 }
+            }
+        }
+    }
+    for (const Level level : each_of(config_.levels)) {
+        if (const auto repeat = repeats_.find(level); repeat != repeats_.end() && due(repeat->second)) {
+            repeats_.erase(repeat);
+            resynchronize(circuits_.front(), level);
+        }
+        // A withheld purge stays fresh, however long the neighbor is away.
+        for (const LspId id : help.withheld) {
+            if (const auto found = database(level).find(id);
+                found != database(level).end() && found->second.is_purge()) {
+                found->second.expiry = now();
             }
         }
     }
     Router::on_tick();
 }
 
-/// RFC 8706 3.2.1 to 3.2.3. It leaves the holding time to the case, and is always the one to send CSNPs.
+/// RFC 8706 3.2.1 to 3.2.3. It is always the one to send CSNPs.
 void Peer::accept_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu)
 {
     const Restart received = help.capable ? first<Restart>(pdu.tlvs).value_or(Restart{}) : Restart{};
-    if (received.rr && adjacency.state == AdjacencyState::up) {
-        adjacency.expiry = after(Seconds(std::get<Hello>(pdu.fixed).holding_time));
+    const bool was_up = adjacency.state == AdjacencyState::up;
+    const Time expiry = adjacency.expiry;
+    if (received.rr && was_up) {
         adjacency.circuit_id = first<ThreeWay>(pdu.tlvs).value_or(ThreeWay{}).circuit_id;
         resynchronize(circuit, level);
     } else {
         Router::accept_hello(circuit, level, adjacency, pdu);
     }
+    if ((received.rr || (received.sa && !was_up && !circuit.is_lan())) && help.repeats_after &&
+        adjacency.state == AdjacencyState::up) {
+        repeats_[level] = after(*help.repeats_after);
+    } else if (!received.ra && !received.sa) {
+        repeats_.erase(level);
+    }
+    adjacency.expiry = was_up && received.pr && adjacency.planned_restart ? expiry : adjacency.expiry;
+    hold_for_restart(adjacency, pdu, received);
     if (!received.ra) {
         adjacency.suppressed = received.sa;
     }
@@ -93,12 +117,28 @@ void Peer::accept_hello(Circuit& circuit, Level level, Adjacency& adjacency, con
     }
 }
 
+/// Only the first RR and the first PR refresh the holding time, unless the case has it promise a time of its own.
+void Peer::hold_for_restart(Adjacency& adjacency, const Pdu& hello, const Restart& received)
+{
+    const Seconds holding_time(std::get<Hello>(hello.fixed).holding_time);
+    const bool was_restarting = std::exchange(adjacency.restart_mode, received.rr);
+    const bool was_planning = std::exchange(adjacency.planned_restart, received.pr);
+    if (received.rr && help.remaining_time) {
+        adjacency.expiry = after(std::max(holding_time, *help.remaining_time));
+    } else if (received.rr && !was_restarting) {
+        adjacency.expiry = after(holding_time);
+    } else if (received.pr && !was_planning && received.remaining_time) {
+        adjacency.expiry = after(Seconds(*received.remaining_time));
+    }
+}
+
 void Peer::acknowledge(const Circuit& circuit, Level level, const Adjacency& adjacency, bool plan)
 {
-    Restart reply{.ra = !plan,
-                  .pa = plan,
-                  .remaining_time = seconds_field<std::uint16_t>(
-                      help.remaining_time ? *help.remaining_time : std::max<Duration>(adjacency.expiry - now(), 0s))};
+    Restart reply{
+        .ra = !plan,
+        .pa = plan,
+        .remaining_time = seconds_field<std::uint16_t>(
+            help.remaining_time && !plan ? *help.remaining_time : std::max<Duration>(adjacency.expiry - now(), 0s))};
     if (help.names_addressee) {
         reply.neighbor = help.addressee.value_or(adjacency.id);
     }
@@ -125,9 +165,34 @@ ThreeWay Peer::three_way(const Circuit& circuit) const
     return option;
 }
 
+/// The first piece has the first entry, the second piece has the second entry, and the third piece has the rest.
+void Peer::send_pieces(const Circuit& circuit, Level level, const Pdu& csnp)
+{
+    const std::vector<LspEntry> listed = entries<LspEntry>(csnp.tlvs);
+    std::vector<Pdu> pieces;
+    Csnp range = std::get<Csnp>(csnp.fixed);
+    for (const LspEntry& entry : listed) {
+        if (pieces.size() < 3) {
+            range.end = pieces.size() == 2 || entry == listed.back() ? std::get<Csnp>(csnp.fixed).end : entry.id;
+            pieces.push_back({range});
+            range.start = range.end.successor();
+        }
+        append(pieces.back().tlvs, entry);
+    }
+    if (help.pieces == Help::Pieces::reversed) {
+        std::ranges::reverse(pieces);
+    } else if (help.pieces == Help::Pieces::middle_lost && pieces.size() > 1) {
+        pieces.erase(pieces.begin() + 1);
+    }
+    for (Pdu& piece : pieces) {
+        Router::send(circuit, level, std::move(piece));
+    }
+}
+
 void Peer::send(const Circuit& circuit, Level level, Pdu pdu)
 {
-    if (const auto* lsp = pdu.as<Lsp>(); lsp != nullptr && help.withheld.contains(lsp->entry.id)) {
+    if (const auto* lsp = pdu.as<Lsp>();
+        lsp != nullptr && help.withheld.contains(lsp->entry.id) && includes(help.withheld_levels, level)) {
         return;
     }
     if (auto* csnp = std::get_if<Csnp>(&pdu.fixed)) {
@@ -136,6 +201,10 @@ void Peer::send(const Circuit& circuit, Level level, Pdu pdu)
         }
         if (!help.completes_csnps) {
             csnp->end = entries<LspEntry>(pdu.tlvs).back().id;
+        }
+        if (help.pieces != Help::Pieces::none) {
+            send_pieces(circuit, level, pdu);
+            return;
         }
     }
     Router::send(circuit, level, std::move(pdu));

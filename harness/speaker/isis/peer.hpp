@@ -9,13 +9,22 @@ namespace gracecheck::speaker::isis {
 struct Help {
     bool capable = true; ///< If not, it neither sends nor reads the Restart TLV.
     bool acknowledges = true;
-    std::optional<Seconds> remaining_time; ///< What its RA says, in place of the neighbour's holding time.
-    std::optional<SystemId> addressee;     ///< Whom its RA names, in place of the neighbour.
+    std::optional<Seconds>
+        remaining_time;                ///< What its RA says and it keeps to, in place of the neighbour's holding time.
+    std::optional<SystemId> addressee; ///< Whom its RA names, in place of the neighbour.
     bool names_addressee = true;
     bool echoes_circuit_id = true;     ///< If not, its three-way option has a wrong one for the neighbour.
     Levels csnp_levels = Levels::both; ///< It sends CSNPs of any kind at these levels only.
     bool completes_csnps = true;       ///< If not, its CSNPs stop short of the last LSP ID.
     std::set<LspId> withheld;          ///< LSPs that it lists but does not send.
+    Levels withheld_levels = Levels::both;
+
+    /// How it divides each CSNP into three, each for a part of the LSP IDs.
+    enum class Pieces : std::uint8_t { none, in_order, reversed, middle_lost };
+    Pieces pieces = Pieces::none;
+    /// A neighbor may discard what comes just behind the RA that brings its adjacency up. If the neighbor has sent no
+    /// normal hello after this time, the peer sends its CSNPs and LSPs once more.
+    std::optional<Duration> repeats_after;
 };
 
 /// The tester's IS-IS router: a Router whose part in restart signaling a case directs.
@@ -32,6 +41,11 @@ public:
     /// Neither sends nor receives, but forgets nothing: as though it restarted and lost no state.
     void pause() { paused_ = true; }
     void resume();
+
+    /// When an adjacency last ended because its holding time ran out, or `never`.
+    [[nodiscard]] Time last_timeout() const { return last_timeout_; }
+    [[nodiscard]] bool is_paused() const { return paused_; }
+    [[nodiscard]] bool is_running() const { return running_; }
 
     /// Its present hello with another Restart TLV, for a case to alter and pass to `frame`.
     [[nodiscard]] Pdu hello_with(Level level, const Restart& restart) const;
@@ -57,6 +71,11 @@ private:
     void send(const Circuit& circuit, Level level, Pdu pdu) override;
     void acknowledge(const Circuit& circuit, Level level, const Adjacency& adjacency, bool plan);
 
+    void hold_for_restart(Adjacency& adjacency, const Pdu& hello, const Restart& received);
+    void send_pieces(const Circuit& circuit, Level level, const Pdu& csnp);
+
+    std::map<Level, Time> repeats_;
+    Time last_timeout_ = never;
     bool keeps_adjacencies_ = false;
     bool paused_ = false;
 };

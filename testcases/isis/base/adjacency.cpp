@@ -98,6 +98,16 @@ CASES
     }
 }
 
+// The other cases list what the monitors find in their set-up apart from their verdict.
+CASE("isis/base/first-start",
+     "A freshly started DUT forms its adjacencies, and the monitors find no violation meanwhile", at_some_levels(),
+     needs(), covers(lsp_follows))
+{
+    Scene scene(lab, variant, {.capable = lab.claims().capabilities.contains("helper"), .judges_set_up = true});
+    expect_advertised(lab, scene, lsp_follows, scene.start_neighbor());
+    scene.settle();
+}
+
 CASE("isis/base/dis-elected", "With the highest priority, the DUT becomes DIS and originates the pseudonode LSP",
      at_all_levels({Role::dis}), needs(), covers(election, pseudonode_lsp, link_to_pseudonode))
 {

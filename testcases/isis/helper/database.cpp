@@ -48,14 +48,55 @@ CASES
     }
 }
 
+CASE("isis/helper/database-with-fragments", "The DUT answers an RR with LSP fragments and pseudonode LSPs too",
+     at_some_levels(), needs("helper"), covers(immediate_ra, complete_csnps, floods_all))
+{
+    using namespace wire::isis;
+    Helping scene(lab, variant);
+    constexpr SystemId remote = system_id(1, 1);
+    const std::vector<LspId> ids{{{remote}}, {{remote}, 1}, {{remote}, 0xff}, {{remote, 1}}, {{remote, 0xff}, 0xff}};
+    scene.step(scene.witness(), "floods fragments and pseudonode LSPs of a remote system");
+    for (const Level level : scene.levels()) {
+        for (const LspId id : ids) {
+            Pdu pdu = scene.remote_lsp(level, remote);
+            std::get<Lsp>(pdu.fixed).entry.id = id;
+            pdu.tlvs.resize(id == ids.front() ? pdu.tlvs.size() : 0);
+            scene.witness().flood(sealed(pdu));
+        }
+    }
+    lab.run_for(scene.timing().transmission);
+    scene.settle();
+    scene.go_silent();
+    if (const Record& request = scene.request(); scene.expect_ra(request) != nullptr) {
+        expect_database(scene, complete_csnps, floods_all, request, ids);
+    }
+}
+
+CASE("isis/helper/repeated-request-resynchronizes", "The DUT answers a repeated RR with its CSNPs and LSPs again",
+     at_some_levels(), needs("helper"), covers(immediate_ra, complete_csnps, floods_all))
+{
+    Helping scene(lab, variant);
+    scene.greet("sends a last normal hello, and then only acknowledges LSPs");
+    scene.neighbor().impair([](const speaker::Transmission& sent) {
+        return sent.frame.isis<wire::isis::Psnp>() != nullptr ? std::optional(Duration::zero()) : std::nullopt;
+    });
+    if (scene.expect_ra(scene.request()) != nullptr) {
+        lab.run_for(scene.timing().transmission);
+        if (const Record& again = scene.request(); scene.expect_ra(again) != nullptr) {
+            expect_database(scene, complete_csnps, floods_all, again, {{{witness_id}}});
+        }
+    }
+}
+
 CASE("isis/helper/acknowledgment-first", "The DUT sends the RA before any LSP or CSNP", at_some_levels(),
      needs("helper"), covers(immediate_ra, ra_first))
 {
     Helping scene(lab, variant);
     const Circuit circuit = scene.circuits().front();
+    scene.go_silent();
     // Start just after a periodic CSNP, if the DUT sends any, so that the next is not mistaken for an answer.
     lab.await_dut(any_csnp(circuit), lab.trace().records.back(), lab.timers().csnp_interval + scene.timing().tolerance);
-    scene.go_silent();
+    scene.send(scene.neighbor(), {});
     const Record& request = scene.request();
     if (const Record* answer = scene.expect_ra(request)) {
         const judge::Pattern csnp = any_csnp(circuit);

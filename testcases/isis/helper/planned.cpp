@@ -54,7 +54,7 @@ CASE("isis/helper/planned-restart",
     scene.silence(scene.neighbor());
     scene.expect_addressee(names_restarter, *plan.request, *plan.answer);
     if (scene.expect_remaining_time(sets_holding_time, *plan.request, *plan.answer, plan.request->time + plan.asked) &&
-        scene.expect_kept(maintained, *plan.request, plan.request->time + scene.holding_time() * 3 / 2)) {
+        scene.expect_plan_kept(maintained, *plan.request, plan.request->time + scene.holding_time() * 3 / 2)) {
         scene.expect_ra(scene.request());
     }
 }
@@ -65,7 +65,7 @@ CASE("isis/helper/planned-restart-expires", "The adjacency expires after the Rem
     Helping scene(lab, variant);
     const Plan plan(scene);
     scene.silence(scene.neighbor());
-    if (plan.answer != nullptr && scene.expect_kept(remaining_time, *plan.request, plan.promised())) {
+    if (plan.answer != nullptr && scene.expect_plan_kept(remaining_time, *plan.request, plan.promised())) {
         scene.expect_gone(remaining_time, *plan.request, plan.promised());
     }
 }
@@ -78,12 +78,12 @@ CASE("isis/helper/first-plan-refreshes", "The first PR refreshes the holding tim
     const Record& request = scene.send(
         scene.neighbor(), {.pr = true, .remaining_time = seconds_field<std::uint16_t>(scene.holding_time())});
     if (scene.expect_answer(pa_sent, request, {.pa = true}) != nullptr) {
-        scene.expect_kept(refreshes, request, request.time + scene.holding_time());
+        scene.expect_plan_kept(refreshes, request, request.time + scene.holding_time());
     }
 }
 
 CASE("isis/helper/repeated-plan-keeps-deadline", "Only the first PR refreshes the holding time", at_some_levels(),
-     planning(), covers(pa_sent, refreshes_once))
+     planning(), covers(pa_sent, maintained, refreshes_once))
 {
     Helping scene(lab, variant);
     const Plan plan(scene);
@@ -91,6 +91,9 @@ CASE("isis/helper/repeated-plan-keeps-deadline", "Only the first PR refreshes th
         return;
     }
     lab.run_until(plan.request->time + (plan.promised() - plan.request->time) / 2);
+    if (!scene.expect_plan_kept(maintained, *plan.request, lab.now() + scene.timing().slack)) {
+        return;
+    }
     const Record& later = scene.greet("sends another PR after half of the PA's Remaining Time has passed");
     scene.silence(scene.neighbor());
     const Record* answer = scene.expect_answer(pa_sent, later, {.pa = true});
@@ -122,7 +125,8 @@ CASE("isis/helper/planned-dis-and-update", "A new LSP makes the DUT drop its adj
     Helping scene(lab, variant);
     const Plan plan(scene);
     scene.silence(scene.neighbor());
-    if (plan.answer == nullptr || !scene.expect_kept(maintained, *plan.request, lab.now() + scene.timing().reaction)) {
+    if (plan.answer == nullptr ||
+        !scene.expect_plan_kept(maintained, *plan.request, lab.now() + scene.timing().reaction)) {
         return;
     }
     const Level level = scene.levels().front();

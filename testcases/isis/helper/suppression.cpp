@@ -8,6 +8,8 @@ constexpr const char* suppresses = "rfc8706/4.1/suppress-adjacency";
 constexpr const char* unsuppresses = "rfc8706/4.1/unsuppress-adjacency";
 constexpr const char* lasts = "rfc8706/3.2.2/suppression-lasts";
 constexpr const char* new_adjacency = "rfc8706/3.2.2/new-adjacency-suppressed";
+constexpr const char* complete_csnps = "rfc8706/3.2.1/complete-csnps";
+constexpr const char* lists_adjacencies = "rfc1142/7.2.3/pseudonode-lsp";
 constexpr const char* spf_excludes = "rfc8706/3.2.2/spf-excludes-suppressed";
 
 std::vector<Network> advertising()
@@ -79,12 +81,59 @@ CASE("isis/helper/suppression-in-spf", "The DUT forwards no traffic over a suppr
     }
     const Record& hello = scene.next_hello();
     lab.check(spf_excludes, hello)
-        .from(hello.time + scene.timing().reaction)
+        .from(hello.time + scene.timing().routing)
         .within(scene.timing().next_hello)
         .never_forwards(flows, test_link);
     if (signal_sa(scene, false)) {
         const Record& cleared = scene.next_hello();
-        scene.expect_traffic(unsuppresses, cleared, cleared.time + scene.timing().reaction, flows, test_link);
+        scene.expect_traffic(unsuppresses, cleared, cleared.time + scene.timing().routing, flows, test_link);
+    }
+}
+
+CASE("isis/helper/starting-neighbor",
+     "The DUT suppresses the adjacency through a starter's SA, RR with SA, and SA again",
+     at_some_levels({Role::point_to_point, Role::dis}), needs("helper") + since_rfc3847(),
+     covers(suppresses, immediate_ra, complete_csnps, lasts, unsuppresses))
+{
+    Helping scene(lab, variant);
+    if (!signal_sa(scene, true)) {
+        return;
+    }
+    const Timing& timing = scene.timing();
+    scene.await_dut_hello();
+    scene.neighbor().signal.rr = true;
+    const Record& request = scene.greet();
+    if (scene.expect_ra(request) == nullptr) {
+        return;
+    }
+    for (const Level level : scene.levels()) {
+        lab.check(complete_csnps, request)
+            .within(timing.transmission)
+            .reaches(has_sent_complete_csnps({test_link, level}, request.time, {{{witness_id}}}));
+    }
+    lab.run_until(request.time + timing.origination + timing.tolerance);
+    scene.neighbor().signal.rr = false;
+    const Record& hello = scene.greet();
+    if (std::ranges::all_of(scene.levels(), [&](Level level) {
+            return lab.check(lasts, request).until(hello.time + timing.reaction).keeps(!scene.advertised(level));
+        })) {
+        signal_sa(scene, false);
+    }
+}
+
+CASE("isis/helper/bystander-beside-starter",
+     "SA from one neighbor on a LAN leaves the other neighbor in the pseudonode LSP", at_some_levels({Role::dis}),
+     needs("helper") + since_rfc3847(), covers(suppresses, lists_adjacencies, unsuppresses))
+{
+    Helping scene(lab, variant);
+    scene.add_third(1);
+    const Record& before = scene.next_hello();
+    if (signal_sa(scene, true)) {
+        const Time end = lab.now() + scene.timing().reaction;
+        for (const Level level : scene.levels()) {
+            lab.check(lists_adjacencies, before).until(end).keeps(pseudonode_lists(level, dut_id, {third_id}));
+        }
+        signal_sa(scene, false);
     }
 }
 

@@ -38,9 +38,8 @@ CASE("isis/overload/after-boot",
     Scene scene(lab, variant, {.overload_time = overload_time(lab)});
     const Timing& timing = scene.timing();
     scene.converge();
-    const Time began = lab.now();
     const Record& first = reboot(scene);
-    const Time earliest_end = timing.earliest_end(began + overload_time(lab));
+    const Time earliest_end = timing.earliest_end(lab.launched() + overload_time(lab));
     for (const Level level : scene.levels()) {
         const Circuit circuit{witness_link, level};
         if (!lab.check(set_after_boot, first).until(earliest_end).dut_sends(own_lsp(circuit, dut_id, true)) ||
@@ -124,7 +123,8 @@ void expect_no_transit(Lab& lab, const Network& network, const char* requirement
     scene.require_traffic(beyond, test_link);
 
     const Record& overloaded = set_overload(scene, true);
-    const Time settled = overloaded.time + scene.timing().reaction;
+    const Time settled = overloaded.time + scene.timing().routing;
+    lab.expect_loss("the neighbor set the overload bit", overloaded.time, never, beyond);
     lab.check(requirement, overloaded)
         .from(settled)
         .within(scene.timing().next_hello)
@@ -173,16 +173,16 @@ CASE("isis/overload/four-routers",
     std::get<wire::isis::Lsp>(overloaded.fixed).entry.sequence += 10;
     scene.step(detour, "floods a new version of the neighbor's LSP, with the overload bit set");
     detour.flood(sealed(overloaded));
-    lab.run_for(timing.reaction);
+    lab.run_for(timing.routing);
     scene.step(scene.neighbor(), "also sets the overload bit in its own copy of the LSP");
     scene.neighbor().set_overload(true);
     scene.neighbor().resume();
     const Record& hello = scene.start_neighbor();
     lab.require(scene.advertised(level), timing.election + timing.reaction);
 
-    if (lab.check(no_black_hole, hello).until(lab.now() + timing.reaction).forwards(flows, second_link)) {
+    if (lab.check(no_black_hole, hello).until(lab.now() + timing.routing).forwards(flows, second_link)) {
         const Record& ready = set_overload(scene, false);
-        scene.expect_traffic(no_black_hole, ready, ready.time + timing.reaction, flows, test_link);
+        scene.expect_traffic(no_black_hole, ready, ready.time + timing.routing, flows, test_link);
     }
 }
 

@@ -1,10 +1,10 @@
 // RFC 8706 3.2.3 and 3.3.1: how a router announces its restart, and gets its adjacencies back.
+#include "script/early_end.hpp"
 #include "testcases/isis/restarting.hpp"
 
 namespace gracecheck::testcases::isis {
 namespace {
 
-constexpr const char* rr_on_restart = "rfc8706/4.2/rr-on-restart";
 constexpr const char* same_lsps = "rfc8706/3.4.1.1/same-lsps-desirable";
 constexpr const char* three_way_init = "rfc8706/3.3.1/three-way-init";
 constexpr const char* up_on_ra = "rfc8706/3.3.1/up-on-ra";
@@ -26,45 +26,6 @@ std::vector<Network> p2p()
     return at_all_levels({Role::point_to_point});
 }
 
-void whole_restart(Lab& lab, const Network& network, const Options& options, int rate)
-{
-    Restarting scene(lab, network, Phase::restarting, options);
-    scene.set_network(10);
-    const Flows flows = scene.probe(10, rate);
-    scene.require_traffic(flows, test_link);
-    scene.settle();
-
-    const Record& before = scene.next_hello();
-    const Record& first = scene.begin();
-    if (scene.expect_first_hellos(rr_on_restart, restarting_hello) &&
-        scene.expect_lsps(synchronized, first, first.time + scene.timing().retry + scene.timing().synchronization)) {
-        lab.check(forwarding_unchanged, before).until(lab.now()).forwards(flows, test_link);
-        scene.expect_well_formed(before);
-    }
-}
-
-CASE("isis/restarter/restart",
-     "The DUT restarts with RR, synchronizes its database and floods its LSPs without losing traffic", at_all_levels(),
-     restarter(), covers(rr_on_restart, synchronized, forwarding_unchanged, tlv_in_every_hello, remaining_time_present))
-{
-    whole_restart(lab, variant, {.traffic = true},
-                  variant.role == Role::point_to_point && variant.levels == Levels::two ? 1000 : 100);
-}
-
-CASES
-{
-    for (const Authentication& method : authentications()) {
-        add_cases("isis/restarter/" + method.name + "-restart",
-                  "The DUT restarts gracefully with " + method.name + " authentication",
-                  std::vector<Network>{{Role::point_to_point, Levels::two}, {Role::dis, Levels::both}},
-                  restarter() + method.needed(),
-                  covers(rr_on_restart, synchronized, forwarding_unchanged, tlv_in_every_hello, remaining_time_present),
-                  [=](Lab& lab, const Network& network) {
-                      whole_restart(lab, network, {.traffic = true, .key = method.key}, 100);
-                  });
-    }
-}
-
 CASE("isis/restarter/three-way-state",
      "The DUT's first RR has three-way state Initializing, and the RA brings the adjacency up", p2p(), restarter(),
      covers(three_way_init, up_on_ra))
@@ -79,11 +40,24 @@ CASE("isis/restarter/three-way-state",
         .reaches(reports_three_way(scene.circuits().front(), ThreeWayState::up, neighbor_id));
 }
 
+/// The rule under test compares circuit IDs, and RFC 5303 3.1 allows a three-way TLV without one.
+void require_circuit_id(const Restarting& scene)
+{
+    const judge::Pattern hello = any_hello(scene.circuits().front());
+    const Record* last = scene.lab().last(
+        {"", [&](const Record& each) { return each.sender == judge::Sender::dut && hello.matches(each); }});
+    if (!three_way_of(*last).value_or(wire::isis::ThreeWay{}).circuit_id) {
+        throw Unsupported("the case needs an Extended Local Circuit ID, and the DUT's three-way TLV has none");
+    }
+}
+
 CASE("isis/restarter/wrong-circuit-id", "The adjacency stays Initializing until the helper echoes the right circuit ID",
-     p2p(), restarter() + retries(), covers(wrong_circuit_id, up_on_ra))
+     p2p(), restarter() + retries(2), covers(wrong_circuit_id, up_on_ra))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const judge::Condition up = reports_three_way(scene.circuits().front(), ThreeWayState::up, neighbor_id);
+    require_circuit_id(scene);
+    scene.block();
     scene.neighbor().help.echoes_circuit_id = false;
     const Record& first = scene.begin();
     if (lab.check(wrong_circuit_id, first).within(scene.timing().retry).keeps(!up)) {
@@ -113,9 +87,10 @@ judge::Pattern hello_in_state_down(const Circuit& circuit)
 
 CASE("isis/restarter/forced-reinitialization",
      "The DUT forces a neighbor without restart signaling to reinitialize an adjacency that is still Up", p2p(),
-     restarter() + since_rfc3847() + retries(), covers(forces))
+     restarter() + since_rfc3847() + retries(0), covers(forces))
 {
     Restarting scene(lab, variant, Phase::restarting);
+    require_circuit_id(scene);
     scene.block();
     scene.neighbor().help.acknowledges = false;
     scene.begin();
@@ -127,15 +102,18 @@ CASE("isis/restarter/forced-reinitialization",
 
 CASE("isis/restarter/no-normal-hellos",
      "While T1 runs on a circuit, every hello that the DUT sends on the circuit has RR set", at_some_levels(),
-     restarter() + retries(), covers(inhibited))
+     restarter() + retries(0), covers(inhibited))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block();
     scene.neighbor().help.acknowledges = false;
     const Record& first = scene.begin();
+    // Jitter may take a quarter off each T1. A regular hello would be due within the hello interval.
+    const dut::Timers& timers = lab.timers();
+    const Time end = first.time + std::min(Duration(timers.t1_expirations * timers.t1) * 7 / 10,
+                                           std::max<Duration>(3 * timers.t1, scene.timing().next_hello));
     for (const Circuit& circuit : scene.circuits()) {
-        // Three of the five expirations, which jitter cannot use up.
-        lab.check(inhibited, first).within(3 * lab.timers().t1).dut_never_sends(hello_with(circuit, {.rr = false}));
+        scene.expect_none_before_t2(inhibited, first, end, hello_with(circuit, {.rr = false}));
     }
 }
 
@@ -150,7 +128,7 @@ CASE("isis/restarter/lan-id", "As DIS, the DUT keeps its LAN ID across a restart
     const Record& first = scene.begin();
     lab.run_for(scene.timing().retry + scene.timing().election);
     for (const Circuit& circuit : scene.circuits()) {
-        lab.require_dut(hello_with(circuit, {.rr = false}), first, lab.timers().t2);
+        lab.require_dut(hello_with(circuit, {.rr = false}), first, scene.t2());
         lab.check(lan_id_kept, first)
             .from(lab.now())
             .within(scene.timing().next_hello)
@@ -224,7 +202,7 @@ CASE("isis/restarter/draft-holding-time", "Under the draft, the DUT's holding ti
     const Seconds holding_time(last.frame.isis<wire::isis::Hello>()->holding_time);
     const Record& first = scene.begin();
     const Record& normal = lab.require_dut(hello_with(scene.circuits().front(), {.rr = false}), first,
-                                           lab.timers().t2 + scene.timing().next_hello);
+                                           scene.t2() + scene.timing().next_hello);
     lab.check(holding_time_covers, last)
         .finds(normal, "the DUT sends a normal hello before its holding time of " + in_prose(holding_time) + " expires",
                judge::reading(normal.time - last.time <= holding_time,
@@ -250,10 +228,10 @@ CASE("isis/restarter/lsp-contents",
     const Record& before = *lab.last(own);
     scene.block();
     const Record& first = scene.begin();
-    lab.run_for(scene.timing().retry + scene.timing().reaction);
+    lab.run_for(scene.timing().tolerance);
     const Record& released = scene.release();
-    if (scene.expect_lsps(synchronized, first, released.time + scene.timing().synchronization)) {
-        const Record& after = lab.require_dut(own, released, scene.timing().transmission);
+    if (scene.expect_prompt_lsps(synchronized, first, released.time)) {
+        const Record& after = lab.require_dut(own, first, scene.timing().transmission);
         lab.observe(same_lsps,
                     tlvs_of(after) == tlvs_of(before) ? "the DUT's LSP has the same contents as before the restart"
                                                       : "the contents of the DUT's LSP changed across the restart",

@@ -15,17 +15,15 @@ constexpr const char* own_entries = "rfc8706/3.4.1.1/csnp-own-entries";
 constexpr const char* entries_optional = "rfc8706/3.4.1.1/own-lsps-in-csnps-optional";
 
 CASE("isis/restarter/own-lsps-held-back",
-     "The DUT originates no LSP during the restart, even when a new adjacency comes up", at_some_levels(), restarter(),
-     covers(not_early, synchronized))
+     "The DUT originates no LSP during the restart, even when a new adjacency comes up", at_some_levels(),
+     restarter() + time_to_wait(), covers(not_early, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting, {.second_link = true});
     scene.block();
     const Record& first = scene.begin();
     lab.step("A third router comes up on a second link.");
-    scene.add_router(third_id, scene.port(second_link, third_host), 1).start();
-    if (scene.expect_no_lsps(not_early, first, lab.now() + scene.timing().retry + scene.timing().reaction)) {
-        scene.expect_lsps(synchronized, first, scene.release().time + scene.timing().synchronization);
-    }
+    scene.add_helper(third_id, scene.port(second_link, third_host), 1).start();
+    scene.expect_wait(not_early, first);
 }
 
 /// Returns the frame that hands the DUT this LSP of its own, which it will not originate again.
@@ -39,25 +37,23 @@ const Record& expect_late_purge(Restarting& scene, LspId stale, const char* purg
     scene.witness().flood(wire::isis::sealed({wire::isis::Lsp{circuit.level, {1200, stale, scene.sequence(5)}}}));
     const Record& sent = lab.next_sent(lsp(circuit, stale), scene.timing().tolerance);
     lab.step(Scene::says(scene.witness(), "floods " + stale.str() + ", a stale LSP with the DUT's system ID"), sent);
-    if (lab.check(not_purged, sent)
-            .within(scene.timing().retry + scene.timing().reaction)
-            .dut_never_sends(own_purge(dut_id))) {
+    if (scene.expect_none_before_t2(not_purged, sent, scene.end_of_wait(), own_purge(dut_id))) {
         lab.check(purged, sent)
-            .until(scene.release().time + scene.timing().synchronization)
+            .until(scene.release().time + scene.timing().synchronization + scene.timing().unhindered)
             .dut_sends(purge_of(circuit, stale));
     }
     return sent;
 }
 
 CASE("isis/restarter/stale-fragment", "The DUT purges a stale LSP fragment only after the restart", at_some_levels(),
-     restarter() + since_rfc3847(), covers(not_purged, stale_purged))
+     restarter() + since_rfc3847() + time_to_wait(), covers(not_purged, stale_purged))
 {
     Restarting scene(lab, variant, Phase::restarting);
     expect_late_purge(scene, {{dut_id}, 0xee}, stale_purged);
 }
 
 CASE("isis/restarter/stale-pseudonode", "The DUT purges a stale pseudonode LSP only after the restart",
-     at_some_levels(), restarter(), covers(not_purged, stale_pseudonode))
+     at_some_levels(), restarter() + time_to_wait(), covers(not_purged, stale_pseudonode))
 {
     Restarting scene(lab, variant, Phase::restarting);
     expect_late_purge(scene, {{dut_id, 0xee}}, stale_pseudonode);
@@ -65,13 +61,13 @@ CASE("isis/restarter/stale-pseudonode", "The DUT purges a stale pseudonode LSP o
 
 CASE("isis/restarter/draft-stale-fragment",
      "Under the draft, the DUT should purge a stale LSP fragment, but only after the restart",
-     at_some_levels({Role::dis}), restarter() + only_the_draft(), covers(not_purged, draft_purged, draft_pseudonodes))
+     at_some_levels({Role::dis}), restarter() + only_the_draft() + time_to_wait(),
+     covers(not_purged, draft_purged, draft_pseudonodes))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Record& sent = expect_late_purge(scene, {{dut_id}, 0xee}, draft_purged);
     const Record* pseudonode = lab.await_dut(pseudonode_lsp(scene.levels().back(), dut_id), lab.before_launch(), 0s);
-    const bool early =
-        pseudonode != nullptr && pseudonode->time < sent.time + scene.timing().retry + scene.timing().reaction;
+    const bool early = pseudonode != nullptr && pseudonode->time < sent.time + scene.timing().unhindered;
     lab.observe(draft_pseudonodes,
                 early ? "the DUT sent its pseudonode LSP during the restart"
                       : "the DUT did not send its pseudonode LSP during the restart",
@@ -79,15 +75,16 @@ CASE("isis/restarter/draft-stale-fragment",
 }
 
 CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists only received versions of its own LSPs",
-     at_all_levels({Role::dis}), restarter() + since_rfc3847(), covers(sends_csnps, own_entries, entries_optional))
+     at_all_levels({Role::dis}), restarter() + since_rfc3847() + time_to_wait(),
+     covers(sends_csnps, own_entries, entries_optional))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block();
     const Record& first = scene.begin();
     const Time end = first.time + scene.timing().election + 2 * lab.timers().csnp_interval;
     const Circuit circuit = scene.circuits().back();
-    if (lab.check(sends_csnps, first).until(end).dut_sends(any_csnp(circuit)) &&
-        lab.check(own_entries, first).until(end).dut_never_sends(scene.earlier().csnp_with_new_version())) {
+    if (scene.expect_before_t2(sends_csnps, first, end, any_csnp(circuit)) &&
+        scene.expect_none_before_t2(own_entries, first, end, scene.earlier().csnp_with_new_version())) {
         const judge::Pattern csnp = any_csnp(circuit);
         const Record& last = *lab.last(
             {"", [&](const Record& each) { return each.sender == judge::Sender::dut && csnp.matches(each); }});
@@ -101,30 +98,35 @@ CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists only recei
 }
 
 CASE("isis/restarter/forwarding", "The DUT updates its forwarding table for a topology change only after the restart",
-     at_all_levels(), restarter(), covers(forwarding_unchanged, all_spf_done))
+     at_all_levels(), restarter() + time_to_wait(), covers(forwarding_unchanged, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
     scene.set_network(10);
     const Flows old_route = scene.probe(10);
     const Flows new_route = scene.probe(11, 20);
+    const Time probing = lab.now();
     scene.require_traffic(old_route, test_link);
+    lab.expect_loss("the DUT had no route yet", probing, lab.now(), old_route);
+    lab.expect_loss("the DUT had no route yet", probing, never, new_route);
     scene.block();
     const Record& before = scene.next_hello();
     scene.begin();
 
     scene.set_network(11);
-    const Time end = lab.now() + scene.timing().retry + scene.timing().reaction;
+    const Time end = std::min(scene.end_of_wait(), scene.horizon());
+    lab.expect_loss("the neighbor withdrew the network", end, never, old_route);
     if (lab.check(forwarding_unchanged, before).until(end).forwards(old_route, test_link) &&
         lab.check(forwarding_unchanged, before).until(end).never_forwards(new_route, test_link)) {
         const Record& released = scene.release();
-        if (scene.expect_traffic(all_spf_done, released, released.time + scene.timing().synchronization, new_route,
-                                 test_link)) {
+        const Time deadline = released.time + (scene.has_outlasted_helpers() ? scene.timing().recovery : 0s) +
+                              scene.timing().synchronization + scene.timing().completion;
+        if (scene.expect_traffic(all_spf_done, released, deadline, new_route, test_link)) {
             lab.wait_until(
                 [&] {
                     return !scene.arrives({old_route.front()}, test_link) &&
                            !scene.arrives({old_route.back()}, test_link);
                 },
-                released.time + scene.timing().synchronization - lab.now());
+                deadline - lab.now());
             lab.check(all_spf_done, released)
                 .from(lab.now())
                 .within(scene.timing().tolerance)

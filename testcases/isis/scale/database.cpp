@@ -164,13 +164,14 @@ CASE("isis/scale/restarter-large-database",
     const Record& first = scene.begin();
     const Record& last = scale.require(has_taken_in(database.ids, lab.before_launch()));
     // If CSNPs were lost, T1 may have to run its whole course.
-    const Time t1_over = first.time + (lab.timers().t1_expirations + 1) * timing.retry + timing.reaction;
+    const Time t1_over =
+        first.time + std::min((lab.timers().t1_expirations + 1) * timing.retry, scene.t2()) + timing.completion;
     if (!scene.expect_lsps(synchronized, lab.before_launch(), std::max(last.time + scale.patience(), t1_over))) {
         return;
     }
     const Record& exit = lab.require_dut(scene.earlier().new_version(circuit.level, false), lab.before_launch(), 0s);
     // A DUT whose T2 expires first ends its restart without the whole database, and may then forward as it can.
-    const Time t2_over = scene.began() + lab.timers().t2 - timing.tolerance;
+    const Time t2_over = scene.horizon();
     const bool in_time = exit.time < t2_over;
     scale.report_time(
         synchronized,

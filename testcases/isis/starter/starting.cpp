@@ -6,7 +6,6 @@ namespace {
 
 constexpr const char* sa_on_start = "rfc8706/4.3/sa-on-start";
 constexpr const char* retry = "rfc8706/4.3/starting-retry";
-constexpr const char* start_synchronized = "rfc8706/4.3/starting-synchronized";
 constexpr const char* t2_expires = "rfc8706/4.3/starting-t2-expires";
 constexpr const char* adjacency_up = "rfc8706/4.3/starting-adjacency-up";
 constexpr const char* rr_after_t1 = "rfc8706/3.3.2/rr-only-after-t1";
@@ -16,13 +15,12 @@ constexpr const char* sa_lasts = "rfc8706/3.4.1.2/sa-until-synchronized";
 constexpr const char* overload_lasts = "rfc8706/3.4.1.2/overload-until-synchronized";
 constexpr const char* may_clear = "rfc8706/3.4.1.2/overload-clearing-optional";
 constexpr const char* pseudonodes = "rfc8706/3.4.1.2/pseudonodes-as-normal";
-constexpr const char* routes = "rfc8706/3.4.1.2/routes-as-normal";
 constexpr const char* valid_flags = "rfc8706/3.2/valid-flag-combinations";
 constexpr const char* starts_with_rr = "draft-ietf-isis-restart-01/4.2/starts-with-rr";
 
 Needs starter()
 {
-    return able_to(Phase::starting);
+    return able_to(Phase::starting) + time_to_wait();
 }
 
 /// Long enough for a starting router to have had its RA and its CSNPs.
@@ -38,12 +36,21 @@ bool expect_hellos(Restarting& scene, const char* requirement, const Record& sti
     });
 }
 
+/// The same for hellos that only a DUT sends whose T2 runs, or that T2 would also bring.
+bool expect_hellos_before_t2(Restarting& scene, const char* requirement, const Record& stimulus, Time end,
+                             const Flags& flags)
+{
+    return std::ranges::all_of(scene.circuits(), [&](const Circuit& circuit) {
+        return scene.expect_before_t2(requirement, stimulus, end, hello_with(circuit, flags));
+    });
+}
+
 bool expect_sa_until(Restarting& scene, const Record& first, Time end)
 {
     // RFC 8706 allows no SA beside an RA.
     const Flags without_sa = scene.is(Edition::rfc8706) ? Flags{.ra = false, .sa = false} : Flags{.sa = false};
     return std::ranges::all_of(scene.circuits(), [&](const Circuit& circuit) {
-        return scene.lab().check(sa_lasts, first).until(end).dut_never_sends(hello_with(circuit, without_sa));
+        return scene.expect_none_before_t2(sa_lasts, first, end, hello_with(circuit, without_sa));
     });
 }
 
@@ -56,16 +63,29 @@ CASE("isis/starter/start", "A starting DUT sends hellos with SA, then hellos wit
     const Record& first = scene.begin();
     const Time end = first.time + handshake(scene);
     if (!scene.expect_first_hellos(sa_on_start, starting_hello) ||
-        !expect_hellos(scene, retry, first, end, {.rr = true, .sa = true}) || !expect_sa_until(scene, first, end)) {
+        !expect_hellos_before_t2(scene, retry, first, end, {.rr = true, .sa = true}) ||
+        !expect_sa_until(scene, first, lab.now() + scene.timing().retry + scene.timing().next_hello)) {
         return;
     }
     const Record& released = scene.release();
-    if (expect_hellos(scene, start_synchronized, released,
-                      released.time + scene.timing().next_hello + scene.timing().reaction, normal_hello)) {
+    if (expect_hellos_before_t2(scene, start_synchronized, released,
+                                released.time + scene.timing().next_hello + scene.timing().reaction, normal_hello)) {
         const bool cleared = lab.wait_until([&] { return !lab.holds(is_overloaded(scene.levels().front(), dut_id)); },
                                             scene.timing().reaction);
         lab.observe(may_clear, cleared ? "the DUT cleared the overload bit" : "the DUT kept the overload bit set",
                     {released.number});
+    }
+}
+
+CASE("isis/starter/whole-start", "After a reboot, the DUT sets SA, clears it, and advertises and forwards as before",
+     at_some_levels(), able_to(Phase::starting) + since_rfc3847(),
+     covers(sa_on_start, start_synchronized, routes_as_normal))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    const Record& first = scene.begin();
+    if (scene.expect_first_hellos(sa_on_start, starting_hello)) {
+        expect_hellos(scene, start_synchronized, first, first.time + scene.t2() + scene.timing().next_hello,
+                      normal_hello);
     }
 }
 
@@ -75,14 +95,14 @@ CASE("isis/starter/t2-expires", "If a listed LSP never arrives, the DUT clears S
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
     const Record& first = scene.begin();
-    if (expect_sa_until(scene, first, scene.began() + lab.timers().t2 - scene.timing().tolerance)) {
+    if (expect_sa_until(scene, first, scene.horizon())) {
         expect_hellos(scene, t2_expires, first, first.time + lab.timers().t2 + scene.timing().next_hello, normal_hello);
     }
 }
 
 CASE("isis/starter/no-request-without-adjacency",
      "A starting DUT keeps RR clear on a circuit until the circuit has an adjacency", at_some_levels(),
-     starter() + starts_with_requests(), covers(rr_after_t1, retry, single_expiration))
+     starter() + starts_with_requests() + retries(0, Phase::starting), covers(rr_after_t1, retry, single_expiration))
 {
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
@@ -96,16 +116,18 @@ CASE("isis/starter/no-request-without-adjacency",
         lab.check(rr_after_t1, hello)
             .within(Duration(lab.timers().t1) / 2)
             .dut_never_sends(hello_with(scene.circuits().front(), {.rr = true}));
-        expect_hellos(scene, retry, hello, hello.time + handshake(scene), {.rr = true, .sa = true});
+        expect_hellos_before_t2(scene, retry, hello, hello.time + handshake(scene), {.rr = true, .sa = true});
         lab.observe(single_expiration,
-                    "the profile declares that the DUT cancels T1 after " +
-                        std::to_string(lab.timers().t1_expirations) + " expirations",
+                    lab.timers().t1_expirations == dut::Timers::unlimited
+                        ? "the profile declares that the DUT never cancels T1"
+                        : "the profile declares that the DUT cancels T1 after " +
+                              std::to_string(lab.timers().t1_expirations) + " expirations",
                     {hello.number});
     }
 }
 
 CASE("isis/starter/hello-when-up", "The DUT's first hello in three-way state Up has SA set and RR clear",
-     at_all_levels({Role::point_to_point}), starter() + since_rfc3847(), covers(hello_when_up))
+     at_all_levels({Role::point_to_point}), able_to(Phase::starting) + since_rfc3847(), covers(hello_when_up))
 {
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
@@ -135,7 +157,7 @@ CASE("isis/starter/overload",
         }
     }
     for (const Level level : scene.levels()) {
-        lab.check(overload_lasts, first).until(end).dut_never_sends(own_lsp({witness_link, level}, dut_id, false));
+        scene.expect_none_before_t2(overload_lasts, first, end, own_lsp({witness_link, level}, dut_id, false));
     }
 }
 
@@ -146,14 +168,13 @@ CASE("isis/starter/pseudonode", "A starting DIS floods its pseudonode LSP withou
     scene.block();
     const Record& first = scene.begin();
     for (const Level level : scene.levels()) {
-        lab.check(pseudonodes, first)
-            .within(handshake(scene) + scene.timing().reaction)
-            .dut_sends(pseudonode_lsp(level, dut_id));
+        scene.expect_before_t2(pseudonodes, first, first.time + handshake(scene) + scene.timing().reaction,
+                               pseudonode_lsp(level, dut_id));
     }
 }
 
 CASE("isis/starter/routes", "A starting DUT forwards traffic as soon as it has a route", at_some_levels(), starter(),
-     covers(routes))
+     covers(routes_as_normal))
 {
     Restarting scene(lab, variant, Phase::starting, {.traffic = true});
     scene.block();
@@ -161,8 +182,14 @@ CASE("isis/starter/routes", "A starting DUT forwards traffic as soon as it has a
     scene.neighbor().help.capable = false;
     const Record& first = scene.begin();
     scene.set_network(11);
-    scene.expect_traffic(routes, first, first.time + scene.timing().election + scene.timing().synchronization,
-                         scene.probe(11), test_link);
+    const Flows flows = scene.probe(11);
+    lab.expect_loss("the DUT had no route yet", lab.now(), never, flows);
+    const Time deadline =
+        first.time + scene.timing().election + scene.timing().synchronization + scene.timing().completion;
+    lab.wait_until([&] { return scene.arrives(flows, test_link); }, std::min(deadline, scene.horizon()) - lab.now());
+    if (scene.is_before_t2(routes_as_normal, first, scene.arrives(flows, test_link) ? lab.now() : deadline)) {
+        scene.expect_traffic(routes_as_normal, first, lab.now(), flows, test_link);
+    }
 }
 
 CASE("isis/starter/flag-combinations", "A starting DUT that answers an RR does not set RA and SA together",
@@ -171,14 +198,14 @@ CASE("isis/starter/flag-combinations", "A starting DUT that answers an RR does n
     Restarting scene(lab, variant, Phase::starting);
     scene.block();
     const Record& first = scene.begin();
-    lab.run_for(handshake(scene));
+    lab.run_for(2 * scene.timing().retry);
     scene.neighbor().signal.rr = true;
     lab.require_dut(hello_with(scene.circuits().front(), {.ra = true}), scene.greet(), scene.timing().next_hello);
     lab.check(valid_flags, first).until(lab.now()).dut_never_sends(hello_with_invalid_flags());
 }
 
 CASE("isis/starter/draft-start", "Under the draft, a starting DUT sends RR", at_some_levels(),
-     starter() + only_the_draft(), covers(starts_with_rr))
+     able_to(Phase::starting) + only_the_draft(), covers(starts_with_rr))
 {
     Restarting scene(lab, variant, Phase::starting);
     const Record& first = scene.begin();

@@ -75,17 +75,17 @@ void Restarter::judge_three_way(const Port& port, Circuit& circuit)
     }
 }
 
-Mark Restarter::described(const Port& port, const Circuit& circuit) const
+Mark Restarter::last_of(const Port& port, const std::map<Level, Mark>& sets)
 {
     Mark latest;
     for (const Level level : port.levels()) {
-        const auto found = circuit.described.find(level);
-        if (found == circuit.described.end()) {
+        const auto found = sets.find(level);
+        if (found == sets.end()) {
             return {};
         }
         latest = found->second.is_after(latest) ? found->second : latest;
     }
-    return launch_ ? latest : Mark{};
+    return latest;
 }
 
 void Restarter::judge_t1(const Port& port, const Circuit& circuit)
@@ -135,7 +135,7 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
             ledger_.broken(rule(requirement, "cancels T1 " + when), Proof::completeness, repeated(cause), {cause, now});
         }
     };
-    const Mark csnps = described(port, circuit);
+    const Mark csnps = last_of(port, circuit.surely_described);
     if (circuit.incapable) {
         demand(by_phase("rfc8706/4.2/restarting-no-tlv", "rfc8706/4.3/starting-no-tlv"),
                "when a hello without the Restart TLV arrives", circuit.incapable);

@@ -89,7 +89,7 @@ void Helper::begin_mode(Mode mode)
 
 bool Helper::is_answer() const
 {
-    const Restart& flags = own_.flags;
+    const Restart& flags = answer();
     const SystemId addressee = flags.neighbor.value_or(neighbor_.key.system);
     return (mode_ == Mode::planned ? flags.pa : flags.ra) &&
            (!own_.is_lan() || addressee == neighbor_.key.system || addressee == own_.key.system);
@@ -117,6 +117,7 @@ void Helper::see_own_hello(Ledger& ledger, Phase phase)
                 .when(fmt::format("in answer to the invalid flags in frame {}", odd_.frame)),
             {odd_, now});
     }
+    judge_early_drop(ledger);
     judge_adjacency(ledger);
     judge_expiry(ledger);
     judge_lan_id(ledger);
@@ -168,10 +169,10 @@ void Helper::judge_silence(Ledger& ledger, Phase phase)
                                  ? kept_ && view_.follows(own_.key.system, Edition::rfc8706)
                                  : own_.hears(neighbor_) && (kept_ || !refreshed_.is_after(up_since_));
     if (own_.is_capable && must_answer && !own_.is_authenticated) {
-        rules::Flags answer{.neighbor = neighbor_.key.system};
-        (mode_ == Mode::planned ? answer.pa : answer.ra) = true;
+        rules::Flags wanted{.neighbor = neighbor_.key.system};
+        (mode_ == Mode::planned ? wanted.pa : wanted.ra) = true;
         ledger.broken(answering_rule(phase), Proof::repetition,
-                      rules::flags_subject(own_.restart_tlv(), answer)
+                      rules::flags_subject(own_.restart_tlv(), wanted)
                           .when(span(pending_, own_.last_hello) + " after the request"),
                       {pending_, own_.last_hello});
     }
@@ -181,12 +182,19 @@ void Helper::judge_silence(Ledger& ledger, Phase phase)
 void Helper::judge_answer(Ledger& ledger, Phase phase)
 {
     const Mark now = own_.last_hello;
-    const Restart& flags = own_.flags;
+    const Restart& flags = answer();
     const Mark request = std::exchange(pending_, {});
     missed_ = {};
     if (!promise_) {
         ledger.note(
             now, fmt::format("{} answers {}: {}", own_.key.system.str(), context_.on(own_.key.link), describe(flags)));
+    }
+    if (!own_.answers.empty()) {
+        ledger.remark(rule("rfc8706/3.2.1/ra-names-restarter", ""),
+                      fmt::format("a hello of {} has {} Restart TLVs, one for each neighbor; a neighbor that reads "
+                                  "only one TLV misses its answer",
+                                  own_.key.system.str(), own_.answers.size()),
+                      {now});
     }
     helped_ |= own_.keeps(neighbor_) && (kept_ || !refreshed_);
     // An answer to an unknown neighbor comes in the next regular hello.
@@ -218,9 +226,9 @@ void Helper::judge_answer_fields(Ledger& ledger, Mark request)
     const Mark now = own_.last_hello;
     const bool planned = mode_ == Mode::planned;
     const rules::Ruling names =
-        rules::names_restarter(own_.flags, neighbor_.key.system, own_.is_lan(), view_.edition_of(own_.key.system));
+        rules::names_restarter(answer(), neighbor_.key.system, own_.is_lan(), view_.edition_of(own_.key.system));
     // A point-to-point answer counts whichever system it names, so the neighbor must be the only possible addressee.
-    if (own_.is_lan() ? own_.flags.neighbor || !names.holds
+    if (own_.is_lan() ? answer().neighbor || !names.holds
                       : !names.holds && own_.peers.size() == 1 && own_.hears(neighbor_)) {
         ledger.judge(
             rule(planned ? "rfc8706/3.2.3/pa-names-restarter" : "rfc8706/3.2.1/ra-names-restarter", names.duty),
@@ -250,7 +258,7 @@ void Helper::judge_first_promise(Ledger& ledger, Time promised)
 {
     const Mark now = own_.last_hello;
     const auto expect = [&](const char* requirement, Time expiry) {
-        rules::Ruling gives = rules::gives_remaining_time(own_.flags, expiry - now.time, windows_);
+        rules::Ruling gives = rules::gives_remaining_time(answer(), expiry - now.time, windows_);
         ledger.judge(rule(requirement, gives.duty), gives.holds, Proof::completeness,
                      std::move(gives.subject)
                          .when(fmt::format("and without the request {} s would be left",
@@ -287,7 +295,7 @@ void Helper::judge_later_promise(Ledger& ledger, Time promised)
     }
     ledger.judge(rule(requirement, "does not refresh the holding time on a repeated request"),
                  promised <= windows_.latest_end(promised_), Proof::repetition,
-                 rules::gives_remaining_time(own_.flags, promised_ - now.time, windows_)
+                 rules::gives_remaining_time(answer(), promised_ - now.time, windows_)
                      .subject.previously(promised_ - promise_.time, promise_.frame)
                      .when(span(promise_, now) + " after the previous answer"),
                  {promise_, now});
@@ -316,15 +324,29 @@ void Helper::judge_adjacency(Ledger& ledger)
     owed_ = {};
     ledger.note(now, fmt::format("{} drops its adjacency {}", own_.key.system.str(), context_.on(own_.key.link)));
     const Time due = promised_ != never ? promised_ : std::min(asked_, expiry_);
-    // A helper may end a planned restart when the topology changes.
-    const bool has_cause = planned && (!promise_ || view_.last_news().is_after(first_));
-    if (own_.is_capable && now.time < windows_.earliest_end(due) && !has_cause &&
-        (promise_ || !own_.is_authenticated)) {
-        ledger.broken(keeps(), Proof::completeness,
-                      own_.lost_adjacency_to(neighbor_).when(
-                          fmt::format("{:.0f} s before the adjacency is due to expire", in_seconds(due - now.time))),
-                      {first_, promise_, now});
+    if (!own_.is_capable || now.time >= windows_.earliest_end(due) ||
+        (!promise_ && (planned || own_.is_authenticated))) {
+        return;
     }
+    early_drop_ = {keeps(),
+                   own_.lost_adjacency_to(neighbor_).when(
+                       fmt::format("{:.0f} s before the adjacency is due to expire", in_seconds(due - now.time))),
+                   {first_, promise_, now},
+                   planned};
+    judge_early_drop(ledger);
+}
+
+/// A helper may end a planned restart for any new LSP, even for its own refresh, which may follow its hello.
+void Helper::judge_early_drop(Ledger& ledger)
+{
+    if (!early_drop_ ||
+        (early_drop_->is_planned && own_.last_hello.time <= early_drop_->marks.back().time + windows_.transmission)) {
+        return;
+    }
+    if (!early_drop_->is_planned || !view_.last_update_beside(own_.key.system).is_after(early_drop_->marks.front())) {
+        ledger.broken(early_drop_->rule, Proof::completeness, early_drop_->subject, early_drop_->marks);
+    }
+    early_drop_.reset();
 }
 
 void Helper::judge_planning_dis(Ledger& ledger)

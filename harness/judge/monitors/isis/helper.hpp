@@ -33,15 +33,24 @@ public:
 private:
     enum class Mode : std::uint8_t { normal, planned, restart };
 
+    struct EarlyDrop {
+        Rule rule;
+        Subject subject;
+        std::vector<Mark> marks;
+        bool is_planned = false;
+    };
+
     // helper.cpp: the handshake and the holding time.
     void begin_mode(Mode mode);
     [[nodiscard]] bool is_answer() const;
+    [[nodiscard]] const Restart& answer() const { return own_.flags_for(neighbor_.key.system); }
     void judge_answer(Ledger& ledger, Phase phase);
     void judge_answer_fields(Ledger& ledger, Mark request);
     void judge_silence(Ledger& ledger, Phase phase);
     void judge_first_promise(Ledger& ledger, Time promised);
     void judge_later_promise(Ledger& ledger, Time promised);
     void judge_adjacency(Ledger& ledger);
+    void judge_early_drop(Ledger& ledger);
     void judge_planning_dis(Ledger& ledger);
     void judge_expiry(Ledger& ledger);
     void judge_lan_id(Ledger& ledger);
@@ -93,6 +102,7 @@ private:
     Time promised_ = never;
     bool helped_ = false;
     bool dropped_ = false;
+    std::optional<EarlyDrop> early_drop_;
 
     Mark owed_; ///< The request that obliges the router to send its database.
     std::map<Level, Coverage> csnps_;

@@ -1,6 +1,6 @@
 // Hands IS-IS PDUs to the view, the adjacencies and the restarts under way, and judges the form of Restart TLVs.
 #include "judge/monitors/isis/base.hpp"
-#include "judge/monitors/isis/restart.hpp"
+#include "judge/monitors/isis/continuity.hpp"
 
 #include <fmt/core.h>
 
@@ -23,6 +23,7 @@ public:
         for (auto each = restarts_.begin(); each != restarts_.end();) {
             each = each->second.is_over(sighting.mark.time) ? close(each) : std::next(each);
         }
+        std::erase_if(continuities_, [&](const auto& each) { return each.second.is_over(sighting.mark.time); });
         if (pdu.as<Hello>() != nullptr) {
             see_hello(sighting);
         } else if (const auto* lsp = pdu.as<Lsp>()) {
@@ -40,6 +41,7 @@ public:
             restart.ledger().doubt(why);
         }
         helpers_.clear();
+        continuities_.clear();
     }
 
     void finish() override
@@ -111,6 +113,11 @@ private:
         return restart != nullptr ? restart->ledger() : context_.ledger_of(wire::Protocol::isis, neighbor.key.link);
     }
 
+    void involve(SystemId system, const Restarter& restart, Mark now)
+    {
+        continuities_.try_emplace(system, context_, view_, system, now).first->second.involve(restart.ledger(), now);
+    }
+
     void see_hello(const Sighting& sighting)
     {
         const auto& [port, before] = view_.take_hello(sighting);
@@ -119,12 +126,22 @@ private:
         if (const auto own = restarts_.find(system); own != restarts_.end() && own->second.is_superseded_by(port)) {
             close(own);
         }
-        if (port.flags.rr || port.flags.sa || port.flags.pr) {
-            restarts_.try_emplace(system, context_, view_, port);
+        if ((port.flags.rr || port.flags.sa || port.flags.pr) &&
+            restarts_.try_emplace(system, context_, view_, port).second) {
+            std::erase_if(continuities_, [&](const auto& each) { return each.second.is_settled(sighting.mark.time); });
         }
         Restarter* own = restart_of(port);
         if (own != nullptr) {
             own->see_own_hello(port, before);
+        }
+        if (own != nullptr && (own->phase() != Phase::running || port.is_restarting)) {
+            involve(system, *own, port.last_hello);
+            for (const Port* peer : port.peers) {
+                involve(peer->key.system, *own, port.last_hello);
+            }
+        }
+        if (const auto continuity = continuities_.find(system); continuity != continuities_.end()) {
+            continuity->second.see_hello(port, before, own);
         }
         base_.see_hello(port, own != nullptr && own->phase() != Phase::running);
         for (const Port* peer : port.peers) {
@@ -156,6 +173,12 @@ private:
             for (const Port* port : view_.ports_of(system)) {
                 deliver(*port, port->key.link == sighting.link ? std::vector{key} : std::vector<LspKey>());
             }
+        }
+        const SystemId owner = lsp.entry.id.node.system;
+        if (const auto continuity = continuities_.find(owner); continuity != continuities_.end()) {
+            const auto own = restarts_.find(owner);
+            continuity->second.see_lsp(lsp, sighting.mark, sender != nullptr && sender->key.system == owner,
+                                       own != restarts_.end() ? &own->second : nullptr);
         }
         for (const Port* peer : sender != nullptr ? sender->peers : std::vector<Port*>()) {
             helper(*sender, *peer).see_own_flooding(sighting.mark, view_.find(key)->seen.is_after(peer->last_hello));
@@ -284,6 +307,7 @@ private:
     View view_;
     Base base_;
     Restarts restarts_;
+    std::map<SystemId, Continuity> continuities_;
     std::map<std::pair<const Port*, const Port*>, Helper> helpers_;
     std::map<Port::Key, Form> forms_;
 };

@@ -53,6 +53,37 @@ void Restarter::begin_phase(const Port& port)
     }
 }
 
+/// A router may restart again at any moment. Its RR then lacks an adjacency that its last hello had and that is alive.
+bool Restarter::is_relaunch(const Port& port, const Before& before) const
+{
+    const bool has_no_neighbor = port.three_way
+                                     ? port.three_way->state != ThreeWayState::up && !port.three_way->neighbor
+                                     : port.is_lan() && port.lan_neighbors.empty();
+    const auto is_waiting = [&](const Port* each) { return each->keeps(port) && port.last_hello.time < each->expiry; };
+    return launch_ && (port.flags.rr || port.flags.sa) && circuits_.contains(&port) && before.showed_adjacency &&
+           has_no_neighbor && std::ranges::any_of(port.peers, is_waiting);
+}
+
+void Restarter::relaunch(const Port& port)
+{
+    ledger_.note(port.last_hello, fmt::format("{} has lost its adjacencies {}, so it has started anew", name_,
+                                              context_.on(port.key.link)));
+    launch_ = port.last_hello;
+    circuits_.clear();
+    prompt_helpers_.clear();
+    t3_ = draft_t3_ = never;
+    t3_was_outbid_ = false;
+    awaited_.clear();
+    received_.clear();
+    last_described_ = nullptr;
+    last_received_ = overloaded_ = flooded_ = calm_ = {};
+}
+
+bool Restarter::may_have_timed_out(Time now) const
+{
+    return overloaded_ || now >= windows_.earliest_end(std::min({t3_, draft_t3_, launch_.time + shortest_t2_}));
+}
+
 void Restarter::see_own_hello(const Port& port, const Before& before)
 {
     const Mark now = port.last_hello;
@@ -60,7 +91,9 @@ void Restarter::see_own_hello(const Port& port, const Before& before)
     if (port.is_odd) {
         ledger_.doubt(fmt::format("the Restart TLV in frame {} is malformed", now.frame));
     }
-    if (!launch_ && (flags.rr || flags.sa)) {
+    if (is_relaunch(port, before)) {
+        relaunch(port);
+    } else if (!launch_ && (flags.rr || flags.sa)) {
         begin_phase(port);
         // An earlier start may be almost over where the capture begins.
         if (!before.last_hello && port.three_way && port.three_way->state == ThreeWayState::up) {
@@ -129,8 +162,15 @@ void Restarter::follow_hellos(const Port& port, Circuit& circuit)
 
 bool Restarter::is_signaling() const
 {
-    return std::ranges::any_of(view_.ports_of(system_), [&](const Port* each) {
-        return !announced_.is_after(each->last_hello) && (each->is_restarting || (each->flags.pr && !launch_));
+    const std::vector<Port*> ports = view_.ports_of(system_);
+    return std::ranges::any_of(ports, [&](const Port* each) {
+        // A router may send a hello of the wrong kind while it applies its configuration.
+        const auto replaces = [&](const Port* other) {
+            return other->key.link == each->key.link && other->key.mac == each->key.mac &&
+                   other->is_lan() != each->is_lan() && other->last_hello.is_after(each->last_hello);
+        };
+        return !(each->peers.empty() && std::ranges::any_of(ports, replaces)) &&
+               !announced_.is_after(each->last_hello) && (each->is_restarting || (each->flags.pr && !launch_));
     });
 }
 
@@ -142,12 +182,17 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
     }
     Circuit& circuit = position->second;
     const Mark now = neighbor.last_hello;
-    const Restart& flags = neighbor.flags;
+    const Restart& flags = neighbor.flags_for(system_);
     const auto own_id = own.three_way ? own.three_way->circuit_id : std::nullopt;
     const auto echoed = neighbor.three_way ? neighbor.three_way->neighbor_circuit_id : std::nullopt;
     const bool fits = !own_id || !echoed || own_id == echoed;
     Mark& heard = fits ? circuit.heard : circuit.misled;
     heard = heard ? heard : now;
+    if (fits && neighbor.hears(own)) {
+        circuit.offered.try_emplace(&neighbor, now);
+    } else {
+        circuit.offered.erase(&neighbor);
+    }
     if (neighbor.is_odd) {
         ledger_.doubt(fmt::format("the Restart TLV in frame {} is malformed", now.frame));
     }
@@ -178,6 +223,9 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
     }
     if (!neighbor.keeps(own) || !circuit.acknowledged || phase_ != Phase::restarting) {
         return;
+    }
+    if (now.time <= circuit.request.time + windows_.tolerance / 2) {
+        prompt_helpers_.insert(&neighbor);
     }
     circuit.confirmed = circuit.confirmed ? circuit.confirmed : now;
     if (const Time expiry = now.time + Seconds(flags.remaining_time.value_or(0xffff)); expiry < t3_) {

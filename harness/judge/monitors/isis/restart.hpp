@@ -21,6 +21,10 @@ public:
 
     /// Whether the hello that a circuit has just sent is the beginning of another restart.
     [[nodiscard]] bool is_superseded_by(const Port& port) const;
+    /// This neighbor has answered the first RR at once, with the adjacency up.
+    [[nodiscard]] bool was_helped_by(const Port& neighbor) const { return prompt_helpers_.contains(&neighbor); }
+    /// The router has flooded an LSP because T2 or T3 may have expired.
+    [[nodiscard]] bool may_have_timed_out(Time now) const;
     [[nodiscard]] bool is_over(Time now) const;
     [[nodiscard]] Phase phase() const { return end_ ? Phase::running : phase_; }
     [[nodiscard]] Ledger& ledger() const { return ledger_; }
@@ -47,8 +51,12 @@ private:
         Mark misled;     ///< A neighbor's hello that echoes another circuit ID.
         std::map<Level, Coverage> csnps;
         std::map<Level, Mark> described; ///< The CSNP that made the set complete.
-        std::set<Level> overloaded;      ///< The router has sent its LSP with the bit here.
-        Mark elected;                    ///< The first hello as DIS, with a neighbor that agrees.
+        /// The same, for the first set that the router cannot have discarded for want of an adjacency.
+        std::map<Level, Coverage> sure_csnps;
+        std::map<Level, Mark> surely_described;
+        std::map<const Port*, Mark> offered; ///< Each neighbor's first hello that brings the adjacency up.
+        std::set<Level> overloaded;          ///< The router has sent its LSP with the bit here.
+        Mark elected;                        ///< The first hello as DIS, with a neighbor that agrees.
         bool has_shown_adjacency = false;
         bool has_kept_lan_id = false; ///< One hello is enough to show that the rule holds.
         std::optional<NodeId> lan_id; ///< From before, if the router was DIS.
@@ -58,10 +66,13 @@ private:
         Mark listed;
         Time expiry;
         const Port* port = nullptr;
+        bool may_be_stored = false;
     };
 
     // restart.cpp: what happened.
     void begin_phase(const Port& port);
+    [[nodiscard]] bool is_relaunch(const Port& port, const Before& before) const;
+    void relaunch(const Port& port);
     void end(Mark mark, Ending ending, const std::string& sign);
     void follow_hellos(const Port& port, Circuit& circuit);
     /// A router may also set the overload bit because it is configured to.
@@ -80,7 +91,8 @@ private:
     void judge_first_hello(const Port& port, const Before& before);
     void judge_three_way(const Port& port, Circuit& circuit);
     void judge_t1(const Port& port, const Circuit& circuit);
-    [[nodiscard]] Mark described(const Port& port, const Circuit& circuit) const;
+    /// The CSNP that completes the last of the levels of a circuit.
+    [[nodiscard]] static Mark last_of(const Port& port, const std::map<Level, Mark>& sets);
 
     // synchronization.cpp: RFC 8706 3.4.
     [[nodiscard]] bool sees_all_links() const;
@@ -109,6 +121,7 @@ private:
     Mark end_;
     Ending ending_ = Ending::unknown;
     std::map<const Port*, Circuit> circuits_;
+    std::set<const Port*> prompt_helpers_;
     std::map<Level, std::vector<NodeId>> earlier_neighbors_;
 
     Time t3_ = never;

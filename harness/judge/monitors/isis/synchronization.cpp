@@ -21,7 +21,7 @@ void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const 
 {
     const Csnp& csnp = *pdu.as<Csnp>();
     const auto position = circuits_.find(&own);
-    if (position == circuits_.end() || end_ || position->second.described.contains(csnp.level)) {
+    if (position == circuits_.end() || end_ || position->second.surely_described.contains(csnp.level)) {
         return;
     }
     // The router accepts a CSNP only over an adjacency, which needs a hello that lists the router.
@@ -31,11 +31,28 @@ void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const 
         (phase_ == Phase::starting && !circuit.request && !own.keeps(neighbor))) {
         return;
     }
+    // A router may handle a CSNP before the hello that came just ahead of it, and then rightly discards the CSNP.
+    const auto offered = circuit.offered.find(&neighbor);
+    if ((own.keeps(neighbor) && !own.is_lan()) ||
+        (offered != circuit.offered.end() && (mark.time >= offered->second.time + windows_.tolerance / 2 ||
+                                              (own.keeps(neighbor) && own.last_hello.time >= offered->second.time)))) {
+        circuit.sure_csnps[csnp.level].add(csnp.start, csnp.end);
+        if (circuit.sure_csnps[csnp.level].is_complete()) {
+            circuit.surely_described[csnp.level] = mark;
+        }
+    }
+    if (circuit.described.contains(csnp.level)) {
+        return;
+    }
     for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
         const LspKey key{csnp.level, entry.id};
+        // A router may keep its database across the restart.
+        const Version* known = view_.find(key);
+        const bool may_be_stored = known != nullptr && launch_.is_after(known->seen);
         if (entry.remaining_lifetime > 0 && entry.sequence != 0 && !received_.contains(key) &&
             awaited_.size() < max_tracked_lsps) {
-            awaited_.insert_or_assign(key, Awaited{mark, mark.time + Seconds(entry.remaining_lifetime), &own});
+            awaited_.insert_or_assign(
+                key, Awaited{mark, mark.time + Seconds(entry.remaining_lifetime), &own, may_be_stored});
         }
     }
     circuit.csnps[csnp.level].add(csnp.start, csnp.end);
@@ -164,11 +181,18 @@ const std::pair<const LspKey, Restarter::Awaited>* Restarter::awaited_lsp(std::o
         const auto& [key, awaited] = each;
         const Circuit& circuit = circuits_.at(awaited.port);
         const auto complete = circuit.described.find(key.first);
-        // A set that came after the router had cleared RR need not count.
-        const bool counts =
-            complete != circuit.described.end() && circuit.acknowledged &&
-            (!circuit.cancelled || complete->second.time <= circuit.cancelled.time + windows_.tolerance) &&
-            circuit.first.time + windows_.tolerance >= launch_.time;
+        if (complete == circuit.described.end() || awaited.may_be_stored) {
+            return false;
+        }
+        // The router has the set if it could not discard it while T1 ran, or if it cleared RR in answer to the set.
+        const auto sure = circuit.surely_described.find(key.first);
+        const Time handled = complete->second.time + windows_.tolerance / 2;
+        const bool has_set =
+            (sure != circuit.surely_described.end() &&
+             (!circuit.cancelled || sure->second.time + windows_.tolerance / 4 <= circuit.cancelled.time)) ||
+            (circuit.cancelled.is_after(complete->second) && circuit.cancelled.time <= handled &&
+             complete->second.time <= circuit.last_request.time + windows_.tolerance / 4);
+        const bool counts = has_set && circuit.acknowledged && circuit.first.time + windows_.tolerance >= launch_.time;
         return counts && level.value_or(key.first) == key.first && key.second.node.system != system_ &&
                now < windows_.earliest_end(awaited.expiry);
     });
@@ -179,7 +203,7 @@ Mark Restarter::synchronized(Time now) const
 {
     Mark latest = last_received_;
     for (const auto& [port, circuit] : circuits_) {
-        const Mark csnps = described(*port, circuit);
+        const Mark csnps = last_of(*port, circuit.described);
         if (!circuit.cancelled || (!csnps && !port->peers.empty()) ||
             (circuit.relapses > 0 && phase_ != Phase::starting)) {
             return {};
@@ -350,7 +374,7 @@ void Restarter::judge_progress(const Port& port)
     if (flooded_ || overloaded_ || !is_adjacent) {
         return;
     }
-    if (now.time > windows_.latest_end(t3_) + windows_.reaction) {
+    if (now.time > windows_.latest_end(t3_) + windows_.completion) {
         const Subject observed = no_new_lsp("T3 expired", now.time - t3_);
         ledger_.untimely(rule("rfc8706/4.2/t3-from-ra", "floods its LSP when the Remaining Time of an RA expires"),
                          Proof::completeness, observed, {t3_set_, now});
@@ -359,7 +383,7 @@ void Restarter::judge_progress(const Port& port)
                 rule("rfc8706/3.3.1/t3-minimum", "floods its LSP when the shortest Remaining Time of all RAs expires"),
                 Proof::completeness, observed, {t3_set_, now});
         }
-    } else if (const Mark ready = synchronized(now.time); ready && now.time > ready.time + windows_.reaction) {
+    } else if (const Mark ready = synchronized(now.time); ready && now.time > ready.time + windows_.completion) {
         ledger_.untimely(rule("rfc8706/4.2/restarting-synchronized", "floods its LSP once it is synchronized"),
                          Proof::completeness, no_new_lsp("it was synchronized", now.time - ready.time), {ready, now});
     }

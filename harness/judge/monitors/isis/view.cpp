@@ -13,7 +13,79 @@ Edition edition_shown_by(const Restart& tlv)
     return tlv.sa || tlv.neighbor ? Edition::rfc5306 : Edition::draft_01;
 }
 
+bool are_answers_to_several(const std::vector<Restart>& tlvs)
+{
+    std::set<SystemId> named;
+    return tlvs.size() > 1 && std::ranges::all_of(tlvs, [&](const Restart& each) {
+               return (each.ra || each.pa) && !valid_flags.is_broken(each) && each.neighbor &&
+                      named.insert(*each.neighbor).second;
+           });
+}
+
+/// `port` has taken the hello in. `circuit_id` is that of the hello before.
+void update_standing(Port& port, std::optional<std::uint32_t> circuit_id)
+{
+    const Mark now = port.last_hello;
+    const Restart& flags = port.flags;
+    const auto note_change = [&] {
+        if (port.changed.frame != now.frame) {
+            port.earlier_standing = port.standing;
+            port.earlier_change = std::exchange(port.changed, now);
+        }
+    };
+    port.was_capable |= port.is_capable;
+    if (port.is_odd || now.time > port.expiry ||
+        (!flags.rr && port.three_way && port.three_way->circuit_id != circuit_id)) {
+        note_change();
+    }
+    port.requested = flags.rr ? now : port.requested;
+    port.planned = flags.pr ? now : port.planned;
+    // The oldest edition does not refresh the holding time on RR, and an older helper does not know PR.
+    if (!flags.rr) {
+        port.expiry = now.time + Seconds(port.hello.holding_time);
+    }
+    if (port.is_restarting && !flags.sa && (flags.rr || !port.standing.suppresses)) {
+        return;
+    }
+    Port::Standing standing{.state = port.three_way ? std::optional(port.three_way->state) : std::nullopt,
+                            .lan_id = port.hello.lan.value_or(Hello::Lan{}).lan_id,
+                            .levels = port.hello.circuit_type,
+                            .suppresses = flags.sa || ((flags.ra || flags.pa) && port.standing.suppresses)};
+    for (const LanNeighbor& each : port.lan_neighbors) {
+        standing.neighbors.insert(each.address);
+    }
+    for (const Port* peer : port.peers) {
+        const Port::Standing& theirs = peer->standing;
+        const bool is_up =
+            port.is_lan() ? theirs.neighbors.contains(port.key.mac) && standing.neighbors.contains(peer->key.mac)
+                          : theirs.state.value_or(ThreeWayState::up) == ThreeWayState::up && peer->is_alive(now.time);
+        if (is_up && !theirs.suppresses) {
+            standing.partners.insert(peer);
+        }
+    }
+    if (standing != port.standing) {
+        note_change();
+        port.standing = std::move(standing);
+    }
+}
+
+Tlvs reachability_in(const Tlvs& tlvs)
+{
+    constexpr std::array codes{NarrowIsReach::code,         IsReach::code,   NarrowIpReach::code,
+                               NarrowExternalIpReach::code, Ipv4Reach::code, Ipv6Reach::code};
+    Tlvs found;
+    std::ranges::copy_if(tlvs, std::back_inserter(found),
+                         [&](const Tlv& tlv) { return std::ranges::count(codes, tlv.code) > 0; });
+    return found;
+}
+
 } // namespace
+
+const Restart& Port::flags_for(SystemId neighbor) const
+{
+    const auto found = std::ranges::find(answers, std::optional(neighbor), &Restart::neighbor);
+    return found != answers.end() ? *found : flags;
+}
 
 std::vector<Level> Port::levels() const
 {
@@ -88,8 +160,10 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
         port.key = key;
         by_address_.emplace(std::pair(key.link, key.mac), &port);
     }
-    const Before before{port.last_hello,
-                        port.is_dis() && port.hello.lan ? std::optional(port.hello.lan->lan_id) : std::nullopt};
+    const Before before{
+        port.last_hello, port.is_dis() && port.hello.lan ? std::optional(port.hello.lan->lan_id) : std::nullopt,
+        port.three_way ? port.three_way->state == ThreeWayState::up : !port.lan_neighbors.empty(), port.changed};
+    const std::optional<std::uint32_t> circuit_id = port.three_way.value_or(ThreeWay{}).circuit_id;
     const std::vector<Restart> restarts = entries<Restart>(tlvs);
     const auto count = std::ranges::count(tlvs, Restart::code, &Tlv::code);
     // Before RFC 8706, a starting router's RA has SA beside it.
@@ -103,8 +177,9 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
     port.is_capable = count > 0;
     port.has_clashing_flags = valid_flags.is_broken(plain);
     port.areas = entries<Area>(tlvs);
-    port.is_odd =
-        count > 1 || count != std::ssize(restarts) || port.has_clashing_flags || (plain.pr && !plain.remaining_time);
+    port.answers = are_answers_to_several(restarts) ? restarts : std::vector<Restart>();
+    port.is_odd = (count > 1 && port.answers.empty()) || count != std::ssize(restarts) || port.has_clashing_flags ||
+                  (plain.pr && !plain.remaining_time);
     port.flags = port.is_odd || restarts.empty() ? Restart{} : restarts.front();
     port.is_restarting = port.flags.ra || port.flags.pa ? port.is_restarting : port.flags.rr || port.flags.sa;
     port.three_way = first<ThreeWay>(tlvs);
@@ -114,6 +189,7 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
         editions_[key.system] = std::max(editions_[key.system], shown);
     }
     meet(port);
+    update_standing(port, circuit_id);
     return {port, before};
 }
 
@@ -159,16 +235,18 @@ void View::join(Port& one, Port& other)
 
 const Port* View::sender_of(const Sighting& sighting, Level level, std::optional<SystemId> source)
 {
-    const Port* found = nullptr;
+    std::vector<const Port*> candidates;
     for (auto [each, end] = by_address_.equal_range({sighting.link, sighting.frame->source}); each != end; ++each) {
         const Port& port = *each->second;
         if (port.key.lan_level.value_or(level) == level && source.value_or(port.key.system) == port.key.system) {
-            if (found != nullptr) {
-                return nullptr;
-            }
-            found = &port;
+            candidates.push_back(&port);
         }
     }
+    // A router may send a hello of the wrong kind while it applies its configuration. That circuit has no neighbor.
+    if (candidates.size() > 1) {
+        std::erase_if(candidates, [](const Port* each) { return each->peers.empty(); });
+    }
+    const Port* found = candidates.size() == 1 ? candidates.front() : nullptr;
     // With no addresses on the link, the only known sender may not be the only router there.
     return source || sighting.frame->source != wire::MacAddress{} ? found : nullptr;
 }
@@ -186,12 +264,45 @@ bool View::take_lsp(const Pdu& pdu, Mark mark)
     } else if (rank(lsp.entry) <= rank(known.entry) && !is_gone) {
         return false;
     }
-    position->second = {lsp.entry, mark};
+    Tlvs reachability = reachability_in(pdu.tlvs);
+    if (!is_new && lsp.entry.remaining_lifetime > 0 && lsp.flags == known.flags && reachability == known.reachability) {
+        last_refresh_ = mark;
+    } else {
+        changes_.note(lsp.entry.id.node.system, mark);
+        // A version that never crossed the link may have been a refresh.
+        last_refresh_ = !is_new && lsp.entry.sequence > known.entry.sequence + 1 ? mark : last_refresh_;
+    }
+    position->second = {lsp.entry, mark, {}, lsp.flags, std::move(reachability)};
     for (const IsReach& reach : is_neighbors(pdu.tlvs)) {
         position->second.neighbors.push_back(reach.id);
     }
     last_news_ = mark;
     return true;
+}
+
+void View::Latest::note(SystemId system, Mark mark)
+{
+    second_ = system != system_ ? first_ : second_;
+    system_ = system;
+    first_ = mark;
+}
+
+Mark View::last_update_beside(SystemId system) const
+{
+    const Mark change = changes_.beside(system);
+    return change.is_after(last_refresh_) ? change : last_refresh_;
+}
+
+std::vector<const Version*> View::lsps_of(Level level, SystemId system) const
+{
+    std::vector<const Version*> found;
+    for (auto each = database_.lower_bound({level, {{system}}});
+         each != database_.end() && each->first.first == level && each->first.second.node.system == system; ++each) {
+        if (each->second.entry.remaining_lifetime > 0) {
+            found.push_back(&each->second);
+        }
+    }
+    return found;
 }
 
 const Version* View::find(const LspKey& key) const

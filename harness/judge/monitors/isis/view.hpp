@@ -28,6 +28,20 @@ struct Port {
         auto operator<=>(const Key&) const = default;
     };
 
+    /// What the hellos say about the circuit's part in the topology. A hello with RR says nothing about that.
+    struct Standing {
+        std::optional<ThreeWayState> state;
+        std::set<wire::MacAddress> neighbors;
+        NodeId lan_id;
+        Levels levels{};
+        bool suppresses = false;
+        std::set<const Port*> partners; ///< The neighbors whose hellos have the adjacency up, and do not set SA.
+
+        bool operator==(const Standing&) const = default;
+    };
+
+    /// The Restart TLV of the last hello that concerns this neighbor.
+    [[nodiscard]] const Restart& flags_for(SystemId neighbor) const;
     [[nodiscard]] bool is_lan() const { return key.lan_level.has_value(); }
     [[nodiscard]] std::vector<Level> levels() const;
     [[nodiscard]] bool has(Level level) const { return std::ranges::count(levels(), level) > 0; }
@@ -55,11 +69,21 @@ struct Port {
     bool is_odd = false;        ///< Some receivers accept the TLV and others ignore it.
     bool is_restarting = false; ///< By the last hello that has neither RA nor PA set.
     bool has_clashing_flags = false;
+    std::vector<Restart> answers;   ///< If the hello has several Restart TLVs, each an RA or PA for another neighbor.
     std::size_t lan_id_changes = 0; ///< From one of its own pseudonodes to another.
     std::vector<Area> areas;
     std::optional<ThreeWay> three_way;
     std::vector<LanNeighbor> lan_neighbors;
     bool is_authenticated = false;
+
+    Standing standing;
+    Mark changed; ///< The last hello that changed the standing, was malformed, or came after the holding time.
+    Standing earlier_standing; ///< The same two, before that hello.
+    Mark earlier_change;
+    bool was_capable = false; ///< Some hello has had a Restart TLV.
+    Time expiry{};            ///< Until then, every neighbor keeps its adjacency to the circuit.
+    Mark requested;           ///< The last hello with RR.
+    Mark planned;             ///< The last hello with PR.
 
     /// The circuits that this circuit has listed as neighbors, or that have listed this circuit.
     std::vector<Port*> peers;
@@ -68,6 +92,8 @@ struct Port {
 struct Before {
     Mark last_hello;
     std::optional<NodeId> lan_id; ///< If the router was DIS.
+    bool showed_adjacency = false;
+    Mark changed;
 };
 
 /// The newest version of an LSP.
@@ -75,6 +101,8 @@ struct Version {
     LspEntry entry;
     Mark seen;
     std::vector<NodeId> neighbors;
+    std::uint8_t flags = 0;
+    Tlvs reachability; ///< The TLVs that list neighbors and prefixes.
 };
 
 /// What the fragments of one node's LSP say about one neighbor.
@@ -113,12 +141,29 @@ public:
     [[nodiscard]] std::vector<Port*> ports_of(SystemId system);
     /// The last LSP that replaced another.
     [[nodiscard]] Mark last_news() const { return last_news_; }
+    /// The last new LSP that is no reaction of this system: a refresh, or an LSP of another system.
+    [[nodiscard]] Mark last_update_beside(SystemId system) const;
+    /// The last LSP of another system whose neighbors, prefixes or flags have changed.
+    [[nodiscard]] Mark last_change_beside(SystemId system) const { return changes_.beside(system); }
+    /// The LSPs of a system and of its pseudonodes that are not purged.
+    [[nodiscard]] std::vector<const Version*> lsps_of(Level level, SystemId system) const;
     /// The edition that the router is assumed to follow, or else the oldest edition that explains its hellos.
     [[nodiscard]] Edition edition_of(SystemId system) const;
     /// Whether the router is known to follow this edition or a later edition.
     [[nodiscard]] bool follows(SystemId system, Edition edition) const { return edition_of(system) >= edition; }
 
 private:
+    /// The latest events of two different systems.
+    struct Latest {
+        void note(SystemId system, Mark mark);
+        [[nodiscard]] Mark beside(SystemId other) const { return other == system_ ? second_ : first_; }
+
+    private:
+        SystemId system_;
+        Mark first_;
+        Mark second_;
+    };
+
     void meet(Port& port);
     void join(Port& one, Port& other);
 
@@ -128,6 +173,8 @@ private:
     std::map<SystemId, Edition> editions_;
     std::map<LspKey, Version> database_;
     Mark last_news_;
+    Mark last_refresh_;
+    Latest changes_;
 };
 
 } // namespace gracecheck::judge::monitors::isis

@@ -1,0 +1,87 @@
+// How a case ends in which the DUT restarts or starts: the restart runs to its end, and the traffic is judged.
+#include "judge/sampler.hpp"
+#include "testcases/isis/restarting.hpp"
+
+namespace gracecheck::testcases::isis {
+
+void Restarting::release_all() const
+{
+    Attempt& attempt = course_->restarts.back();
+    attempt.held_until = std::min(attempt.held_until, lab().now());
+    restore_routers();
+    for (Peer* helper : routers()) {
+        if (!std::exchange(helper->help.withheld, {}).empty()) {
+            helper->synchronize();
+        }
+    }
+}
+
+/// Waits for normal hellos and, from a restarting DUT, for new LSPs without the overload bit.
+void Restarting::await_end() const
+{
+    const Record& before = *course_->restarts.back().before_launch;
+    const Time deadline = std::max(lab().now(), lab().launched() + t2()) + timing().next_hello + timing().completion;
+    const auto await = [&](const judge::Condition& condition) {
+        judge::Sampler sampler(lab().trace(), condition);
+        lab().wait_until([&] { return sampler.holds(); }, deadline - lab().now());
+    };
+    for (const Circuit& circuit : circuits()) {
+        await(!is_starting(circuit));
+    }
+    for (const Level level : phase_ == Phase::restarting ? levels() : std::vector<Level>()) {
+        lab().await_dut(earlier().new_version(level, false), before, deadline - lab().now());
+        await(!is_overloaded(level, dut_id));
+    }
+}
+
+void Restarting::see_through() const
+{
+    if (course_->restarts.empty() || std::exchange(course_->restarts.back().is_seen_through, true)) {
+        return;
+    }
+    release_all();
+    await_end();
+    const Attempt& attempt = course_->restarts.back();
+    if (phase_ == Phase::restarting && (attempt.lacks_help || attempt.has_outlasted_helpers)) {
+        // While T3 runs, the DUT forwards as before, whatever has become of the adjacency.
+        const Record* flooded =
+            lab().await_dut(earlier().new_version(levels().front(), false), *attempt.before_launch, 0s);
+        const Time earliest =
+            std::min({attempt.held_until, horizon(), flooded != nullptr ? flooded->time - timing().reaction : never});
+        lab().expect_loss(attempt.lacks_help ? "the neighbor did not help the DUT"
+                                             : "the DUT's holding time ran out before the DUT was back",
+                          std::max(earliest, lab().launched()));
+    }
+    if (phase_ == Phase::starting || attempt.lacks_help || attempt.has_outlasted_helpers) {
+        await_recovery();
+    }
+    // The monitors need a hello on each circuit after the last LSP may have come.
+    lab().run_for(timing().completion + 2 * timing().next_hello);
+}
+
+void Restarting::judge_traffic() const
+{
+    for (std::size_t i = 0; i < course_->restarts.size() && !watched().empty(); ++i) {
+        const Attempt& attempt = course_->restarts[i];
+        const Time end = i + 1 < course_->restarts.size() ? course_->restarts[i + 1].began : lab().now();
+        const auto expect = [&](const char* requirement, Time from, Time until) {
+            if (until > from + timing().tolerance / 2) {
+                lab().check(requirement, *attempt.before_launch).from(from).until(until).forwards(watched(), test_link);
+            }
+        };
+        if (phase_ == Phase::starting) {
+            expect(routes_as_normal, attempt.began, end);
+            continue;
+        }
+        // The DUT updates its forwarding table at about the time of its first LSP.
+        const Record* flooded =
+            lab().await_dut(attempt.earlier.new_version(levels().front(), false), *attempt.before_launch, 0s);
+        const Time update =
+            flooded != nullptr ? std::clamp(flooded->time - timing().tolerance / 2, attempt.began, end) : end;
+        const Time split = update > attempt.began + timing().tolerance / 2 ? update : attempt.began;
+        expect(forwarding_unchanged, attempt.began, split);
+        expect(routes_survive, split, end);
+    }
+}
+
+} // namespace gracecheck::testcases::isis

@@ -26,6 +26,16 @@ std::vector<Network> p2p()
     return at_all_levels({Role::point_to_point});
 }
 
+void expect_up(Restarting& scene, const Record& ra)
+{
+    // Under the draft, the DUT need not send a hello until its restart has ended.
+    const Duration silence = scene.is(Edition::draft_01) ? scene.t2() + scene.timing().completion : 0s;
+    scene.lab()
+        .check(up_on_ra, ra)
+        .within(std::max(scene.timing().retry, scene.timing().next_hello) + silence)
+        .reaches(reports_three_way(scene.circuits().front(), ThreeWayState::up, neighbor_id));
+}
+
 CASE("isis/restarter/three-way-state",
      "The DUT's first RR has three-way state Initializing, and the RA brings the adjacency up", p2p(), restarter(),
      covers(three_way_init, up_on_ra))
@@ -35,9 +45,7 @@ CASE("isis/restarter/three-way-state",
     expect_rule(lab.check(three_way_init, lab.before_launch()), first, begins_initializing(three_way_of(first)));
     const Record& ra = scene.send_ra();
     scene.silence(scene.neighbor()); // So that no other hello can bring the adjacency up.
-    lab.check(up_on_ra, ra)
-        .within(std::max(scene.timing().retry, scene.timing().next_hello))
-        .reaches(reports_three_way(scene.circuits().front(), ThreeWayState::up, neighbor_id));
+    expect_up(scene, ra);
 }
 
 /// The rule under test compares circuit IDs, and RFC 5303 3.1 allows a three-way TLV without one.
@@ -62,9 +70,7 @@ CASE("isis/restarter/wrong-circuit-id", "The adjacency stays Initializing until 
     const Record& first = scene.begin();
     if (lab.check(wrong_circuit_id, first).within(scene.timing().retry).keeps(!up)) {
         scene.neighbor().help.echoes_circuit_id = true;
-        lab.check(up_on_ra, scene.send_ra())
-            .within(std::max(scene.timing().retry, scene.timing().next_hello))
-            .reaches(up);
+        expect_up(scene, scene.send_ra());
     }
 }
 

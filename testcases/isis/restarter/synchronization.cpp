@@ -198,7 +198,8 @@ CASE("isis/restarter/level-1-unfinished",
     if (!scene.expect_wait(other_level, first)) {
         return;
     }
-    if (carries && scene.expect_graceful(inter_level, first)) {
+    // On a LAN, a neighbor that has lost the adjacency may not be back in the level 1 topology yet.
+    if (carries && (!scene.is_lan() || scene.expect_graceful(inter_level, first))) {
         // The prefix may move to another fragment, which the DUT may generate a little later.
         const bool has_fragments =
             lab.last({"", [](const Record& each) {

@@ -9,7 +9,9 @@ void Restarter::judge_first_hello(const Port& port, const Before& before)
 {
     const Mark now = port.last_hello;
     // A circuit that has only now come up takes no part.
-    if (!before.last_hello || end_ || port.is_odd) {
+    // Another circuit may have shown a relaunch only after this circuit's first hello.
+    if (!before.last_hello || end_ || port.is_odd ||
+        (has_relaunched_ && before.was_restarting && !port.is_restarting)) {
         return;
     }
     if (phase_ == Phase::restarting || phase_ == Phase::starting) {

@@ -103,7 +103,12 @@ std::vector<Contents::Difference> Contents::differences_from(const Contents& bef
         }
     }
     for (const auto& [key, source] : entries_) {
-        if (!before.entries_.contains(key) && before.zeroth_.contains(key.level)) {
+        // A DIS that took over while the router was away has purged the router's pseudonode LSP.
+        const auto sibling = before.entries_.lower_bound({key.level, key.node});
+        const bool is_known_node =
+            key.node.pseudonode == 0 ||
+            (sibling != before.entries_.end() && sibling->first.level == key.level && sibling->first.node == key.node);
+        if (!before.entries_.contains(key) && before.zeroth_.contains(key.level) && is_known_node) {
             add_one(key,
                     {about(key.level, source.lsp.id, source.lsp.sequence)
                          .lists(key.list, key.entry, true)

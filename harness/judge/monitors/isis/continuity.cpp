@@ -97,7 +97,7 @@ bool Continuity::is_steady(const Port& neighbor, Time now) const
     const bool is_capable =
         std::ranges::all_of(neighborhood_, [](const auto& each) { return each.first->was_capable; });
     return partners_.contains(&neighbor) && !is_since_begin(neighbor.changed) &&
-           now < windows_.earliest_end(neighbor.expiry) && !is_since_begin(neighbor.planned) &&
+           now + Windows::rounding < neighbor.expiry && !is_since_begin(neighbor.planned) &&
            (!is_since_begin(neighbor.requested) || (is_capable && !has_restarted_));
 }
 
@@ -119,6 +119,7 @@ void Continuity::see_hello(const Port& port, const Before& before, const Restart
 {
     const Mark now = port.last_hello;
     if (own != nullptr && (own->phase() == Phase::restarting || own->phase() == Phase::starting)) {
+        launch_ = own->launch();
         has_restarted_ = true;
         is_over_ = false;
         if (port.flags.rr || port.flags.sa) {
@@ -224,6 +225,19 @@ void Continuity::judge_gap()
     }
 }
 
+/// A router waits for two hello intervals before it takes part in the election of a DIS (RFC 1142 8.4.4).
+Time Continuity::elected() const
+{
+    Duration interval{};
+    bool has_lan = false;
+    for (const auto& [port, standing] : neighborhood_) {
+        interval = std::max(interval, std::min<Duration>(port->interval, Seconds(port->hello.holding_time) / 3));
+        has_lan |= port->is_lan();
+    }
+    // Jitter may have taken a quarter off each interval that was seen.
+    return has_lan && has_restarted_ ? launch_.time + 3 * interval : Time{};
+}
+
 void Continuity::judge_outcome(Mark now)
 {
     if (now_.overload()) {
@@ -234,7 +248,7 @@ void Continuity::judge_outcome(Mark now)
     if (!has_reported_since(settled) || !has_old_neighborhood(now.time)) {
         return;
     }
-    const bool is_final = now.time > settled + windows_.completion;
+    const bool is_final = now.time > std::max(settled, elected()) + windows_.completion;
     if (is_final) {
         judge_sequence_numbers(now);
     }

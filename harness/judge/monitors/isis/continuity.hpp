@@ -34,6 +34,7 @@ private:
     [[nodiscard]] bool is_well_helped(const Restarter& own, Time now) const;
     /// Every circuit of the router has sent a normal hello since then, which would have shown a lost adjacency.
     [[nodiscard]] bool has_reported_since(Time time) const;
+    [[nodiscard]] Time elected() const;
     [[nodiscard]] Rule rule(std::string_view requirement, const std::string& expected) const;
 
     void judge_adjacencies(const Port& port, const Before& before, const Restarter* own);
@@ -57,9 +58,10 @@ private:
 
     bool has_restarted_ = false;
     std::set<const Port*> helpers_; ///< The neighbors whose adjacency has outlasted its restart.
-    Mark busy_;                     ///< The router's last hello during its own restart.
-    Mark reissued_;                 ///< Its last new LSP.
-    bool is_over_ = false;          ///< Its own restart has ended with the overload bit clear.
+    Mark launch_;
+    Mark busy_;            ///< The router's last hello during its own restart.
+    Mark reissued_;        ///< Its last new LSP.
+    bool is_over_ = false; ///< Its own restart has ended with the overload bit clear.
     Contents now_;
     std::vector<Contents::Difference> differences_;
     Mark differs_since_;

@@ -162,7 +162,12 @@ private:
         }
         const LspKey key{lsp.level, lsp.entry.id};
         const Version* known = view_.find(key);
-        const std::optional<LspEntry> earlier = known != nullptr ? std::optional(known->entry) : std::nullopt;
+        std::optional<LspEntry> earlier = known != nullptr ? std::optional(known->entry) : std::nullopt;
+        // Each hop may take a second off the lifetime, so an LSP can expire early.
+        constexpr Seconds early_expiry = 10s;
+        if (earlier && sighting.mark.time + early_expiry > known->seen.time + Seconds(earlier->remaining_lifetime)) {
+            earlier->remaining_lifetime = 0;
+        }
         const bool is_news = view_.take_lsp(pdu, sighting.mark);
         const Port* sender = view_.sender_of(sighting, lsp.level, std::nullopt);
         if (sender != nullptr) {

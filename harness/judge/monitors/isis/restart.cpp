@@ -59,9 +59,16 @@ bool Restarter::is_relaunch(const Port& port, const Before& before) const
     const bool has_no_neighbor = port.three_way
                                      ? port.three_way->state != ThreeWayState::up && !port.three_way->neighbor
                                      : port.is_lan() && port.lan_neighbors.empty();
+    // A router that has no adjacency after an RA would at least name the neighbor, if its hello has room for that.
+    const auto has_had_time = [&](const Circuit& circuit) {
+        return circuit.confirmed && port.last_hello.time > circuit.confirmed.time + windows_.tolerance &&
+               (port.is_lan() || (port.three_way && port.three_way->circuit_id) ||
+                port.last_update.is_after(circuit.confirmed));
+    };
     const auto is_waiting = [&](const Port* each) { return each->keeps(port) && port.last_hello.time < each->expiry; };
-    return launch_ && (port.flags.rr || port.flags.sa) && circuits_.contains(&port) && before.showed_adjacency &&
-           has_no_neighbor && std::ranges::any_of(port.peers, is_waiting);
+    return launch_ && (port.flags.rr || port.flags.sa) && circuits_.contains(&port) &&
+           (before.showed_adjacency || has_had_time(circuits_.at(&port))) && has_no_neighbor &&
+           std::ranges::any_of(port.peers, is_waiting);
 }
 
 void Restarter::relaunch(const Port& port)
@@ -69,6 +76,7 @@ void Restarter::relaunch(const Port& port)
     ledger_.note(port.last_hello, fmt::format("{} has lost its adjacencies {}, so it has started anew", name_,
                                               context_.on(port.key.link)));
     launch_ = port.last_hello;
+    has_relaunched_ = true;
     circuits_.clear();
     prompt_helpers_.clear();
     t3_ = draft_t3_ = never;

@@ -16,7 +16,7 @@ public:
     void see_neighbors_hello(const Port& own, const Port& neighbor);
     void see_neighbors_csnp(const Port& own, const Port& neighbor, const Pdu& pdu, Mark mark);
     void see_own_csnp(const Port& own, const Pdu& pdu, Mark mark);
-    /// Any LSP at all. `earlier` is the newest version until then.
+    /// Any LSP at all. `earlier` is the newest version until then, with no lifetime left if it has expired.
     void see_lsp(const Sighting& sighting, const Port* sender, const std::optional<LspEntry>& earlier);
 
     /// Whether the hello that a circuit has just sent is the beginning of another restart.
@@ -27,6 +27,7 @@ public:
     [[nodiscard]] bool may_have_timed_out(Time now) const;
     [[nodiscard]] bool is_over(Time now) const;
     [[nodiscard]] Phase phase() const { return end_ ? Phase::running : phase_; }
+    [[nodiscard]] Mark launch() const { return launch_; }
     [[nodiscard]] Ledger& ledger() const { return ledger_; }
     /// `helpers` are the neighbors' adjacencies to the router.
     void close(const std::vector<std::pair<SystemId, const Helper*>>& helpers);
@@ -119,6 +120,7 @@ private:
     Mark launch_; ///< The first hello with RR or SA.
     Mark calm_;   ///< Since when no circuit has had a flag set.
     Mark end_;
+    bool has_relaunched_ = false;
     Ending ending_ = Ending::unknown;
     std::map<const Port*, Circuit> circuits_;
     std::set<const Port*> prompt_helpers_;

@@ -23,7 +23,7 @@ bool are_answers_to_several(const std::vector<Restart>& tlvs)
 }
 
 /// `port` has taken the hello in. `circuit_id` is that of the hello before.
-void update_standing(Port& port, std::optional<std::uint32_t> circuit_id)
+void update_standing(Port& port, const Before& before, std::optional<std::uint32_t> circuit_id, bool rr_refreshes)
 {
     const Mark now = port.last_hello;
     const Restart& flags = port.flags;
@@ -38,10 +38,14 @@ void update_standing(Port& port, std::optional<std::uint32_t> circuit_id)
         (!flags.rr && port.three_way && port.three_way->circuit_id != circuit_id)) {
         note_change();
     }
+    const bool is_first_request = flags.rr && !before.was_restarting;
     port.requested = flags.rr ? now : port.requested;
     port.planned = flags.pr ? now : port.planned;
-    // The oldest edition does not refresh the holding time on RR, and an older helper does not know PR.
-    if (!flags.rr) {
+    if (before.last_hello && !port.is_restarting && !before.was_restarting) {
+        port.interval = std::max(port.interval, now.time - before.last_hello.time);
+    }
+    // A helper of an older edition does not know PR, and the oldest does not refresh the holding time on RR.
+    if (!flags.rr || (is_first_request && rr_refreshes)) {
         port.expiry = now.time + Seconds(port.hello.holding_time);
     }
     if (port.is_restarting && !flags.sa && (flags.rr || !port.standing.suppresses)) {
@@ -160,9 +164,10 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
         port.key = key;
         by_address_.emplace(std::pair(key.link, key.mac), &port);
     }
-    const Before before{
-        port.last_hello, port.is_dis() && port.hello.lan ? std::optional(port.hello.lan->lan_id) : std::nullopt,
-        port.three_way ? port.three_way->state == ThreeWayState::up : !port.lan_neighbors.empty(), port.changed};
+    const Before before{port.last_hello,
+                        port.is_dis() && port.hello.lan ? std::optional(port.hello.lan->lan_id) : std::nullopt,
+                        port.three_way ? port.three_way->state == ThreeWayState::up : !port.lan_neighbors.empty(),
+                        port.changed, port.is_restarting};
     const std::optional<std::uint32_t> circuit_id = port.three_way.value_or(ThreeWay{}).circuit_id;
     const std::vector<Restart> restarts = entries<Restart>(tlvs);
     const auto count = std::ranges::count(tlvs, Restart::code, &Tlv::code);
@@ -189,7 +194,7 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
         editions_[key.system] = std::max(editions_[key.system], shown);
     }
     meet(port);
-    update_standing(port, circuit_id);
+    update_standing(port, before, circuit_id, context_.assumed.edition >= Edition::rfc5306);
     return {port, before};
 }
 
@@ -235,9 +240,9 @@ void View::join(Port& one, Port& other)
 
 const Port* View::sender_of(const Sighting& sighting, Level level, std::optional<SystemId> source)
 {
-    std::vector<const Port*> candidates;
+    std::vector<Port*> candidates;
     for (auto [each, end] = by_address_.equal_range({sighting.link, sighting.frame->source}); each != end; ++each) {
-        const Port& port = *each->second;
+        Port& port = *each->second;
         if (port.key.lan_level.value_or(level) == level && source.value_or(port.key.system) == port.key.system) {
             candidates.push_back(&port);
         }
@@ -246,7 +251,10 @@ const Port* View::sender_of(const Sighting& sighting, Level level, std::optional
     if (candidates.size() > 1) {
         std::erase_if(candidates, [](const Port* each) { return each->peers.empty(); });
     }
-    const Port* found = candidates.size() == 1 ? candidates.front() : nullptr;
+    Port* found = candidates.size() == 1 ? candidates.front() : nullptr;
+    if (found != nullptr) {
+        found->last_update = sighting.mark;
+    }
     // With no addresses on the link, the only known sender may not be the only router there.
     return source || sighting.frame->source != wire::MacAddress{} ? found : nullptr;
 }

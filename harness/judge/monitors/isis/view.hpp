@@ -82,6 +82,8 @@ struct Port {
     Mark earlier_change;
     bool was_capable = false; ///< Some hello has had a Restart TLV.
     Time expiry{};            ///< Until then, every neighbor keeps its adjacency to the circuit.
+    Duration interval{};      ///< The longest time between two regular hellos.
+    Mark last_update;         ///< The last LSP or sequence numbers PDU.
     Mark requested;           ///< The last hello with RR.
     Mark planned;             ///< The last hello with PR.
 
@@ -94,6 +96,7 @@ struct Before {
     std::optional<NodeId> lan_id; ///< If the router was DIS.
     bool showed_adjacency = false;
     Mark changed;
+    bool was_restarting = false;
 };
 
 /// The newest version of an LSP.

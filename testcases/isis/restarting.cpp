@@ -110,8 +110,8 @@ const Record& Restarting::begin()
             "The DUT was silent for longer than its holding time, so the helpers have dropped their adjacencies.",
             first);
     }
-    if (is(Edition::draft_01)) {
-        // Under the draft, normal hellos wait until T3 ends.
+    if (is(Edition::draft_01) || (lab().timers().t1 == 0s && timing().retry > lab().timers().dead_interval)) {
+        // Under the draft, normal hellos wait until T3 ends. Otherwise they wait for T1.
         lab().excuse_silence(lab().now() + t2() + timing().completion);
     }
     return first;

@@ -9,6 +9,8 @@ namespace {
 
 /// The neighbor's circuit number, which is its pseudonode ID when it is DIS.
 constexpr std::uint8_t neighbor_pseudonode = 1;
+/// For a DUT that does not declare its T1: more than three times the typical value of RFC 8706 3.1.
+constexpr Seconds long_t1 = 10s;
 /// For a DUT that does not declare its T2: twice the typical value of RFC 8706 3.1.
 constexpr Duration long_t2 = 120s;
 
@@ -83,7 +85,7 @@ Timing::Timing(const dut::Timers& timers, Duration its_tolerance)
     : Windows(its_tolerance, timers.retransmit_interval, timers.origination_interval, timers.spf_delay),
       next_hello(timers.hello_interval + tolerance), election(4 * timers.hello_interval + tolerance),
       synchronization(2 * (timers.csnp_interval + timers.psnp_interval + transmission)),
-      retry((timers.t1 > 0s ? timers.t1 : timers.dead_interval) + tolerance), unhindered(retry + completion),
+      retry((timers.t1 > 0s ? timers.t1 : long_t1) + tolerance), unhindered(retry + completion),
       recovery(2 * election + synchronization + completion),
       long_holding_time(std::chrono::ceil<Seconds>(2 * (reaction + next_hello)))
 {

@@ -86,7 +86,7 @@ struct Timing : Windows {
     /// For a CSNP, the PSNP that answers it, and the LSPs that the PSNP asks for; twice, in case the first CSNP is
     /// early.
     Duration synchronization;
-    /// From one RR to the next. If T1 is not declared, the holding time stands in for T1.
+    /// From one RR to the next. If T1 is not declared, a long T1 is assumed.
     Duration retry;
     /// How long a restarting router that nothing holds back may take to flood its LSPs.
     Duration unhindered;

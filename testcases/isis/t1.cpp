@@ -211,6 +211,8 @@ void add_near_misses(const Table& table)
                       scene.lab().run_for(scene.timing().election + scene.timing().synchronization);
                       scene.step(third, "starts sending hellos with RR set");
                       third.signal.rr = true;
+                      third.greet();
+                      scene.lab().run_for(scene.timing().tolerance);
                   });
 }
 

@@ -14,7 +14,10 @@ void Scene::complete_set_up()
 {
     neighbor_->set_prefixes({remote_network(watched_network), remote_ipv6_network(watched_network)});
     converge();
+    // Some routers show an adjacency only in their next regular hello.
+    const Time shown = lab_->now() + timing_.next_hello + timing_.origination;
     settle();
+    lab_->run_until(shown);
     const Flows flows = probe(watched_network, watch_rate);
     const Time began = lab_->now();
     // A DUT that does not forward can still be judged on its packets.

@@ -24,7 +24,13 @@ void rewrite(Tlvs& tlvs, const Edit& edit)
 void IsisRouter::maintain_own_lsps(Level level)
 {
     if (!withholds_lsps(level)) {
-        if (Time& next = next_generation_[level]; due(next)) {
+        // A version from before the restart is answered at once (RFC 1142 7.3.16.1).
+        const auto is_foreign = [&](const auto& each) {
+            const Pdu* held = each.first.first == level ? find(level, each.first.second) : nullptr;
+            return held != nullptr && held->as<Lsp>()->entry.remaining_lifetime > 0 &&
+                   held->as<Lsp>()->entry != each.second.first;
+        };
+        if (Time& next = next_generation_[level]; due(next) || std::ranges::any_of(originated_, is_foreign)) {
             const std::size_t installed = lsps_installed_;
             Router::maintain_own_lsps(level);
             next = lsps_installed_ != installed ? after(time("lsp_generation_interval")) : next;

@@ -35,7 +35,8 @@ CASE("isis/overload/after-boot",
      "After a boot, the DUT sets the overload bit for the configured time and still advertises its links",
      at_some_levels(), needs("overload-on-boot"), covers(set_after_boot, not_empty, cleared))
 {
-    Scene scene(lab, variant, {.overload_time = overload_time(lab)});
+    const bool signals_start = lab.claims().capabilities.contains("starter");
+    Scene scene(lab, variant, {.capable = signals_start, .overload_time = overload_time(lab)});
     const Timing& timing = scene.timing();
     scene.converge();
     const Record& first = reboot(scene);
@@ -53,9 +54,15 @@ CASE("isis/overload/after-boot",
             .until(earliest_end)
             .reaches(both(lsp_has_prefix(level, dut_id, address_on(test_link, dut_host).network()),
                           lsp_lists(level, {dut_id}, {witness_id})));
-        lab.check(cleared, first)
-            .until(first.time + overload_time(lab) + Timing::rounding + timing.reaction)
-            .dut_sends(own_lsp({witness_link, level}, dut_id, false));
+        // A starting router also keeps the bit set until it is synchronized, and may keep it a little longer.
+        Time end = first.time + overload_time(lab) + Timing::rounding;
+        if (signals_start && lab.holds(is_starting({test_link, level}))) {
+            lab.wait_until([&] { return !lab.holds(is_starting({test_link, level})); }, scene.t2());
+        }
+        if (const Record* last = signals_start ? lab.last(hello_with({test_link, level}, {.sa = true})) : nullptr) {
+            end = std::max(end, last->time + timing.next_hello + timing.retry + timing.reaction);
+        }
+        lab.check(cleared, first).until(end + timing.reaction).dut_sends(own_lsp({witness_link, level}, dut_id, false));
     }
 }
 

@@ -44,7 +44,10 @@ CASE("isis/restarter/three-way-state",
     const Record& first = scene.begin();
     expect_rule(lab.check(three_way_init, lab.before_launch()), first, begins_initializing(three_way_of(first)));
     const Record& ra = scene.send_ra();
-    scene.silence(scene.neighbor()); // So that no other hello can bring the adjacency up.
+    scene.step(scene.neighbor(), "sends no further hello"); // So that no other hello can bring the adjacency up.
+    scene.neighbor().impair([](const speaker::Transmission& sent) {
+        return sent.frame.isis<wire::isis::Hello>() != nullptr ? std::nullopt : std::optional(Duration::zero());
+    });
     expect_up(scene, ra);
 }
 

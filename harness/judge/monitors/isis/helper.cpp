@@ -44,6 +44,8 @@ void Helper::see_neighbors_hello()
             begin_mode(mode);
         }
         last_ = mark;
+        was_retransmitting_ =
+            pending_ ? was_retransmitting_ : last_lsp_ && mark.time < last_lsp_.time + windows_.transmission / 2;
         floodings_ = pending_ ? floodings_ : 0;
         pending_ = pending_ ? pending_ : mark;
         return;
@@ -243,9 +245,9 @@ void Helper::judge_answer_fields(Ledger& ledger, Mark request)
         ledger.judge(rule("rfc8706/3.2.1/ra-updates-three-way", echoes.duty), echoes.holds, Proof::repetition,
                      echoes.subject, {last_, now});
     }
-    // One LSP or CSNP may have been due anyway.
+    // The regular CSNPs of two levels, or a retransmission, may have been due anyway.
     ledger.judge(rule("rfc8706/3.2.1/ra-before-lsps", "sends its RA before its LSPs and CSNPs"),
-                 floodings_ < 2 || !last_csnp_.is_after(request), Proof::completeness,
+                 floodings_ < 3 || !last_csnp_.is_after(request) || was_retransmitting_, Proof::completeness,
                  about(PacketType::hello)
                      .was_sent(FieldId::ra)
                      .as(Deviation::late_packet)

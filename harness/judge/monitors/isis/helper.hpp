@@ -108,6 +108,8 @@ private:
     std::map<Level, Coverage> csnps_;
     std::map<Level, std::pair<Csnp, Mark>> last_ranges_; ///< The last CSNP of each level since the request.
     Mark last_csnp_;
+    Mark last_lsp_;
+    bool was_retransmitting_ = false; ///< The router sent an LSP shortly before the pending request.
     std::set<LspKey> unflooded_;
     std::size_t listed_ = 0;
     std::set<LspKey> delivered_;

@@ -34,6 +34,7 @@ bool Helper::is_responsible() const
 void Helper::see_own_flooding(Mark mark, bool is_recent)
 {
     ++floodings_;
+    last_lsp_ = mark;
     flooded_ = is_recent && !flooded_.is_after(last_) ? mark : flooded_;
 }
 

@@ -196,10 +196,11 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
     const bool fits = !own_id || !echoed || own_id == echoed;
     Mark& heard = fits ? circuit.heard : circuit.misled;
     heard = heard ? heard : now;
+    if (!fits || neighbor.changed.frame == now.frame) {
+        circuit.offered.erase(&neighbor);
+    }
     if (fits && neighbor.hears(own)) {
         circuit.offered.try_emplace(&neighbor, now);
-    } else {
-        circuit.offered.erase(&neighbor);
     }
     if (neighbor.is_odd) {
         ledger_.doubt(fmt::format("the Restart TLV in frame {} is malformed", now.frame));

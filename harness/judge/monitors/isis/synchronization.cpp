@@ -33,9 +33,8 @@ void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const 
     }
     // A router may handle a CSNP before the hello that came just ahead of it, and then rightly discards the CSNP.
     const auto offered = circuit.offered.find(&neighbor);
-    if ((own.keeps(neighbor) && !own.is_lan()) ||
-        (offered != circuit.offered.end() && (mark.time >= offered->second.time + windows_.tolerance / 2 ||
-                                              (own.keeps(neighbor) && own.last_hello.time >= offered->second.time)))) {
+    if ((own.keeps(neighbor) && !own.is_lan() && own.last_hello.is_after(neighbor.changed)) ||
+        (offered != circuit.offered.end() && mark.time >= offered->second.time + windows_.tolerance)) {
         circuit.sure_csnps[csnp.level].add(csnp.start, csnp.end);
         if (circuit.sure_csnps[csnp.level].is_complete()) {
             circuit.surely_described[csnp.level] = mark;

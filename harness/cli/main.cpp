@@ -113,6 +113,10 @@ void define_commands(CLI::App& app, Arguments& given)
     CLI::App* selftest = app.add_subcommand("selftest", "Test the cases against the reference router and its faults");
     selftest->add_flag("--list", given.list_switches,
                        "List the reference router's editions, variations and faults, and run nothing");
+    selftest->add_flag("--thorough", given.selftest.is_thorough,
+                       "Try every variation and every fault on every variant of each case");
+    selftest->add_flag("--attribution", given.selftest.tries_only_faults,
+                       "Try only faulty routers: in other cases too, in pairs, and with drawn timers");
     selftest->add_option("--routers", given.selftest.routers, "Try only drawn routers, and this many of them")
         ->type_name("N")
         ->check(CLI::Range(1, 1'000'000));

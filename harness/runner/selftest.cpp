@@ -4,6 +4,7 @@
 #include "reference/switches.hpp"
 #include "report/report.hpp"
 #include "runner/selftest_drawn.hpp"
+#include "runner/selftest_faults.hpp"
 #include "runner/trial.hpp"
 
 #include <fmt/format.h>
@@ -17,6 +18,9 @@ namespace {
 using judge::Verdict;
 using script::Case;
 using Names = std::vector<std::string>;
+
+constexpr std::uint32_t usual_routers = 50;
+constexpr std::uint32_t usual_routers_per_fault = 2;
 
 /// The selftest of one protocol.
 class Selftest {
@@ -35,11 +39,23 @@ public:
     int run(bool all_cases, const SelftestOptions& options)
     {
         out_ << dut::name_of(protocol_) << '\n';
-        if (options.routers) {
+        if (options.routers && !options.tries_only_faults) {
             problems_ += try_drawn_routers(cases_, *options.routers, options, catalogue_, out_);
         } else {
-            try_legal_routers();
-            try_faulty_routers(all_cases);
+            if (!options.tries_only_faults) {
+                try_legal_routers(options.is_thorough || !all_cases);
+            }
+            const std::vector<Trial> played = try_faulty_routers(all_cases);
+            const FaultTrials trials{cases_, faults_, played, catalogue_};
+            const bool is_ready = protocol_ == wire::Protocol::isis;
+            if ((all_cases && is_ready) || options.tries_only_faults) {
+                problems_ += try_attribution(trials, options, out_);
+                problems_ += try_faults_on_drawn_routers(trials, options.routers.value_or(usual_routers_per_fault),
+                                                         options, out_);
+            }
+            if (all_cases && is_ready && !options.tries_only_faults) {
+                problems_ += try_drawn_routers(cases_, usual_routers, options, catalogue_, out_);
+            }
         }
         out_ << '\n';
         return problems_;
@@ -61,7 +77,7 @@ private:
         out_ << "PROBLEM " << text << '\n';
     }
 
-    void try_legal_routers()
+    void try_legal_routers(bool is_thorough)
     {
         const std::vector<reference::Variation> variations = reference::variations(protocol_);
         std::vector<Names> routers;
@@ -74,14 +90,19 @@ private:
                                std::string(variation.edition.empty() ? editions_.front() : variation.edition)});
         }
         std::vector<Trial> trials;
-        for (const Case* test : cases_) {
-            for (const Names& switches : routers) {
-                if (!test->unsupported_by(profile(switches))) {
-                    trials.push_back({test, &profile(switches)});
+        // Unless the test is thorough, the variants of a case take turns with the variations.
+        constexpr std::size_t turns = 3;
+        for (std::size_t i = 0; i < cases_.size(); ++i) {
+            for (std::size_t j = 0; j < routers.size(); ++j) {
+                const bool has_turn = is_thorough || j < editions_.size() || (i + j) % turns == 0;
+                if (has_turn && !cases_[i]->unsupported_by(profile(routers[j]))) {
+                    trials.push_back({cases_[i], &profile(routers[j])});
                 }
             }
         }
         play_all(trials, catalogue_);
+        // The DUT's packets can show that a case does not apply.
+        std::erase_if(trials, [](const Trial& trial) { return trial.verdict == Verdict::unsupported; });
         std::size_t passed = 0;
         for (const Trial& trial : trials) {
             if (trial.verdict == Verdict::pass && !trial.violations.empty()) {
@@ -125,13 +146,14 @@ private:
                                       .profile = &profile({std::string(*edition), fault.name}),
                                       .requirement = requirement,
                                       .is_further = fault.name != fault.violates,
-                                      .fault = fault.name});
+                                      .fault = fault.name,
+                                      .edition = std::string(*edition)});
                 }
             }
         }
     }
 
-    void try_faulty_routers(bool all_cases)
+    std::vector<Trial> try_faulty_routers(bool all_cases)
     {
         std::vector<Trial> trials;
         std::set<std::string> faultless;
@@ -152,6 +174,7 @@ private:
             return trial.requirement == judge::survival_requirement && !trial.is_caught;
         });
         count_catches(trials, all_cases);
+        return trials;
     }
 
     void count_catches(const std::vector<Trial>& trials, bool all_cases)

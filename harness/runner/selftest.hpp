@@ -13,6 +13,10 @@ struct SelftestOptions {
     std::uint32_t first_router = 1;
     /// How many cases of each protocol one drawn router plays.
     std::size_t sample = 20;
+    /// Every variant of every case meets every variation and every fault. That is the default only with a pattern.
+    bool is_thorough = false;
+    /// No legal router is tried. `routers` is then the number of drawn routers for each fault.
+    bool tries_only_faults = false;
 };
 
 /// Tests the cases against the reference router in virtual time, and returns the exit status. The selftest passes if:

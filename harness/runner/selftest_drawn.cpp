@@ -14,22 +14,6 @@ namespace {
 using judge::Verdict;
 using script::Case;
 
-/// Up to `size` of the cases that apply to the router. A case that takes an hour has no place in a sample.
-std::vector<const Case*> sample_for(const dut::Profile& profile, std::vector<const Case*> cases, std::size_t size,
-                                    std::uint32_t seed)
-{
-    wire::Dice dice(seed);
-    std::vector<const Case*> chosen;
-    while (chosen.size() < size && !cases.empty()) {
-        std::swap(cases[dice.below(cases.size())], cases.back());
-        if (cases.back()->needs.keyword.empty() && !cases.back()->unsupported_by(profile)) {
-            chosen.push_back(cases.back());
-        }
-        cases.pop_back();
-    }
-    return chosen;
-}
-
 } // namespace
 
 int try_drawn_routers(const std::vector<const Case*>& cases, std::uint32_t count, const SelftestOptions& options,
@@ -40,7 +24,8 @@ int try_drawn_routers(const std::vector<const Case*>& cases, std::uint32_t count
     for (std::uint32_t number = options.first_router; number < options.first_router + count; ++number) {
         const dut::Profile& profile =
             profiles.emplace_back(reference::Switches({fmt::format("drawn={}", number)}).profile());
-        for (const Case* test : sample_for(profile, cases, options.sample, number)) {
+        wire::Dice dice(number);
+        for (const Case* test : sample_for(profile, cases, options.sample, dice)) {
             trials.push_back({test, &profile});
         }
     }

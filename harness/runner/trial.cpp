@@ -36,6 +36,20 @@ void play_all(std::vector<Trial>& trials, const judge::Catalogue& catalogue)
     in_parallel(trials, [&](Trial& trial) { play(trial, catalogue); });
 }
 
+std::vector<const script::Case*> sample_for(const dut::Profile& profile, std::vector<const script::Case*> cases,
+                                            std::size_t size, wire::Dice& dice)
+{
+    std::vector<const script::Case*> chosen;
+    while (chosen.size() < size && !cases.empty()) {
+        std::swap(cases[dice.below(cases.size())], cases.back());
+        if (cases.back()->needs.keyword.empty() && !cases.back()->unsupported_by(profile)) {
+            chosen.push_back(cases.back());
+        }
+        cases.pop_back();
+    }
+    return chosen;
+}
+
 std::string fault_of(const std::string& requirement)
 {
     return requirement.substr(requirement.rfind('/') + 1);

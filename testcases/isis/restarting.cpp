@@ -158,8 +158,17 @@ bool Restarting::expect_before_t2(std::string_view requirement, const Record& st
 bool Restarting::expect_none_before_t2(std::string_view requirement, const Record& stimulus, Time end,
                                        const judge::Pattern& pattern) const
 {
-    return is_before_t2(requirement, stimulus, stimulus.time + timing().origination) &&
-           lab().check(requirement, stimulus).until(std::min(end, horizon())).dut_never_sends(pattern);
+    if (!is_before_t2(requirement, stimulus, stimulus.time + timing().origination)) {
+        return false;
+    }
+    const Time until = std::min(end, horizon());
+    // Under the draft, the DUT may send nothing until its restart has ended. An acknowledgment shows that it is
+    // running.
+    if (is(Edition::draft_01) && lab().await_dut(pattern, stimulus, until - lab().now()) == nullptr &&
+        lab().now() < until + timing().tolerance) {
+        witness().flood(remote_lsp(levels().front(), system_id(1, 99), ++course_->signs_of_life));
+    }
+    return lab().check(requirement, stimulus).until(until).dut_never_sends(pattern);
 }
 
 Time Restarting::end_of_wait() const

@@ -126,6 +126,7 @@ private:
     struct Course {
         std::vector<Attempt> restarts;
         Seconds promise{};
+        std::uint32_t signs_of_life = 0;
     };
 
     void hold_back(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const;

@@ -90,7 +90,7 @@ void IsisRouter::set_state(Circuit& circuit, Level level, Adjacency& adjacency, 
     last_adjacency_ = now();
     times_up_[adjacency.id] += level == each_of(config_.levels).front() ? 1 : 0;
     if (is_overloaded(level)) {
-        circuit.at(level).srm[{{config_.id}}] = now(); // RFC 8706 3.4.1.2, RFC 3277 section 2.
+        to_announce_.emplace(position(circuit), level); // RFC 8706 3.4.1.2, RFC 3277 section 2.
     }
     if (Handshake& exchange = handshake(circuit, level);
         phase_ == Phase::starting && exchange.t1 == never && !on("starts-with-rr")) {

@@ -186,6 +186,9 @@ void IsisRouter::on_tick()
         update_routes(); // The first LSPs must have what the SPF runs derive.
     }
     stop_ageing();
+    for (const auto& [circuit, level] : std::exchange(to_announce_, {})) {
+        circuits_.at(circuit).at(level).srm[{{config_.id}}] = now();
+    }
     const std::size_t changes = changes_;
     Router::on_tick();
     delay_psnps();

@@ -156,6 +156,8 @@ private:
     Time ended_ = never;
     std::map<Level, Time> next_generation_;
     Time next_psnp_{};
+    std::set<std::pair<std::size_t, Level>>
+        to_announce_; ///< Where LSP number zero goes out next, whatever the neighbor has.
     std::multimap<std::pair<std::size_t, Level>, Pdu> psnps_;
 
     // Only faults need these.

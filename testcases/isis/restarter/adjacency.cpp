@@ -230,14 +230,14 @@ CASE("isis/restarter/draft-holding-time", "Under the draft, the DUT's holding ti
 
 CASE("isis/restarter/lsp-contents",
      "After the restart, the DUT floods new LSPs, whose contents may differ from the old LSPs", at_some_levels(),
-     restarter(), covers(synchronized, same_lsps))
+     restarter() + time_to_wait(), covers(synchronized, same_lsps))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const judge::Pattern own = own_lsp({witness_link, scene.levels().back()}, dut_id);
     const Record& before = *lab.last(own);
     scene.block();
     const Record& first = scene.begin();
-    lab.run_for(scene.timing().tolerance);
+    lab.run_until(scene.end_of_wait());
     const Record& released = scene.release();
     if (scene.expect_prompt_lsps(synchronized, first, released.time)) {
         const Record& after = lab.require_dut(own, first, scene.timing().transmission);

@@ -184,8 +184,11 @@ CASE("isis/starter/routes", "A starting DUT forwards traffic as soon as it has a
     scene.set_network(11);
     const Flows flows = scene.probe(11);
     lab.expect_loss("the DUT had no route yet", lab.now(), never, flows);
-    const Time deadline =
-        first.time + scene.timing().election + scene.timing().synchronization + scene.timing().completion;
+    const Timing& timing = scene.timing();
+    const Duration on_lan = timing.election + lab.timers().csnp_interval + lab.timers().psnp_interval;
+    const Time usual = first.time + (scene.is_lan() ? on_lan : 2 * timing.next_hello) + timing.routing;
+    // The DUT gets the time for a second exchange too, unless T2 would then hide whether the DUT has waited.
+    const Time deadline = std::clamp(scene.horizon() - 2 * timing.tolerance, usual, usual + timing.synchronization);
     lab.wait_until([&] { return scene.arrives(flows, test_link); }, std::min(deadline, scene.horizon()) - lab.now());
     if (scene.is_before_t2(routes_as_normal, first, scene.arrives(flows, test_link) ? lab.now() : deadline)) {
         scene.expect_traffic(routes_as_normal, first, lab.now(), flows, test_link);

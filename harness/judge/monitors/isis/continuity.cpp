@@ -166,6 +166,7 @@ void Continuity::see_lsp(const Lsp& lsp, Mark mark, bool is_sent_by_it, const Re
 {
     const LspKey key{lsp.level, lsp.entry.id};
     const Version& newest = *view_.find(key);
+    was_overloaded_ |= is_sent_by_it && rules::has_overload_bit(lsp);
     if (newest.seen.frame != mark.frame) {
         const bool is_other =
             lsp.entry.sequence != newest.entry.sequence || lsp.entry.checksum != newest.entry.checksum;
@@ -192,7 +193,7 @@ void Continuity::see_lsp(const Lsp& lsp, Mark mark, bool is_sent_by_it, const Re
     if (direct != differences_.end() && !gap_ && is_sent_by_it) {
         gap_ = *direct;
         gap_end_ = {};
-        is_gap_permitted_ = now_.overload() || (own != nullptr && !is_over_ && own->phase() != Phase::planning &&
+        is_gap_permitted_ = was_overloaded_ || (own != nullptr && !is_over_ && own->phase() != Phase::planning &&
                                                 !is_well_helped(*own, mark.time));
     } else if (direct == differences_.end() && gap_ && !gap_end_) {
         gap_end_ = mark;

@@ -67,6 +67,7 @@ private:
     Mark differs_since_;
     std::optional<Contents::Difference> gap_; ///< A difference that is not yet judged.
     Mark gap_end_;
+    bool was_overloaded_ = false;
     bool is_gap_permitted_ = false;
     std::map<LspKey, std::pair<LspEntry, Mark>> outdated_; ///< Versions that are older than the network's.
 };

@@ -97,9 +97,12 @@ bool Helper::is_answer() const
            (!own_.is_lan() || addressee == neighbor_.key.system || addressee == own_.key.system);
 }
 
-void Helper::see_own_hello(Ledger& ledger, Phase phase)
+void Helper::see_own_hello(Ledger& ledger, Phase phase, Mark launch)
 {
     const Mark now = own_.last_hello;
+    if (launch.is_after(pending_)) {
+        pending_ = {}; // The request may have come while the router was down.
+    }
     if (phase != Phase::running && phase != Phase::planning && !own_.keeps(neighbor_)) {
         kept_ = is_up_ = false; // The helper has restarted too.
     }

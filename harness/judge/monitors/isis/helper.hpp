@@ -15,7 +15,8 @@ public:
 
     // `ledger` is that of the neighbor's restart, or else of the link.
     void see_neighbors_hello();
-    void see_own_hello(Ledger& ledger, Phase phase);
+    /// `launch` is the first hello of the router's own restart, if there is one.
+    void see_own_hello(Ledger& ledger, Phase phase, Mark launch);
     void see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark);
     /// The neighbor has the LSP, or it has been sent on the link.
     void see_delivery(const LspKey& key);

@@ -146,7 +146,9 @@ private:
         base_.see_hello(port, own != nullptr && own->phase() != Phase::running);
         for (const Port* peer : port.peers) {
             helper(*peer, port).see_neighbors_hello();
-            helper(port, *peer).see_own_hello(ledger_for(*peer), own != nullptr ? own->phase() : Phase::running);
+            helper(port, *peer)
+                .see_own_hello(ledger_for(*peer), own != nullptr ? own->phase() : Phase::running,
+                               own != nullptr ? own->launch() : Mark{});
             if (Restarter* restart = restart_of(*peer)) {
                 restart->see_neighbors_hello(*peer, port);
             }

@@ -15,24 +15,53 @@ std::ptrdiff_t rank(Verdict verdict)
     return std::ranges::find(order, verdict) - order.begin();
 }
 
-/// The check in whose violation the violation of `check` has its cause. That is `check` itself if there is no other.
-const Check& root_of(const Check& check, const std::vector<Check>& checks, std::size_t depth = 0)
+/// The frame that shows a violation. For a missing packet that is the first or the last of the frames.
+std::size_t evidence_of(const Check& check, bool is_earliest)
 {
-    const auto is_cause = [&](const Check& each) {
-        return is_broken(each) && each.router == check.router && !each.frames.empty() && !check.frames.empty() &&
-               (each.subject.frame != 0 ? each.subject.frame : each.frames.front()) <= check.frames.back() &&
-               std::ranges::count(check.requirement.presupposes, each.requirement.id) > 0;
-    };
-    const auto cause = std::ranges::find_if(checks, is_cause);
-    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): the check is one of `checks`.
-    return cause != checks.end() && depth < checks.size() ? root_of(*cause, checks, depth + 1) : check;
+    if (check.subject.frame != 0 || check.frames.empty()) {
+        return check.subject.frame;
+    }
+    return is_earliest ? check.frames.front() : check.frames.back();
+}
+
+bool presupposes(const Check& check, const Check& other)
+{
+    return std::ranges::count(check.requirement.presupposes, other.requirement.id) > 0;
+}
+
+const Check* cause_of(const Check& check, const std::vector<Check>& checks)
+{
+    const auto cause = std::ranges::find_if(checks, [&](const Check& each) {
+        if (!is_broken(each) || each.router != check.router || each.frames.empty() || check.frames.empty() ||
+            !presupposes(check, each)) {
+            return false;
+        }
+        // Of two requirements that presuppose each other, the one that was violated first is the cause.
+        return presupposes(each, check) ? evidence_of(each, false) < evidence_of(check, false)
+                                        : evidence_of(each, true) <= check.frames.back();
+    });
+    return cause != checks.end() ? &*cause : nullptr;
+}
+
+/// The violation that has no cause itself, and that has led to this one. Null if there is none, as in a circle.
+const Check* root_of(const Check& check, const std::vector<Check>& checks)
+{
+    const Check* root = cause_of(check, checks);
+    for (std::size_t depth = 0; root != nullptr && depth < checks.size(); ++depth) {
+        const Check* deeper = cause_of(*root, checks);
+        if (deeper == nullptr) {
+            return root;
+        }
+        root = deeper;
+    }
+    return nullptr;
 }
 
 void set_aside_consequences(std::vector<Check>& checks)
 {
     for (Check& check : checks) {
-        if (const Check& root = is_broken(check) ? root_of(check, checks) : check; &root != &check) {
-            check.blocked_by = root.requirement.id;
+        if (const Check* root = is_broken(check) ? root_of(check, checks) : nullptr) {
+            check.blocked_by = root->requirement.id;
         }
     }
     for (Check& check : checks) {

@@ -75,6 +75,14 @@ std::vector<judge::Check> joined(std::vector<judge::Check> monitored, const Case
     }
     // Where the script and a monitor agree, the script's check has more detail.
     std::erase_if(monitored, is_known);
+    // The script knows why an LSA or LSP must not be sent now, where a monitor can only name the general rule.
+    std::erase_if(monitored, [&](const judge::Check& found) {
+        return found.subject.fact == judge::Subject::Fact::sent && found.subject.advertisement &&
+               std::ranges::any_of(own, [&](const judge::Check& each) {
+                   return is_broken(each) && each.subject.fact == found.subject.fact &&
+                          each.subject.advertisement == found.subject.advertisement;
+               });
+    });
     std::ranges::move(own, std::back_inserter(monitored));
     return monitored;
 }

@@ -5,6 +5,7 @@
 namespace gracecheck::testcases::isis {
 namespace {
 
+constexpr const char* repeats_late = "the DUT repeats its RR later than the declared T1";
 constexpr const char* no_time_left = "T1 had expired too often, or T2 was about to expire";
 
 Options for_helpers(Options options)
@@ -59,6 +60,7 @@ Restarting::Restarting(Lab& lab, const Network& network, Phase phase, Options op
     }
     lab.at_end([scene = *this] {
         scene.see_through();
+        scene.judge_first_hellos();
         scene.judge_traffic();
     });
 }
@@ -297,6 +299,31 @@ int Restarting::requests_left(const Circuit& circuit, Time time) const
 
 bool Restarting::expect_retries(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times)
 {
+    return await_retries(requirement, stimulus, circuit, times, true);
+}
+
+bool Restarting::expect_t1_running(std::string_view requirement, const Record& stimulus, const Circuit& circuit,
+                                   int times)
+{
+    return await_retries(requirement, stimulus, circuit, times, false);
+}
+
+bool Restarting::expect_giving_up(std::string_view requirement, const Record& first_request, const Circuit& circuit)
+{
+    const Time end = first_request.time + lab().timers().t1_expirations * lab().timers().t1;
+    lab().run_until(end + timing().tolerance + timing().retry);
+    const judge::Pattern pattern = request(circuit);
+    const Record* last = lab().last(
+        {"", [&](const Record& each) { return each.sender == judge::Sender::dut && pattern.matches(each); }});
+    if (last != nullptr && last->time > end + timing().tolerance && requests_left(circuit, lab().now()) >= 0) {
+        return lab().check(requirement, first_request).is_undecided("the DUT cancels T1", repeats_late);
+    }
+    return expect_cancelled(requirement, first_request, circuit, end);
+}
+
+bool Restarting::await_retries(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times,
+                               bool judges_interval)
+{
     const Record* last = &stimulus;
     for (int done = 0; done < times; ++done) {
         // An RR that comes sooner may have been under way already.
@@ -305,13 +332,18 @@ bool Restarting::expect_retries(std::string_view requirement, const Record& stim
         if (requests_left(circuit, earliest) <= 0 || earliest + timing().retry > horizon()) {
             return done > 0 || lab().check(requirement, stimulus).is_undecided("the DUT repeats its RR", no_time_left);
         }
-        if (!lab().check(requirement, *last).from(earliest).within(timing().retry).dut_sends(request(circuit))) {
+        const judge::Pattern pattern = request(circuit);
+        const Time due = earliest + timing().retry;
+        const Record* next = lab().await_dut(
+            {pattern.description, [&](const Record& each) { return each.time >= earliest && pattern.matches(each); }},
+            *last, (judges_interval ? due : std::min(due + 2 * timing().retry, horizon())) - lab().now());
+        if (!judges_interval && next != nullptr && next->time > due) {
+            return lab().check(requirement, *last).is_undecided("the DUT keeps T1 running", repeats_late);
+        }
+        if (!lab().check(requirement, *last).from(earliest).until(due).dut_sends(pattern) || next == nullptr) {
             return false;
         }
-        const judge::Pattern pattern = request(circuit);
-        last = &lab().require_dut(
-            {pattern.description, [&](const Record& each) { return each.time >= earliest && pattern.matches(each); }},
-            *last, 0s);
+        last = next;
     }
     return true;
 }

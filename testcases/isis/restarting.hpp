@@ -92,6 +92,10 @@ public:
     const Record& first_request(const Record& first_hello);
     /// Checks that another RR follows the stimulus within T1, `times` times over.
     bool expect_retries(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times = 1);
+    /// The same for a stimulus that must not cancel T1. An RR that comes late shows another fault, and is undecided.
+    bool expect_t1_running(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times = 1);
+    /// Checks that the DUT cancels T1 after the declared number of expirations.
+    bool expect_giving_up(std::string_view requirement, const Record& first_request, const Circuit& circuit);
     /// How many more RRs the DUT surely has to send on the circuit after that time, unless it cancels T1.
     [[nodiscard]] int requests_left(const Circuit& circuit, Time time) const;
     /// If the DUT would send no further RR anyway, records that the requirement is undecided, and returns false.
@@ -130,12 +134,15 @@ private:
     };
 
     void hold_back(Peer& helper, SystemId system, Levels at, std::uint16_t lifetime) const;
+    bool await_retries(std::string_view requirement, const Record& stimulus, const Circuit& circuit, int times,
+                       bool judges_interval);
     void prepare(Peer& helper) const;
     [[nodiscard]] bool is_holding_back() const;
 
     // restarting_end.cpp
     void release_all() const;
     void await_end() const;
+    void judge_first_hellos() const;
     void judge_traffic() const;
 
     Phase phase_;

@@ -59,6 +59,26 @@ void Restarting::see_through() const
     lab().run_for(timing().completion + 2 * timing().next_hello);
 }
 
+/// The monitors cannot know whether the DUT kept its forwarding state, and so which flags its first hello needs.
+void Restarting::judge_first_hellos() const
+{
+    const bool opens_with_sa = phase_ == Phase::starting && !is(Edition::draft_01);
+    for (const Attempt& attempt : course_->restarts) {
+        const Record* first = lab().await_dut(any_hello(circuits().front()), *attempt.before_launch, 0s);
+        if (first == nullptr || restart_of(*first).value_or(Restart{}).ra ||
+            (!opens_with_sa && phase_ == Phase::starting)) {
+            continue;
+        }
+        const Ruling sets = sets_flags(restart_of(*first), opens_with_sa ? starting_hello : restarting_hello,
+                                       "its first hello on each circuit");
+        if (!sets.holds) {
+            expect_rule(lab().check(opens_with_sa ? "rfc8706/4.3/sa-on-start" : "rfc8706/4.2/rr-on-restart",
+                                    *attempt.before_launch),
+                        *first, sets);
+        }
+    }
+}
+
 void Restarting::judge_traffic() const
 {
     for (std::size_t i = 0; i < course_->restarts.size() && !watched().empty(); ++i) {

@@ -87,7 +87,7 @@ Timing::Timing(const dut::Timers& timers, Duration its_tolerance)
       synchronization(2 * (timers.csnp_interval + timers.psnp_interval + transmission)),
       retry((timers.t1 > 0s ? timers.t1 : long_t1) + tolerance), unhindered(retry + completion),
       recovery(2 * election + synchronization + completion),
-      long_holding_time(std::chrono::ceil<Seconds>(2 * (reaction + next_hello)))
+      long_holding_time(std::chrono::ceil<Seconds>(2 * (reaction + next_hello) + timers.spf_delay))
 {
 }
 

@@ -54,7 +54,7 @@ std::vector<Network> lans()
 bool retries_everywhere(Restarting& scene, const std::string& requirement, const Record& stimulus, int times = 1)
 {
     return std::ranges::all_of(scene.circuits(), [&](const Circuit& circuit) {
-        return scene.expect_retries(requirement, stimulus, circuit, times);
+        return scene.expect_t1_running(requirement, stimulus, circuit, times);
     });
 }
 
@@ -119,12 +119,18 @@ void add_expirations(const Table& table)
 
 void add_orders(const Table& table)
 {
+    const Phase phase = table.phase;
     const std::string ra_noted = table.cell(table.phase == Phase::starting ? "ra-is-noted" : "retry-after-ra");
     const std::string csnp_after_ra = table.cell("csnp-after-ra");
     table.add("ra-then-csnps", "After an RA, the DUT keeps T1 running until the CSNPs arrive", at_all_levels(),
               table.repeats(2), {ra_noted, csnp_after_ra}, answering(true, false),
               [=](Restarting& scene, const Record& first) {
-                  if (retries_everywhere(scene, ra_noted, first)) {
+                  // Table 2 has no row of its own for an RA that is noted.
+                  const auto goes_on = [&](const Circuit& circuit) {
+                      return phase == Phase::starting ? scene.expect_t1_running(ra_noted, first, circuit)
+                                                      : scene.expect_retries(ra_noted, first, circuit);
+                  };
+                  if (std::ranges::all_of(scene.circuits(), goes_on)) {
                       const Record& csnp = scene.send_csnps();
                       cancelled_everywhere(scene, csnp_after_ra, csnp, csnp.time);
                   }
@@ -167,8 +173,8 @@ void add_near_miss(const Table& table, const std::string& name, const std::strin
                   const Circuit circuit = scene.neighbor().help.csnp_levels == Levels::two ? scene.circuits().front()
                                                                                            : scene.circuits().back();
                   // One RR must be left for the control.
-                  if (!scene.expect_retries(requirement, first, circuit,
-                                            std::min(2, scene.requests_left(circuit, first.time) - 1))) {
+                  if (!scene.expect_t1_running(requirement, first, circuit,
+                                               std::min(2, scene.requests_left(circuit, first.time) - 1))) {
                       return;
                   }
                   speaker::isis::Help& help = scene.neighbor().help;

@@ -173,6 +173,10 @@ void IsisRouter::run_t1(Circuit& circuit, Level level)
         never_gives_up = on_in_phase("gives-up-after-ra");
         retries_late = on_in_phase("retry-after-ra");
     }
+    if (retries_late && exchange.expirations > (opens_with_rr() ? -1 : 0) && ++exchange.skipped % 3 != 0) {
+        exchange.t1 = after(settings_.t1);
+        return;
+    }
     if (++exchange.expirations >= settings_.t1_expirations + (opens_with_rr() ? 0 : 1) && !never_gives_up) {
         cancel_t1(circuit, level);
         return;
@@ -180,7 +184,7 @@ void IsisRouter::run_t1(Circuit& circuit, Level level)
     Restart flags = own_flags();
     flags.rr = true;
     send_hello(circuit, level, flags);
-    exchange.t1 = after(jittered(settings_.t1) * (retries_late ? 3 : 1));
+    exchange.t1 = after(jittered(settings_.t1));
 }
 
 void IsisRouter::cancel_t1(Circuit& circuit, Level level)

@@ -206,7 +206,7 @@ void IsisRouter::on_lsp_update()
             for (auto& [mac, adjacency] : state.adjacencies) {
                 const bool is_dis = circuit.is_lan() && state.lan_id.system == adjacency.id;
                 if (adjacency.planned_restart &&
-                    ((is_dis && !on("restarting-dis-dropped")) || on("drops-planned-on-change"))) {
+                    (is_dis ? !on("restarting-dis-dropped") : on("drops-planned-on-change"))) {
                     adjacency.expiry = after(1ms);
                 }
             }

@@ -37,16 +37,17 @@ std::unique_ptr<Routing> make_isis_router(const Settings& settings, Storage& sto
 
 void IsisRouter::begin(bool restart)
 {
+    const bool was_planned = std::exchange(storage_.grace_end, never) != never;
     const bool is_again = ++storage_.boots > 2;
     const Phase phase = restart && !(is_again && on("second-restart-as-start")) ? Phase::restarting : Phase::starting;
-    if (phase == Phase::starting || on("pr-needs-forwarding")) {
+    if (phase == Phase::starting || (was_planned && on("pr-needs-forwarding"))) {
         new_routes_ = installed_ = Routes();
     }
     if (phase == Phase::starting && !on("bit-set-after-boot")) {
         overload_ends_ =
             on("bit-cleared-on-trigger") && settings_.overload_time > 0s ? never : after(settings_.overload_time);
     }
-    began_as_ = phase_ = on("proceeds-after-pa") ? Phase::starting : phase;
+    began_as_ = phase_ = was_planned && on("proceeds-after-pa") ? Phase::starting : phase;
     if (!is_capable()) {
         phase_ = Phase::running;
     }
@@ -88,7 +89,7 @@ void IsisRouter::begin(bool restart)
 void IsisRouter::shut_down()
 {
     storage_.lsps.clear();
-    if (!on("stored-database")) {
+    if (!on("stored-database") || on("higher-sequence-number") || on("sequence-is-signed")) {
         return;
     }
     for (const Database& lsps : databases_) {
@@ -111,6 +112,7 @@ void IsisRouter::load_database()
 
 void IsisRouter::plan_restart(bool planned)
 {
+    storage_.grace_end = planned ? now() : never;
     planned_ = is(Edition::rfc8706) && !on("pr-sent") && (planned || on("pr-cleared"));
     for (Circuit& circuit : circuits_) {
         circuit.next_hello = now();
@@ -277,7 +279,7 @@ void IsisRouter::send_hello(const Circuit& circuit, Level level, Restart restart
 {
     const bool plain = restart.flags() == 0;
     if ((is(Edition::draft_01) && !(plain && on("three-octet-tlv"))) || on("optional-fields-omitted") ||
-        (on("long-tlv") && !is(Edition::rfc8706))) {
+        (on("long-tlv") && is(Edition::rfc5306))) {
         restart.remaining_time = restart.remaining_time.value_or(0);
     }
     if (is(Edition::draft_01) || on("remaining-time-present") || on("neighbor-id-present")) {

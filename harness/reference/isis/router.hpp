@@ -29,6 +29,7 @@ private:
         int expirations = 0;
         bool acknowledged = false;
         bool cancelled = false;
+        int skipped = 0; ///< For the faults that repeat the RR late.
     };
 
     /// The first complete set of CSNPs on a circuit, at one level.

@@ -1,6 +1,8 @@
 // The update process: RFC 1142 7.3.15 to 7.3.17.
 #include "testcases/isis/scene.hpp"
 
+#include <fmt/core.h>
+
 namespace gracecheck::testcases::isis {
 namespace {
 
@@ -48,7 +50,10 @@ CASE("isis/base/flooding", "The DUT floods new LSPs and purges, and answers an o
                  .dut_sends(lsp(witness, remote_id, scene.sequence(2)))) {
             return;
         }
-        lab.check(answers_older, scene.flood(scene.neighbor(), level, remote, 1))
+        // The neighbor keeps the newer version, so that it has no reason to ask for it.
+        lab.check(answers_older,
+                  lab.send(scene.neighbor().frame(level, scene.remote_lsp(level, remote, 1)),
+                           fmt::format("The neighbor sends version 1 of the level {} LSP again.", number_of(level))))
             .within(window)
             .dut_sends(lsp(test, remote_id, scene.sequence(2)));
 
@@ -116,7 +121,7 @@ CASES
                                                        "The neighbor floods a remote system's LSP with a wrong key."))
                     .within(scene.timing().transmission)
                     .dut_never_sends(passed_on);
-                lab.check(floods, scene.flood(scene.neighbor(), level, remote))
+                lab.check(floods, scene.flood(scene.neighbor(), level, remote, 2))
                     .within(scene.timing().transmission)
                     .dut_sends(passed_on);
             });

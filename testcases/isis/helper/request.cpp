@@ -51,7 +51,7 @@ CASE("isis/helper/restart", "The DUT keeps the adjacency and keeps forwarding wh
     if (scene.expect_ra(request) == nullptr) {
         return;
     }
-    lab.run_for(scene.timing().reaction);
+    lab.run_for(scene.timing().routing);
     scene.resume(scene.neighbor());
     const Time end = lab.now() + scene.timing().next_hello + scene.timing().reaction;
     scene.expect_kept(adjacency_kept, request, end);

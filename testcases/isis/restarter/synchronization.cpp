@@ -256,6 +256,9 @@ void expect_wait_for(Restarting& scene, LspId withheld, Levels at, LspId decoy)
         }
     }
     const Record& first = scene.begin();
+    // The other LSPs must also arrive once after the CSNPs of both levels.
+    lab.run_for(scene.timing().tolerance);
+    scene.send_witness_csnps();
     if (!scene.expect_no_lsps(waits, first, scene.end_of_wait())) {
         return;
     }

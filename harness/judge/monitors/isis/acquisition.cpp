@@ -138,6 +138,7 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
         }
     };
     const Mark csnps = last_of(port, circuit.surely_described);
+    const Mark latest = csnps.is_after(circuit.acknowledged) ? csnps : circuit.acknowledged;
     if (circuit.incapable) {
         demand(by_phase("rfc8706/4.2/restarting-no-tlv", "rfc8706/4.3/starting-no-tlv"),
                "when a hello without the Restart TLV arrives", circuit.incapable);
@@ -147,14 +148,13 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
                          Proof::completeness, repeated(circuit.unanswered), {circuit.unanswered, now});
     } else if (circuit.acknowledged && csnps && !circuit.is_acknowledged_by_name &&
                context_.assumed.edition == Edition::rfc5306) {
-        demand("rfc5306/3.2/accept-ra-without-id", "when an RA without a system ID arrives",
-               csnps.is_after(circuit.acknowledged) ? csnps : circuit.acknowledged);
-    } else if (circuit.acknowledged && csnps.is_after(circuit.acknowledged)) {
+        demand("rfc5306/3.2/accept-ra-without-id", "when an RA without a system ID arrives", latest);
+    } else if (circuit.acknowledged && csnps && last_of(port, circuit.described).is_after(circuit.first_answer)) {
         demand(by_phase("rfc8706/4.2/restarting-csnp-after-ra", "rfc8706/4.3/starting-csnp-after-ra"),
-               "when the CSNPs follow the RA", csnps);
+               "when the CSNPs follow the RA", latest);
     } else if (circuit.acknowledged && csnps) {
         demand(by_phase("rfc8706/4.2/restarting-ra-after-csnp", "rfc8706/4.3/starting-ra-after-csnp"),
-               "when the RA follows the CSNPs", circuit.acknowledged);
+               "when the RA follows the CSNPs", latest);
     }
 }
 

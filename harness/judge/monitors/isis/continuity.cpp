@@ -121,6 +121,7 @@ void Continuity::see_hello(const Port& port, const Before& before, const Restart
     if (own != nullptr && (own->phase() == Phase::restarting || own->phase() == Phase::starting)) {
         launch_ = own->launch();
         has_restarted_ = true;
+        has_started_ = own->phase() == Phase::starting;
         is_over_ = false;
         if (port.flags.rr || port.flags.sa) {
             helpers_.clear();
@@ -183,7 +184,8 @@ void Continuity::see_lsp(const Lsp& lsp, Mark mark, bool is_sent_by_it, const Re
     if (differences_.empty() || !differs_since_) {
         differs_since_ = differences_.empty() ? Mark{} : mark;
     }
-    if (const auto overload = now_.overload(); overload && is_over_ && is_sent_by_it) {
+    if (const auto overload = now_.overload();
+        overload && is_over_ && is_sent_by_it && !has_started_ && !last_change().is_after(busy_)) {
         ledger_->broken(
             rule("rfc8706/3.4.1.1/t3-cancelled", "keeps the overload bit clear after the restart has ended"),
             Proof::completeness, Subject(overload->first).when(span(busy_, mark) + " after the restart ended"),
@@ -193,8 +195,10 @@ void Continuity::see_lsp(const Lsp& lsp, Mark mark, bool is_sent_by_it, const Re
     if (direct != differences_.end() && !gap_ && is_sent_by_it) {
         gap_ = *direct;
         gap_end_ = {};
-        is_gap_permitted_ = was_overloaded_ || (own != nullptr && !is_over_ && own->phase() != Phase::planning &&
-                                                !is_well_helped(*own, mark.time));
+        // Under the draft, a start looks like a restart.
+        is_gap_permitted_ =
+            was_overloaded_ || (has_restarted_ && !view_.follows(system_, Edition::rfc5306)) ||
+            (own != nullptr && !is_over_ && own->phase() != Phase::planning && !is_well_helped(*own, mark.time));
     } else if (direct == differences_.end() && gap_ && !gap_end_) {
         gap_end_ = mark;
     }

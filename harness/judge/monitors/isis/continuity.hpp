@@ -58,6 +58,7 @@ private:
 
     bool has_restarted_ = false;
     std::set<const Port*> helpers_; ///< The neighbors whose adjacency has outlasted its restart.
+    bool has_started_ = false;      ///< Its last restart was a start, without forwarding state.
     Mark launch_;
     Mark busy_;            ///< The router's last hello during its own restart.
     Mark reissued_;        ///< Its last new LSP.

@@ -79,6 +79,8 @@ void Helper::begin_mode(Mode mode)
     pending_ = promise_ = missed_ = owed_ = {};
     promised_ = never;
     has_kept_lan_id_ = false;
+    const std::optional<Advertised> said = own_.key.lan_level ? advertisement(*own_.key.lan_level) : std::nullopt;
+    was_in_pseudonode_ = said && said->listing != nullptr;
     if (mode == Mode::restart && kept_ && own_.is_capable) {
         owed_ = mark;
         csnps_.clear();
@@ -317,6 +319,17 @@ void Helper::judge_adjacency(Ledger& ledger)
         return rule(planned ? "rfc8706/3.2.3/planned-state-maintained" : "rfc8706/4.1/adjacency-kept",
                     "keeps its adjacency to " + neighbor_.key.system.str());
     };
+    // A hello on a LAN lists a neighbor in any state, so only the pseudonode LSP shows that the adjacency has gone.
+    if (const auto said = was_in_pseudonode_ && own_.key.lan_level ? advertisement(*own_.key.lan_level) : std::nullopt;
+        said && said->listing == nullptr && !planned && promise_ && !suppression_ && !release_ &&
+        own_.keeps(neighbor_) && said->newest->seen.time < windows_.earliest_end(std::min(asked_, expiry_))) {
+        kept_ = false;
+        dropped_ = true;
+        ledger.broken(keeps(), Proof::completeness,
+                      said->subject().when("although the neighbor only asked for a restart"),
+                      {first_, said->newest->seen});
+        return;
+    }
     if (own_.keeps(neighbor_)) {
         if (promise_.frame == now.frame && !own_.is_lan()) {
             ledger.held(keeps(), "the answer has three-way state Up", {first_, now});

@@ -99,6 +99,7 @@ private:
     Time asked_ = never; ///< When the adjacency ends if the first request refreshes the holding time.
     std::optional<NodeId> lan_id_;
     bool has_kept_lan_id_ = false;
+    bool was_in_pseudonode_ = false;
     Mark promise_;
     Time promised_ = never;
     bool helped_ = false;

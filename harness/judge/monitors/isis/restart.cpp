@@ -66,7 +66,7 @@ bool Restarter::is_relaunch(const Port& port, const Before& before) const
                 port.last_update.is_after(circuit.confirmed));
     };
     const auto is_waiting = [&](const Port* each) { return each->keeps(port) && port.last_hello.time < each->expiry; };
-    return launch_ && (port.flags.rr || port.flags.sa) && circuits_.contains(&port) &&
+    return launch_ && port.flags.rr != port.flags.sa && circuits_.contains(&port) &&
            (before.showed_adjacency || has_had_time(circuits_.at(&port))) && has_no_neighbor &&
            std::ranges::any_of(port.peers, is_waiting);
 }
@@ -220,6 +220,7 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
     if (!flags.ra || !fits || !circuit.request || flags.neighbor.value_or(system_) != system_) {
         return;
     }
+    circuit.first_answer = circuit.first_answer ? circuit.first_answer : now;
     // On a LAN, RFC 8706 lets the router ignore an RA that names no system.
     const bool must_accept = context_.assumed.edition.value_or(Edition::rfc8706) != Edition::rfc8706;
     if (!circuit.acknowledged && (!own.is_lan() || flags.neighbor || must_accept)) {

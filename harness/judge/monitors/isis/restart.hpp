@@ -42,7 +42,8 @@ private:
         int relapses = 0; ///< How often RR has come again after that.
         std::ptrdiff_t adjacencies = 0;
         bool has_changed = false; ///< The number of adjacencies, since the first RR.
-        Mark acknowledged;
+        Mark first_answer;        ///< The first RA that the router may accept.
+        Mark acknowledged;        ///< The first RA that the router must accept.
         bool is_acknowledged_by_name = false;
         Mark confirmed;  ///< The first RA that has the adjacency up.
         Mark incapable;  ///< A point-to-point hello without the TLV.

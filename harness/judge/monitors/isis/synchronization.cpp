@@ -260,9 +260,6 @@ void Restarter::judge_own_lsp(const Lsp& lsp, Mark mark)
                too_early());
     } else {
         charge("rfc8706/3.4.1.1/no-own-lsps-early", "floods no LSP of its own while T3 runs", too_early());
-        charge(lacking->second.port == last_described_ ? "rfc8706/3.4/waits-for-listed-lsps"
-                                                       : "rfc8706/3.4/union-of-interfaces",
-               "waits for every LSP that the CSNPs list", too_early());
     }
     if (lacking == nullptr && phase_ == Phase::restarting && !overloaded_ && awaited_.empty() && !received_.empty() &&
         last_described_ != nullptr) {

@@ -104,16 +104,19 @@ void add_expirations(const Table& table)
         table.add(std::string("t1-retries") + suffix,
                   std::string("The DUT repeats its RR each time T1 expires if the neighbor sends ") + what,
                   at_some_levels(), table.repeats(1), {retry}, answering(ra, csnps),
-                  [=](Restarting& scene, const Record& first) { retries_everywhere(scene, retry, first, 3); });
-        table.add(
-            std::string("t1-gives-up") + suffix,
-            std::string("The DUT stops sending RR at its retry limit if the neighbor sends ") + what, at_some_levels(),
-            gives_up_in_time(), {gives_up}, answering(ra, csnps), [=](Restarting& scene, const Record& first) {
-                const dut::Timers& timers = scene.lab().timers();
-                for (const Circuit& circuit : scene.circuits()) {
-                    scene.expect_cancelled(gives_up, first, circuit, first.time + timers.t1_expirations * timers.t1);
-                }
-            });
+                  [=](Restarting& scene, const Record& first) {
+                      for (const Circuit& circuit : scene.circuits()) {
+                          scene.expect_retries(retry, first, circuit, 3);
+                      }
+                  });
+        table.add(std::string("t1-gives-up") + suffix,
+                  std::string("The DUT stops sending RR at its retry limit if the neighbor sends ") + what,
+                  at_some_levels(), gives_up_in_time(), {gives_up}, answering(ra, csnps),
+                  [=](Restarting& scene, const Record& first) {
+                      for (const Circuit& circuit : scene.circuits()) {
+                          scene.expect_giving_up(gives_up, first, circuit);
+                      }
+                  });
     }
 }
 

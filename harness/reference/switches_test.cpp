@@ -50,6 +50,34 @@ TEST(Switches, AnUnknownNameInAConfigurationFileIsAnError)
                 testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("no switch 'jiter'")));
 }
 
+TEST(Switches, ANumericSwitchSetsTheProfilesTimer)
+{
+    const dut::Profile profile = Switches({"hello_interval=10", "t2=90", "outage=30"}).profile();
+    const dut::Timers& timers = profile.protocols.at(wire::Protocol::isis).timers;
+    EXPECT_EQ(timers.hello_interval, 10s);
+    EXPECT_EQ(timers.dead_interval, 30s);
+    EXPECT_EQ(timers.t2, 90s);
+    EXPECT_GT(profile.timeout, 30s);
+}
+
+TEST(Switches, ABadNumberIsAnError)
+{
+    for (const char* word : {"t2", "t2=", "t2=soon", "t2=-1", "t2=1e9", "t2=nan"}) {
+        EXPECT_THAT([&] { return Switches({word}); }, testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("'t2' needs a number"))) << word;
+    }
+    EXPECT_THAT([] { return Switches({"jitter=1"}); }, testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("no switch 'jitter=1'")));
+}
+
+TEST(Switches, ADrawnRouterIsItsSwitchesAndTheOthersOverrideThem)
+{
+    const std::vector<std::string> drawn = Switches({"drawn=7"}).spelled_out();
+    EXPECT_EQ(Switches(drawn).spelled_out(), drawn);
+    EXPECT_NE(Switches({"drawn=8"}).spelled_out(), drawn);
+    const Switches changed({"drawn=7", "t2=77", "draft-01"});
+    EXPECT_THAT(changed.spelled_out(), testing::Contains("t2=77"));
+    EXPECT_EQ(changed.edition(), dut::Edition::draft_01);
+}
+
 /// The times of the IS-IS router's first frames.
 std::vector<Time> jitter_with(std::uint32_t seed)
 {

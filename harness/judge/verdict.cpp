@@ -36,6 +36,10 @@ const Check* cause_of(const Check& check, const std::vector<Check>& checks)
             !presupposes(check, each)) {
             return false;
         }
+        // The frames of a traffic check are only samples.
+        if (check.subject.fact == Subject::Fact::traffic && !presupposes(each, check)) {
+            return true;
+        }
         // Of two requirements that presuppose each other, the one that was violated first is the cause.
         return presupposes(each, check) ? evidence_of(each, false) < evidence_of(check, false)
                                         : evidence_of(each, true) <= check.frames.back();

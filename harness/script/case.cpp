@@ -194,7 +194,8 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
     judgement.observations = lab.observations();
     std::ranges::move(monitored.observations, std::back_inserter(judgement.observations));
     if (!handicap) {
-        judgement.set_up_flaws = std::move(monitored.set_up_flaws);
+        judgement.set_up_flaws = judge::conclude(std::move(monitored.set_up_flaws)).checks;
+        std::erase_if(judgement.set_up_flaws, std::not_fn(judge::is_broken));
     }
     judgement.steps = lab.steps();
     judgement.traffic = judge::losses(lab.trace());

@@ -1,5 +1,7 @@
 #include "testcases/isis/restarting.hpp"
 
+#include "script/early_end.hpp"
+
 #include <fmt/core.h>
 
 namespace gracecheck::testcases::isis {
@@ -274,6 +276,10 @@ judge::Pattern Restarting::request(const Circuit& circuit) const
 const Record& Restarting::first_request(const Record& first_hello)
 {
     const judge::Pattern pattern = request(circuits().front());
+    if (phase_ == Phase::starting && !is(Edition::draft_01) && !restart_of(first_hello).value_or(Restart{}).sa) {
+        lab().finish(); // Reports the missing SA.
+        throw Inconclusive("the DUT did not signal its start with SA");
+    }
     // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): a record lives in the trace.
     return pattern.matches(first_hello)
                ? first_hello

@@ -308,6 +308,16 @@ const Record& Scene::release_neighbor()
     return greet("starts listing the DUT in its hellos");
 }
 
+void Scene::require_circuit_id() const
+{
+    const judge::Pattern hello = any_hello(circuits().front());
+    const Record* last =
+        lab().last({"", [&](const Record& each) { return each.sender == judge::Sender::dut && hello.matches(each); }});
+    if (!three_way_of(*last).value_or(wire::isis::ThreeWay{}).circuit_id) {
+        throw Unsupported("the case needs an Extended Local Circuit ID, and the DUT's three-way TLV has none");
+    }
+}
+
 NodeId Scene::lan_id(Level level) const
 {
     const judge::Pattern hello = any_hello({test_link, level});

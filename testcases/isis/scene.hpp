@@ -167,6 +167,8 @@ public:
     /// Lets a neighbor whose adjacency was held Down bring the adjacency up. Returns a hello that lists the DUT.
     const Record& release_neighbor();
 
+    /// Ends the case as unsupported if the DUT's three-way TLV has the state alone, as RFC 5303 3.1 allows.
+    void require_circuit_id() const;
     /// The LAN ID that the DUT's last hello on the test link carried.
     [[nodiscard]] NodeId lan_id(Level level) const;
     /// The DUT advertises the neighbor: directly, in the DUT's pseudonode LSP, or by a link to the neighbor's

@@ -80,7 +80,9 @@ inline constexpr auto isis_helper_faults = std::to_array<SwitchDeclaration>({
     {.name = "new-adjacency-suppressed",
      .description = "honors SA only if SA is first set while the adjacency is up",
      .also_breaks = "suppress-adjacency"},
-    {"unsuppress-adjacency", "keeps suppressing the adjacency after SA is cleared"},
+    {.name = "unsuppress-adjacency",
+     .description = "keeps suppressing the adjacency after SA is cleared",
+     .also_breaks = "same-information"},
     {"spf-excludes-suppressed", "routes over a suppressed adjacency"},
     {"pa-sent", "does not answer PR"},
     {.name = "pr-refreshes",
@@ -126,7 +128,7 @@ inline constexpr auto isis_helper_faults = std::to_array<SwitchDeclaration>({
 inline constexpr auto isis_t1_faults = std::to_array<SwitchDeclaration>({
     {"answers-rr", "does not answer RR"},
     {.name = "csnp-is-noted", .description = "cancels T1 on CSNPs alone", .also_breaks = "-retry -retry-after-csnp"},
-    {"ra-after-csnp", "ignores an RA that follows the CSNPs"},
+    {.name = "ra-after-csnp", .description = "ignores an RA that follows the CSNPs", .also_breaks = "-csnp-after-ra"},
     {"csnp-after-ra", "ignores CSNPs that follow the RA"},
     {.name = "no-tlv",
      .description = "keeps T1 running on a point-to-point hello without the Restart TLV",
@@ -250,7 +252,9 @@ inline constexpr auto isis_restarter_faults = std::to_array<SwitchDeclaration>({
 });
 
 inline constexpr auto isis_starter_faults = std::to_array<SwitchDeclaration>({
-    {"sa-on-start", "starts without SA"},
+    {.name = "sa-on-start",
+     .description = "starts without SA",
+     .also_breaks = "adjacencies-stay-up normal-hellos-inhibited"},
     {"starts-with-rr", "starts without RR"},
     {"sa-hello-when-up", "sends no hello between an adjacency coming up and the first RR"},
     {"rr-only-after-t1", "runs T1 before there is an adjacency"},

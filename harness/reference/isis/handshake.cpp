@@ -35,7 +35,8 @@ void IsisRouter::send_regular_hello(Circuit& circuit, Level level)
         return;
     }
     Restart flags = own_flags();
-    flags.rr = t1_runs && exchange.expirations > 0 && on("rr-in-every-hello");
+    flags.rr = t1_runs && exchange.expirations > 0 && on("rr-in-every-hello") && !on_in_phase("retry") &&
+               !on_in_phase("retry-after-ra") && !on_in_phase("retry-after-csnp");
     if (flags.pr && on("pr-stays-set") && position(circuit) == 0 && level == hello_levels(circuit).back() &&
         std::exchange(pr_sent_, true)) {
         flags = {};

@@ -111,6 +111,9 @@ void Peer::accept_hello(Circuit& circuit, Level level, Adjacency& adjacency, con
     if (!received.ra) {
         adjacency.suppressed = received.sa;
     }
+    if (received.rr && signal.rr) {
+        circuit.next_hello = now(); // The neighbor accepts CSNPs only from a router that it has heard.
+    }
     if ((received.rr || received.pr) && help.acknowledges &&
         (circuit.is_lan() || level == each_of(config_.levels).back())) {
         acknowledge(circuit, level, adjacency, received.pr);

@@ -117,6 +117,7 @@ CASE("isis/helper/new-circuit-id", "The DUT's RA echoes the new circuit ID of th
 {
     constexpr std::uint32_t new_id = 77;
     Helping scene(lab, variant);
+    scene.require_circuit_id();
     scene.go_silent();
     const Record& request =
         scene.send(scene.neighbor(), {.rr = true},

@@ -1,5 +1,4 @@
 // RFC 8706 3.2.3 and 3.3.1: how a router announces its restart, and gets its adjacencies back.
-#include "script/early_end.hpp"
 #include "testcases/isis/restarting.hpp"
 
 namespace gracecheck::testcases::isis {
@@ -51,23 +50,12 @@ CASE("isis/restarter/three-way-state",
     expect_up(scene, ra);
 }
 
-/// The rule under test compares circuit IDs, and RFC 5303 3.1 allows a three-way TLV without one.
-void require_circuit_id(const Restarting& scene)
-{
-    const judge::Pattern hello = any_hello(scene.circuits().front());
-    const Record* last = scene.lab().last(
-        {"", [&](const Record& each) { return each.sender == judge::Sender::dut && hello.matches(each); }});
-    if (!three_way_of(*last).value_or(wire::isis::ThreeWay{}).circuit_id) {
-        throw Unsupported("the case needs an Extended Local Circuit ID, and the DUT's three-way TLV has none");
-    }
-}
-
 CASE("isis/restarter/wrong-circuit-id", "The adjacency stays Initializing until the helper echoes the right circuit ID",
      p2p(), restarter() + retries(2), covers(wrong_circuit_id, up_on_ra))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const judge::Condition up = reports_three_way(scene.circuits().front(), ThreeWayState::up, neighbor_id);
-    require_circuit_id(scene);
+    scene.require_circuit_id();
     scene.block();
     scene.neighbor().help.echoes_circuit_id = false;
     const Record& first = scene.begin();
@@ -99,7 +87,7 @@ CASE("isis/restarter/forced-reinitialization",
      restarter() + since_rfc3847() + retries(0), covers(forces))
 {
     Restarting scene(lab, variant, Phase::restarting);
-    require_circuit_id(scene);
+    scene.require_circuit_id();
     scene.block();
     scene.neighbor().help.acknowledges = false;
     scene.begin();

@@ -46,7 +46,9 @@ void Restarter::judge_three_way(const Port& port, Circuit& circuit)
     const ThreeWayState state = port.three_way->state;
     const bool neighbor_stays =
         !port.peers.empty() && port.peers.back()->keeps(port) && port.peers.back()->is_alive(now.time);
-    if (circuit.confirmed && neighbor_stays && !circuit.cancelled && !port.is_authenticated &&
+    // A normal hello in state Down drops the adjacency, which another rule covers.
+    if (circuit.confirmed && neighbor_stays && !circuit.cancelled && (port.flags.rr || state != ThreeWayState::down) &&
+        !port.is_authenticated &&
         (state == ThreeWayState::up || now.time > circuit.confirmed.time + windows_.tolerance)) {
         ledger_.judge(rule("rfc8706/3.3.1/up-on-ra", "brings the adjacency Up when the RA arrives"),
                       state == ThreeWayState::up, Proof::completeness,

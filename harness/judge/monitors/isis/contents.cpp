@@ -82,6 +82,7 @@ std::vector<Contents::Difference> Contents::differences_from(const Contents& bef
     const auto add_one = [&](const Key& key, Difference difference, bool derived) {
         if (zeroth_.contains(key.level) && before.zeroth_.contains(key.level)) {
             difference.is_derived = derived;
+            difference.level = key.level;
             difference.may_move = view.fragments(key.level, key.node).size() > 1;
             found.push_back(std::move(difference));
         }

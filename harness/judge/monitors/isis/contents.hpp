@@ -17,6 +17,7 @@ public:
         Mark after;
         bool is_derived = false; ///< The router takes this entry from the LSPs of the other level.
         bool may_move = false;   ///< The node has several fragments, between which the entry may be moving.
+        Level level = Level::one;
     };
 
     /// What is missing, new or changed since `before`, at the levels at which both have LSP number zero.

@@ -152,7 +152,8 @@ void Continuity::judge_adjacencies(const Port& port, const Before& before, const
         }
         helpers_.insert(peer);
         const Rule keeps = rule(stay_up, "keeps its adjacency to " + peer->key.system.str());
-        if (!port.keeps(*peer)) {
+        // State Initializing from a restarting router leaves the neighbor's adjacency up.
+        if (has_restarted_ ? !port.hears(*peer) : !port.keeps(*peer)) {
             ledger_->broken(
                 keeps, Proof::completeness,
                 port.lost_adjacency_to(*peer).when("although the hellos of " + peer->key.system.str() + " kept coming"),
@@ -201,6 +202,12 @@ void Continuity::see_lsp(const Lsp& lsp, Mark mark, bool is_sent_by_it, const Re
             (own != nullptr && !is_over_ && own->phase() != Phase::planning && !is_well_helped(*own, mark.time));
     } else if (direct == differences_.end() && gap_ && !gap_end_) {
         gap_end_ = mark;
+    }
+    // Once every fragment is new, an entry that is still missing is not on its way to another fragment.
+    const auto is_new = [&](const Version* each) { return each->seen.is_after(begin_); };
+    if (gap_ && direct != differences_.end() && gap_->may_move &&
+        std::ranges::all_of(view_.lsps_of(direct->level, system_), is_new)) {
+        gap_->may_move = false;
     }
 }
 

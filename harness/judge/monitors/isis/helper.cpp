@@ -319,17 +319,6 @@ void Helper::judge_adjacency(Ledger& ledger)
         return rule(planned ? "rfc8706/3.2.3/planned-state-maintained" : "rfc8706/4.1/adjacency-kept",
                     "keeps its adjacency to " + neighbor_.key.system.str());
     };
-    // A hello on a LAN lists a neighbor in any state, so only the pseudonode LSP shows that the adjacency has gone.
-    if (const auto said = was_in_pseudonode_ && own_.key.lan_level ? advertisement(*own_.key.lan_level) : std::nullopt;
-        said && said->listing == nullptr && !planned && promise_ && !suppression_ && !release_ &&
-        own_.keeps(neighbor_) && said->newest->seen.time < windows_.earliest_end(std::min(asked_, expiry_))) {
-        kept_ = false;
-        dropped_ = true;
-        ledger.broken(keeps(), Proof::completeness,
-                      said->subject().when("although the neighbor only asked for a restart"),
-                      {first_, said->newest->seen});
-        return;
-    }
     if (own_.keeps(neighbor_)) {
         if (promise_.frame == now.frame && !own_.is_lan()) {
             ledger.held(keeps(), "the answer has three-way state Up", {first_, now});
@@ -352,6 +341,33 @@ void Helper::judge_adjacency(Ledger& ledger)
                    {first_, promise_, now},
                    planned};
     judge_early_drop(ledger);
+}
+
+/// A hello on a LAN lists a neighbor in any state, so only the pseudonode LSP shows that the adjacency has gone.
+void Helper::judge_pseudonode(Ledger& ledger)
+{
+    const Mark now = view_.last_news();
+    const auto outranks = [&](const Port* each) {
+        return each->hello.lan && own_.hello.lan && each->hello.lan->priority >= own_.hello.lan->priority;
+    };
+    if (mode_ != Mode::restart || !kept_ || !was_in_pseudonode_ || !lan_id_ || !own_.key.lan_level ||
+        !own_.is_capable || suppression_ || now.time >= windows_.earliest_end(std::min(asked_, expiry_)) ||
+        std::ranges::any_of(own_.peers, outranks)) {
+        return;
+    }
+    const Level level = *own_.key.lan_level;
+    const std::optional<Advertised> said = view_.advertised(level, *lan_id_, {neighbor_.key.system});
+    if (said && said->listing != nullptr) {
+        return;
+    }
+    kept_ = false;
+    dropped_ = true;
+    owed_ = {};
+    ledger.broken(rule("rfc8706/4.1/adjacency-kept", "keeps its adjacency to " + neighbor_.key.system.str()),
+                  Proof::completeness,
+                  (said ? said->subject() : about(level, {*lan_id_}).is_withdrawn())
+                      .when("although the neighbor only asked for a restart"),
+                  {first_, now});
 }
 
 /// A helper may end a planned restart for any new LSP, even for its own refresh, which may follow its hello.

@@ -52,6 +52,7 @@ private:
     void judge_later_promise(Ledger& ledger, Time promised);
     void judge_adjacency(Ledger& ledger);
     void judge_early_drop(Ledger& ledger);
+    void judge_pseudonode(Ledger& ledger);
     void judge_planning_dis(Ledger& ledger);
     void judge_expiry(Ledger& ledger);
     void judge_lan_id(Ledger& ledger);

@@ -132,6 +132,7 @@ std::optional<Advertised> Helper::advertisement(Level level) const
 
 void Helper::see_own_lsp(Ledger& ledger)
 {
+    judge_pseudonode(ledger);
     judge_suppression(ledger, true);
 }
 

@@ -66,6 +66,20 @@ Needs retries(int repeats, Phase phase)
            });
 }
 
+Needs gives_up_in_time()
+{
+    const auto is_limited = [](const dut::Profile& profile) {
+        return profile.protocols.at(wire::Protocol::isis).timers.t1_expirations != dut::Timers::unlimited
+                   ? std::nullopt
+                   : std::optional<std::string>("the profile declares that the DUT never cancels T1");
+    };
+    return Needs{.conditions = {is_limited}} + retries(0) +
+           t2_of_at_least([](const Timing& timing, const dut::Timers& timers) {
+               return (timers.t1_expirations + 1) * timers.t1 + std::max(timing.retry, timing.next_hello) +
+                      3 * timing.tolerance;
+           });
+}
+
 Needs starts_with_requests()
 {
     return since_rfc3847() + of_timers([](const Timing&, const dut::Timers& timers) {

@@ -29,6 +29,7 @@ std::string departures(const speaker::isis::Help& help, Seconds usual_time, bool
         }
     };
     note(!help.acknowledges, "no RA");
+    note(help.ra_levels != Levels::both, "an RA at " + in_prose(help.ra_levels) + " only");
     note(help.addressee.has_value(), "an RA that names another router");
     note(!help.names_addressee && !is_draft, "an RA that has no Restarting Neighbor System ID");
     note(!help.echoes_circuit_id, "a wrong circuit ID for the DUT");
@@ -38,7 +39,7 @@ std::string departures(const speaker::isis::Help& help, Seconds usual_time, bool
     note(help.pieces == speaker::isis::Help::Pieces::middle_lost, "only the first and the last of three CSNPs");
     note(help.pieces == speaker::isis::Help::Pieces::reversed, "three CSNPs in reverse order");
     note(help.remaining_time && help.remaining_time != usual_time,
-         "an RA whose Remaining Time is only " + in_prose(help.remaining_time.value_or(0s)));
+         "an RA whose Remaining Time is " + in_prose(help.remaining_time.value_or(0s)));
     return parts.empty() ? "" : "with " + in_prose(parts);
 }
 
@@ -63,6 +64,7 @@ Restarting::Restarting(Lab& lab, const Network& network, Phase phase, Options op
     lab.at_end([scene = *this] {
         scene.see_through();
         scene.judge_first_hellos();
+        scene.judge_end();
         scene.judge_traffic();
     });
 }
@@ -96,8 +98,8 @@ const Record& Restarting::begin()
         }
     }
     const speaker::isis::Help& help = neighbor().help;
-    const bool lacks_help = !help.capable || !help.acknowledges || help.addressee || !help.echoes_circuit_id ||
-                            neighbor().is_paused() || !neighbor().is_running();
+    const bool lacks_help = !help.capable || !help.acknowledges || help.ra_levels != Levels::both || help.addressee ||
+                            !help.echoes_circuit_id || neighbor().is_paused() || !neighbor().is_running();
     const Time began = lab().now();
     if (phase_ == Phase::starting) {
         lab().expect_loss("the DUT was rebooted", began);

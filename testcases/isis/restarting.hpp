@@ -29,6 +29,8 @@ Needs t2_of_at_least(const std::function<Duration(const Timing&, const dut::Time
 Needs time_to_wait(int times = 1);
 /// The DUT repeats its RR at least this often, and before T2 expires. T1 is long enough to be told from an answer.
 Needs retries(int repeats = 4, Phase phase = Phase::restarting);
+/// T1 expires for the last time, and the case sees the next hello, before T2 expires.
+Needs gives_up_in_time();
 /// A starting router sends RR only if T1 may expire more than once.
 Needs starts_with_requests();
 
@@ -143,6 +145,7 @@ private:
     void release_all() const;
     void await_end() const;
     void judge_first_hellos() const;
+    void judge_end() const;
     void judge_traffic() const;
 
     Phase phase_;

@@ -79,6 +79,31 @@ void Restarting::judge_first_hellos() const
     }
 }
 
+/// By now T2 has expired, unless the DUT has ended its restart or start.
+void Restarting::judge_end() const
+{
+    if (course_->restarts.empty() || lab().timers().t2 == 0s) {
+        return;
+    }
+    const Record& before = *course_->restarts.back().before_launch;
+    const auto now = [&](const char* requirement) {
+        return lab().check(requirement, before).from(lab().now()).within(timing().tolerance);
+    };
+    for (const Level level : phase_ == Phase::restarting ? levels() : std::vector<Level>()) {
+        const judge::Pattern flooded = earlier().new_version(level, false);
+        if (lab().await_dut(flooded, before, 0s) == nullptr) {
+            lab().check("rfc8706/4.2/restarting-t2-expires", before).until(lab().now()).dut_sends(flooded);
+        } else if (lab().holds(is_overloaded(level, dut_id)) && lab().now() > horizon() + timing().completion) {
+            now(all_spf_done).reaches(!is_overloaded(level, dut_id));
+        }
+    }
+    for (const Circuit& circuit : circuits()) {
+        if (phase_ == Phase::starting && lab().holds(is_starting(circuit))) {
+            now("rfc8706/4.3/starting-t2-expires").reaches(!is_starting(circuit));
+        }
+    }
+}
+
 void Restarting::judge_traffic() const
 {
     for (std::size_t i = 0; i < course_->restarts.size() && !watched().empty(); ++i) {

@@ -68,21 +68,6 @@ void cancelled_everywhere(Restarting& scene, const std::string& requirement, con
     }
 }
 
-/// T1 expires for the last time, and the case sees the next hello, before T2 expires.
-Needs gives_up_in_time()
-{
-    const auto is_limited = [](const dut::Profile& profile) {
-        return profile.protocols.at(wire::Protocol::isis).timers.t1_expirations != dut::Timers::unlimited
-                   ? std::nullopt
-                   : std::optional<std::string>("the profile declares that the DUT never cancels T1");
-    };
-    return Needs{.conditions = {is_limited}} + retries(0) +
-           t2_of_at_least([](const Timing& timing, const dut::Timers& timers) {
-               return (timers.t1_expirations + 1) * timers.t1 + std::max(timing.retry, timing.next_hello) +
-                      3 * timing.tolerance;
-           });
-}
-
 /// Waits until the DUT has shown that it has the adjacency, without which it would discard CSNPs.
 void await_adjacency(Restarting& scene)
 {
@@ -172,9 +157,10 @@ void add_near_miss(const Table& table, const std::string& name, const std::strin
     const std::string control = table.cell("csnp-after-ra");
     table.add(name, title, networks, table.repeats(2) + more, {requirement, control}, arrange,
               [=](Restarting& scene, const Record& first) {
-                  // Where the CSNPs of one level are missing, it is that level's T1 that has to go on.
-                  const Circuit circuit = scene.neighbor().help.csnp_levels == Levels::two ? scene.circuits().front()
-                                                                                           : scene.circuits().back();
+                  // Where the answer of one level is missing, it is that level's T1 that has to go on.
+                  const bool lacks_level_1 = scene.neighbor().help.csnp_levels == Levels::two ||
+                                             scene.neighbor().help.ra_levels == Levels::two;
+                  const Circuit circuit = lacks_level_1 ? scene.circuits().front() : scene.circuits().back();
                   // One RR must be left for the control.
                   if (!scene.expect_t1_running(requirement, first, circuit,
                                                std::min(2, scene.requests_left(circuit, first.time) - 1))) {
@@ -183,6 +169,7 @@ void add_near_miss(const Table& table, const std::string& name, const std::strin
                   speaker::isis::Help& help = scene.neighbor().help;
                   help.addressee.reset();
                   help.completes_csnps = true;
+                  help.ra_levels = Levels::both;
                   help.pieces = speaker::isis::Help::Pieces::none;
                   scene.send_ra();
                   const Record& csnp = scene.send_csnps();
@@ -208,6 +195,10 @@ void add_near_misses(const Table& table)
                       {{Role::point_to_point, Levels::both}, {Role::dis, Levels::both}, {Role::not_dis, Levels::both}},
                       {}, table.in("3.3.3", "levels-apart"),
                       [=](Restarting& scene) { scene.neighbor().help.csnp_levels = sent; });
+        add_near_miss(table, "ra-of-level-" + level + "-only",
+                      "On a LAN, a level " + level + " RA does not cancel the T1 of the other level",
+                      {{Role::dis, Levels::both}, {Role::not_dis, Levels::both}}, {}, table.in("3.3.3", "levels-apart"),
+                      [=](Restarting& scene) { scene.neighbor().help.ra_levels = sent; });
     }
     add_near_miss(table, "csnps-of-a-restarting-neighbor",
                   "CSNPs from a neighbor that is also restarting do not cancel T1", lans(), since_rfc3847(),

@@ -24,7 +24,7 @@ void draw_isis(Draw& draw, double hello_interval)
     for (const char* name :
          {"jitter", "no-ra-delay", "periodic-csnps", "csnps-without-own-lsps", "rr-in-every-hello", "overload-lingers",
           "needs-ra-addressee", "drops-planned-on-change", "no-flooding-to-planned", "short-three-way", "lazy-hellos",
-          "long-request", "fragments", "stored-database", "impatient", "long-tlv", "quiet"}) {
+          "long-request", "fragments", "stored-database", "impatient", "eager-request", "long-tlv", "quiet"}) {
         draw.maybe(name);
     }
     if (edition != "draft-01") {

@@ -30,9 +30,15 @@ inline constexpr auto isis_base_faults = std::to_array<SwitchDeclaration>({
     {"lan-adjacency", "brings a LAN adjacency up on any hello"},
     {"three-way-handshake", "brings a point-to-point adjacency up on any hello"},
     {"dis-election", "treats every neighbor's priority as 0"},
-    {"wrong-password-discarded", "does not verify cleartext passwords"},
-    {"wrong-hmac-md5-discarded", "does not verify HMAC-MD5"},
-    {"wrong-hmac-sha-discarded", "does not verify HMAC-SHA"},
+    {.name = "wrong-password-discarded",
+     .description = "does not verify cleartext passwords",
+     .also_breaks = "waits-for-listed-lsps no-own-lsps-early"},
+    {.name = "wrong-hmac-md5-discarded",
+     .description = "does not verify HMAC-MD5",
+     .also_breaks = "waits-for-listed-lsps no-own-lsps-early"},
+    {.name = "wrong-hmac-sha-discarded",
+     .description = "does not verify HMAC-SHA",
+     .also_breaks = "waits-for-listed-lsps no-own-lsps-early"},
     {"disallowed-tlv-ignored", "discards an LSP or SNP that has a Restart TLV"},
     {"ordinary-hello-without-capability", "discards a hello that has a Restart TLV"},
 });
@@ -121,6 +127,17 @@ inline constexpr auto isis_helper_faults = std::to_array<SwitchDeclaration>({
     {.name = "suppresses-whole-circuit",
      .description = "suppresses every adjacency on a LAN for one neighbor's SA",
      .violates = "pseudonode-lsp"},
+    {.name = "only-first-plan-counts",
+     .description = "sets the holding time only for a neighbor's first planned restart",
+     .also_breaks = "pr-refreshes",
+     .violates = "pr-sets-holding-time"},
+    {.name = "time-is-one-octet",
+     .description = "gives only the low octet of the remaining time in its RA and PA",
+     .also_breaks = "pr-sets-holding-time hold-time-refreshed",
+     .violates = "ra-remaining-time"},
+    {.name = "suppresses-both-levels",
+     .description = "suppresses a LAN adjacency at both levels for an SA at one level",
+     .violates = "pseudonode-lsp"},
 });
 
 /// The state tables of a restarting router and a starting router have these rules in common.
@@ -152,6 +169,9 @@ inline constexpr auto isis_t1_faults = std::to_array<SwitchDeclaration>({
     {.name = "csnps-only-in-order",
      .description = "does not notice a complete set of CSNPs that arrive in reverse order",
      .violates = "csnp-after-ra"},
+    {.name = "one-ra-for-both-levels",
+     .description = "takes an RA at one level of a LAN for both levels",
+     .violates = "levels-apart"},
 });
 
 inline constexpr auto isis_restarter_faults = std::to_array<SwitchDeclaration>({
@@ -249,6 +269,27 @@ inline constexpr auto isis_restarter_faults = std::to_array<SwitchDeclaration>({
     {.name = "purge-does-not-count",
      .description = "keeps waiting for an LSP that has arrived as a purge",
      .violates = "restarting-synchronized"},
+    {.name = "t3-from-others-ra",
+     .description = "sets T3 from an RA that names another router",
+     .violates = "restarting-ra-for-other"},
+    {.name = "t3-is-signed",
+     .description = "takes a Remaining Time of 32768 s or more for a time in the past",
+     .also_breaks = "no-own-lsps-early",
+     .violates = "t3-from-ra"},
+    {.name = "corrupt-lsp-counts",
+     .description = "stops waiting for an LSP that arrives with a wrong checksum",
+     .also_breaks = "no-own-lsps-early",
+     .violates = "waits-for-listed-lsps"},
+    {.name = "awaits-only-last-csnp",
+     .description = "waits only for the LSPs that the last CSNP of a set lists",
+     .also_breaks = "no-own-lsps-early",
+     .violates = "waits-for-listed-lsps"},
+    {.name = "no-routes-after-t2",
+     .description = "does not update its routes after T2 has expired",
+     .violates = "all-spf-done"},
+    {.name = "overloaded-after-restart",
+     .description = "applies its overload time for a boot to a graceful restart too",
+     .violates = "all-spf-done"},
 });
 
 inline constexpr auto isis_starter_faults = std::to_array<SwitchDeclaration>({
@@ -278,6 +319,16 @@ inline constexpr auto isis_starter_faults = std::to_array<SwitchDeclaration>({
     {"no-transit", "routes through an overloaded router"},
     {"own-prefixes-reachable", "has no route to an overloaded router's prefixes"},
     {"no-black-hole", "routes through an overloaded router whose adjacency has come back"},
+    {.name = "sa-ends-with-first-level",
+     .description = "clears SA when one of two levels is synchronized",
+     .violates = "sa-until-synchronized"},
+    {.name = "overload-ends-by-level",
+     .description = "clears the overload bit of a level while the other level is not synchronized",
+     .violates = "overload-until-synchronized"},
+    {.name = "starter-runs-t3",
+     .description = "ends its start when the Remaining Time of an RA runs out",
+     .also_breaks = "overload-until-synchronized",
+     .violates = "sa-until-synchronized"},
 });
 
 /// The name of an IS-IS fault or variation.

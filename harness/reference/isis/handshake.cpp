@@ -21,7 +21,8 @@ Restart IsisRouter::own_flags() const
     }
     const bool handshaken = std::ranges::any_of(handshakes_, [](const auto& entry) { return entry.second.cancelled; });
     return {.sa = phase_ == Phase::starting && !is(Edition::draft_01) && !on("sa-on-start") &&
-                  !(handshaken && on("sa-until-synchronized"))};
+                  !(handshaken && on("sa-until-synchronized")) &&
+                  !(t2_.size() < each_of(config_.levels).size() && on("sa-ends-with-first-level"))};
 }
 
 void IsisRouter::send_regular_hello(Circuit& circuit, Level level)
@@ -89,6 +90,9 @@ void IsisRouter::set_state(Circuit& circuit, Level level, Adjacency& adjacency, 
         return;
     }
     last_adjacency_ = now();
+    if (phase_ == Phase::restarting && on("eager-request") && !handshake(circuit, level).cancelled) {
+        send_hello(circuit, level, {.rr = true});
+    }
     times_up_[adjacency.id] += level == each_of(config_.levels).front() ? 1 : 0;
     if (is_overloaded(level)) {
         to_announce_.emplace(position(circuit), level); // RFC 8706 3.4.1.2, RFC 3277 section 2.
@@ -104,11 +108,26 @@ void IsisRouter::on_acknowledgment(Circuit& circuit, Level level, const Pdu& pdu
     if (circuit.is_lan() && !is(Edition::draft_01)) {
         const bool needs_addressee = is(Edition::rfc8706) ? on("needs-ra-addressee") : on("accept-ra-without-id");
         if (restart.neighbor ? *restart.neighbor != config_.id && !on_in_phase("ra-for-other") : needs_addressee) {
+            t3_ = on("t3-from-others-ra") && phase_ == Phase::restarting
+                      ? std::min(t3_, after(Seconds(restart.remaining_time.value_or(0))))
+                      : t3_;
             return;
         }
     }
     Handshake& exchange = handshake(circuit, level);
     exchange.acknowledged = exchange.acknowledged || !(has_csnps(circuit, level) && on_in_phase("ra-after-csnp"));
+
+    for (const Level each : on_in_phase("one-ra-for-both-levels") ? hello_levels(circuit) : std::vector<Level>()) {
+        handshake(circuit, each).acknowledged = true;
+    }
+    if (phase_ == Phase::starting && on("starter-runs-t3")) {
+        for (auto& [each, expiry] : t2_) {
+            expiry = std::min(expiry, after(Seconds(restart.remaining_time.value_or(0))));
+        }
+    }
+    if (phase_ == Phase::restarting && restart.remaining_time > 0x7fff && on("t3-is-signed")) {
+        t3_ = t3_expired_ == never ? now() : t3_;
+    }
 
     const bool neighbor_is_up =
         circuit.is_lan()

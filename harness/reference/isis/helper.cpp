@@ -70,7 +70,8 @@ void IsisRouter::on_other_hello(Circuit& circuit, Level level, Adjacency& adjace
         }
         return;
     }
-    if ((was_planned && !on("pr-refreshes-once")) || on("pr-refreshes")) {
+    const bool is_again = on("only-first-plan-counts") && !has_planned_.emplace(level, adjacency.id).second;
+    if ((was_planned && !on("pr-refreshes-once")) || on("pr-refreshes") || is_again) {
         adjacency.expiry = expiry;
     } else if (!on("pr-sets-holding-time")) {
         const Seconds asked(restart.remaining_time.value_or(0));
@@ -132,7 +133,8 @@ std::optional<Restart> IsisRouter::answer_for(const Reply& reply)
         return Restart{.ra = !reply.to_plan,
                        .sa = own_flags().sa && !is(Edition::rfc8706),
                        .pa = reply.to_plan,
-                       .remaining_time = seconds_field<std::uint16_t>(std::clamp<Duration>(remaining, 0s, 65535s)),
+                       .remaining_time = seconds_field<std::uint16_t>(
+                           on("time-is-one-octet") ? remaining % 256s : std::clamp<Duration>(remaining, 0s, 65535s)),
                        .neighbor = names_itself ? config_.id : reply.to};
     }
     return std::nullopt;

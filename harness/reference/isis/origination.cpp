@@ -76,8 +76,9 @@ std::map<LspId, Router::OwnLsp> IsisRouter::wanted_lsps(Level level) const
 void IsisRouter::spoil(std::map<LspId, OwnLsp>& lsps) const
 {
     const bool has_restarted = began_as_ == Phase::restarting;
-    const bool leaves_out = on("link-to-pseudonode") || on("pseudonode-lsp") || on("lsp-follows-adjacency") ||
-                            on("suppresses-whole-circuit") || on("same-information") || on("no-incomplete-lsps");
+    const bool leaves_out = on("suppresses-both-levels") || on("link-to-pseudonode") || on("pseudonode-lsp") ||
+                            on("lsp-follows-adjacency") || on("suppresses-whole-circuit") || on("same-information") ||
+                            on("no-incomplete-lsps");
     const auto is_left_out = [&](NodeId id) {
         const auto is_it = [&](const auto& entry) { return entry.second.id == id.system; };
         const auto is_suppressed = [](const auto& entry) { return entry.second.suppressed; };
@@ -86,7 +87,9 @@ void IsisRouter::spoil(std::map<LspId, OwnLsp>& lsps) const
                 return std::ranges::any_of(each.adjacencies, test);
             });
         };
-        return (on("link-to-pseudonode") && id.pseudonode != 0) || (on("pseudonode-lsp") && id == NodeId{config_.id}) ||
+        const auto is_it_suppressed = [&](const auto& entry) { return is_it(entry) && is_suppressed(entry); };
+        return (on("suppresses-both-levels") && on_first_circuit(is_it_suppressed)) ||
+               (on("link-to-pseudonode") && id.pseudonode != 0) || (on("pseudonode-lsp") && id == NodeId{config_.id}) ||
                (on("lsp-follows-adjacency") && on_first_circuit(is_it)) ||
                (on("suppresses-whole-circuit") && on_first_circuit(is_it) && on_first_circuit(is_suppressed)) ||
                (has_restarted &&

@@ -43,7 +43,7 @@ void IsisRouter::begin(bool restart)
     if (phase == Phase::starting || (was_planned && on("pr-needs-forwarding"))) {
         new_routes_ = installed_ = Routes();
     }
-    if (phase == Phase::starting && !on("bit-set-after-boot")) {
+    if ((phase == Phase::starting || on("overloaded-after-restart")) && !on("bit-set-after-boot")) {
         overload_ends_ =
             on("bit-cleared-on-trigger") && settings_.overload_time > 0s ? never : after(settings_.overload_time);
     }

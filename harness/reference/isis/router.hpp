@@ -166,6 +166,8 @@ private:
     Time old_t3_ = never;
     Time old_expiry_ = never;
     std::set<SystemId> helped_;
+    std::set<std::pair<Level, SystemId>> has_planned_;
+    bool has_t2_expired_ = false;
     std::map<SystemId, Seconds> old_holding_times_;
     bool pr_sent_ = false;
     Time last_adjacency_{};

@@ -138,7 +138,8 @@ bool IsisRouter::updates_forwarding() const
     if (phase_ == Phase::restarting) {
         return t3_expired_ != never ? !on("t3-expiry-forwarding") : on("forwarding-unchanged");
     }
-    const bool stuck = began_as_ == Phase::restarting && on("all-spf-done");
+    const bool stuck =
+        began_as_ == Phase::restarting && (on("all-spf-done") || (has_t2_expired_ && on("no-routes-after-t2")));
     return phase_ == Phase::starting ? !on("routes-as-normal") : !stuck;
 }
 

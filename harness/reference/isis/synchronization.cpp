@@ -36,7 +36,8 @@ void IsisRouter::on_lsp(Circuit& circuit, const Pdu& pdu)
         return;
     }
     Router::on_lsp(circuit, pdu);
-    if (!checksum_valid(pdu) || (lsp.entry.remaining_lifetime == 0 && on("purge-does-not-count"))) {
+    if ((!checksum_valid(pdu) && !on("corrupt-lsp-counts")) ||
+        (lsp.entry.remaining_lifetime == 0 && on("purge-does-not-count"))) {
         return;
     }
     for (auto& [level, awaited] : awaited_) {
@@ -64,6 +65,9 @@ void IsisRouter::on_snp(Circuit& circuit, Level level, const Adjacency& sender, 
         return;
     }
     set.ranges[csnp->start] = csnp->end;
+    if (phase_ == Phase::restarting && on("awaits-only-last-csnp")) {
+        set.entries.clear();
+    }
     set.entries.insert(set.entries.end(), listed.begin(), listed.end());
     const bool has_both_ends = set.ranges.begin()->first == LspId{} && csnp->end == last_lsp_id;
     set.complete = (is_gapless(set.ranges) && (csnp->end == last_lsp_id || !on_in_phase("csnps-only-in-order"))) ||
@@ -126,6 +130,7 @@ void IsisRouter::run_t2_and_t3()
     if (phase_ == Phase::running) {
         return;
     }
+    has_t2_expired_ |= std::ranges::any_of(t2_, [&](const auto& entry) { return due(entry.second); });
     std::erase_if(t2_, [&](const auto& entry) { return due(entry.second) || is_synchronized(entry.first); });
     if (t2_.empty() && ends_at_ == never) {
         end_handshakes();
@@ -162,6 +167,9 @@ bool IsisRouter::is_overloaded(Level level) const
 {
     if (!due(overload_ends_) || (due(old_t3_) && t3_expired_ == never && on("t3-cancelled"))) {
         return true;
+    }
+    if (phase_ == Phase::starting && !t2_.contains(level) && on("overload-ends-by-level")) {
+        return false;
     }
     if (phase_ == Phase::starting) {
         return !on("overload-until-synchronized") ||

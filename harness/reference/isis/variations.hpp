@@ -28,6 +28,7 @@ inline constexpr auto isis_variations = std::to_array<SwitchDeclaration>({
     {"stored-database", "keeps its LSP database across a restart"},
     {"joint-answers", "answers several RRs on a LAN in one hello, with a Restart TLV for each"},
     {"impatient", "does not wait for a circuit that has no adjacency"},
+    {"eager-request", "sends one more RR as soon as it has an adjacency, while it restarts"},
     {"long-tlv", "always sends a remaining time in its Restart TLV", "rfc5306"},
     {"quiet", "sends no normal hello until its restart is over", "draft-01"},
 });

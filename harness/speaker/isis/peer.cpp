@@ -137,6 +137,9 @@ void Peer::hold_for_restart(Adjacency& adjacency, const Pdu& hello, const Restar
 
 void Peer::acknowledge(const Circuit& circuit, Level level, const Adjacency& adjacency, bool plan)
 {
+    if (circuit.is_lan() && !includes(help.ra_levels, level)) {
+        return;
+    }
     Restart reply{
         .ra = !plan,
         .pa = plan,

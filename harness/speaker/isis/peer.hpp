@@ -9,6 +9,7 @@ namespace gracecheck::speaker::isis {
 struct Help {
     bool capable = true; ///< If not, it neither sends nor reads the Restart TLV.
     bool acknowledges = true;
+    Levels ra_levels = Levels::both; ///< On a LAN, it acknowledges at these levels only.
     std::optional<Seconds>
         remaining_time;                ///< What its RA says and it keeps to, in place of the neighbour's holding time.
     std::optional<SystemId> addressee; ///< Whom its RA names, in place of the neighbour.

@@ -119,6 +119,64 @@ CASE("isis/helper/plan-cancelled", "When the neighbor clears PR, the usual holdi
     }
 }
 
+CASES
+{
+    for (const bool is_completed : {false, true}) {
+        add_cases(is_completed ? "isis/helper/plan-after-restart" : "isis/helper/plan-after-cancellation",
+                  std::string("The DUT accepts a second PR after the first planned restart was ") +
+                      (is_completed ? "completed" : "canceled"),
+                  at_some_levels(), planning(), covers(pa_sent, sets_holding_time, maintained),
+                  [=](Lab& lab, const Network& network) {
+                      Helping scene(lab, network);
+                      if (const Plan first(scene); first.answer == nullptr) {
+                          return;
+                      }
+                      if (is_completed) {
+                          scene.request();
+                          lab.run_for(scene.timing().tolerance);
+                      }
+                      scene.neighbor().signal = {};
+                      scene.greet();
+                      scene.settle();
+                      const Plan plan(scene);
+                      scene.silence(scene.neighbor());
+                      if (plan.answer != nullptr &&
+                          scene.expect_remaining_time(sets_holding_time, *plan.request, *plan.answer,
+                                                      plan.request->time + plan.asked)) {
+                          scene.expect_plan_kept(maintained, *plan.request,
+                                                 plan.request->time + scene.holding_time() * 3 / 2);
+                      }
+                  });
+    }
+}
+
+CASE("isis/helper/longest-plan", "The DUT accepts a PR with a Remaining Time of 65535 s",
+     at_some_levels({Role::point_to_point}), planning(), covers(pa_sent, sets_holding_time, maintained))
+{
+    Helping scene(lab, variant);
+    scene.go_silent();
+    const Record& request = scene.send(scene.neighbor(), {.pr = true, .remaining_time = 0xffff});
+    const Record* answer = scene.expect_answer(pa_sent, request, {.pa = true});
+    if (answer != nullptr && scene.expect_remaining_time(sets_holding_time, request, *answer, request.time + 65535s)) {
+        scene.expect_plan_kept(maintained, request, request.time + scene.holding_time() * 3 / 2);
+    }
+}
+
+CASE("isis/helper/request-ends-plan", "An RR ends Planned Restart State, so a new LSP no longer ends the adjacency",
+     at_some_levels({Role::point_to_point, Role::not_dis}), planning(), covers(pa_sent, immediate_ra, adjacency_kept))
+{
+    Helping scene(lab, variant);
+    if (const Plan plan(scene); plan.answer == nullptr) {
+        return;
+    }
+    scene.silence(scene.neighbor());
+    const Record& request = scene.request();
+    if (scene.expect_ra(request) != nullptr) {
+        scene.flood(scene.witness(), scene.levels().front(), system_id(1, 1));
+        scene.expect_kept(adjacency_kept, request, request.time + scene.holding_time());
+    }
+}
+
 CASE("isis/helper/planned-dis-and-update", "A new LSP makes the DUT drop its adjacency with a DIS that plans a restart",
      at_some_levels({Role::not_dis}), planning(), covers(pa_sent, maintained, dis_dropped))
 {

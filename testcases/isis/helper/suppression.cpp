@@ -121,6 +121,28 @@ CASE("isis/helper/starting-neighbor",
     }
 }
 
+CASES
+{
+    for (const Level level : {Level::one, Level::two}) {
+        const std::string number = std::to_string(number_of(level));
+        add_cases("isis/helper/suppression-at-level-" + number,
+                  "On a LAN, SA at level " + number + " leaves the adjacency of the other level advertised",
+                  on(Network(Role::dis, Levels::both)), needs("helper") + since_rfc3847(),
+                  covers(suppresses, lists_adjacencies), [=](Lab& lab, const Network& network) {
+                      Helping scene(lab, network);
+                      scene.go_silent();
+                      const Record& hello =
+                          lab.send(scene.hello(scene.neighbor(), level, {.sa = true}),
+                                   Scene::says(scene.neighbor(), "sends a level " + number + " hello with SA set"));
+                      const Duration window = scene.timing().reaction;
+                      lab.check(suppresses, hello).within(window).reaches(!scene.advertised(level));
+                      lab.check(lists_adjacencies, hello)
+                          .within(window)
+                          .keeps(scene.advertised(level == Level::one ? Level::two : Level::one));
+                  });
+    }
+}
+
 CASE("isis/helper/bystander-beside-starter",
      "SA from one neighbor on a LAN leaves the other neighbor in the pseudonode LSP", at_some_levels({Role::dis}),
      needs("helper") + since_rfc3847(), covers(suppresses, lists_adjacencies, unsuppresses))

@@ -135,5 +135,39 @@ CASE("isis/restarter/forwarding", "The DUT updates its forwarding table for a to
     }
 }
 
+CASE("isis/restarter/t2-expiry-forwarding",
+     "When T2 expires, the DUT updates its forwarding table from the LSPs received so far",
+     at_some_levels({Role::point_to_point}), restarter() + time_to_wait(), covers(all_spf_done))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    const Record& first = scene.begin();
+    scene.set_network(11);
+    const Flows flows = scene.probe(11, 20);
+    lab.expect_loss("the DUT had no route yet", lab.now(), never, flows);
+    scene.expect_traffic(all_spf_done, first, first.time + lab.timers().t2 + scene.timing().completion, flows,
+                         test_link);
+}
+
+CASE("isis/restarter/overload-time-configured", "The overload time for a boot does not apply to a graceful restart",
+     at_some_levels({Role::point_to_point}), restarter() + needs("overload-on-boot"),
+     covers(synchronized, all_spf_done))
+{
+    const Timing timing(lab.timers(), lab.tolerance());
+    const auto overload_time = std::chrono::ceil<Seconds>(2 * timing.unhindered);
+    Restarting scene(lab, variant, Phase::restarting, {.overload_time = overload_time});
+    for (const Level level : scene.levels()) {
+        lab.require(!is_overloaded(level, dut_id), overload_time + timing.reaction);
+    }
+    const Record& first = scene.begin();
+    if (scene.expect_prompt_lsps(synchronized, first, first.time)) {
+        for (const Level level : scene.levels()) {
+            lab.check(all_spf_done, first)
+                .until(lab.now() + timing.reaction)
+                .dut_never_sends(own_lsp({witness_link, level}, dut_id, true));
+        }
+    }
+}
+
 } // namespace
 } // namespace gracecheck::testcases::isis

@@ -5,6 +5,7 @@ namespace gracecheck::testcases::isis {
 namespace {
 
 constexpr const char* t3_from_ra = "rfc8706/4.2/t3-from-ra";
+constexpr const char* ra_for_other = "rfc8706/3.3.1/restarting-ra-for-other";
 constexpr const char* t3_expires = "rfc8706/4.2/t3-expires";
 constexpr const char* t3_minimum = "rfc8706/3.3.1/t3-minimum";
 constexpr const char* t3_only_if_up = "rfc8706/3.3.1/t3-only-if-up";
@@ -102,6 +103,59 @@ CASE("isis/restarter/t3-shortened-by-later-ra", "A later RA with a shorter Remai
     scene.witness().help.acknowledges = true;
     scene.witness().acknowledge();
     scene.expect_lsps(t3_minimum, first, lab.now() + short_t3(lab) + Timing::rounding + scene.timing().completion);
+}
+
+CASE("isis/restarter/t3-from-ra-for-another-router", "An RA that names another router does not set T3",
+     at_some_levels({Role::dis, Role::not_dis}), restarter() + since_rfc3847() + t3_before_t2(),
+     covers(ra_for_other, synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    const Record& first = scene.begin();
+    lab.run_for(scene.timing().tolerance);
+    const Restart ra{.ra = true, .remaining_time = seconds_field<std::uint16_t>(short_t3(lab)), .neighbor = third_id};
+    for (const Circuit& circuit : scene.circuits()) {
+        lab.send(scene.neighbor().frame(circuit.level, scene.neighbor().hello_with(circuit.level, ra)),
+                 Scene::says(scene.neighbor(), "sends a hello " + signal_of(ra)));
+    }
+    if (scene.expect_no_lsps(ra_for_other, first,
+                             lab.now() + short_t3(lab) + Timing::rounding + scene.timing().completion)) {
+        scene.expect_prompt_lsps(synchronized, first, scene.release().time);
+    }
+}
+
+CASE("isis/restarter/t3-of-many-hours", "A Remaining Time of 65535 s does not make T3 expire",
+     at_some_levels({Role::point_to_point}), restarter() + time_to_wait(), covers(t3_from_ra, synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    scene.neighbor().help.remaining_time = scene.witness().help.remaining_time = 65535s;
+    scene.expect_wait(t3_from_ra, scene.begin());
+}
+
+CASES
+{
+    for (const Level unfinished : {Level::one, Level::two}) {
+        const std::string number = std::to_string(number_of(unfinished));
+        add_cases("isis/restarter/t3-expires-at-level-" + number,
+                  "When T3 expires, the DUT sets the overload bit at level " + number +
+                      " if only that level is not synchronized",
+                  on(Network(Role::point_to_point, Levels::both)), restarter() + t3_before_t2(),
+                  covers(t3_from_ra, t3_expires), [=](Lab& lab, const Network& network) {
+                      Restarting scene(lab, network, Phase::restarting);
+                      scene.block(unfinished == Level::one ? Levels::one : Levels::two);
+                      scene.neighbor().help.remaining_time = short_t3(lab);
+                      const Record& first = scene.begin();
+                      const judge::Pattern flooded = scene.earlier().new_version(unfinished, false);
+                      if (scene.expect_before_t2(
+                              t3_from_ra, first,
+                              first.time + short_t3(lab) + Timing::rounding + scene.timing().completion, flooded)) {
+                          const Record& lsp = lab.require_dut(flooded, first, 0s);
+                          expect_rule(lab.check(t3_expires, first), lsp,
+                                      sets_overload_bit(*lsp.frame.isis<wire::isis::Lsp>()));
+                      }
+                  });
+    }
 }
 
 /// The only short remaining time comes from a neighbor that has no adjacency. Returns when its effect would show.

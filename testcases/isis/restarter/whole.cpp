@@ -158,6 +158,15 @@ CASE("isis/restarter/two-helpers-on-lan", "The DUT keeps its adjacencies to two 
     }
 }
 
+CASE("isis/restarter/circuit-without-neighbor", "A circuit that has no neighbor does not make the DUT wait for T2",
+     at_some_levels({Role::point_to_point}), restarter() + gives_up_in_time(), covers(synchronized))
+{
+    Restarting scene(lab, variant, Phase::restarting, {.second_link = true});
+    const Record& first = scene.begin();
+    const dut::Timers& timers = lab.timers();
+    scene.expect_prompt_lsps(synchronized, first, first.time + timers.t1_expirations * timers.t1);
+}
+
 CASE("isis/restarter/other-area",
      "A DUT that reaches another area has the same ATT bit and level 2 prefixes after a restart",
      on(Network(Role::point_to_point, Levels::both)), restarter(),

@@ -161,6 +161,50 @@ CASE("isis/starter/overload",
     }
 }
 
+/// Checks that the DUT keeps both SA and the overload bit of each level, and as the control that it then clears SA.
+void expect_still_starting(Restarting& scene, const Record& first, Time end)
+{
+    const bool keeps_both = expect_sa_until(scene, first, end) && std::ranges::all_of(scene.levels(), [&](Level level) {
+                                return scene.expect_none_before_t2(overload_lasts, first, end,
+                                                                   own_lsp({witness_link, level}, dut_id, false));
+                            });
+    if (keeps_both) {
+        const Record& released = scene.release();
+        expect_hellos(scene, start_synchronized, released, first.time + scene.t2() + scene.timing().next_hello,
+                      normal_hello);
+    }
+}
+
+CASES
+{
+    for (const Levels unfinished : {Levels::one, Levels::two}) {
+        const std::string number = std::to_string(static_cast<int>(unfinished));
+        add_cases("isis/starter/level-" + number + "-unfinished",
+                  "A starting DUT keeps SA and both overload bits set while level " + number + " is not synchronized",
+                  std::vector<Network>{{Role::point_to_point, Levels::both}, {Role::not_dis, Levels::both}},
+                  starter() + since_rfc3847(), covers(sa_lasts, overload_lasts, start_synchronized),
+                  [=](Lab& lab, const Network& network) {
+                      Restarting scene(lab, network, Phase::starting);
+                      scene.block(unfinished);
+                      const Record& first = scene.begin();
+                      expect_still_starting(scene, first,
+                                            scene.end_of_wait() + scene.timing().retry + scene.timing().next_hello);
+                  });
+    }
+}
+
+CASE("isis/starter/short-remaining-time",
+     "A starting DUT has no T3, so the Remaining Time of an RA does not end the start",
+     at_some_levels({Role::point_to_point}), starter() + starts_with_requests(),
+     covers(sa_lasts, overload_lasts, start_synchronized))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    scene.neighbor().help.remaining_time = 1s;
+    const Record& first = scene.begin();
+    expect_still_starting(scene, first, scene.end_of_wait() + scene.timing().retry + scene.timing().next_hello);
+}
+
 CASE("isis/starter/pseudonode", "A starting DIS floods its pseudonode LSP without waiting to be synchronized",
      at_all_levels({Role::dis}), starter(), covers(pseudonodes))
 {

@@ -9,12 +9,11 @@ void Restarter::judge_first_hello(const Port& port, const Before& before)
 {
     const Mark now = port.last_hello;
     // A circuit that has only now come up takes no part.
-    // Another circuit may have shown a relaunch only after this circuit's first hello.
-    if (!before.last_hello || end_ || port.is_odd ||
-        (has_relaunched_ && before.was_restarting && !port.is_restarting)) {
+    if (!before.last_hello || end_ || port.is_odd) {
         return;
     }
-    if (phase_ == Phase::restarting || phase_ == Phase::starting) {
+    // Another circuit may have shown a relaunch only after this circuit's first hello.
+    if ((phase_ == Phase::restarting || phase_ == Phase::starting) && !(has_relaunched_ && before.was_restarting)) {
         rules::Ruling sets = rules::sets_flags(
             port.restart_tlv(), phase_ == Phase::starting ? rules::starting_hello : rules::restarting_hello,
             "its first hello on each circuit");

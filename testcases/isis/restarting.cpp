@@ -340,7 +340,12 @@ bool Restarting::await_retries(std::string_view requirement, const Record& stimu
         if (requests_left(circuit, earliest) <= 0 || earliest + timing().retry > horizon()) {
             return done > 0 || lab().check(requirement, stimulus).is_undecided("the DUT repeats its RR", no_time_left);
         }
-        const judge::Pattern pattern = request(circuit);
+        judge::Pattern pattern = request(circuit);
+        if (!judges_interval) {
+            // RR alone shows that T1 runs. Another requirement asks for SA.
+            pattern.matches = [in_full = pattern.matches, bare = hello_with(circuit, {.rr = true}).matches](
+                                  const Record& each) { return in_full(each) || bare(each); };
+        }
         const Time due = earliest + timing().retry;
         const Record* next = lab().await_dut(
             {pattern.description, [&](const Record& each) { return each.time >= earliest && pattern.matches(each); }},

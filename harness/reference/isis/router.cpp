@@ -65,7 +65,9 @@ void IsisRouter::begin(bool restart)
         return;
     }
     for (const Level level : each_of(config_.levels)) {
-        t2_[level] = on_in_phase("t2-expires") ? never : after(settings_.t2);
+        const Duration delay =
+            on("holding-time-covers-restart") && phase_ == Phase::restarting ? config_.holding_time : 0s;
+        t2_[level] = on_in_phase("t2-expires") ? never : after(settings_.t2 + delay);
     }
     for (Circuit& circuit : circuits_) {
         if (phase_ == Phase::restarting) {

@@ -88,7 +88,9 @@ void IsisRouter::await(Level level, const std::vector<LspEntry>& listed)
         if (faulty("waits-for-listed-lsps") || (entry.id.number != 0 && faulty("awaits-only-zeroth")) ||
             (entry.id.node.pseudonode != 0 && faulty("awaits-no-pseudonode")) ||
             (purged && !faulty("zero-lifetime-not-awaited")) ||
-            (database(level).contains(entry.id) && !faulty("early-lsp-counts"))) {
+            (database(level).contains(entry.id) && !faulty("early-lsp-counts")) ||
+            (database(level == Level::one ? Level::two : Level::one).contains(entry.id) &&
+             faulty("levels-share-list"))) {
             continue;
         }
         awaited_[level][entry.id] =

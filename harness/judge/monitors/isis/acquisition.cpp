@@ -13,7 +13,8 @@ void Restarter::judge_first_hello(const Port& port, const Before& before)
         return;
     }
     // Another circuit may have shown a relaunch only after this circuit's first hello.
-    if ((phase_ == Phase::restarting || phase_ == Phase::starting) && !(has_relaunched_ && before.was_restarting)) {
+    if ((phase_ == Phase::restarting || phase_ == Phase::starting) && !kept_adjacency_ &&
+        !(has_relaunched_ && before.was_restarting)) {
         rules::Ruling sets = rules::sets_flags(
             port.restart_tlv(), phase_ == Phase::starting ? rules::starting_hello : rules::restarting_hello,
             "its first hello on each circuit");
@@ -116,7 +117,7 @@ void Restarter::judge_t1(const Port& port, const Circuit& circuit)
                          {circuit.first, now});
     }
     // One return to RR might be a second restart. The draft allows normal hellos in between.
-    if (circuit.cancelled && circuit.relapses > 0 && phase_ == Phase::restarting &&
+    if (circuit.cancelled && circuit.relapses > 0 && phase_ == Phase::restarting && !kept_adjacency_ &&
         view_.follows(system_, Edition::rfc5306)) {
         ledger_.broken(
             rule("rfc8706/3.3.1/normal-hellos-inhibited", "sends no normal hello while T1 runs"), Proof::completeness,

@@ -6,6 +6,15 @@
 namespace gracecheck::judge::monitors::isis {
 namespace {
 
+bool shows_no_neighbor(const Port& port)
+{
+    return port.three_way ? port.three_way->state != ThreeWayState::up && !port.three_way->neighbor
+                          : port.is_lan() && port.lan_neighbors.empty();
+}
+
+} // namespace
+namespace {
+
 /// Twice the typical T2 of RFC 8706 3.1: how long a router may take to end a restart that it no longer signals.
 constexpr Duration longest_t2 = 120s;
 /// Half the typical T2, for a router whose T2 is unknown.
@@ -56,9 +65,6 @@ void Restarter::begin_phase(const Port& port)
 /// A router may restart again at any moment. Its RR then lacks an adjacency that its last hello had and that is alive.
 bool Restarter::is_relaunch(const Port& port, const Before& before) const
 {
-    const bool has_no_neighbor = port.three_way
-                                     ? port.three_way->state != ThreeWayState::up && !port.three_way->neighbor
-                                     : port.is_lan() && port.lan_neighbors.empty();
     // A router that has no adjacency after an RA would at least name the neighbor, if its hello has room for that.
     const auto has_had_time = [&](const Circuit& circuit) {
         return circuit.confirmed && port.last_hello.time > circuit.confirmed.time + windows_.tolerance &&
@@ -67,7 +73,7 @@ bool Restarter::is_relaunch(const Port& port, const Before& before) const
     };
     const auto is_waiting = [&](const Port* each) { return each->keeps(port) && port.last_hello.time < each->expiry; };
     return launch_ && port.flags.rr != port.flags.sa && circuits_.contains(&port) &&
-           (before.showed_adjacency || has_had_time(circuits_.at(&port))) && has_no_neighbor &&
+           (before.showed_adjacency || has_had_time(circuits_.at(&port))) && shows_no_neighbor(port) &&
            std::ranges::any_of(port.peers, is_waiting);
 }
 
@@ -77,6 +83,7 @@ void Restarter::relaunch(const Port& port)
                                               context_.on(port.key.link)));
     launch_ = port.last_hello;
     has_relaunched_ = true;
+    kept_adjacency_ = false;
     circuits_.clear();
     prompt_helpers_.clear();
     t3_ = draft_t3_ = never;
@@ -103,6 +110,7 @@ void Restarter::see_own_hello(const Port& port, const Before& before)
         relaunch(port);
     } else if (!launch_ && (flags.rr || flags.sa)) {
         begin_phase(port);
+        kept_adjacency_ = !flags.sa && before.showed_adjacency && !shows_no_neighbor(port);
         // An earlier start may be almost over where the capture begins.
         if (!before.last_hello && port.three_way && port.three_way->state == ThreeWayState::up) {
             ledger_.doubt("the capture lacks the beginning of the restart");

@@ -121,6 +121,8 @@ private:
     Mark launch_; ///< The first hello with RR or SA.
     Mark calm_;   ///< Since when no circuit has had a flag set.
     Mark end_;
+    /// The first RR still showed the adjacency. The router may have sent it before it went down, or while it started.
+    bool kept_adjacency_ = false;
     bool has_relaunched_ = false;
     Ending ending_ = Ending::unknown;
     std::map<const Port*, Circuit> circuits_;

@@ -36,7 +36,7 @@ _gracecheck() {
     --edition) _gracecheck_words 'rfc8706 rfc5306 rfc3847 draft-01'; return ;;
     --out) _filedir -d; return ;;
     --exclude) _gracecheck_cases; return ;;
-    -j | --jobs | --repeat | --shard | --seed | --size | --speed | --only | --router) return ;;
+    -j | --jobs | --repeat | --shard | --seed | --size | --speed | --only | --router | --routers | --first-router | --sample) return ;;
     esac
 
     case ${words[1]} in
@@ -50,7 +50,7 @@ _gracecheck() {
     plan) options='--exclude' ;;
     verify) options='' ;;
     coverage) options='--json' ;;
-    selftest) options='--exclude --list' ;;
+    selftest) options='--exclude --list --thorough --attribution --routers --first-router --sample' ;;
     *) return ;;
     esac
 

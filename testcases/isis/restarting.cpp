@@ -381,12 +381,15 @@ bool Restarting::expect_cancelled(std::string_view requirement, const Record& st
              .dut_never_sends(hello_with(circuit, {.rr = true}))) {
         return false;
     }
-    return is(Edition::draft_01) ||
-           lab()
-               .check(requirement, stimulus)
-               .from(from)
-               .within(timing().next_hello)
-               .dut_sends(hello_with(circuit, {.rr = false, .ra = false, .sa = phase_ == Phase::starting}));
+    if (is(Edition::draft_01)) {
+        return true;
+    }
+    // The monitors judge SA, under the requirement on SA.
+    return lab()
+        .check(requirement, stimulus)
+        .from(from)
+        .within(timing().next_hello)
+        .dut_sends(hello_with(circuit, {.rr = false, .ra = false}));
 }
 
 bool Restarting::expect_no_lsps(std::string_view requirement, const Record& stimulus, Time end)

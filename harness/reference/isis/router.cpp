@@ -20,9 +20,9 @@ bool is_unusual(const wire::Frame& frame)
 
 } // namespace
 
-IsisRouter::IsisRouter(Settings settings, Storage& storage)
-    : Router(settings.isis), settings_(std::move(settings)), storage_(storage), random_(settings_.seed),
-      hello_interval_(config_.hello_interval)
+IsisRouter::IsisRouter(Settings settings, Storage* storage)
+    : Router(settings.isis), settings_(std::move(settings)), storage_(storage != nullptr ? *storage : own_storage_),
+      random_(settings_.seed), hello_interval_(config_.hello_interval)
 {
     config_.lsp_lifetime = time("lsp_lifetime") > 0s ? time("lsp_lifetime") : config_.lsp_lifetime;
     if (on("slow")) {
@@ -32,7 +32,7 @@ IsisRouter::IsisRouter(Settings settings, Storage& storage)
 
 std::unique_ptr<Routing> make_isis_router(const Settings& settings, Storage& storage)
 {
-    return std::make_unique<IsisRouter>(settings, storage);
+    return std::make_unique<IsisRouter>(settings, &storage);
 }
 
 void IsisRouter::begin(bool restart)

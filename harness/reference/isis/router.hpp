@@ -15,7 +15,8 @@ class IsisRouter : public Router, public Routing {
 public:
     enum class Phase : std::uint8_t { running, restarting, starting };
 
-    IsisRouter(Settings settings, Storage& storage);
+    /// Without `storage`, the router remembers nothing of an earlier run.
+    explicit IsisRouter(Settings settings, Storage* storage = nullptr);
 
     speaker::Node& node() override { return *this; }
     void begin(bool restart) override;
@@ -127,6 +128,7 @@ private:
     void update_routes();
 
     Settings settings_;
+    Storage own_storage_;
     Storage& storage_;
     std::minstd_rand random_;
     Duration hello_interval_;

@@ -131,7 +131,8 @@ void Peer::hold_for_restart(Adjacency& adjacency, const Pdu& hello, const Restar
     } else if (received.rr && !was_restarting) {
         adjacency.expiry = after(holding_time);
     } else if (received.pr && !was_planning && received.remaining_time) {
-        adjacency.expiry = after(Seconds(*received.remaining_time));
+        // With a time of 0, the adjacency would fall and rise again without any pause.
+        adjacency.expiry = after(std::max<Duration>(Seconds(*received.remaining_time), 1s));
     }
 }
 

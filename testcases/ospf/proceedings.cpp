@@ -109,6 +109,11 @@ bool traffic_flows(const Proceedings& so_far)
     return traffic.sent > 0 && traffic.lost == 0;
 }
 
+std::optional<std::uint64_t> sequence_in(const Record& record)
+{
+    return sequence_of(record.frame.as<wire::OspfDatagram>()->packet);
+}
+
 bool is_loss_intended(const Proceedings& so_far)
 {
     return so_far.lab->trace().flows.at(so_far.flow).is_excused(so_far.lab->now());
@@ -385,8 +390,13 @@ private:
             end = exchange != nullptr ? std::max(end, exchange->time - 1ms) : end;
         }
         const Advertisements lsas(so_far_);
-        const auto has_changed = [](const auto& each) {
-            return !each.second.gaps().empty() || !each.second.differences().empty();
+        // The helpers may change their LSAs in answer to an early exit.
+        const Record* exit = lab_.await_dut(end_of_restart(lab_.trace(), *launch.last), *launch.last, 0s);
+        const auto is_earlier = [&](const Difference& each) { return exit == nullptr || each.since < exit->time; };
+        const auto has_changed = [&](const auto& each) {
+            return std::ranges::any_of(each.second.gaps(), is_earlier) ||
+                   std::ranges::any_of(each.second.differences(),
+                                       [&](const auto& open) { return is_earlier(open.second); });
         };
         const auto is_judged = [](const judge::Check& each) { return each.requirement.id == not_early; };
         // The LSA of a router that the DUT had dropped may still list the DUT, which counts as an inconsistency.
@@ -466,12 +476,10 @@ std::optional<std::string> missed_deadline(const Proceedings& so_far, const Laun
                                                   hello.matches(each);
                                        }});
         const Record* grace = lab.await_dut(any_grace_lsa(helper.segment()), *launch.last, 0s);
-        const auto sequence_in = [](const Record* each) {
-            return sequence_of(each->frame.as<wire::OspfDatagram>()->packet);
-        };
-        if (last != nullptr && grace != nullptr && sequence_in(grace) < sequence_in(last)) {
-            return "the DUT's cryptographic sequence number was lower after the crash, so a helper discards the "
-                   "grace-LSA";
+        if (last != nullptr && grace != nullptr && sequence_in(*grace) < sequence_in(*last)) {
+            // RFC 3623 2.1 (2) lets a router lose these numbers.
+            throw Unsupported(
+                "the DUT's cryptographic sequence number is lower after a crash, so a helper discards the grace-LSA");
         }
         if (last != nullptr && grace != nullptr && grace->time - last->time >= timing.dead - timing.tolerance / 10) {
             return fmt::format(

@@ -54,6 +54,7 @@ struct Proceedings {
 /// When the grace period of this restart ends, if the DUT has announced one to the witness.
 std::optional<Time> expiry_of(const Proceedings& so_far, const Record& asked);
 /// Why the helpers could not help with this restart, as a clause. That is no fault of the protocol.
+/// Throws `Unsupported` for a DUT that can never be helped on this network.
 std::optional<std::string> missed_deadline(const Proceedings& so_far, const Launch& launch);
 
 /// Checks that the DUT shows no end of this restart until `end`.

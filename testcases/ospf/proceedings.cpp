@@ -1,9 +1,9 @@
 // The end of every case: the restarts run to completion, and traffic and LSAs are judged (RFC 3623 1, 2.3 and 3).
 #include "testcases/ospf/proceedings.hpp"
 
-#include "judge/field_id.hpp"
 #include "judge/ospf_restart.hpp"
 #include "judge/traffic.hpp"
+#include "testcases/ospf/advertisements.hpp"
 
 #include <fmt/core.h>
 
@@ -11,93 +11,6 @@ namespace gracecheck::testcases::ospf {
 namespace {
 
 using judge::Sender;
-
-/// Follows what the DUT and the emulated routers advertise, against the converged network.
-class Advertisements {
-public:
-    explicit Advertisements(const Proceedings& so_far) : trace_(&so_far.lab->trace()), dut(dut_id)
-    {
-        for (const Neighbor& each : so_far.neighbors) {
-            testers.try_emplace(each.id(), each.id());
-        }
-        for (seen_ = so_far.converged->number;
-             seen_ > 0 && trace_->records[seen_ - 1].session == so_far.converged->session;) {
-            --seen_;
-        }
-        read_to(so_far.converged->number);
-        dut.freeze();
-        for (auto& [id, router] : testers) {
-            router.freeze();
-        }
-        catch_up();
-    }
-
-    void catch_up() { read_to(trace_->records.size()); }
-
-private:
-    void read_to(std::size_t frame)
-    {
-        for (; seen_ < frame; ++seen_) {
-            const Record& record = trace_->records[seen_];
-            carried_if(record, [&](const Lsa& lsa) {
-                const RouterId origin = lsa.header.key.advertising_router;
-                if (record.sender == Sender::dut && origin == dut_id) {
-                    dut.take(lsa, area_of(record), record.number, record.time);
-                    last_of_dut = kind_of(lsa.header.key.type) == LsaKind::router ? &record : last_of_dut;
-                } else if (const auto found = testers.find(origin);
-                           found != testers.end() && record.sender == Sender::tester) {
-                    found->second.take(lsa, area_of(record), record.number, record.time);
-                }
-                return false;
-            });
-        }
-    }
-
-    const judge::Trace* trace_;
-    std::size_t seen_ = 0;
-
-public:
-    Advertised dut;
-    std::map<RouterId, Advertised> testers;
-    const Record* last_of_dut = nullptr; ///< The last frame with one of the DUT's router-LSAs.
-};
-
-bool is_as_converged(const Proceedings& so_far)
-{
-    const Neighbor& neighbor = so_far.neighbors.front();
-    const auto is_helped = [&](const Neighbor& each) {
-        return !each.router().is_running() && !so_far.is_help_over && each.end_of_help() > so_far.lab->now();
-    };
-    return !so_far.has_newcomer &&
-           (is_helped(neighbor) || neighbor.router().designated().router == so_far.designated) &&
-           std::ranges::all_of(so_far.neighbors,
-                               [&](const Neighbor& each) { return each.is_full() || is_helped(each); });
-}
-
-/// The first of the DUT's differences that the script has not caused.
-const Difference* unexplained(const Proceedings& so_far, const Advertisements& lsas, bool among_routes)
-{
-    bool metrics_differ = false;
-    for (const auto& [id, router] : lsas.testers) {
-        for (const auto& [entry, difference] : router.differences()) {
-            if (among_routes && entry.topic != Item::Topic::opaque && !(difference.before && difference.now)) {
-                return nullptr;
-            }
-            metrics_differ = true;
-        }
-    }
-    for (const auto& [entry, difference] : lsas.dut.differences()) {
-        const bool follows_metrics = among_routes && metrics_differ && difference.before && difference.now;
-        const bool follows_externals =
-            so_far.has_lost_externals && (entry.topic == Item::Topic::external || entry.topic == Item::Topic::bit);
-        // A router may announce a capability at any time.
-        const bool is_new_opaque = entry.topic == Item::Topic::opaque && !difference.before;
-        if (entry.is_route() == among_routes && !follows_metrics && !follows_externals && !is_new_opaque) {
-            return &difference;
-        }
-    }
-    return nullptr;
-}
 
 /// The last probes that have had the time to arrive have all arrived.
 bool traffic_flows(const Proceedings& so_far)
@@ -131,12 +44,11 @@ public:
             return;
         }
         excuse_expiry();
-        const bool has_failed = std::ranges::any_of(
-            lab_.checks(), [](const judge::Check& each) { return each.verdict != judge::Verdict::pass; });
+        const bool has_failed =
+            !expect_announcements() || std::ranges::any_of(lab_.checks(), [](const judge::Check& each) {
+                return each.verdict != judge::Verdict::pass;
+            });
         try {
-            if (has_failed && so_far_.is_control && !neighbor().end_of_help() && so_far_.launches.empty()) {
-                return;
-            }
             if (has_failed) {
                 measure_cost();
             } else if (so_far_.launches.empty()) {
@@ -152,6 +64,24 @@ public:
 
 private:
     Neighbor& neighbor() { return so_far_.neighbors.front(); }
+
+    /// A helper that was not asked does not help, which explains much of what follows.
+    bool expect_announcements()
+    {
+        for (const Launch& launch : so_far_.launches) {
+            const Record* first = lab_.await_dut(any_grace_lsa(), *launch.asked, 0s);
+            if (launch.is_crash || first == nullptr || first->time > launch.last->time) {
+                continue;
+            }
+            for (const Neighbor* each : launch.awaited) {
+                if (const judge::Pattern grace = any_grace_lsa(each->segment());
+                    lab_.await_dut(grace, *launch.asked, 0s) == nullptr) {
+                    return lab_.check(per_interface, *launch.asked).until(launch.last->time + 1ms).dut_sends(grace);
+                }
+            }
+        }
+        return true;
+    }
 
     /// Declares the loss that follows from the end of a grace period.
     void excuse_expiry()
@@ -250,7 +180,9 @@ private:
 
     void measure_cost()
     {
-        if (so_far_.traffic_since && !is_loss_intended(so_far_)) {
+        // A control that has not begun a restart only follows the failure of an earlier DUT.
+        const bool is_idle = so_far_.is_control && !neighbor().end_of_help() && so_far_.launches.empty();
+        if (so_far_.traffic_since && !is_idle && !is_loss_intended(so_far_)) {
             // The fault may need a routing calculation to show.
             lab_.wait_until([&] { return !traffic_flows(so_far_); }, timing_.reaction + timing_.calculation);
             if (!traffic_flows(so_far_) && !is_loss_intended(so_far_)) {
@@ -313,7 +245,6 @@ private:
         }
         finish_restarts();
         const Time end = lab_.now() + timing_.reaction;
-        // A change that the script has made may have ended helper mode without the script's asking.
         return !is_returning || lab_.check(keeps_advertising, start).until(end).keeps(neighbor().advertised());
     }
 
@@ -336,8 +267,12 @@ private:
             const Launch& each = so_far_.launches[i];
             const Time next = i + 1 < so_far_.launches.size() ? so_far_.launches[i + 1].asked->time : end;
             const Record* exit = lab_.await_dut(end_of_restart(lab_.trace(), *each.last), *each.last, 0s);
-            // The DUT may change its routes a little before its first LSA shows the end of the restart.
-            const Time exit_time = exit != nullptr ? std::max(exit->time - timing_.tolerance, each.last->time) : next;
+            // The DUT may change its routes a little before its first LSA shows the end of the restart, and the
+            // grace period may end a little early.
+            const Time expired = timing_.earliest_expiry(expiry_of(so_far_, *each.asked).value_or(never));
+            const Time exit_time =
+                exit != nullptr ? std::max(std::min(exit->time - timing_.tolerance / 10, expired), each.last->time)
+                                : next;
             judge_traffic(forwarding_preserved, *each.asked, each.last->time);
             judge_traffic(forwarding_untouched, *each.last, std::min(exit_time, next));
             if (exit != nullptr) {
@@ -498,53 +433,6 @@ bool expect_restarting(Lab& lab, const Record& launch, Time end)
     };
     return lacks(not_early, flush_of_any_grace_lsa()) && lacks(no_origination, origination(lab.trace(), launch)) &&
            lacks(own_lsas_accepted, flush_of_own_lsa());
-}
-
-bool expect_same_lsas(const Proceedings& so_far)
-{
-    Lab& lab = *so_far.lab;
-    const Timing timing(lab);
-    const bool restarts = !so_far.launches.empty();
-    Advertisements lsas(so_far);
-    // The DUT has settled when neither MinLSInterval nor a routing calculation can be holding anything back.
-    const Record* last_cause =
-        lab.last({"", [](const Record& each) {
-                      return each.frame.ospf<DatabaseDescription>() != nullptr ||
-                             (each.sender == Sender::tester && each.frame.ospf<LinkStateUpdate>() != nullptr);
-                  }});
-    const Time began = lab.now();
-    const auto has_settled = [&] {
-        lsas.catch_up();
-        const Time last = std::max(last_cause->time, std::min(lsas.last_of_dut->time, began + timing.tolerance));
-        return lab.now() >= last + timing.reaction + timing.calculation &&
-               unexplained(so_far, lsas, false) == nullptr && unexplained(so_far, lsas, true) == nullptr;
-    };
-    lab.wait_until(has_settled, timing.reaction + timing.settling);
-
-    const auto expect = [&](const char* requirement, bool among_routes, const std::string& expected) {
-        const Check check = lab.check(requirement, *so_far.converged);
-        if (!is_as_converged(so_far)) {
-            return check.is_undecided(expected, "the adjacencies are not as they were before the restart");
-        }
-        if (const Difference* difference = unexplained(so_far, lsas, among_routes)) {
-            return check.finds(lab.trace().records.at(difference->frame - 1), expected,
-                               judge::reading(false, difference->subject()));
-        }
-        return check.finds(
-            *lsas.last_of_dut, expected,
-            judge::reading(true, judge::about(judge::PacketType::update)
-                                     .was_sent()
-                                     .when(fmt::format("and {:.0f} s later the DUT's LSAs say what they said before",
-                                                       in_seconds(lab.now() - lsas.last_of_dut->time)))));
-    };
-    const auto is_route = [](const auto& each) { return each.first.is_route(); };
-    const bool has_routes =
-        std::ranges::any_of(lsas.dut.entries(), is_route) || std::ranges::any_of(lsas.dut.differences(), is_route);
-    return expect(restarts ? same_lsas : helper_unchanged, false,
-                  "after the restart, the DUT's LSAs have the same links, prefixes, metrics and bits as before") &&
-           (!has_routes ||
-            expect(restarts ? same_routes : helper_unchanged, true,
-                   "after the restart, the DUT advertises the same summaries and external routes as before"));
 }
 
 void judge_whole_restart(Proceedings& so_far)

@@ -14,6 +14,7 @@ inline constexpr std::uint8_t probed_network = 10;
 inline constexpr const char* reforms = "rfc2328/10.3/adjacency-reforms";
 inline constexpr const char* keeps_advertising = "rfc3623/3/keep-advertising";
 inline constexpr const char* forwarding_path = "rfc3623/1/stays-on-forwarding-path";
+inline constexpr const char* per_interface = "rfc3623/2.1/grace-lsa-per-interface";
 inline constexpr const char* otherwise_normal = "rfc3623/2/otherwise-normal";
 inline constexpr const char* not_early = "rfc3623/2/no-early-exit";
 inline constexpr const char* no_origination = "rfc3623/2/no-origination";

@@ -20,18 +20,18 @@ void Scene::set_networks(const std::vector<std::uint8_t>& numbers)
     restarter().router().set_remote(std::move(remote));
 }
 
-std::size_t Scene::probe(std::uint8_t number)
+std::size_t Scene::probe(const wire::IpPrefix& network, wire::LinkId from)
 {
     const int per_hello = options_.judges_traffic ? 100 : 10;
     const int per_second = std::max(per_hello / seconds_field<int>(timing_.hello), 1);
-    return lab_->probe(stream_to(*lab_, remote_prefix(version_, number), per_second));
+    return lab_->probe(stream_to(*lab_, network, per_second, from));
 }
 
-void Scene::require_traffic(std::size_t flow)
+void Scene::require_traffic(std::size_t flow, wire::LinkId to)
 {
     const auto arrives = [&] {
         const auto& packets = lab_->trace().flows.at(flow).packets;
-        return packets.size() > 1 && packets[packets.size() - 2].link == test_link;
+        return packets.size() > 1 && packets[packets.size() - 2].link == to;
     };
     lab_->require("the DUT forwards probes to " + lab_->trace().flows.at(flow).destination, arrives, timing_.settling);
 }
@@ -165,7 +165,9 @@ bool Scene::expect_withdrawal(std::string_view requirement, const Record& stimul
 bool Scene::expect_normal_life(std::string_view requirement)
 {
     const Record& hello = witness().next_hello();
-    for (const judge::Condition& condition : advertised_) {
+    // The routes of a DUT that has restarted have a requirement of their own.
+    const std::size_t owed = so_far_->launches.empty() ? advertised_.size() : adjacency_count_;
+    for (const judge::Condition& condition : std::span(advertised_).first(owed)) {
         if (!lab_->check(requirement, hello).within(timing_.settling).reaches(condition)) {
             return false;
         }

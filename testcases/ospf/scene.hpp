@@ -69,8 +69,9 @@ public:
     /// Puts these remote networks behind the restarter, in place of the earlier ones.
     void set_networks(const std::vector<std::uint8_t>& numbers);
     /// Starts probes to a remote network, and returns their flow.
-    std::size_t probe(std::uint8_t number);
-    void require_traffic(std::size_t flow);
+    std::size_t probe(std::uint8_t number) { return probe(remote_prefix(version_, number), witness_link); }
+    std::size_t probe(const wire::IpPrefix& network, wire::LinkId from);
+    void require_traffic(std::size_t flow, wire::LinkId to = test_link);
     [[nodiscard]] std::size_t flow() const { return so_far_->flow; }
     [[nodiscard]] judge::Condition summarizes(AreaId into, std::uint8_t number) const;
     [[nodiscard]] judge::Condition redistributes(std::uint8_t number) const;
@@ -144,6 +145,7 @@ private:
     std::deque<Neighbor>& neighbors_ = so_far_->neighbors;
     Time helped_until_{};                      ///< The end of the last window in which the DUT had to help.
     std::vector<judge::Condition> advertised_; ///< What the DUT's LSAs say in the converged network.
+    std::size_t adjacency_count_ = 0;          ///< How many of those conditions, from the first, are about adjacencies.
 };
 
 inline constexpr const char* enters = "rfc3623/3.1/enter-helper-mode";

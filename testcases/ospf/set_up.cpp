@@ -382,6 +382,7 @@ void Scene::converge()
             advertised_.push_back(neighbor.advertised());
         }
     }
+    adjacency_count_ = advertised_.size();
     if (network_.has_areas()) {
         advertised_.push_back(summarizes(backbone, probed_network));
 

@@ -131,6 +131,11 @@ wire::IpPrefix stub_behind(const Router& router)
     return prefix_of(router, Remote::stub);
 }
 
+std::array<wire::IpPrefix, 2> routes_behind(const Router& router)
+{
+    return {prefix_of(router, Remote::summarized), prefix_of(router, Remote::external)};
+}
+
 Event new_external_route()
 {
     return {"new-external-lsa", "a new AS-external-LSA",

@@ -15,6 +15,8 @@ Lsa router_information(const Router& router, FloodingScope scope);
 void furnish(Router& router);
 /// The stub network that this gives it.
 wire::IpPrefix stub_behind(const Router& router);
+/// The networks of its summary-LSA and of its external LSA.
+std::array<wire::IpPrefix, 2> routes_behind(const Router& router);
 
 /// Something that such a router can do to its LSAs.
 struct Event {

@@ -15,7 +15,7 @@ OspfRouter::OwnLsas OspfRouter::wanted_lsas() const
 {
     OwnLsas lsas = Router::wanted_lsas();
     add_routes(lsas);
-    if (on("other-forms") || (on("opaque-lsa-lost") && !has_restarted_)) {
+    if (on("opaque-lsa-lost") ? !has_restarted_ : on("other-forms")) {
         const LsaKey key = config_.version == Version::v2 ? LsaKey{LsType::area_opaque, opaque_id(4, 0), config_.id}
                                                           : LsaKey{v3_type(0xa00c), {}, config_.id};
         // The capabilities TLV, with the bits for both roles of graceful restart.

@@ -51,7 +51,7 @@ void OspfRouter::on_grace_lsa(const Lsa& lsa, const Interface& interface, const 
 
     const std::optional<Seconds> period = granted_period(*grace, adjacency.second);
     const Seconds age(lsa.header.age & ~do_not_age);
-    const bool aggregates = on("aggregates") || on("aggregated-exit");
+    const bool aggregates = (on("aggregates") && !on("per-segment")) || on("aggregated-exit");
     const std::vector<Adjacency> group = aggregates ? all_with(adjacency.second) : std::vector{adjacency};
     if (!period || (helping && on("renewal-updates-period"))) {
         return;
@@ -186,8 +186,9 @@ bool OspfRouter::overlooks(const LsaKey& changed, const Neighbor& helped) const
 
 void OspfRouter::stop_help(const Adjacency& adjacency)
 {
-    for (const Adjacency& each :
-         on("aggregates") || on("per-segment") ? all_with(adjacency.second) : std::vector{adjacency}) {
+    for (const Adjacency& each : (on("aggregates") && !on("aggregated-exit")) || on("per-segment")
+                                     ? all_with(adjacency.second)
+                                     : std::vector{adjacency}) {
         if (helped_until_.erase(each) > 0) {
             once_helped_.insert(each);
             returned_.erase(each);
@@ -206,6 +207,9 @@ void OspfRouter::stop_help(const Adjacency& adjacency)
 
 void OspfRouter::watch_help()
 {
+    // These faults strike only when the neighbor goes to state Down.
+    const bool is_patient = on("patient-helper") && !on("second-outage-ends-help") &&
+                            !on("summaries-need-full-backbone") && !on("keep-virtual-link-bit");
     for (Interface& interface : interfaces_) {
         for (auto& [id, neighbor] : interface.neighbors) {
             const Adjacency adjacency{interface.index, id};
@@ -216,7 +220,7 @@ void OspfRouter::watch_help()
             if (help == helped_until_.end()) {
                 continue;
             }
-            if (on("patient-helper") && neighbor.state != NeighborState::down) {
+            if (is_patient && neighbor.state != NeighborState::down) {
                 neighbor.inactivity = after(config_.dead_interval);
             }
             const bool is_exchanging =

@@ -29,6 +29,9 @@ void OspfRouter::begin(bool restart)
         storage_.grace_end = never;
         start();
     }
+    if (on("grace-lsa-before-hello")) {
+        return;
+    }
     for (Interface& interface : interfaces_) {
         interface.next_hello =
             after(std::min(switches_.time(OspfSwitch("first_hello")).value_or(0s), config_.hello_interval));
@@ -38,7 +41,7 @@ void OspfRouter::begin(bool restart)
 void OspfRouter::shut_down()
 {
     storage_.lsas.clear();
-    if (!on("keeps-lsas")) {
+    if (!on("keeps-lsas") || on("exit-without-own-lsa")) {
         return;
     }
     for (const Interface& interface : interfaces_) {
@@ -234,7 +237,13 @@ void OspfRouter::watch_restart()
 void OspfRouter::mishandle_own_lsa()
 {
     const Lsa* own = find(router_lsa_key(config_.id, config_.version));
-    if (own == nullptr || (!on("no-origination") && !on("own-lsas-accepted")) || std::exchange(has_misbehaved_, true)) {
+    // A router that has kept its database has the LSA before it has a neighbor to tell.
+    const bool has_neighbor = std::ranges::any_of(interfaces_, [](const Interface& interface) {
+        return std::ranges::any_of(interface.neighbors,
+                                   [](const auto& each) { return each.second.state >= NeighborState::exchange; });
+    });
+    if (own == nullptr || !has_neighbor || (!on("no-origination") && !on("own-lsas-accepted")) ||
+        std::exchange(has_misbehaved_, true)) {
         return;
     }
     Lsa changed = *own;

@@ -162,7 +162,7 @@ void OspfRouter::install_routes()
 {
     Routes routes;
     for (const auto& [prefix, path] : paths_) {
-        if (path.route) {
+        if (path.route && (path.type != PathType::external || !has_restarted_ || !on("external-routes-lost"))) {
             routes[prefix] = ever_known_[prefix] = *path.route;
         }
     }

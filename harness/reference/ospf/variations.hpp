@@ -11,7 +11,7 @@ inline constexpr auto ospf_variations = std::to_array<SwitchDeclaration>({
     {"slow", "sends every packet 400 ms late"},
     {"other-timers", "runs with other hello, dead and retransmission intervals"},
     {"min-ls-arrival", "discards an LSA that arrives within a second of the previous instance"},
-    {"other-forms", "reverses the lists in its LSAs, and adds TOS metrics or splits its router-LSA"},
+    {"other-forms", "reverses the lists in its LSAs, adds TOS metrics or splits its router-LSA, and has an opaque LSA"},
     {"aggregates", "helps a neighbor on all links or on none, so a pending change on one link refuses help on all"},
     {"patient-helper", "stops its inactivity timer in helper mode, and shortens a grace period that is too long"},
     {"restless", "repeats its grace-LSAs after a crash, and re-originates its LSAs whenever it exits helper mode"},

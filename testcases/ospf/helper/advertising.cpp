@@ -4,6 +4,7 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
+constexpr const char* strict_parameter = "rfc3623/B.2/strict-checking-parameter";
 constexpr const char* normal_after_help = "gracecheck/robustness/normal-after-help";
 
 void whole_restart(Scene& scene)
@@ -47,13 +48,15 @@ CASE("ospf/helper/traffic", "The DUT keeps forwarding traffic to the restarting 
 
 CASE("ospf/helper/traffic-after-calculation",
      "A routing calculation in helper mode keeps the routes through the restarting router", on(p2p, dut_dr, dut_bdr),
-     needs("helper", "helper.lax-lsa-checking"), covers(enters, forwarding_path))
+     needs("helper", "helper.lax-lsa-checking"), covers(enters, strict_parameter, forwarding_path))
 {
     Scene scene(lab, variant, {.policy = {.strict_lsa_checking = false}, .judges_traffic = true});
-    if (scene.expect_help(enters, scene.restarter().restart())) {
-        lab.check(forwarding_path, scene.cause(changed_metric()))
-            .within(scene.timing().aftermath)
-            .forwards({scene.flow()}, test_link);
+    if (!scene.expect_help(enters, scene.restarter().restart())) {
+        return;
+    }
+    const Record& change = scene.cause(changed_metric());
+    if (scene.expect_help(strict_parameter, change)) {
+        lab.check(forwarding_path, change).within(scene.timing().aftermath).forwards({scene.flow()}, test_link);
     }
 }
 

@@ -70,6 +70,8 @@ CASE("ospf/helper/grace-lsa-flushed-in-exchange",
     restarter.come_back_and_stall(NeighborState::exchange);
     if (scene.expect_help(keeps_advertising, grace)) {
         const Record& flush = restarter.flush_grace_lsa();
+        // A DUT that has not got beyond ExStart discards the flush.
+        lab.require_dut(acknowledgment_of(restarter.segment(), *carried(flush, restarter.grace_key())), flush, 0s);
         lab.check(on_flush, flush).until(lab.now() + scene.timing().reaction).reaches(!restarter.advertised());
     }
 }

@@ -23,13 +23,13 @@ CASE("ospf/helper/same-lsas", "In helper mode, the DUT's LSAs say what they said
 
 CASE("ospf/helper/only-backbone-neighbor",
      "The DUT keeps its summary-LSAs while it helps its only neighbor in the backbone", on(normal_area, stub_area),
-     needs("helper"), covers(enters, helper_unchanged))
+     needs("helper"), covers(helper_unchanged))
 {
+    // Nobody is left to receive the DUT's router-LSA of the backbone, so only the summaries show helper mode.
     Scene scene(lab, variant);
-    const Record& grace = scene.third().restart();
-    if (scene.expect_kept(enters, grace, scene.third().advertised(), lab.now() + scene.timing().detection)) {
-        scene.expect_same_lsas();
-    }
+    scene.third().restart();
+    lab.run_for(scene.timing().detection + scene.timing().calculation);
+    scene.expect_same_lsas();
 }
 
 CASE("ospf/helper/quiet-afterwards",

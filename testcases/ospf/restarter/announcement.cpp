@@ -6,7 +6,6 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
-constexpr const char* per_interface = "rfc3623/2.1/grace-lsa-per-interface";
 constexpr const char* retransmitted = "rfc3623/2.1/grace-lsa-retransmitted";
 constexpr const char* no_flush = "rfc3623/2.1/no-flush-on-shutdown";
 constexpr const char* period_limit = "rfc3623/2.1/period-limit";

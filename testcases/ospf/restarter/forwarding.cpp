@@ -25,6 +25,23 @@ CASE("ospf/restarter/traffic",
     }
 }
 
+CASE("ospf/restarter/traffic-on-other-routes",
+     "The DUT loses no traffic on inter-area and external routes when it restarts", on(p2p), needs("restarter"),
+     covers(otherwise_normal, when_adjacent, forwarding_untouched, installs))
+{
+    Restarting scene(lab, variant, Restarting::planned(lab, {.judges_traffic = true}));
+    std::vector<std::size_t> flows;
+    for (const wire::IpPrefix& prefix : routes_behind(scene.witness().router())) {
+        flows.push_back(scene.probe(prefix, test_link));
+        scene.require_traffic(flows.back(), witness_link);
+    }
+    const Record& launch = scene.begin();
+    const Record* exit = scene.expect_completion(launch);
+    if (exit != nullptr && lab.check(forwarding_untouched, launch).until(exit->time).forwards(flows, witness_link)) {
+        lab.check(installs, *exit).within(scene.timing().aftermath).forwards(flows, witness_link);
+    }
+}
+
 CASE("ospf/restarter/routes-follow",
      "The DUT updates its forwarding table when it exits graceful restart, and not before", on(p2p, dut_dr),
      needs("restarter"), covers_waiting(when_adjacent, forwarding_untouched, installs, removes))

@@ -16,7 +16,8 @@ inline const std::set<std::string>& ospf_faults_without_a_frame()
         "grace-lsa-on-all-interfaces", "consistency-in-one-area", "stuck-after-second-start",
         // Traffic is lost or misdirected.
         "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved", "install-routes",
-        "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit", "old-restart-timer-runs"};
+        "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit", "external-routes-lost",
+        "old-restart-timer-runs"};
     return names;
 }
 
@@ -45,10 +46,12 @@ inline Sights ospf_exceptions()
                              "exit-on-topology-change", "refuse-on-pending-change"}) {
         list[name] = {name, true};
     }
+    // No neighbor shows whether the router is still in helper mode.
+    add_unseen(list, {"summaries-need-full-backbone"});
     // These need probes, or a look at the process.
     add_unseen(list, {"dut-survives", "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved",
                       "install-routes", "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit",
-                      "old-restart-timer-runs"});
+                      "external-routes-lost", "old-restart-timer-runs"});
     // These are not part of a restart.
     add_unseen(list, {"lsas-refreshed", "lsas-aged", "dr-elected"});
     // This needs a control, because dropping a neighbor is not a fault in itself.

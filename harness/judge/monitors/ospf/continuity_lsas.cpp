@@ -121,6 +121,9 @@ void Continuity::judge_result(Mark now)
 
 void Continuity::judge_helper(Mark now)
 {
+    if (advertised_.differences().empty() && advertised_.gaps().empty()) {
+        return;
+    }
     // A helper that exits helper mode changes several LSAs, and MinLSInterval may hold the router-LSA back.
     const Duration patience = restart_.windows.reaction;
     const auto is_withdrawal = [&](const Difference& each) {
@@ -133,6 +136,15 @@ void Continuity::judge_helper(Mark now)
     if ((!is_clean_exit_ && (restart_.exit || now.time >= restart_.earliest_expiry())) ||
         std::ranges::any_of(advertised_.gaps(), is_withdrawal) ||
         std::ranges::any_of(advertised_.differences(), [&](const auto& each) { return is_withdrawal(each.second); })) {
+        return;
+    }
+    // A helper with no other neighbor in the area has nobody to tell that it has exited helper mode.
+    const auto is_hidden = [&](const auto& each) {
+        const Tie& tie = each.second;
+        return tie.help != nullptr &&
+               !would_show(restart_.view, *tie.own, restart_.router, restart_.announced.time, now.time);
+    };
+    if (!is_clean_exit_ && std::ranges::any_of(ties_, is_hidden)) {
         return;
     }
     const auto judge = [&](const Difference& difference) {

@@ -23,7 +23,9 @@ inline constexpr auto ospf_base_faults = std::to_array<SwitchDeclaration>({
     {"bad-lsa-checksum", "does not verify the checksums of LSAs"},
     {"bad-packet-checksum", "does not verify the checksums of packets"},
     {"packets-authenticated", "authenticates with a key other than the configured key"},
-    {"wrong-digest-discarded", "does not verify digests"},
+    {.name = "wrong-digest-discarded",
+     .description = "does not verify digests",
+     .also_breaks = "wrong-password-discarded"},
     {"old-sequence-discarded", "does not check cryptographic sequence numbers"},
 });
 
@@ -32,7 +34,9 @@ inline constexpr auto ospf_helper_faults = std::to_array<SwitchDeclaration>({
     {.name = "keep-advertising",
      .description = "lists only Full neighbors in its LSAs",
      .also_breaks = "enter-helper-mode keep-dr"},
-    {"keep-virtual-link-bit", "sets bit V only for a Full neighbor"},
+    {.name = "keep-virtual-link-bit",
+     .description = "sets bit V only for a Full neighbor",
+     .also_breaks = "enter-helper-mode"},
     {.name = "keep-dr",
      .description = "leaves the restarting router out of DR elections",
      .also_breaks = "enter-helper-mode keep-advertising"},
@@ -64,19 +68,23 @@ inline constexpr auto ospf_helper_faults = std::to_array<SwitchDeclaration>({
      .description = "keeps a neighbor in its router-LSA after it has exited helper mode",
      .also_breaks = "aggregated-exit exit-on-expiry exit-on-flush exit-on-topology-change local-policy "
                     "period-counts-from-age renewal-updates-period"},
-    {"exit-reoriginates-network-lsa", "keeps a neighbor in its network-LSA after it has exited helper mode"},
+    {.name = "exit-reoriginates-network-lsa",
+     .description = "keeps a neighbor in its network-LSA after it has exited helper mode",
+     .also_breaks = "exit-on-flush"},
     {"exit-reoriginates-transit-area", "keeps bit V set after it has exited helper mode"},
     {"aggregated-exit", "enters helper mode on all links at once, but exits helper mode link by link"},
     {.name = "no-grace-lsa-no-help",
      .description = "helps every neighbor that has been Full",
-     .also_breaks =
-         "aggregated-exit exit-on-expiry exit-on-flush exit-on-topology-change exit-recalculates-dr identify-restarter "
-         "local-policy not-while-restarting period-counts-from-age refuse-expired renewal-updates-period"},
+     .also_breaks = "aggregated-exit exit-on-expiry exit-on-flush exit-on-topology-change exit-recalculates-dr "
+                    "grace-lsa-identity identify-restarter local-policy not-while-restarting period-counts-from-age "
+                    "refuse-expired renewal-updates-period wrong-digest-discarded wrong-password-discarded"},
     {"link-local-scope", "floods a grace-LSA onto another link"},
     {"period-counts-from-age", "counts the grace period from the grace-LSA's arrival"},
     {"unknown-tlv-ignored", "refuses a grace-LSA with an unknown TLV"},
     {"strict-checking-parameter", "uses strict LSA checking even when that is disabled"},
-    {"helper-lsas-unchanged", "gives the link to a restarting neighbor the highest metric"},
+    {.name = "helper-lsas-unchanged",
+     .description = "gives the link to a restarting neighbor the highest metric",
+     .also_breaks = "exit-on-topology-change"},
     {.name = "routes-need-full-neighbor",
      .description = "removes its routes through a restarting neighbor that is back but not Full",
      .violates = "stays-on-forwarding-path"},
@@ -115,7 +123,9 @@ inline constexpr auto ospf_restarter_faults = std::to_array<SwitchDeclaration>({
     {.name = "own-lsas-accepted",
      .description = "flushes its router-LSA as soon as it receives the old instance",
      .also_breaks = "back-to-normal install-routes no-early-exit reoriginate-router-lsas"},
-    {"calculates-routes", "brings no virtual link up while it restarts"},
+    {.name = "calculates-routes",
+     .description = "brings no virtual link up while it restarts",
+     .also_breaks = "otherwise-normal"},
     {"forwarding-untouched", "installs routes while it restarts"},
     {"dr-role-resumed", "does not resume the DR role when a hello names it as DR"},
     {"otherwise-normal", "ignores Database Description packets while it restarts"},
@@ -123,7 +133,9 @@ inline constexpr auto ospf_restarter_faults = std::to_array<SwitchDeclaration>({
     {"no-flush-on-shutdown", "flushes its router-LSA before it restarts"},
     {"forwarding-preserved", "removes its routes before it restarts"},
     {"grace-lsa-contents", "originates its grace-LSAs with age 60"},
-    {"grace-lsa-per-interface", "sends no grace-LSA on its first link"},
+    {.name = "grace-lsa-per-interface",
+     .description = "sends no grace-LSA on its first link",
+     .also_breaks = "back-to-normal"},
     {"grace-lsa-retransmitted", "sends each grace-LSA only once"},
     {.name = "no-early-exit",
      .description = "exits graceful restart as soon as it receives its own grace-LSA",
@@ -134,7 +146,7 @@ inline constexpr auto ospf_restarter_faults = std::to_array<SwitchDeclaration>({
     {.name = "back-to-normal",
      .description =
          "flushes its router-LSA when it exits graceful restart, and then ignores updates on its second link",
-     .also_breaks = "flush-grace-lsas"},
+     .also_breaks = "flush-grace-lsas same-lsas-afterwards"},
     {"reoriginate-router-lsas", "keeps an unchanged router-LSA from before the restart"},
     {"reoriginate-network-lsas", "keeps an unchanged network-LSA from before the restart"},
     {.name = "install-routes",
@@ -143,7 +155,9 @@ inline constexpr auto ospf_restarter_faults = std::to_array<SwitchDeclaration>({
     {"remove-stale-routes", "keeps every route that it has known"},
     {"flush-stale-lsas", "does not flush its stale LSAs after a restart"},
     {"flush-grace-lsas", "does not flush its grace-LSAs"},
-    {"fall-back-without-helper", "stays in graceful restart although a neighbor does not help"},
+    {.name = "fall-back-without-helper",
+     .description = "stays in graceful restart although a neighbor does not help",
+     .also_breaks = "exit-on-inconsistency"},
     {"packet-checksum", "sends its first grace-LSA after a crash in a packet with a wrong checksum"},
     {.name = "unplanned-can-be-disabled",
      .description = "restarts gracefully after a crash even when that is disabled",
@@ -205,7 +219,9 @@ inline constexpr auto ospf_restarter_faults = std::to_array<SwitchDeclaration>({
 
 inline constexpr auto ospfv2_faults = std::to_array<SwitchDeclaration>({
     {"address-tlv-present", "leaves the IP interface address TLV out of its grace-LSAs"},
-    {"wrong-password-discarded", "does not verify passwords"},
+    {.name = "wrong-password-discarded",
+     .description = "does not verify passwords",
+     .also_breaks = "wrong-digest-discarded"},
 });
 
 inline constexpr auto ospfv3_faults = std::to_array<SwitchDeclaration>({

@@ -54,7 +54,8 @@ TEST(Plan, LetsVariantsWithOneProcedureShareAnEntry)
 
 TEST(Plan, CoversOtherEditionsAndWhatIsOnlyRecorded)
 {
-    const std::string text = plan({"isis/restarter/draft-holding-time/p2p-l2", "isis/base/restart-request-*/p2p-l2"});
+    const std::string text = plan({"isis/restarter/draft-holding-time/p2p-l2", "isis/restarter/lsp-withheld/p2p-l2",
+                                   "isis/base/restart-request-*/p2p-l2"});
     for (const char* part : {"edition `draft-01`", "a T2 of at least", "not `helper`", "**Recorded, not judged:**"}) {
         EXPECT_THAT(text, HasSubstr(part));
     }

@@ -49,9 +49,15 @@ TEST_F(Sim, TwoRunsLeaveTheSameCaptureAndProbesDoNotDrownIt)
     const std::string first = read_file(capture);
     ASSERT_EQ(run_cases("sim:jitter", {id}).status, 0);
     EXPECT_EQ(read_file(capture), first);
-    EXPECT_LT(tshark(capture, "udp", {"frame.number"}).size(), 100);
+    std::size_t sent = 0;
+    const auto flows = report()["cases"][0]["traffic"];
+    for (const auto& flow : flows) {
+        sent += flow["sent"].get<std::size_t>();
+    }
+    // A capture of every probe would have two frames for each probe.
+    EXPECT_LT(tshark(capture, "udp", {"frame.number"}).size(), sent / 100);
     EXPECT_THAT(report()["cases"][0]["checks"].dump(),
-                testing::ContainsRegex("2001:db8:10a::1: [0-9]{3,} sent, 0 lost"));
+                testing::ContainsRegex("2001:db8:114::1: [0-9]{3,} sent, 0 lost"));
 }
 
 TEST_F(Sim, AFaultIsReportedWithItsLoss)
@@ -75,7 +81,7 @@ TEST(Switches, TheRoutersCodeAsksForEveryDeclaredSwitch)
 {
     const fs::path sources = fs::path(GRACECHECK_SOURCE_DIR) / "harness/reference";
     const auto code_in = [&](const char* folder) {
-        std::string code = read_file(sources / "switches.cpp");
+        std::string code = read_file(sources / "switches.cpp") + read_file(sources / "simulation.cpp");
         for (const fs::directory_entry& file : fs::directory_iterator(sources / folder)) {
             code += file.path().extension() == ".cpp" ? read_file(file.path()) : "";
         }
@@ -84,12 +90,12 @@ TEST(Switches, TheRoutersCodeAsksForEveryDeclaredSwitch)
     const std::string ospf = code_in("ospf");
     const std::string isis = code_in("isis");
     std::size_t declared = 0;
-    for (const char* file : {"ospf/faults.hpp", "isis/faults.hpp", "variations.hpp"}) {
+    for (const char* file : {"ospf/faults.hpp", "isis/faults.hpp", "ospf/variations.hpp", "isis/variations.hpp"}) {
         const std::string* code = nullptr;
         for (const std::string& line : split(read_file(sources / file), '\n')) {
             if (line.starts_with("inline constexpr auto ")) {
                 code = line.starts_with("inline constexpr auto ospf") ? &ospf : &isis;
-            } else if (code != nullptr && line.starts_with("    {\"")) {
+            } else if (code != nullptr && (line.starts_with("    {\"") || line.starts_with("    {.name = \""))) {
                 ++declared;
                 const std::string name = split(line, '"').at(1);
                 EXPECT_TRUE(code->find('"' + name + '"') != std::string::npos) << "no code asks for " << name;

@@ -1,4 +1,5 @@
-// Holds `analyze` against the IS-IS restarts of another router, where a folder of such captures lies beside the checkout.
+// Holds `analyze` against the IS-IS restarts of another router, where a folder of such captures lies beside the
+// checkout.
 #include "support.hpp"
 
 namespace gracecheck::tests {
@@ -19,7 +20,10 @@ protected:
 
     static fs::path captures() { return fs::path(GRACECHECK_SOURCE_DIR) / "../shared/inputs/captures"; }
 
-    [[nodiscard]] Outcome analyze(const std::string& name) const { return gracecheck({"analyze", captures() / name, "--out", out()}); }
+    [[nodiscard]] Outcome analyze(const std::string& name) const
+    {
+        return gracecheck({"analyze", captures() / name, "--out", out()});
+    }
 
     /// The verdict for each requirement that is violated.
     [[nodiscard]] std::map<std::string, std::string> violations() const
@@ -40,7 +44,8 @@ protected:
 TEST_F(SharedRestarts, AnRrBeforeTheRouterGoesDownIsNotTheFirstHelloOfTheRestart)
 {
     EXPECT_THAT(analyze("rr-before-going-down.pcapng").output, HasSubstr("has started anew"));
-    EXPECT_THAT(violations(), ElementsAre(Pair("rfc8706/3.2/tlv-in-every-hello", "fail"), Pair("rfc8706/3.3.1/three-way-init", "warn")));
+    EXPECT_THAT(violations(), ElementsAre(Pair("rfc8706/3.2/tlv-in-every-hello", "fail"),
+                                          Pair("rfc8706/3.3.1/three-way-init", "warn")));
 }
 
 TEST_F(SharedRestarts, OneHelloMayAnswerTwoRouters)
@@ -49,7 +54,8 @@ TEST_F(SharedRestarts, OneHelloMayAnswerTwoRouters)
     EXPECT_THAT(output, HasSubstr("1980.1800.0002-at-frame-139"));
     EXPECT_THAT(output, HasSubstr("1980.1800.0004-at-frame-140"));
     EXPECT_THAT(output, HasSubstr("has 2 Restart TLVs"));
-    EXPECT_THAT(violations(), testing::IsEmpty());
+    // One second after its answer, the helper empties its pseudonode LSP. The two TLVs themselves violate nothing.
+    EXPECT_THAT(violations(), testing::ElementsAre(testing::Pair("rfc8706/4.1/adjacency-kept", "fail")));
 }
 
 } // namespace

@@ -100,7 +100,9 @@ TEST(Cases, NoIsisCasePassesARouterThatKeepsItsLspsToItself)
                            : std::nullopt;
             });
         };
-        if (test.id.find("/adjacency/") == std::string::npos && test.id.find("/dis-elected/") == std::string::npos) {
+        // These cases may read the DUT's LSPs on the witness link.
+        if (std::ranges::none_of(std::array{"/adjacency/", "/first-start/", "/dis-elected/"},
+                                 [&](const char* name) { return test.id.find(name) != std::string::npos; })) {
             // Without the DUT's LSPs, some cases cannot reach the state that they need.
             const judge::Judgement judgement = bench.play(test);
             EXPECT_THAT(judgement.verdict, testing::AnyOf(Verdict::fail, Verdict::inconclusive))

@@ -102,7 +102,7 @@ TEST(Steps, TellHowTheHelpersAreSetToAnswer)
         ElementsAre(
             "A fresh DUT starts.",
             "The witness becomes adjacent to the DUT; all routers run level 2, and the test link is point-to-point.",
-            "The neighbor comes up.",
+            "The neighbor comes up.", "Probes start from the witness link to 198.19.20.1 and 2001:db8:114::1.",
             "The neighbor and the witness are set to list one LSP in their CSNPs and to withhold that LSP.",
             "The neighbor is set to answer the DUT with no CSNPs.", "The DUT is told to restart its routing software.",
             "The neighbor sends a complete set of CSNPs."));

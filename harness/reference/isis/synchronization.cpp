@@ -64,14 +64,21 @@ void IsisRouter::on_snp(Circuit& circuit, Level level, const Adjacency& sender, 
         }
         return;
     }
+    if (on_in_phase("csnps-only-in-order")) {
+        if (csnp->start == LspId{}) {
+            set.ranges.clear();
+        } else if (set.ranges.empty() || set.ranges.rbegin()->second.successor() != csnp->start) {
+            return;
+        }
+    }
     set.ranges[csnp->start] = csnp->end;
     if (phase_ == Phase::restarting && on("awaits-only-last-csnp")) {
         set.entries.clear();
     }
     set.entries.insert(set.entries.end(), listed.begin(), listed.end());
     const bool has_both_ends = set.ranges.begin()->first == LspId{} && csnp->end == last_lsp_id;
-    set.complete = (is_gapless(set.ranges) && (csnp->end == last_lsp_id || !on_in_phase("csnps-only-in-order"))) ||
-                   (has_both_ends && on_in_phase("gap-in-csnps-missed")) || on_in_phase("partial-csnps");
+    set.complete =
+        is_gapless(set.ranges) || (has_both_ends && on_in_phase("gap-in-csnps-missed")) || on_in_phase("partial-csnps");
     if (set.complete) {
         if (phase_ == Phase::restarting && on("union-of-interfaces")) {
             awaited_[level].clear();

@@ -106,6 +106,13 @@ const Record& Restarting::begin()
     }
     const Record& first =
         lab().restart_dut(phase_ == Phase::restarting ? "restart" : "reboot", any_hello(circuits().front()));
+    if (std::ranges::any_of(routers(), [&](const Peer* each) {
+            const auto& config = each->config();
+            return (each->is_paused() || !each->is_running()) &&
+                   lab().launched() - began + config.hello_interval + timing().tolerance >= config.holding_time;
+        })) {
+        lab().expect_loss("a neighbor was silent for its holding time before the DUT restarted", began);
+    }
     const bool has_outlasted = std::ranges::any_of(
         routers(), [&](const Peer* each) { return each->last_timeout() != never && each->last_timeout() >= began; });
     course_->restarts.push_back({began, &lab().before_launch(),

@@ -166,7 +166,12 @@ Pdu Peer::hello(const Circuit& circuit, Level level) const
 ThreeWay Peer::three_way(const Circuit& circuit) const
 {
     ThreeWay option = Router::three_way(circuit);
-    if (option.neighbor_circuit_id && !help.echoes_circuit_id) {
+    // Before the neighbor has restarted, a wrong circuit ID would end the adjacency.
+    const bool is_helping = std::ranges::any_of(each_of(config_.levels), [&](Level level) {
+        return std::ranges::any_of(circuit.at(level).adjacencies,
+                                   [](const auto& entry) { return entry.second.restart_mode; });
+    });
+    if (option.neighbor_circuit_id && !help.echoes_circuit_id && is_helping) {
         *option.neighbor_circuit_id += 100;
     }
     return option;

@@ -51,11 +51,14 @@ CASE("isis/base/flooding", "The DUT floods new LSPs and purges, and answers an o
             return;
         }
         // The neighbor keeps the newer version, so that it has no reason to ask for it.
-        lab.check(answers_older,
-                  lab.send(scene.neighbor().frame(level, scene.remote_lsp(level, remote, 1)),
-                           fmt::format("The neighbor sends version 1 of the level {} LSP again.", number_of(level))))
-            .within(window)
-            .dut_sends(lsp(test, remote_id, scene.sequence(2)));
+        if (!lab.check(answers_older, lab.send(scene.neighbor().frame(level, scene.remote_lsp(level, remote, 1)),
+                                               fmt::format("The neighbor sends version 1 of the level {} LSP again.",
+                                                           number_of(level))))
+                 .within(window)
+                 .dut_sends(lsp(test, remote_id, scene.sequence(2)))) {
+            lab.run_for(window + scene.timing().next_hello); // The capture then shows whether the answer is only late.
+            return;
+        }
 
         scene.neighbor().purge(level, remote_id);
         const Record& purge = lab.next_sent(purge_of(test, remote_id), scene.timing().tolerance);

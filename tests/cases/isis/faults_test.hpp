@@ -16,10 +16,12 @@ inline const std::set<std::string>& isis_faults_without_a_frame()
         "t3-from-any-ra", "first-set-only", "zero-lifetime-not-awaited", "expired-lsp-not-awaited", "early-lsp-counts",
         "stale-lsps-purged", "stale-lsps-should-be-purged", "stale-pseudonode-purged", "csnps-while-restarting",
         "pseudonodes-as-normal", "restarting-retry", "restarting-retry-after-ra", "restarting-retry-after-csnp",
-        "restarting-t2-expires", "restarting-synchronized",
+        "restarting-t2-expires", "answers-repeat-without-csnps", "floods-only-zeroth", "t3-from-first-ra",
+        "purge-does-not-count",
         // Traffic is lost or misdirected.
         "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding", "forwarding-unchanged",
-        "routes-as-normal", "no-transit-through-overloaded", "no-transit", "own-prefixes-reachable", "no-black-hole"};
+        "routes-as-normal", "no-transit-through-overloaded", "no-transit", "own-prefixes-reachable", "no-black-hole",
+        "helper-forwards", "routes-survive-update", "ipv6-routes-lost", "no-routes-after-t2"};
     return names;
 }
 
@@ -33,10 +35,19 @@ inline Sights isis_exceptions()
                 {"zero-lifetime-not-awaited", {"restarting-synchronized"}},
                 {"expired-lsp-not-awaited", {"restarting-synchronized"}},
                 {"early-lsp-counts", {"restarting-synchronized"}}};
+    // A capture shows that the router flooded its LSP too early, and not why.
+    for (const char* name : {"waits-for-listed-lsps", "union-of-interfaces", "levels-share-list", "awaits-only-zeroth",
+                             "awaits-no-pseudonode", "corrupt-lsp-counts", "awaits-only-last-csnp"}) {
+        list[name] = {"no-own-lsps-early"};
+    }
     // These need probes, or a look at the process.
     add_unseen(list, {"dut-survives", "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding",
                       "forwarding-unchanged", "routes-as-normal", "no-transit-through-overloaded", "no-transit",
-                      "own-prefixes-reachable", "no-black-hole"});
+                      "own-prefixes-reachable", "no-black-hole", "helper-forwards", "routes-survive-update",
+                      "ipv6-routes-lost", "no-routes-after-t2"});
+    // The monitors have no rule for these. Only the cases judge them.
+    add_unseen(list, {"answers-repeat-without-csnps", "one-remaining-time", "suppresses-both-levels",
+                      "t3-from-others-ra", "t3-is-signed", "overload-ends-by-level"});
     // These are not part of a restart.
     add_unseen(list, {"lsps-refreshed", "lifetime-counts-down"});
     // This needs a control, because dropping a neighbor is not a fault in itself.
@@ -44,16 +55,18 @@ inline Sights isis_exceptions()
     // These need the authentication key.
     add_unseen(list, {"wrong-password-discarded", "wrong-hmac-md5-discarded", "wrong-hmac-sha-discarded"});
     // These need the configuration, or the operator's commands.
-    add_unseen(list, {"pr-sent", "pr-stays-set", "pr-cleared", "sa-on-start", "starts-with-rr", "all-spf-done",
-                      "t3-only-if-up", "inter-level-information", "stale-lsps-purged", "stale-lsps-should-be-purged",
-                      "csnps-while-restarting", "holding-time-covers-restart", "bit-set-after-boot",
-                      "lsp-at-each-adjacency", "lsp-not-empty", "bit-cleared-on-trigger"});
+    add_unseen(list,
+               {"pr-sent", "pr-stays-set", "pr-cleared", "sa-on-start", "starts-with-rr", "all-spf-done",
+                "t3-only-if-up", "inter-level-information", "stale-lsps-purged", "stale-lsps-should-be-purged",
+                "csnps-while-restarting", "holding-time-covers-restart", "bit-set-after-boot", "lsp-at-each-adjacency",
+                "lsp-not-empty", "bit-cleared-on-trigger", "second-restart-as-start", "overloaded-after-restart"});
     // These need T1, the number of its expirations, or T2. A router may give up at the first expiration.
-    add_unseen(list, {"normal-hellos-inhibited", "waits-for-t1", "starting-ra-is-noted"});
+    add_unseen(list, {"normal-hellos-inhibited", "waits-for-t1", "starting-ra-is-noted", "t3-from-first-ra"});
     for (const std::string phase : {"restarting-", "starting-"}) {
-        for (const char* name : {"csnp-is-noted", "lan-no-tlv", "retry", "retry-after-ra", "retry-after-csnp",
-                                 "gives-up", "gives-up-after-ra", "gives-up-after-csnp", "ra-for-other",
-                                 "partial-csnps", "levels-apart", "csnp-of-restarter", "t2-expires"}) {
+        for (const char* name :
+             {"csnp-is-noted", "lan-no-tlv", "retry", "retry-after-ra", "retry-after-csnp", "gives-up",
+              "gives-up-after-ra", "gives-up-after-csnp", "ra-for-other", "partial-csnps", "levels-apart",
+              "csnp-of-restarter", "t2-expires", "gap-in-csnps-missed", "one-ra-for-both-levels"}) {
             add_unseen(list, {phase + name});
         }
     }

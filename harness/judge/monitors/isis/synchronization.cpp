@@ -203,7 +203,8 @@ Mark Restarter::synchronized(Time now) const
     Mark latest = last_received_;
     for (const auto& [port, circuit] : circuits_) {
         const Mark csnps = last_of(*port, circuit.described);
-        if (!circuit.cancelled || (!csnps && !port->peers.empty()) ||
+        // The router may have discarded an LSP that failed authentication.
+        if (!circuit.cancelled || (!csnps && !port->peers.empty()) || port->is_authenticated ||
             (circuit.relapses > 0 && phase_ != Phase::starting)) {
             return {};
         }

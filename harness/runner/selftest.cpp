@@ -47,13 +47,12 @@ public:
             }
             const std::vector<Trial> played = try_faulty_routers(all_cases);
             const FaultTrials trials{cases_, faults_, played, catalogue_};
-            const bool is_ready = protocol_ == wire::Protocol::isis;
-            if ((all_cases && is_ready) || options.tries_only_faults) {
+            if (all_cases || options.tries_only_faults) {
                 problems_ += try_attribution(trials, options, out_);
                 problems_ += try_faults_on_drawn_routers(trials, options.routers.value_or(usual_routers_per_fault),
                                                          options, out_);
             }
-            if (all_cases && is_ready && !options.tries_only_faults) {
+            if (all_cases && !options.tries_only_faults) {
                 problems_ += try_drawn_routers(cases_, usual_routers, options, catalogue_, out_);
             }
         }

@@ -64,7 +64,7 @@ CASE("ospf/restarter/helper-in-other-area-gives-up",
      needs("restarter"), covers_waiting(on_inconsistency, new_router_lsas))
 {
     Restarting scene(lab, variant);
-    Neighbor& third = scene.third();
+    const Neighbor& third = scene.third();
     scene.begin({&scene.witness()});
     keep_in_loading(third);
     if (!scene.expect_adjacent() || !scene.expect_restarting()) {

@@ -23,7 +23,8 @@ std::vector<std::string> causes_in(const Judgement& judgement)
 
 TEST(Conclusion, AConsequenceNamesTheFirstViolationAndDoesNotCount)
 {
-    const Judgement judgement = conclude({violation("c", 9, {"b"}), violation("b", 7, {"a"}), violation("a", 5, {}, Level::should)});
+    const Judgement judgement =
+        conclude({violation("c", 9, {"b"}), violation("b", 7, {"a"}), violation("a", 5, {}, Level::should)});
     EXPECT_THAT(causes_in(judgement), ElementsAre("a", "a", ""));
     EXPECT_EQ(judgement.checks.front().verdict, Verdict::inconclusive);
     EXPECT_EQ(judgement.verdict, Verdict::warn);
@@ -38,7 +39,8 @@ TEST(Conclusion, ViolationsInACircleNeverExcuseEachOther)
 {
     EXPECT_THAT(causes_in(conclude({violation("a", 7, {"b"}), violation("b", 5, {"a"})})), ElementsAre("b", ""));
     EXPECT_EQ(conclude({violation("a", 5, {"b"}), violation("b", 5, {"a"})}).verdict, Verdict::fail);
-    EXPECT_EQ(conclude({violation("a", 5, {"b"}), violation("b", 5, {"c"}), violation("c", 5, {"a"})}).verdict, Verdict::fail);
+    EXPECT_EQ(conclude({violation("a", 5, {"b"}), violation("b", 5, {"c"}), violation("c", 5, {"a"})}).verdict,
+              Verdict::fail);
 }
 
 } // namespace

@@ -63,9 +63,12 @@ TEST(Switches, ANumericSwitchSetsTheProfilesTimer)
 TEST(Switches, ABadNumberIsAnError)
 {
     for (const char* word : {"t2", "t2=", "t2=soon", "t2=-1", "t2=1e9", "t2=nan"}) {
-        EXPECT_THAT([&] { return Switches({word}); }, testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("'t2' needs a number"))) << word;
+        EXPECT_THAT([&] { return Switches({word}); },
+                    testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("'t2' needs a number")))
+            << word;
     }
-    EXPECT_THAT([] { return Switches({"jitter=1"}); }, testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("no switch 'jitter=1'")));
+    EXPECT_THAT([] { return Switches({"jitter=1"}); },
+                testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("no switch 'jitter=1'")));
 }
 
 TEST(Switches, ADrawnRouterIsItsSwitchesAndTheOthersOverrideThem)

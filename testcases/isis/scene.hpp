@@ -205,6 +205,7 @@ public:
     /// The declared T2, or else a T2 that few routers exceed.
     [[nodiscard]] Duration t2() const;
     /// Takes over what the monitors have found about a requirement so far. Without a finding, the check is undecided.
+    // NOLINTNEXTLINE(modernize-use-nodiscard): the check is recorded, so the last one of a script needs no test.
     bool expect_by_monitors(std::string_view requirement, const Record& stimulus) const;
 
 protected:

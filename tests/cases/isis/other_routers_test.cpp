@@ -1,4 +1,5 @@
-// Holds the IS-IS cases to the right verdicts on routers with other timers, a slow boot, or a fault beside the one under test.
+// Holds the IS-IS cases to the right verdicts on routers with other timers, a slow boot, or a fault beside the one
+// under test.
 #include "reference/simulation.hpp"
 #include "reference/switches.hpp"
 #include "script/case.hpp"
@@ -67,8 +68,15 @@ Names violations_of(const std::vector<judge::Check>& checks)
 
 Names typical_timers()
 {
-    return {"hello_interval=10", "holding_time=30", "retransmit_interval=5", "lsp_generation_interval=5", "csnp_interval=10",
-            "psnp_interval=2", "t1=3", "t1_expirations=10", "t2=60"};
+    return {"hello_interval=10",
+            "holding_time=30",
+            "retransmit_interval=5",
+            "lsp_generation_interval=5",
+            "csnp_interval=10",
+            "psnp_interval=2",
+            "t1=3",
+            "t1_expirations=10",
+            "t2=60"};
 }
 
 TEST(OtherIsisRouters, TypicalTimersPassEveryRestarterAndStarterCaseOfTheirEdition)
@@ -108,12 +116,15 @@ TEST(OtherIsisRouters, TheBasicCasesNeedNeitherT1NorT2)
 
 TEST(OtherIsisRouters, AShortHoldingTimeDoesNotMakeT3Expire)
 {
-    expect_verdicts(play({"holding_time=9", "retransmit_interval=5", "lsp_generation_interval=5", "t2=90"}, "restarter/own-lsps-held-back/"), Verdict::pass);
+    expect_verdicts(play({"holding_time=9", "retransmit_interval=5", "lsp_generation_interval=5", "t2=90"},
+                         "restarter/own-lsps-held-back/"),
+                    Verdict::pass);
 }
 
 TEST(OtherIsisRouters, WaitingForALongT1IsNoHang)
 {
-    expect_verdicts(play({"hello_interval=1", "holding_time=4", "t1=5", "t2=60"}, "restarter/t3-expiry-hellos/"), Verdict::pass);
+    expect_verdicts(play({"hello_interval=1", "holding_time=4", "t1=5", "t2=60"}, "restarter/t3-expiry-hellos/"),
+                    Verdict::pass);
 }
 
 TEST(OtherIsisRouters, ThePhaseOfTheHellosDoesNotMatter)
@@ -138,13 +149,15 @@ TEST(OtherIsisRouters, ARestartThatOutlastsTheHoldingTimeIsNotGraceful)
 
 TEST(OtherIsisRouters, ASlowBootDoesNotHideAFault)
 {
-    expect_verdicts(play({"outage=65", "zero-lifetime-not-awaited"}, "restarter/purged-lsp-listed/"), Verdict::fail, "zero-lifetime-not-awaited");
+    expect_verdicts(play({"outage=65", "zero-lifetime-not-awaited"}, "restarter/purged-lsp-listed/"), Verdict::fail,
+                    "zero-lifetime-not-awaited");
 }
 
 TEST(OtherIsisRouters, ARegularHelloIsNotTakenForTheImmediateAnswer)
 {
     for (const char* test : {"helper/restart/", "helper/acknowledgment/"}) {
-        expect_verdicts(play({"hello_interval=1", "holding_time=4", "immediate-ra"}, test), AnyOf(Verdict::fail, Verdict::inconclusive), "immediate-ra");
+        expect_verdicts(play({"hello_interval=1", "holding_time=4", "immediate-ra"}, test),
+                        AnyOf(Verdict::fail, Verdict::inconclusive), "immediate-ra");
         expect_verdicts(play({"hello_interval=1", "holding_time=4"}, test), Verdict::pass);
     }
 }
@@ -161,7 +174,8 @@ TEST(OtherIsisRouters, AFlawInTheFirstStartIsKeptApartFromTheHelperCases)
 
 TEST(OtherIsisRouters, TimersThatContradictTheProfileBlameNobody)
 {
-    expect_verdicts(play(reference::Switches({"hello_interval=10", "holding_time=30"}).profile(), reference::Switches().profile(), "base/adjacency/"),
+    expect_verdicts(play(reference::Switches({"hello_interval=10", "holding_time=30"}).profile(),
+                         reference::Switches().profile(), "base/adjacency/"),
                     Verdict::inconclusive, "holding time is 30 and not 10");
 }
 
@@ -212,7 +226,8 @@ TEST(WholeIsisRestart, IsJudgedInACaseThatIsAboutSomethingElse)
 
 TEST(WholeIsisRestart, ProbesGoOnAfterAFailedCheck)
 {
-    const Judgement judgement = play({"routes-survive-update", "rr-on-restart"}, "restarter/restart/p2p-l2").begin()->second;
+    const Judgement judgement =
+        play({"routes-survive-update", "rr-on-restart"}, "restarter/restart/p2p-l2").begin()->second;
     EXPECT_THAT(judgement.traffic, Each(testing::Field(&judge::Loss::longest_gap, testing::Gt(4s))));
     EXPECT_THAT(judgement.traffic, testing::Not(IsEmpty()));
 }

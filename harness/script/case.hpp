@@ -67,7 +67,7 @@ std::vector<std::string> covers(const Ids&... requirements)
 template <class Variant, class... More>
 std::vector<Variant> on(Variant first, More... more)
 {
-    return {first, more...};
+    return {std::move(first), std::move(more)...};
 }
 
 /// Registers `script(lab, variant)` once for each variant, under `name` followed by the variant's own name.

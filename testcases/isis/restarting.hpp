@@ -55,18 +55,20 @@ public:
     /// The DUT was away for longer than its holding time, so the helpers have dropped their adjacencies.
     [[nodiscard]] bool has_outlasted_helpers() const { return course_->restarts.back().has_outlasted_helpers; }
     /// Checks that the DUT came back within its holding time. If it did not, the requirement is undecided.
-    bool expect_graceful(std::string_view requirement, const Record& stimulus) const;
+    [[nodiscard]] bool expect_graceful(std::string_view requirement, const Record& stimulus) const;
 
     // T2 ends every wait, so what the DUT does from then on proves nothing.
 
     /// Until this time, T2 is surely running. It is `never` if the profile does not declare T2.
     [[nodiscard]] Time horizon() const;
     /// If `time` is beyond the horizon, records that the requirement is undecided, and returns false.
-    bool is_before_t2(std::string_view requirement, const Record& stimulus, Time time) const;
+    [[nodiscard]] bool is_before_t2(std::string_view requirement, const Record& stimulus, Time time) const;
     /// Checks that the DUT sends such a frame by `end`. The check is undecided if T2 comes first.
+    // NOLINTNEXTLINE(modernize-use-nodiscard): the check is recorded, so the last one of a script needs no test.
     bool expect_before_t2(std::string_view requirement, const Record& stimulus, Time end,
                           const judge::Pattern& pattern) const;
     /// Checks that the DUT sends no such frame until `end` or the horizon.
+    // NOLINTNEXTLINE(modernize-use-nodiscard): the check is recorded, so the last one of a script needs no test.
     bool expect_none_before_t2(std::string_view requirement, const Record& stimulus, Time end,
                                const judge::Pattern& pattern) const;
     /// By then, a DUT that nothing holds back would have ended its restart.
@@ -101,7 +103,7 @@ public:
     /// How many more RRs the DUT surely has to send on the circuit after that time, unless it cancels T1.
     [[nodiscard]] int requests_left(const Circuit& circuit, Time time) const;
     /// If the DUT would send no further RR anyway, records that the requirement is undecided, and returns false.
-    bool would_retry(std::string_view requirement, const Record& stimulus, const Circuit& circuit) const;
+    [[nodiscard]] bool would_retry(std::string_view requirement, const Record& stimulus, const Circuit& circuit) const;
     /// Checks that there is no more RR from `since` on, and that the hellos that are due then come.
     bool expect_cancelled(std::string_view requirement, const Record& stimulus, const Circuit& circuit, Time since);
 

@@ -391,12 +391,12 @@ bool Restarting::expect_cancelled(std::string_view requirement, const Record& st
     if (is(Edition::draft_01)) {
         return true;
     }
-    // The monitors judge SA, under the requirement on SA.
-    return lab()
-        .check(requirement, stimulus)
-        .from(from)
-        .within(timing().next_hello)
-        .dut_sends(hello_with(circuit, {.rr = false, .ra = false}));
+    // The monitors judge SA and a missing Restart TLV, each under its own requirement.
+    judge::Pattern normal = hello_with(circuit, {.rr = false, .ra = false});
+    normal.matches = [has_tlv = normal.matches, is_hello = any_hello(circuit).matches](const Record& each) {
+        return has_tlv(each) || (is_hello(each) && !restart_of(each));
+    };
+    return lab().check(requirement, stimulus).from(from).within(timing().next_hello).dut_sends(normal);
 }
 
 bool Restarting::expect_no_lsps(std::string_view requirement, const Record& stimulus, Time end)

@@ -254,6 +254,13 @@ TEST(OneIsisFault, LeavesTheChecksThatItHindersUndecided)
     EXPECT_THAT(traffic->observed, HasSubstr("had violated rfc8706/4.1/adjacency-kept"));
 }
 
+TEST(OneIsisFault, AHelloWithoutTheRestartTlvIsChargedOnlyAsThat)
+{
+    for (const auto& [id, judgement] : play({"rfc5306", "tlv-in-every-hello"}, "restarter/ra-without-system-id/")) {
+        EXPECT_THAT(violations_of(judgement.checks), Each("rfc8706/3.2/tlv-in-every-hello")) << id;
+    }
+}
+
 TEST(Catalogue, EveryPresupposedRequirementExists)
 {
     std::size_t count = 0;

@@ -214,10 +214,11 @@ void Continuity::see_lsp(const Lsp& lsp, Mark mark, bool is_sent_by_it, const Re
 /// An LSP that lacked something for a while. What still differs in the end is for `judge_outcome`.
 void Continuity::judge_gap()
 {
-    if (!gap_ || !gap_end_ || !has_reported_since(gap_end_.time + windows_.tolerance)) {
+    if (!gap_end_ || !has_reported_since(gap_end_.time + windows_.tolerance) || !gap_) {
         return;
     }
-    const Contents::Difference gap = *std::exchange(gap_, std::nullopt);
+    const Contents::Difference gap = *gap_;
+    gap_.reset();
     const bool is_undisturbed = begin_.is_after(last_change()) && std::ranges::all_of(partners_, [&](const Port* each) {
                                     return is_steady(*each, gap_end_.time);
                                 });

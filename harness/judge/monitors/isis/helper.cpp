@@ -350,12 +350,13 @@ void Helper::judge_pseudonode(Ledger& ledger)
     const auto outranks = [&](const Port* each) {
         return each->hello.lan && own_.hello.lan && each->hello.lan->priority >= own_.hello.lan->priority;
     };
-    if (mode_ != Mode::restart || !kept_ || !was_in_pseudonode_ || !lan_id_ || !own_.key.lan_level ||
-        !own_.is_capable || suppression_ || now.time >= windows_.earliest_end(std::min(asked_, expiry_)) ||
+    const std::optional<Level> lan_level = own_.key.lan_level;
+    if (mode_ != Mode::restart || !kept_ || !was_in_pseudonode_ || !lan_id_ || !lan_level || !own_.is_capable ||
+        suppression_ || now.time >= windows_.earliest_end(std::min(asked_, expiry_)) ||
         std::ranges::any_of(own_.peers, outranks)) {
         return;
     }
-    const Level level = *own_.key.lan_level;
+    const Level level = *lan_level;
     const std::optional<Advertised> said = view_.advertised(level, *lan_id_, {neighbor_.key.system});
     if (said && said->listing != nullptr) {
         return;

@@ -69,7 +69,9 @@ std::vector<judge::Check> joined(std::vector<judge::Check> monitored, const Case
             }
         }
         // A check that every case makes must not keep this case from its verdict.
-        if (!(is_broken(check) && is_known(check)) && !(check.from_monitor && check.verdict == Verdict::inconclusive)) {
+        const bool is_repeated = is_broken(check) && is_known(check);
+        const bool is_open = check.from_monitor && check.verdict == Verdict::inconclusive;
+        if (!is_repeated && !is_open) {
             own.push_back(std::move(check));
         }
     }

@@ -41,7 +41,10 @@ protected:
                                            restart["router"].get<std::string>(), restart["outcome"].get<std::string>(),
                                            result["verdict"].get<std::string>());
             for (const Json& check : result["checks"]) {
-                text += check["verdict"] != "pass" ? ", " + check["requirement"].get<std::string>() : "";
+                // A check that another fault has left undecided is no finding of its own.
+                text += check["verdict"] != "pass" && !check.contains("blocked_by")
+                            ? ", " + check["requirement"].get<std::string>()
+                            : "";
             }
             all.push_back(text);
         }

@@ -172,7 +172,15 @@ TEST_F(Attached, AnOperatorDoesWhatHasNoCommand)
             }
         }
     }
-    EXPECT_THAT(verdicts(), testing::ElementsAre(Pair(cases[0], "pass"), Pair(cases[1], "pass"))) << screen;
+    // BIRD flushes its router-LSA as its restart ends, whoever gives the commands. Every other check must hold.
+    const auto is_judged = testing::AnyOf("pass", "fail");
+    EXPECT_THAT(verdicts(), testing::ElementsAre(Pair(cases[0], is_judged), Pair(cases[1], is_judged))) << screen;
+    const Json results = report()["cases"];
+    for (const Json& result : results) {
+        for (const Json& check : result["checks"]) {
+            EXPECT_TRUE(check["verdict"] != "fail" || check["requirement"] == "rfc3623/2.3/back-to-normal") << check;
+        }
+    }
     EXPECT_THAT(done, testing::Contains("restart"));
 }
 

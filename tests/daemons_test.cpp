@@ -138,7 +138,10 @@ TEST_F(Daemons, BothRunForAnOrdinaryUser)
     const Json result = report()["cases"].at(1);
     const Words grace_lsas =
         tshark(out() / result["capture"].get<std::string>(), "ospf.v2.grace.reason == 1", {"frame.number"});
-    EXPECT_EQ(result["checks"].back()["frames"].at(0).dump(), grace_lsas.at(0));
+    const auto enters = std::ranges::find_if(
+        result["checks"], [](const Json& check) { return check["requirement"] == "rfc3623/3.1/enter-helper-mode"; });
+    ASSERT_NE(enters, result["checks"].end());
+    EXPECT_EQ((*enters)["frames"].at(0).dump(), grace_lsas.at(0));
 }
 
 } // namespace

@@ -132,7 +132,7 @@ TEST_F(Sim, AnOspfResultGivesTheTrafficThatWasLost)
     ASSERT_EQ(run_cases("sim", {id}).status, 0);
     EXPECT_GT(report()["cases"][0]["traffic"][0]["sent"], 100);
     EXPECT_EQ(report()["cases"][0]["traffic"][0]["lost"], 0);
-    ASSERT_EQ(run_cases("sim:stays-on-forwarding-path", {id}).status, 0);
+    ASSERT_EQ(run_cases("sim:stays-on-forwarding-path", {id}).status, 1);
     EXPECT_GT(report()["cases"][0]["traffic"][0]["longest_gap_s"], 5);
 }
 

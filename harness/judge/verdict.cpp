@@ -24,9 +24,9 @@ std::size_t evidence_of(const Check& check, bool is_earliest)
     return is_earliest ? check.frames.front() : check.frames.back();
 }
 
-bool presupposes(const Check& check, const Check& other)
+bool presupposes(const Check& dependent, const Check& basis)
 {
-    return std::ranges::count(check.requirement.presupposes, other.requirement.id) > 0;
+    return std::ranges::count(dependent.requirement.presupposes, basis.requirement.id) > 0;
 }
 
 const Check* cause_of(const Check& check, const std::vector<Check>& checks)

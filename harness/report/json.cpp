@@ -179,7 +179,9 @@ Json object_of(Json::initializer_list_t members)
     return json;
 }
 
-Json json_of(const std::vector<judge::Check>& all)
+namespace {
+
+Json json_of_checks(const std::vector<judge::Check>& all)
 {
     Json checks = Json::array();
     for (const judge::Check& check : all) {
@@ -205,6 +207,8 @@ Json json_of(const std::vector<judge::Check>& all)
     }
     return checks;
 }
+
+} // namespace
 
 Json json_of(const CaseResult& result)
 {
@@ -236,11 +240,11 @@ Json json_of(const CaseResult& result)
                            {"baseline", comparison},
                            {"requirements", result.requirements},
                            {"steps", json_of(judgement.steps)},
-                           {"checks", json_of(judgement.checks)},
+                           {"checks", json_of_checks(judgement.checks)},
                            {"observations", observations},
                            {"traffic", traffic}});
     if (!judgement.set_up_flaws.empty()) {
-        json["set_up_flaws"] = json_of(judgement.set_up_flaws);
+        json["set_up_flaws"] = json_of_checks(judgement.set_up_flaws);
     }
     for (const Repeat& each : result.repeats) {
         json["repeats"].push_back({{"verdict", name_of(each.verdict)}, {"broken", each.broken}, {"count", each.count}});

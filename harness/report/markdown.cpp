@@ -111,6 +111,7 @@ std::string counts(const Report& report)
 std::string findings(const Report& report, const std::string& heading, const std::vector<Finding>& all)
 {
     std::vector<Row> rows;
+    rows.reserve(all.size());
     for (const Finding& each : all) {
         rows.push_back({std::string(name_of(each.check->verdict)),
                         prose(each.check->requirement.text) + " " + code(each.check->requirement.id),

@@ -14,7 +14,20 @@ namespace gracecheck::tests {
 namespace {
 
 using testing::Each;
-using testing::Pair;
+
+/// BIRD flushes its router-LSA as its restart ends, however it is attached. That must be the only violation.
+void expect_only_birds_flush(const Json& report, int judged, const std::string& output)
+{
+    int found = 0;
+    for (const Json& result : report["cases"]) {
+        found += result["verdict"] == "pass" || result["verdict"] == "fail" ? 1 : 0;
+        for (const Json& check : result["checks"]) {
+            const bool is_broken = check["verdict"] == "fail" || check["verdict"] == "warn";
+            EXPECT_TRUE(!is_broken || check["requirement"] == "rfc3623/2.3/back-to-normal") << output;
+        }
+    }
+    EXPECT_EQ(found, judged) << output;
+}
 
 class Attached : public OnOwnHost {
 protected:
@@ -57,9 +70,9 @@ TEST_F(Attached, ABoxOnCablesKeepsItsStateFromCaseToCase)
         run_cases(save(profile), {"ospfv2/helper/changed-external-lsa/p2p", "ospfv2/helper/new-external-lsa/p2p",
                                   "ospfv2/helper/no-grace-lsa/p2p", "ospfv2/restarter/traffic/p2p",
                                   "ospfv2/helper/planned-restart/parallel-links"});
-    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    expect_only_birds_flush(report(), 4, outcome.output);
     EXPECT_THAT(outcome.output, HasSubstr("up to 1 at a time"));
-    EXPECT_THAT(outcome.output, HasSubstr("4 pass, 1 unsupported"));
+    EXPECT_THAT(outcome.output, HasSubstr("1 unsupported"));
     EXPECT_THAT(outcome.output, HasSubstr("the case needs 3 links to the DUT, but the profile has only 2"));
 
     const fs::path capture = out() / "cases/ospfv2/helper/no-grace-lsa/p2p/capture.pcapng";
@@ -130,8 +143,8 @@ TEST_F(Attached, AVirtualMachineOnOneTapWithVlansRestartsByOneCommand)
     const Outcome outcome =
         run_cases(save(profile), {"ospfv3/helper/traffic/broadcast-bdr", "ospfv3/restarter/restart/p2p",
                                   "ospfv3/restarter/grace-period-includes-outage/p2p"});
-    EXPECT_EQ(outcome.status, 0) << outcome.output;
-    EXPECT_THAT(outcome.output, HasSubstr("2 pass, 1 unsupported"));
+    expect_only_birds_flush(report(), 2, outcome.output);
+    EXPECT_THAT(outcome.output, HasSubstr("1 unsupported"));
     EXPECT_THAT(outcome.output, HasSubstr("'prepare_restart' restarts the DUT at once"));
 }
 
@@ -172,15 +185,7 @@ TEST_F(Attached, AnOperatorDoesWhatHasNoCommand)
             }
         }
     }
-    // BIRD flushes its router-LSA as its restart ends, whoever gives the commands. Every other check must hold.
-    const auto is_judged = testing::AnyOf("pass", "fail");
-    EXPECT_THAT(verdicts(), testing::ElementsAre(Pair(cases[0], is_judged), Pair(cases[1], is_judged))) << screen;
-    const Json results = report()["cases"];
-    for (const Json& result : results) {
-        for (const Json& check : result["checks"]) {
-            EXPECT_TRUE(check["verdict"] != "fail" || check["requirement"] == "rfc3623/2.3/back-to-normal") << check;
-        }
-    }
+    expect_only_birds_flush(report(), 2, screen);
     EXPECT_THAT(done, testing::Contains("restart"));
 }
 

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <cmath>
 #include <sstream>
 
 namespace gracecheck::reference {
@@ -57,7 +58,7 @@ Duration value_of(std::string_view name, std::string_view text)
     const double highest = name == "drawn" ? 1e9 : dut::Timers::unlimited;
     double number = -1;
     const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
-    if (error != std::errc() || end != text.end() || !(number >= 0 && number <= highest)) {
+    if (error != std::errc() || end != text.end() || std::isnan(number) || number < 0 || number > highest) {
         throw std::runtime_error(
             fmt::format("the switch '{}' needs a number from 0 to {:.0f}, as in '{}=10'", name, highest, name));
     }

@@ -196,7 +196,7 @@ Json json_of_checks(const std::vector<judge::Check>& all)
             checks.back()["router"] = printable(check.router);
         }
         if (check.subject) {
-            checks.back()["subject"] = json_of(check.subject);
+            checks.back()["subject"] = report::json_of(check.subject);
         }
         if (!check.blocked_by.empty()) {
             checks.back()["blocked_by"] = check.blocked_by;

@@ -20,9 +20,9 @@ Restart IsisRouter::own_flags() const
                         : 2 * settings_.t2 + settings_.switches.time(Quantity("outage")).value_or(0s))};
     }
     const bool handshaken = std::ranges::any_of(handshakes_, [](const auto& entry) { return entry.second.cancelled; });
-    return {.sa = phase_ == Phase::starting && !is(Edition::draft_01) && !on("sa-on-start") &&
-                  !(handshaken && on("sa-until-synchronized")) &&
-                  !(t2_.size() < each_of(config_.levels).size() && on("sa-ends-with-first-level"))};
+    const bool clears_early = (handshaken && on("sa-until-synchronized")) ||
+                              (t2_.size() < each_of(config_.levels).size() && on("sa-ends-with-first-level"));
+    return {.sa = phase_ == Phase::starting && !is(Edition::draft_01) && !on("sa-on-start") && !clears_early};
 }
 
 void IsisRouter::send_regular_hello(Circuit& circuit, Level level)
@@ -120,6 +120,11 @@ void IsisRouter::on_acknowledgment(Circuit& circuit, Level level, const Pdu& pdu
     for (const Level each : on_in_phase("one-ra-for-both-levels") ? hello_levels(circuit) : std::vector<Level>()) {
         handshake(circuit, each).acknowledged = true;
     }
+    set_t3(circuit, pdu, restart);
+}
+
+void IsisRouter::set_t3(const Circuit& circuit, const Pdu& pdu, const Restart& restart)
+{
     if (phase_ == Phase::starting && on("starter-runs-t3")) {
         for (auto& [each, expiry] : t2_) {
             expiry = std::min(expiry, after(Seconds(restart.remaining_time.value_or(0))));

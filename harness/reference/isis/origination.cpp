@@ -10,9 +10,10 @@ constexpr std::uint8_t attached_flag = 0x08;
 template <class Entry, class Edit>
 void rewrite(Tlvs& tlvs, const Edit& edit)
 {
-    std::vector<Entry> all = entries<Entry>(tlvs);
+    const std::vector<Entry> all = entries<Entry>(tlvs);
     std::erase_if(tlvs, [](const Tlv& tlv) { return tlv.code == Entry::code; });
-    for (Entry& entry : all) {
+    // NOLINTNEXTLINE(misc-const-correctness,performance-for-range-copy): only some edits change the entry.
+    for (Entry entry : all) {
         if (edit(entry)) {
             append(tlvs, entry);
         }

@@ -61,9 +61,13 @@ void IsisRouter::begin(bool restart)
     if (phase_ == Phase::restarting) {
         load_database();
     }
-    if (phase_ == Phase::running) {
-        return;
+    if (phase_ != Phase::running) {
+        start_timers();
     }
+}
+
+void IsisRouter::start_timers()
+{
     for (const Level level : each_of(config_.levels)) {
         const Duration delay =
             on("holding-time-covers-restart") && phase_ == Phase::restarting ? config_.holding_time : 0s;

@@ -100,6 +100,8 @@ private:
                                                            const Pdu& pdu) const override;
     void set_state(Circuit& circuit, Level level, Adjacency& adjacency, AdjacencyState state) override;
     void on_acknowledgment(Circuit& circuit, Level level, const Pdu& pdu, const Restart& restart);
+    void set_t3(const Circuit& circuit, const Pdu& pdu, const Restart& restart);
+    void start_timers();
     void on_incapable_hello(Circuit& circuit, Level level, const Pdu& pdu);
     [[nodiscard]] bool has_csnps(const Circuit& circuit, Level level);
     void run_t1(Circuit& circuit, Level level);

@@ -49,6 +49,21 @@ struct Path {
     }
 };
 
+template <class Database>
+Graph graph_of(const Database& database)
+{
+    Graph graph;
+    for (const auto& [id, stored] : database) {
+        // Without its LSP number zero, a system's other LSPs do not count.
+        if (!stored.is_purge() && (id.number == 0 || graph.contains(id.node))) {
+            graph[id.node].overloaded |=
+                id.number == 0 && id.node.pseudonode == 0 && (stored.fixed().flags & Lsp::overload) != 0;
+            graph[id.node].add(stored.pdu.tlvs);
+        }
+    }
+    return graph;
+}
+
 } // namespace
 
 /// What it has learned at level 1, it advertises at level 2.
@@ -71,16 +86,7 @@ bool IsisRouter::ignores_overload_of(SystemId system) const
 
 Routes IsisRouter::shortest_paths(Level level)
 {
-    Graph graph;
-    for (const auto& [id, stored] : database(level)) {
-        // Without its LSP number zero, a system's other LSPs do not count.
-        if (!stored.is_purge() && (id.number == 0 || graph.contains(id.node))) {
-            graph[id.node].overloaded |=
-                id.number == 0 && id.node.pseudonode == 0 && (stored.fixed().flags & Lsp::overload) != 0;
-            graph[id.node].add(stored.pdu.tlvs);
-        }
-    }
-
+    const Graph graph = graph_of(database(level));
     std::multimap<std::uint64_t, Path> tentative;
     std::set<NodeId> reached{{config_.id}};
     for (const Circuit& circuit : circuits_) {

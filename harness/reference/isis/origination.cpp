@@ -93,8 +93,8 @@ void IsisRouter::spoil(std::map<LspId, OwnLsp>& lsps) const
                (on("link-to-pseudonode") && id.pseudonode != 0) || (on("pseudonode-lsp") && id == NodeId{config_.id}) ||
                (on("lsp-follows-adjacency") && on_first_circuit(is_it)) ||
                (on("suppresses-whole-circuit") && on_first_circuit(is_it) && on_first_circuit(is_suppressed)) ||
-               (has_restarted && (on("same-information") || (on("no-incomplete-lsps") && ended_ != never &&
-                                                             !due(ended_ + time("spf_delay") + 2s))));
+               (has_restarted &&
+                (on("same-information") || (on("no-incomplete-lsps") && ended_ != never && !due(ended_ + 2s))));
     };
     for (auto& [id, lsp] : lsps) {
         if (leaves_out) {

@@ -104,7 +104,7 @@ bool Continuity::is_steady(const Port& neighbor, Time now) const
 bool Continuity::is_well_helped(const Restarter& own, Time now) const
 {
     return std::ranges::all_of(partners_, [&](const Port* each) { return own.was_helped_by(*each); }) &&
-           !own.may_have_timed_out(now);
+           !own.may_t2_have_expired(now); // The expiry of T3 shows as the overload bit.
 }
 
 bool Continuity::has_reported_since(Time time) const

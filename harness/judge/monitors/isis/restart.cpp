@@ -94,6 +94,11 @@ void Restarter::relaunch(const Port& port)
     last_received_ = overloaded_ = flooded_ = calm_ = {};
 }
 
+bool Restarter::may_t2_have_expired(Time now) const
+{
+    return now >= windows_.earliest_end(launch_.time + shortest_t2_);
+}
+
 bool Restarter::may_have_timed_out(Time now) const
 {
     return overloaded_ || now >= windows_.earliest_end(std::min({t3_, draft_t3_, launch_.time + shortest_t2_}));

@@ -350,14 +350,16 @@ void Helper::judge_pseudonode(Ledger& ledger)
     const auto outranks = [&](const Port* each) {
         return each->hello.lan && own_.hello.lan && each->hello.lan->priority >= own_.hello.lan->priority;
     };
-    const std::optional<Level> lan_level = own_.key.lan_level;
-    if (mode_ != Mode::restart || !kept_ || !was_in_pseudonode_ || !lan_id_ || !lan_level || !own_.is_capable ||
-        suppression_ || now.time >= windows_.earliest_end(std::min(asked_, expiry_)) ||
-        std::ranges::any_of(own_.peers, outranks)) {
+    if (!lan_id_ || !own_.key.lan_level) {
         return;
     }
-    const Level level = *lan_level;
-    const std::optional<Advertised> said = view_.advertised(level, *lan_id_, {neighbor_.key.system});
+    const NodeId pseudonode = *lan_id_;
+    const Level level = *own_.key.lan_level;
+    if (mode_ != Mode::restart || !kept_ || !was_in_pseudonode_ || !own_.is_capable || suppression_ ||
+        now.time >= windows_.earliest_end(std::min(asked_, expiry_)) || std::ranges::any_of(own_.peers, outranks)) {
+        return;
+    }
+    const std::optional<Advertised> said = view_.advertised(level, pseudonode, {neighbor_.key.system});
     if (said && said->listing != nullptr) {
         return;
     }
@@ -366,7 +368,7 @@ void Helper::judge_pseudonode(Ledger& ledger)
     owed_ = {};
     ledger.broken(rule("rfc8706/4.1/adjacency-kept", "keeps its adjacency to " + neighbor_.key.system.str()),
                   Proof::completeness,
-                  (said ? said->subject() : about(level, {*lan_id_}).is_withdrawn())
+                  (said ? said->subject() : about(level, {pseudonode}).is_withdrawn())
                       .when("although the neighbor only asked for a restart"),
                   {first_, now});
 }

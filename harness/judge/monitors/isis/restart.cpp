@@ -99,11 +99,6 @@ bool Restarter::may_t2_have_expired(Time now) const
     return now >= windows_.earliest_end(launch_.time + shortest_t2_);
 }
 
-bool Restarter::may_have_timed_out(Time now) const
-{
-    return overloaded_ || now >= windows_.earliest_end(std::min({t3_, draft_t3_, launch_.time + shortest_t2_}));
-}
-
 void Restarter::see_own_hello(const Port& port, const Before& before)
 {
     const Mark now = port.last_hello;

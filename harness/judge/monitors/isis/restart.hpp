@@ -23,8 +23,7 @@ public:
     [[nodiscard]] bool is_superseded_by(const Port& port) const;
     /// This neighbor has answered the first RR at once, with the adjacency up.
     [[nodiscard]] bool was_helped_by(const Port& neighbor) const { return prompt_helpers_.contains(&neighbor); }
-    /// The router has flooded an LSP because T2 or T3 may have expired.
-    [[nodiscard]] bool may_have_timed_out(Time now) const;
+    /// The shortest T2 that the router may have has run out by this time.
     [[nodiscard]] bool may_t2_have_expired(Time now) const;
     [[nodiscard]] bool is_over(Time now) const;
     [[nodiscard]] Phase phase() const { return end_ ? Phase::running : phase_; }

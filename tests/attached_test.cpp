@@ -16,17 +16,23 @@ namespace {
 using testing::Each;
 
 /// BIRD flushes its router-LSA as its restart ends, however it is attached. That must be the only violation.
-void expect_only_birds_flush(const Json& report, int judged, const std::string& output)
+void expect_only_birds_flush(const Json& report, int judged, const Outcome& outcome)
 {
     int found = 0;
+    bool has_flushed = false;
     for (const Json& result : report["cases"]) {
         found += result["verdict"] == "pass" || result["verdict"] == "fail" ? 1 : 0;
         for (const Json& check : result["checks"]) {
             const bool is_broken = check["verdict"] == "fail" || check["verdict"] == "warn";
-            EXPECT_TRUE(!is_broken || check["requirement"] == "rfc3623/2.3/back-to-normal") << output;
+            if (is_broken) {
+                EXPECT_EQ(check["requirement"], "rfc3623/2.3/back-to-normal") << outcome.output;
+                EXPECT_THAT(check["observed"].get<std::string>(), HasSubstr("is flushed"));
+                has_flushed = true;
+            }
         }
     }
-    EXPECT_EQ(found, judged) << output;
+    EXPECT_EQ(found, judged) << outcome.output;
+    EXPECT_EQ(outcome.status, has_flushed ? 1 : 0) << outcome.output;
 }
 
 class Attached : public OnOwnHost {
@@ -70,7 +76,7 @@ TEST_F(Attached, ABoxOnCablesKeepsItsStateFromCaseToCase)
         run_cases(save(profile), {"ospfv2/helper/changed-external-lsa/p2p", "ospfv2/helper/new-external-lsa/p2p",
                                   "ospfv2/helper/no-grace-lsa/p2p", "ospfv2/restarter/traffic/p2p",
                                   "ospfv2/helper/planned-restart/parallel-links"});
-    expect_only_birds_flush(report(), 4, outcome.output);
+    expect_only_birds_flush(report(), 4, outcome);
     EXPECT_THAT(outcome.output, HasSubstr("up to 1 at a time"));
     EXPECT_THAT(outcome.output, HasSubstr("1 unsupported"));
     EXPECT_THAT(outcome.output, HasSubstr("the case needs 3 links to the DUT, but the profile has only 2"));
@@ -143,7 +149,7 @@ TEST_F(Attached, AVirtualMachineOnOneTapWithVlansRestartsByOneCommand)
     const Outcome outcome =
         run_cases(save(profile), {"ospfv3/helper/traffic/broadcast-bdr", "ospfv3/restarter/restart/p2p",
                                   "ospfv3/restarter/grace-period-includes-outage/p2p"});
-    expect_only_birds_flush(report(), 2, outcome.output);
+    expect_only_birds_flush(report(), 2, outcome);
     EXPECT_THAT(outcome.output, HasSubstr("1 unsupported"));
     EXPECT_THAT(outcome.output, HasSubstr("'prepare_restart' restarts the DUT at once"));
 }
@@ -185,7 +191,9 @@ TEST_F(Attached, AnOperatorDoesWhatHasNoCommand)
             }
         }
     }
-    expect_only_birds_flush(report(), 2, screen);
+    Outcome outcome = outcome_of(process);
+    outcome.output = screen + outcome.output;
+    expect_only_birds_flush(report(), 2, outcome);
     EXPECT_THAT(done, testing::Contains("restart"));
 }
 

@@ -209,6 +209,12 @@ TEST(OtherIsisRouters, AHelperMayDropAPlannedDisForItsOwnRefresh)
     }
 }
 
+TEST(OtherIsisRouters, AnLspThatIsDueWhenARestartBeginsIsNoChange)
+{
+    // The router takes the malformed hello for SA, and lists the neighbor again only after its LSP generation interval.
+    expect_verdicts(play({"drawn=128"}, "malformed/flags-0f/lan-dis-l1"), Verdict::pass);
+}
+
 TEST(OtherIsisRouters, AStoredDatabaseIsLegal)
 {
     for (const char* test : {"restarter/restart/", "restarter/lsp-withheld/", "restarter/csnps/"}) {

@@ -21,16 +21,21 @@ Continuity::Continuity(const Context& context, View& view, SystemId system, Mark
       now_(before_)
 {
     // The hello that begins a start has already changed the standing of its circuit.
+    const auto is_first = [&](const Port* port) { return port->changed.frame == begin.frame; };
     Mark settled;
+    const auto note = [&](const Port* port) {
+        const Mark changed = is_first(port) ? port->earlier_change : port->changed;
+        settled = changed.is_after(settled) ? changed : settled;
+    };
     bool is_suppressing = false;
     for (const Port* port : circuits()) {
-        const bool is_first = port->changed.frame == begin.frame;
-        const Port::Standing& standing = neighborhood_[port] = is_first ? port->earlier_standing : port->standing;
-        const Mark changed = is_first ? port->earlier_change : port->changed;
-        settled = changed.is_after(settled) ? changed : settled;
+        const Port::Standing& standing = neighborhood_[port] = is_first(port) ? port->earlier_standing : port->standing;
+        // The router's LSPs follow a neighbor's hello before the router's own next hello shows the change.
+        note(port);
+        std::ranges::for_each(port->peers, note);
         for (const Port* partner : standing.partners) {
             partners_.insert(partner);
-            is_suppressing |= partner->standing.suppresses && partner->changed.frame != begin.frame;
+            is_suppressing |= partner->standing.suppresses && !is_first(partner);
         }
     }
     is_comparable_ = before_.is_known() && !before_.overload() && !is_suppressing &&

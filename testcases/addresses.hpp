@@ -57,6 +57,12 @@ constexpr wire::Ipv6Address link_local_of(std::uint8_t host)
     return {{0xfe, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, host}};
 }
 
+/// For an emulated router. Neighbors on different links have different addresses, as they do with EUI-64.
+constexpr wire::Ipv6Address link_local_on(wire::LinkId link, std::uint8_t host)
+{
+    return {{0xfe, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, static_cast<std::uint8_t>(link), 0, host}};
+}
+
 inline speaker::Port port_on(wire::LinkId link, std::uint8_t host, std::uint16_t mtu)
 {
     return {link, mac_on(link, host), address_on(link, host), mtu};

@@ -181,7 +181,7 @@ speaker::Port witness_port(const Lab& lab, Role beside, bool with_ipv6)
     const wire::LinkId link = Pair::beside(beside);
     speaker::Port port = port_on(link, neighbor_host, lab.mtu(link));
     if (with_ipv6) {
-        port.link_local = link_local_of(neighbor_host);
+        port.link_local = link_local_on(link, neighbor_host);
         port.ipv6_address = ipv6_address_on(link, neighbor_host);
     }
     return port;

@@ -156,7 +156,7 @@ speaker::Port Scene::port(wire::LinkId link, std::uint8_t host) const
     // The links do not exist before the DUT does.
     speaker::Port result = port_on(link, host, host == dut_host ? 0 : lab_->mtu(link));
     if (options_.traffic && lab_->claims().capabilities.contains("ipv6")) {
-        result.link_local = link_local_of(host);
+        result.link_local = link_local_on(link, host);
     }
     return result;
 }

@@ -257,7 +257,7 @@ InterfaceConfig Scene::interface_on(wire::LinkId link, std::uint8_t host, std::u
     InterfaceConfig interface{
         .port = port_on(link, host, lab_->mtu(link)), .priority = priority, .area = area_on(link)};
     if (version_ == Version::v3) {
-        interface.port.link_local = link_local_of(host);
+        interface.port.link_local = link_local_on(link, host);
         interface.port.ipv6_address = ipv6_address_on(link, host);
     }
     if (link == test_link && network_.layout == Layout::no_multicast) {

@@ -34,7 +34,8 @@ void update_standing(Port& port, const Before& before, std::optional<std::uint32
         }
     };
     port.was_capable |= port.is_capable;
-    if (port.is_odd || now.time > port.expiry ||
+    // A neighbor that has accepted an odd hello takes the next hello for a change too.
+    if (port.is_odd || before.was_odd || now.time > port.expiry ||
         (!flags.rr && port.three_way && port.three_way->circuit_id != circuit_id)) {
         note_change();
     }
@@ -167,7 +168,9 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
     const Before before{port.last_hello,
                         port.is_dis() && port.hello.lan ? std::optional(port.hello.lan->lan_id) : std::nullopt,
                         port.three_way ? port.three_way->state == ThreeWayState::up : !port.lan_neighbors.empty(),
-                        port.changed, port.is_restarting};
+                        port.changed,
+                        port.is_restarting,
+                        port.is_odd};
     const std::optional<std::uint32_t> circuit_id = port.three_way.value_or(ThreeWay{}).circuit_id;
     const std::vector<Restart> restarts = entries<Restart>(tlvs);
     const auto count = std::ranges::count(tlvs, Restart::code, &Tlv::code);

@@ -97,6 +97,7 @@ struct Before {
     bool showed_adjacency = false;
     Mark changed;
     bool was_restarting = false;
+    bool was_odd = false;
 };
 
 /// The newest version of an LSP.

@@ -135,7 +135,9 @@ Condition names_as_dis(Circuit circuit, wire::isis::SystemId system)
 
 Condition has_flooded(Circuit circuit, Time since, const std::vector<LspId>& ids)
 {
-    const std::string what = fmt::format("all {} level {} LSPs", ids.size(), number_of(circuit.level));
+    const std::string what = ids.size() == 1
+                                 ? fmt::format("level {} LSP {}", number_of(circuit.level), ids.front().str())
+                                 : fmt::format("all {} level {} LSPs", ids.size(), number_of(circuit.level));
     return {"the DUT has flooded " + what, "the DUT has not flooded " + what,
             [circuit, since, total = ids.size(),
              unsent = std::set(ids.begin(), ids.end())](const Record& record) mutable -> std::optional<Reading> {

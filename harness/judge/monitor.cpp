@@ -42,6 +42,17 @@ bool is_in_set_up(const Trace& trace, std::size_t frame)
     return end != trace.set_up_ends.end() && frame <= end->second;
 }
 
+/// A monitor reports a missing Restart TLV only after a hello with a flag, though the set-up had the same flaw.
+bool was_in_set_up(const Trace& trace, const Check& check)
+{
+    return check.requirement.id == "rfc8706/3.2/tlv-in-every-hello" &&
+           std::ranges::any_of(trace.records, [&](const Record& each) {
+               const auto* pdu = each.frame.as<wire::isis::Pdu>();
+               return each.sender == Sender::dut && each.frame.isis<wire::isis::Hello>() != nullptr &&
+                      is_in_set_up(trace, each.number) && !wire::isis::has_tlv(pdu->tlvs, wire::isis::Restart::code);
+           });
+}
+
 } // namespace
 
 Watch::Watch(const Trace& trace, monitors::Observer::Deadlines deadlines)
@@ -99,10 +110,11 @@ Monitored monitor_case(const Trace& trace, const Catalogue& catalogue, const std
         const bool is_first_start = episode.account && !episode.account->timeline.empty() &&
                                     is_in_set_up(trace, episode.account->timeline.front().frame);
         for (Check& check : episode.judgement.checks) {
-            std::vector<Check>& list =
-                is_first_start || (!check.frames.empty() && is_in_set_up(trace, check.frames.back()))
-                    ? found.set_up_flaws
-                    : found.checks;
+            std::vector<Check>& list = is_first_start ||
+                                               (!check.frames.empty() && is_in_set_up(trace, check.frames.back())) ||
+                                               (is_broken(check) && was_in_set_up(trace, check))
+                                           ? found.set_up_flaws
+                                           : found.checks;
             const auto is_same = [&](const Check& each) { return each.requirement.id == check.requirement.id; };
             if (is_broken(check) && std::ranges::none_of(list, is_same)) {
                 check.router.clear();

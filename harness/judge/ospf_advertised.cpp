@@ -152,9 +152,10 @@ Subject Difference::subject() const
         return std::move(lsa).was_sent().when(now ? "of a type that the router did not originate before"
                                                   : "whose body does not decode");
     }
-    return std::move(lsa)
-        .lists(field_of(entry), item_of(entry), now.has_value())
-        .previously(before ? "listed" : "not listed", earlier);
+    Subject listing = std::move(lsa)
+                          .lists(field_of(entry), item_of(entry), now.has_value())
+                          .previously(before ? "listed" : "not listed", earlier);
+    return before ? listing : std::move(listing).when("which the LSAs did not list before");
 }
 
 std::string Difference::as_gap() const

@@ -318,7 +318,7 @@ Finding reaches(const Scope& scope, const Condition& condition)
     }
     if (samples.empty()) {
         return if_alive(scope,
-                        not_found(std::move(finding), Outcome::violated, "a packet that shows the expected state"));
+                        not_found(std::move(finding), Outcome::violated, "any packet of the kind that this needs"));
     }
     Reading last = samples.back().reading;
     last.subject.is_unchanged = true;

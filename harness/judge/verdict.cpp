@@ -31,7 +31,7 @@ bool presupposes(const Check& dependent, const Check& basis)
 
 const Check* cause_of(const Check& check, const std::vector<Check>& checks)
 {
-    const auto cause = std::ranges::find_if(checks, [&](const Check& each) {
+    const auto is_cause = [&](const Check& each) {
         if (!is_broken(each) || each.router != check.router || each.frames.empty() || check.frames.empty() ||
             !presupposes(check, each)) {
             return false;
@@ -43,8 +43,14 @@ const Check* cause_of(const Check& check, const std::vector<Check>& checks)
         // Of two requirements that presuppose each other, the one that was violated first is the cause.
         return presupposes(each, check) ? evidence_of(each, false) < evidence_of(check, false)
                                         : evidence_of(each, true) <= check.frames.back();
-    });
-    return cause != checks.end() ? &*cause : nullptr;
+    };
+    const Check* earliest = nullptr;
+    for (const Check& each : checks) {
+        if (is_cause(each) && (earliest == nullptr || evidence_of(each, false) < evidence_of(*earliest, false))) {
+            earliest = &each;
+        }
+    }
+    return earliest;
 }
 
 /// The violation that has no cause itself, and that has led to this one. Null if there is none, as in a circle.
@@ -146,9 +152,12 @@ Judgement conclude(std::vector<Check> checks)
     }
     set_aside_consequences(checks);
     Judgement judgement{.verdict = Verdict::pass, .checks = std::move(checks)};
-    for (const Check& check : judgement.checks) {
-        if (check.blocked_by.empty()) {
-            judgement.raise(check.verdict, fmt::format("{}: {}", check.requirement.id, check.observed));
+    // Of two violations of the same level, the reason names the one that the case is about.
+    for (const bool from_monitor : {false, true}) {
+        for (const Check& check : judgement.checks) {
+            if (check.blocked_by.empty() && check.from_monitor == from_monitor) {
+                judgement.raise(check.verdict, fmt::format("{}: {}", check.requirement.id, check.observed));
+            }
         }
     }
     return judgement;

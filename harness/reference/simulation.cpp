@@ -74,8 +74,14 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
                     output.push_back(std::move(*forwarded));
                 }
             } else if (router_) {
-                if (const Duration delay = handling_of(frame); delay > 0s) {
-                    unhandled_.emplace(now_ + delay, speaker::Transmission{link, frame});
+                Time due = now_ + handling_of(frame);
+                // A packet that is overtaken would look like a replay (RFC 2328 D.5.3).
+                if (const auto* ospf = frame.as<wire::OspfDatagram>();
+                    ospf != nullptr && sequence_of(ospf->packet) && !unhandled_.empty()) {
+                    due = std::max(due, unhandled_.rbegin()->first);
+                }
+                if (due > now_) {
+                    unhandled_.emplace(due, speaker::Transmission{link, frame});
                 } else {
                     router_->node().receive(link, frame, now_);
                 }

@@ -14,6 +14,12 @@ using judge::Verdict;
 
 constexpr int baseline_format = 1;
 
+/// The DUT's violation of the check's requirement has kept the case from being set up.
+bool has_blocked_set_up(const judge::Check& check)
+{
+    return check.blocked_by == check.requirement.id;
+}
+
 /// Each requirement that a case saw broken, and the first thing that was observed against it.
 std::map<std::pair<std::string, Verdict>, std::string> breaches_in(const CaseResult& result)
 {
@@ -21,14 +27,18 @@ std::map<std::pair<std::string, Verdict>, std::string> breaches_in(const CaseRes
     for (const judge::Check& check : result.judgement.checks) {
         if (check.verdict == Verdict::fail || check.verdict == Verdict::warn) {
             breaches.emplace(std::pair(check.requirement.id, check.verdict), check.observed);
+        } else if (has_blocked_set_up(check)) {
+            const Verdict verdict = check.requirement.level == judge::Level::must ? Verdict::fail : Verdict::warn;
+            breaches.emplace(std::pair(check.requirement.id, verdict), check.observed);
         }
     }
     return breaches;
 }
 
-bool is_decided(Verdict verdict)
+bool is_decided(const judge::Judgement& judgement)
 {
-    return verdict != Verdict::inconclusive && verdict != Verdict::error;
+    return judgement.verdict == Verdict::inconclusive ? std::ranges::any_of(judgement.checks, has_blocked_set_up)
+                                                      : judgement.verdict != Verdict::error;
 }
 
 } // namespace
@@ -86,7 +96,7 @@ Comparison Baseline::compare(const CaseResult& result) const
         const auto& [breach, observed] = *unexplained.begin();
         return {Change::new_failure, fmt::format("{} {}: {}", name_of(breach.second), breach.first, observed)};
     }
-    if (!is_decided(verdict)) {
+    if (!is_decided(result.judgement)) {
         return {Change::undecided, result.judgement.reason};
     }
     if (was_unsupported) {
@@ -102,7 +112,7 @@ bool Baseline::update(const Report& report)
 {
     bool changed = false;
     for (const CaseResult& result : report.cases) {
-        if (is_decided(result.judgement.verdict) && compare(result).change != Change::none) {
+        if (is_decided(result.judgement) && compare(result).change != Change::none) {
             learn(result);
             changed = true;
         }

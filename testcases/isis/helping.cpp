@@ -35,6 +35,14 @@ const Record* first_refresh(const judge::Trace& trace, const Record& since, Syst
     return nullptr;
 }
 
+/// The Restart TLV that is meant for this router. Some helpers answer several routers in one hello.
+Restart answer_to(SystemId router, const Record& hello)
+{
+    const std::vector<Restart> all = wire::isis::entries<Restart>(tlvs_of(hello));
+    const auto named = std::ranges::find(all, router, &Restart::neighbor);
+    return named != all.end() ? *named : restart_of(hello).value_or(Restart{});
+}
+
 /// How a hello differs from the router's periodic hello in what it says about the adjacency.
 std::string departures(const Pdu& hello, const Pdu& regular)
 {
@@ -187,15 +195,15 @@ const Record* Helping::expect_answer(std::string_view requirement, const Record&
 bool Helping::expect_remaining_time(std::string_view requirement, const Record& stimulus, const Record& answer,
                                     Time expiry)
 {
+    const SystemId asker = stimulus.frame.isis<wire::isis::Hello>()->source;
     return expect_rule(lab().check(requirement, stimulus), answer,
-                       gives_remaining_time(restart_of(answer).value_or(Restart{}), expiry - answer.time, timing()));
+                       gives_remaining_time(answer_to(asker, answer), expiry - answer.time, timing()));
 }
 
 bool Helping::expect_addressee(std::string_view requirement, const Record& stimulus, const Record& answer)
 {
-    return expect_rule(
-        lab().check(requirement, stimulus), answer,
-        names_restarter(restart_of(answer).value_or(Restart{}), neighbor_id, is_lan(), lab().claims().edition));
+    return expect_rule(lab().check(requirement, stimulus), answer,
+                       names_restarter(answer_to(neighbor_id, answer), neighbor_id, is_lan(), lab().claims().edition));
 }
 
 judge::Condition Helping::up(Level level) const
@@ -217,8 +225,10 @@ judge::Condition Helping::up(Level level) const
 bool Helping::expect_kept(std::string_view requirement, const Record& stimulus, Time expiry)
 {
     const Time end = timing().earliest_end(expiry);
-    return std::ranges::all_of(
-        levels(), [&](Level level) { return lab().check(requirement, stimulus).until(end).keeps(up(level)); });
+    // A DUT may promise so little time that nothing is left to check.
+    return end <= stimulus.time || std::ranges::all_of(levels(), [&](Level level) {
+               return lab().check(requirement, stimulus).until(end).keeps(up(level));
+           });
 }
 
 bool Helping::expect_plan_kept(std::string_view requirement, const Record& stimulus, Time expiry)

@@ -240,6 +240,19 @@ const Record& Restarting::release(SystemId system)
     return first;
 }
 
+void Restarting::churn()
+{
+    constexpr std::uint32_t rounds = 4;
+    const Time start = lab().now();
+    for (std::uint32_t round = 1; round <= rounds; ++round) {
+        lab().run_until(start + (horizon() - timing().tolerance - start) * round / rounds);
+        for (const Level level : levels()) {
+            flood(witness(), level, system_id(1, 2), round);
+        }
+        send_witness_csnps();
+    }
+}
+
 void Restarting::send_witness_csnps()
 {
     step(witness(), "sends a complete set of CSNPs");
@@ -391,11 +404,8 @@ bool Restarting::expect_cancelled(std::string_view requirement, const Record& st
     if (is(Edition::draft_01)) {
         return true;
     }
-    // The monitors judge SA and a missing Restart TLV, each under its own requirement.
-    judge::Pattern normal = hello_with(circuit, {.rr = false, .ra = false});
-    normal.matches = [has_tlv = normal.matches, is_hello = any_hello(circuit).matches](const Record& each) {
-        return has_tlv(each) || (is_hello(each) && !restart_of(each));
-    };
+    // The monitors judge SA under its own requirement.
+    const judge::Pattern normal = hello_without(circuit, {.rr = false, .ra = false});
     return lab().check(requirement, stimulus).from(from).within(timing().next_hello).dut_sends(normal);
 }
 

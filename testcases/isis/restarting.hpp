@@ -8,6 +8,7 @@ namespace gracecheck::testcases::isis {
 inline constexpr const char* synchronized = "rfc8706/4.2/restarting-synchronized";
 inline constexpr const char* forwarding_unchanged = "rfc8706/3.4.1.1/forwarding-unchanged";
 inline constexpr const char* all_spf_done = "rfc8706/4.2/all-spf-done";
+inline constexpr const char* no_lsps_early = "rfc8706/3.4.1.1/no-own-lsps-early";
 inline constexpr const char* routes_survive = "rfc8706/3.4.1.1/routes-survive-update";
 inline constexpr const char* adjacencies_stay_up = "rfc8706/3.3.1/adjacencies-stay-up";
 inline constexpr const char* same_information = "rfc8706/3.4.1.1/same-information";
@@ -81,6 +82,8 @@ public:
     void block(Levels at = Levels::both, std::uint16_t lifetime = 1200);
     /// The helpers send the withheld LSP. Returns the frame.
     const Record& release(SystemId system = missing);
+    /// The witness floods new LSPs and its CSNPs several times, until shortly before T2 expires.
+    void churn();
     /// The witness sends its CSNPs from now on, and a set at once.
     void send_witness_csnps();
     /// The same for the neighbor. Returns the first CSNP.

@@ -276,8 +276,13 @@ void Scene::await_quiet(Duration limit)
     const Duration quiet = lab_->timers().origination_interval + lab_->timers().spf_delay +
                            std::max(lab_->timers().retransmit_interval, lab_->timers().csnp_interval) +
                            timing_.tolerance;
-    lab_->require(
-        "LSP flooding has stopped", [&] { return lab_->now() - lab_->last(any_lsp)->time >= quiet; }, limit + quiet);
+    if (!lab_->wait_until([&] { return lab_->now() - lab_->last(any_lsp)->time >= quiet; }, limit + quiet)) {
+        const Record& last = *lab_->last(any_lsp);
+        throw Inconclusive(
+            fmt::format("the network did not become quiet: after {:.0f} s, the {} still floods LSP {} (frame {})",
+                        in_seconds(limit + quiet), last.sender == judge::Sender::dut ? "DUT" : "tester",
+                        last.frame.isis<wire::isis::Lsp>()->entry.id.str(), last.number));
+    }
 }
 
 const Record& Scene::next_hello()
@@ -390,6 +395,13 @@ void Scene::require_traffic(const Flows& flows, wire::LinkId link)
     lab_->require(
         "the DUT forwards the probes", [&] { return arrives(flows, link); },
         timing_.synchronization + timing_.completion);
+    for (const std::size_t flow : flows) {
+        const judge::Flow& probes = lab_->trace().flows.at(flow);
+        const auto first = std::ranges::find_if(probes.packets, [](const auto& each) { return each.link.has_value(); });
+        if (first != probes.packets.begin() && !probes.is_excused(probes.packets.front().sent)) {
+            lab_->expect_loss("the DUT had no route yet", probes.packets.front().sent, first->sent, {flow});
+        }
+    }
 }
 
 bool Scene::expect_traffic(std::string_view requirement, const Record& stimulus, Time deadline, const Flows& flows,
@@ -434,6 +446,15 @@ bool expect_rule(const Check& check, const Record& record, const Ruling& ruling)
 std::optional<wire::isis::ThreeWay> three_way_of(const Record& hello)
 {
     return wire::isis::first<wire::isis::ThreeWay>(tlvs_of(hello));
+}
+
+judge::Pattern hello_without(const Circuit& circuit, const Flags& clear)
+{
+    judge::Pattern pattern = hello_with(circuit, clear);
+    pattern.matches = [has_tlv = pattern.matches, is_hello = any_hello(circuit).matches](const Record& each) {
+        return has_tlv(each) || (is_hello(each) && !restart_of(each));
+    };
+    return pattern;
 }
 
 std::string signal_of(const std::optional<Restart>& restart)

@@ -247,6 +247,9 @@ bool expect_rule(const Check& check, const Record& record, const Ruling& ruling)
 /// The three-way TLV of a hello.
 std::optional<wire::isis::ThreeWay> three_way_of(const Record& hello);
 
+/// A hello with these flags clear. A hello without the Restart TLV counts, because that TLV has its own requirement.
+judge::Pattern hello_without(const Circuit& circuit, const Flags& clear);
+
 /// What a Restart TLV signals, to follow "a hello": "with RR set".
 std::string signal_of(const std::optional<Restart>& restart);
 

@@ -264,7 +264,10 @@ std::string Neighbor::described(const Lsa& lsa) const
         marks.push_back("the Advertising Router " + lsa.header.key.advertising_router.str());
     }
     if (const auto given = body.address(); given && (given != address() || !is_known_by_address())) {
-        marks.push_back(given == address() ? "its interface address" : "the wrong interface address " + given->str());
+        const bool is_own = lsa.header.key.advertising_router == id();
+        marks.push_back(given == address()
+                            ? "its interface address"
+                            : fmt::format("the {}interface address {}", is_own ? "wrong " : "", given->str()));
     }
     const auto is_unknown = [](const GraceTlv& tlv) { return tlv.type > GraceTlv::address_type; };
     if (!std::ranges::is_sorted(body.tlvs, {}, &GraceTlv::type) || std::ranges::any_of(body.tlvs, is_unknown)) {

@@ -245,6 +245,11 @@ private:
         }
         finish_restarts();
         const Time end = lab_.now() + timing_.reaction;
+        if (is_returning && !so_far_.despite.empty()) {
+            so_far_.has_dropped_on_return =
+                !lab_.check(so_far_.despite, start).until(end).keeps(neighbor().advertised());
+            return !so_far_.has_dropped_on_return;
+        }
         return !is_returning || lab_.check(keeps_advertising, start).until(end).keeps(neighbor().advertised());
     }
 

@@ -50,6 +50,9 @@ struct Proceedings {
     bool is_help_over = false; ///< The script has given the DUT a reason to stop helping.
     bool has_newcomer = false;
     bool has_lost_externals = false;
+    /// The requirement under which an event must not have ended helper mode, if the script has caused such an event.
+    std::string_view despite;
+    bool has_dropped_on_return = false; ///< After such an event, the DUT withdrew the neighbor that came back.
 };
 
 /// When the grace period of this restart ends, if the DUT has announced one to the witness.

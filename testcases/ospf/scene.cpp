@@ -148,6 +148,12 @@ bool Scene::expect_help(std::string_view requirement, const Record& stimulus)
     return expect_kept(requirement, stimulus, restarter().advertised(), lab_->now() + timing_.detection);
 }
 
+bool Scene::expect_help_despite(const char* requirement, const Record& event)
+{
+    so_far_->despite = requirement;
+    return expect_help(requirement, event);
+}
+
 bool Scene::expect_help_until_expiry(std::string_view requirement, const Record& announcement)
 {
     return expect_kept(requirement, announcement, restarter().advertised(),

@@ -30,6 +30,8 @@ struct Options {
     bool is_control = false;
     /// The constructor returns as soon as the emulated routers have started.
     bool skips_convergence = false;
+    /// The neighbor is DR only because it was there first: the DUT has a higher priority.
+    bool dut_outranks_dr = false;
 };
 
 inline Options as_control(Options options = {})
@@ -101,6 +103,9 @@ public:
     bool expect_kept(std::string_view requirement, const Record& stimulus, const judge::Condition& condition, Time end);
     /// Checks that the DUT advertises the restarter for longer than it could if it were not helping.
     bool expect_help(std::string_view requirement, const Record& stimulus);
+    /// The same after an event that must not end helper mode. An exit may show only when the restarter is back, so
+    /// the requirement also covers the end of the restart.
+    bool expect_help_despite(const char* requirement, const Record& event);
     /// Checks that the DUT advertises the restarter for the whole grace period that this frame asks for.
     bool expect_help_until_expiry(std::string_view requirement, const Record& announcement);
     /// Checks that the DUT stops advertising a silent restarter. From `since` on, the DUT must not be in helper mode.
@@ -152,6 +157,7 @@ inline constexpr const char* enters = "rfc3623/3.1/enter-helper-mode";
 inline constexpr const char* dr_elected = "rfc2328/9.4/dr-elected";
 inline constexpr const char* keeps_dr = "rfc3623/3/keep-dr";
 inline constexpr const char* on_flush = "rfc3623/3.2/exit-on-flush";
+inline constexpr const char* help_expires = "rfc3623/3.2/exit-on-expiry";
 inline constexpr const char* on_change = "rfc3623/3.2/exit-on-topology-change";
 inline constexpr const char* pending_change = "rfc3623/3.1/refuse-on-pending-change";
 

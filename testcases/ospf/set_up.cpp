@@ -1,6 +1,6 @@
 // Sets a scene up: the DUT's configuration, the emulated routers, and convergence.
 #include "judge/field_id.hpp"
-#include "testcases/ospf/scene.hpp"
+#include "testcases/ospf/controls.hpp"
 
 #include <fmt/core.h>
 
@@ -29,6 +29,9 @@ Priorities priorities_in(const Network& network, const Options& options)
     if (network.role == Role::dr) {
         const std::uint8_t backup = options.dut_is_outranked ? 200 : 1;
         return {100, network.third_router ? std::uint8_t{0} : backup, backup};
+    }
+    if (options.dut_outranks_dr) {
+        return {200, 1, 0};
     }
     return {static_cast<std::uint8_t>(network.role == Role::other ? 0 : 1), 200, 100};
 }
@@ -84,6 +87,10 @@ void tell_routers(Lab& lab, const Network& network, const Options& options)
     if (options.dut_is_outranked) {
         lab.step("The BDR has a higher priority than the DUT, and the DUT is DR only because it started first.");
     }
+    if (options.dut_outranks_dr) {
+        lab.step(
+            "The DUT has a higher priority than the neighbor, and the neighbor is DR only because it started first.");
+    }
     std::vector<std::string> forms;
     for (const auto& [applies, form] : {std::pair(options.form.reversed, "their entries in reverse order"),
                                         std::pair(options.form.tos_metrics, "TOS metrics"),
@@ -111,26 +118,6 @@ void require_authentic_packets(Lab& lab, const Key& key, Version version)
     if (!lab.check(authenticates(version), first)
              .finds(first, "the DUT's packet verifies with the configured key", judge::reading(authentic, subject))) {
         throw Inconclusive("no adjacency can form, because the DUT's packets fail authentication");
-    }
-}
-
-/// A DUT that does not help after an unusual grace-LSA may not help after a plain one either.
-void run_control_if_needed(Lab& lab, const Network& network, const Options& options)
-{
-    const auto failed = std::ranges::find_if(lab.checks(), judge::is_broken);
-    const auto is_entry = [](const judge::Check& each) { return each.requirement.id == enters; };
-    if (failed == lab.checks().end() || failed->requirement.id == keeps_advertising ||
-        options.restart != dut::RestartSupport::none ||
-        std::ranges::count(failed->requirement.presupposes, enters) == 0 ||
-        std::ranges::any_of(lab.checks(), is_entry)) {
-        return;
-    }
-    try {
-        Scene control(lab, network, as_control(options));
-        lab.at_end([&] { control.expect_help(enters, control.restarter().restart()); });
-        lab.finish();
-    } catch (const Inconclusive&) {
-        lab.step("The control cannot be set up, and so explains nothing.");
     }
 }
 
@@ -177,7 +164,7 @@ Scene::Scene(Lab& lab, const Network& network, const Options& options)
     lab.at_end([so_far = so_far_, options] {
         judge_whole_restart(*so_far);
         if (!options.is_control) {
-            run_control_if_needed(*so_far->lab, so_far->network, options);
+            run_control_if_needed(*so_far, options);
         }
     });
 }
@@ -226,6 +213,9 @@ dut::Setup Scene::dut_setup() const
                         .stub = network_.layout == Layout::stub,
                         .nssa = network_.layout == Layout::nssa,
                         .key = key()};
+    if (const Seconds fixed = lab_->timers().grace_period; fixed > 0s && ospf.grace_period) {
+        ospf.grace_period = fixed;
+    }
     if (network_.layout == Layout::virtual_link) {
         ospf.virtual_neighbor = options_.restarter;
     }

@@ -142,6 +142,11 @@ Event new_external_route()
             [](Router& r) { return set_route(r, Remote::new_external, 10); }};
 }
 
+Event flushed_external_route()
+{
+    return {"flushed-external-lsa", "a flushed AS-external-LSA", withdraw_external};
+}
+
 Event changed_metric()
 {
     return {"changed-router-lsa", "a changed router-LSA", [](Router& r) { return set_links(r, 20); }};
@@ -165,7 +170,7 @@ std::vector<Event> topology_changes()
          [](Router& r) { return set_route(r, Remote::external, 20); }},
         {"changed-options", "an LSA with a changed Options field",
          [](Router& r) { return set_asbr_summary(r, 10, option_dc); }},
-        {"flushed-external-lsa", "a flushed AS-external-LSA", withdraw_external},
+        flushed_external_route(),
         new_external_route(),
     };
 }

@@ -32,6 +32,8 @@ std::vector<Event> topology_changes();
 std::vector<Event> harmless_events();
 /// The one of the topology changes that stands for all. In an NSSA, the route comes in an NSSA-LSA.
 Event new_external_route();
+/// The flush of the external LSA that `furnish` has originated.
+Event flushed_external_route();
 /// One that every type of area can have.
 Event changed_metric();
 /// One that changes no route.

@@ -156,13 +156,20 @@ void IsisRouter::send_replies()
                 ++each;
             }
         }
+        Circuit& circuit = circuits_.at(first.circuit);
+        if (on("repeats-answers") && circuit.is_lan() && !first.to_plan && !is(Edition::draft_01)) {
+            for (const auto& [mac, other] : circuit.at(first.level).adjacencies) {
+                if (other.restart_mode && batch.size() < most && std::ranges::count(batch, other.id, &Reply::to) == 0) {
+                    batch.insert(batch.begin(), Reply{first.circuit, first.level, other.id, false, false});
+                }
+            }
+        }
         std::vector<Restart> answers;
         for (const Reply& reply : batch) {
             if (const std::optional<Restart> answer = answer_for(reply)) {
                 answers.push_back(*answer);
             }
         }
-        Circuit& circuit = circuits_.at(first.circuit);
         if (!answers.empty()) {
             send_hello(circuit, first.level, answers.front(), {answers.begin() + 1, answers.end()});
         }

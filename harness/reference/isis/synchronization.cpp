@@ -35,6 +35,10 @@ void IsisRouter::on_lsp(Circuit& circuit, const Pdu& pdu)
         circuit.at(lsp.level).ssn[lsp.entry.id] = lsp.entry;
         return;
     }
+    if (t2_.contains(lsp.level) && on_in_phase("t2-starts-again") &&
+        (held == nullptr || held->as<Lsp>()->entry.sequence < lsp.entry.sequence)) {
+        t2_[lsp.level] = after(settings_.t2);
+    }
     Router::on_lsp(circuit, pdu);
     if ((!checksum_valid(pdu) && !on("corrupt-lsp-counts")) ||
         (lsp.entry.remaining_lifetime == 0 && on("purge-does-not-count"))) {

@@ -27,6 +27,7 @@ inline constexpr auto isis_variations = std::to_array<SwitchDeclaration>({
     {"fragments", "has its neighbors and its prefixes in two further fragments, which change places in a restart"},
     {"stored-database", "keeps its LSP database across a restart"},
     {"joint-answers", "answers several RRs on a LAN in one hello, with a Restart TLV for each"},
+    {"repeats-answers", "has a Restart TLV for every neighbor in restart mode in each RA on a LAN"},
     {"impatient", "does not wait for a circuit that has no adjacency"},
     {"eager-request", "sends one more RR as soon as it has an adjacency, while it restarts"},
     {"long-tlv", "always sends a remaining time in its Restart TLV", "rfc5306"},

@@ -164,9 +164,12 @@ void OspfRouter::on_topology_lsa(const Lsa& lsa, Interface& home, const Neighbor
             } else if (!neighbor.retransmission_list.contains(key)) {
                 changes_[adjacency].erase(key);
             }
-            if (ends_help && (would_get_it || on("unseen-change-ignored")) && helped_until_.contains(adjacency) &&
-                !overlooks(key, neighbor)) {
+            const bool counts = would_get_it || on("unseen-change-ignored") || on("any-area-ends-help-unseen");
+            if (ends_help && counts && helped_until_.contains(adjacency) && !overlooks(key, neighbor)) {
                 stop_help(adjacency);
+                if (loses_inactivity_timer()) {
+                    interfaces_.at(interface.index).neighbors.at(id).inactivity = never;
+                }
                 ends_help = !on("change-ends-one-help");
             }
         }
@@ -208,7 +211,7 @@ void OspfRouter::stop_help(const Adjacency& adjacency)
 void OspfRouter::watch_help()
 {
     // These faults strike only when the neighbor goes to state Down.
-    const bool is_patient = on("patient-helper") && !on("second-outage-ends-help") &&
+    const bool is_patient = (on("patient-helper") || loses_inactivity_timer()) && !on("second-outage-ends-help") &&
                             !on("summaries-need-full-backbone") && !on("keep-virtual-link-bit");
     for (Interface& interface : interfaces_) {
         for (auto& [id, neighbor] : interface.neighbors) {

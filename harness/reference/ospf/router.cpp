@@ -102,7 +102,8 @@ bool OspfRouter::ignores(std::size_t port, const wire::Frame& frame)
 bool OspfRouter::overlooks_defects() const
 {
     return on("bad-packet-checksum") || on("bad-lsa-checksum") || on("wrong-password-discarded") ||
-           on("wrong-digest-discarded") || on("old-sequence-discarded") || on("dr-role-resumed");
+           on("wrong-digest-discarded") || on("old-sequence-discarded") || on("dr-role-resumed") ||
+           on("backup-resumes-as-dr");
 }
 
 /// The faults that misread a packet, or accept a defective packet.
@@ -125,6 +126,12 @@ void OspfRouter::overlook_defects(std::size_t port, wire::OspfDatagram& datagram
     if (auto* hello = std::get_if<Hello>(&packet.body);
         hello != nullptr && on("dr-role-resumed") && restarting_ && hello->designated_router == interface.name) {
         hello->designated_router = {};
+    }
+    if (const auto* hello = std::get_if<Hello>(&packet.body); hello != nullptr && on("backup-resumes-as-dr") &&
+                                                              restarting_ && interface.is_waiting() &&
+                                                              hello->backup_designated_router == interface.name) {
+        interface.designated.router = interface.name;
+        interface.wait_timer = now();
     }
 }
 

@@ -86,13 +86,13 @@ CASES
                       scene.neighbor().stop();
                       for (const Level level : scene.levels()) {
                           // A link to another system's pseudonode says nothing about adjacencies (RFC 1142 7.3.7).
-                          const judge::Condition up = network.role == Role::not_dis
-                                                          ? hears({test_link, level}, mac_on(test_link, neighbor_host))
-                                                          : scene.advertised(level);
+                          const judge::Condition heard = hears({test_link, level}, mac_on(test_link, neighbor_host));
+                          const judge::Condition up = network.role == Role::not_dis ? heard : scene.advertised(level);
                           lab.check(requirement, last).within(holding_time - 1s - scene.timing().tolerance).keeps(up);
+                          // The purge of a pseudonode LSP has a requirement of its own, so a hello is enough.
                           lab.check(requirement, last)
                               .within(holding_time + scene.timing().next_hello + scene.timing().reaction)
-                              .reaches(!up);
+                              .reaches(scene.is_lan() ? !heard : !up);
                       }
                   });
     }

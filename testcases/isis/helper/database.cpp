@@ -13,6 +13,8 @@ constexpr const char* sender = "rfc8706/3.2.1/csnp-sender-on-lan";
 constexpr const char* dis_unchanged = "rfc8706/3.2.1/dis-unchanged";
 constexpr const char* lan_id_ignored = "rfc8706/3.3.1/lan-id-ignored";
 
+constexpr std::uint8_t other_pseudonode = 99;
+
 /// The neighbor asks for nothing after its RR, so the RR alone causes all that the DUT sends.
 void expect_database(Helping& scene, const char* for_csnps, const char* for_lsps, const Record& request,
                      const std::vector<LspId>& ids)
@@ -167,27 +169,33 @@ CASE("isis/helper/csnp-sender-outranked", "The DUT sends an RA even when a third
 CASES
 {
     for (const bool other_id : {false, true}) {
-        const char* requirement = other_id ? lan_id_ignored : dis_unchanged;
         add_cases(other_id ? "isis/helper/lan-id-ignored" : "isis/helper/dis-unchanged",
                   other_id ? "The DUT ignores the LAN ID in the RR of a restarting DIS"
                            : "The DUT keeps a restarting neighbor as DIS",
                   at_all_levels({Role::not_dis}), needs("helper") + (other_id ? since_rfc3847() : Needs{}),
-                  covers(immediate_ra, requirement), [=](Lab& lab, const Network& network) {
+                  other_id ? covers(immediate_ra, lan_id_ignored, dis_unchanged) : covers(immediate_ra, dis_unchanged),
+                  [=](Lab& lab, const Network& network) {
                       Helping scene(lab, network);
                       const NodeId before = scene.lan_id(scene.levels().front());
                       scene.go_silent();
                       const Record& request = scene.send(scene.neighbor(), {.rr = true}, [&](Pdu& pdu) {
                           Helping::forgetting(ThreeWayState::down)(pdu);
                           if (auto& lan = std::get<wire::isis::Hello>(pdu.fixed).lan; lan && other_id) {
-                              lan->lan_id.pseudonode = 99;
+                              lan->lan_id.pseudonode = other_pseudonode;
                           }
                       });
                       if (scene.expect_ra(request) == nullptr) {
                           return;
                       }
+                      const Duration window = scene.timing().next_hello + scene.timing().reaction;
                       for (const Circuit& circuit : scene.circuits()) {
-                          lab.check(requirement, request)
-                              .within(scene.timing().next_hello + scene.timing().reaction)
+                          const NodeId other{neighbor_id, other_pseudonode};
+                          if (other_id &&
+                              !lab.check(lan_id_ignored, request).within(window).keeps(!has_lan_id(circuit, other))) {
+                              return;
+                          }
+                          lab.check(dis_unchanged, request)
+                              .within(window)
                               .keeps(both(has_lan_id(circuit, before), scene.advertised(circuit.level)));
                       }
                   });

@@ -127,11 +127,11 @@ CASE("isis/helper/new-circuit-id", "The DUT's RA echoes the new circuit ID of th
 }
 
 CASE("isis/helper/first-request-refreshes", "The first RR refreshes the holding time of the adjacency",
-     at_some_levels(), needs("helper") + since_rfc3847(), covers(refreshed))
+     at_some_levels(), needs("helper") + since_rfc3847(), covers(immediate_ra, refreshed))
 {
     Helping scene(lab, variant);
     const Record& request = request_late(scene);
-    if (lab.check(refreshed, request)
+    if (lab.check(immediate_ra, request)
             .within(scene.timing().tolerance)
             .dut_sends(hello_with(scene.circuits().front(), {.ra = true}))) {
         scene.expect_kept(refreshed, request, request.time + scene.holding_time());

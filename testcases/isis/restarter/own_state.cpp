@@ -106,7 +106,6 @@ CASE("isis/restarter/forwarding", "The DUT updates its forwarding table for a to
     const Flows new_route = scene.probe(11, 20);
     const Time probing = lab.now();
     scene.require_traffic(old_route, test_link);
-    lab.expect_loss("the DUT had no route yet", probing, lab.now(), old_route);
     lab.expect_loss("the DUT had no route yet", probing, never, new_route);
     scene.block();
     const Record& before = scene.next_hello();

@@ -234,5 +234,15 @@ CASE("isis/restarter/t2-expires", "If a listed LSP never arrives, the DUT ends i
     }
 }
 
+CASE("isis/restarter/t2-expires-amid-updates", "New LSPs and CSNPs do not extend T2 of a restarting DUT",
+     at_some_levels({Role::point_to_point}), restarter() + time_to_wait(), covers(t2_expires))
+{
+    Restarting scene(lab, variant, Phase::restarting);
+    scene.block();
+    const Record& first = scene.begin();
+    scene.churn();
+    scene.expect_lsps(t2_expires, first, first.time + lab.timers().t2 + scene.timing().completion);
+}
+
 } // namespace
 } // namespace gracecheck::testcases::isis

@@ -43,15 +43,34 @@ const Record& begin_short_of_time(Restarting& scene)
     return scene.begin();
 }
 
+/// Checks that T3 does not expire until `end`. An LSP without the overload bit shows no expiry, but another fault.
+bool expect_t3_running(Restarting& scene, const char* requirement, const Record& stimulus, Time end)
+{
+    Lab& lab = scene.lab();
+    const auto is_new = [&](const Record& each) {
+        return std::ranges::any_of(
+            scene.levels(), [&](Level level) { return scene.earlier().new_version(level, false).matches(each); });
+    };
+    // Under the draft, the check itself has to make the DUT show that it is running.
+    const Time seen = std::min(end, scene.horizon()) - scene.timing().tolerance;
+    const Record* flooded = lab.await_dut({"", is_new}, stimulus, seen - lab.now());
+    const auto* lsp = flooded != nullptr ? flooded->frame.isis<wire::isis::Lsp>() : nullptr;
+    if (lsp != nullptr && lsp->entry.id.number == 0 && !has_overload_bit(*lsp)) {
+        return scene.expect_no_lsps(no_lsps_early, stimulus, end);
+    }
+    return scene.expect_no_lsps(requirement, stimulus, end) && scene.expect_no_lsps(no_lsps_early, stimulus, end);
+}
+
 CASE("isis/restarter/t3-expires",
      "When T3 expires, the DUT floods its LSPs with the overload bit set until its database is synchronized",
-     at_all_levels(), restarter() + t3_before_t2(), covers(t3_from_ra, t3_expires, overload_until_t2, all_spf_done))
+     at_all_levels(), restarter() + t3_before_t2(),
+     covers(t3_from_ra, no_lsps_early, t3_expires, overload_until_t2, all_spf_done))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Timing& timing = scene.timing();
     const Record& first = begin_short_of_time(scene);
     const Time expiry = first.time + short_t3(lab);
-    if (!scene.expect_no_lsps(t3_from_ra, first, timing.earliest_end(expiry)) ||
+    if (!expect_t3_running(scene, t3_from_ra, first, timing.earliest_end(expiry)) ||
         !scene.expect_lsps(t3_from_ra, first, expiry + Timing::rounding + timing.completion)) {
         return;
     }
@@ -107,7 +126,7 @@ CASE("isis/restarter/t3-shortened-by-later-ra", "A later RA with a shorter Remai
 
 CASE("isis/restarter/t3-from-ra-for-another-router", "An RA that names another router does not set T3",
      at_some_levels({Role::dis, Role::not_dis}), restarter() + since_rfc3847() + t3_before_t2(),
-     covers(ra_for_other, synchronized))
+     covers(ra_for_other, no_lsps_early, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block();
@@ -118,19 +137,23 @@ CASE("isis/restarter/t3-from-ra-for-another-router", "An RA that names another r
         lab.send(scene.neighbor().frame(circuit.level, scene.neighbor().hello_with(circuit.level, ra)),
                  Scene::says(scene.neighbor(), "sends a hello " + signal_of(ra)));
     }
-    if (scene.expect_no_lsps(ra_for_other, first,
-                             lab.now() + short_t3(lab) + Timing::rounding + scene.timing().completion)) {
+    if (expect_t3_running(scene, ra_for_other, first,
+                          lab.now() + short_t3(lab) + Timing::rounding + scene.timing().completion)) {
         scene.expect_prompt_lsps(synchronized, first, scene.release().time);
     }
 }
 
 CASE("isis/restarter/t3-of-many-hours", "A Remaining Time of 65535 s does not make T3 expire",
-     at_some_levels({Role::point_to_point}), restarter() + time_to_wait(), covers(t3_from_ra, synchronized))
+     at_some_levels({Role::point_to_point}), restarter() + time_to_wait(),
+     covers(t3_from_ra, no_lsps_early, synchronized))
 {
     Restarting scene(lab, variant, Phase::restarting);
     scene.block();
     scene.neighbor().help.remaining_time = scene.witness().help.remaining_time = 65535s;
-    scene.expect_wait(t3_from_ra, scene.begin());
+    const Record& first = scene.begin();
+    if (expect_t3_running(scene, t3_from_ra, first, scene.end_of_wait())) {
+        scene.expect_prompt_lsps(synchronized, first, scene.release().time);
+    }
 }
 
 CASES
@@ -171,11 +194,11 @@ Time hear_from_a_stranger(Restarting& scene)
 
 CASE("isis/restarter/t3-from-helper-without-adjacency", "The RA of a helper that has no adjacency does not set T3",
      at_some_levels({Role::point_to_point, Role::not_dis}), restarter() + t3_before_t2() + since_rfc3847(),
-     covers(t3_only_if_up))
+     covers(t3_only_if_up, no_lsps_early))
 {
     Restarting scene(lab, variant, Phase::restarting);
     const Time end = hear_from_a_stranger(scene);
-    scene.expect_no_lsps(t3_only_if_up, lab.before_launch(), end);
+    expect_t3_running(scene, t3_only_if_up, lab.before_launch(), end);
 }
 
 CASE("isis/restarter/draft-t3-from-any-helper",
@@ -220,14 +243,14 @@ CASE("isis/restarter/t3-expiry-hellos", "When T3 expires, the DUT sends normal h
      at_some_levels(), restarter() + t3_before_t2() + Needs{.conditions = {t1_outlasts_t3}}, covers(t3_hellos))
 {
     Restarting scene(lab, variant, Phase::restarting);
-    const judge::Pattern on_witness_link = hello_with({witness_link, scene.levels().front()}, normal_hello);
+    const judge::Pattern on_witness_link = hello_without({witness_link, scene.levels().front()}, normal_hello);
     const Seconds usual =
         holding_time_of(lab.require_dut(on_witness_link, scene.next_hello(), scene.timing().next_hello));
     scene.neighbor().help.csnp_levels = scene.witness().help.csnp_levels = Levels::none;
     const Record& first = begin_short_of_time(scene);
     const Duration window = short_t3(lab) + Timing::rounding + scene.timing().next_hello;
     for (const Circuit& circuit : scene.circuits()) {
-        lab.check(t3_hellos, first).within(window).dut_sends(hello_with(circuit, normal_hello));
+        lab.check(t3_hellos, first).within(window).dut_sends(hello_without(circuit, normal_hello));
     }
     lab.check(t3_hellos, first).within(window).dut_sends(with_holding_time(on_witness_link, usual));
 }

@@ -100,6 +100,16 @@ CASE("isis/starter/t2-expires", "If a listed LSP never arrives, the DUT clears S
     }
 }
 
+CASE("isis/starter/t2-expires-amid-updates", "New LSPs and CSNPs do not extend T2 of a starting DUT",
+     at_some_levels({Role::point_to_point}), starter() + since_rfc3847(), covers(t2_expires))
+{
+    Restarting scene(lab, variant, Phase::starting);
+    scene.block();
+    const Record& first = scene.begin();
+    scene.churn();
+    expect_hellos(scene, t2_expires, first, first.time + lab.timers().t2 + scene.timing().next_hello, normal_hello);
+}
+
 CASE("isis/starter/no-request-without-adjacency",
      "A starting DUT keeps RR clear on a circuit until the circuit has an adjacency", at_some_levels(),
      starter() + starts_with_requests() + retries(0, Phase::starting), covers(rr_after_t1, retry, single_expiration))

@@ -35,14 +35,14 @@ CASE("ospf/helper/planned-restart-of-master",
 
 CASE("ospf/helper/traffic", "The DUT keeps forwarding traffic to the restarting router throughout the restart",
      everywhere() + on(nbma_dr, nbma_bdr, p2mp, virtual_link, normal_area), needs("helper"),
-     covers(enters, reforms, forwarding_path))
+     covers(enters, reforms, keeps_advertising, forwarding_path))
 {
     Scene scene(lab, variant, {.judges_traffic = true});
     const Record& grace = scene.restarter().restart();
-    if (scene.expect_help(enters, grace) && scene.complete_restart(scene.restarter())) {
-        lab.check(forwarding_path, grace)
-            .until(lab.now() + scene.timing().reaction)
-            .forwards({scene.flow()}, test_link);
+    if (scene.expect_help(enters, grace) && scene.complete_restart(scene.restarter()) &&
+        scene.expect_kept(keeps_advertising, grace, scene.restarter().advertised(),
+                          lab.now() + scene.timing().reaction)) {
+        lab.check(forwarding_path, grace).until(lab.now()).forwards({scene.flow()}, test_link);
     }
 }
 
@@ -55,7 +55,7 @@ CASE("ospf/helper/traffic-after-calculation",
         return;
     }
     const Record& change = scene.cause(changed_metric());
-    if (scene.expect_help(strict_parameter, change)) {
+    if (scene.expect_help_despite(strict_parameter, change)) {
         lab.check(forwarding_path, change).within(scene.timing().aftermath).forwards({scene.flow()}, test_link);
     }
 }

@@ -11,7 +11,7 @@ constexpr const char* new_transit_lsa = "rfc3623/3.2/exit-reoriginates-transit-a
 void expect_help_despite(Scene& scene, const Event& in_backbone)
 {
     if (scene.expect_help(enters, scene.restarter().restart())) {
-        scene.expect_help(unseen, scene.cause(in_backbone, scene.third()));
+        scene.expect_help_despite(unseen, scene.cause(in_backbone, scene.third()));
     }
 }
 
@@ -32,8 +32,27 @@ CASE("ospf/helper/traffic-after-calculation",
         return;
     }
     const Record& change = scene.cause(unreachable_router_joins(), scene.third());
-    if (scene.expect_help(unseen, change)) {
+    if (scene.expect_help_despite(unseen, change)) {
         lab.check(forwarding_path, change).until(lab.now()).forwards({scene.flow()}, test_link);
+    }
+}
+
+// The neighbor stays Full at first, so that the end of its help changes no summary-LSA for the backbone.
+CASE("ospf/helper/change-in-one-of-two-areas",
+     "A change in one area ends helper mode for the neighbor in that area, and not for the neighbor in the backbone",
+     on(normal_area), needs("helper", "helper.several"), covers(helper_unchanged, on_change))
+{
+    Scene scene(lab, variant);
+    const Timing& timing = scene.timing();
+    const judge::Condition summarized =
+        announces(dut_id, other_area, LsaKind::summary, stub_behind(scene.third().router()));
+    const Record& grace = scene.third().restart();
+    scene.restarter().announce();
+    lab.run_for(timing.tolerance);
+    const Record& change = scene.cause(unreachable_router_joins());
+    if (scene.expect_kept(helper_unchanged, grace, summarized, lab.now() + timing.detection + timing.calculation)) {
+        scene.restarter().go_down();
+        scene.expect_withdrawal(on_change, change, lab.now());
     }
 }
 

@@ -265,8 +265,8 @@ CASE("ospf/helper/several-restarters",
     first.come_back();
     first.await_full();
     lab.run_for(scene.timing().delivery);
-    const Record& flush = first.finish_restart();
-    scene.expect_kept(keeps_advertising, flush, second.advertised(), lab.now() + scene.timing().detection);
+    first.finish_restart();
+    scene.expect_kept(keeps_advertising, first_grace, both_advertised, lab.now() + scene.timing().detection);
 }
 
 } // namespace

@@ -97,7 +97,7 @@ CASES
                   needs("helper"), covers(enters, no_change), [=](Lab& lab, const Network& network) {
                       Scene scene(lab, network);
                       if (scene.expect_help(enters, scene.restarter().restart())) {
-                          scene.expect_help(no_change, scene.cause(event));
+                          scene.expect_help_despite(no_change, scene.cause(event));
                       }
                   });
     }
@@ -128,6 +128,22 @@ CASE("ospf/helper/topology-change-in-exstart",
         lab.check(on_change, change)
             .until(lab.now() + scene.timing().reaction)
             .reaches(!scene.restarter().advertised());
+    }
+}
+
+// The DUT may overlook the change, but nothing lets it keep a dead neighbor beyond the grace period.
+CASE("ospf/helper/change-then-expiry",
+     "After a topology change, the DUT stops advertising a neighbor that stays down, at the latest when the grace "
+     "period expires",
+     on(p2p, dut_dr), needs("helper"), covers(enters, on_expiry))
+{
+    Scene scene(lab, variant);
+    const Timing& timing = scene.timing();
+    const Record& grace =
+        scene.restarter().restart({.period = std::chrono::ceil<Seconds>(timing.short_period + timing.delivery)});
+    if (scene.expect_help(enters, grace)) {
+        scene.expect_withdrawal(on_expiry, scene.cause(new_external_route()),
+                                Timing::latest_expiry(scene.restarter().expiry(grace)));
     }
 }
 

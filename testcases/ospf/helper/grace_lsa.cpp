@@ -82,7 +82,9 @@ CASE("ospf/helper/grace-lsa-stays-on-link", "The DUT does not flood a grace-LSA 
     // A database exchange on another link must not list the grace-LSA either (RFC 5250 3.2).
     scene.witness().step("restarts, and exchanges databases with the DUT");
     scene.witness().router().start();
-    lab.require_dut(description_of(witness_link, opaque), grace, scene.timing().adjacency);
+    // In OSPFv3 the grace-LSA has a type of its own, so any LSA serves as the control.
+    const LsaKey listed = scene.version() == Version::v2 ? opaque : router_lsa_key(restarter.id(), Version::v3);
+    lab.require_dut(description_of(witness_link, listed), grace, scene.timing().adjacency);
     scene.witness().await_full();
     lab.check(link_local, grace).until(lab.now()).dut_never_sends(description_of(witness_link, key));
 }

@@ -88,7 +88,7 @@ CASE("ospf/helper/strict-checking-off",
         return;
     }
     const Record& change = scene.cause(new_external_route());
-    if (scene.expect_help(strict_parameter, change)) {
+    if (scene.expect_help_despite(strict_parameter, change)) {
         lab.observe(strict_optional,
                     "with strict LSA checking off, the DUT stayed in helper mode after a topology change",
                     {change.number});

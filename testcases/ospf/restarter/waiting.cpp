@@ -228,5 +228,17 @@ CASE("ospf/restarter/dr-role-outranked",
     expect_dr_role(scene);
 }
 
+CASE("ospf/restarter/backup-role",
+     "The DUT does not become DR after the restart if it was BDR, although it has the highest priority", on(dut_bdr),
+     needs("restarter"), covers(otherwise_normal))
+{
+    Restarting scene(lab, variant, Restarting::planned(lab, {.dut_outranks_dr = true}));
+    const Record& launch = scene.begin({&scene.witness()});
+    const Check check = lab.check(otherwise_normal, launch).until(lab.now() + scene.timing().adjacency);
+    if (check.dut_never_sends(hello_with_other_dr(test_link, scene.neighbor().address()))) {
+        check.dut_sends(hello_with_dr(test_link, scene.neighbor().address()));
+    }
+}
+
 } // namespace
 } // namespace gracecheck::testcases::ospf

@@ -126,6 +126,12 @@ Subject Coverage::gap_subject(const Csnp& last) const
 {
     const bool has_start = !ranges_.empty() && ranges_.begin()->first == LspId{};
     const LspId gap = has_start ? ranges_.begin()->second.successor() : LspId{};
+    // A gap before the CSNP says nothing against the CSNP's End LSP ID.
+    if (gap < last.start) {
+        return about(PacketType::csnp)
+            .was_sent()
+            .when(fmt::format("with Start LSP ID {}, and no CSNP covers LSP ID {}", last.start.str(), gap.str()));
+    }
     return about(PacketType::csnp)
         .has(FieldId::lsp_range, last.end)
         .expecting("CSNPs that cover every LSP ID")

@@ -39,7 +39,7 @@ class Coverage {
 public:
     void add(LspId start, LspId end);
     [[nodiscard]] bool is_complete() const;
-    /// The End LSP ID of `last`, a CSNP of a set that is not complete, and the first LSP ID that the set leaves out.
+    /// The first LSP ID that the set leaves out, and the end of `last` that faces that gap. The set is not complete.
     [[nodiscard]] Subject gap_subject(const Csnp& last) const;
 
 private:

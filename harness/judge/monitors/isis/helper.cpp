@@ -52,6 +52,9 @@ void Helper::see_neighbors_hello()
     }
     disowned_ = mode_ != Mode::normal && is_up_ && !neighbor_.hears(own_) ? mark : disowned_;
     disowned_ = neighbor_.hears(own_) ? Mark{} : disowned_;
+    const bool is_as_before = neighbor_.hears(own_) && neighbor_.hello.lan && neighbor_.hello.lan->lan_id == lan_id_;
+    resumed_ = !is_as_before ? Mark{} : resumed_;
+    resumed_ = is_as_before && mode_ == Mode::restart ? mark : resumed_;
     earlier_mode_ = mode_ != Mode::normal ? mode_ : earlier_mode_;
     mode_ = Mode::normal;
     pending_ = {};
@@ -81,6 +84,11 @@ void Helper::begin_mode(Mode mode)
     has_kept_lan_id_ = false;
     const std::optional<Advertised> said = own_.key.lan_level ? advertisement(*own_.key.lan_level) : std::nullopt;
     was_in_pseudonode_ = said && said->listing != nullptr;
+    const std::optional<Advertised> link = lan_id_ && own_.key.lan_level
+                                               ? view_.advertised(*own_.key.lan_level, {own_.key.system}, *lan_id_)
+                                               : std::nullopt;
+    was_linked_to_dis_ = link && link->listing != nullptr;
+    resumed_ = {};
     if (mode == Mode::restart && kept_ && own_.is_capable) {
         owed_ = mark;
         csnps_.clear();
@@ -425,18 +433,44 @@ void Helper::judge_expiry(Ledger& ledger)
         {mode_ == Mode::normal ? refreshed_ : promise_, now});
 }
 
-void Helper::judge_lan_id(Ledger& ledger)
+bool Helper::owes_dis_role() const
 {
     const auto is_newcomer = [&](const Port* each) { return each != &neighbor_ && each->hello.lan && each->is_dis(); };
-    if (mode_ != Mode::restart || !kept_ || !own_.is_capable || !promise_ || !lan_id_ || !own_.hello.lan ||
-        !neighbor_.hello.lan || lan_id_->system != neighbor_.key.system || neighbor_.flags.sa ||
-        neighbor_.hello.lan->priority <= own_.hello.lan->priority || std::ranges::any_of(own_.peers, is_newcomer)) {
+    return kept_ && own_.is_capable && (promise_ || !own_.is_authenticated) && lan_id_ && own_.hello.lan &&
+           neighbor_.hello.lan && lan_id_->system == neighbor_.key.system && !neighbor_.flags.sa &&
+           neighbor_.hello.lan->priority > own_.hello.lan->priority && std::ranges::none_of(own_.peers, is_newcomer);
+}
+
+/// The router's LSP may show the loss of the DIS long before its next hello does.
+void Helper::judge_link_to_dis(Ledger& ledger)
+{
+    const Mark now = view_.last_news();
+    if (mode_ != Mode::restart || !was_linked_to_dis_ || !lan_id_ || !own_.key.lan_level || !owes_dis_role() ||
+        own_.is_restarting || neighbor_.hello.lan.value_or(Hello::Lan{}).lan_id != lan_id_ ||
+        now.time >= windows_.earliest_end(std::min(asked_, expiry_))) {
+        return;
+    }
+    const std::optional<Advertised> link = view_.advertised(*own_.key.lan_level, {own_.key.system}, *lan_id_);
+    if (link && link->listing == nullptr) {
+        was_linked_to_dis_ = false;
+        ledger.broken(rule("rfc8706/3.2.1/dis-unchanged", "keeps " + neighbor_.key.system.str() + " as DIS"),
+                      Proof::completeness, link->subject().when("although the DIS only asked for a restart"),
+                      {first_, now});
+    }
+}
+
+void Helper::judge_lan_id(Ledger& ledger)
+{
+    // The router's first hello may cross the normal hello that ends the request.
+    const bool is_due = mode_ == Mode::restart || (mode_ == Mode::normal && resumed_ &&
+                                                   own_.last_hello.time <= resumed_.time + windows_.tolerance);
+    if (!is_due || !lan_id_ || !own_.hello.lan || !neighbor_.hello.lan || !owes_dis_role()) {
         return;
     }
     const NodeId sent = own_.hello.lan->lan_id;
     const bool is_taken_over = sent != *lan_id_ && sent == neighbor_.hello.lan->lan_id;
     // One hello is enough to show that the rule holds.
-    if (sent == *lan_id_ && std::exchange(has_kept_lan_id_, true)) {
+    if (sent == *lan_id_ && (!promise_ || std::exchange(has_kept_lan_id_, true))) {
         return;
     }
     const rules::Ruling keeps = rules::keeps_lan_id(own_.hello, *lan_id_);

@@ -56,6 +56,9 @@ private:
     void judge_planning_dis(Ledger& ledger);
     void judge_expiry(Ledger& ledger);
     void judge_lan_id(Ledger& ledger);
+    void judge_link_to_dis(Ledger& ledger);
+    /// The neighbor was DIS when it asked for a restart, and no hello gives the router a reason to elect another.
+    [[nodiscard]] bool owes_dis_role() const;
     [[nodiscard]] const char* answering_requirement(Phase phase) const;
     /// Whether a promised end of the adjacency agrees with the true end.
     [[nodiscard]] bool is_near(Time promised, Time actual) const { return windows_.agree(promised - actual, 0s); }
@@ -101,6 +104,8 @@ private:
     std::optional<NodeId> lan_id_;
     bool has_kept_lan_id_ = false;
     bool was_in_pseudonode_ = false;
+    bool was_linked_to_dis_ = false;
+    Mark resumed_; ///< The normal hello that has ended a request, if it has the adjacency and the old LAN ID.
     Mark promise_;
     Time promised_ = never;
     bool helped_ = false;

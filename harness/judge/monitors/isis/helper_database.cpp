@@ -133,6 +133,7 @@ std::optional<Advertised> Helper::advertisement(Level level) const
 void Helper::see_own_lsp(Ledger& ledger)
 {
     judge_pseudonode(ledger);
+    judge_link_to_dis(ledger);
     judge_suppression(ledger, true);
 }
 

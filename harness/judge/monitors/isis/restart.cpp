@@ -132,6 +132,13 @@ void Restarter::see_own_hello(const Port& port, const Before& before)
         circuit.lan_id = before.lan_id;
         judge_first_hello(port, before);
     }
+    // If the old software sent the first RRs, the new software has had none of the answers to them.
+    if (kept_adjacency_ && flags.rr && circuit.last_request &&
+        now.time > circuit.last_request.time + windows_.tolerance && !std::exchange(circuit.has_paused, true)) {
+        circuit.acknowledged = {};
+        circuit.sure_csnps.clear();
+        circuit.surely_described.clear();
+    }
     judge_three_way(port, circuit);
     judge_t1(port, circuit);
     follow_hellos(port, circuit);

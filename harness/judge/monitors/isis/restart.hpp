@@ -60,6 +60,7 @@ private:
         std::set<Level> overloaded;          ///< The router has sent its LSP with the bit here.
         Mark elected;                        ///< The first hello as DIS, with a neighbor that agrees.
         bool has_shown_adjacency = false;
+        bool has_paused = false;      ///< An RR has followed the previous RR after more than the tolerance.
         bool has_kept_lan_id = false; ///< One hello is enough to show that the rule holds.
         std::optional<NodeId> lan_id; ///< From before, if the router was DIS.
     };

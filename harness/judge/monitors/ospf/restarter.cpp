@@ -156,7 +156,14 @@ void Restarter::judge_own_hello(const Port& port, Mark now)
         return !is_here(each) || (peer.hello.designated_router == port.name() && !each.dr_changed &&
                                   port.lists(peer.key.router) && peer.is_steady(restart_.back.time, now.time));
     };
-    if (old.designated_router == port.name() && port.hello.designated_router.value != 0 && !restart_.exit &&
+    // A quick restart may end before the router's next hello is due. A router that had not yet learned its role by
+    // then takes part in an ordinary election.
+    if (!restart_.exit && port.is_dr()) {
+        resumed_.insert(&port);
+    }
+    const bool is_of_restart =
+        !restart_.exit || (resumed_.contains(&port) && now.time <= restart_.exit.time + port.longest_pause());
+    if (old.designated_router == port.name() && port.hello.designated_router.value != 0 && is_of_restart &&
         std::ranges::any_of(restart_.helps, is_here) && old.priority == port.hello.priority &&
         std::ranges::all_of(restart_.helps, names_it) && is_news(dr_role_resumed, port.is_dr())) {
         Reading named = hello_names_dr(port.hello, port.name());

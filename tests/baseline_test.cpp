@@ -87,6 +87,20 @@ TEST_F(Baseline, AnInconclusiveCaseIsRedAndAnUpdateDoesNotExcuseIt)
     EXPECT_EQ(read_file(file()), before);
 }
 
+TEST_F(Baseline, ListsACaseThatAViolationKeepsFromBeingSetUp)
+{
+    const auto on_lan = [&](const std::string& dut, Words more) {
+        more.insert(more.end(), {"--baseline", file(), "ospfv2/helper/planned-restart/broadcast-dr",
+                                 "ospfv2/helper/planned-restart/p2p"});
+        return run_cases(dut, more);
+    };
+    EXPECT_EQ(on_lan("sim", {"--update-baseline"}).status, 0);
+    EXPECT_THAT(on_lan("sim:dr-elected", {}).output, AllOf(HasSubstr("New failures"), HasSubstr("dr-elected")));
+    EXPECT_EQ(on_lan("sim:dr-elected", {"--update-baseline"}).status, 0);
+    EXPECT_EQ(on_lan("sim:dr-elected", {}).status, 0);
+    EXPECT_THAT(on_lan("sim", {}).output, HasSubstr("no longer violates rfc2328/9.4/dr-elected"));
+}
+
 TEST_F(Baseline, AnUpdateKeepsNotesCommentsAndOtherCases)
 {
     const std::string typed = R"(// mine

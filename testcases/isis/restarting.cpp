@@ -104,8 +104,12 @@ const Record& Restarting::begin()
     if (phase_ == Phase::starting) {
         lab().expect_loss("the DUT was rebooted", began);
     }
-    const Record& first =
-        lab().restart_dut(phase_ == Phase::restarting ? "restart" : "reboot", any_hello(circuits().front()));
+    // A router may send a hello of the wrong kind while it applies its configuration.
+    judge::Pattern hello = any_hello(circuits().front());
+    hello.matches = [is_hello = hello.matches, on_lan = is_lan()](const Record& each) {
+        return is_hello(each) && each.frame.isis<wire::isis::Hello>()->lan.has_value() == on_lan;
+    };
+    const Record& first = lab().restart_dut(phase_ == Phase::restarting ? "restart" : "reboot", hello);
     if (std::ranges::any_of(routers(), [&](const Peer* each) {
             const auto& config = each->config();
             return (each->is_paused() || !each->is_running()) &&

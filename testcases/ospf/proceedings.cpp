@@ -237,6 +237,7 @@ private:
     {
         const Record& start = lab_.trace().records.back();
         const bool is_returning = !neighbor().router().is_running();
+        const bool is_helped = is_returning || (neighbor().end_of_help() && lab_.holds(neighbor().advertised()));
         if (!bring_back()) {
             if (is_returning && neighbor().end_of_help()) {
                 return lab_.check(reforms, start).until(lab_.now()).dut_sends(neighbor().last_description());
@@ -250,7 +251,7 @@ private:
                 !lab_.check(so_far_.despite, start).until(end).keeps(neighbor().advertised());
             return !so_far_.has_dropped_on_return;
         }
-        return !is_returning || lab_.check(keeps_advertising, start).until(end).keeps(neighbor().advertised());
+        return !is_helped || lab_.check(keeps_advertising, start).until(end).keeps(neighbor().advertised());
     }
 
     void end_as_restarter()

@@ -90,7 +90,8 @@ void IsisRouter::set_state(Circuit& circuit, Level level, Adjacency& adjacency, 
         return;
     }
     last_adjacency_ = now();
-    if (phase_ == Phase::restarting && on("eager-request") && !handshake(circuit, level).cancelled) {
+    if (phase_ == Phase::restarting && on("eager-request") && !on("holding-time-covers-restart") &&
+        !handshake(circuit, level).cancelled) {
         send_hello(circuit, level, {.rr = true});
     }
     times_up_[adjacency.id] += level == each_of(config_.levels).front() ? 1 : 0;

@@ -34,6 +34,7 @@ void IsisRouter::maintain_own_lsps(Level level)
         if (Time& next = next_generation_[level]; due(next) || std::ranges::any_of(originated_, is_foreign)) {
             const std::size_t installed = lsps_installed_;
             Router::maintain_own_lsps(level);
+            lsps_seen_ += on("own-lsp-keeps-planned-dis") ? lsps_installed_ - installed : 0;
             next = lsps_installed_ != installed ? after(time("lsp_generation_interval")) : next;
         }
     } else if (on("own-lsps-not-purged")) {

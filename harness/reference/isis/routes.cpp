@@ -142,7 +142,9 @@ Routes IsisRouter::shortest_paths(Level level)
 bool IsisRouter::updates_forwarding() const
 {
     if (phase_ == Phase::restarting) {
-        return t3_expired_ != never ? !on("t3-expiry-forwarding") : on("forwarding-unchanged");
+        const bool is_early = on("forwarding-unchanged") ||
+                              (on("forwards-after-first-level") && t2_.size() < each_of(config_.levels).size());
+        return t3_expired_ != never ? !on("t3-expiry-forwarding") : is_early;
     }
     const bool stuck =
         began_as_ == Phase::restarting && (on("all-spf-done") || (has_t2_expired_ && on("no-routes-after-t2")));

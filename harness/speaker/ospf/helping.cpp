@@ -52,6 +52,11 @@ void Router::end_expired_help()
             end.reset();
             for (Interface& interface : interfaces_) {
                 interface.neighbor_change = true;
+                // A router may complete its restart before its first hello is due.
+                if (const auto helped = interface.neighbors.find(neighbor);
+                    helped != interface.neighbors.end() && helped->second.state == NeighborState::full) {
+                    helped->second.inactivity = after(config_.dead_interval);
+                }
             }
         }
     }

@@ -194,6 +194,29 @@ CASE("isis/helper/planned-dis-and-update", "A new LSP makes the DUT drop its adj
         .reaches(!scene.up(level));
 }
 
+// SA on another circuit changes the DUT's own LSP, and brings no LSP from any neighbor.
+CASE("isis/helper/planned-dis-and-own-update",
+     "The DUT drops its adjacency with a DIS that plans a restart when the DUT's own LSP changes",
+     at_some_levels({Role::not_dis}), planning(), covers(pa_sent, dis_dropped))
+{
+    Helping scene(lab, variant);
+    const Plan plan(scene);
+    scene.silence(scene.neighbor());
+    if (plan.answer == nullptr) {
+        return;
+    }
+    const Level level = scene.levels().front();
+    lab.require(scene.up(level), 0s);
+    scene.step(scene.witness(), "starts sending hellos with SA set");
+    scene.witness().signal.sa = true;
+    scene.witness().greet();
+    const Record& hello = lab.next_sent(hello_with({witness_link, level}, {.sa = true}), scene.timing().tolerance);
+    lab.require(!lsp_lists(level, {dut_id}, {witness_id}), scene.timing().reaction);
+    lab.check(dis_dropped, hello)
+        .until(lab.now() + scene.timing().next_hello + scene.timing().reaction)
+        .reaches(!scene.up(level));
+}
+
 CASE("isis/helper/planned-restart-and-update",
      "After a new LSP, the DUT may keep or drop its adjacency with a neighbor that plans a restart",
      at_some_levels({Role::point_to_point}), planning(), covers(pa_sent, may_drop, may_suspend))

@@ -97,17 +97,17 @@ CASE("isis/restarter/csnps", "A restarting DIS sends CSNPs, and lists only recei
     }
 }
 
-CASE("isis/restarter/forwarding", "The DUT updates its forwarding table for a topology change only after the restart",
-     at_all_levels(), restarter() + time_to_wait(), covers(forwarding_unchanged, all_spf_done))
+/// The topology changes while the DUT waits for an LSP at the `unfinished` levels.
+void expect_late_forwarding(Lab& lab, const Network& network, Levels unfinished)
 {
-    Restarting scene(lab, variant, Phase::restarting, {.traffic = true});
+    Restarting scene(lab, network, Phase::restarting, {.traffic = true});
     scene.set_network(10);
     const Flows old_route = scene.probe(10);
     const Flows new_route = scene.probe(11, 20);
     const Time probing = lab.now();
     scene.require_traffic(old_route, test_link);
     lab.expect_loss("the DUT had no route yet", probing, never, new_route);
-    scene.block();
+    scene.block(unfinished);
     const Record& before = scene.next_hello();
     scene.begin();
 
@@ -131,6 +131,24 @@ CASE("isis/restarter/forwarding", "The DUT updates its forwarding table for a to
                 .within(scene.timing().tolerance)
                 .never_forwards(old_route, test_link);
         }
+    }
+}
+
+CASE("isis/restarter/forwarding", "The DUT updates its forwarding table for a topology change only after the restart",
+     at_all_levels(), restarter() + time_to_wait(), covers(forwarding_unchanged, all_spf_done))
+{
+    expect_late_forwarding(lab, variant, Levels::both);
+}
+
+CASES
+{
+    for (const Levels unfinished : {Levels::one, Levels::two}) {
+        const std::string number = std::to_string(static_cast<int>(unfinished));
+        add_cases("isis/restarter/forwarding-with-level-" + number + "-unfinished",
+                  "The DUT does not update its forwarding table while level " + number + " is not synchronized",
+                  on(Network(Role::point_to_point, Levels::both)), restarter() + time_to_wait() + since_rfc3847(),
+                  covers(forwarding_unchanged, all_spf_done),
+                  [=](Lab& lab, const Network& network) { expect_late_forwarding(lab, network, unfinished); });
     }
 }
 

@@ -40,17 +40,21 @@ CASE("ospf/helper/traffic-after-calculation",
 // The neighbor stays Full at first, so that the end of its help changes no summary-LSA for the backbone.
 CASE("ospf/helper/change-in-one-of-two-areas",
      "A change in one area ends helper mode for the neighbor in that area, and not for the neighbor in the backbone",
-     on(normal_area), needs("helper", "helper.several"), covers(helper_unchanged, on_change))
+     on(normal_area), needs("helper", "helper.several"), covers(helper_unchanged, unseen, on_change))
 {
     Scene scene(lab, variant);
     const Timing& timing = scene.timing();
     const judge::Condition summarized =
         announces(dut_id, other_area, LsaKind::summary, stub_behind(scene.third().router()));
     const Record& grace = scene.third().restart();
+    const Duration window = timing.detection + timing.calculation;
+    if (!scene.expect_kept(helper_unchanged, grace, summarized, lab.now() + window)) {
+        return;
+    }
     scene.restarter().announce();
     lab.run_for(timing.tolerance);
     const Record& change = scene.cause(unreachable_router_joins());
-    if (scene.expect_kept(helper_unchanged, grace, summarized, lab.now() + timing.detection + timing.calculation)) {
+    if (scene.expect_kept(unseen, change, summarized, lab.now() + window)) {
         scene.restarter().go_down();
         scene.expect_withdrawal(on_change, change, lab.now());
     }

@@ -215,6 +215,17 @@ TEST(OtherIsisRouters, AnLspThatIsDueWhenARestartBeginsIsNoChange)
     expect_verdicts(play({"drawn=128"}, "malformed/flags-0f/lan-dis-l1"), Verdict::pass);
 }
 
+TEST(OtherIsisRouters, ASecondRestartAfterALongOutageIsJudgedByItself)
+{
+    expect_verdicts(play({"drawn=465"}, "restarter/restart-during-restart/lan-dis-l1l2"),
+                    AnyOf(Verdict::pass, Verdict::inconclusive));
+}
+
+TEST(OtherIsisRouters, AnAdjacencyThatExpiresAsAnRrArrivesOwesNoRa)
+{
+    expect_verdicts(play({"drawn=528"}, "restarter/csnps-of-a-restarting-neighbor/lan-non-dis-l1l2"), Verdict::pass);
+}
+
 TEST(OtherIsisRouters, AStoredDatabaseIsLegal)
 {
     for (const char* test : {"restarter/restart/", "restarter/lsp-withheld/", "restarter/csnps/"}) {
@@ -265,6 +276,39 @@ TEST(OneIsisFault, AHelloWithoutTheRestartTlvIsChargedOnlyAsThat)
     for (const auto& [id, judgement] : play({"rfc5306", "tlv-in-every-hello"}, "restarter/ra-without-system-id/")) {
         EXPECT_THAT(violations_of(judgement.checks), Each("rfc8706/3.2/tlv-in-every-hello")) << id;
     }
+}
+
+TEST(OneIsisFault, AMissingRestartTlvDoesNotBuryTheOtherCases)
+{
+    for (const auto& [id, judgement] : play({"tlv-in-every-hello"}, "helper/database/")) {
+        EXPECT_EQ(judgement.verdict, Verdict::pass) << id << ": " << judgement.reason;
+        EXPECT_THAT(violations_of(judgement.set_up_flaws), ElementsAre("rfc8706/3.2/tlv-in-every-hello")) << id;
+    }
+    expect_verdicts(play({"tlv-in-every-hello"}, "helper/restart/"), Verdict::fail, "tlv-in-every-hello");
+}
+
+TEST(OneIsisFault, ADroppedDisIsChargedOnlyAsThat)
+{
+    for (const char* test : {"helper/acknowledgment/lan-non-dis", "helper/lan-id-ignored/",
+                             "helper/request-with-longer-holding-time/lan-non-dis"}) {
+        for (const auto& [id, judgement] : play({"dis-unchanged"}, test)) {
+            EXPECT_THAT(violations_of(judgement.checks), ElementsAre("rfc8706/3.2.1/dis-unchanged")) << id;
+        }
+    }
+}
+
+TEST(OneIsisFault, AnEarlyLspWithoutTheOverloadBitIsNoExpiryOfT3)
+{
+    for (const char* test : {"restarter/t3-expires/", "restarter/t3-of-many-hours/"}) {
+        for (const auto& [id, judgement] : play({"waits-for-listed-lsps"}, test)) {
+            EXPECT_THAT(violations_of(judgement.checks), ElementsAre("rfc8706/3.4.1.1/no-own-lsps-early")) << id;
+        }
+    }
+}
+
+TEST(OneIsisFault, APromiseOfNoTimeIsNoError)
+{
+    expect_verdicts(play({"pa-remaining-time", "pr-refreshes"}, "helper/planned-restart-expires/"), Verdict::fail);
 }
 
 TEST(Catalogue, EveryPresupposedRequirementExists)

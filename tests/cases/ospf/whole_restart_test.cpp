@@ -152,6 +152,13 @@ TEST_P(WholeOspfRestart, ARestartThatOutlastsItsGracePeriodDoesNotPass)
     EXPECT_THAT(late.reason, HasSubstr("grace period ended before the DUT was running again"));
 }
 
+TEST_P(WholeOspfRestart, ARestartMayEndBeforeTheFirstHello)
+{
+    const Judgement judgement =
+        play("restarter/same-lsas/p2mp", {"hello_interval=2", "dead_interval=8", "outage=6", "first_hello=2"});
+    EXPECT_EQ(judgement.verdict, Verdict::pass) << judgement.reason;
+}
+
 TEST_P(WholeOspfRestart, ALongInfTransDelayPasses)
 {
     expect_passes("restarter/", {"transmit_delay=4"});
@@ -186,6 +193,25 @@ TEST_P(WholeOspfRestart, HellosWithoutADrAreReportedOnce)
         EXPECT_THAT(blocked.reason, HasSubstr(requirement));
         EXPECT_THAT(blocked.checks, Contains(Field(&judge::Check::blocked_by, requirement)));
     }
+}
+
+TEST_P(WholeOspfRestart, AControlTellsWhichRequirementIsViolated)
+{
+    const std::vector<std::array<std::string, 3>> rows{
+        {"helper/change-in-backbone/normal-area", "any-area-ends-help-unseen", "rfc3623/3.2/unseen-change-ignored"},
+        {"helper/aged-grace-lsa/p2p", "exit-on-expiry", "rfc3623/3.2/exit-on-expiry"},
+        {"helper/aged-grace-lsa/p2p", "period-counts-from-age", "rfc3623/A/period-counts-from-age"},
+        {"helper/renewal-shortens-period/p2p", "exit-on-expiry", "rfc3623/3.2/exit-on-expiry"}};
+    for (const auto& [name, fault, requirement] : rows) {
+        EXPECT_THAT(violations_in(play(name, {fault})), ElementsAre(requirement)) << name << " with " << fault;
+    }
+}
+
+TEST_P(WholeOspfRestart, TheReasonNamesTheRequirementOfTheCase)
+{
+    const Judgement judgement = play("helper/grace-period-expires/p2p", {"link-local-scope", "exit-on-expiry"});
+    EXPECT_THAT(violations_in(judgement), Contains("rfc3623/A/link-local-scope"));
+    EXPECT_THAT(judgement.reason, testing::StartsWith("rfc3623/3.2/exit-on-expiry"));
 }
 
 INSTANTIATE_TEST_SUITE_P(In, WholeOspfRestart, testing::Values("ospfv2", "ospfv3"),

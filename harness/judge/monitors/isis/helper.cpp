@@ -183,6 +183,11 @@ void Helper::judge_silence(Ledger& ledger, Phase phase)
     const bool must_answer = mode_ == Mode::planned
                                  ? kept_ && view_.follows(own_.key.system, Edition::rfc8706)
                                  : own_.hears(neighbor_) && (kept_ || !refreshed_.is_after(up_since_));
+    // The adjacency may have expired before the answer was due, and have come back with the latest request.
+    if (!kept_ && own_.last_hello.time - last_.time <= windows_.tolerance) {
+        missed_ = std::exchange(pending_, last_);
+        return;
+    }
     if (own_.is_capable && must_answer && !own_.is_authenticated) {
         rules::Flags wanted{.neighbor = neighbor_.key.system};
         (mode_ == Mode::planned ? wanted.pa : wanted.ra) = true;
@@ -388,7 +393,16 @@ void Helper::judge_early_drop(Ledger& ledger)
         (early_drop_->is_planned && own_.last_hello.time <= early_drop_->marks.back().time + windows_.transmission)) {
         return;
     }
-    if (!early_drop_->is_planned || !view_.last_update_beside(own_.key.system).is_after(early_drop_->marks.front())) {
+    // A change on another circuit makes the router generate an LSP.
+    const Mark since = early_drop_->marks.front();
+    const auto has_changed = [&](const Port* each) {
+        return each->key.link != own_.key.link && each->changed.is_after(since);
+    };
+    const auto is_disturbed = [&](const Port* each) {
+        return has_changed(each) || std::ranges::any_of(each->peers, has_changed);
+    };
+    if (!early_drop_->is_planned || (!view_.last_update_beside(own_.key.system).is_after(since) &&
+                                     std::ranges::none_of(view_.ports_of(own_.key.system), is_disturbed))) {
         ledger.broken(early_drop_->rule, Proof::completeness, early_drop_->subject, early_drop_->marks);
     }
     early_drop_.reset();
@@ -436,7 +450,7 @@ void Helper::judge_expiry(Ledger& ledger)
 bool Helper::owes_dis_role() const
 {
     const auto is_newcomer = [&](const Port* each) { return each != &neighbor_ && each->hello.lan && each->is_dis(); };
-    return kept_ && own_.is_capable && (promise_ || !own_.is_authenticated) && lan_id_ && own_.hello.lan &&
+    return kept_ && own_.was_capable && (promise_ || !own_.is_authenticated) && lan_id_ && own_.hello.lan &&
            neighbor_.hello.lan && lan_id_->system == neighbor_.key.system && !neighbor_.flags.sa &&
            neighbor_.hello.lan->priority > own_.hello.lan->priority && std::ranges::none_of(own_.peers, is_newcomer);
 }

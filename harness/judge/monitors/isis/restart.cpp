@@ -72,9 +72,11 @@ bool Restarter::is_relaunch(const Port& port, const Before& before) const
                 port.last_update.is_after(circuit.confirmed));
     };
     const auto is_waiting = [&](const Port* each) { return each->keeps(port) && port.last_hello.time < each->expiry; };
+    // After a long outage, no neighbor is waiting any more.
+    const bool was_away = port.last_hello.time - before.last_hello.time > Seconds(port.hello.holding_time);
     return launch_ && port.flags.rr != port.flags.sa && circuits_.contains(&port) &&
            (before.showed_adjacency || has_had_time(circuits_.at(&port))) && shows_no_neighbor(port) &&
-           std::ranges::any_of(port.peers, is_waiting);
+           (was_away || std::ranges::any_of(port.peers, is_waiting));
 }
 
 void Restarter::relaunch(const Port& port)

@@ -214,7 +214,10 @@ void Continuity::see_peers_hello(Tie& tie, Mark mark)
         const auto is_running = [&](const Port* each) {
             return mark.time - each->last_hello.time <= each->longest_pause();
         };
-        if (mark.time - own.last_hello.time >= own.dead_interval() &&
+        // Software that has just started has a hello interval for its first hello.
+        const Time since =
+            restarts() && restart_.back ? std::max(own.last_hello.time, restart_.back.time) : own.last_hello.time;
+        if (mark.time - since >= own.dead_interval() &&
             std::ranges::any_of(restart_.view.ports_of(router_), is_running)) {
             blame(tie, missing("a hello for " + span(own.last_hello, mark)), mark);
         } else {

@@ -154,7 +154,7 @@ private:
         const bool is_own = router == port.key.router;
         auto position = restarts_.find(router);
         if (!lsa.header.is_max_age()) {
-            if (position != restarts_.end() && is_own && position->second.is_superseded_at(birth)) {
+            if (position != restarts_.end() && is_own && position->second.is_superseded_by(port, lsa.header, birth)) {
                 close(position);
                 position = restarts_.end();
             }

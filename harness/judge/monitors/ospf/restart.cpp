@@ -317,8 +317,15 @@ void Restart::judge_acknowledgments(const Port& port, Mark now)
     }
 }
 
-bool Restart::is_superseded_at(Time birth) const
+bool Restart::is_superseded_by(const Port& port, const LsaHeader& header, Time birth) const
 {
+    // The same instance again, where the flush is due, announces nothing.
+    if (const auto found = state_.requests.find(&port);
+        found != state_.requests.end() && !found->second.flushed && state_.exit &&
+        birth < state_.exit.time + state_.windows.tolerance && found->second.header.sequence == header.sequence &&
+        found->second.header.checksum == header.checksum) {
+        return false;
+    }
     return birth > birth_ + 2 * Windows::age_step &&
            birth + Windows::age_step + state_.transmit_delay() >= (state_.exit ? state_.exit.time : state_.expiry);
 }

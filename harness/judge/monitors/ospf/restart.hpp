@@ -37,7 +37,7 @@ public:
     /// Another restart has begun. This restart cannot explain what that router does from now on.
     void see_restart_of(RouterId router);
     /// Whether a grace-LSA that the router originated at that time begins another restart.
-    [[nodiscard]] bool is_superseded_at(Time birth) const;
+    [[nodiscard]] bool is_superseded_by(const Port& port, const LsaHeader& header, Time birth) const;
     /// No packet from now on belongs to this restart.
     [[nodiscard]] bool is_over(Time now) const;
     /// When the router originated its last grace-LSA.

@@ -156,13 +156,13 @@ void Restarter::judge_own_hello(const Port& port, Mark now)
         return !is_here(each) || (peer.hello.designated_router == port.name() && !each.dr_changed &&
                                   port.lists(peer.key.router) && peer.is_steady(restart_.back.time, now.time));
     };
-    // A quick restart may end before the router's next hello is due. A router that had not yet learned its role by
+    // A quick restart may end before the router's next hello is due. A router that had no adjacency here by
     // then takes part in an ordinary election.
-    if (!restart_.exit && port.is_dr()) {
-        resumed_.insert(&port);
-    }
-    const bool is_of_restart =
-        !restart_.exit || (resumed_.contains(&port) && now.time <= restart_.exit.time + port.longest_pause());
+    const auto was_back = [&](const Help& each) {
+        return is_here(each) && each.full && restart_.exit.is_after(each.full);
+    };
+    const bool is_of_restart = !restart_.exit || (std::ranges::any_of(restart_.helps, was_back) &&
+                                                  now.time <= restart_.exit.time + port.longest_pause());
     if (old.designated_router == port.name() && port.hello.designated_router.value != 0 && is_of_restart &&
         std::ranges::any_of(restart_.helps, is_here) && old.priority == port.hello.priority &&
         std::ranges::all_of(restart_.helps, names_it) && is_news(dr_role_resumed, port.is_dr())) {

@@ -54,7 +54,6 @@ private:
 
     RestartState& restart_;
     SeenLsa shutdown_;                   ///< A flush of the router-LSA before the software stopped.
-    std::set<const Port*> resumed_;      ///< Where the router has named itself DR during the restart.
     std::map<AreaId, SeenLsa> vanished_; ///< A flush of the last router-LSA in an area, at the end of the restart.
     bool got_own_lsa_ = false;           ///< A neighbor has sent the router-LSA back since the software started.
     Database earlier_; ///< The router-LSAs, network-LSAs and numbered prefixes from before the restart.

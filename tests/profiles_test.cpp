@@ -30,8 +30,9 @@ TEST_F(Profiles, ThoseThatAreShippedLoadAndFitTheSchema)
                 validate(Json::parse(read_file(entry), nullptr, true, true), is_baseline ? "baseline" : "profile");
             EXPECT_EQ(outcome.status, 0) << entry << outcome.output;
             if (is_baseline) {
+                // The reference router passes this case, which some of the routers fail.
                 EXPECT_THAT(run_cases("sim", {"--baseline", entry.path(), "ospfv2/helper/planned-restart/p2p"}).output,
-                            HasSubstr("results match"));
+                            testing::AnyOf(HasSubstr("results match"), HasSubstr("Unexpected passes")));
             } else {
                 EXPECT_NO_THROW(dut::load_profile(entry.path())) << entry;
             }

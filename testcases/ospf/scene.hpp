@@ -30,8 +30,6 @@ struct Options {
     bool is_control = false;
     /// The constructor returns as soon as the emulated routers have started.
     bool skips_convergence = false;
-    /// The neighbor is DR only because it was there first: the DUT has a higher priority.
-    bool dut_outranks_dr = false;
 };
 
 inline Options as_control(Options options = {})

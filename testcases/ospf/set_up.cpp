@@ -30,9 +30,6 @@ Priorities priorities_in(const Network& network, const Options& options)
         const std::uint8_t backup = options.dut_is_outranked ? 200 : 1;
         return {100, network.third_router ? std::uint8_t{0} : backup, backup};
     }
-    if (options.dut_outranks_dr) {
-        return {200, 1, 0};
-    }
     return {static_cast<std::uint8_t>(network.role == Role::other ? 0 : 1), 200, 100};
 }
 
@@ -86,10 +83,6 @@ void tell_routers(Lab& lab, const Network& network, const Options& options)
     }
     if (options.dut_is_outranked) {
         lab.step("The BDR has a higher priority than the DUT, and the DUT is DR only because it started first.");
-    }
-    if (options.dut_outranks_dr) {
-        lab.step(
-            "The DUT has a higher priority than the neighbor, and the neighbor is DR only because it started first.");
     }
     std::vector<std::string> forms;
     for (const auto& [applies, form] : {std::pair(options.form.reversed, "their entries in reverse order"),

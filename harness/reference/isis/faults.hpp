@@ -134,7 +134,7 @@ inline constexpr auto isis_helper_faults = std::to_array<SwitchDeclaration>({
     {"helper-forwards", "has no route over an adjacency in restart mode"},
     {.name = "restart-timer-survives",
      .description = "drops the adjacency at the time that its RA gave, although normal hellos have resumed",
-     .also_breaks = "dis-unchanged",
+     .also_breaks = "same-information dis-unchanged",
      .violates = "adjacencies-stay-up"},
     {.name = "refreshes-with-old-time",
      .description = "refreshes the adjacency with the holding time of the hello before the RR",
@@ -173,7 +173,9 @@ inline constexpr auto isis_helper_faults = std::to_array<SwitchDeclaration>({
 /// Each row declares two faults, with the prefixes "restarting-" and "starting-".
 inline constexpr auto isis_t1_faults = std::to_array<SwitchDeclaration>({
     {"answers-rr", "does not answer RR"},
-    {.name = "csnp-is-noted", .description = "cancels T1 on CSNPs alone", .also_breaks = "-retry -retry-after-csnp"},
+    {.name = "csnp-is-noted",
+     .description = "cancels T1 on CSNPs alone",
+     .also_breaks = "-ra-for-other -retry -retry-after-csnp"},
     {.name = "ra-after-csnp", .description = "ignores an RA that follows the CSNPs", .also_breaks = "-csnp-after-ra"},
     {.name = "csnp-after-ra",
      .description = "ignores CSNPs that follow the RA",
@@ -248,7 +250,7 @@ inline constexpr auto isis_restarter_faults = std::to_array<SwitchDeclaration>({
     {"expired-lsp-not-awaited", "waits for an LSP beyond its lifetime"},
     {.name = "early-lsp-counts",
      .description = "waits for an LSP that came before the CSNPs",
-     .also_breaks = "expired-lsp-not-awaited restarting-synchronized"},
+     .also_breaks = "zero-lifetime-not-awaited expired-lsp-not-awaited restarting-synchronized"},
     {.name = "waits-for-t1",
      .description = "treats its database as synchronized as soon as one interface is synchronized",
      .also_breaks = "union-of-interfaces"},

@@ -187,6 +187,11 @@ bool OspfRouter::overlooks(const LsaKey& changed, const Neighbor& helped) const
             changed.id.value != 0);
 }
 
+bool OspfRouter::loses_inactivity_timer() const
+{
+    return on("no-timer-after-change") || on("any-area-ends-help-unseen");
+}
+
 void OspfRouter::stop_help(const Adjacency& adjacency)
 {
     for (const Adjacency& each : (on("aggregates") && !on("aggregated-exit")) || on("per-segment")

@@ -61,10 +61,7 @@ private:
     void on_topology_lsa(const Lsa& lsa, Interface& home, const Neighbor* sender);
     [[nodiscard]] bool overlooks(const LsaKey& changed, const Neighbor& helped) const;
     void stop_help(const Adjacency& adjacency);
-    [[nodiscard]] bool loses_inactivity_timer() const
-    {
-        return on("no-timer-after-change") || on("any-area-ends-help-unseen");
-    }
+    [[nodiscard]] bool loses_inactivity_timer() const;
     void watch_help();
 
     // restarter.cpp

@@ -45,6 +45,11 @@ public:
     void stop_helping(RouterId neighbor);
     /// Where its cryptographic sequence numbers go on from. They outlast `stop`.
     void set_sequence_number(std::uint64_t sequence) { sequence_number_ = sequence; }
+    /// The Router Priority in its further hellos.
+    void set_priority(std::uint8_t priority, std::size_t interface = 0)
+    {
+        interfaces_.at(interface).config.priority = priority;
+    }
 
     /// Keeps an LSA with these contents, as its own. Not for link-local LSAs. By default it has the area's options.
     void originate(LsType type, wire::Ipv4Address id, wire::Bytes body, std::optional<std::uint8_t> options = {});

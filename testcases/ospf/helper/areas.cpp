@@ -47,7 +47,8 @@ CASE("ospf/helper/change-in-one-of-two-areas",
     const judge::Condition summarized =
         announces(dut_id, other_area, LsaKind::summary, stub_behind(scene.third().router()));
     const Record& grace = scene.third().restart();
-    const Duration window = timing.detection + timing.calculation;
+    scene.third().come_back(NeighborState::down); // The end of helper mode then shows without any timer.
+    const Duration window = timing.reaction + timing.calculation + timing.reaction;
     if (!scene.expect_kept(helper_unchanged, grace, summarized, lab.now() + window)) {
         return;
     }

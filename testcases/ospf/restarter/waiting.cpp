@@ -229,10 +229,15 @@ CASE("ospf/restarter/dr-role-outranked",
 }
 
 CASE("ospf/restarter/backup-role",
-     "The DUT does not become DR after the restart if it was BDR, although it has the highest priority", on(dut_bdr),
+     "The DUT does not become DR after the restart if it was BDR, although it outranks the DR", on(dut_bdr),
      needs("restarter"), covers(otherwise_normal))
 {
-    Restarting scene(lab, variant, Restarting::planned(lab, {.dut_outranks_dr = true}));
+    Restarting scene(lab, variant);
+    scene.neighbor().step("lowers its priority to that of the DUT, which has the higher Router ID, and stays DR");
+    scene.neighbor().router().set_priority(1);
+    scene.neighbor().next_hello();
+    lab.run_for(scene.timing().tolerance);
+    scene.settle();
     const Record& launch = scene.begin({&scene.witness()});
     const Check check = lab.check(otherwise_normal, launch).until(lab.now() + scene.timing().adjacency);
     if (check.dut_never_sends(hello_with_other_dr(test_link, scene.neighbor().address()))) {

@@ -27,6 +27,7 @@ public:
             return result;
         }
         std::set<wire::Ipv4Address> in_frame;
+        std::optional<wire::Ipv4Address> lost; // The LSA in this frame that has ended the condition.
         for (const Lsa& lsa : update->lsas) {
             if (!is_newest(lsa.header)) {
                 continue;
@@ -37,9 +38,10 @@ public:
             const auto holding =
                 std::ranges::find_if(newest_, [](const auto& each) { return each.second.reading.holds; });
             // An LSA about something else changes nothing, so a check must not cite its frame.
-            if (!held && !fresh.holds && holding != newest_.end()) {
+            if (!held && !fresh.holds && (holding != newest_.end() || (lost && lost != lsa.header.key.id))) {
                 continue;
             }
+            lost = held && !fresh.holds ? std::optional(lsa.header.key.id) : lost;
             Reading next = fresh.holds || holding == newest_.end() ? fresh : holding->second.reading;
             const bool again = !in_frame.insert(lsa.header.key.id).second;
             if (result && again && result->holds != next.holds) {

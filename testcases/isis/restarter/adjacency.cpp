@@ -67,7 +67,7 @@ CASE("isis/restarter/wrong-circuit-id", "The adjacency stays Initializing until 
 
 judge::Pattern hello_in_state_down(const Circuit& circuit)
 {
-    const judge::Pattern normal = hello_with(circuit, normal_hello);
+    const judge::Pattern normal = hello_without(circuit, normal_hello);
     const auto state_of = [](const Record& hello) {
         return three_way_subject(three_way_of(hello), ThreeWayState::down);
     };
@@ -110,7 +110,7 @@ CASE("isis/restarter/no-normal-hellos",
     const Time end = first.time + std::min(Duration(timers.t1_expirations * timers.t1) * 7 / 10,
                                            std::max<Duration>(3 * timers.t1, scene.timing().next_hello));
     for (const Circuit& circuit : scene.circuits()) {
-        scene.expect_none_before_t2(inhibited, first, end, hello_with(circuit, {.rr = false}));
+        scene.expect_none_before_t2(inhibited, first, end, hello_without(circuit, {.rr = false}));
     }
 }
 
@@ -125,7 +125,7 @@ CASE("isis/restarter/lan-id", "As DIS, the DUT keeps its LAN ID across a restart
     const Record& first = scene.begin();
     lab.run_for(scene.timing().retry + scene.timing().election);
     for (const Circuit& circuit : scene.circuits()) {
-        lab.require_dut(hello_with(circuit, {.rr = false}), first, scene.t2());
+        lab.require_dut(hello_without(circuit, {.rr = false}), first, scene.t2());
         lab.check(lan_id_kept, first)
             .from(lab.now())
             .within(scene.timing().next_hello)
@@ -165,7 +165,7 @@ CASE("isis/restarter/planned-restart",
     }
     lab.check(pr_stays_set, *announcement)
         .within(2 * scene.timing().next_hello)
-        .dut_never_sends(hello_with(scene.circuits().back(), {.rr = false, .pr = false}));
+        .dut_never_sends(hello_without(scene.circuits().back(), {.rr = false, .pr = false}));
 
     scene.block(); // A restart that is over in a moment could hide a loss between two probes.
     const Record& first = scene.begin();
@@ -185,7 +185,7 @@ CASE("isis/restarter/plan-cancelled", "The DUT clears PR when the planned restar
         lab.act("cancel_restart");
         const Time end = lab.now() + scene.timing().next_hello;
         for (const Circuit& circuit : scene.circuits()) {
-            lab.check(pr_cleared, *announcement).until(end).dut_sends(hello_with(circuit, normal_hello));
+            lab.check(pr_cleared, *announcement).until(end).dut_sends(hello_without(circuit, normal_hello));
         }
     }
 }
@@ -198,7 +198,7 @@ CASE("isis/restarter/draft-holding-time", "Under the draft, the DUT's holding ti
         lab.require_dut(any_hello(scene.circuits().front()), lab.trace().records.back(), scene.timing().next_hello);
     const Seconds holding_time(last.frame.isis<wire::isis::Hello>()->holding_time);
     const Record& first = scene.begin();
-    const Record& normal = lab.require_dut(hello_with(scene.circuits().front(), {.rr = false}), first,
+    const Record& normal = lab.require_dut(hello_without(scene.circuits().front(), {.rr = false}), first,
                                            scene.t2() + scene.timing().next_hello);
     lab.check(holding_time_covers, last)
         .finds(normal, "the DUT sends a normal hello before its holding time of " + in_prose(holding_time) + " expires",

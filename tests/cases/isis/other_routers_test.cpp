@@ -226,6 +226,11 @@ TEST(OtherIsisRouters, AnAdjacencyThatExpiresAsAnRrArrivesOwesNoRa)
     expect_verdicts(play({"drawn=528"}, "restarter/csnps-of-a-restarting-neighbor/lan-non-dis-l1l2"), Verdict::pass);
 }
 
+TEST(OtherIsisRouters, ADisThatResumesTooLateMayBeReplaced)
+{
+    expect_verdicts(play({"drawn=797"}, "helper/request-with-spare-fields/lan-non-dis-l1l2"), Verdict::pass);
+}
+
 TEST(OtherIsisRouters, AStoredDatabaseIsLegal)
 {
     for (const char* test : {"restarter/restart/", "restarter/lsp-withheld/", "restarter/csnps/"}) {
@@ -284,6 +289,7 @@ TEST(OneIsisFault, AMissingRestartTlvDoesNotBuryTheOtherCases)
         EXPECT_EQ(judgement.verdict, Verdict::pass) << id << ": " << judgement.reason;
         EXPECT_THAT(violations_of(judgement.set_up_flaws), ElementsAre("rfc8706/3.2/tlv-in-every-hello")) << id;
     }
+    expect_verdicts(play({"tlv-in-every-hello"}, "restarter/lan-id/"), Verdict::pass);
     expect_verdicts(play({"tlv-in-every-hello"}, "helper/restart/"), Verdict::fail, "tlv-in-every-hello");
 }
 

@@ -207,6 +207,14 @@ TEST_P(WholeOspfRestart, AControlTellsWhichRequirementIsViolated)
     }
 }
 
+TEST(OspfEvidence, NamesTheFlushedLsaThatHadThePrefix)
+{
+    const auto test =
+        std::ranges::find(script::all_cases(), "ospfv2/helper/change-in-one-of-two-areas/normal-area", &Case::id);
+    ASSERT_NE(test, script::all_cases().end());
+    EXPECT_THAT(play(*test, {"unseen-change-ignored"}).reason, HasSubstr("summary-LSA 198.19.101.0 "));
+}
+
 TEST_P(WholeOspfRestart, TheReasonNamesTheRequirementOfTheCase)
 {
     const Judgement judgement = play("helper/grace-period-expires/p2p", {"link-local-scope", "exit-on-expiry"});

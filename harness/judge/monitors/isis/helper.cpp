@@ -54,7 +54,9 @@ void Helper::see_neighbors_hello()
     disowned_ = neighbor_.hears(own_) ? Mark{} : disowned_;
     const bool is_as_before = neighbor_.hears(own_) && neighbor_.hello.lan && neighbor_.hello.lan->lan_id == lan_id_;
     resumed_ = !is_as_before ? Mark{} : resumed_;
-    resumed_ = is_as_before && mode_ == Mode::restart ? mark : resumed_;
+    const bool is_in_time =
+        mark.time < windows_.earliest_end(promised_ != never ? promised_ : std::min(asked_, expiry_));
+    resumed_ = is_as_before && mode_ == Mode::restart && is_in_time ? mark : resumed_;
     earlier_mode_ = mode_ != Mode::normal ? mode_ : earlier_mode_;
     mode_ = Mode::normal;
     pending_ = {};
@@ -459,12 +461,17 @@ bool Helper::owes_dis_role() const
 void Helper::judge_link_to_dis(Ledger& ledger)
 {
     const Mark now = view_.last_news();
-    if (mode_ != Mode::restart || !was_linked_to_dis_ || !lan_id_ || !own_.key.lan_level || !owes_dis_role() ||
-        own_.is_restarting || neighbor_.hello.lan.value_or(Hello::Lan{}).lan_id != lan_id_ ||
+    if (!lan_id_ || !own_.key.lan_level) {
+        return;
+    }
+    const NodeId pseudonode = *lan_id_;
+    const Level level = *own_.key.lan_level;
+    if (mode_ != Mode::restart || !was_linked_to_dis_ || !owes_dis_role() || own_.is_restarting ||
+        neighbor_.hello.lan.value_or(Hello::Lan{}).lan_id != lan_id_ ||
         now.time >= windows_.earliest_end(std::min(asked_, expiry_))) {
         return;
     }
-    const std::optional<Advertised> link = view_.advertised(*own_.key.lan_level, {own_.key.system}, *lan_id_);
+    const std::optional<Advertised> link = view_.advertised(level, {own_.key.system}, pseudonode);
     if (link && link->listing == nullptr) {
         was_linked_to_dis_ = false;
         ledger.broken(rule("rfc8706/3.2.1/dis-unchanged", "keeps " + neighbor_.key.system.str() + " as DIS"),

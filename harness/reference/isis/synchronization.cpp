@@ -55,7 +55,8 @@ void IsisRouter::on_snp(Circuit& circuit, Level level, const Adjacency& sender, 
 {
     Router::on_snp(circuit, level, sender, pdu);
     const auto* csnp = pdu.as<Csnp>();
-    if (csnp == nullptr || !t2_.contains(level) ||
+    // T1 may still run on a circuit although the level is synchronized.
+    if (csnp == nullptr || t2_.empty() ||
         (circuit.is_lan() && sender.requesting && !on_in_phase("csnp-of-restarter")) ||
         (handshake(circuit, level).acknowledged && on_in_phase("csnp-after-ra"))) {
         return;

@@ -106,7 +106,8 @@ CASE("ospf/restarter/flush-during-restart",
     if (!scene.expect_adjacent() || !scene.expect_restarting()) {
         return;
     }
-    lab.expect_loss("the witness has withdrawn the route", lab.now(), never, {flow});
+    // The end of the restart closes every intended loss that has no end, but this loss outlasts the case.
+    lab.expect_loss("the witness has withdrawn the route", lab.now(), lab.now() + Seconds(max_age), {flow});
     scene.cause(flushed_external_route());
     // Section 1 lets a topology change end the restart, so the exit may have come before the release.
     scene.release();

@@ -17,7 +17,7 @@ inline const std::set<std::string>& isis_faults_without_a_frame()
         "stale-lsps-purged", "stale-lsps-should-be-purged", "stale-pseudonode-purged", "csnps-while-restarting",
         "pseudonodes-as-normal", "restarting-retry", "restarting-retry-after-ra", "restarting-retry-after-csnp",
         "restarting-t2-expires", "answers-repeat-without-csnps", "floods-only-zeroth", "t3-from-first-ra",
-        "purge-does-not-count",
+        "purge-does-not-count", "restarting-t2-starts-again",
         // Traffic is lost or misdirected.
         "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding", "forwarding-unchanged",
         "routes-as-normal", "no-transit-through-overloaded", "no-transit", "own-prefixes-reachable", "no-black-hole",
@@ -67,7 +67,7 @@ inline Sights isis_exceptions()
         for (const char* name :
              {"csnp-is-noted", "lan-no-tlv", "retry", "retry-after-ra", "retry-after-csnp", "gives-up",
               "gives-up-after-ra", "gives-up-after-csnp", "ra-for-other", "partial-csnps", "levels-apart",
-              "csnp-of-restarter", "t2-expires", "gap-in-csnps-missed", "one-ra-for-both-levels"}) {
+              "csnp-of-restarter", "t2-expires", "t2-starts-again", "gap-in-csnps-missed", "one-ra-for-both-levels"}) {
             add_unseen(list, {phase + name});
         }
     }

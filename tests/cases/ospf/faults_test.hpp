@@ -38,7 +38,8 @@ inline Sights ospf_exceptions()
                  {"no-help-after-abort", {"enter-helper-mode", true}},
                  {"second-outage-ends-help", {"keep-advertising", true}},
                  {"old-grace-timer-runs", {"keep-advertising", true}},
-                 {"change-ignored-while-full", {"exit-on-topology-change", true}}});
+                 {"change-ignored-while-full", {"exit-on-topology-change", true}},
+                 {"any-area-ends-help-unseen", {"unseen-change-ignored", true}}});
     // A capture proves a change only if the helper floods it to the restarting router, which is down in these cases.
     add_unseen(list, {"change-ends-one-help", "first-router-lsa-only"});
     // A helper's policy can explain these faults.
@@ -52,6 +53,8 @@ inline Sights ospf_exceptions()
     add_unseen(list, {"dut-survives", "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved",
                       "install-routes", "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit",
                       "external-routes-lost", "old-restart-timer-runs"});
+    // The monitors have no rule for this. Only the case judges it.
+    add_unseen(list, {"backup-resumes-as-dr"});
     // These are not part of a restart.
     add_unseen(list, {"lsas-refreshed", "lsas-aged", "dr-elected"});
     // This needs a control, because dropping a neighbor is not a fault in itself.

@@ -23,16 +23,15 @@ Continuity::Continuity(const Context& context, View& view, SystemId system, Mark
     // The hello that begins a start has already changed the standing of its circuit.
     const auto is_first = [&](const Port* port) { return port->changed.frame == begin.frame; };
     Mark settled;
-    const auto note = [&](const Port* port) {
-        const Mark changed = is_first(port) ? port->earlier_change : port->changed;
-        settled = changed.is_after(settled) ? changed : settled;
-    };
+    const auto note = [&](Mark changed) { settled = changed.is_after(settled) ? changed : settled; };
     bool is_suppressing = false;
     for (const Port* port : circuits()) {
         const Port::Standing& standing = neighborhood_[port] = is_first(port) ? port->earlier_standing : port->standing;
-        // The router's LSPs follow a neighbor's hello before the router's own next hello shows the change.
-        note(port);
-        std::ranges::for_each(port->peers, note);
+        note(is_first(port) ? port->earlier_change : port->changed);
+        // The router's LSPs follow the end of a suppression before the router's own next hello shows the change.
+        for (const Port* peer : port->peers) {
+            note(peer->released);
+        }
         for (const Port* partner : standing.partners) {
             partners_.insert(partner);
             is_suppressing |= partner->standing.suppresses && !is_first(partner);

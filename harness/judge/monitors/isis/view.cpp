@@ -34,6 +34,7 @@ void update_standing(Port& port, const Before& before, std::optional<std::uint32
         }
     };
     port.was_capable |= port.is_capable;
+    port.released = before.was_odd ? now : port.released;
     // A neighbor that has accepted an odd hello takes the next hello for a change too.
     if (port.is_odd || before.was_odd || now.time > port.expiry ||
         (!flags.rr && port.three_way && port.three_way->circuit_id != circuit_id)) {
@@ -68,6 +69,7 @@ void update_standing(Port& port, const Before& before, std::optional<std::uint32
             standing.partners.insert(peer);
         }
     }
+    port.released = port.standing.suppresses && !standing.suppresses ? now : port.released;
     if (standing != port.standing) {
         note_change();
         port.standing = std::move(standing);

@@ -80,6 +80,7 @@ struct Port {
     Mark changed; ///< The last hello that changed the standing, was malformed, or came after the holding time.
     Standing earlier_standing; ///< The same two, before that hello.
     Mark earlier_change;
+    Mark released;            ///< The last hello that cleared SA, or that followed an odd hello.
     bool was_capable = false; ///< Some hello has had a Restart TLV.
     Time expiry{};            ///< Until then, every neighbor keeps its adjacency to the circuit.
     Duration interval{};      ///< The longest time between two regular hellos.

@@ -26,8 +26,8 @@ constexpr std::size_t usual_simulated_walks = 2000;
 constexpr std::size_t live_reruns = 3;
 constexpr int killed_by_signal = 128;
 // The parts of a budget, in percent, by which the search and the shrinking must end. The rest is for the report.
-constexpr int search_share = 65;
-constexpr int shrink_share = 88;
+constexpr int search_share = 60;
+constexpr int shrink_share = 93;
 constexpr Duration news_interval = 10s;
 
 /// The requirement that a check says is violated. That may also have kept the walk from being set up.
@@ -43,7 +43,8 @@ struct Group {
     judge::Deviation deviation{};
     bool is_known = false;
     std::size_t walks = 0;
-    Walk example; ///< The walk with the fewest events.
+    Walk example;        ///< The walk that took the least time, or on `sim` has the fewest events.
+    Duration duration{}; ///< Of the example.
     bool is_confirmed = false;
 
     [[nodiscard]] bool is_shown_by(const CaseResult& result) const
@@ -105,8 +106,16 @@ public:
 private:
     [[nodiscard]] std::optional<Duration> time_left(int share) const
     {
-        return options_.budget ? std::optional(*options_.budget * share / 100 - (Clock::now() - options_.began))
-                               : std::nullopt;
+        if (!options_.budget) {
+            return std::nullopt;
+        }
+        // The report plays each finding again, side by side.
+        Duration for_report{};
+        for (const Group& group : groups_) {
+            for_report = std::max(for_report, group.duration + group.duration / 4);
+        }
+        return std::min(*options_.budget * share / 100, *options_.budget - for_report) -
+               (Clock::now() - options_.began);
     }
 
     [[nodiscard]] std::size_t reruns() const { return target_->is_simulated ? 1 : live_reruns; }
@@ -174,11 +183,15 @@ private:
                        (is_known || each.deviation == check.subject.deviation);
             });
             if (group == groups_.end()) {
-                group = groups_.insert(
-                    group, {walker, check.requirement.id, check.subject.deviation, is_known, 0, drawn.walk});
+                group = groups_.insert(group, {walker, check.requirement.id, check.subject.deviation, is_known, 0,
+                                               drawn.walk, result.duration});
             }
             ++group->walks;
-            group->example = drawn.walk.events.size() < group->example.events.size() ? drawn.walk : group->example;
+            if (std::pair(result.duration, drawn.walk.events.size()) <
+                std::pair(group->duration, group->example.events.size())) {
+                group->example = drawn.walk;
+                group->duration = result.duration;
+            }
         }
     }
 

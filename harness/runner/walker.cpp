@@ -9,7 +9,7 @@ namespace gracecheck::runner {
 namespace {
 
 constexpr std::size_t fewest_moves = 2;
-constexpr std::size_t most_moves = 7;
+constexpr std::size_t most_moves = 8;
 // How much more likely a transition is if it has never been drawn, or has never followed the last transition.
 constexpr std::size_t lure_of_transition = 16;
 constexpr std::size_t lure_of_pair = 3;

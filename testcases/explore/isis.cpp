@@ -103,13 +103,22 @@ std::vector<Move> helper_moves()
     };
     const auto new_lsp = [](Draft& draft) {
         const std::string router = draft.dice.one_of({"witness", "witness", "neighbor"});
+        const std::array<Options, 6> kinds{
+            {{}, {}, {}, {"then_older = true"}, {R"(tlvs = { { type = 211, value = "01" } })"}, {"count = 100"}}};
+        const std::size_t kind = draft.dice.below(kinds.size());
         draft.add(router + ":change",
-                  draft.chance(6) && draft.facts.insert("many").second ? Options{"count = 100"} : Options());
+                  kind + 1 < kinds.size() || draft.facts.insert("many").second ? kinds.at(kind) : Options());
         draft.wait(draft.chance(3) ? 0s : timing_of(draft).reaction + 2 * timing_of(draft).next_hello);
         return true;
     };
     const auto other = [](Draft& draft) {
         const std::string router = draft.has("two") && !draft.chance(4) ? "neighbors[2]:" : "witness:";
+        if (draft.chance(3)) {
+            draft.add(router + "stop");
+            draft.wait(timing_of(draft).long_holding_time / 2);
+            draft.add(router + "request", {option("holding_time", 3 * timing_of(draft).long_holding_time)});
+            return true;
+        }
         const std::size_t kind = draft.dice.below(4);
         draft.add(router + std::array{"restart", "signal", "signal", "finish"}.at(kind),
                   kind == 1 || kind == 2 ? Options{kind == 1 ? "rr = true" : "sa = true"} : Options());
@@ -128,10 +137,32 @@ std::vector<Move> helper_moves()
         draft.add("neighbor:withhold", R"("acknowledgments")", {});
         return new_lsp(draft);
     };
+    const auto forged = [](Draft& draft) {
+        if (draft.has("key")) {
+            draft.add("neighbor:request", {option("forgery", draft.dice.one_of({"wrong-key", "no-key"}))});
+        }
+        return draft.has("key");
+    };
+    const auto overload = [](Draft& draft) {
+        if (draft.has("remote router")) {
+            draft.add("neighbor:overload", "true", {});
+            draft.wait(timing_of(draft).completion + 4 * timing_of(draft).tolerance);
+        }
+        return draft.has("remote router");
+    };
+    const auto silent_and_new_lsp = [new_lsp](Draft& draft) {
+        draft.add("neighbor:stop");
+        if (draft.chance(3)) {
+            draft.add("witness:signal", {"sa = true"}); // Only the DUT's own LSP changes.
+            draft.wait(timing_of(draft).reaction + 2 * timing_of(draft).next_hello);
+            return true;
+        }
+        return new_lsp(draft);
+    };
     const auto one_way = [](Draft& draft) { return calling("neighbor:start", {option("state", "down")}, true)(draft); };
     return {
         {"RX RR", {running}, restart_mode, 12, stop_and(request)},
-        {"RX RR", {silent, restart_mode, planned}, restart_mode, 6, stop_and(request)},
+        {"RX RR", {silent, restart_mode, planned}, restart_mode, 9, stop_and(request)},
         {"RX RR", {gone}, "", 4, request},
         {"RX RR with SA", {suppressed}, "", 4, calling("neighbor:signal", {"rr = true", "sa = true"}, true), knows_sa},
         {"RX RR clr", {silent, restart_mode, gone}, running, 8, calling("neighbor:finish", {}, true)},
@@ -152,25 +183,41 @@ std::vector<Move> helper_moves()
         {"Neighbor goes silent", {planned}, "", 4, just("neighbor:stop")},
         {"Holding time is about to expire", {silent, restart_mode, planned}, "", 3, expiry(false)},
         {"Holding time expires", {silent, restart_mode, planned}, gone, 4, expiry(true)},
+        {"RX RR that is not authentic", {running}, "", 20, forged},
+        {"RX LSP with the overload bit", {running}, "", 15, overload},
+        {"LSP changes while the neighbor is down", {planned}, gone, 6, silent_and_new_lsp},
         {"RX new LSP", {}, "", 3, new_lsp},
         {"LSP not acknowledged", {running}, "", 1, unacknowledged},
         {"Another neighbor signals", {}, "", 2, other},
         {"DIS changes", {running}, "", 2, priority}};
 } // NOLINT(clang-analyzer-cplusplus.NewDeleteLeaks): the analyzer loses a std::function in a braced list.
 
+/// A Remaining Time that lets T3 expire after the second RR.
+Seconds brief_time(const Draft& draft)
+{
+    return std::chrono::ceil<Seconds>(timing_of(draft).retry + timing_of(draft).slack);
+}
+
 /// Sets the neighbor's answer, and restarts the DUT.
 std::function<bool(Draft&)> launching(const std::string& verb,
                                       const std::function<std::optional<Options>(Draft&)>& answer, bool withholds)
 {
     return [=](Draft& draft) {
-        const std::optional<Options> options = answer(draft);
+        std::optional<Options> options = answer(draft);
         if (!options) {
             return false;
         }
         const Timing timing = timing_of(draft);
+        const bool is_late = !options->empty() && options->front() != "false" &&
+                             !options->front().starts_with("remaining_time") && draft.chance(4);
+        if (is_late) {
+            options->push_back(option("remaining_time", brief_time(draft)));
+        } else if (draft.chance(8)) {
+            draft.add("witness:help", {option("remaining_time", brief_time(draft) * draft.dice.one_of({1, 2}))});
+        }
         if (withholds || (!options->empty() && !draft.chance(4))) {
             Options lsp;
-            if (const std::size_t kind = draft.dice.below(8);
+            if (const std::size_t kind = draft.has("both levels") && draft.chance(2) ? 0 : draft.dice.below(8);
                 withholds && kind < 5 && (kind != 0 || draft.has("both levels"))) {
                 lsp.push_back(std::array<std::string, 5>{
                     option("level", draft.dice.between(1, 2)), "fragment = 7", "pseudonode = 3", "lifetime = 0",
@@ -186,7 +233,11 @@ std::function<bool(Draft&)> launching(const std::string& verb,
         }
         draft.add("dut:" + verb);
         draft.deadlines["launch"] = draft.clock;
-        draft.wait(draft.dice.one_of({0, 1, 2, 2, 3, 3}) * timing.retry + (verb == "reboot" ? timing.election : 0s));
+        if (draft.chance(3) && draft.facts.insert("route 32").second) {
+            draft.add("neighbor:advertise", "32", {});
+        }
+        draft.wait(draft.dice.one_of({0, 1, 2, 2, 3, 3}) * timing.retry + (verb == "reboot" ? timing.election : 0s) +
+                   (draft.chance(2) ? timing.unhindered + timing.completion : 0s));
         return true;
     };
 }
@@ -208,15 +259,27 @@ std::vector<Move> launches(const std::string& verb)
         return kind.size() > 1 || draft.has("both levels") ? std::optional(Options{"csnps = " + kind}) : std::nullopt;
     };
     const auto unusual = [](Draft& draft) {
-        const Seconds brief = std::chrono::ceil<Seconds>(timing_of(draft).retry + timing_of(draft).slack);
         const std::array<Options, 7> kinds{{{},
                                             {},
-                                            {option("remaining_time", brief)},
+                                            {option("remaining_time", brief_time(draft))},
                                             {"remaining_time = 65535"},
                                             {R"(csnps = "reversed")"},
                                             {R"(csnps = "split")"},
                                             {R"(addressee = "none")"}}};
         return std::optional(kinds.at(draft.dice.below(kinds.size())));
+    };
+    const auto restarting_too = [](Draft& draft) {
+        draft.add("neighbor:signal", {"rr = true"});
+        return std::optional(Options{R"(csnps = "split")"});
+    };
+    const auto echo = [](Draft& draft) {
+        // An attached DUT would carry the sequence number into every later walk.
+        if (draft.profile.is_attached() || !draft.facts.insert("sequence").second) {
+            return false;
+        }
+        draft.add("witness:echo",
+                  {draft.dice.one_of({"sequence = 0x12345", "sequence = 0x7ffffffe", "sequence = 0xffffff00"})});
+        return true;
     };
     const std::vector<std::string> from =
         verb == "restart" ? std::vector<std::string>{running, planning} : std::vector<std::string>{running};
@@ -227,6 +290,8 @@ std::vector<Move> launches(const std::string& verb)
             {"Launch, with no answer", from, unanswered, 4,
              launching(verb, always({"ra = false", "csnps = false"}), false)},
             {"Launch, with no Restart TLV", from, unanswered, 4, launching(verb, always({"false"}), false)},
+            {"Launch, with a neighbor that restarts", {running}, seen_ra, 2, launching(verb, restarting_too, false)},
+            {"Sequence number grows", {running}, "", 3, echo},
             {"Launch again", {unanswered, unsynchronized, finished}, "", 2, just("dut:" + verb)}};
 }
 
@@ -280,6 +345,12 @@ std::vector<Move> answers()
         draft.add("witness:send_csnps");
         return true;
     };
+    const auto brief_restart = [](Draft& draft) {
+        draft.add("neighbor:stop");
+        request(draft);
+        draft.add("neighbor:finish");
+        return true;
+    };
     const auto declares_t1 = [](const dut::ProtocolProfile& claims) { return claims.timers.t1 > 0s; };
     const auto declares_t2 = [](const dut::ProtocolProfile& claims) { return claims.timers.t2 > 0s; };
     const std::vector<std::string> t1_runs{unanswered, seen_ra, seen_csnp};
@@ -290,7 +361,7 @@ std::vector<Move> answers()
             {"RX CSNP set", {seen_ra}, unsynchronized, 5, answering({}, "send_csnps")},
             {"RX CSNP set with a further LSP", {unsynchronized}, "", 1, later_lsp},
             {"RX IIH without Restart TLV", t1_runs, unsynchronized, 2, no_tlv},
-            {"RX RR", t2_runs, "", 3, request},
+            {"RX RR", t2_runs, "", 3, brief_restart},
             {"RX RR again and again", t2_runs, "", 1, calling("neighbor:signal", {"rr = true"})},
             {"RX RA with less time", {seen_ra, unsynchronized}, finished, 2, shorter_time},
             {"RX new LSP", t2_runs, "", 2, just("witness:change")},
@@ -318,12 +389,21 @@ void draw_isis_topology(Draft& draft)
         topology.push_back(option("neighbors", place >= 2 ? draft.dice.between(2, 3) : 2));
         draft.facts.insert("two");
     }
-    if (const std::size_t levels = draft.dice.below(3); levels < 2) {
+    if (const std::size_t levels = draft.dice.one_of({0, 1, 1, 2}); levels < 2) {
         topology.push_back(option("levels", levels == 0 ? "1" : "1-2"));
         draft.facts.insert(levels == 0 ? "" : "both levels");
     }
-    if (draft.chance(16) && draft.can("authentication.hmac-md5")) {
-        topology.push_back(option("authentication", "hmac-md5"));
+    if (const std::string method = draft.dice.one_of({"cleartext", "hmac-md5", "hmac-sha-256"});
+        draft.chance(12) && draft.can("authentication." + method)) {
+        topology.push_back(option("authentication", method));
+        draft.facts.insert("key");
+    } else if (draft.chance(6)) {
+        topology.emplace_back(draft.has("both levels") ? "other_area = true" : "remote_router = true");
+        draft.facts.insert(draft.has("both levels") ? "" : "remote router");
+    }
+    // A flaw that shows in every set-up would hide the other findings if every walk answered for the set-up.
+    if (draft.chance(20)) {
+        draft.walk.dut.emplace_back("judge_set_up = true");
     }
 }
 
@@ -341,10 +421,17 @@ Grammar isis_helper(const std::string& role)
 
 Grammar isis_restarter(const std::string& role)
 {
+    const auto set_up = [](Draft& draft) {
+        draw_isis_topology(draft);
+        if (draft.chance(10) && draft.can("overload-on-boot")) {
+            const Seconds time = std::chrono::ceil<Seconds>(2 * timing_of(draft).unhindered);
+            draft.walk.dut.push_back(option("overload_time", std::max(time, draft.claims.timers.min_overload_time)));
+        }
+    };
     Grammar grammar{wire::Protocol::isis,
                     role,
                     {running, planning, unanswered, seen_ra, seen_csnp, unsynchronized, finished},
-                    draw_isis_topology,
+                    set_up,
                     launches(role == "starter" ? "reboot" : "restart"),
                     claiming(role)};
     std::ranges::move(answers(), std::back_inserter(grammar.moves));

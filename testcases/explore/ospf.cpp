@@ -47,7 +47,7 @@ void announce(Draft& draft, const std::string& router, Options options = {})
         }
         draft.deadlines[router] = draft.clock + left;
     }
-    if (draft.chance(6)) {
+    if (draft.chance(draft.has("planned only") ? 2 : 6)) {
         options.push_back(option("reason", draft.dice.one_of({"unknown", "software-upgrade", "switchover"})));
     }
     draft.add(router + ":announce", options);
@@ -55,12 +55,24 @@ void announce(Draft& draft, const std::string& router, Options options = {})
 
 bool change_lsa(Draft& draft, const std::string& verb)
 {
-    const bool is_in_backbone = draft.has("area") && draft.chance(3);
-    const std::string kind = draft.dice.one_of({"router", "network", "summary", "external", "external"});
-    if (kind == "external" && draft.has("stub") && !is_in_backbone) {
+    const bool is_in_backbone = draft.has("area") && draft.chance(2);
+    const std::string router = is_in_backbone ? "neighbors[2]" : "witness";
+    // The area types differ in their external LSAs.
+    const std::string kind =
+        draft.has("area") && draft.chance(2)
+            ? "external"
+            : draft.dice.one_of({"router", "network", "summary", "external", "external", "opaque"});
+    const bool is_flushed = kind == "external" && draft.has(router + " has flushed");
+    if (kind == "external" && ((draft.has("stub") && !is_in_backbone) || (is_flushed && verb == "refresh"))) {
         return false;
     }
-    draft.add((is_in_backbone ? "neighbors[2]:" : "witness:") + verb, '"' + kind + '"', {});
+    const bool flushes = kind == "external" && !is_flushed && verb == "change" && draft.chance(3);
+    if (flushes) {
+        draft.facts.insert(router + " has flushed");
+    } else if (is_flushed) {
+        draft.facts.erase(router + " has flushed");
+    }
+    draft.add(router + ":" + verb, '"' + kind + '"', flushes ? Options{"flush = true"} : Options());
     return true;
 }
 
@@ -88,7 +100,9 @@ std::vector<Move> entries()
     const auto unacknowledged = [](const std::string& verb) {
         return [=](Draft& draft) {
             draft.add("neighbor:withhold", R"("acknowledgments")", {});
-            draft.add("witness:" + verb, draft.dice.one_of({R"("router")", R"("summary")"}), {});
+            if (!change_lsa(draft, verb)) {
+                draft.add("witness:" + verb, R"("router")", {});
+            }
             announce(draft, "neighbor");
             return true;
         };
@@ -105,6 +119,13 @@ std::vector<Move> entries()
                   {draft.dice.one_of({"lsa = { checksum = 0x1234 }", "packet = { checksum = 0x1234 }"})});
         return true;
     };
+    const auto forged = [](Draft& draft) {
+        if (draft.has("key")) {
+            const bool is_replay = draft.has("digest") && draft.chance(2);
+            draft.add("neighbor:announce", {option("forgery", is_replay ? "old-sequence" : "wrong-key")});
+        }
+        return draft.has("key");
+    };
     const auto one_link = [](Draft& draft) {
         if (draft.has("twin")) {
             announce(draft, "neighbor", {option("link", "test")});
@@ -119,7 +140,7 @@ std::vector<Move> entries()
         return true;
     };
     return {{"Valid grace-LSA", {normal}, announced, 30, with_policy(false)},
-            {"Valid grace-LSA", {announced, helped, returned}, "", 2, valid},
+            {"Valid grace-LSA", {announced, helped, returned}, "", 4, valid},
             {"Grace-LSA that local policy forbids",
              {normal},
              refused,
@@ -128,9 +149,10 @@ std::vector<Move> entries()
              claiming("helper.policy.never")},
             {"Grace-LSA with an unknown TLV", {normal}, announced, 4, unknown_tlv},
             {"Grace-LSA with a wrong checksum", {normal}, refused, 2, corrupt},
+            {"Grace-LSA that is not authentic", {normal}, refused, 20, forged},
             {"Grace-LSA on one of two links", {normal}, announced, 10, one_link},
             {"Grace-LSA whose grace period has expired", {normal}, refused, 2, expired},
-            {"Grace-LSA while a change is unacknowledged", {normal}, refused, 2, unacknowledged("change")},
+            {"Grace-LSA while a change is unacknowledged", {normal}, refused, 6, unacknowledged("change")},
             {"Grace-LSA while a refresh is unacknowledged", {normal}, announced, 2, unacknowledged("refresh")},
             {"Grace-LSA from a neighbor that is not Full", {normal}, refused, 1, not_full},
             {"Grace-LSA after an unplanned outage", {normal}, helped, 3, crash},
@@ -142,6 +164,7 @@ std::vector<Move> courses()
     const auto come_back = [](Draft& draft) {
         const std::string state = draft.dice.one_of({"full", "full", "full", "down", "exstart", "exstart", "exchange"});
         draft.add("neighbor:start", state == "full" ? Options() : Options{option("state", state)});
+        draft.wait(draft.chance(2) ? 3 * draft.claims.timers.hello_interval : 0s);
         return true;
     };
     const auto expiry = [](bool is_beyond) {
@@ -173,8 +196,29 @@ std::vector<Move> courses()
     };
     const auto change = [](Draft& draft) { return change_lsa(draft, "change"); };
     const auto refresh = [](Draft& draft) { return change_lsa(draft, "refresh"); };
-    return {{"Neighbor goes down", {announced}, helped, 30, just("neighbor:stop")},
-            {"Neighbor goes down", {returned}, helped, 2, just("neighbor:stop")},
+    const auto renewal = [expiry](bool is_longer) {
+        return [=](Draft& draft) {
+            if (is_longer != draft.deadlines.contains("neighbor")) {
+                return false;
+            }
+            draft.add("neighbor:announce", is_longer ? Options() : Options{option("period", short_period(draft))});
+            draft.deadlines.try_emplace("neighbor", draft.clock + short_period(draft));
+            expiry(true)(draft);
+            draft.deadlines.erase("neighbor");
+            return true;
+        };
+    };
+    const auto again = [](Draft& draft) {
+        draft.add(draft.chance(2) ? "neighbor:finish" : "converge");
+        announce(draft, "neighbor");
+        draft.add("neighbor:stop");
+        return true;
+    };
+    return {{"Neighbor restarts once more", {helped, returned, unhelped}, helped, 4, again},
+            {"Longer grace period, and the first period ends", {helped}, "", 4, renewal(true)},
+            {"Shorter grace period, which expires", {helped}, unhelped, 6, renewal(false)},
+            {"Neighbor goes down", {announced}, helped, 30, just("neighbor:stop")},
+            {"Neighbor goes down", {returned}, helped, 6, just("neighbor:stop")},
             {"Neighbor goes down", {normal}, unhelped, 1, just("neighbor:stop")},
             {"Neighbor goes down", {refused}, unhelped, 20, just("neighbor:stop")},
             {"Neighbor comes back", {helped}, returned, 8, come_back},
@@ -184,12 +228,12 @@ std::vector<Move> courses()
             {"Grace period is about to expire", {helped, returned}, "", 2, expiry(false)},
             {"Grace period expires", {helped}, unhelped, 4, expiry(true)},
             {"Grace period expires", {announced, returned}, refused, 4, expiry(true)},
-            {"Changed LSA", {helped}, unhelped, 4, change},
+            {"Changed LSA", {helped}, unhelped, 10, change},
             {"Changed LSA", {announced, returned}, refused, 3, change},
             {"Changed LSA", {normal}, "", 1, change},
             {"LSA refreshed", {announced, helped, returned}, "", 2, refresh},
             {"Own LSA comes back", {announced, helped, returned}, "", 3, just("witness:echo")},
-            {"Another neighbor restarts", {}, "", 4, other_restarts}};
+            {"Another neighbor restarts", {}, "", 8, other_restarts}};
 }
 
 void draw_policy(Draft& draft)
@@ -199,18 +243,17 @@ void draw_policy(Draft& draft)
          {"helper.policy.planned-only", "planned_only = true"},
          {"helper.lax-lsa-checking", "strict_lsa_checking = false"},
          {"helper.policy.max-period", option("max_period", 2 * short_period(draft))}}};
-    if (const std::size_t which = draft.dice.below(6 * settings.size());
+    if (const std::size_t which = draft.dice.below(4 * settings.size());
         which < settings.size() && draft.can(settings.at(which).first)) {
         draft.walk.dut.push_back(settings.at(which).second);
-        draft.facts.insert(which == 0 ? "policy" : "");
+        draft.facts.insert(std::array{"policy", "planned only", "", ""}.at(which));
     }
 }
 
 std::vector<Move> restarts()
 {
     const auto stall = [](Draft& draft) {
-        draft.add(draft.dice.one_of({"witness:drop", "witness:drop", "neighbor:drop"}),
-                  {option("packet", "description")});
+        draft.add((draft.chance(2) ? "witness" : any_router(draft)) + ":drop", {option("packet", "description")});
         return true;
     };
     const auto launch = [](const std::string& verb) {
@@ -219,6 +262,17 @@ std::vector<Move> restarts()
             draft.deadlines["dut"] = draft.clock + draft.deadlines.at("period");
             return true;
         };
+    };
+    const auto delayed = [launch](Draft& draft) {
+        if (!draft.has("short period")) {
+            return false;
+        }
+        const Duration deadline = draft.clock + draft.deadlines.at("period");
+        draft.add("dut:announce");
+        draft.wait(windows_of(draft).settling);
+        launch("restart")(draft);
+        draft.deadlines["dut"] = deadline;
+        return true;
     };
     const auto without_own_lsa = [launch](Draft& draft) {
         draft.add("dut:announce");
@@ -245,6 +299,9 @@ std::vector<Move> restarts()
     const auto release = [](Draft& draft) {
         draft.add("witness:release");
         draft.add("neighbor:release");
+        if (draft.has("two")) {
+            draft.add("neighbors[2]:release");
+        }
         draft.wait(draft.chance(2) ? windows_of(draft).settling : 0s);
         return true;
     };
@@ -273,18 +330,19 @@ std::vector<Move> restarts()
         draft.add("neighbor:stop");
         return true;
     };
-    return {{"A helper will stall", {running}, hindered, 10, stall},
+    return {{"A helper will stall", {running}, hindered, 20, stall},
             {"Planned restart", {running}, exiting, 12, launch("restart")},
             {"Planned restart", {hindered}, waiting, 30, launch("restart")},
+            {"Planned restart, long after the grace-LSAs", {hindered}, waiting, 12, delayed},
             {"Planned restart", {exiting}, "", 3, launch("restart")},
             {"Unplanned outage", {running}, exiting, 4, launch("crash"), claiming("restarter.unplanned")},
             {"Unplanned outage", {hindered}, waiting, 4, launch("crash"), claiming("restarter.unplanned")},
             {"Unplanned outage", {waiting}, "", 2, launch("crash"), claiming("restarter.unplanned")},
             {"Grace-LSA not acknowledged", {running}, exiting, 1, unacknowledged},
             {"Adjacency is up without the pre-restart router-LSA", {hindered}, waiting, 3, without_own_lsa},
-            {"LSA contradicts the pre-restart router-LSA", {waiting}, exiting, 4, gives_up},
+            {"LSA contradicts the pre-restart router-LSA", {waiting}, exiting, 10, gives_up},
             {"All adjacencies are back", {waiting}, exiting, 4, release},
-            {"Grace period expires", {waiting}, exiting, 6, expiry},
+            {"Grace period expires", {waiting}, exiting, 12, expiry},
             {"Grace period would have expired", {exiting}, "", 3, expiry},
             {"Stale own LSA comes back", {waiting}, "", 2, stale},
             {"Database changes", {waiting, exiting}, "", 2, [](Draft& draft) { return change_lsa(draft, "change"); }},
@@ -324,8 +382,13 @@ void draw_ospf_topology(Draft& draft)
         draft.walk.topology = choice.topology;
         draft.facts = choice.facts;
     }
-    if (draft.chance(12) && draft.can("authentication.hmac-sha-256")) {
-        draft.walk.topology.push_back(option("authentication", "hmac-sha-256"));
+    const std::string method = draft.walk.protocol == wire::Protocol::ospfv3
+                                   ? "hmac-sha-256"
+                                   : draft.dice.one_of({"simple", "md5", "hmac-sha-256"});
+    // A topology with several areas or links has no authentication.
+    if (draft.chance(6) && draft.can("authentication." + method) && !draft.has("area") && !draft.has("twin")) {
+        draft.walk.topology.push_back(option("authentication", method));
+        draft.facts.insert({"key", method == "simple" ? "" : "digest"});
     }
     if (draft.chance(5) && draft.walk.protocol == wire::Protocol::ospfv3) {
         draft.walk.topology.emplace_back("split_lsas = true");

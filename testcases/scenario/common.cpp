@@ -35,7 +35,6 @@ PacketType type_of(const wire::Frame& frame)
 
 void CommonStage::open(std::size_t routers, const wire::IpPrefix& usual, std::size_t usual_flow)
 {
-    lab.end_set_up();
     lab.allow_frames(routers * frames_per_router);
     deadline_ = lab.now() + longest_scenario;
     round_began = stimulus_ = &last_frame();

@@ -1,5 +1,7 @@
 #include "testcases/scenario/isis.hpp"
 
+#include "testcases/isis/remote.hpp"
+
 namespace gracecheck::testcases::scenario {
 
 using namespace isis;
@@ -13,10 +15,20 @@ IsisStage::IsisStage(Lab& its_lab, const Outline& outline) : CommonStage(its_lab
         helping_ = std::make_unique<Helping>(lab, plan_.network, plan_.options);
     }
     add_neighbors();
+    await_end_of_overload();
+    if (plan_.has_other_area) {
+        attach_other_area(scene());
+    }
+    const std::size_t flow = scene().watched().empty() ? lab.trace().flows.size() - 1 : scene().watched().front();
+    if (plan_.has_remote_router) {
+        add_remote_router();
+    }
     for (const Peer* router : scene().routers()) {
         priorities_.push_back(router->config().circuits.front().priority);
     }
-    const std::size_t flow = scene().watched().empty() ? lab.trace().flows.size() - 1 : scene().watched().front();
+    if (!plan_.options.judges_set_up) {
+        lab.end_set_up();
+    }
     open(scene().routers().size(), remote_network(watched_network), flow);
     add_neighbor_verbs();
     add_helper_verbs();

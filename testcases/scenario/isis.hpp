@@ -50,6 +50,8 @@ private:
     void stop(std::size_t router);
     void restart(std::size_t router, const Argument& given);
     void set_help(std::size_t router, const Argument& given);
+    /// Checks that a DUT which is restarting or starting itself answers the RR in this frame.
+    void judge_mutual_restart(std::size_t router, const Record& request);
 
     // isis_database.cpp: the LSPs of the emulated routers.
     void add_database_verbs();
@@ -57,11 +59,22 @@ private:
     void release(std::size_t router) override;
     void withhold_lsp(std::size_t router, const Argument& given);
     void flood_stale(std::size_t router, const Argument& given);
+    void change(std::size_t router, const Argument& given);
+    void echo(std::size_t router, const Argument& given);
+
+    // isis_overload.cpp: the overload bit of the neighbor, and of the DUT after a boot.
+    void add_remote_router();
+    void set_overload(std::size_t router, bool is_set);
+    void judge_transit();
+    void await_end_of_overload();
+    void judge_overload_time();
 
     // isis_packets.cpp: packets with any field overridden.
     void add_packet_verbs();
     void send_hello(std::size_t router, const Argument& given, bool is_request);
     void send_lsp(std::size_t router, const Argument& given);
+    void send_forged_request(std::size_t router, const Argument& given);
+    static void add_tlvs(isis::Pdu& pdu, const Argument& list);
     [[nodiscard]] judge::Pattern pattern_in(const Argument& given);
 
     // isis_dut.cpp: the DUT's restarts.
@@ -74,6 +87,7 @@ private:
     void judge_round() override;
     void restore() override;
     void judge_suppression();
+    void judge_sequence_numbers();
     void judge_service(std::size_t router, const char* requirement);
     void judge_recovery();
 
@@ -90,6 +104,9 @@ private:
     std::uint8_t remote_systems_ = 0;
     bool is_heard_ = true; ///< In this round, nothing has kept the routers' hellos from the DUT.
     std::vector<Stale> stale_lsps_;
+    isis::Flows transit_;              ///< The probes to the remote router, if the DUT has forwarded them.
+    const Record* overload_ = nullptr; ///< The last frame before the neighbor set the overload bit.
+    std::uint32_t echoed_ = 0;         ///< The highest sequence number that the DUT has answered.
 };
 
 } // namespace gracecheck::testcases::scenario

@@ -1,4 +1,5 @@
 // The verbs that flood, withhold and change the LSPs of the emulated IS-IS routers.
+#include "testcases/isis/remote.hpp"
 #include "testcases/scenario/isis.hpp"
 
 #include <fmt/format.h>
@@ -10,28 +11,16 @@ using namespace isis;
 namespace {
 
 constexpr std::uint8_t remote_group = 2;
+constexpr std::uint8_t changing_group = 3;
 
 } // namespace
 
 void IsisStage::add_database_verbs()
 {
-    add_event("router", "change", {}, {"count"}, [this](std::size_t router, const Argument& given) {
-        const std::int64_t count = given["count"] ? given["count"].integer(1, 200) : 1;
-        lab.step(says(router, count == 1 ? "floods a new LSP of a remote system"
-                                         : fmt::format("floods new LSPs of {} remote systems", count)));
-        const std::uint32_t version = ++remote_systems_;
-        for (std::int64_t i = 1; i <= count; ++i) {
-            for (const Level level : scene().levels()) {
-                // Each system has a second fragment, as most real routers have.
-                Pdu lsp = scene().remote_lsp(level, system_id(remote_group + 1, static_cast<std::uint8_t>(i)), version);
-                at(router).flood(lsp);
-                std::get<wire::isis::Lsp>(lsp.fixed).entry.id.number = 1;
-                if (i == 1) {
-                    at(router).flood(sealed(lsp));
-                }
-            }
-        }
-    });
+    add_event("router", "change", {}, {"count", "tlvs", "then_older"},
+              [this](std::size_t router, const Argument& given) { change(router, given); });
+    add_event("router", "echo", {}, {"sequence"},
+              [this](std::size_t router, const Argument& given) { echo(router, given); });
     add_event("router", "withhold", {"what"}, {"level", "fragment", "pseudonode", "lifetime"},
               [this](std::size_t router, const Argument& given) {
                   if (given["what"].one_of({"acknowledgments", "lsp"}) == 1) {
@@ -43,12 +32,66 @@ void IsisStage::add_database_verbs()
               });
     add_event("router", "flood_stale", {}, {"pseudonode"},
               [this](std::size_t router, const Argument& given) { flood_stale(router, given); });
-    add_event("router", "overload", {"is_set"}, {}, [this](std::size_t router, const Argument& given) {
-        const bool is_set = given["is_set"].flag(true);
-        disturb("a router set the overload bit");
-        lab.step(says(router, is_set ? "sets the overload bit in its LSP" : "clears the overload bit in its LSP"));
-        at(router).set_overload(is_set);
+    add_event("router", "overload", {"is_set"}, {},
+              [this](std::size_t router, const Argument& given) { set_overload(router, given["is_set"].flag(true)); });
+}
+
+void IsisStage::change(std::size_t router, const Argument& given)
+{
+    const std::int64_t count = given["count"] ? given["count"].integer(1, 200) : 1;
+    lab.step(says(router, count == 1 ? "floods a new LSP of a remote system"
+                                     : fmt::format("floods new LSPs of {} remote systems", count)));
+    // Each change leaves a sequence number free for an older version.
+    const std::uint32_t version = 2U * ++remote_systems_;
+    for (std::int64_t i = 1; i <= count; ++i) {
+        for (const Level level : scene().levels()) {
+            Pdu lsp = scene().remote_lsp(level, system_id(changing_group, static_cast<std::uint8_t>(i)), version);
+            add_tlvs(lsp, given["tlvs"]);
+            if (std::ranges::any_of(lsp.tlvs, [](const wire::isis::Tlv& each) { return each.length.has_value(); })) {
+                given["tlvs"].refuse("cannot override a length here; send a malformed LSP with send_lsp");
+            }
+            at(router).flood(sealed(lsp));
+            // Most real routers have a second fragment.
+            std::get<wire::isis::Lsp>(lsp.fixed).entry.id.number = 1;
+            if (i == 1) {
+                at(router).flood(sealed(lsp));
+            }
+        }
+    }
+    if (given["then_older"].flag(false)) {
+        pass(timing().transmission);
+        lab.step(says(router, "floods an older version of the first of those LSPs"));
+        for (const Level level : scene().levels()) {
+            at(router).flood(scene().remote_lsp(level, system_id(changing_group, 1), version - 1));
+        }
+    }
+}
+
+void IsisStage::echo(std::size_t router, const Argument& given)
+{
+    std::uint32_t newest = 0;
+    for (const Level level : scene().levels()) {
+        const Pdu* own = at(router).find(level, {{dut_id}});
+        // A restarting router keeps the LSPs that it gets, and so does not answer.
+        if (own == nullptr || first_hello_ != nullptr || at(router).is_paused() ||
+            at(router).state_of(dut_id, level) != AdjacencyState::up) {
+            lab.step(says(router, "sends no copy of the DUT's LSP, because the network has not converged"));
+            return;
+        }
+        newest = std::max(newest, own->as<wire::isis::Lsp>()->entry.sequence);
+    }
+    constexpr std::uint32_t lead = 16;
+    constexpr std::int64_t highest = 0xffffff00; // A wrap would stop the DUT for 21 minutes (RFC 1142 7.3.16.1).
+    const auto sequence = static_cast<std::uint32_t>(
+        given["sequence"] ? given["sequence"].integer(1, highest) : std::min<std::int64_t>(newest + lead, highest));
+    const Record& before = last_frame();
+    flood_duts_lsp(scene(), at(router), sequence);
+    const bool is_answered = std::ranges::all_of(scene().levels(), [&](Level level) {
+        return lab.await_dut(lsp({witness_link, level}, {{dut_id}}, sequence + 1), before, timing().reaction) !=
+               nullptr;
     });
+    echoed_ = is_answered ? std::max(echoed_, sequence) : echoed_;
+    scene().settle();
 }
 
 void IsisStage::set_prefix(std::size_t router, const wire::IpPrefix& prefix, bool is_advertised)

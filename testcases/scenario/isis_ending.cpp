@@ -25,12 +25,16 @@ void IsisStage::judge_suppression()
 void IsisStage::judge_round()
 {
     judge_suppression();
+    judge_transit();
     if (std::exchange(is_judged_, true) || !bafflers.empty() || has_unknown_action) {
         return;
     }
     const Phase phase = is_role("starter") ? Phase::starting : Phase::restarting;
     Time frozen_until{};
-    closing([&] { frozen_until = judge_timers(*restarting_, phase, *first_hello_, steady_until_); });
+    closing([&] {
+        frozen_until = judge_timers(*restarting_, phase, *first_hello_, steady_until_);
+        judge_overload_time();
+    });
     if (phase == Phase::restarting && !scene().watched().empty()) {
         judge_frozen_routes(forwarding_unchanged, lab.before_launch(), std::min(frozen_until, steady_until_));
     }
@@ -48,6 +52,10 @@ void IsisStage::restore()
     if (restarting_) {
         restarting_->reset_help();
     }
+    if (is_judged && first_hello_ != nullptr && is_role("restarter") && echoed_ > 0) {
+        restarting_->see_through();
+        judge_sequence_numbers();
+    }
     if (is_judged) {
         closing([&] { helping_ ? helping_->close(*round_began) : restarting_->close(); });
     }
@@ -60,6 +68,7 @@ void IsisStage::restore()
         scene().await_recovery();
     }
     if (is_judged) {
+        await_end_of_overload();
         judge_recovery();
     } else if (const std::size_t other = bafflers.contains(the_witness) ? the_neighbor : the_witness;
                !bafflers.contains(other)) {
@@ -69,6 +78,17 @@ void IsisStage::restore()
     first_hello_ = nullptr;
     steady_until_ = never;
     is_heard_ = true;
+}
+
+void IsisStage::judge_sequence_numbers()
+{
+    for (const Level level : scene().levels()) {
+        closing([&] {
+            lab.check("rfc1142/7.3.16.1/higher-sequence-number", lab.before_launch())
+                .until(lab.now() + timing().recovery)
+                .dut_sends(lsp({witness_link, level}, {{dut_id}}, echoed_ + 2));
+        });
+    }
 }
 
 void IsisStage::judge_service(std::size_t router, const char* requirement)

@@ -19,8 +19,10 @@ void IsisStage::add_neighbor_verbs()
         signal(router, {.rr = given["rr"].flag(false), .sa = given["sa"].flag(false)});
     });
     add_event("router", "stop", {}, {}, [this](std::size_t router, const Argument& /*given*/) { stop(router); });
-    add_event("router", "request", {}, {"holding_time", "three_way", "circuit_id", "lan_id", "level"},
-              [this](std::size_t router, const Argument& given) { send_hello(router, given, true); });
+    add_event("router", "request", {}, {"holding_time", "three_way", "circuit_id", "lan_id", "level", "forgery"},
+              [this](std::size_t router, const Argument& given) {
+                  given["forgery"] ? send_forged_request(router, given) : send_hello(router, given, true);
+              });
     add_event("router", "start", {}, {"sa", "state"}, [this](std::size_t router, const Argument& given) {
         const auto limit =
             static_cast<AdjacencyState>(given["state"] ? given["state"].one_of({"down", "initializing", "up"}) : 2);
@@ -54,6 +56,7 @@ void IsisStage::before_signal(std::size_t router)
     if (router == the_neighbor) {
         judge_suppression();
     }
+    judge_transit();
     steady_until_ = std::min(steady_until_, lab.now());
     // `Helping::close` knows what the neighbor's hellos allow a helper to do.
     if (!is_role("helper") || (router != the_neighbor && link_of(router) == test_link && scene().role() != Role::dis)) {
@@ -63,8 +66,13 @@ void IsisStage::before_signal(std::size_t router)
 
 void IsisStage::signal(std::size_t router, Restart flags)
 {
+    const Time steady_until = steady_until_;
     before_signal(router);
     Peer& peer = at(router);
+    // A router that is restarting already when the DUT restarts talks steadily from the DUT's point of view.
+    if (flags.rr && !flags.sa && restarting_ && first_hello_ == nullptr && !peer.is_paused()) {
+        steady_until_ = steady_until;
+    }
     if (scene().is(Edition::draft_01)) {
         flags.remaining_time = flags.remaining_time.value_or(0);
     }
@@ -86,6 +94,39 @@ void IsisStage::signal(std::size_t router, Restart flags)
     if (router == the_neighbor && flags.sa) {
         suppression_ = hello;
     }
+}
+
+void IsisStage::judge_mutual_restart(std::size_t router, const Record& request)
+{
+    if (first_hello_ == nullptr || !is_heard_ || !bafflers.empty() || has_unknown_action || !at(router).help.capable ||
+        link_of(router) != test_link || !at(router).is_paused()) {
+        return;
+    }
+    // An RR from a neighbor that the DUT does not know, or no longer knows, may be answered in the next regular hello.
+    const Record* earlier = lab.last({"", [&](const Record& each) {
+                                          return each.number < request.number &&
+                                                 each.frame.source == request.frame.source &&
+                                                 each.frame.isis<wire::isis::Hello>() != nullptr &&
+                                                 !restart_of(each).value_or(Restart{}).rr;
+                                      }});
+    if (earlier == nullptr || request.time >= timing().earliest_end(earlier->time + at(router).config().holding_time)) {
+        return;
+    }
+    const Circuit circuit = scene().circuits().front();
+    const judge::Pattern hello = any_hello(circuit);
+    const Record* last =
+        lab.last({"", [&](const Record& each) { return each.sender == judge::Sender::dut && hello.matches(each); }});
+    const bool is_known =
+        lab.holds(scene().is_lan() ? hears(circuit, request.frame.source)
+                                   : reports_three_way(circuit, ThreeWayState::up, at(router).config().id));
+    if (!is_known || last == first_hello_ || !lab.holds(is_starting(circuit))) {
+        return;
+    }
+    closing([&] {
+        lab.check(is_role("starter") ? "rfc8706/4.3/starting-answers-rr" : "rfc8706/4.2/restarting-answers-rr", request)
+            .within(timing().tolerance)
+            .dut_sends(hello_with(circuit, {.ra = true}));
+    });
 }
 
 void IsisStage::stop(std::size_t router)

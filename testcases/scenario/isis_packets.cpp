@@ -1,4 +1,5 @@
 // IS-IS PDUs with any field overridden, and the patterns for the DUT's PDUs.
+#include "testcases/isis/remote.hpp"
 #include "testcases/scenario/isis.hpp"
 
 #include <fmt/format.h>
@@ -25,20 +26,6 @@ LspId id_in(const Argument& given, std::size_t octets)
     bytes.resize(sizeof(LspId));
     wire::Reader in(bytes);
     return read_lsp_id(in);
-}
-
-void add_tlvs(Pdu& pdu, const Argument& list)
-{
-    for (const Argument& each : list.items()) {
-        each.allow_only({"type", "value", "length"});
-        Tlv& tlv = pdu.tlvs.emplace_back();
-        tlv.code = static_cast<std::uint8_t>(each["type"].integer(0, UINT8_MAX));
-        each["value"].store(tlv.value);
-        each["length"].store(tlv.length);
-        if (tlv.value.size() > max_tlv_value) {
-            each["value"].refuse("must have at most 255 octets");
-        }
-    }
 }
 
 void override_header(Pdu& pdu, const Argument& given)
@@ -91,11 +78,23 @@ void override_hello(Pdu& pdu, const Argument& given, bool is_request)
         std::erase_if(pdu.tlvs,
                       [code = each.integer(0, UINT8_MAX)](const Tlv& tlv) { return std::cmp_equal(tlv.code, code); });
     }
-    add_tlvs(pdu, given["tlvs"]);
-    override_header(pdu, given["header"]);
 }
 
 } // namespace
+
+void IsisStage::add_tlvs(Pdu& pdu, const Argument& list)
+{
+    for (const Argument& each : list.items()) {
+        each.allow_only({"type", "value", "length"});
+        Tlv& tlv = pdu.tlvs.emplace_back();
+        tlv.code = static_cast<std::uint8_t>(each["type"].integer(0, UINT8_MAX));
+        each["value"].store(tlv.value);
+        each["length"].store(tlv.length);
+        if (tlv.value.size() > max_tlv_value) {
+            each["value"].refuse("must have at most 255 octets");
+        }
+    }
+}
 
 void IsisStage::add_packet_verbs()
 {
@@ -143,6 +142,8 @@ void IsisStage::send_hello(std::size_t router, const Argument& given, bool is_re
         }
         Pdu pdu = at(router).hello_with(circuit.level, restart);
         override_hello(pdu, given, is_request);
+        add_tlvs(pdu, given["tlvs"]);
+        override_header(pdu, given["header"]);
         const std::string text =
             says(router, is_raw ? "sends a hello with overridden fields" : "sends a hello " + signal_of(restart));
         const Record* sent = send(at(router).frame(circuit.level, pdu), text, is_raw || is_odd);
@@ -150,6 +151,32 @@ void IsisStage::send_hello(std::size_t router, const Argument& given, bool is_re
     }
     if (first != nullptr) {
         happened(*first);
+        if (restart.rr && !is_raw && !is_odd && !given["level"]) {
+            judge_mutual_restart(router, *first);
+        }
+    }
+}
+
+void IsisStage::send_forged_request(std::size_t router, const Argument& given)
+{
+    const bool has_key = given["forgery"].one_of({"wrong-key", "no-key"}) == 0;
+    if (!plan_.options.key) {
+        given["forgery"].refuse("needs a topology with authentication");
+    }
+    const Restart request{
+        .rr = true, .remaining_time = scene().is(Edition::draft_01) ? std::optional<std::uint16_t>(0) : std::nullopt};
+    const Circuit circuit = circuits_of(router).front();
+    speaker::Transmission hello = at(router).frame(circuit.level, at(router).hello_with(circuit.level, request));
+    forge(hello, has_key ? std::optional(Key{plan_.options.key->algorithm, another_key}) : std::nullopt);
+    const Record* sent = send(
+        hello, says(router, has_key ? "sends an RR with a wrong key" : "sends an RR without authentication"), false);
+    // After any other signal, an RA could be the answer to that signal.
+    if (sent != nullptr && is_role("helper") && steady_until_ == never) {
+        closing([&] {
+            lab.check(plan_.key_requirement, *sent)
+                .within(timing().next_hello)
+                .dut_never_sends(hello_with(circuit, {.ra = true}));
+        });
     }
 }
 

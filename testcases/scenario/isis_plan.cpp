@@ -13,9 +13,9 @@ IsisPlan::IsisPlan(const Outline& outline)
     if (Argument("role", &role).one_of({"base", "helper", "restarter", "starter"}) > 0) {
         needed = needs(outline.role);
     }
-    Argument("dut", &outline.dut).allow_only({});
+    read_dut({"dut", &outline.dut}, outline.role);
     const Argument topology("topology", &outline.topology);
-    topology.allow_only({"network", "dut", "neighbors", "levels", "authentication"});
+    topology.allow_only({"network", "dut", "neighbors", "levels", "authentication", "remote_router", "other_area"});
 
     const bool is_lan = topology["network"] && topology["network"].one_of({"point-to-point", "broadcast"}) == 1;
     if (topology["dut"] && !is_lan) {
@@ -39,7 +39,43 @@ IsisPlan::IsisPlan(const Outline& outline)
         const isis::Authentication method =
             isis::authentications().at(name.one_of({"cleartext", "hmac-md5", "hmac-sha-256"}));
         options.key = method.key;
+        key_requirement = method.requirement;
         needed = needed + method.needed();
+    }
+    read_remote(topology);
+}
+
+void IsisPlan::read_remote(const Argument& topology)
+{
+    has_remote_router = topology["remote_router"].flag(false);
+    has_other_area = topology["other_area"].flag(false);
+    // At both levels at once, a route would be left at the other level.
+    if (has_remote_router && network.levels == Levels::both) {
+        topology["remote_router"].refuse("needs a topology with one level");
+    }
+    if (has_other_area && network.levels != Levels::both) {
+        topology["other_area"].refuse(R"(needs levels = "1-2")");
+    }
+}
+
+void IsisPlan::read_dut(const Argument& dut, std::string_view role)
+{
+    dut.allow_only({"overload_time", "judge_set_up"});
+    options.judges_set_up = dut["judge_set_up"].flag(false);
+    if (const Argument time = dut["overload_time"]) {
+        if (role != "restarter" && role != "starter") {
+            time.refuse(R"(needs role = "restarter" or "starter")");
+        }
+        const Seconds given(time.integer(1, 1800));
+        options.overload_time = given;
+        const auto is_settable = [given](const dut::Profile& profile) -> std::optional<std::string> {
+            const auto claims = profile.protocols.find(wire::Protocol::isis);
+            if (claims == profile.protocols.end() || given >= claims->second.timers.min_overload_time) {
+                return std::nullopt;
+            }
+            return "the DUT's overload time cannot be as short as " + in_prose(given);
+        };
+        needed = needed + needs("overload-on-boot") + Needs{.conditions = {is_settable}};
     }
 }
 

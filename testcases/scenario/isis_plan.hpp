@@ -13,7 +13,14 @@ struct IsisPlan {
     isis::Network network{isis::Role::point_to_point, isis::Levels::two};
     isis::Options options{.has_own_ending = true};
     std::size_t neighbors = 1;
+    bool has_remote_router = false;
+    bool has_other_area = false;
+    std::string key_requirement; ///< The requirement that a DUT violates if it accepts a wrong key.
     script::Needs needed;
+
+private:
+    void read_remote(const script::Argument& topology);
+    void read_dut(const script::Argument& dut, std::string_view role);
 };
 
 } // namespace gracecheck::testcases::scenario

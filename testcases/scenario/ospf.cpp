@@ -23,6 +23,7 @@ OspfStage::OspfStage(Lab& its_lab, const Outline& outline)
         external.router = the_witness;
         external.is_advertised = true;
     }
+    lab.end_set_up();
     open(states_.size(), remote_prefix(scene_.version(), probed_network), scene_.flow());
     add_neighbor_verbs();
     add_database_verbs();
@@ -69,7 +70,7 @@ void OspfStage::release(std::size_t router)
     if (std::exchange(state.withholds_acknowledgments, false) && changing_until_ > round_began->time) {
         changing_until_ = lab.now() + timing_.settling;
     }
-    state.has_pending_change = false;
+    state.has_pending_change = state.may_have_pending_refresh = false;
 }
 
 void OspfStage::add_expectations()

@@ -43,8 +43,10 @@ private:
         Time silent_since = never;
         Time times_out = never; ///< The DUT may drop a router that has stopped with no grace-LSA at this time.
         bool withholds_acknowledgments = false;
+        bool has_flushed_external = false;
         Time settles{};                  ///< After a start without help, the LSAs may change until then.
         bool has_pending_change = false; ///< The DUT has sent a changed LSA that the router has not acknowledged.
+        bool may_have_pending_refresh = false;
     };
 
     // ospf.cpp
@@ -75,7 +77,9 @@ private:
     // ospf_database.cpp: changes to the LSAs of the emulated routers.
     void add_database_verbs();
     void set_prefix(std::size_t router, const wire::IpPrefix& prefix, bool is_advertised) override;
-    void change(std::size_t router, const Argument& kind, bool is_refresh);
+    void change(std::size_t router, const Argument& given, bool is_refresh);
+    /// Makes the router originate, refresh or flush the LSA, and returns its key.
+    ospf::LsaKey originate(std::size_t router, ospf::LsaKind kind, bool is_refresh, const Argument& flush);
     void flood_stale(std::size_t router);
 
     // ospf_packets.cpp: packets with any field overridden.
@@ -88,6 +92,7 @@ private:
     /// Sends the grace-LSA if its only flaw is a checksum, for which the DUT must discard it. Returns whether it was
     /// so.
     bool send_if_corrupt(std::size_t router, const Argument& given);
+    void send_forged(std::size_t router, const Argument& given);
     [[nodiscard]] judge::Pattern pattern_in(const Argument& given);
 
     // ospf_help.cpp: when the DUT must help, and when it must not.
@@ -127,6 +132,7 @@ private:
     Time changing_until_{}; ///< A changed LSA may be on a retransmission list of the DUT until then.
     std::uint8_t changes_ = 0;
     bool is_prepared_ = false;
+    bool has_dut_restarted_ = false;    ///< In this round or an earlier round.
     bool is_restart_undefined_ = false; ///< In this round, the DUT has restarted in a way that the RFC does not define.
     bool is_witness_steady_ = true;     ///< In this round, the witness has surely seen the DUT's LSAs.
     bool is_as_built_ = true;           ///< The DR is still the first DR.

@@ -7,10 +7,10 @@ using namespace ospf;
 
 void OspfStage::add_database_verbs()
 {
-    add_event("router", "change", {"lsa"}, {},
-              [this](std::size_t router, const Argument& given) { change(router, given["lsa"], false); });
+    add_event("router", "change", {"lsa"}, {"flush"},
+              [this](std::size_t router, const Argument& given) { change(router, given, false); });
     add_event("router", "refresh", {"lsa"}, {},
-              [this](std::size_t router, const Argument& given) { change(router, given["lsa"], true); });
+              [this](std::size_t router, const Argument& given) { change(router, given, true); });
     add_event("router", "flood_stale", {}, {},
               [this](std::size_t router, const Argument& /*given*/) { flood_stale(router); });
     add_event("router", "echo", {}, {"sequence"}, [this](std::size_t router, const Argument& given) {
@@ -49,11 +49,41 @@ void OspfStage::set_prefix(std::size_t router, const wire::IpPrefix& prefix, boo
     }
 }
 
-void OspfStage::change(std::size_t router, const Argument& kind, bool is_refresh)
+LsaKey OspfStage::originate(std::size_t router, LsaKind kind, bool is_refresh, const Argument& flush)
+{
+    Router& by = at(router).router();
+    const bool is_flush = flush.flag(false);
+    if (is_flush && kind != LsaKind::external) {
+        flush.refuse("applies only to an external LSA");
+    }
+    if (kind == LsaKind::other) {
+        const Lsa lsa = router_information(by, FloodingScope::area);
+        by.originate(lsa.header.key.type, lsa.header.key.id, {0, 1, 0, 4, 0, 0, 0, ++changes_});
+        return lsa.header.key;
+    }
+    if (kind == LsaKind::external && std::exchange(states_.at(router).has_flushed_external, is_flush) &&
+        (is_flush || is_refresh)) {
+        throw Mistake(R"(the external LSA is flushed; change("external") originates that LSA again)");
+    }
+    if (!is_flush) {
+        return is_refresh ? refresh_lsa(by, kind) : change_lsa(by, kind, ++changes_);
+    }
+    for (Route& each : routes) {
+        if (each.prefix == routes_behind(by).back()) {
+            each.router.reset();
+            lab.expect_loss("the network is withdrawn", lab.now(), never, {each.flow});
+        }
+    }
+    return flushed_external_route().cause(by);
+}
+
+void OspfStage::change(std::size_t router, const Argument& given, bool is_refresh)
 {
     Neighbor& by = at(router);
-    const LsaKind wanted = std::array{LsaKind::router, LsaKind::network, LsaKind::summary, LsaKind::external}.at(
-        kind ? kind.one_of({"router", "network", "summary", "external"}) : 0);
+    const Argument kind = given["lsa"];
+    const LsaKind wanted =
+        std::array{LsaKind::router, LsaKind::network, LsaKind::summary, LsaKind::external, LsaKind::other}.at(
+            kind ? kind.one_of({"router", "network", "summary", "external", "opaque"}) : 0);
     if (by.router().remote().links.empty()) {
         throw Mistake("only the witness, and the second neighbor of a topology with areas, have LSAs to change");
     }
@@ -62,7 +92,7 @@ void OspfStage::change(std::size_t router, const Argument& kind, bool is_refresh
         kind.refuse("cannot be external in a stub area");
     }
     const Record& before = last_frame();
-    const LsaKey key = is_refresh ? refresh_lsa(by.router(), wanted) : change_lsa(by.router(), wanted, ++changes_);
+    const LsaKey key = originate(router, wanted, is_refresh, given["flush"]);
     // Where the router splits its router-LSA, the change may be in any of the parts.
     const auto find = [&](const Record& record) {
         return carried_if(record, [&](const Lsa& lsa) {
@@ -75,15 +105,18 @@ void OspfStage::change(std::size_t router, const Argument& kind, bool is_refresh
     const Record* sent =
         await_sent({"", [&](const Record& each) { return by.segment().has(each) && find(each) != nullptr; }}, before,
                    timing_.reaction);
-    lab.step(by.says((is_refresh ? "refreshes its " : "changes its ") + name_of(key.type)),
-             sent != nullptr ? *sent : before);
+    const char* act = given["flush"].flag(false) ? "flushes its " : "changes its ";
+    lab.step(by.says((is_refresh ? "refreshes its " : act) + name_of(key.type)), sent != nullptr ? *sent : before);
     const bool is_delivered = sent != nullptr && lab.await_dut(acknowledgment_of(by.segment(), find(*sent)->header),
                                                                *sent, timing_.delivery) != nullptr;
     if (sent != nullptr) {
         happened(*sent);
     }
-    if (is_refresh) {
+    if (is_refresh || wanted == LsaKind::other) {
         note_harmless("rfc3623/3.2/refresh-is-no-change");
+        for (State& state : states_) {
+            state.may_have_pending_refresh |= state.withholds_acknowledgments;
+        }
         return;
     }
     if (!is_delivered || !was_idle) {

@@ -86,6 +86,7 @@ void OspfStage::prepare_dut()
 void OspfStage::launch_dut(const char* action)
 {
     const bool is_crash = !std::exchange(is_prepared_, false);
+    has_dut_restarted_ = true;
     if (is_crash) {
         judge_dut_restart();
         if (is_dut_restarting() || lab.now() < changing_until_ || std::ranges::any_of(states_, &State::is_busy)) {
@@ -108,7 +109,7 @@ void OspfStage::launch_dut(const char* action)
         disturb("the DUT restarts without graceful restart", scene_.so_far().launches.back().asked->time);
         if (was_calm) {
             closing([&] {
-                lab.check("rfc3623/5/unplanned-can-be-disabled", launch)
+                lab.check("rfc3623/B.1/restart-support-parameter", launch)
                     .until(lab.now() + 1ms)
                     .dut_never_sends(any_grace_lsa());
             });

@@ -145,11 +145,11 @@ void OspfStage::judge_recovery(bool has_restarted)
     judge_service(the_witness, normal);
     if (scene_.so_far().traffic_since && !has_unknown_action) {
         if (plan_.network.layout != Layout::parallel) {
-            expect_traffic(has_restarted ? installs : normal, scene_.flow(), test_link, 2 * timing_.settling);
+            expect_traffic(has_dut_restarted_ ? installs : normal, scene_.flow(), test_link, 2 * timing_.settling);
         }
         lab.expect_no_more_loss(lab.now());
-        judge_routes(has_restarted ? installs : normal, has_restarted ? "rfc3623/2.3/remove-stale-routes" : normal,
-                     timing_.settling);
+        judge_routes(has_dut_restarted_ ? installs : normal,
+                     has_dut_restarted_ ? "rfc3623/2.3/remove-stale-routes" : normal, timing_.settling);
     }
     for (const auto& [key, since] : stale_lsas_) {
         const judge::Pattern is_own{"", [its_key = key](const Record& each) {

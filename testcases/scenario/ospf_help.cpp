@@ -9,6 +9,7 @@ using namespace ospf;
 
 namespace {
 
+constexpr const char* pending_refresh = "rfc3623/3.1/pending-refresh-allowed";
 constexpr const char* local_policy = "rfc3623/3.1/local-policy";
 constexpr const char* renews = "rfc3623/3.1/renewal-updates-period";
 constexpr const char* unknown_tlv = "rfc3623/A/unknown-tlv-ignored";
@@ -83,7 +84,8 @@ void OspfStage::note_request(std::size_t router, const Record& grace, const Lsa&
     }
     if (help == nullptr) {
         help = &helps_.emplace_back(Help{router, &grace});
-        help->duties.emplace_back(grace.time, may_have_changes ? lax_checking : enters);
+        const char* entry = state.may_have_pending_refresh ? pending_refresh : enters;
+        help->duties.emplace_back(grace.time, may_have_changes ? lax_checking : entry);
     } else if (expiry > help->expiry) {
         help->duties.emplace_back(std::max(timing_.earliest_expiry(help->expiry), grace.time), renews);
     }

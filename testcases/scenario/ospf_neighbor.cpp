@@ -21,7 +21,8 @@ NeighborState state_in(const Argument& name)
 
 void OspfStage::add_neighbor_verbs()
 {
-    add_event("router", "announce", {}, {"period", "reason", "age", "address", "tlvs", "link", "lsa", "packet"},
+    add_event("router", "announce", {},
+              {"period", "reason", "age", "address", "tlvs", "link", "lsa", "packet", "forgery"},
               [this](std::size_t router, const Argument& given) { announce(router, given); });
     add_event("router", "stop", {}, {}, [this](std::size_t router, const Argument& /*given*/) { stop(router); });
     add_event("router", "start", {}, {"state"},
@@ -109,6 +110,10 @@ void OspfStage::announce(std::size_t router, const Argument& given)
         if (links.empty()) {
             given["link"].refuse("is not a link of this router");
         }
+    }
+    if (given["forgery"]) {
+        send_forged(router, given);
+        return;
     }
     if (send_if_corrupt(router, given)) {
         return;

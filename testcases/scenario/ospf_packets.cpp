@@ -163,6 +163,38 @@ bool OspfStage::send_if_corrupt(std::size_t router, const Argument& given)
     return true;
 }
 
+void OspfStage::send_forged(std::size_t router, const Argument& given)
+{
+    const bool is_replay = given["forgery"].one_of({"wrong-key", "old-sequence"}) == 1;
+    std::optional<Key> key = scene_.key();
+    const bool is_password = key && key->algorithm == wire::ospf::Algorithm::simple;
+    if (!key || (is_replay && is_password)) {
+        given["forgery"].refuse(is_replay ? "needs a topology with cryptographic authentication"
+                                          : "needs a topology with authentication");
+    }
+    speaker::Transmission sent = at(router).frame(LinkStateUpdate{{grace_lsa(at(router), given)}});
+    auto& datagram = std::get<wire::OspfDatagram>(sent.frame.payload);
+    key->secret = is_replay ? key->secret : another_key;
+    authenticate(datagram, *key, is_replay ? 1 : sequence_of(datagram.packet).value_or(0));
+    // The DUT forgets a neighbor's sequence number with the neighbor, and the monitors have no key.
+    const bool is_refused = calm_until == never && !states_.at(router).is_busy() && adjacencies_of(router).size() == 1;
+    disturb("a router sent a grace-LSA that is not authentic");
+    lab.baffle_monitors();
+    const Record* record = send(sent,
+                                says(router, is_replay ? "sends a grace-LSA with an old cryptographic sequence number"
+                                                       : "sends a grace-LSA with a wrong key"),
+                                true);
+    const bool is_v2 = scene_.version() == Version::v2;
+    const char* requirement = is_v2 ? "rfc2328/D.5.3/wrong-digest-discarded" : "rfc7166/4.6/wrong-digest-discarded";
+    if (is_replay) {
+        requirement = is_v2 ? "rfc2328/D.5.3/old-sequence-discarded" : "rfc7166/4.6/old-sequence-discarded";
+    }
+    if (record != nullptr && is_refused) {
+        refusals_.push_back(
+            {router, is_password ? "rfc2328/D.5.2/wrong-password-discarded" : requirement, record, lab.now()});
+    }
+}
+
 void OspfStage::send_hello(std::size_t router, const Argument& given)
 {
     const Neighbor& from = at(router);

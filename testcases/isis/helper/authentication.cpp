@@ -1,5 +1,6 @@
 // RFC 8706 section 6: with authentication, only a hello with the right key signals anything.
 #include "testcases/isis/helping.hpp"
+#include "testcases/isis/remote.hpp"
 
 namespace gracecheck::testcases::isis {
 namespace {
@@ -7,14 +8,12 @@ namespace {
 constexpr const char* suppresses = "rfc8706/4.1/suppress-adjacency";
 
 /// Sends the neighbor's hellos with this TLV, and with another key or none.
-const Record& forge(Helping& scene, const Restart& restart, const std::optional<wire::isis::Key>& key)
+const Record& send_forged(Helping& scene, const Restart& restart, const std::optional<wire::isis::Key>& key)
 {
     std::vector<const Record*> sent;
     for (const Circuit& circuit : scene.circuits()) {
         speaker::Transmission hello = scene.hello(scene.neighbor(), circuit.level, restart);
-        auto& pdu = std::get<Pdu>(hello.frame.payload);
-        std::erase_if(pdu.tlvs, [](const wire::isis::Tlv& tlv) { return tlv.code == wire::isis::authentication_code; });
-        pdu = key ? authenticated(pdu, *key) : pdu;
+        forge(hello, key);
         sent.push_back(&scene.lab().send(
             hello, Scene::says(scene.neighbor(),
                                "sends a hello " + signal_of(restart) +
@@ -34,7 +33,7 @@ void add_forgeries(const Authentication& method, const std::string& name, const 
               [=](Lab& lab, const Network& network) {
                   Helping scene(lab, network, {.key = method.key});
                   const Record& last = scene.go_silent();
-                  lab.check(method.requirement, forge(scene, {.rr = true}, key))
+                  lab.check(method.requirement, send_forged(scene, {.rr = true}, key))
                       .within(scene.timing().next_hello)
                       .dut_never_sends(hello_with(scene.circuits().front(), {.ra = true}));
                   const Record& request = scene.request();
@@ -49,7 +48,7 @@ void add_forgeries(const Authentication& method, const std::string& name, const 
                   Helping scene(lab, network, {.key = method.key});
                   const Level level = scene.levels().front();
                   scene.go_silent();
-                  lab.check(method.requirement, forge(scene, {.sa = true}, key))
+                  lab.check(method.requirement, send_forged(scene, {.sa = true}, key))
                       .within(scene.timing().reaction)
                       .keeps(scene.advertised(level));
                   lab.check(suppresses, scene.send(scene.neighbor(), {.sa = true}))

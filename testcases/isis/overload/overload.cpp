@@ -1,5 +1,5 @@
 // RFC 3277: the overload bit after a boot, from the side of the router that sets it and of its neighbor.
-#include "testcases/isis/scene.hpp"
+#include "testcases/isis/remote.hpp"
 
 #include <fmt/core.h>
 
@@ -17,8 +17,6 @@ constexpr const char* no_transit = "rfc3277/3/no-transit";
 constexpr const char* helper_no_transit = "rfc8706/3.4.1.1/no-transit-through-overloaded";
 
 constexpr std::uint8_t attached_network = 10;
-constexpr std::uint8_t far_network = 12;
-constexpr SystemId far_id = system_id(1, far_network);
 
 Seconds overload_time(const Lab& lab)
 {
@@ -77,25 +75,6 @@ CASE("isis/overload/new-adjacency", "On a new adjacency, the DUT sends its LSP w
     for (const Level level : scene.levels()) {
         scene.expect_overloaded_lsp_first(at_each_adjacency, hello, {test_link, level},
                                           hello.time + scene.timing().election + scene.timing().reaction);
-    }
-}
-
-/// Puts a far router behind these routers, each at its own cost.
-void attach_far_router(const Scene& scene, const std::vector<std::pair<Peer*, std::uint32_t>>& routers)
-{
-    using namespace wire::isis;
-    for (const auto& [router, cost] : routers) {
-        scene.step(*router, fmt::format("advertises a link of cost {} to a remote router, which advertises {}", cost,
-                                        remote_network(far_network).str()));
-    }
-    for (const Level level : scene.levels()) {
-        Pdu far = scene.remote_lsp(level, far_id);
-        far.tlvs.push_back(to_tlv(Ipv6Reach{remote_ipv6_network(far_network), 1}));
-        for (const auto& [router, cost] : routers) {
-            append(far.tlvs, IsReach{{router->config().id}, cost});
-            router->set_remote_neighbors({{{far_id}, cost}});
-        }
-        routers.back().first->flood(sealed(far));
     }
 }
 

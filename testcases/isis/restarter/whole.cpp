@@ -1,4 +1,5 @@
 // RFC 8706 3.3.1 and 3.4.1.1: a restart as a whole leaves the adjacencies, the LSPs and the traffic as they were.
+#include "testcases/isis/remote.hpp"
 #include "testcases/isis/restarting.hpp"
 
 #include <fmt/core.h>
@@ -172,32 +173,17 @@ CASE("isis/restarter/other-area",
      on(Network(Role::point_to_point, Levels::both)), restarter(),
      covers(rr_on_restart, synchronized, same_information))
 {
-    using namespace wire::isis;
     Restarting scene(lab, variant, Phase::restarting);
-    constexpr SystemId far = system_id(1, 12);
-    Pdu pdu = scene.remote_lsp(Level::two, far);
-    pdu.tlvs.front() = to_tlv(Area{{{0x49, 0x00, 0x02}}});
-    append(pdu.tlvs, IsReach{{witness_id}, 10});
-    scene.step(scene.witness(), "advertises a link to a level 2 router in another area");
-    scene.witness().set_remote_neighbors({{{far}, 10}});
-    scene.witness().flood(sealed(pdu));
-    lab.run_for(2 * scene.timing().completion);
-    scene.settle();
+    attach_other_area(scene);
     expect_further_restart(scene, scene.next_hello());
 }
 
 /// Makes the DUT number its LSPs from `sequence` on, as if it had been running for a long time.
 void age_sequence_numbers(Restarting& scene, std::uint32_t sequence)
 {
-    using namespace wire::isis;
     Lab& lab = scene.lab();
     const Record& before = lab.trace().records.back();
-    scene.step(scene.witness(), fmt::format("floods the DUT's own LSP with sequence number {:#010x}", sequence));
-    for (const Level level : scene.levels()) {
-        Pdu own = *scene.witness().find(level, {{dut_id}});
-        std::get<Lsp>(own.fixed).entry.sequence = sequence;
-        scene.witness().flood(sealed(own));
-    }
+    flood_duts_lsp(scene, scene.witness(), sequence);
     for (const Level level : scene.levels()) {
         lab.require_dut(lsp({witness_link, level}, {{dut_id}}, sequence + 1), before, scene.timing().reaction);
     }

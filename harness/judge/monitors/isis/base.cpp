@@ -40,8 +40,7 @@ void Base::see_hello(const Port& port, bool is_restarting)
                                                                   [](const Port* each) { return is_plain(*each); });
     if (is_restarting || port.is_restarting) {
         confirmed_.erase(port.key.system);
-        // The wait is two hello intervals (RFC 1142 8.4.4). Jitter may have taken a quarter off each interval seen.
-        circuit.elects = now.time + 3 * port.interval;
+        circuit.elects = now.time + port.election_wait();
     }
     // The adjacency may be up again by the time of the neighbor's next hello.
     for (const Port* peer : port.peers) {

@@ -31,9 +31,7 @@ Continuity::Continuity(const Context& context, View& view, SystemId system, Mark
         note(is_first(port) ? port->earlier_change : port->changed);
         last_running_ = std::min(last_running_, port->last_hello.time);
         // The router may still be in an earlier restart, whose result its LSPs do not show yet.
-        const auto is_older = [&](const Version* each) { return port->requested.is_after(each->seen); };
-        if (port->requested && begin.is_after(port->requested) &&
-            std::ranges::all_of(view.lsps_of(Level::two, system), is_older)) {
+        if (begin.is_after(port->requested) && view.holds_lsps_back(*port, Level::two)) {
             last_running_ = {};
         }
         // The router's LSPs follow the end of a suppression before the router's own next hello shows the change.
@@ -273,17 +271,13 @@ void Continuity::judge_gap()
     }
 }
 
-/// A router waits for two hello intervals before it takes part in the election of a DIS (RFC 1142 8.4.4).
 Time Continuity::elected() const
 {
-    Duration interval{};
-    bool has_lan = false;
+    Time latest{};
     for (const auto& [port, standing] : neighborhood_) {
-        interval = std::max(interval, std::min<Duration>(port->interval, Seconds(port->hello.holding_time) / 3));
-        has_lan |= port->is_lan();
+        latest = port->is_lan() && has_restarted_ ? std::max(latest, launch_.time + port->election_wait()) : latest;
     }
-    // Jitter may have taken a quarter off each interval that was seen.
-    return has_lan && has_restarted_ ? launch_.time + 3 * interval : Time{};
+    return latest;
 }
 
 void Continuity::judge_outcome(Mark now)

@@ -54,13 +54,7 @@ private:
     void judge_later_promise(Ledger& ledger, Time promised);
     void judge_adjacency(Ledger& ledger);
     void judge_early_drop(Ledger& ledger);
-    void judge_pseudonode(Ledger& ledger);
-    void judge_planning_dis(Ledger& ledger);
     void judge_expiry(Ledger& ledger);
-    void judge_lan_id(Ledger& ledger);
-    void judge_link_to_dis(Ledger& ledger);
-    /// The neighbor was DIS when it asked for a restart, and no hello gives the router a reason to elect another.
-    [[nodiscard]] bool owes_dis_role() const;
     [[nodiscard]] const char* answering_requirement(Phase phase) const;
     /// Whether a promised end of the adjacency agrees with the true end.
     [[nodiscard]] bool is_near(Time promised, Time actual) const { return windows_.agree(promised - actual, 0s); }
@@ -68,7 +62,16 @@ private:
     [[nodiscard]] Rule answering_rule(Phase phase) const;
     [[nodiscard]] Rule rule(std::string_view requirement, const std::string& expected) const;
 
+    // helper_dis.cpp: the DIS and the pseudonode.
+    void judge_pseudonode(Ledger& ledger);
+    void judge_planning_dis(Ledger& ledger);
+    void judge_lan_id(Ledger& ledger);
+    void judge_link_to_dis(Ledger& ledger);
+    /// The neighbor was DIS when it asked for a restart, and no hello gives the router a reason to elect another.
+    [[nodiscard]] bool owes_dis_role() const;
+
     // helper_database.cpp: CSNPs, flooding and suppression.
+    void begin_synchronization();
     [[nodiscard]] bool is_responsible() const;
     [[nodiscard]] std::vector<Level> levels() const;
     void judge_synchronization(Ledger& ledger);

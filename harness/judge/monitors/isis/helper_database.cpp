@@ -31,6 +31,16 @@ bool Helper::is_responsible() const
     });
 }
 
+void Helper::begin_synchronization()
+{
+    owed_ = neighbor_.last_hello;
+    csnps_.clear();
+    last_ranges_.clear();
+    unflooded_.clear();
+    delivered_.clear();
+    listed_ = 0;
+}
+
 void Helper::see_own_flooding(Mark mark, bool is_recent)
 {
     ++floodings_;
@@ -55,9 +65,7 @@ void Helper::see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark)
     }
     csnps_[csnp.level].add(csnp.start, csnp.end);
     last_ranges_[csnp.level] = {csnp, mark};
-    const bool holds_back =
-        own_.requested && std::ranges::all_of(view_.lsps_of(csnp.level, own_.key.system),
-                                              [&](const Version* each) { return own_.requested.is_after(each->seen); });
+    const bool holds_back = view_.holds_lsps_back(own_, csnp.level);
     for (const LspEntry& entry : entries<LspEntry>(pdu.tlvs)) {
         const LspKey key{csnp.level, entry.id};
         // A router that is restarting itself does not flood its own LSPs (RFC 8706 3.4.1.1).

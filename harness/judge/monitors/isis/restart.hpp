@@ -103,6 +103,7 @@ private:
     [[nodiscard]] const std::pair<const LspKey, Awaited>* awaited_lsp(std::optional<Level> level, Time now) const;
     [[nodiscard]] Mark synchronized(Time now) const;
     void judge_own_lsp(const Lsp& lsp, Mark mark);
+    void judge_own_pseudonode(const Lsp& lsp, Mark mark);
     void judge_pseudonodes(const Port& port, Circuit& circuit);
     void judge_progress(const Port& port);
     void judge_start(const Port& port);

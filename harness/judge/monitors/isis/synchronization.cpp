@@ -146,6 +146,21 @@ void Restarter::see_lsp(const Sighting& sighting, const Port* sender, const std:
     } else if (lsp.entry.id == LspId{{system_}} &&
                (is_newer || (from_router && (is_other || phase_ == Phase::starting)))) {
         judge_own_lsp(lsp, mark);
+    } else if (is_newer && from_router && lsp.entry.id.node.pseudonode != 0) {
+        judge_own_pseudonode(lsp, mark);
+    }
+}
+
+/// The draft allows pseudonode LSPs during the restart.
+void Restarter::judge_own_pseudonode(const Lsp& lsp, Mark mark)
+{
+    const auto* lacking = awaited_lsp(lsp.level, mark.time);
+    if (lacking != nullptr && phase_ == Phase::restarting && view_.follows(system_, Edition::rfc5306) && !end_ &&
+        !overloaded_ && !flooded_ && mark.time < windows_.earliest_end(t3_)) {
+        ledger_.broken(rule("rfc8706/3.4.1.1/no-own-lsps-early", "floods no LSP of its own while T3 runs"),
+                       Proof::completeness,
+                       about(lsp).was_sent().as(Deviation::early_packet).when(before_receiving(lacking->first)),
+                       {lacking->second.listed, mark});
     }
 }
 
@@ -290,9 +305,7 @@ void Restarter::judge_pseudonodes(const Port& port, Circuit& circuit)
     if (!is_elected || !circuit.elected) {
         circuit.elected = is_elected ? now : Mark{};
     }
-    // A router waits for two hello intervals before its first election (RFC 1142 8.4.4). Its holding time covers that
-    // wait.
-    const Time first_election = launch_.time + Seconds(port.hello.holding_time);
+    const Time first_election = launch_.time + port.election_wait();
     for (const Level level : port.levels()) {
         const auto is_new = [&](const Version* each) { return each->seen.is_after(launch_); };
         if (phase_ == Phase::starting && port.flags.sa && circuit.elected &&

@@ -94,6 +94,13 @@ const Restart& Port::flags_for(SystemId neighbor) const
     return found != answers.end() ? *found : flags;
 }
 
+Duration Port::election_wait() const
+{
+    // Jitter may have taken a quarter off each interval that was seen. A pause beyond the holding time is no interval.
+    const Duration holding_time = Seconds(hello.holding_time);
+    return interval > 0s ? 3 * std::min(interval, holding_time) : holding_time;
+}
+
 std::vector<Level> Port::levels() const
 {
     return key.lan_level ? std::vector{*key.lan_level}
@@ -357,6 +364,13 @@ std::vector<Port*> View::ports_of(SystemId system)
         found.push_back(&each->second);
     }
     return found;
+}
+
+bool View::holds_lsps_back(const Port& port, Level level) const
+{
+    return port.requested && std::ranges::all_of(lsps_of(level, port.key.system), [&](const Version* each) {
+               return port.requested.is_after(each->seen);
+           });
 }
 
 Edition View::edition_of(SystemId system) const

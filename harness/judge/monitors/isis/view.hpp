@@ -58,6 +58,8 @@ struct Port {
         return is_capable ? std::optional(flags) : std::nullopt;
     }
     [[nodiscard]] bool is_dis() const { return hello.lan && hello.lan->lan_id.system == key.system; }
+    /// The longest wait after a start for the first election of a DIS, which is two hello intervals (RFC 1142 8.4.4).
+    [[nodiscard]] Duration election_wait() const;
     [[nodiscard]] bool is_alive(Time now) const { return now - last_hello.time <= Seconds(hello.holding_time); }
 
     Key key;
@@ -152,6 +154,8 @@ public:
     [[nodiscard]] Mark last_change_beside(SystemId system) const { return changes_.beside(system); }
     /// The LSPs of a system and of its pseudonodes that are not purged.
     [[nodiscard]] std::vector<const Version*> lsps_of(Level level, SystemId system) const;
+    /// The router of this circuit has sent an RR, and none of its LSPs of this level since then.
+    [[nodiscard]] bool holds_lsps_back(const Port& port, Level level) const;
     /// The edition that the router is assumed to follow, or else the oldest edition that explains its hellos.
     [[nodiscard]] Edition edition_of(SystemId system) const;
     /// Whether the router is known to follow this edition or a later edition.

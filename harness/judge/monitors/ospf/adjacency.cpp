@@ -133,7 +133,10 @@ Mark Adjacency::full_since(Mark since) const
 {
     const Contact& one = from_own();
     const Contact& other = from_peer();
-    if (!floods(since) || !one.finished || !other.finished || !one.requested.empty()) {
+    // A master repeats its last Database Description until the slave answers (RFC 2328 10.8).
+    const bool is_unanswered = own->key.router > peer->key.router && one.described.is_after(other.described) &&
+                               one.described.is_after(one.answered);
+    if (!floods(since) || !one.finished || !other.finished || !one.requested.empty() || is_unanswered) {
         return {};
     }
     return one.progress.is_after(other.described) ? one.progress : other.described;

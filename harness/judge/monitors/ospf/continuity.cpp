@@ -97,14 +97,10 @@ void Continuity::blame(Tie& tie, const Subject& sign, Mark mark)
     const Mark since = tie.up;
     // A virtual link goes down with the path through its transit area.
     const auto is_virtual = [](const auto& each) { return each.first.link == LinkType::virtual_link; };
-    const auto is_transit = [&](const Port* each) {
-        return each->key.link == tie.own->key.link && each->key.mac == tie.own->key.mac && each->key.area != AreaId{};
-    };
     const bool is_virtual_link_in_doubt =
         tie.own->key.area == AreaId{} &&
         (!is_calm() || others_changed_ || !advertised_.differences().empty() || !advertised_.gaps().empty()) &&
-        (std::ranges::any_of(advertised_.entries(), is_virtual) ||
-         std::ranges::any_of(restart_.view.ports_of(router_), is_transit));
+        (std::ranges::any_of(advertised_.entries(), is_virtual) || restart_.view.may_be_virtual(*tie.own));
     lose(tie, mark);
     // Software that is still restarting may restart once more.
     // A helper elects a DR when help ends, by whichever hello it has handled last.

@@ -203,11 +203,7 @@ void Helper::judge_exchange(Mark now)
         return;
     }
     // A topology change may take a virtual link down until the next routing calculation.
-    const auto is_transit = [&](const Port* each) {
-        return each->key.link == port().key.link && each->key.area != AreaId{};
-    };
-    if (restart_.change && port().key.area == AreaId{} &&
-        std::ranges::any_of(restart_.view.ports_of(port().key.router), is_transit)) {
+    if (restart_.change && restart_.view.may_be_virtual(port())) {
         return;
     }
     // If the slave has answered, the master is at fault.

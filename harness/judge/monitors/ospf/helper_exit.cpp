@@ -28,9 +28,14 @@ Helper::End Helper::end_of(const Request& request, Time now) const
     } else if (now < request.sent.time + request.period) {
         end.requirement = "rfc3623/A/period-counts-from-age";
     }
+    // A helper discards a flush that comes between a hello that does not list the helper and the database exchange.
+    const Mark forgot = help_.adjacency.own->forgot;
+    const Mark exchange = help_.adjacency.from_peer().answered;
+    const bool is_discarded = forgot.is_after(request.sent) && request.flushed.is_after(forgot) &&
+                              !(exchange.is_after(forgot) && request.flushed.is_after(exchange));
     // MinLSArrival may have discarded a flush that came right after the grace-LSA.
-    if (request.flushed && request.flushed.time < end.time &&
-        request.flushed.time > request.sent.time + 1s + restart_.windows.tolerance / 2) {
+    if (request.flushed && !is_discarded && request.flushed.time < end.time &&
+        request.flushed.time > restart_.end_of_min_arrival(request)) {
         end = {request.flushed.time, request.flushed, "rfc3623/3.2/exit-on-flush", "when the grace-LSA is flushed"};
     }
     // A change counts for certain only if the helper has flooded the change to the restarting router.

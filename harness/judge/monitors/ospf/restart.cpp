@@ -97,7 +97,7 @@ void Restart::see_grace_lsa(const Port& sender, const wire::OspfDatagram& datagr
     Request request{lsa.header, mark, expiry, period.value_or(0s)};
     if (known != requests.end()) {
         request.earlier_expiry = known->second.expiry;
-        if (mark.time < known->second.sent.time + 1s + state_.windows.tolerance / 2) {
+        if (mark.time < state_.end_of_min_arrival(known->second)) {
             request.may_last = std::max(known->second.expiry, known->second.may_last);
         }
     }

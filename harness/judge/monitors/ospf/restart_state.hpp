@@ -49,6 +49,17 @@ struct RestartState {
     /// The most that the restarting router adds to an LS age when it sends an LSA.
     [[nodiscard]] Duration transmit_delay() const;
     [[nodiscard]] const Request* request_for(const Help& help) const;
+    /// Until this time, MinLSArrival may make a helper discard the next instance of this grace-LSA.
+    [[nodiscard]] Time end_of_min_arrival(const Request& request) const
+    {
+        return request.sent.time + 1s + windows.tolerance / 2;
+    }
+    /// The neighbor has described its database between the start of the software and the end of the restart.
+    [[nodiscard]] bool has_described(const Help& help) const
+    {
+        const Mark described = help.adjacency.from_peer().described;
+        return described.is_after(back) && exit.is_after(described);
+    }
     /// What it takes to rely on the absence of an LSA during this restart.
     [[nodiscard]] Proof proof() const { return view.proof_of_absence(announced); }
     /// "on eth0"

@@ -184,10 +184,11 @@ void Restarter::judge_numbering(const LsaKey& key, AreaId area, Mark mark)
         return;
     }
     // A router whose restart has failed may not have got its old LSAs back.
+    const bool has_failed =
+        std::ranges::any_of(restart_.helps, [](const Help& each) { return static_cast<bool>(each.withdrawn); });
     const auto has_described = [&](const Help& each) {
-        const Mark described = each.adjacency.from_peer().described;
-        return each.adjacency.own->key.area == area && described.is_after(restart_.back) &&
-               restart_.exit.is_after(described);
+        return each.adjacency.own->key.area == area && restart_.has_described(each) &&
+               (!has_failed || (each.full && each.full.time + restart_.windows.tolerance <= restart_.exit.time));
     };
     if (restart_.shows_exchanges && std::ranges::none_of(restart_.helps, has_described)) {
         return;

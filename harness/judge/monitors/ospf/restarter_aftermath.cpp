@@ -20,9 +20,8 @@ void Restarter::judge_aftermath(Mark now)
         // A router that has not got its old router-LSA back starts with a lower sequence number, which the view
         // ignores.
         const bool knows_sequence = std::ranges::any_of(restart_.helps, [&](const Help& each) {
-            const Contact& peer = each.adjacency.from_peer();
-            return each.adjacency.own->key.area == own.key.area && peer.described_router_lsa &&
-                   peer.described.is_after(restart_.back) && restart_.exit.is_after(peer.described);
+            return each.adjacency.own->key.area == own.key.area && each.adjacency.from_peer().described_router_lsa &&
+                   restart_.has_described(each);
         });
         judge_new_lsa(own, LsaKind::router, "rfc3623/2.3/reoriginate-router-lsas", knows_sequence ? late : Mark{});
         if (own.is_dr() && help.adjacency.own_is_dr()) {

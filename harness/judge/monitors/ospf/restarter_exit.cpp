@@ -175,6 +175,18 @@ void Restarter::judge_exit(const char* forbidden_by, const Subject& sign)
     const bool lacks_own_lsa = std::ranges::any_of(helps, [&](const Help& each) {
         return each.adjacency.floods(back) && !each.adjacency.from_peer().described_router_lsa;
     });
+    // A helper with no other neighbor can flush one of its several router-LSAs unseen.
+    const bool has_lost_part = std::ranges::any_of(helps, [&](const Help& each) {
+        const Port& peer = *each.adjacency.peer;
+        const auto is_undescribed = [&](const Database::value_type* lsa) {
+            return lsa->first.area == peer.key.area && lsa->second.contents &&
+                   !each.adjacency.from_peer().own_router_lsas.contains(lsa->first.id);
+        };
+        const View& view = restart_.view;
+        return each.adjacency.floods(back) && view.version() == Version::v3 &&
+               std::ranges::any_of(lsas_of(view.database(), peer.key.router, type_of(view.version(), LsaKind::router)),
+                                   is_undescribed);
+    });
     const auto pass = [&](const ExitRule& rule, Mark cause) {
         ledger.judge(restart_.rule(rule.requirement, rule.expected), true, Proof::form, sign, {cause, exit});
     };
@@ -188,7 +200,7 @@ void Restarter::judge_exit(const char* forbidden_by, const Subject& sign)
         ledger.cannot_tell(waits, "the capture does not show the end of each database exchange", {exit});
     } else if (absent == helps.end()) {
         pass(when_adjacent, back);
-    } else if (!restart_.disturbance && !lacks_own_lsa) {
+    } else if (!restart_.disturbance && !lacks_own_lsa && !has_lost_part) {
         // A link that has gone down also ends the restart. The only sign of that is a link without hellos.
         const Adjacency& adjacency = absent->adjacency;
         const bool is_up = adjacency.own->last_hello.is_after(back) || adjacency.peer->last_hello.is_after(back);
@@ -232,16 +244,18 @@ void Restarter::judge_staying(Mark now)
                    other.adjacency.own->key.area == each.adjacency.own->key.area &&
                    other.adjacency.is_advertised() != false;
         };
-        return each.noticed && each.was_advertised && std::ranges::none_of(helps, is_parallel);
+        // A router that asks again may have discarded the answer, as it does while a virtual link is down.
+        const bool asks_again = each.adjacency.from_own().asked.time > each.noticed.time + restart_.windows.tolerance;
+        return each.noticed && !asks_again && each.was_advertised && std::ranges::none_of(helps, is_parallel);
     });
     // A router that has kept its router-LSA needs no neighbor to supply that LSA.
     const auto without_lsa = std::ranges::find_if(helps, [](const Help& each) {
         return each.full && !each.adjacency.from_peer().described_router_lsa &&
-               !each.adjacency.from_own().described_own_lsa;
+               each.adjacency.from_own().own_router_lsas.empty();
     });
     const bool has_own_lsa =
         got_own_lsa_ || std::ranges::any_of(helps, [&](const Help& each) {
-            return each.adjacency.floods(restart_.back) && each.adjacency.from_own().described_own_lsa;
+            return each.adjacency.floods(restart_.back) && !each.adjacency.from_own().own_router_lsas.empty();
         });
     const Mark all_full = last_full(restart_, visible, now.time);
 

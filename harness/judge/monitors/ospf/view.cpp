@@ -163,20 +163,25 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
     if (contact == nullptr) {
         return nullptr;
     }
+    constexpr std::size_t most_router_lsas = 64; // This bounds the memory for a capture.
     const auto& description = std::get<DatabaseDescription>(datagram.packet.body);
     if (!description.has(DatabaseDescription::initialize)) {
         // A slave may answer an offer with no offer of its own before.
         const Mark offered = contact->peer->contacts[port.key.router].opened;
         if (!contact->described || offered.is_after(contact->answered)) {
             contact->answered = mark;
-            contact->described_router_lsa = contact->described_own_lsa = false;
+            contact->described_router_lsa = false;
+            contact->own_router_lsas.clear();
         }
         contact->described = mark;
         contact->finished = !description.has(DatabaseDescription::more);
         for (const LsaHeader& each : description.headers) {
             const bool is_router_lsa = kind_of(each.key.type) == LsaKind::router;
             contact->described_router_lsa |= is_router_lsa && each.key.advertising_router == contact->peer->key.router;
-            contact->described_own_lsa |= is_router_lsa && each.key.advertising_router == port.key.router;
+            if (is_router_lsa && each.key.advertising_router == port.key.router &&
+                contact->own_router_lsas.size() < most_router_lsas) {
+                contact->own_router_lsas.insert(each.key.id);
+            }
         }
     } else if (contact->described || !contact->opened) {
         *contact = {
@@ -312,6 +317,13 @@ std::vector<Port*> View::ports_of(RouterId router)
         found.push_back(&each->second);
     }
     return found;
+}
+
+bool View::may_be_virtual(const Port& port)
+{
+    return port.key.area == AreaId{} && std::ranges::any_of(ports_of(port.key.router), [&](const Port* each) {
+               return each->key.link == port.key.link && each->key.mac == port.key.mac && each->key.area != AreaId{};
+           });
 }
 
 Proof View::proof_of_absence(Mark since) const

@@ -25,11 +25,11 @@ struct Contact {
     Mark answered;  ///< The first Database Description without the I bit.
     Mark described; ///< The last Database Description without the I bit.
     bool finished = false;
-    std::optional<bool> takes_opaque_lsas; ///< Whether this router supports opaque LSAs.
-    bool described_router_lsa = false;     ///< This router has described the neighbor's router-LSA.
-    bool described_own_lsa = false;        ///< This router has described its own router-LSA.
-    Mark asked;                            ///< The last request.
-    std::set<LsaKey> requested;            ///< The requested LSAs that have not come yet.
+    std::optional<bool> takes_opaque_lsas;       ///< Whether this router supports opaque LSAs.
+    bool described_router_lsa = false;           ///< This router has described the neighbor's router-LSA.
+    std::set<wire::Ipv4Address> own_router_lsas; ///< The IDs of its own router-LSAs that this router has described.
+    Mark asked;                                  ///< The last request.
+    std::set<LsaKey> requested;                  ///< The requested LSAs that have not come yet.
     /// The changed LSAs that this interface has flooded and the neighbor has not acknowledged.
     std::map<LsaKey, Mark> unacknowledged;
     Mark progress; ///< The last Database Description, or answer to a request.
@@ -145,6 +145,8 @@ public:
     [[nodiscard]] Mark last_change() const { return last_change_; }
     [[nodiscard]] std::vector<Port*> ports_of(RouterId router);
     [[nodiscard]] std::map<Port::Key, Port>& ports() { return ports_; }
+    /// The interface is in the backbone, and shares its link with an interface of its router in another area.
+    [[nodiscard]] bool may_be_virtual(const Port& port);
     /// What it takes to rely on the absence of an LSA since then. Every LSA is acknowledged, so a lost LSA shows.
     [[nodiscard]] Proof proof_of_absence(Mark since) const;
 

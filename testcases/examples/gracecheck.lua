@@ -22,8 +22,12 @@
 ---@field parallel_links? boolean OSPF only.
 ---@field split_lsas? boolean OSPFv3 only.
 ---@field levels? Level|"1-2" IS-IS only.
+---@field remote_router? boolean IS-IS only.
+---@field other_area? boolean IS-IS only.
 
----@class DutSettings OSPF only.
+---@class DutSettings
+---@field overload_time? integer IS-IS. The other keys but the next are for OSPF.
+---@field judge_set_up? boolean IS-IS.
 ---@field grace_period? integer
 ---@field unplanned? boolean
 ---@field asbr? boolean
@@ -98,6 +102,7 @@ function scenario(declaration) end
 ---@field header? IsisHeader
 
 ---@class Announcement
+---@field forgery? "wrong-key"|"old-sequence" OSPF.
 ---@field period? integer|false OSPF.
 ---@field reason? Reason|false OSPF.
 ---@field age? integer OSPF.
@@ -116,7 +121,13 @@ function scenario(declaration) end
 ---@field age? integer OSPF.
 ---@field tlvs? Tlv[] OSPF.
 
+---@class Change IS-IS only.
+---@field count? integer
+---@field tlvs? Tlv[]
+---@field then_older? boolean
+
 ---@class Request
+---@field forgery? "wrong-key"|"no-key" Only for `request`.
 ---@field holding_time? integer
 ---@field three_way? ThreeWayState
 ---@field circuit_id? integer
@@ -188,13 +199,13 @@ function scenario(declaration) end
 ---@field release fun(self: Router) Ends drop, delay, duplicate, withhold and hold.
 ---@field advertise fun(self: Router, prefix: Prefix)
 ---@field withdraw fun(self: Router, prefix: Prefix)
----@field change fun(self: Router, lsa?: LsaKind|{ count?: integer }) Changes an LSA, or floods new LSPs.
+---@field change fun(self: Router, lsa?: LsaKind|"opaque"|Change, options?: { flush?: boolean }) Changes LSAs or LSPs.
 ---@field flood_stale fun(self: Router, options?: { pseudonode?: boolean }) Floods an old LSA or LSP of the DUT.
 ---@field send_hello fun(self: Router, options?: Hello)
 ---@field flush fun(self: Router) OSPF: flushes the grace-LSA at once.
 ---@field hold fun(self: Router, state: State) OSPF: keeps the adjacency at or below that state.
----@field refresh fun(self: Router, lsa?: LsaKind) OSPF.
----@field echo fun(self: Router, options?: { sequence?: integer }) OSPF: floods a newer copy of the DUT's router-LSA.
+---@field refresh fun(self: Router, lsa?: LsaKind|"opaque") OSPF.
+---@field echo fun(self: Router, options?: { sequence?: integer }) Floods a newer copy of the DUT's LSA or LSP.
 ---@field send_lsa fun(self: Router, options: SentLsa) OSPF.
 ---@field signal fun(self: Router, options?: { rr?: boolean, sa?: boolean }) IS-IS: sets the flags of later hellos.
 ---@field request fun(self: Router, options?: Request) IS-IS: sends one hello with RR set.

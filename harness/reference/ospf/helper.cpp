@@ -239,6 +239,7 @@ void OspfRouter::watch_help()
             const auto old_timer = uncancelled_.find(adjacency);
             if (due(help->second) && !on("exit-on-expiry")) {
                 once_expired_.insert(adjacency);
+                neighbor.inactivity = on("expiry-ends-adjacency") ? now() : neighbor.inactivity;
                 stop_help(adjacency);
             } else if ((old_timer != uncancelled_.end() && due(old_timer->second)) ||
                        (returned_.contains(adjacency) && neighbor.state == NeighborState::down)) {

@@ -138,6 +138,9 @@ private:
     std::map<wire::IpPrefix, std::uint32_t> lsa_ids_; ///< RFC 5187 3.1.
     Routes ever_known_;
     std::optional<Routes> installed_;
+    // For the fault that does not install a route again.
+    Time first_installed_ = never;
+    std::set<wire::IpPrefix> removed_late_;
 };
 
 } // namespace gracecheck::reference

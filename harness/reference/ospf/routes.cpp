@@ -172,6 +172,15 @@ void OspfRouter::install_routes()
     if (is_routeless_ || (on("stays-on-forwarding-path") && !helped_until_.empty())) {
         routes.clear();
     }
+    first_installed_ = std::min(first_installed_, now());
+    if (on("late-route-not-reinstalled") && installed_ && now() > first_installed_ + 60s) {
+        for (const auto& [prefix, route] : *installed_) {
+            if (!routes.contains(prefix)) {
+                removed_late_.insert(prefix);
+            }
+        }
+        std::erase_if(routes, [&](const auto& each) { return removed_late_.contains(each.first); });
+    }
     const bool frozen = restarting_ ? !on("forwarding-untouched") : has_restarted_ && on("install-routes");
     if (!frozen && routes != installed_) {
         new_routes_ = installed_ = routes;

@@ -5,8 +5,6 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
-constexpr const char* on_expiry = "rfc3623/3.2/exit-on-expiry";
-
 constexpr const char* no_change = "rfc3623/3.2/refresh-is-no-change";
 constexpr const char* recalculates_dr = "rfc3623/3.2/exit-recalculates-dr";
 constexpr const char* new_router_lsa = "rfc3623/3.2/exit-reoriginates-router-lsa";
@@ -30,12 +28,12 @@ void expire_in_exstart(Scene& scene, const char* requirement, const judge::Condi
 CASE("ospf/helper/grace-period-expires",
      "The DUT advertises a neighbor that stays down until the grace period expires, and then stops",
      everywhere() + on(nbma_dr, nbma_bdr, p2mp, virtual_link, stub_area), needs("helper"),
-     covers(keeps_advertising, on_expiry))
+     covers(keeps_advertising, help_expires))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().restart({.period = scene.timing().short_period});
     if (scene.expect_help_until_expiry(keeps_advertising, grace)) {
-        scene.expect_withdrawal(on_expiry, grace, Timing::latest_expiry(scene.restarter().expiry(grace)));
+        scene.expect_withdrawal(help_expires, grace, Timing::latest_expiry(scene.restarter().expiry(grace)));
     }
 }
 
@@ -135,14 +133,14 @@ CASE("ospf/helper/topology-change-in-exstart",
 CASE("ospf/helper/change-then-expiry",
      "After a topology change, the DUT stops advertising a neighbor that stays down, at the latest when the grace "
      "period expires",
-     on(p2p, dut_dr), needs("helper"), covers(enters, on_expiry))
+     on(p2p, dut_dr), needs("helper"), covers(enters, help_expires))
 {
     Scene scene(lab, variant);
     const Timing& timing = scene.timing();
     const Record& grace =
         scene.restarter().restart({.period = std::chrono::ceil<Seconds>(timing.short_period + timing.delivery)});
     if (scene.expect_help(enters, grace)) {
-        scene.expect_withdrawal(on_expiry, scene.cause(new_external_route()),
+        scene.expect_withdrawal(help_expires, scene.cause(new_external_route()),
                                 Timing::latest_expiry(scene.restarter().expiry(grace)));
     }
 }

@@ -4,7 +4,7 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
-constexpr const char* on_expiry = "rfc3623/3.2/exit-on-expiry";
+constexpr const char* normal_again = "gracecheck/robustness/normal-after-help";
 
 /// A grace period that is just long enough for `Scene::complete_restart`.
 Grace for_one_exchange(const Timing& timing)
@@ -47,6 +47,23 @@ CASE("ospf/helper/quiet-afterwards",
     }
 }
 
+// The neighbor stands for a router that is still waiting for another adjacency when its grace period expires.
+CASE("ospf/helper/grace-period-expires-while-full",
+     "The DUT keeps an adjacency that is Full again when the grace period expires", on(p2p, dut_dr), needs("helper"),
+     covers(stays_up))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Record& grace = restarter.restart(for_one_exchange(scene.timing()));
+    restarter.come_back();
+    restarter.await_full();
+    lab.run_for(scene.timing().tolerance);
+    const Time end = Timing::latest_expiry(restarter.expiry(grace)) + scene.timing().hello + scene.timing().tolerance;
+    if (scene.expect_adjacencies_kept(lab.trace().records.back(), end)) {
+        restarter.finish_restart();
+    }
+}
+
 CASE("ospf/helper/second-restart", "The DUT helps with a second restart, beyond the end of the first grace period",
      on(p2p, dut_dr, dut_bdr), needs("helper"), covers(reforms, enters, keeps_advertising))
 {
@@ -66,12 +83,12 @@ CASE("ospf/helper/second-restart", "The DUT helps with a second restart, beyond 
 }
 
 CASE("ospf/helper/restart-after-expiry", "The DUT helps a neighbor whose previous grace period has expired",
-     on(p2p, dut_dr), needs("helper"), covers(on_expiry, enters))
+     on(p2p, dut_dr), needs("helper"), covers(help_expires, enters))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
     const Record& first = restarter.restart({.period = std::chrono::ceil<Seconds>(scene.timing().delivery)});
-    if (!scene.expect_withdrawal(on_expiry, first, Timing::latest_expiry(restarter.expiry(first)))) {
+    if (!scene.expect_withdrawal(help_expires, first, Timing::latest_expiry(restarter.expiry(first)))) {
         return;
     }
     restarter.step("starts again without graceful restart");
@@ -79,6 +96,30 @@ CASE("ospf/helper/restart-after-expiry", "The DUT helps a neighbor whose previou
     restarter.await_full();
     scene.recover();
     scene.expect_help(enters, restarter.restart());
+}
+
+// Some routers compare their routes with the forwarding table once a minute. Most cases are over before that.
+CASE("ospf/helper/late-return",
+     "After a minute of uptime, the DUT forwards to a neighbor that returns after its grace period", on(p2p),
+     needs("helper"), covers(help_expires, normal_again))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    lab.step("The tester waits for a minute.");
+    lab.run_for(60s);
+    scene.require_traffic(scene.flow());
+    const Record& grace = restarter.restart({.period = std::chrono::ceil<Seconds>(scene.timing().delivery)});
+    if (!scene.expect_withdrawal(help_expires, grace, Timing::latest_expiry(restarter.expiry(grace)))) {
+        return;
+    }
+    lab.run_for(scene.timing().calculation + scene.timing().tolerance);
+    restarter.step("starts again without graceful restart");
+    restarter.router().start();
+    restarter.await_full();
+    const Record& full = lab.trace().records.back();
+    lab.run_for(scene.timing().settling);
+    lab.expect_no_more_loss(lab.now());
+    lab.check(normal_again, full).from(lab.now()).within(scene.timing().tolerance).forwards({scene.flow()}, test_link);
 }
 
 CASE("ospf/helper/second-outage",
@@ -101,7 +142,7 @@ CASES
             is_first ? "ospf/helper/shorter-period-first" : "ospf/helper/shorter-period-last",
             std::string("The DUT helps two neighbors until the shorter grace period expires, which it received ") +
                 (is_first ? "first" : "last"),
-            on(two_p2p_links), needs("helper", "helper.several"), covers(keeps_advertising, on_expiry),
+            on(two_p2p_links), needs("helper", "helper.several"), covers(keeps_advertising, help_expires),
             [=](Lab& lab, const Network& network) {
                 Scene scene(lab, network);
                 const Timing& timing = scene.timing();
@@ -117,7 +158,7 @@ CASES
                 if (scene.expect_kept(keeps_advertising, grace,
                                       both(scene.restarter().advertised(), scene.third().advertised()),
                                       timing.earliest_expiry(expiry))) {
-                    scene.expect_withdrawal(on_expiry, grace, Timing::latest_expiry(expiry));
+                    scene.expect_withdrawal(help_expires, grace, Timing::latest_expiry(expiry));
                 }
             });
     }

@@ -17,7 +17,7 @@ inline const std::set<std::string>& ospf_faults_without_a_frame()
         // Traffic is lost or misdirected.
         "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved", "install-routes",
         "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit", "external-routes-lost",
-        "old-restart-timer-runs"};
+        "old-restart-timer-runs", "late-route-not-reinstalled"};
     return names;
 }
 
@@ -52,7 +52,7 @@ inline Sights ospf_exceptions()
     // These need probes, or a look at the process.
     add_unseen(list, {"dut-survives", "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved",
                       "install-routes", "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit",
-                      "external-routes-lost", "old-restart-timer-runs"});
+                      "external-routes-lost", "old-restart-timer-runs", "late-route-not-reinstalled"});
     // The monitors have no rule for this. Only the case judges it.
     add_unseen(list, {"backup-resumes-as-dr"});
     // These are not part of a restart.

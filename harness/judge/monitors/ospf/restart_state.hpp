@@ -44,6 +44,11 @@ struct RestartState {
 
     /// Every adjacency that the restarting router's LSAs list has been seen to reach Full again.
     [[nodiscard]] bool is_adjacent() const;
+    /// Some neighbor has stopped advertising the restarting router.
+    [[nodiscard]] bool has_lost_a_helper() const
+    {
+        return std::ranges::any_of(helps, [](const Help& each) { return static_cast<bool>(each.withdrawn); });
+    }
     /// From this time on, the end of a grace period explains why a router leaves the restart or helper mode.
     [[nodiscard]] Time earliest_expiry() const;
     /// The most that the restarting router adds to an LS age when it sends an LSA.

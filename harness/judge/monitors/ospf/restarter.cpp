@@ -184,8 +184,7 @@ void Restarter::judge_numbering(const LsaKey& key, AreaId area, Mark mark)
         return;
     }
     // A router whose restart has failed may not have got its old LSAs back.
-    const bool has_failed =
-        std::ranges::any_of(restart_.helps, [](const Help& each) { return static_cast<bool>(each.withdrawn); });
+    const bool has_failed = restart_.has_lost_a_helper();
     const auto has_described = [&](const Help& each) {
         return each.adjacency.own->key.area == area && restart_.has_described(each) &&
                (!has_failed || (each.full && each.full.time + restart_.windows.tolerance <= restart_.exit.time));

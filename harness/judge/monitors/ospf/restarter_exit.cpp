@@ -192,7 +192,7 @@ void Restarter::judge_exit(const char* forbidden_by, const Subject& sign)
     };
     if (exit.time >= restart_.earliest_expiry()) {
         pass(on_expiry, restart_.announced);
-    } else if (std::ranges::any_of(helps, [](const Help& each) { return static_cast<bool>(each.withdrawn); })) {
+    } else if (restart_.has_lost_a_helper()) {
         pass(on_inconsistency, restart_.announced);
     } else if (const std::optional<std::string> unseen = unseen_adjacency()) {
         ledger.cannot_tell(waits, *unseen, {exit});
@@ -267,7 +267,8 @@ void Restarter::judge_staying(Mark now)
         }
     } else if (without_lsa != helps.end() && !got_own_lsa_) {
         demand(without_own_lsa, Proof::completeness, without_lsa->full, without_lsa->full.time + aftermath);
-    } else if (all_full && !unseen_adjacency() && all_full.time + aftermath < restart_.expiry) {
+    } else if (all_full && !restart_.has_lost_a_helper() && !unseen_adjacency() &&
+               all_full.time + aftermath < restart_.expiry) {
         demand(when_adjacent, proof_of_all_links(), all_full, all_full.time + aftermath);
     } else {
         demand(on_expiry, restart_.proof(), restart_.announced,

@@ -10,11 +10,12 @@ namespace {
 
 struct Situation {
     const char* what;
-    int router;
+    int router; ///< Zero for the default router.
     const char* protocol;
     const char* role;
     const char* topology;
     const char* events;
+    const char* dut = "";
 };
 
 constexpr const char* lan = "network = 'broadcast'";
@@ -56,17 +57,60 @@ const std::vector<Situation> situations{
     {"the old router-LSA does not come back", 56, "ospfv3", "restarter", "",
      "witness:drop { packet = 'description' } neighbor:withhold('router-lsa') dut:restart() wait(32)"},
     {"the first hello after the outage lists the neighbor", 626, "ospfv2", "restarter", lan,
-     "neighbor:drop { packet = 'acknowledgment' } dut:restart()"}};
+     "neighbor:drop { packet = 'acknowledgment' } dut:restart()"},
+    {"a normal hello follows the RR before the answer is due", 3028, "isis", "starter", lan,
+     "witness:withhold('lsp') dut:reboot() wait(5) neighbor:request()"},
+    {"a neighbor on a LAN asks for no LSP", 4076, "isis", "helper", lan,
+     "neighbor:stop() wait(23) neighbor:finish() neighbor:withhold('acknowledgments') witness:change { then_older = "
+     "true } wait(11)"},
+    {"the first CSNP waits for the first election", 4239, "isis", "restarter", lan, "dut:restart()",
+     "judge_set_up = true"},
+    {"long sets of regular CSNPs come before the RA", 4147, "isis", "helper", "neighbors = 2, levels = '1-2'",
+     "witness:change { count = 100 } wait(19) neighbor:restart()"},
+    {"the hello with PR also clears SA", 4279, "isis", "helper", "",
+     "neighbor:signal { sa = true } wait(27) neighbor:announce() wait(11)"},
+    {"an LSP changes long after the last PR", 4245, "isis", "helper", "",
+     "neighbor:announce { remaining_time = 22 } wait(4) neighbor:stop() wait(18) witness:signal { sa = true } "
+     "wait(15)"},
+    {"a hello overtakes an LSP just after a restart", 4581, "isis", "helper", "",
+     "neighbor:restart() neighbor:change() neighbor:start { state = 'down' } wait(23) witness:request()"},
+    {"one RA comes a moment after the other", 4419, "isis", "restarter", "",
+     "neighbor:help { ra = false } dut:restart() wait(0.1) neighbor:send_ra()"},
+    {"a hello without the Restart TLV clears RR on another circuit", 4851, "isis", "restarter", "levels = '1-2'",
+     "witness:echo() witness:withhold('lsp') neighbor:help(false) dut:restart() wait(52)"},
+    {"a flush comes while the neighbor is in state Init", 3055, "ospfv2", "helper", "network = 'nbma'",
+     "neighbor:announce() neighbor:delay(2, { packet = 'update' }) neighbor:finish() neighbor:stop() "
+     "neighbor:finish()"},
+    {"the slave does not answer the last Database Description", 3051, "ospfv3", "restarter", "area = 'nssa'",
+     "neighbor:delay(2, { packet = 'description', count = 1 }) neighbor:drop { packet = 'description' } dut:restart() "
+     "neighbors[2]:hold('loading') neighbors[2]:help(false) wait(69)"},
+    {"a restart fails before the old LSAs of an area are back", 3149, "ospfv3", "restarter", "area = 'stub'",
+     "dut:crash() neighbor:hold('loading') neighbor:help(false)", "unplanned = true"},
+    {"an update comes before the database exchange", 4083, "ospfv3", "restarter", "area = 'stub'",
+     "neighbors[2]:drop { packet = 'description' } dut:announce() wait(23) dut:restart() wait(29) "
+     "neighbors[2]:change('external')",
+     "grace_period = 48"},
+    {"the grace-LSA comes before the adjacency is advertised", 4649, "ospfv2", "helper", lan,
+     "neighbor:announce { period = 48, age = 58 } neighbor:stop() neighbor:finish() neighbor:announce() "
+     "neighbor:stop()",
+     "strict_lsa_checking = false"},
+    {"a helper flushes one of its router-LSAs unseen", 0, "ospfv3", "restarter", "area = 'normal', split_lsas = true",
+     "witness:drop { packet = 'description' } dut:restart() neighbors[2]:hold('loading') neighbors[2]:help(false) "
+     "wait(23)"},
+    {"an LSA comes over a virtual link that is down", 0, "ospfv3", "restarter", "area = 'transit'",
+     "neighbor:drop { packet = 'update', count = 5 } dut:restart() neighbor:hold('loading') neighbor:help(false) "
+     "wait(23)"}};
 
 using LegalWalks = InFolder;
 
 TEST_F(LegalWalks, NoneIsBlamed)
 {
     for (const Situation& each : situations) {
-        std::ofstream(folder / "walk.lua")
-            << fmt::format("scenario {{ protocol = '{}', role = '{}', topology = {{ {} }}, run = function() {} end }}",
-                           each.protocol, each.role, each.topology, each.events);
-        const Outcome outcome = run_cases(fmt::format("sim:drawn={}", each.router), {"--cases", folder / "walk.lua"});
+        std::ofstream(folder / "walk.lua") << fmt::format(
+            "scenario {{ protocol = '{}', role = '{}', topology = {{ {} }}, dut = {{ {} }}, run = function() {} end }}",
+            each.protocol, each.role, each.topology, each.dut, each.events);
+        const Outcome outcome = run_cases(each.router == 0 ? "sim" : fmt::format("sim:drawn={}", each.router),
+                                          {"--cases", folder / "walk.lua"});
         EXPECT_THAT(outcome.output, HasSubstr("\n1 pass")) << each.what;
     }
 }

@@ -44,10 +44,14 @@ void Base::see_hello(const Port& port, bool is_restarting)
     }
     // The adjacency may be up again by the time of the neighbor's next hello.
     for (const Port* peer : port.peers) {
-        if (Circuit& theirs = circuits_[peer];
-            std::ranges::count(theirs.adjacent, &port) > 0 && (!is_plain(port) || !port.keeps(*peer))) {
+        Circuit& theirs = circuits_[peer];
+        const bool is_interrupted =
+            std::ranges::count(theirs.adjacent, &port) > 0 && (!is_plain(port) || !port.keeps(*peer));
+        if (is_interrupted) {
             theirs.stable = {};
             theirs.since.erase(&port);
+        }
+        if (is_interrupted || (!port.is_restarting && port.changed.frame == now.frame && !port.keeps(*peer))) {
             doubt_receipts(*peer, now);
         }
     }

@@ -38,6 +38,7 @@ private:
         std::set<LspKey> sent; ///< On a LAN, the LSPs that this circuit has sent.
         Time elects{};         ///< After a start, the router may take no part in the election of the DIS until then.
         Coverage csnps;
+        Mark asked; ///< The first CSNP or PSNP of a neighbor since `stable`.
         int csnp_sets = 0;
     };
 

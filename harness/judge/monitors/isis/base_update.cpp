@@ -31,6 +31,7 @@ void Base::begin_synchronization(const Port& port, Circuit& circuit)
     circuit.to_send.clear();
     circuit.to_acknowledge.clear();
     circuit.csnps = {};
+    circuit.asked = {};
     circuit.csnp_sets = 0;
     if (circuit.adjacent.size() != 1) {
         return;
@@ -40,8 +41,9 @@ void Base::begin_synchronization(const Port& port, Circuit& circuit)
     for (const auto& [key, entry] : databases_[port.key.system]) {
         const auto known = theirs.find(key);
         // On a LAN, the neighbor may have accepted the LSP before its hellos showed the adjacency.
-        const bool may_have_it = circuit.sent.contains(key) || !confirmed_[port.key.system].contains(key);
-        if (!may_have_it && port.has(key.first) && peer.has(key.first) && port.areas == peer.areas &&
+        const bool may_have_come = circuit.sent.contains(key);
+        const bool is_stored = confirmed_[port.key.system].contains(key);
+        if (is_stored && !may_have_come && port.has(key.first) && peer.has(key.first) && port.areas == peer.areas &&
             key.second.node.system != peer.key.system && known == theirs.end() &&
             Seconds(entry.remaining_lifetime) > 10 * windows_.reaction) {
             // The exchange needs a CSNP, a PSNP and the LSPs.
@@ -176,6 +178,10 @@ void Base::see_snp(const Port& sender, const Pdu& pdu, Level level, Mark mark)
             settle(circuits_[peer].to_send, {level, entry.id}, entry);
         }
     }
+    for (const Port* peer : sender.peers) {
+        Mark& asked = circuits_[peer].asked;
+        asked = asked ? asked : mark;
+    }
     const auto* csnp = pdu.as<Csnp>();
     if (csnp == nullptr || !sender.is_dis() || circuit.adjacent.empty()) {
         return;
@@ -198,7 +204,10 @@ void Base::judge_debts(const Port& port, Circuit& circuit)
     for (const bool sends : {true, false}) {
         std::erase_if(sends ? circuit.to_send : circuit.to_acknowledge, [&](const auto& each) {
             const auto& [key, debt] = each;
-            if (now.time <= debt.cause.time + window + debt.delay) {
+            // On a LAN, a router sends an old LSP only when a CSNP or PSNP shows that the neighbor lacks the LSP.
+            const bool awaits_request = port.is_lan() && debt.requirement == std::string_view(synchronizes) &&
+                                        (!circuit.asked || now.time <= circuit.asked.time + window);
+            if (awaits_request || now.time <= debt.cause.time + window + debt.delay) {
                 return false;
             }
             charge(port, debt.requirement,

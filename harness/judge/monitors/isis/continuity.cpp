@@ -7,6 +7,8 @@
 namespace gracecheck::judge::monitors::isis {
 namespace {
 
+/// Answers that come within this time reach a router together.
+constexpr Duration one_moment = 50ms;
 constexpr const char* stay_up = "rfc8706/3.3.1/adjacencies-stay-up";
 constexpr const char* same_information = "rfc8706/3.4.1.1/same-information";
 constexpr const char* no_gap = "rfc8706/3.4.1.1/no-incomplete-lsps";
@@ -115,7 +117,8 @@ bool Continuity::is_steady(const Port& neighbor, Time now) const
         std::ranges::all_of(neighborhood_, [](const auto& each) { return each.first->was_capable; });
     // A helper may end a planned restart for any change, also just after the last PR.
     const bool has_planned =
-        neighbor.planned && neighbor.planned.time + 2 * neighbor.interval + windows_.tolerance >= begin_.time;
+        neighbor.flags.pr ||
+        (neighbor.planned && neighbor.planned.time + 2 * neighbor.interval + windows_.tolerance >= begin_.time);
     // An RR just before may have set a holding time that the later hellos do not show.
     const bool has_requested = neighbor.requested && begin_.is_after(neighbor.requested) &&
                                neighbor.requested.time + 2 * neighbor.interval + windows_.tolerance >= begin_.time;
@@ -175,7 +178,7 @@ void Continuity::judge_adjacencies(const Port& port, const Before& before, const
             continue;
         }
         const bool all_have_helped = own == nullptr || std::ranges::all_of(partners_, [&](const Port* each) {
-                                         return own->was_helped_by(*each);
+                                         return own->was_helped_by(*each, one_moment);
                                      });
         // One neighbor's answer may end T1 before the router has handled another neighbor's first hello.
         if (has_restarted_ && (port.peers.size() > 1 || !all_have_helped) && !helpers_.contains(peer) &&

@@ -379,8 +379,9 @@ void Helper::judge_early_drop(Ledger& ledger)
     const auto is_disturbed = [&](const Port* each) {
         return has_changed(each) || std::ranges::any_of(each->peers, has_changed);
     };
+    const bool has_cleared_sa = neighbor_.released && !since.is_after(neighbor_.released);
     if (!early_drop_->is_planned ||
-        (view_.last_update_beside(own_.key.system).time + windows_.completion < since.time &&
+        (!has_cleared_sa && view_.last_update_beside(own_.key.system).time + windows_.completion < since.time &&
          std::ranges::none_of(view_.ports_of(own_.key.system), is_disturbed))) {
         ledger.broken(early_drop_->rule, Proof::completeness, early_drop_->subject, early_drop_->marks);
     }

@@ -102,7 +102,7 @@ private:
     Mark last_;
     Mark pending_;       ///< The first request that awaits its answer.
     Mark missed_;        ///< The last request that got no answer.
-    int floodings_ = 0;  ///< LSPs and CSNPs since the pending request.
+    int floodings_ = 0;  ///< LSPs and sets of CSNPs since the pending request.
     Mark flooded_;       ///< The first new LSP that the router has sent since the last request.
     bool kept_ = false;  ///< The adjacency was up when the first request came.
     Time asked_ = never; ///< When the adjacency ends if the first request refreshes the holding time.

@@ -59,7 +59,7 @@ void Helper::see_own_csnp(Ledger& ledger, const Pdu& pdu, Mark mark)
 {
     const Csnp& csnp = *pdu.as<Csnp>();
     last_csnp_ = mark;
-    ++floodings_;
+    floodings_ += csnp.start == LspId{} ? 1 : 0;
     if (!owed_ || csnps_[csnp.level].is_complete()) {
         return;
     }

@@ -255,7 +255,7 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
         return;
     }
     if (now.time <= circuit.request.time + windows_.tolerance / 2) {
-        prompt_helpers_.insert(&neighbor);
+        prompt_helpers_.try_emplace(&neighbor, now.time - circuit.request.time);
     }
     circuit.confirmed = circuit.confirmed ? circuit.confirmed : now;
     if (const Time expiry = now.time + Seconds(flags.remaining_time.value_or(0xffff)); expiry < t3_) {

@@ -22,7 +22,11 @@ public:
     /// Whether the hello that a circuit has just sent is the beginning of another restart.
     [[nodiscard]] bool is_superseded_by(const Port& port) const;
     /// This neighbor has answered the first RR at once, with the adjacency up.
-    [[nodiscard]] bool was_helped_by(const Port& neighbor) const { return prompt_helpers_.contains(&neighbor); }
+    [[nodiscard]] bool was_helped_by(const Port& neighbor, Duration within = Duration::max()) const
+    {
+        const auto found = prompt_helpers_.find(&neighbor);
+        return found != prompt_helpers_.end() && found->second <= within;
+    }
     /// The shortest T2 that the router may have has run out by this time.
     [[nodiscard]] bool may_t2_have_expired(Time now) const;
     [[nodiscard]] bool is_over(Time now) const;
@@ -128,7 +132,7 @@ private:
     bool has_relaunched_ = false;
     Ending ending_ = Ending::unknown;
     std::map<const Port*, Circuit> circuits_;
-    std::set<const Port*> prompt_helpers_;
+    std::map<const Port*, Duration> prompt_helpers_; ///< With the time from the first RR to the RA.
     std::map<Level, std::vector<NodeId>> earlier_neighbors_;
 
     Time t3_ = never;

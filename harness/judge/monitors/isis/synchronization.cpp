@@ -191,6 +191,9 @@ const std::pair<const LspKey, Restarter::Awaited>* Restarter::awaited_lsp(std::o
     if (now + windows_.tolerance > launch_.time + shortest_t2_ || !sees_all_links()) {
         return nullptr;
     }
+    // A hello without the Restart TLV on one circuit may end the whole restart, and so clear RR everywhere.
+    const bool has_other_cause =
+        std::ranges::any_of(circuits_, [](const auto& each) { return static_cast<bool>(each.second.incapable); });
     const auto found = std::ranges::find_if(awaited_, [&](const auto& each) {
         const auto& [key, awaited] = each;
         const Circuit& circuit = circuits_.at(awaited.port);
@@ -204,7 +207,7 @@ const std::pair<const LspKey, Restarter::Awaited>* Restarter::awaited_lsp(std::o
         const bool has_set =
             (sure != circuit.surely_described.end() &&
              (!circuit.cancelled || sure->second.time + windows_.tolerance / 4 <= circuit.cancelled.time)) ||
-            (circuit.cancelled.is_after(complete->second) && circuit.cancelled.time <= handled &&
+            (!has_other_cause && circuit.cancelled.is_after(complete->second) && circuit.cancelled.time <= handled &&
              complete->second.time <= circuit.last_request.time + windows_.tolerance / 4);
         const bool counts = has_set && circuit.acknowledged && circuit.first.time + windows_.tolerance >= launch_.time;
         return counts && level.value_or(key.first) == key.first && key.second.node.system != system_ &&

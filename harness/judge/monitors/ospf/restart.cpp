@@ -316,9 +316,10 @@ void Restart::judge_acknowledgments(const Port& port, Mark now)
             continue;
         }
         for (const auto& [key, sent] : contact.peer->contacts.at(port.key.router).unacknowledged) {
-            // MinLSArrival may have discarded the first copy, so the LSA must have been retransmitted.
-            if (sent.is_after(state_.exit) && contact.peer->last_update.time > sent.time + resent &&
-                now.time > sent.time + 2 * resent) {
+            // A router discards updates before the database exchange. MinLSArrival may have discarded the first copy,
+            // so the LSA must have been retransmitted.
+            if (sent.is_after(state_.exit) && sent.is_after(contact.answered) &&
+                contact.peer->last_update.time > sent.time + resent && now.time > sent.time + 2 * resent) {
                 ledger().untimely(
                     rule_for(port, is_own ? "rfc3623/2.3/back-to-normal" : "gracecheck/robustness/normal-after-help",
                              "acknowledges updates as usual after the restart"),

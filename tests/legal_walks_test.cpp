@@ -94,6 +94,8 @@ const std::vector<Situation> situations{
      "neighbor:announce { period = 48, age = 58 } neighbor:stop() neighbor:finish() neighbor:announce() "
      "neighbor:stop()",
      "strict_lsa_checking = false"},
+    {"a helper accepts an older change just before the grace-LSA", 34, "ospfv3", "helper", "area = 'nssa'",
+     "neighbor:announce() neighbor:advertise(30) neighbor:stop() neighbor:finish() neighbor:announce()"},
     {"a helper flushes one of its router-LSAs unseen", 0, "ospfv3", "restarter", "area = 'normal', split_lsas = true",
      "witness:drop { packet = 'description' } dut:restart() neighbors[2]:hold('loading') neighbors[2]:help(false) "
      "wait(23)"},

@@ -74,7 +74,7 @@ inline constexpr auto ospf_helper_faults = std::to_array<SwitchDeclaration>({
                     "period-counts-from-age renewal-updates-period"},
     {.name = "exit-reoriginates-network-lsa",
      .description = "keeps a neighbor in its network-LSA after it has exited helper mode",
-     .also_breaks = "exit-on-topology-change exit-on-flush"},
+     .also_breaks = "exit-on-topology-change exit-on-flush exit-on-expiry"},
     {"exit-reoriginates-transit-area", "keeps bit V set after it has exited helper mode"},
     {"aggregated-exit", "enters helper mode on all links at once, but exits helper mode link by link"},
     {.name = "no-grace-lsa-no-help",
@@ -249,6 +249,7 @@ inline constexpr auto ospf_restarter_faults = std::to_array<SwitchDeclaration>({
      .violates = "otherwise-normal"},
     {.name = "short-sequence-numbers",
      .description = "re-originates no router-LSA whose sequence number has outgrown 16 bits",
+     .also_breaks = "exit-when-adjacent",
      .violates = "reoriginate-router-lsas"},
 });
 

@@ -50,14 +50,16 @@ CASE("ospf/helper/quiet-afterwards",
 // The neighbor stands for a router that is still waiting for another adjacency when its grace period expires.
 CASE("ospf/helper/grace-period-expires-while-full",
      "The DUT keeps an adjacency that is Full again when the grace period expires", on(p2p, dut_dr), needs("helper"),
-     covers(stays_up))
+     covers(keeps_advertising, stays_up))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
     const Record& grace = restarter.restart(for_one_exchange(scene.timing()));
     restarter.come_back();
     restarter.await_full();
-    lab.run_for(scene.timing().tolerance);
+    if (!scene.expect_kept(keeps_advertising, grace, restarter.advertised(), lab.now() + scene.timing().reaction)) {
+        return;
+    }
     const Time end = Timing::latest_expiry(restarter.expiry(grace)) + scene.timing().hello + scene.timing().tolerance;
     if (scene.expect_adjacencies_kept(lab.trace().records.back(), end)) {
         restarter.finish_restart();
@@ -100,15 +102,16 @@ CASE("ospf/helper/restart-after-expiry", "The DUT helps a neighbor whose previou
 
 // Some routers compare their routes with the forwarding table once a minute. Most cases are over before that.
 CASE("ospf/helper/late-return",
-     "After a minute of uptime, the DUT forwards to a neighbor that returns after its grace period", on(p2p),
-     needs("helper"), covers(help_expires, normal_again))
+     "The DUT forwards again to a neighbor that returns after a grace period of a minute has expired", on(p2p),
+     needs("helper"), covers(keeps_advertising, help_expires, normal_again))
 {
     Scene scene(lab, variant);
     Neighbor& restarter = scene.restarter();
-    lab.step("The tester waits for a minute.");
-    lab.run_for(60s);
+    const Record& grace = restarter.restart({.period = std::max(scene.timing().short_period, 60s)});
+    if (!scene.expect_help_until_expiry(keeps_advertising, grace)) {
+        return;
+    }
     scene.require_traffic(scene.flow());
-    const Record& grace = restarter.restart({.period = std::chrono::ceil<Seconds>(scene.timing().delivery)});
     if (!scene.expect_withdrawal(help_expires, grace, Timing::latest_expiry(restarter.expiry(grace)))) {
         return;
     }

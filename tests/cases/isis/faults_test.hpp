@@ -47,8 +47,8 @@ inline Sights isis_exceptions()
                       "own-prefixes-reachable", "no-black-hole", "helper-forwards", "routes-survive-update",
                       "ipv6-routes-lost", "no-routes-after-t2", "forwards-after-first-level"});
     // The monitors have no rule for these. Only the cases judge them.
-    add_unseen(list, {"answers-repeat-without-csnps", "one-remaining-time", "suppresses-both-levels",
-                      "t3-from-others-ra", "t3-is-signed", "overload-ends-by-level"});
+    add_unseen(list, {"one-remaining-time", "suppresses-both-levels", "t3-from-others-ra", "t3-is-signed",
+                      "overload-ends-by-level"});
     // These are not part of a restart.
     add_unseen(list, {"lsps-refreshed", "lifetime-counts-down"});
     // This needs a control, because dropping a neighbor is not a fault in itself.

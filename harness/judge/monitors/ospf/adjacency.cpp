@@ -133,9 +133,8 @@ Mark Adjacency::full_since(Mark since) const
 {
     const Contact& one = from_own();
     const Contact& other = from_peer();
-    // A master repeats its last Database Description until the slave answers (RFC 2328 10.8).
-    const bool is_unanswered = own->key.router > peer->key.router && one.described.is_after(other.described) &&
-                               one.described.is_after(one.answered);
+    // The master is done when the slave has answered the master's last Database Description (RFC 2328 10.8).
+    const bool is_unanswered = own->key.router > peer->key.router && one.described.is_after(other.described);
     if (!floods(since) || !one.finished || !other.finished || !one.requested.empty() || is_unanswered) {
         return {};
     }

@@ -33,12 +33,14 @@ Continuity::Continuity(RestartState& restart, RouterId router) : restart_(restar
         }
     }
     advertised_.freeze();
+    // A helper may have accepted an older change only now, which its flooding shows.
+    Mark last = restart.view.last_change();
     for (const Port* port : restart.view.ports_of(router)) {
         meet(*port);
+        last = !restarts() && port->last_update.is_after(last) ? port->last_update : last;
     }
     // The router may not have finished with a change that came just before.
-    if (const Mark last = restart.view.last_change();
-        last && restart.announced.time - last.time < restart.windows.reaction + restart.windows.calculation) {
+    if (last && restart.announced.time - last.time < restart.windows.reaction + restart.windows.calculation) {
         others_changed_ = last;
     }
     for (const auto& each : advertised_.entries()) {

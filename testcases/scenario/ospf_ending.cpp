@@ -6,6 +6,19 @@ namespace gracecheck::testcases::scenario {
 
 using namespace ospf;
 
+namespace {
+
+/// The router's own database has a router-LSA of the DUT with a link to the router.
+bool has_link_from_dut(const Neighbor& router)
+{
+    return std::ranges::any_of(router.lsas_of(dut_id, LsaKind::router), [&](const Lsa& lsa) {
+        const std::optional<Contents> contents = contents_of(lsa);
+        return !lsa.header.is_max_age() && contents && std::ranges::count(contents->links, router.id(), &Link::to) > 0;
+    });
+}
+
+} // namespace
+
 void OspfStage::judge_round()
 {
     if (is_prepared_) {
@@ -104,7 +117,10 @@ void OspfStage::judge_service(std::size_t router, const char* requirement)
     const Record* sent = await_sent(update_with(served.segment(), key), before, timing_.reaction);
     lab.step(served.says("refreshes its router-LSA"), sent != nullptr ? *sent : before);
     const Check check = lab.check(requirement, sent != nullptr ? *sent : before);
-    if (check.within(timing_.reaction + timing_.settling).reaches(served.advertised()) && sent != nullptr) {
+    // After an undefined restart, the instance with the highest sequence number may be one that every router has lost.
+    const bool is_advertised = (is_restart_undefined_ && has_link_from_dut(served)) ||
+                               check.within(timing_.reaction + timing_.settling).reaches(served.advertised());
+    if (is_advertised && sent != nullptr) {
         check.within(timing_.delivery).dut_sends(acknowledgment_of(served.segment(), *carried(*sent, key)));
     }
 }
@@ -128,6 +144,12 @@ void OspfStage::judge_recovery(bool has_restarted)
             }
             throw Inconclusive("the adjacency with " + at(router).id().str() + " did not come back");
         }
+    }
+    if (has_restarted && is_restart_undefined_) {
+        // An old LSA that a neighbor did not have yet looks like the end of the restart.
+        const Seconds period = plan_.options.dut_grace_period.value_or(1800s);
+        lab.wait_until([&] { return has_link_from_dut(at(the_witness)); },
+                       scene_.so_far().launches.back().last->time + period + timing_.settling - lab.now());
     }
     if (has_restarted && dut_exit() == nullptr) {
         const Record& launch = *scene_.so_far().launches.back().last;

@@ -40,7 +40,7 @@ void Base::see_hello(const Port& port, bool is_restarting)
                                                                   [](const Port* each) { return is_plain(*each); });
     if (is_restarting || port.is_restarting) {
         confirmed_.erase(port.key.system);
-        circuit.elects = now.time + port.election_wait();
+        circuit.started = now.time;
     }
     // The adjacency may be up again by the time of the neighbor's next hello.
     for (const Port* peer : port.peers) {
@@ -82,10 +82,11 @@ void Base::see_hello(const Port& port, bool is_restarting)
         return;
     }
     judge_debts(port, circuit);
+    const Time elects = circuit.started != Time{} ? circuit.started + port.election_wait() : Time{};
     for (const Level level : port.levels()) {
-        if (now.time > std::max(circuit.stable.time, port.is_lan() ? circuit.elects : Time{}) + windows_.reaction) {
+        if (now.time > std::max(circuit.stable.time, port.is_lan() ? elects : Time{}) + windows_.reaction) {
             judge_lsps(port, circuit, level);
-        } else if (port.is_dis() && now.time > circuit.elects + windows_.reaction) {
+        } else if (port.is_dis() && now.time > elects + windows_.reaction) {
             judge_bystanders(port, circuit, level);
         }
     }

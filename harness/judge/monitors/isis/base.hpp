@@ -36,7 +36,7 @@ private:
         std::map<LspKey, Debt> to_send;
         std::map<LspKey, Debt> to_acknowledge;
         std::set<LspKey> sent; ///< On a LAN, the LSPs that this circuit has sent.
-        Time elects{};         ///< After a start, the router may take no part in the election of the DIS until then.
+        Time started{};        ///< The last hello of a start or restart.
         Coverage csnps;
         Mark asked; ///< The first CSNP or PSNP of a neighbor since `stable`.
         int csnp_sets = 0;

@@ -39,6 +39,7 @@ Continuity::Continuity(const Context& context, View& view, SystemId system, Mark
         // The router's LSPs follow the end of a suppression before the router's own next hello shows the change.
         for (const Port* peer : port->peers) {
             note(peer->released);
+            is_suppressing |= peer->is_odd;
             // The neighbor that now signals a restart may have started anew just before.
             if (peer->last_hello.frame == begin.frame) {
                 note(is_first(peer) ? peer->earlier_change : peer->changed);
@@ -214,6 +215,8 @@ void Continuity::see_lsp(const Lsp& lsp, Mark mark, bool is_sent_by_it, const Re
         }
         return;
     }
+    // A neighbor's copy from before a reboot may expire before the router refreshes an identical LSP.
+    is_comparable_ &= is_sent_by_it || lsp.entry.remaining_lifetime > 0;
     outdated_.erase(key);
     reissued_ = is_sent_by_it ? mark : reissued_;
     now_ = Contents(view_, system_);

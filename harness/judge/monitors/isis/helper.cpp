@@ -77,6 +77,8 @@ void Helper::begin_mode(Mode mode)
         is_sure_ &= promised_ != never;
         expiry_ = promised_;
     }
+    // The router may handle a new LSP before this hello, and end the planned restart for that LSP.
+    is_sure_ &= mode_ != Mode::planned || view_.last_news().time + windows_.tolerance < mark.time;
     mode_ = mode;
     first_ = mark;
     kept_ = is_up_ && is_sure_ && own_.is_alive(mark.time) && mark.time + windows_.slack < expiry_;

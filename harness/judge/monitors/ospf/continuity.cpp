@@ -110,8 +110,11 @@ void Continuity::blame(Tie& tie, const Subject& sign, Mark mark)
     lose(tie, mark);
     // Software that is still restarting may restart once more.
     // A helper elects a DR when help ends, by whichever hello it has handled last.
-    const bool is_electing = !restarts() && tie.help != nullptr && restart_.exit && !is_clean_exit_ &&
-                             mark.time - restart_.exit.time < tie.own->dead_interval();
+    const bool has_just_ended = restart_.exit
+                                    ? !is_clean_exit_ && mark.time - restart_.exit.time < tie.own->dead_interval()
+                                    : tie.designated == tie.peer->name() && mark.time >= restart_.earliest_expiry() &&
+                                          mark.time < restart_.expiry + tie.own->dead_interval();
+    const bool is_electing = !restarts() && tie.help != nullptr && has_just_ended;
     // Only a hello tells this monitor that the helper is in a restart of its own.
     const bool may_be_restarting = !restarts() && restart_.announced.is_after(tie.own->last_hello);
     if ((restarts() && !restart_.exit) || is_electing || may_be_restarting || is_virtual_link_in_doubt) {

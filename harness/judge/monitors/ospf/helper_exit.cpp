@@ -71,7 +71,7 @@ void Helper::judge_end(const Request& request, Mark now)
     Time since = own_exit_ ? std::max(end.time, own.last_hello.time + peer.dead_interval())
                            : std::max(end.time, own.last_hello.time) + peer.dead_interval();
     if (is_one_way || is_stalled) {
-        since = std::max(end.time, is_one_way ? back.time : exchange.opened.time);
+        since = std::max(end.time, is_one_way ? std::max(back.time, own.forgot.time) : exchange.opened.time);
     }
     const auto report = [&](const char* requirement, const std::string& expected, Subject sign, Mark evidence) {
         std::string state = "although the adjacency is in ExStart";

@@ -13,6 +13,8 @@ constexpr std::size_t most_moves = 8;
 // How much more likely a transition is if it has never been drawn, or has never followed the last transition.
 constexpr std::size_t lure_of_transition = 16;
 constexpr std::size_t lure_of_pair = 3;
+/// The same for a transition that has never been drawn in this topology.
+constexpr std::size_t lure_of_topology = 3;
 
 } // namespace
 
@@ -60,10 +62,12 @@ Walker::Drawn Walker::draw()
 std::optional<std::size_t> Walker::step(script::Draft& draft, const std::string& state, std::optional<std::size_t> last)
 {
     std::vector<std::size_t> weights(transitions_.size());
+    std::set<std::size_t>& here = drawn_in_[draft.walk.topology];
     for (std::size_t i = 0; i < transitions_.size(); ++i) {
         if (transitions_[i].from == state) {
             weights[i] = transitions_[i].move->weight * (drawn_.contains(i) ? 1 : lure_of_transition) *
-                         (last && !drawn_pairs_.contains({*last, i}) ? lure_of_pair : 1);
+                         (last && !drawn_pairs_.contains({*last, i}) ? lure_of_pair : 1) *
+                         (here.contains(i) ? 1 : lure_of_topology);
         }
     }
     while (const std::size_t total = std::accumulate(weights.begin(), weights.end(), std::size_t{0})) {
@@ -73,6 +77,7 @@ std::optional<std::size_t> Walker::step(script::Draft& draft, const std::string&
         }
         if (transitions_[chosen].move->make(draft)) {
             drawn_.insert(chosen);
+            here.insert(chosen);
             if (last) {
                 drawn_pairs_.insert({*last, chosen});
             }

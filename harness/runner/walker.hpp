@@ -40,6 +40,7 @@ private:
     std::vector<Transition> transitions_;
     std::set<std::size_t> drawn_;
     std::set<Pair> drawn_pairs_;
+    std::map<std::vector<std::string>, std::set<std::size_t>> drawn_in_; ///< By topology.
     std::set<std::size_t> seen_;
     std::set<Pair> seen_pairs_;
     std::map<std::string, std::size_t> verdicts_;

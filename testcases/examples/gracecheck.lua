@@ -22,6 +22,7 @@
 ---@field parallel_links? boolean OSPF only.
 ---@field split_lsas? boolean OSPFv3 only.
 ---@field levels? Level|"1-2" IS-IS only.
+---@field equal_priority? "lower-mac"|"higher-mac" IS-IS only.
 ---@field remote_router? boolean IS-IS only.
 ---@field other_area? boolean IS-IS only.
 
@@ -189,7 +190,7 @@ function scenario(declaration) end
 ---@field restart fun(self: Router, options?: Restart) A whole restart.
 ---@field announce fun(self: Router, options?: Announcement) Sends a grace-LSA, or sets PR.
 ---@field stop fun(self: Router) The router falls silent.
----@field start fun(self: Router, options?: { state?: State, sa?: boolean }) The router comes back.
+---@field start fun(self: Router, options?: { state?: State, rr?: boolean, sa?: boolean }) The router comes back.
 ---@field finish fun(self: Router) Completes the restart.
 ---@field help fun(self: Router, helps?: boolean, options?: Help) Sets how the router helps the DUT.
 ---@field withhold fun(self: Router, what: "acknowledgments"|"router-lsa"|"lsp", options?: WithheldLsp)

@@ -164,6 +164,7 @@ std::vector<Move> helper_moves()
         {"RX RR", {running}, restart_mode, 12, stop_and(request)},
         {"RX RR", {silent, restart_mode, planned}, restart_mode, 9, stop_and(request)},
         {"RX RR", {gone}, "", 4, request},
+        {"RX RR from a new adjacency", {gone}, running, 4, calling("neighbor:start", {"rr = true"}, true)},
         {"RX RR with SA", {suppressed}, "", 4, calling("neighbor:signal", {"rr = true", "sa = true"}, true), knows_sa},
         {"RX RR clr", {silent, restart_mode, gone}, running, 8, calling("neighbor:finish", {}, true)},
         {"RX PR", {running}, planned, 8, plan, is_rfc8706},
@@ -212,8 +213,10 @@ std::function<bool(Draft&)> launching(const std::string& verb,
                              !options->front().starts_with("remaining_time") && draft.chance(4);
         if (is_late) {
             options->push_back(option("remaining_time", brief_time(draft)));
-        } else if (draft.chance(8)) {
-            draft.add("witness:help", {option("remaining_time", brief_time(draft) * draft.dice.one_of({1, 2}))});
+        } else if (draft.chance(4)) {
+            draft.add("witness:help", {draft.dice.one_of<std::string>({option("remaining_time", brief_time(draft)),
+                                                                       option("remaining_time", 2 * brief_time(draft)),
+                                                                       "ra = false", "csnps = false"})});
         }
         if (withholds || (!options->empty() && !draft.chance(4))) {
             Options lsp;
@@ -272,6 +275,20 @@ std::vector<Move> launches(const std::string& verb)
         draft.add("neighbor:signal", {"rr = true"});
         return std::optional(Options{R"(csnps = "split")"});
     };
+    const auto later_time = [verb](Draft& draft) {
+        const Timing timing = timing_of(draft);
+        const Seconds time = 2 * std::chrono::ceil<Seconds>(timing.completion + timing.slack + timing.next_hello);
+        draft.add("witness:withhold", R"("lsp")", {});
+        draft.add("neighbor:help", {option("remaining_time", time)});
+        draft.add("witness:help", {"ra = false"});
+        draft.add("dut:" + verb);
+        draft.deadlines["launch"] = draft.clock;
+        draft.wait(time * 3 / 4);
+        draft.add("witness:help", {option("remaining_time", time + draft.dice.one_of({-1s, 1s}))});
+        draft.add("witness:send_ra");
+        draft.wait(time);
+        return true;
+    };
     const auto echo = [](Draft& draft) {
         // An attached DUT would carry the sequence number into every later walk.
         if (draft.profile.is_attached() || !draft.facts.insert("sequence").second) {
@@ -291,6 +308,7 @@ std::vector<Move> launches(const std::string& verb)
              launching(verb, always({"ra = false", "csnps = false"}), false)},
             {"Launch, with no Restart TLV", from, unanswered, 4, launching(verb, always({"false"}), false)},
             {"Launch, with a neighbor that restarts", {running}, seen_ra, 2, launching(verb, restarting_too, false)},
+            {"Launch, with a second RA just before T3 expires", {running}, finished, 2, later_time},
             {"Sequence number grows", {running}, "", 3, echo},
             {"Launch again", {unanswered, unsynchronized, finished}, "", 2, just("dut:" + verb)}};
 }
@@ -385,9 +403,12 @@ void draw_isis_topology(Draft& draft)
     if (place == 4) {
         topology.push_back(option("dut", "non-dis"));
     }
-    if (draft.chance(4) && (place >= 2 || !draft.profile.is_attached() || draft.profile.links.size() > 2)) {
+    if (draft.chance(3) && (place >= 2 || !draft.profile.is_attached() || draft.profile.links.size() > 2)) {
         topology.push_back(option("neighbors", place >= 2 ? draft.dice.between(2, 3) : 2));
         draft.facts.insert("two");
+        if (place == 4 && draft.chance(2)) {
+            topology.push_back(option("equal_priority", draft.dice.one_of({"lower-mac", "higher-mac"})));
+        }
     }
     if (const std::size_t levels = draft.dice.one_of({0, 1, 1, 2}); levels < 2) {
         topology.push_back(option("levels", levels == 0 ? "1" : "1-2"));

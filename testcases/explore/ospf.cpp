@@ -187,7 +187,7 @@ std::vector<Move> courses()
             draft.add("neighbors[2]:finish");
             return true;
         }
-        if (!draft.chance(4)) {
+        if (!draft.chance(3)) {
             announce(draft, "neighbors[2]");
         }
         draft.add("neighbors[2]:stop");
@@ -208,6 +208,12 @@ std::vector<Move> courses()
             return true;
         };
     };
+    const auto other_returns = [](Draft& draft) {
+        if (draft.has("two") && !draft.has("other is down")) {
+            draft.add("neighbors[2]:restart");
+        }
+        return draft.has("two") && !draft.has("other is down");
+    };
     const auto again = [](Draft& draft) {
         draft.add(draft.chance(2) ? "neighbor:finish" : "converge");
         announce(draft, "neighbor");
@@ -215,8 +221,8 @@ std::vector<Move> courses()
         return true;
     };
     return {{"Neighbor restarts once more", {helped, returned, unhelped}, helped, 4, again},
-            {"Longer grace period, and the first period ends", {helped}, "", 4, renewal(true)},
-            {"Shorter grace period, which expires", {helped}, unhelped, 6, renewal(false)},
+            {"Longer grace period, and the first period ends", {helped, returned}, "", 8, renewal(true)},
+            {"Shorter grace period, which expires", {helped}, unhelped, 10, renewal(false)},
             {"Neighbor goes down", {announced}, helped, 30, just("neighbor:stop")},
             {"Neighbor goes down", {returned}, helped, 6, just("neighbor:stop")},
             {"Neighbor goes down", {normal}, unhelped, 1, just("neighbor:stop")},
@@ -233,6 +239,7 @@ std::vector<Move> courses()
             {"Changed LSA", {normal}, "", 1, change},
             {"LSA refreshed", {announced, helped, returned}, "", 2, refresh},
             {"Own LSA comes back", {announced, helped, returned}, "", 3, just("witness:echo")},
+            {"Another neighbor completes a restart", {helped}, "", 8, other_returns},
             {"Another neighbor restarts", {}, "", 8, other_restarts}};
 }
 
@@ -368,6 +375,7 @@ void draw_ospf_topology(Draft& draft)
                                   {{lan, "neighbors = 2"}, {}, {"two"}},
                                   {{lan, "neighbors = 4"}, {}, {"two"}},
                                   {{lan, bdr}},
+                                  {{lan, bdr, "neighbors = 2"}, {}, {"two"}},
                                   {{lan, option("dut", "drother")}, {}, {"two"}},
                                   {{option("network", "nbma")}, {"nbma"}},
                                   {{option("network", "point-to-multipoint")}, {"point-to-multipoint"}},

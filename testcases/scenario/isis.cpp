@@ -48,9 +48,14 @@ void IsisStage::add_neighbors()
                  : std::to_string(plan_.neighbors - 1) + " more neighbors become adjacent to the DUT.");
     for (std::size_t i = 0; i + 1 < plan_.neighbors; ++i) {
         const auto host = static_cast<std::uint8_t>(third_host + i);
+        speaker::Port port = scene().port(scene().is_lan() ? test_link : second_link, host);
+        const bool is_rival = i == 0 && plan_.is_rival_lower.has_value();
+        if (is_rival) {
+            port.mac = plan_.is_rival_lower == true ? wire::MacAddress{{0, 0, 0, 0, 0, 1}}
+                                                    : wire::MacAddress{{0xfe, 0xff, 0xff, 0xff, 0xff, 0xfe}};
+        }
         scene()
-            .add_router(i == 0 ? third_id : system_id(further_routers, host),
-                        scene().port(scene().is_lan() ? test_link : second_link, host), 1)
+            .add_router(i == 0 ? third_id : system_id(further_routers, host), port, is_rival ? dut_priority : 1)
             .start();
     }
     if (restarting_) {

@@ -47,6 +47,7 @@ private:
     /// Call this before a router changes its part in restart signaling.
     void before_signal(std::size_t router);
     void signal(std::size_t router, isis::Restart flags);
+    void start(std::size_t router, const Argument& given);
     void stop(std::size_t router);
     void restart(std::size_t router, const Argument& given);
     void set_help(std::size_t router, const Argument& given);

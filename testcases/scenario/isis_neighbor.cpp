@@ -23,16 +23,8 @@ void IsisStage::add_neighbor_verbs()
               [this](std::size_t router, const Argument& given) {
                   given["forgery"] ? send_forged_request(router, given) : send_hello(router, given, true);
               });
-    add_event("router", "start", {}, {"sa", "state"}, [this](std::size_t router, const Argument& given) {
-        const auto limit =
-            static_cast<AdjacencyState>(given["state"] ? given["state"].one_of({"down", "initializing", "up"}) : 2);
-        before_signal(router);
-        disturb("a router started without its adjacencies");
-        lab.step(says(router, "starts again, without its adjacencies and its database"));
-        at(router).start();
-        at(router).hold(limit);
-        signal(router, {.sa = given["sa"].flag(false)});
-    });
+    add_event("router", "start", {}, {"rr", "sa", "state"},
+              [this](std::size_t router, const Argument& given) { start(router, given); });
     add_event("router", "finish", {}, {}, [this](std::size_t router, const Argument& /*given*/) {
         at(router).hold(AdjacencyState::up);
         signal(router, {});
@@ -126,7 +118,33 @@ void IsisStage::judge_mutual_restart(std::size_t router, const Record& request)
         lab.check(is_role("starter") ? "rfc8706/4.3/starting-answers-rr" : "rfc8706/4.2/restarting-answers-rr", request)
             .within(timing().tolerance)
             .dut_sends(hello_with(circuit, {.ra = true}));
+        if (is_role("starter") && scene().is(Edition::rfc8706)) {
+            lab.check("rfc8706/3.2/valid-flag-combinations", request)
+                .within(timing().tolerance)
+                .dut_never_sends(hello_with(circuit, {.ra = true, .sa = true}));
+        }
     });
+}
+
+void IsisStage::start(std::size_t router, const Argument& given)
+{
+    const auto limit =
+        static_cast<AdjacencyState>(given["state"] ? given["state"].one_of({"down", "initializing", "up"}) : 2);
+    before_signal(router);
+    disturb("a router started without its adjacencies");
+    lab.step(says(router, "starts again, without its adjacencies and its database"));
+    const Circuit circuit = circuits_of(router).front();
+    const judge::Condition is_up = reports_three_way(circuit, ThreeWayState::up, at(router).config().id);
+    const bool is_new = !(scene().is_lan() && circuit.link == test_link) && !lab.holds(is_up);
+    const Record& before = last_frame();
+    at(router).start();
+    at(router).hold(limit);
+    signal(router, {.rr = given["rr"].flag(false), .sa = given["sa"].flag(false)});
+    // With no adjacency, a hello with RR is a normal hello (RFC 8706 3.2.1). A LAN hello does not show state Up.
+    if (at(router).signal.rr && is_new && limit == AdjacencyState::up && is_role("helper") && is_heard_ &&
+        bafflers.empty() && !has_unknown_action) {
+        lab.check("rfc8706/3.2.1/ra-without-adjacency", before).within(3 * timing().next_hello).reaches(is_up);
+    }
 }
 
 void IsisStage::stop(std::size_t router)

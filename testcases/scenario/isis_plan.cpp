@@ -15,7 +15,8 @@ IsisPlan::IsisPlan(const Outline& outline)
     }
     read_dut({"dut", &outline.dut}, outline.role);
     const Argument topology("topology", &outline.topology);
-    topology.allow_only({"network", "dut", "neighbors", "levels", "authentication", "remote_router", "other_area"});
+    topology.allow_only(
+        {"network", "dut", "neighbors", "levels", "authentication", "remote_router", "other_area", "equal_priority"});
 
     const bool is_lan = topology["network"] && topology["network"].one_of({"point-to-point", "broadcast"}) == 1;
     if (topology["dut"] && !is_lan) {
@@ -33,6 +34,12 @@ IsisPlan::IsisPlan(const Outline& outline)
     neighbors = topology["neighbors"] ? topology["neighbors"].integer(1, most_neighbors) : 1;
     if (neighbors > 2 && !is_lan) {
         topology["neighbors"].refuse("can be above 2 only on a broadcast network");
+    }
+    if (const Argument tie = topology["equal_priority"]) {
+        is_rival_lower = tie.one_of({"lower-mac", "higher-mac"}) == 0;
+        if (network.role != Role::not_dis || neighbors < 2) {
+            tie.refuse(R"(needs dut = "non-dis" and at least 2 neighbors)");
+        }
     }
     options.second_link = neighbors == 2 && !is_lan;
     if (const Argument name = topology["authentication"]) {

@@ -235,7 +235,7 @@ private:
         if (starts() && expiry + timing_.next_hello < end_) {
             lab_.check(id_of("table", "t2-expires"), first_hello_)
                 .until(expiry + timing_.next_hello)
-                .dut_sends(hello_without(scene_.circuits().front(), {.ra = false, .sa = false}));
+                .dut_sends(hello_without({witness_link, scene_.levels().front()}, {.ra = false, .sa = false}));
         } else if (!starts() && is_visible && expiry + timing_.completion < end_) {
             lab_.check(id_of("table", "t2-expires"), before_)
                 .until(expiry + timing_.completion)

@@ -41,7 +41,8 @@ private:
 
         bool has_announced = false;
         Time silent_since = never;
-        Time times_out = never; ///< The DUT may drop a router that has stopped with no grace-LSA at this time.
+        bool was_advertised = false; ///< The DUT listed the router, in a calm round, when the router went down.
+        Time times_out = never;      ///< The DUT may drop a router that has stopped with no grace-LSA at this time.
         bool withholds_acknowledgments = false;
         bool has_flushed_external = false;
         Time settles{};                  ///< After a start without help, the LSAs may change until then.
@@ -102,6 +103,7 @@ private:
     /// `cause` is the frame with the LSA, if the DUT has acknowledged an LSA that surely is a topology change.
     void note_change(std::size_t by, const Record* cause, bool is_external);
     void note_harmless(const char* requirement);
+    void note_own_changes();
     void judge_refusals(std::size_t router);
     void judge_help();
 

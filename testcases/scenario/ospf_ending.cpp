@@ -29,6 +29,8 @@ void OspfStage::judge_round()
     for (const State& state : states_) {
         shown = state.silent_since != never ? std::max(shown, state.silent_since + timing_.detection) : shown;
     }
+    lab.run_until(shown);
+    note_own_changes();
     for (const Refusal& each : refusals_) {
         if (states_.at(each.router).silent_since != never && each.since <= lab.now()) {
             shown = std::max(shown, each.since + timing_.detection);

@@ -131,6 +131,25 @@ void OspfStage::note_change(std::size_t by, const Record* cause, bool is_externa
     }
 }
 
+/// A router that dies while the DUT helps another router changes the DUT's own LSA.
+void OspfStage::note_own_changes()
+{
+    for (std::size_t dead = 0; dead < states_.size() && plan_.options.policy.strict_lsa_checking; ++dead) {
+        const State& state = states_[dead];
+        if (dead == the_witness || state.silent_since == never || state.has_announced ||
+            !scene_.so_far().lists(at(dead)) || lab.holds(at(dead).advertised())) {
+            continue;
+        }
+        for (const Help& help : helps_) {
+            if (help.end == never && help.grace->time < state.silent_since &&
+                at(help.router).adjacency().area == at(dead).adjacency().area &&
+                at(dead).adjacency().area == scene_.witness().adjacency().area && state.was_advertised) {
+                refusals_.push_back({help.router, on_change, &last_frame(), lab.now()});
+            }
+        }
+    }
+}
+
 /// Only a router that stays silent shows whether the DUT helps, and only the witness's area shows the DUT's LSAs.
 void OspfStage::judge_refusals(std::size_t router)
 {

@@ -169,6 +169,7 @@ void OspfStage::stop(std::size_t router)
     neighbor.go_down();
     State& state = states_.at(router);
     state.silent_since = lab.now();
+    state.was_advertised = calm_until == never && scene_.so_far().lists(neighbor) && lab.holds(neighbor.advertised());
     state.has_pending_change = false;
     if (help_for(router) == nullptr) {
         state.times_out =

@@ -65,13 +65,15 @@ void Helper::judge_end(const Request& request, Mark now)
     }
     const Contact& exchange = adjacency.from_peer();
     const bool is_alive = back && own.is_steady(end.time, now.time);
-    const bool is_one_way = is_alive && own.last_hello.time > end.time && adjacency.is_one_way_since(back);
+    // A helper does not get the hellos of a virtual link that is down.
+    const bool is_one_way = is_alive && own.last_hello.time > end.time && adjacency.is_one_way_since(back) &&
+                            !restart_.view.may_be_virtual(peer);
     const bool is_stalled = is_alive && exchange.opened.is_after(back) && !exchange.described;
     // Since when the adjacency cannot be Full. The helper may hold its inactivity timer until it exits helper mode.
     Time since = own_exit_ ? std::max(end.time, own.last_hello.time + peer.dead_interval())
                            : std::max(end.time, own.last_hello.time) + peer.dead_interval();
     if (is_one_way || is_stalled) {
-        since = std::max(end.time, is_one_way ? std::max(back.time, own.forgot.time) : exchange.opened.time);
+        since = std::max(end.time, is_one_way ? back.time : exchange.opened.time);
     }
     const auto report = [&](const char* requirement, const std::string& expected, Subject sign, Mark evidence) {
         std::string state = "although the adjacency is in ExStart";

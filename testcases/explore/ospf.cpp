@@ -214,6 +214,24 @@ std::vector<Move> courses()
         }
         return draft.has("two") && !draft.has("other is down");
     };
+    const auto other_dies = [](Draft& draft) {
+        if (draft.has("two") && draft.facts.insert("other is down").second) {
+            draft.wait(draft.claims.timers.hello_interval);
+            draft.add("neighbors[2]:stop");
+            return true;
+        }
+        return false;
+    };
+    const auto renewal_in_exchange = [](Draft& draft) {
+        if (!draft.deadlines.contains("neighbor")) {
+            return false;
+        }
+        draft.add("neighbor:start", {option("state", "exchange")});
+        draft.wait(2 * draft.claims.timers.hello_interval);
+        draft.add("neighbor:announce");
+        draft.wait(draft.deadlines.extract("neighbor").mapped() - draft.clock + windows_of(draft).detection);
+        return true;
+    };
     const auto again = [](Draft& draft) {
         draft.add(draft.chance(2) ? "neighbor:finish" : "converge");
         announce(draft, "neighbor");
@@ -240,6 +258,8 @@ std::vector<Move> courses()
             {"LSA refreshed", {announced, helped, returned}, "", 2, refresh},
             {"Own LSA comes back", {announced, helped, returned}, "", 3, just("witness:echo")},
             {"Another neighbor completes a restart", {helped}, "", 8, other_returns},
+            {"Another neighbor dies", {helped}, unhelped, 10, other_dies},
+            {"Longer grace period during the database exchange", {helped}, returned, 5, renewal_in_exchange},
             {"Another neighbor restarts", {}, "", 8, other_restarts}};
 }
 
@@ -279,6 +299,19 @@ std::vector<Move> restarts()
         draft.wait(windows_of(draft).settling);
         launch("restart")(draft);
         draft.deadlines["dut"] = deadline;
+        return true;
+    };
+    // The DUT has one adjacency back, and hears through that adjacency that the other neighbor has given up.
+    const auto stalls_and_gives_up = [launch](Draft& draft) {
+        if (!draft.has("two")) {
+            return false;
+        }
+        const std::string router = draft.chance(3) ? "neighbors[2]" : "neighbor";
+        draft.add(router + ":drop", {option("packet", "description")});
+        launch("restart")(draft);
+        draft.wait(windows_of(draft).aftermath);
+        draft.add(router + ":help", "false", {});
+        draft.wait(windows_of(draft).settling);
         return true;
     };
     const auto without_own_lsa = [launch](Draft& draft) {
@@ -345,6 +378,7 @@ std::vector<Move> restarts()
             {"Unplanned outage", {running}, exiting, 4, launch("crash"), claiming("restarter.unplanned")},
             {"Unplanned outage", {hindered}, waiting, 4, launch("crash"), claiming("restarter.unplanned")},
             {"Unplanned outage", {waiting}, "", 2, launch("crash"), claiming("restarter.unplanned")},
+            {"Planned restart, and a stalled helper gives up", {running, hindered}, exiting, 8, stalls_and_gives_up},
             {"Grace-LSA not acknowledged", {running}, exiting, 1, unacknowledged},
             {"Adjacency is up without the pre-restart router-LSA", {hindered}, waiting, 3, without_own_lsa},
             {"LSA contradicts the pre-restart router-LSA", {waiting}, exiting, 10, gives_up},

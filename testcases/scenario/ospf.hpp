@@ -105,6 +105,7 @@ private:
     void note_harmless(const char* requirement);
     void note_own_changes();
     void judge_refusals(std::size_t router);
+    [[nodiscard]] Time first_withdrawal();
     void judge_help();
 
     // ospf_dut.cpp: the DUT's restarts.

@@ -1,6 +1,7 @@
 // When the DUT must help an emulated router, and when it must not: RFC 3623 3.1 and 3.2. The monitors cannot judge
 // this, because they do not know the DUT's policy. Where the RFC leaves a choice, the round counts as disturbed.
 #include "judge/ospf_rules.hpp"
+#include "judge/sampler.hpp"
 #include "testcases/scenario/ospf.hpp"
 
 namespace gracecheck::testcases::scenario {
@@ -172,11 +173,35 @@ void OspfStage::judge_refusals(std::size_t router)
     std::erase_if(refusals_, [&](const Refusal& each) { return each.router == router; });
 }
 
+/// The first time at which the DUT has withdrawn a router that the DUT had to help.
+Time OspfStage::first_withdrawal()
+{
+    Time first = never;
+    for (const Help& help : helps_) {
+        if (!scene_.so_far().lists(at(help.router))) {
+            continue;
+        }
+        for (const judge::Sample& each : sample(lab.trace(), help.grace->session, at(help.router).advertised())) {
+            const Time time = each.record->time;
+            if (!each.reading.holds && time > help.grace->time && time < std::min(help.end, calm_until)) {
+                first = std::min(first, time);
+            }
+        }
+    }
+    return first;
+}
+
 void OspfStage::judge_help()
 {
+    // A withdrawal is a topology change for the other routers, and loses traffic. Only the withdrawal is reported.
+    const Time withdrawal = first_withdrawal();
+    const Time judged_until = withdrawal == never ? lab.now() : std::min(lab.now(), withdrawal + 1ms);
+    if (withdrawal != never) {
+        scene_.expect_end_of_help("the DUT has withdrawn a router that it had to help", withdrawal - timing_.reaction);
+    }
     for (Help& help : helps_) {
         const Neighbor& neighbor = at(help.router);
-        const Time end = std::min({help.end, calm_until, lab.now()});
+        const Time end = std::min({help.end, calm_until, judged_until});
         if (!scene_.so_far().lists(neighbor) || end <= help.grace->time) {
             continue;
         }

@@ -96,6 +96,27 @@ const std::vector<Situation> situations{
      "strict_lsa_checking = false"},
     {"a helper accepts an older change just before the grace-LSA", 34, "ospfv3", "helper", "area = 'nssa'",
      "neighbor:announce() neighbor:advertise(30) neighbor:stop() neighbor:finish() neighbor:announce()"},
+    {"a restarting BDR waits for its wait timer", 6002, "ospfv2", "restarter",
+     "network = 'broadcast', dut = 'bdr', neighbors = 2", "dut:restart()"},
+    {"a router waits for its first election", 5433, "isis", "helper", "network = 'broadcast', dut = 'non-dis'",
+     "witness:signal()", "judge_set_up = true"},
+    {"an LSP overtakes the RR of a DIS in Planned Restart State", 5332, "isis", "helper",
+     "network = 'broadcast', dut = 'non-dis'", "neighbor:announce() wait(22) witness:change() neighbor:request()"},
+    {"a router of RFC 5306 obeys SA beside PR", 5352, "isis", "helper", "neighbors = 2",
+     "neighbor:stop() neighbor:send_hello { sa = true, pr = true, remaining_time = 20 } wait(8) neighbors[2]:signal { "
+     "sa = true }"},
+    {"a copy from before the reboot expires", 5283, "isis", "starter",
+     "network = 'broadcast', dut = 'non-dis', neighbors = 3, levels = '1-2'",
+     "witness:withhold('lsp') dut:reboot() wait(45) wait(50) neighbor:advertise(30)"},
+    {"the grace period of a DR expires just after the exchange", 5054, "ospfv2", "helper",
+     "network = 'broadcast', dut = 'drother'",
+     "neighbors[2]:announce() neighbors[2]:stop() neighbor:announce { period = 34 } neighbors[2]:finish() "
+     "neighbor:stop() neighbor:finish()"},
+    {"a hello comes over a virtual link that is down", 5014, "ospfv2", "helper", "area = 'transit'",
+     "neighbor:announce { period = 42 } witness:change('external') neighbor:stop()"},
+    {"an old LSA looks like the end of the restart", 5334, "ospfv2", "restarter", "network = 'nbma'",
+     "witness:drop { packet = 'description' } dut:restart() neighbor:hold('loading') neighbor:help(false) wait(12) "
+     "neighbor:announce() neighbor:stop() dut:restart()"},
     {"a helper flushes one of its router-LSAs unseen", 0, "ospfv3", "restarter", "area = 'normal', split_lsas = true",
      "witness:drop { packet = 'description' } dut:restart() neighbors[2]:hold('loading') neighbors[2]:help(false) "
      "wait(23)"},

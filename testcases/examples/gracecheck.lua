@@ -129,6 +129,7 @@ function scenario(declaration) end
 
 ---@class Request
 ---@field forgery? "wrong-key"|"no-key" Only for `request`.
+---@field remaining_time? integer
 ---@field holding_time? integer
 ---@field three_way? ThreeWayState
 ---@field circuit_id? integer
@@ -151,7 +152,6 @@ function scenario(declaration) end
 ---@field sa? boolean IS-IS.
 ---@field pr? boolean IS-IS.
 ---@field pa? boolean IS-IS.
----@field remaining_time? integer IS-IS.
 ---@field restarting_neighbor? string IS-IS.
 ---@field source? string IS-IS.
 ---@field without? integer[] IS-IS: the types of the TLVs to leave out.

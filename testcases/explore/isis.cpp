@@ -61,6 +61,9 @@ bool request(Draft& draft)
                               ? option("lan_id", "1980.1800.0002.77")
                               : draft.dice.one_of({"circuit_id = 77", R"(three_way = "down")", R"(three_way = "up")"}));
     }
+    if (draft.chance(8)) {
+        options.push_back(option("remaining_time", draft.dice.one_of({1s, 600s}))); // The receiver ignores this field.
+    }
     draft.add("neighbor:request", options);
     draft.deadlines["adjacency"] = draft.clock + std::min(holding_time, 2 * usual);
     draft.wait(draft.chance(3) ? 0s : timing_of(draft).transmission + timing_of(draft).next_hello);

@@ -55,7 +55,7 @@ void announce(Draft& draft, const std::string& router, Options options = {})
 
 bool change_lsa(Draft& draft, const std::string& verb)
 {
-    const bool is_in_backbone = draft.has("area") && draft.chance(2);
+    const bool is_in_backbone = draft.has("area") && draft.chance(draft.has("stub") ? 2 : 3);
     const std::string router = is_in_backbone ? "neighbors[2]" : "witness";
     // The area types differ in their external LSAs.
     const std::string kind =
@@ -201,6 +201,7 @@ std::vector<Move> courses()
             if (is_longer != draft.deadlines.contains("neighbor")) {
                 return false;
             }
+            draft.wait(Windows::age_step + 2 * draft.profile.tolerance); // MinLSArrival would discard the renewal.
             draft.add("neighbor:announce", is_longer ? Options() : Options{option("period", short_period(draft))});
             draft.deadlines.try_emplace("neighbor", draft.clock + short_period(draft));
             expiry(true)(draft);
@@ -252,13 +253,13 @@ std::vector<Move> courses()
             {"Grace period is about to expire", {helped, returned}, "", 2, expiry(false)},
             {"Grace period expires", {helped}, unhelped, 4, expiry(true)},
             {"Grace period expires", {announced, returned}, refused, 4, expiry(true)},
-            {"Changed LSA", {helped}, unhelped, 10, change},
+            {"Changed LSA", {helped}, unhelped, 20, change},
             {"Changed LSA", {announced, returned}, refused, 3, change},
             {"Changed LSA", {normal}, "", 1, change},
             {"LSA refreshed", {announced, helped, returned}, "", 2, refresh},
             {"Own LSA comes back", {announced, helped, returned}, "", 3, just("witness:echo")},
-            {"Another neighbor completes a restart", {helped}, "", 8, other_returns},
-            {"Another neighbor dies", {helped}, unhelped, 10, other_dies},
+            {"Another neighbor completes a restart", {helped}, "", 14, other_returns},
+            {"Another neighbor dies", {helped}, unhelped, 20, other_dies},
             {"Longer grace period during the database exchange", {helped}, returned, 5, renewal_in_exchange},
             {"Another neighbor restarts", {}, "", 8, other_restarts}};
 }

@@ -19,7 +19,8 @@ void IsisStage::add_neighbor_verbs()
         signal(router, {.rr = given["rr"].flag(false), .sa = given["sa"].flag(false)});
     });
     add_event("router", "stop", {}, {}, [this](std::size_t router, const Argument& /*given*/) { stop(router); });
-    add_event("router", "request", {}, {"holding_time", "three_way", "circuit_id", "lan_id", "level", "forgery"},
+    add_event("router", "request", {},
+              {"holding_time", "remaining_time", "three_way", "circuit_id", "lan_id", "level", "forgery"},
               [this](std::size_t router, const Argument& given) {
                   given["forgery"] ? send_forged_request(router, given) : send_hello(router, given, true);
               });

@@ -26,9 +26,9 @@ Continuity::Continuity(RestartState& restart, RouterId router) : restart_(restar
              ++each) {
             const auto& [place, instance] = *each;
             advertised_.take({instance.header, instance.body}, place.area, instance.seen.frame, instance.seen.time);
-            // MinLSInterval may still hold back the successor of a router-LSA that has only just changed.
+            // MinLSInterval may still hold back the successor of a router-LSA that is only just out.
             is_retired_ |=
-                !restarts() && instance.is_change && kind_of(place.type) == LsaKind::router &&
+                !restarts() && kind_of(place.type) == LsaKind::router &&
                 restart.announced.time - instance.seen.time < restart.windows.reaction - restart.windows.tolerance;
         }
     }

@@ -202,6 +202,11 @@ void Helper::judge_exchange(Mark now)
         now.time < std::max(answered ? slave.answered.time : Time{}, master.opened.time) + restart_.windows.aftermath) {
         return;
     }
+    // A restarting router that was not DR forms no adjacency until its wait timer fires (RFC 2328 9.3).
+    if (port().hello.designated_router.value != 0 && !adjacency.own_is_dr() && !own_is_master && !answered &&
+        now.time < back.time + adjacency.own->dead_interval() + restart_.windows.aftermath) {
+        return;
+    }
     // A topology change may take a virtual link down until the next routing calculation.
     if (restart_.change && restart_.view.may_be_virtual(port())) {
         return;

@@ -103,6 +103,7 @@ private:
     /// `cause` is the frame with the LSA, if the DUT has acknowledged an LSA that surely is a topology change.
     void note_change(std::size_t by, const Record* cause, bool is_external);
     void note_harmless(const char* requirement);
+    void note_pending_flushes();
     void note_own_changes();
     void judge_refusals(std::size_t router);
     [[nodiscard]] Time first_withdrawal();

@@ -30,6 +30,7 @@ void OspfStage::judge_round()
         shown = state.silent_since != never ? std::max(shown, state.silent_since + timing_.detection) : shown;
     }
     lab.run_until(shown);
+    note_pending_flushes();
     note_own_changes();
     for (const Refusal& each : refusals_) {
         if (states_.at(each.router).silent_since != never && each.since <= lab.now()) {

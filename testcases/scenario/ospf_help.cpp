@@ -100,7 +100,10 @@ void OspfStage::note_request(std::size_t router, const Record& grace, const Lsa&
 void OspfStage::note_harmless(const char* requirement)
 {
     for (Help& help : helps_) {
-        help.duties.emplace_back(lab.now(), requirement);
+        // A DUT that has refused to help would look the same.
+        if (const std::string_view last = help.duties.back().second; last != unknown_tlv && last != pending_refresh) {
+            help.duties.emplace_back(lab.now(), requirement);
+        }
     }
 }
 
@@ -128,6 +131,25 @@ void OspfStage::note_change(std::size_t by, const Record* cause, bool is_externa
         if (cause != nullptr && is_same_area && by != help.router &&
             (!is_external || adjacency.kind != Adjacency::Kind::virtual_link)) {
             refusals_.push_back({help.router, on_change, cause, lab.now()});
+        }
+    }
+}
+
+/// A DUT may keep a flushed LSA for long, and then puts it on the retransmission list in each database exchange.
+void OspfStage::note_pending_flushes()
+{
+    const auto is_flush = [](const Lsa& lsa) {
+        return lsa.header.is_max_age() && describes_topology(lsa.header.key) &&
+               lsa.header.key.advertising_router != dut_id;
+    };
+    for (const Help& help : helps_) {
+        const judge::Pattern flush{"", [&](const Record& each) {
+                                       return each.link == help.grace->link && carried_if(each, is_flush) != nullptr;
+                                   }};
+        if (const Record* sent = lab.await_dut(flush, *help.grace, 0s);
+            sent != nullptr && sent->time < std::min(calm_until, help.grace->time + timing_.delivery) &&
+            plan_.options.policy.strict_lsa_checking) {
+            disturb("a flushed LSA was on the DUT's retransmission list", help.grace->time);
         }
     }
 }

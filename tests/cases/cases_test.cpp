@@ -73,7 +73,7 @@ TEST(Cases, NoHelperCasePassesARouterThatNeverHelps)
             continue; // The bench does not forward.
         }
         const judge::Judgement judgement = Bench().play(test);
-        if (names_any(test, {"link-local-scope", "serves-other-neighbors", "dr-elected"})) {
+        if (names_any(test, {"link-local-scope", "serves-other-neighbors", "dr-elected", "loading-done"})) {
             EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;
         } else {
             EXPECT_TRUE(is_broken(judgement)) << test.id << ": " << judgement.reason;

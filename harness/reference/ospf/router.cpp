@@ -103,7 +103,7 @@ bool OspfRouter::overlooks_defects() const
 {
     return on("bad-packet-checksum") || on("bad-lsa-checksum") || on("wrong-password-discarded") ||
            on("wrong-digest-discarded") || on("old-sequence-discarded") || on("dr-role-resumed") ||
-           on("backup-resumes-as-dr");
+           on("backup-resumes-as-dr") || on("loading-done");
 }
 
 /// The faults that misread a packet, or accept a defective packet.
@@ -116,6 +116,14 @@ void OspfRouter::overlook_defects(std::size_t port, wire::OspfDatagram& datagram
     }
     if (auto* update = std::get_if<LinkStateUpdate>(&packet.body); update != nullptr && on("bad-lsa-checksum")) {
         std::ranges::transform(update->lsas, update->lsas.begin(), sealed);
+    }
+    if (auto* update = std::get_if<LinkStateUpdate>(&packet.body); update != nullptr && on("loading-done")) {
+        const auto sender = interface.neighbors.find(packet.router_id);
+        const bool is_refused = sender != interface.neighbors.end() && sender->second.state != NeighborState::full &&
+                                !helped_until_.contains({port, packet.router_id});
+        std::erase_if(update->lsas, [&](const Lsa& each) {
+            return is_refused && is_grace_lsa(each.header.key) && each.header.key.advertising_router != config_.id;
+        });
     }
     if (config_.key && (on("wrong-password-discarded") || on("wrong-digest-discarded"))) {
         authenticate(datagram, *config_.key, sequence_of(packet).value_or(0));

@@ -4,6 +4,7 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
+constexpr const char* loading_done = "rfc2328/10.9/loading-done";
 constexpr const char* only_when_full = "rfc3623/3.1/only-when-full";
 constexpr const char* identifies = "rfc3623/3.1/identify-restarter";
 constexpr const char* by_router_id = "rfc5187/2/identified-by-router-id";
@@ -66,6 +67,27 @@ CASE("ospf/helper/unplanned-restart-too-late",
     const Record& grace = scene.restarter().crash(scene.timing().detection);
     scene.provoke_origination();
     scene.expect_kept(only_when_full, grace, !scene.restarter().advertised(), lab.now() + scene.timing().reaction);
+}
+
+// A router that comes back from a long unplanned outage has its grace-LSA in its database (RFC 3623 section 5).
+CASE("ospf/helper/refused-grace-lsa-in-exchange",
+     "The DUT completes the database exchange with a neighbor whose grace-LSA came too late for helper mode",
+     on(p2p, dut_dr), needs("helper"), covers(loading_done))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    const Timing& timing = scene.timing();
+    scene.expect_end_of_help("the neighbor is down for longer than the dead interval", lab.now());
+    restarter.go_down();
+    lab.require(!restarter.advertised(), timing.detection);
+    const Record& before = lab.trace().records.back();
+    restarter.step("starts again, and has a grace-LSA in its database");
+    restarter.router().start();
+    restarter.flood(restarter.grace_lsa({.reason = RestartReason::unknown}));
+    restarter.await_full();
+    if (lab.check(loading_done, before).until(lab.now() + timing.settling).reaches(restarter.advertised())) {
+        restarter.flush_grace_lsa();
+    }
 }
 
 CASE("ospfv2/helper/address-of-nobody",

@@ -88,10 +88,11 @@ void Restarter::relaunch(const Port& port)
     kept_adjacency_ = false;
     circuits_.clear();
     prompt_helpers_.clear();
-    t3_ = draft_t3_ = never;
+    t3_ = least_t3_ = draft_t3_ = never;
     t3_was_outbid_ = t3_is_doubtful_ = false;
     awaited_.clear();
     received_.clear();
+    overtaking_.clear();
     last_described_ = nullptr;
     last_received_ = overloaded_ = flooded_ = calm_ = {};
 }
@@ -250,6 +251,9 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
         draft_t3_ = expiry;
         draft_t3_set_ = now;
         t3_is_doubtful_ = is_stray;
+    }
+    if (neighbor.keeps(own)) {
+        least_t3_ = std::min(least_t3_, now.time + Seconds(flags.remaining_time.value_or(0xffff)));
     }
     if (!neighbor.keeps(own) || !circuit.acknowledged || phase_ != Phase::restarting) {
         return;

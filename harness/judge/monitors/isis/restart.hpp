@@ -73,7 +73,7 @@ private:
         Mark listed;
         Time expiry;
         const Port* port = nullptr;
-        bool may_be_stored = false;
+        bool may_be_needless = false; ///< The router may have the LSP already, or may not have seen the LSP listed.
     };
 
     // restart.cpp: what happened.
@@ -102,6 +102,7 @@ private:
     [[nodiscard]] static Mark last_of(const Port& port, const std::map<Level, Mark>& sets);
 
     // synchronization.cpp: RFC 8706 3.4.
+    void doubt_first_set(const Port& own, const Circuit& circuit, const Pdu& pdu, Mark mark);
     [[nodiscard]] bool sees_all_links() const;
     /// An LSP that the router still has to wait for, if that is sure.
     [[nodiscard]] const std::pair<const LspKey, Awaited>* awaited_lsp(std::optional<Level> level, Time now) const;
@@ -136,6 +137,7 @@ private:
     std::map<Level, std::vector<NodeId>> earlier_neighbors_;
 
     Time t3_ = never;
+    Time least_t3_ = never; ///< Also from the RAs that the router is free to accept or to ignore.
     Mark t3_set_;
     Time draft_t3_ = never; ///< From any RA, whether or not it has the adjacency up.
     Mark draft_t3_set_;
@@ -143,6 +145,7 @@ private:
     bool t3_is_doubtful_ = false; ///< An RA that came after the end of T1 has set T3. The router may ignore such an RA.
     std::map<LspKey, Awaited> awaited_;
     std::set<LspKey> received_;
+    std::set<LspKey> overtaking_; ///< Received only on a LAN, and just behind the RA that brings the adjacency up.
     std::set<std::pair<LspKey, std::uint32_t>> own_versions_; ///< The versions sent since the launch.
     Mark last_received_;
     const Port* last_described_ = nullptr;

@@ -21,6 +21,9 @@ void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const 
 {
     const Csnp& csnp = *pdu.as<Csnp>();
     const auto position = circuits_.find(&own);
+    if (position != circuits_.end() && own.peers.size() > 1) {
+        doubt_first_set(own, position->second, pdu, mark);
+    }
     if (position == circuits_.end() || end_ || position->second.surely_described.contains(csnp.level)) {
         return;
     }
@@ -58,6 +61,22 @@ void Restarter::see_neighbors_csnp(const Port& own, const Port& neighbor, const 
     if (circuit.csnps[csnp.level].is_complete()) {
         circuit.described[csnp.level] = mark;
         last_described_ = &own;
+    }
+}
+
+/// Two helpers on a LAN answer at once, and the router waits only for the LSPs of the set that it handles first.
+void Restarter::doubt_first_set(const Port& own, const Circuit& circuit, const Pdu& pdu, Mark mark)
+{
+    const Csnp& csnp = *pdu.as<Csnp>();
+    const auto first = circuit.described.find(csnp.level);
+    if (first == circuit.described.end() || mark.time > first->second.time + windows_.tolerance / 2) {
+        return;
+    }
+    const std::vector<LspEntry> listed = entries<LspEntry>(pdu.tlvs);
+    for (auto each = awaited_.lower_bound({csnp.level, csnp.start});
+         each != awaited_.end() && each->first <= LspKey{csnp.level, csnp.end}; ++each) {
+        each->second.may_be_needless |=
+            each->second.port == &own && std::ranges::count(listed, each->first.second, &LspEntry::id) == 0;
     }
 }
 
@@ -111,7 +130,15 @@ void Restarter::see_lsp(const Sighting& sighting, const Port* sender, const std:
                                 });
     if (const LspKey key{lsp.level, lsp.entry.id}; reaches_router && !end_ && received_.size() < max_tracked_lsps) {
         last_received_ = awaited_.erase(key) > 0 ? mark : last_received_;
-        received_.insert(key);
+        const bool may_overtake = std::ranges::any_of(circuits_, [&](const auto& each) {
+            return each.first->key.link == sighting.link && each.first->is_lan() && !from_router &&
+                   mark.time < each.second.first_answer.time + windows_.tolerance / 2;
+        });
+        if (received_.insert(key).second && may_overtake) {
+            overtaking_.insert(key);
+        } else if (!may_overtake && overtaking_.erase(key) > 0) {
+            last_received_ = mark;
+        }
     }
     if (lsp.entry.id.node.system != system_) {
         return;
@@ -137,7 +164,7 @@ void Restarter::see_lsp(const Sighting& sighting, const Port* sender, const std:
     if (lsp.entry.remaining_lifetime == 0) {
         const auto* lacking = awaited_lsp(std::nullopt, mark.time);
         if (from_router && earlier && earlier->remaining_lifetime > 0 && phase_ == Phase::restarting &&
-            lacking != nullptr && !overloaded_ && !flooded_ && mark.time < windows_.earliest_end(t3_)) {
+            lacking != nullptr && !overloaded_ && !flooded_ && mark.time < windows_.earliest_end(least_t3_)) {
             ledger_.broken(
                 rule("rfc8706/3.4.1.1/own-lsps-not-purged", "does not purge its own LSPs until it is synchronized"),
                 Proof::completeness, about(lsp).is_withdrawn().when(before_receiving(lacking->first)),
@@ -156,7 +183,7 @@ void Restarter::judge_own_pseudonode(const Lsp& lsp, Mark mark)
 {
     const auto* lacking = awaited_lsp(lsp.level, mark.time);
     if (lacking != nullptr && phase_ == Phase::restarting && view_.follows(system_, Edition::rfc5306) && !end_ &&
-        !overloaded_ && !flooded_ && mark.time < windows_.earliest_end(t3_)) {
+        !overloaded_ && !flooded_ && mark.time < windows_.earliest_end(least_t3_)) {
         ledger_.broken(rule("rfc8706/3.4.1.1/no-own-lsps-early", "floods no LSP of its own while T3 runs"),
                        Proof::completeness,
                        about(lsp).was_sent().as(Deviation::early_packet).when(before_receiving(lacking->first)),
@@ -198,7 +225,7 @@ const std::pair<const LspKey, Restarter::Awaited>* Restarter::awaited_lsp(std::o
         const auto& [key, awaited] = each;
         const Circuit& circuit = circuits_.at(awaited.port);
         const auto complete = circuit.described.find(key.first);
-        if (complete == circuit.described.end() || awaited.may_be_stored) {
+        if (complete == circuit.described.end() || awaited.may_be_needless) {
             return false;
         }
         // The router has the set if it could not discard it while T1 ran, or if it cleared RR in answer to the set.
@@ -243,7 +270,7 @@ Mark Restarter::synchronized(Time now) const
         }
         latest.time = awaited.expiry <= now ? std::max(latest.time, awaited.expiry + windows_.slack) : latest.time;
     }
-    return sees_all_links() ? latest : Mark{};
+    return sees_all_links() && overtaking_.empty() ? latest : Mark{};
 }
 
 void Restarter::judge_own_lsp(const Lsp& lsp, Mark mark)
@@ -267,7 +294,7 @@ void Restarter::judge_own_lsp(const Lsp& lsp, Mark mark)
         return about(lsp).was_sent().as(Deviation::early_packet).when("with the overload bit clear");
     };
     if (lacking == nullptr && phase_ == Phase::restarting && view_.follows(system_, Edition::rfc5306) && !overloaded_ &&
-        mark.time < windows_.earliest_end(t3_)) {
+        mark.time < windows_.earliest_end(least_t3_)) {
         lacking = awaited_lsp(std::nullopt, mark.time);
     }
     if (lacking == nullptr) {
@@ -370,7 +397,8 @@ void Restarter::judge_progress(const Port& port)
     const bool is_adjacent =
         std::ranges::any_of(port.peers, [&](const Port* each) { return port.keeps(*each) && each->keeps(port); });
     if (port.flags.rr && flooded_ && now.time > flooded_.time + windows_.tolerance && is_adjacent &&
-        circuit.relapses == 0 && now.time < launch_.time + shortest_t2_ && flooded_.time < windows_.earliest_end(t3_)) {
+        circuit.relapses == 0 && now.time < launch_.time + shortest_t2_ &&
+        flooded_.time < windows_.earliest_end(least_t3_)) {
         ledger_.broken(
             rule("rfc8706/3.4/waits-for-t1", "floods no LSP of its own while T1 runs on a circuit with an adjacency"),
             Proof::completeness,

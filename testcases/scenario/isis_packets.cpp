@@ -171,7 +171,9 @@ void IsisStage::send_forged_request(std::size_t router, const Argument& given)
     const Record* sent = send(
         hello, says(router, has_key ? "sends an RR with a wrong key" : "sends an RR without authentication"), false);
     // After any other signal, an RA could be the answer to that signal.
-    if (sent != nullptr && is_role("helper") && steady_until_ == never) {
+    if (steady_until_ != never) {
+        lab.baffle_monitors();
+    } else if (sent != nullptr && is_role("helper")) {
         closing([&] {
             lab.check(plan_.key_requirement, *sent)
                 .within(timing().next_hello)

@@ -44,10 +44,8 @@ Continuity::Continuity(const Context& context, View& view, SystemId system, Mark
             if (peer->last_hello.frame == begin.frame) {
                 note(is_first(peer) ? peer->earlier_change : peer->changed);
             }
-            // An adjacency may come and go under a lasting RR, which the standing does not show.
-            is_one_way |= peer->flags.rr && port->keeps(*peer) && !standing.partners.contains(peer);
-            is_one_way |= peer->flags.rr && peer->last_hello.frame != begin.frame &&
-                          peer->last_hello.time + windows_.tolerance < begin.time;
+            // An adjacency that has come up under RR is in the LSPs, and not in the standing.
+            is_one_way |= peer->requested && port->keeps(*peer) && !standing.partners.contains(peer);
             // A hello on a LAN also lists a neighbor whose adjacency is only Initializing.
             is_one_way |= port->is_lan() && standing.neighbors.contains(peer->key.mac) &&
                           !(is_first(peer) ? peer->earlier_standing : peer->standing).neighbors.contains(port->key.mac);

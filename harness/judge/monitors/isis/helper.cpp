@@ -43,9 +43,11 @@ void Helper::see_neighbors_hello()
         if (const Mode mode = flags.rr ? Mode::restart : Mode::planned;
             mode != mode_ || (own_.is_authenticated && !promise_)) {
             begin_mode(mode);
-        } else if (flags.rr && kept_ && promise_ && !owed_ && mark.time < windows_.earliest_end(end_of_promise())) {
+        } else if (flags.rr && kept_ && promise_ && !owed_ && !own_.is_authenticated &&
+                   mark.time < windows_.earliest_end(end_of_promise())) {
             begin_synchronization(); // Each RR gets the database.
         }
+        kept_ &= flags.rr || neighbor_.hears(own_); // Only RR exempts a hello from the usual handshake.
         last_ = mark;
         was_retransmitting_ =
             pending_ ? was_retransmitting_ : last_lsp_ && mark.time < last_lsp_.time + windows_.transmission / 2;

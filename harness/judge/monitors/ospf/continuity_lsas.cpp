@@ -153,6 +153,11 @@ void Continuity::judge_helper(Mark now)
     if (!is_clean_exit_ && std::ranges::any_of(ties_, is_hidden)) {
         return;
     }
+    // When one adjacency goes, the others may move between several router-LSAs, and MinLSInterval holds each LSA back.
+    if (advertised_.is_split() &&
+        std::ranges::any_of(ties_, [](const auto& each) { return each.second.help == nullptr && each.second.lost; })) {
+        return;
+    }
     const auto is_external = [](const Difference& each) { return each.entry.topic == Topic::external; };
     const bool have_externals_changed =
         std::ranges::any_of(advertised_.gaps(), is_external) ||

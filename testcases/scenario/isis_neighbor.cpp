@@ -136,7 +136,7 @@ void IsisStage::start(std::size_t router, const Argument& given)
     lab.step(says(router, "starts again, without its adjacencies and its database"));
     const Circuit circuit = circuits_of(router).front();
     const judge::Condition is_up = reports_three_way(circuit, ThreeWayState::up, at(router).config().id);
-    const bool is_new = !(scene().is_lan() && circuit.link == test_link) && !lab.holds(is_up);
+    const bool is_new = (!scene().is_lan() || circuit.link != test_link) && !lab.holds(is_up);
     const Record& before = last_frame();
     at(router).start();
     at(router).hold(limit);

@@ -256,6 +256,7 @@ void OspfStage::finish(std::size_t router)
         happened(neighbor.finish_restart());
     } catch (const Inconclusive&) {
         disturb("the flush of a grace-LSA was lost", began);
+        state.has_announced = !neighbor.is_full(); // The end of the round tries again.
     }
     catch_up();
     judge_refusals(router);

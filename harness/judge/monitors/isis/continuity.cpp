@@ -45,7 +45,11 @@ Continuity::Continuity(const Context& context, View& view, SystemId system, Mark
                 note(is_first(peer) ? peer->earlier_change : peer->changed);
             }
             // An adjacency that has come up under RR is in the LSPs, and not in the standing.
-            is_one_way |= peer->requested && port->keeps(*peer) && !standing.partners.contains(peer);
+            const Mark changed = is_first(port) ? port->earlier_change : port->changed;
+            is_one_way |=
+                peer->requested && port->keeps(*peer) &&
+                (!standing.partners.contains(peer) ||
+                 (changed.is_after(peer->requested) && changed.time < peer->requested.time + windows_.tolerance));
             // A hello on a LAN also lists a neighbor whose adjacency is only Initializing.
             is_one_way |= port->is_lan() && standing.neighbors.contains(peer->key.mac) &&
                           !(is_first(peer) ? peer->earlier_standing : peer->standing).neighbors.contains(port->key.mac);

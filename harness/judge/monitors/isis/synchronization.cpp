@@ -219,8 +219,8 @@ const std::pair<const LspKey, Restarter::Awaited>* Restarter::awaited_lsp(std::o
         return nullptr;
     }
     // A hello without the Restart TLV on one circuit may end the whole restart, and so clear RR everywhere.
-    const bool has_other_cause =
-        std::ranges::any_of(circuits_, [](const auto& each) { return static_cast<bool>(each.second.incapable); });
+    const bool has_other_cause = std::ranges::any_of(
+        circuits_, [](const auto& each) { return each.second.incapable || each.second.unanswered; });
     const auto found = std::ranges::find_if(awaited_, [&](const auto& each) {
         const auto& [key, awaited] = each;
         const Circuit& circuit = circuits_.at(awaited.port);

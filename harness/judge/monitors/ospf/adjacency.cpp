@@ -134,7 +134,7 @@ Mark Adjacency::full_since(Mark since) const
     const Contact& one = from_own();
     const Contact& other = from_peer();
     // The master is done when the slave has answered the master's last Database Description (RFC 2328 10.8).
-    const bool is_unanswered = own->key.router > peer->key.router && one.described.is_after(other.described);
+    const bool is_unanswered = own->key.router > peer->key.router && one.sequence != other.sequence;
     if (!floods(since) || !one.finished || !other.finished || !one.requested.empty() || is_unanswered) {
         return {};
     }

@@ -68,7 +68,8 @@ void Continuity::meet(const Port& port)
         }
         if (peer == nullptr || port.blended || peer->blended ||
             (!is_helped && (!peer->lists(router_) || !peer->is_steady(now, now) || neighbor == restart_.router ||
-                            restarts() || (contact.opened && !contact.finished)))) {
+                            restarts() || peer->hello.designated_router != port.hello.designated_router ||
+                            (contact.opened && !contact.finished)))) {
             // Two routers that stay in 2-Way have no bearing on each other's LSAs.
             has_strangers_ |= peer == nullptr || contact.opened || port.hello.designated_router.value == 0;
             continue;

@@ -174,6 +174,7 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
             contact->own_router_lsas.clear();
         }
         contact->described = mark;
+        contact->sequence = description.sequence;
         contact->finished = !description.has(DatabaseDescription::more);
         for (const LsaHeader& each : description.headers) {
             const bool is_router_lsa = kind_of(each.key.type) == LsaKind::router;

@@ -25,6 +25,7 @@ struct Contact {
     Mark answered;  ///< The first Database Description without the I bit.
     Mark described; ///< The last Database Description without the I bit.
     bool finished = false;
+    std::uint32_t sequence = 0;                  ///< The DD sequence number in `described`.
     std::optional<bool> takes_opaque_lsas;       ///< Whether this router supports opaque LSAs.
     bool described_router_lsa = false;           ///< This router has described the neighbor's router-LSA.
     std::set<wire::Ipv4Address> own_router_lsas; ///< The IDs of its own router-LSAs that this router has described.

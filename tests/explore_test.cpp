@@ -17,7 +17,7 @@ protected:
     [[nodiscard]] Json role() const { return report()["explored"].at(0); }
 
     const std::string faulty = "sim:exit-on-expiry";
-    const Words few_walks{"ospfv2/helper", "--walks", "60"};
+    const Words few_walks{"ospfv2/helper", "--walks", "150"};
 };
 
 TEST_F(Explore, AConformingRouterPassesInEveryRole)
@@ -63,7 +63,7 @@ TEST_F(Explore, TheFindingsOfABaselineAreSetApart)
     const Outcome outcome = explore(faulty, arguments);
     EXPECT_THAT(outcome.output, testing::ContainsRegex("known +rfc3623/3.2/exit-on-expiry"));
     EXPECT_THAT(outcome.output, testing::Not(testing::ContainsRegex("new +rfc3623/3.2/exit-on-expiry")));
-    EXPECT_THAT(outcome.output, HasSubstr("Played 60 walks"));
+    EXPECT_THAT(outcome.output, HasSubstr("Played 150 walks"));
 }
 
 TEST_F(Explore, TheSeedChoosesTheWalks)

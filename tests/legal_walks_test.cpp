@@ -148,6 +148,8 @@ const std::vector<Situation> situations{
     {"the grace-LSA comes in the middle of an election", 1747, "ospfv3", "helper",
      "network = 'broadcast', dut = 'drother'",
      "neighbor:announce() neighbor:finish() neighbor:stop() wait(5.9) neighbor:announce()"},
+    {"a link moves between router-LSAs when a change ends the help", 987, "ospfv3", "helper", "neighbors = 2",
+     "neighbors[2]:announce() neighbors[2]:stop() witness:change('network') neighbors[2]:finish()"},
     {"a helper flushes one of its router-LSAs unseen", 0, "ospfv3", "restarter", "area = 'normal', split_lsas = true",
      "witness:drop { packet = 'description' } dut:restart() neighbors[2]:hold('loading') neighbors[2]:help(false) "
      "wait(23)"},

@@ -73,7 +73,8 @@ TEST(Cases, NoHelperCasePassesARouterThatNeverHelps)
             continue; // The bench does not forward.
         }
         const judge::Judgement judgement = Bench().play(test);
-        if (names_any(test, {"link-local-scope", "serves-other-neighbors", "dr-elected", "loading-done"})) {
+        if (names_any(test, {"link-local-scope", "serves-other-neighbors", "dr-elected", "loading-done",
+                             "lsa-follows-full"})) {
             EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;
         } else {
             EXPECT_TRUE(is_broken(judgement)) << test.id << ": " << judgement.reason;
@@ -84,6 +85,9 @@ TEST(Cases, NoHelperCasePassesARouterThatNeverHelps)
 TEST(Cases, TheIsisSpeakerPassesTheBaseCases)
 {
     for (const Case& test : supported("isis/base/")) {
+        if (names_any(test, {"routes-follow-lsps"})) {
+            continue; // The bench does not forward.
+        }
         const judge::Judgement judgement = Bench().play(test);
         EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;
     }
@@ -92,6 +96,9 @@ TEST(Cases, TheIsisSpeakerPassesTheBaseCases)
 TEST(Cases, NoIsisCasePassesARouterThatKeepsItsLspsToItself)
 {
     for (const Case& test : supported("isis/base/")) {
+        if (names_any(test, {"routes-follow-lsps"})) {
+            continue; // The bench does not forward.
+        }
         Bench bench;
         bench.meddle = [&](Duration) {
             bench.dut->impair([](const speaker::Transmission& sent) {

@@ -176,6 +176,13 @@ void IsisRouter::update_routes()
     std::erase_if(routes, [&](const auto& route) {
         return is_losing && (on("routes-survive-update") || std::holds_alternative<wire::Ipv6Prefix>(route.first));
     });
+    if (on("routes-follow-lsps") && installed_) {
+        const auto is_used = [&](const Route& route) {
+            return std::ranges::any_of(routes, [&](const auto& each) { return each.second == route; });
+        };
+        std::ranges::copy_if(*installed_, std::inserter(routes, routes.end()),
+                             [&](const auto& each) { return is_used(each.second); });
+    }
     if (updates_forwarding() && installed_ != routes) {
         new_routes_ = installed_ = routes;
     }

@@ -11,6 +11,21 @@ bool is_about_routes(LsaKind kind)
 
 } // namespace
 
+/// The fault that floods a held-back router-LSA although the neighbor is Full again.
+void OspfRouter::watch_flaps()
+{
+    if (!on("lsa-follows-full") || has_restarted_ || !helped_until_.empty()) {
+        return;
+    }
+    for (const auto& [id, neighbor] : interfaces_.front().neighbors) {
+        if (neighbor.state == NeighborState::full) {
+            full_.insert(id);
+        } else if (full_.erase(id) > 0 && outbid_ != never && now() < outbid_ + 5s && once_helped_.empty()) {
+            omitted_.insert(id);
+        }
+    }
+}
+
 OspfRouter::OwnLsas OspfRouter::wanted_lsas() const
 {
     OwnLsas lsas = Router::wanted_lsas();
@@ -28,7 +43,8 @@ OspfRouter::OwnLsas OspfRouter::wanted_lsas() const
             }
         });
     }
-    if (has_restarted_ ? distorts_after_restart_ : !helped_until_.empty() && on("helper-lsas-unchanged")) {
+    if (!omitted_.empty() ||
+        (has_restarted_ ? distorts_after_restart_ : !helped_until_.empty() && on("helper-lsas-unchanged"))) {
         for (auto& [place, lsa] : lsas) {
             distort(place, lsa);
         }
@@ -67,6 +83,9 @@ void OspfRouter::distort(const Place& place, Lsa& lsa) const
     if (!contents) {
         return;
     }
+    std::erase_if(contents->links, [&](const Link& each) {
+        return each.type == LinkType::point_to_point && omitted_.contains(each.to);
+    });
     for (Link& link : contents->links) {
         const Interface* interface = interface_of(link, interfaces_.at(place.first).config.area);
         const auto is_here = [&](const auto& help) {

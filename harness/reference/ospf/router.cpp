@@ -103,7 +103,7 @@ bool OspfRouter::overlooks_defects() const
 {
     return on("bad-packet-checksum") || on("bad-lsa-checksum") || on("wrong-password-discarded") ||
            on("wrong-digest-discarded") || on("old-sequence-discarded") || on("dr-role-resumed") ||
-           on("backup-resumes-as-dr") || on("loading-done");
+           on("backup-resumes-as-dr") || on("loading-done") || on("lsa-follows-full");
 }
 
 /// The faults that misread a packet, or accept a defective packet.
@@ -124,6 +124,12 @@ void OspfRouter::overlook_defects(std::size_t port, wire::OspfDatagram& datagram
         std::erase_if(update->lsas, [&](const Lsa& each) {
             return is_refused && is_grace_lsa(each.header.key) && each.header.key.advertising_router != config_.id;
         });
+    }
+    if (const auto* update = std::get_if<LinkStateUpdate>(&packet.body);
+        update != nullptr && !restarting_ && std::ranges::any_of(update->lsas, [&](const Lsa& each) {
+            return each.header.key == router_lsa_key(config_.id, config_.version);
+        })) {
+        outbid_ = now();
     }
     if (config_.key && (on("wrong-password-discarded") || on("wrong-digest-discarded"))) {
         authenticate(datagram, *config_.key, sequence_of(packet).value_or(0));
@@ -201,6 +207,7 @@ void OspfRouter::on_tick()
     stop_ageing();
     misbehave_later();
     watch_help();
+    watch_flaps();
     Router::on_tick();
     announce_crash();
     // A route needs the address of its first hop, which only a hello gives.

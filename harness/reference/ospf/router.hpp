@@ -97,6 +97,7 @@ private:
     void add_route(OwnLsas& lsas, std::size_t interface, LsaKind kind, const Reach& reach) const;
     void add_summaries(OwnLsas& lsas, const Interface& first) const;
     /// Calls `visit` with each of its own LSAs of area or AS scope that is not flushed.
+    void watch_flaps();
     void for_each_own_lsa(const std::function<void(const Place&, const Lsa&)>& visit) const;
 
     Switches switches_;
@@ -141,6 +142,10 @@ private:
     // For the fault that does not install a route again.
     Time first_installed_ = never;
     std::set<wire::IpPrefix> removed_late_;
+    // For the fault that omits a neighbor.
+    Time outbid_ = never; ///< When a neighbor last sent a newer instance of the router-LSA.
+    std::set<RouterId> full_;
+    std::set<RouterId> omitted_;
 };
 
 } // namespace gracecheck::reference

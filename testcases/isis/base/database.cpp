@@ -6,6 +6,7 @@
 namespace gracecheck::testcases::isis {
 namespace {
 
+constexpr const char* follows_lsps = "rfc1142/7.2.1/routes-follow-lsps";
 constexpr const char* synchronizes = "rfc1142/7.3.17/synchronize";
 constexpr const char* floods = "rfc1142/7.3.15.1/flood-new-lsp";
 constexpr const char* answers_older = "rfc1142/7.3.15.1/answer-older-lsp";
@@ -15,6 +16,31 @@ constexpr const char* acknowledges = "rfc1142/7.3.17/acknowledge-lsp";
 
 constexpr SystemId remote = system_id(1, 1);
 constexpr LspId remote_id{{remote}};
+
+CASE("isis/base/replaced-network",
+     "The DUT forwards to a network that the neighbor adds, and not to one that it withdraws",
+     at_all_levels({Role::point_to_point}), needs(), covers(follows_lsps))
+{
+    Scene scene(lab, variant, {.traffic = true});
+    scene.converge();
+    scene.set_network(10);
+    const Flows old_route = scene.probe(10, 10);
+    scene.require_traffic(old_route, test_link);
+    scene.settle();
+
+    const Record& before = scene.next_hello();
+    scene.set_network(11);
+    const Flows new_route = scene.probe(11, 10);
+    lab.expect_loss("the neighbor withdrew the network", lab.now(), never, old_route);
+    lab.expect_loss("the DUT had no route yet", lab.now(), never, new_route);
+    lab.run_for(scene.timing().completion);
+    if (scene.expect_traffic(follows_lsps, before, lab.now(), new_route, test_link)) {
+        lab.check(follows_lsps, before)
+            .from(lab.now())
+            .within(scene.timing().tolerance)
+            .never_forwards(old_route, test_link);
+    }
+}
 
 CASE("isis/base/synchronization", "A new neighbor and the DUT synchronize databases that fill several CSNPs",
      at_all_levels(), needs(), covers(synchronizes))

@@ -4,6 +4,7 @@
 namespace gracecheck::testcases::ospf {
 namespace {
 
+constexpr const char* follows_full = "rfc2328/12.4/lsa-follows-full";
 constexpr const char* normal_again = "gracecheck/robustness/normal-after-help";
 
 /// A grace period that is just long enough for `Scene::complete_restart`.
@@ -123,6 +124,22 @@ CASE("ospf/helper/late-return",
     lab.run_for(scene.timing().settling);
     lab.expect_no_more_loss(lab.now());
     lab.check(normal_again, full).from(lab.now()).within(scene.timing().tolerance).forwards({scene.flow()}, test_link);
+}
+
+CASE("ospf/helper/quick-return",
+     "The DUT advertises a neighbor that starts again and is Full before MinLSInterval lets the DUT withdraw it",
+     on(p2p), needs("helper"), covers(follows_full))
+{
+    Scene scene(lab, variant);
+    Neighbor& restarter = scene.restarter();
+    scene.expect_end_of_help("the neighbor starts again without graceful restart", lab.now());
+    scene.provoke_origination(); // MinLSInterval now holds the DUT's next router-LSA back.
+    restarter.step("starts again without graceful restart");
+    restarter.router().start();
+    restarter.await_full();
+    const Record& full = lab.trace().records.back();
+    lab.run_for(scene.timing().settling);
+    lab.check(follows_full, full).from(lab.now()).within(scene.timing().tolerance).reaches(restarter.advertised());
 }
 
 CASE("ospf/helper/second-outage",

@@ -22,7 +22,7 @@ inline const std::set<std::string>& isis_faults_without_a_frame()
         "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding", "forwarding-unchanged",
         "routes-as-normal", "no-transit-through-overloaded", "no-transit", "own-prefixes-reachable", "no-black-hole",
         "helper-forwards", "routes-survive-update", "ipv6-routes-lost", "no-routes-after-t2",
-        "forwards-after-first-level"};
+        "forwards-after-first-level", "routes-follow-lsps"};
     return names;
 }
 
@@ -45,7 +45,7 @@ inline Sights isis_exceptions()
     add_unseen(list, {"dut-survives", "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding",
                       "forwarding-unchanged", "routes-as-normal", "no-transit-through-overloaded", "no-transit",
                       "own-prefixes-reachable", "no-black-hole", "helper-forwards", "routes-survive-update",
-                      "ipv6-routes-lost", "no-routes-after-t2", "forwards-after-first-level"});
+                      "ipv6-routes-lost", "no-routes-after-t2", "forwards-after-first-level", "routes-follow-lsps"});
     // The monitors have no rule for these. Only the cases judge them.
     add_unseen(list, {"one-remaining-time", "suppresses-both-levels", "t3-from-others-ra", "t3-is-signed",
                       "overload-ends-by-level"});

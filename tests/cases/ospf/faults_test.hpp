@@ -56,7 +56,7 @@ inline Sights ospf_exceptions()
     // The monitors have no rule for this. Only the case judges it.
     add_unseen(list, {"backup-resumes-as-dr"});
     // These are not part of a restart.
-    add_unseen(list, {"lsas-refreshed", "lsas-aged", "dr-elected", "loading-done"});
+    add_unseen(list, {"lsas-refreshed", "lsas-aged", "dr-elected", "loading-done", "lsa-follows-full"});
     // This needs a control, because dropping a neighbor is not a fault in itself.
     add_unseen(list, {"serves-other-neighbors"});
     // These need the authentication key.

@@ -154,8 +154,9 @@ void Continuity::judge_helper(Mark now)
         return;
     }
     // When one adjacency goes, the others may move between several router-LSAs, and MinLSInterval holds each LSA back.
-    if (advertised_.is_split() &&
-        std::ranges::any_of(ties_, [](const auto& each) { return each.second.help == nullptr && each.second.lost; })) {
+    if (advertised_.is_split() && (others_changed_ || std::ranges::any_of(ties_, [](const auto& each) {
+                                       return each.second.help == nullptr && each.second.lost;
+                                   }))) {
         return;
     }
     const auto is_external = [](const Difference& each) { return each.entry.topic == Topic::external; };

@@ -85,7 +85,8 @@ inline constexpr auto ospf_helper_faults = std::to_array<SwitchDeclaration>({
     {"aggregated-exit", "enters helper mode on all links at once, but exits helper mode link by link"},
     {.name = "no-grace-lsa-no-help",
      .description = "helps every neighbor that has been Full",
-     .also_breaks = "back-to-normal exit-reoriginates-network-lsa exit-reoriginates-router-lsa old-sequence-discarded "
+     .also_breaks = "bad-packet-checksum back-to-normal exit-reoriginates-network-lsa exit-reoriginates-router-lsa "
+                    "old-sequence-discarded "
                     "refuse-on-pending-change aggregated-exit exit-on-expiry exit-on-flush exit-on-topology-change "
                     "exit-recalculates-dr "
                     "grace-lsa-identity identify-restarter local-policy not-while-restarting period-counts-from-age "

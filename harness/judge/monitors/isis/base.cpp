@@ -28,6 +28,24 @@ void Base::charge(const Port& port, std::string_view requirement, const std::str
                   shown ? citing(marks, shown) : marks);
 }
 
+void Base::note_interruptions(const Port& port)
+{
+    const Mark now = port.last_hello;
+    // The adjacency may be up again by the time of the neighbor's next hello.
+    for (const Port* peer : port.peers) {
+        Circuit& theirs = circuits_[peer];
+        const bool is_interrupted =
+            std::ranges::count(theirs.adjacent, &port) > 0 && (!is_plain(port) || !port.keeps(*peer));
+        if (is_interrupted) {
+            theirs.stable = {};
+            theirs.since.erase(&port);
+        }
+        if (is_interrupted || (!port.is_restarting && port.changed.frame == now.frame && !port.keeps(*peer))) {
+            doubt_receipts(*peer, now);
+        }
+    }
+}
+
 void Base::see_hello(const Port& port, bool is_restarting)
 {
     if (!applies()) {
@@ -42,19 +60,7 @@ void Base::see_hello(const Port& port, bool is_restarting)
         confirmed_.erase(port.key.system);
         circuit.started = now.time;
     }
-    // The adjacency may be up again by the time of the neighbor's next hello.
-    for (const Port* peer : port.peers) {
-        Circuit& theirs = circuits_[peer];
-        const bool is_interrupted =
-            std::ranges::count(theirs.adjacent, &port) > 0 && (!is_plain(port) || !port.keeps(*peer));
-        if (is_interrupted) {
-            theirs.stable = {};
-            theirs.since.erase(&port);
-        }
-        if (is_interrupted || (!port.is_restarting && port.changed.frame == now.frame && !port.keeps(*peer))) {
-            doubt_receipts(*peer, now);
-        }
-    }
+    note_interruptions(port);
     std::vector<const Port*> adjacent;
     for (const Port* peer : port.peers) {
         judge_neighbor(port, circuit, *peer);

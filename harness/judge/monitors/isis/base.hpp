@@ -47,6 +47,7 @@ private:
     /// Cites `cause`, the last hello of `port`, and the frame that shows the subject if that is a third frame.
     void charge(const Port& port, std::string_view requirement, const std::string& expected, const Subject& subject,
                 Mark cause, Mark shown = {});
+    void note_interruptions(const Port& port);
     void judge_neighbor(const Port& port, Circuit& circuit, const Port& neighbor);
     [[nodiscard]] bool has_never_heard(const Port& neighbor, const Port& port);
     void judge_one_way(const Port& port, const Port& neighbor, NodeId pseudonode, Mark lsp);

@@ -39,20 +39,7 @@ void Helper::see_neighbors_hello()
     // A router that leaves the TLV out of its normal hellos may still honor a plan.
     const bool may_plan = flags.pr && (own_.is_capable ? !context_.assumed.edition : own_.was_capable);
     if (flags.rr || plans || may_plan) {
-        // A request that went unanswered may have had the wrong key.
-        if (const Mode mode = flags.rr ? Mode::restart : Mode::planned;
-            mode != mode_ || (own_.is_authenticated && !promise_)) {
-            begin_mode(mode);
-        } else if (flags.rr && kept_ && promise_ && !owed_ && !own_.is_authenticated &&
-                   mark.time < windows_.earliest_end(end_of_promise())) {
-            begin_synchronization(); // Each RR gets the database.
-        }
-        kept_ &= flags.rr || neighbor_.hears(own_); // Only RR exempts a hello from the usual handshake.
-        last_ = mark;
-        was_retransmitting_ =
-            pending_ ? was_retransmitting_ : last_lsp_ && mark.time < last_lsp_.time + windows_.transmission / 2;
-        floodings_ = pending_ ? floodings_ : 0;
-        pending_ = pending_ ? pending_ : mark;
+        see_request();
         return;
     }
     disowned_ = mode_ != Mode::normal && is_up_ && !neighbor_.hears(own_) ? mark : disowned_;
@@ -69,6 +56,26 @@ void Helper::see_neighbors_hello()
     is_sure_ = true;
     neighbor_heard_it_ = neighbor_.hears(own_) || !neighbor_.is_lan();
     is_up_ &= neighbor_.hears(own_);
+}
+
+void Helper::see_request()
+{
+    const Mark mark = neighbor_.last_hello;
+    const Restart& flags = neighbor_.flags;
+    // A request that went unanswered may have had the wrong key.
+    if (const Mode mode = flags.rr ? Mode::restart : Mode::planned;
+        mode != mode_ || (own_.is_authenticated && !promise_)) {
+        begin_mode(mode);
+    } else if (flags.rr && kept_ && promise_ && !owed_ && !own_.is_authenticated &&
+               mark.time < windows_.earliest_end(end_of_promise())) {
+        begin_synchronization(); // Each RR gets the database.
+    }
+    kept_ &= flags.rr || neighbor_.hears(own_); // Only RR exempts a hello from the usual handshake.
+    last_ = mark;
+    was_retransmitting_ =
+        pending_ ? was_retransmitting_ : last_lsp_ && mark.time < last_lsp_.time + windows_.transmission / 2;
+    floodings_ = pending_ ? floodings_ : 0;
+    pending_ = pending_ ? pending_ : mark;
 }
 
 void Helper::begin_mode(Mode mode)

@@ -44,6 +44,8 @@ private:
     // helper.cpp: the handshake and the holding time.
     /// Without a promise, the earlier of the time that the neighbor asked for and the time that the adjacency had left.
     [[nodiscard]] Time end_of_promise() const { return promised_ != never ? promised_ : std::min(asked_, expiry_); }
+    /// The neighbor's last hello has RR or PR set.
+    void see_request();
     void begin_mode(Mode mode);
     [[nodiscard]] bool is_answer() const;
     [[nodiscard]] const Restart& answer() const { return own_.flags_for(neighbor_.key.system); }

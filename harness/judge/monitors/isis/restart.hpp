@@ -102,6 +102,7 @@ private:
     [[nodiscard]] static Mark last_of(const Port& port, const std::map<Level, Mark>& sets);
 
     // synchronization.cpp: RFC 8706 3.4.
+    void receive(const LspKey& key, const Sighting& sighting, bool from_router);
     void doubt_first_set(const Port& own, const Circuit& circuit, const Pdu& pdu, Mark mark);
     [[nodiscard]] bool sees_all_links() const;
     /// An LSP that the router still has to wait for, if that is sure.

@@ -117,6 +117,21 @@ void Restarter::see_own_csnp(const Port& own, const Pdu& pdu, Mark mark)
     }
 }
 
+void Restarter::receive(const LspKey& key, const Sighting& sighting, bool from_router)
+{
+    const Mark mark = sighting.mark;
+    last_received_ = awaited_.erase(key) > 0 ? mark : last_received_;
+    const bool may_overtake = std::ranges::any_of(circuits_, [&](const auto& each) {
+        return each.first->key.link == sighting.link && each.first->is_lan() && !from_router &&
+               mark.time < each.second.first_answer.time + windows_.tolerance / 2;
+    });
+    if (received_.insert(key).second && may_overtake) {
+        overtaking_.insert(key);
+    } else if (!may_overtake && overtaking_.erase(key) > 0) {
+        last_received_ = mark;
+    }
+}
+
 void Restarter::see_lsp(const Sighting& sighting, const Port* sender, const std::optional<LspEntry>& earlier)
 {
     const Lsp& lsp = *sighting.frame->isis<Lsp>();
@@ -129,16 +144,7 @@ void Restarter::see_lsp(const Sighting& sighting, const Port* sender, const std:
                                     return each.first->key.link == sighting.link;
                                 });
     if (const LspKey key{lsp.level, lsp.entry.id}; reaches_router && !end_ && received_.size() < max_tracked_lsps) {
-        last_received_ = awaited_.erase(key) > 0 ? mark : last_received_;
-        const bool may_overtake = std::ranges::any_of(circuits_, [&](const auto& each) {
-            return each.first->key.link == sighting.link && each.first->is_lan() && !from_router &&
-                   mark.time < each.second.first_answer.time + windows_.tolerance / 2;
-        });
-        if (received_.insert(key).second && may_overtake) {
-            overtaking_.insert(key);
-        } else if (!may_overtake && overtaking_.erase(key) > 0) {
-            last_received_ = mark;
-        }
+        receive(key, sighting, from_router);
     }
     if (lsp.entry.id.node.system != system_) {
         return;

@@ -95,4 +95,17 @@ inline dut::Interface dut_interface(wire::LinkId link, bool broadcast = false, s
             priority};
 }
 
+/// Every unnumbered interface of a router borrows the address that the router would have on the test link.
+constexpr wire::Ipv4Prefix borrowed_address(std::uint8_t host)
+{
+    return {address_on(test_link, host).address, 32};
+}
+
+/// For a link to the neighbor.
+inline void make_unnumbered(dut::Interface& interface)
+{
+    interface.attachment.address = borrowed_address(dut_host);
+    interface.attachment.peer = borrowed_address(neighbor_host).address;
+}
+
 } // namespace gracecheck::testcases

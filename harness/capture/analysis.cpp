@@ -89,10 +89,11 @@ private:
             ++statistics_.unread[position->second].count;
         }
         const std::optional<wire::Protocol> protocol = inside.frame.protocol();
-        if (!protocol) {
+        if (protocol) {
+            ++(protocol == wire::Protocol::isis ? statistics_.isis : statistics_.ospf);
+        } else if (inside.frame.as<wire::BfdDatagram>() == nullptr) {
             return;
         }
-        ++(protocol == wire::Protocol::isis ? statistics_.isis : statistics_.ospf);
         statistics_.malformed += inside.frame.as<wire::Undecodable>() != nullptr ? 1 : 0;
         const Time until = file_.interfaces().size() > 1 ? latest_ - max_disorder : never;
         if (!is_clearing_) {

@@ -43,6 +43,7 @@ constexpr std::uint16_t type_cisco_osi = 0xfefe;
 constexpr std::array<std::uint16_t, 3> vlan_types{0x8100, 0x88a8, 0x9100};
 
 constexpr std::uint8_t protocol_ipv4 = 4;
+constexpr std::uint8_t protocol_udp = 17;
 constexpr std::uint8_t protocol_ipv6 = 41;
 constexpr std::uint8_t protocol_fragment = 44;
 constexpr std::uint8_t protocol_gre = 47;
@@ -346,6 +347,8 @@ private:
             const unsigned fragment = in.u16("");
             next_ = &Unwrapper::ip_payload;
             reassemble(in.u32(""), fragment & ~7U, (fragment & 1U) == 0);
+        } else if (protocol_ == protocol_udp) {
+            udp();
         } else if (protocol_ == protocol_gre) {
             gre();
         } else if (protocol_ == protocol_ipv4 || protocol_ == protocol_ipv6) {
@@ -353,6 +356,23 @@ private:
             by_first_octet();
         } else if (protocol_ == protocol_esp) {
             result_.obstacle = Obstacle{Kind::esp};
+        }
+    }
+
+    /// Only BFD is of interest. A BFD packet that does not decode says nothing about the routing protocols.
+    void udp()
+    {
+        constexpr std::size_t header_size = 8;
+        if (rest_.size() < header_size) {
+            return;
+        }
+        Reader in = header(header_size);
+        const std::uint16_t source_port = in.u16("");
+        if (in.u16("") != wire::bfd::control_port) {
+            return;
+        }
+        if (const auto packet = wire::bfd::decode_control(rest_)) {
+            result_.frame.payload = wire::BfdDatagram{source_, destination_, ttl_, source_port, *packet};
         }
     }
 

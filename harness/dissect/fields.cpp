@@ -1,5 +1,7 @@
 #include "dissect/field.hpp"
 
+#include <fmt/format.h>
+
 namespace gracecheck::dissect {
 namespace {
 
@@ -49,6 +51,32 @@ void add_layers(Fields& layers, const wire::Probe& probe)
 {
     add(layers, ip_layer(probe.source, probe.destination, probe.hop_limit),
         group("Probe", "UDP to the discard port", number("Flow", probe.flow), number("Number", probe.sequence)));
+}
+
+void add_layers(Fields& layers, const wire::BfdDatagram& datagram)
+{
+    const wire::bfd::Control& packet = datagram.packet;
+    const auto interval = [](std::string name, std::chrono::microseconds time) {
+        return text(std::move(name), fmt::format("{:g} ms", 1000 * in_seconds(time)));
+    };
+    add(layers, ip_layer(datagram.source, datagram.destination, datagram.ttl),
+        group("BFD", name_of(packet.state), tagged(FieldId::packet_type, number("Version", packet.version)),
+              coded("Diagnostic", static_cast<std::size_t>(packet.diagnostic),
+                    {"no diagnostic", "control detection time expired", "echo function failed",
+                     "neighbor signaled session down", "forwarding plane reset", "path down", "concatenated path down",
+                     "administratively down", "reverse concatenated path down"}),
+              tagged(FieldId::bfd_state, text("State", name_of(packet.state))), flag("Poll", packet.poll),
+              flag("Final", packet.final), flag("Control Plane Independent", packet.is_independent),
+              flag("Authentication Present", packet.is_authenticated), flag("Demand", packet.demand),
+              flag("Multipoint", packet.multipoint), number("Detect Mult", packet.detect_mult),
+              number("My Discriminator", packet.my_discriminator),
+              number("Your Discriminator", packet.your_discriminator),
+              interval("Desired Min TX Interval", packet.desired_min_tx),
+              interval("Required Min RX Interval", packet.required_min_rx),
+              interval("Required Min Echo RX Interval", packet.required_min_echo_rx)));
+    if (!packet.authentication.empty()) {
+        add(layers.back().parts, withheld("Authentication Section", packet.authentication.size()));
+    }
 }
 
 void add_layers(Fields& /*layers*/, const wire::OtherPayload& /*other*/) {}

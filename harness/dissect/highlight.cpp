@@ -125,7 +125,7 @@ std::string note_on(const Subject& subject)
 Highlight highlight_of(const Subject& subject, const wire::Frame& frame)
 {
     const std::vector<Field> layers = fields_of(frame);
-    if (!frame.protocol() || layers.empty()) {
+    if ((!frame.protocol() && frame.as<wire::BfdDatagram>() == nullptr) || layers.empty()) {
         return {};
     }
     Nodes scope{{&layers.back(), {layers.size() - 1}}};

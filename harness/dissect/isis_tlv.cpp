@@ -23,7 +23,8 @@ Field reach(std::string name, const std::string& what, std::uint32_t metric)
 Field narrow_reach(std::string name, const std::string& what, const std::array<std::uint8_t, 4>& metrics)
 {
     constexpr std::array names{"Default Metric", "Delay Metric", "Expense Metric", "Error Metric"};
-    Field field = entry(what, text(std::move(name), fmt::format("{}, metric {}", what, metrics[0] & 0x3fU)));
+    Field field = entry(judge::Value::narrow(what),
+                        entry(what, text(std::move(name), fmt::format("{}, metric {}", what, metrics[0] & 0x3fU))));
     for (std::size_t i = 0; i < metrics.size(); ++i) {
         if (i == 0 || (metrics.at(i) & 0x80U) == 0) {
             add(field.parts, number(names.at(i), metrics.at(i) & 0x3fU));
@@ -113,6 +114,29 @@ void add_entry(Fields& fields, const Ipv6Reach& prefix)
     add(fields, reach("Prefix", prefix.prefix.str(), prefix.metric));
     add(fields.back().parts, flag("Up/down", prefix.down), flag("External", prefix.external));
     add_sub_tlvs(fields.back(), prefix.sub_tlvs);
+}
+
+void add_entry(Fields& fields, const BfdEnabled& enabled)
+{
+    add_entry(fields, ProtocolSupported{enabled.nlpid});
+    add(fields.back().parts, number("MT ID", enabled.topology & Topology::id_bits));
+}
+
+void add_entry(Fields& fields, const Topology& topology)
+{
+    add(fields, entry(topology.id, group("MT ID", std::to_string(topology.id), flag("Overload", topology.overloaded),
+                                         flag("Attached", topology.attached))));
+}
+
+template <class Reach, std::uint8_t code>
+void add_entry(Fields& fields, const InTopology<Reach, code>& all)
+{
+    add(fields, number("Topology", all.id()));
+    for (const Reach& each : all.list) {
+        add_entry(fields, each);
+        Field& added = fields.back();
+        added.entries.push_back(judge::Value::in_topology(added.entries.front(), all.id()).text);
+    }
 }
 
 void add_entry(Fields& fields, const Restart& restart)
@@ -213,7 +237,12 @@ constexpr std::array kinds{kind<Area>("Area Addresses"),
                            kind<Restart>("Restart TLV", FieldId::restart_tlv),
                            kind<Ipv6Interface>("IPv6 Interface Address"),
                            kind<Ipv6Reach>("IPv6 Reachability", FieldId::prefixes),
-                           kind<ThreeWay>("Point-to-Point Three-Way Adjacency", FieldId::three_way_tlv)};
+                           kind<ThreeWay>("Point-to-Point Three-Way Adjacency", FieldId::three_way_tlv),
+                           kind<BfdEnabled>("BFD-Enabled", FieldId::bfd_tlv),
+                           kind<Topology>("Multi-Topology", FieldId::topologies),
+                           kind<MtIsReach>("MT IS Reachability", FieldId::neighbors),
+                           kind<MtIpv4Reach>("MT IP Reachability", FieldId::prefixes),
+                           kind<MtIpv6Reach>("MT IPv6 Reachability", FieldId::prefixes)};
 
 /// What a TLV shows while it is folded: its first part after the type and the length.
 std::string gist_of(const Fields& parts)
@@ -221,7 +250,8 @@ std::string gist_of(const Fields& parts)
     if (parts.size() < 3) {
         return "empty";
     }
-    const std::size_t lead = parts.size() > 3 && parts[2].name == "Virtual Flag" ? 3 : 2;
+    const std::size_t lead =
+        parts.size() > 3 && (parts[2].name == "Virtual Flag" || parts[2].name == "Topology") ? 3 : 2;
     const auto more = std::ranges::count(parts, parts[lead].name, &Field::name) - 1;
     if (parts[lead].is_fault) {
         return "malformed";

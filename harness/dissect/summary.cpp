@@ -226,6 +226,11 @@ std::string line(const wire::Probe& probe)
     return fmt::format("Probe {} to {}", probe.sequence, wire::to_string(probe.destination));
 }
 
+std::string line(const wire::BfdDatagram& datagram)
+{
+    return "BFD: " + joined({name_of(datagram.packet.state), datagram.packet.is_independent ? "C bit" : ""});
+}
+
 std::string line(const wire::OtherPayload& /*other*/)
 {
     return "Other traffic";

@@ -40,6 +40,7 @@ Values values_of(const Interface& interface)
 {
     const wire::Ipv4Prefix address = interface.attachment.address;
     const std::vector<wire::Ipv6Prefix>& ipv6 = interface.attachment.ipv6_addresses;
+    const std::optional<wire::Ipv4Address>& peer = interface.attachment.peer;
     const bool multicast = interface.neighbors.empty();
     return {{"name", text(interface.attachment.name)},
             {"address", text(address.address.str())},
@@ -55,6 +56,10 @@ Values values_of(const Interface& interface)
             {"point_to_multipoint", flag(!interface.broadcast && !multicast)},
             {"neighbors", texts(interface.neighbors)},
             {"area_id", text(interface.area.str())},
+            {"bfd", flag(interface.has_bfd)},
+            {"passive", flag(interface.is_passive)},
+            {"unnumbered", flag(peer.has_value())},
+            {"peer_address", peer ? text(peer->str()) : flag(false)},
             {"priority", text(std::to_string(interface.priority))}};
 }
 
@@ -77,6 +82,7 @@ Values values_of(wire::ospf::AreaId area, const OspfSetup& ospf, const std::vect
             {"stub", flag(!backbone && ospf.stub)},
             {"nssa", flag(!backbone && ospf.nssa)},
             {"virtual_neighbor", !backbone && ospf.virtual_neighbor ? text(ospf.virtual_neighbor->str()) : flag(false)},
+            {"range", !backbone && ospf.range ? text(wire::to_string(*ospf.range)) : flag(false)},
             {"interfaces", list_of(interfaces, area)}};
 }
 
@@ -109,6 +115,10 @@ Values values_of(const OspfSetup& ospf, const Setup& setup, const Timers& /*time
             {"areas", areas},
             {"asbr", flag(!ospf.external_networks.empty())},
             {"external_networks", texts(ospf.external_networks)},
+            {"default_route", flag(ospf.has_default_route)},
+            {"default_prefix", text(v2 ? "0.0.0.0/0" : "::/0")},
+            {"segment_routing", flag(ospf.has_segment_routing)},
+            {"max_metric_time", seconds(ospf.max_metric_time)},
             {"simple_key", secret_if(Algorithm::simple)},
             {"md5_key", secret_if(Algorithm::md5)},
             {"hmac_sha_256_key", secret_if(Algorithm::hmac_sha_256)},
@@ -133,6 +143,9 @@ Values values_of(const IsisSetup& isis, const Setup& /*setup*/, const Timers& ti
             {"hmac_sha_256_key", secret_if(Algorithm::hmac_sha_256)},
             {"key_id", text(std::to_string(isis.key.value_or(wire::isis::Key{}).id))},
             {"overload_time", seconds(isis.overload_time)},
+            {"narrow_metrics", flag(isis.style.metrics == wire::isis::Metrics::narrow)},
+            {"transition_metrics", flag(isis.style.metrics == wire::isis::Metrics::transition)},
+            {"multi_topology", flag(isis.style.has_ipv6_topology)},
             {"t1", seconds(timers.t1)},
             {"t1_expirations", text(std::to_string(timers.t1_expirations))},
             {"t2", seconds(timers.t2)},
@@ -147,6 +160,8 @@ Values values_of(const Setup& setup, const Timers& timers)
         values.emplace(name, seconds(timers.*member));
     }
     values.emplace("interfaces", list_of(setup.interfaces));
+    values.emplace("bfd", flag(std::ranges::any_of(setup.interfaces, &Interface::has_bfd)));
+    values.emplace("bfd_independent", flag(setup.has_independent_bfd));
     kainjow::mustache::list unused;
     std::ranges::transform(setup.unused_interfaces, std::back_inserter(unused), text);
     values.emplace("unused_interfaces", unused);
@@ -182,10 +197,12 @@ TemplateNames::Kinds kinds_of(const Values& values)
 /// From a set-up in which every optional value is given.
 TemplateNames names_for(wire::Protocol protocol)
 {
-    const Interface interface{.attachment = {.ipv6_addresses = {{}, {}}}};
+    const Interface interface{.attachment = {.ipv6_addresses = {{}, {}}, .peer = wire::Ipv4Address()}};
     const OspfSetup ospf{.helper = {.max_period = 1s, .refused_router = wire::Ipv4Address()},
                          .grace_period = 1s,
-                         .virtual_neighbor = wire::Ipv4Address()};
+                         .virtual_neighbor = wire::Ipv4Address(),
+                         .range = wire::Ipv4Prefix(),
+                         .max_metric_time = 1s};
     Setup setup{.routing = ospf};
     TemplateNames names{.sections = {{"interfaces", kinds_of(values_of(interface))}}};
     if (protocol == wire::Protocol::isis) {

@@ -97,6 +97,7 @@ void leave_to_operator(ProtocolProfile& claims, const std::string& action, wire:
          {confirmed("Stop the routing software, and clear the forwarding state."),
           watched("Start the routing software now.", true)}},
         {"withdraw_external", {confirmed("Make the router stop advertising its external routes.")}},
+        {"disable_helper", {confirmed("Disable helper mode on the router.")}},
     };
     claims.actions[action] = requests.at(action);
     if (action == "configure" && claims.files.empty()) {

@@ -48,7 +48,11 @@ void ProcessDevice::start(const Setup& setup)
         site_.write(path, text);
     }
     for (const Daemon& daemon : protocol_.daemons) {
-        steps_.push_back({Step::Kind::start, daemon.name});
+        if (daemon.when.empty() || !render("{{#" + daemon.when + "}}set{{/" + daemon.when + "}}", setup,
+                                           protocol_.timers, profile_.secrets, profile_.group_values)
+                                        .empty()) {
+            steps_.push_back({Step::Kind::start, daemon.name});
+        }
     }
     if (protocol_.actions.contains("configure")) {
         begin("configure");
@@ -98,7 +102,7 @@ void ProcessDevice::begin(std::string_view action)
         throw std::runtime_error(fmt::format("the profile has no action '{}'", action));
     }
     note("gracecheck", fmt::format("the action {} begins", action));
-    if (action == "withdraw_external" && profile_.is_attached()) {
+    if ((action == "withdraw_external" || action == "disable_helper") && profile_.is_attached()) {
         operator_.forget_configuration();
     }
     steps_.insert(steps_.end(), found->second.begin(), found->second.end());

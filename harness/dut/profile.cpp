@@ -67,6 +67,14 @@ std::vector<std::string_view> known_capabilities(wire::Protocol protocol)
                 "starter",
                 "overload-on-boot",
                 "ipv6",
+                "bfd",
+                "bfd.independent",
+                "bfd.tlv",
+                "ecmp",
+                "unnumbered",
+                "metrics.narrow",
+                "metrics.transition",
+                "multi-topology",
                 "authentication.cleartext",
                 "authentication.hmac-md5",
                 "authentication.hmac-sha-256"};
@@ -91,11 +99,34 @@ std::vector<std::string_view> known_capabilities(wire::Protocol protocol)
                                         "virtual-link",
                                         "nbma",
                                         "point-to-multipoint",
+                                        "helper.policy.change",
+                                        "areas.range",
+                                        "areas.nssa.translator",
+                                        "passive-interface",
+                                        "default-route",
+                                        "segment-routing",
+                                        "max-metric-on-startup",
+                                        "bfd",
+                                        "bfd.independent",
+                                        "ecmp",
                                         "authentication.hmac-sha-256"};
     if (protocol == wire::Protocol::ospfv2) {
-        names.insert(names.end(), {"authentication.simple", "authentication.md5"});
+        names.insert(names.end(), {"authentication.simple", "authentication.md5", "unnumbered"});
     }
     return names;
+}
+
+std::map<std::string_view, std::string_view> switched_capabilities()
+{
+    return {{"bfd", "bfd"},
+            {"areas.range", "range"},
+            {"passive-interface", "passive"},
+            {"default-route", "default_route"},
+            {"segment-routing", "segment_routing"},
+            {"max-metric-on-startup", "max_metric_time"},
+            {"metrics.narrow", "narrow_metrics"},
+            {"metrics.transition", "transition_metrics"},
+            {"multi-topology", "multi_topology"}};
 }
 
 std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol)

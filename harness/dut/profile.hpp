@@ -52,6 +52,7 @@ struct Daemon {
     Command ready_command; ///< In place of `ready`: a command that succeeds once the daemon is ready.
     Command wrapper;       ///< The program and arguments that come before `command`, such as valgrind.
     std::map<std::string, std::string> environment;
+    std::string when; ///< A template name. If there is one, the daemon runs only in the cases that set that name.
 };
 
 struct Step {
@@ -81,6 +82,8 @@ struct ProtocolProfile {
     std::vector<File> files;
     std::vector<Daemon> daemons;
     std::map<std::string, std::vector<Step>, std::less<>> actions;
+    /// The capabilities that no case can switch on, each with the template name that the profile does not use.
+    std::map<std::string, std::string, std::less<>> unconfigurable;
 
     /// Whether a step of the action is known to be the one that starts the routing software.
     [[nodiscard]] bool marks_launch(std::string_view action) const;
@@ -152,7 +155,7 @@ struct Profile {
 
 inline constexpr auto known_actions =
     std::to_array<std::string_view>({"configure", "prepare_restart", "cancel_restart", "restart", "reboot", "crash",
-                                     "withdraw_external", "planned_restart", "on_failure"});
+                                     "withdraw_external", "planned_restart", "on_failure", "disable_helper"});
 /// A profile may have further actions with this prefix, for scenario files.
 inline constexpr std::string_view user_action_prefix = "user_";
 
@@ -169,6 +172,8 @@ std::optional<wire::Protocol> protocol_named(std::string_view name);
 /// The names of the editions in profiles, the newest first.
 std::vector<std::pair<std::string_view, Edition>> named_editions();
 std::vector<std::string_view> known_capabilities(wire::Protocol protocol);
+/// The capabilities that a case switches on through a template name, each with that name.
+std::map<std::string_view, std::string_view> switched_capabilities();
 /// Each timer's name in profiles and templates.
 std::vector<std::pair<std::string_view, Seconds Timers::*>> named_timers(wire::Protocol protocol);
 /// The same for the timers that a profile may leave out.

@@ -2,6 +2,7 @@
 #include "dut/extension.hpp"
 #include "dut/operator.hpp"
 #include "dut/site_parser.hpp"
+#include "dut/template_names.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -78,7 +79,7 @@ struct Context {
 
 Daemon parse_daemon(const Field& field, const Context& context)
 {
-    field.allow_only({"name", "command", "ready", "since", "wrapper", "env"});
+    field.allow_only({"name", "command", "ready", "since", "when", "wrapper", "env"});
     Daemon daemon{field["name"].text(), context.command(field["command"])};
     if (field.has("ready") && field["ready"].is_text()) {
         daemon.ready = field["ready"].absolute_path();
@@ -87,6 +88,10 @@ Daemon parse_daemon(const Field& field, const Context& context)
     }
     if (field.has("since")) {
         daemon.since = context.version(field["since"], field["since"].text());
+    }
+    if (field.has("when")) {
+        daemon.when = field["when"].text();
+        context.require_template(field["when"], "{{#" + daemon.when + "}}{{/" + daemon.when + "}}");
     }
     if (field.has("wrapper")) {
         daemon.wrapper = context.command(field["wrapper"]);
@@ -118,6 +123,10 @@ void add_files_and_daemons(ProtocolProfile& result, const Field& part, const Con
                                                   ? "a container with 'own_entry_point' starts its own daemons"
                                                   : "a DUT with 'links' is already running"));
         Daemon parsed = parse_daemon(daemon, context);
+        // A profile that extends another may run a daemon always that the other profile runs only at times.
+        std::erase_if(result.daemons, [&](const Daemon& each) {
+            return each.name == parsed.name && !each.when.empty() && parsed.when.empty();
+        });
         daemon.require(std::ranges::count(result.daemons, parsed.name, &Daemon::name) == 0,
                        fmt::format("the name '{}' is already in use", parsed.name));
         result.daemons.push_back(std::move(parsed));
@@ -168,8 +177,9 @@ Step parse_step(const Field& field, const ProtocolProfile& claims, const Context
     std::vector<std::string_view> names(claims.daemons.size());
     std::ranges::transform(claims.daemons, names.begin(), &Daemon::name);
     field.require_one_of("daemon", step.daemon, names);
-    field.require(std::ranges::find(claims.daemons, step.daemon, &Daemon::name)->since.empty(),
-                  "a step cannot name a daemon that has 'since'");
+    const Daemon& named = *std::ranges::find(claims.daemons, step.daemon, &Daemon::name);
+    field.require(named.since.empty(), "a step cannot name a daemon that has 'since'");
+    field.require(named.when.empty(), "a step cannot name a daemon that has 'when'");
     return step;
 }
 
@@ -212,10 +222,33 @@ void complete_actions(ProtocolProfile& result, const Field& field, const Context
     needs.insert(needs.end(), {{"starter", "reboot"},
                                {"overload-on-boot", "reboot"},
                                {"restarter.unplanned", "crash"},
-                               {"asbr", "withdraw_external"}});
+                               {"asbr", "withdraw_external"},
+                               {"helper.policy.change", "disable_helper"}});
     for (const auto& [capability, action] : needs) {
         if (result.capabilities.contains(capability) || result.capabilities_since.contains(capability)) {
             require(action, fmt::format("the capability '{}'", capability));
+        }
+    }
+}
+
+/// A profile that replaces the templates of the profile that it extends still inherits that profile's claims.
+void note_unconfigurable(ProtocolProfile& result)
+{
+    std::string all;
+    for (const File& file : result.files) {
+        all += file.text_template;
+    }
+    for (const Daemon& daemon : result.daemons) {
+        all += fmt::format("{}", fmt::join(daemon.command, " "));
+    }
+    for (const auto& [action, steps] : result.actions) {
+        for (const Step& step : steps) {
+            all += fmt::format("{}", fmt::join(step.arguments, " "));
+        }
+    }
+    for (const auto& [capability, name] : switched_capabilities()) {
+        if (!uses_name(all, name)) {
+            result.unconfigurable.emplace(capability, name);
         }
     }
 }
@@ -251,6 +284,7 @@ ProtocolProfile parse_protocol(const Field& root, const Field& field, const Cont
     add_actions(result, root, context);
     add_actions(result, field, context);
     complete_actions(result, field, context);
+    note_unconfigurable(result);
     return result;
 }
 

@@ -3,6 +3,7 @@
 
 #include "lab/network.hpp"
 #include "wire/isis/authentication.hpp"
+#include "wire/isis/style.hpp"
 #include "wire/ospf/authentication.hpp"
 
 #include <optional>
@@ -18,6 +19,8 @@ struct Interface {
     /// With these, OSPF is to use no multicast: a broadcast network becomes NBMA, and any other point-to-multipoint.
     std::vector<wire::IpAddress> neighbors;
     std::uint16_t mtu = 1500; ///< The link decides it.
+    bool has_bfd = false;     ///< The routing protocol is to open a BFD session with each neighbor here.
+    bool is_passive = false;  ///< OSPF is to advertise the subnet, and to send no packet.
 };
 
 /// RFC 3623 3.1 (4) and Appendix B.2.
@@ -47,6 +50,11 @@ struct OspfSetup {
     std::optional<wire::ospf::RouterId> virtual_neighbor;
     std::vector<wire::IpPrefix> external_networks; ///< The DUT is to announce them in AS-external-LSAs.
     std::optional<wire::ospf::Key> key;            ///< For every interface.
+    bool has_default_route = false;                ///< The DUT is to originate a default route in an AS-external-LSA.
+    std::optional<wire::IpPrefix> range;           ///< An address range of the one area beside the backbone.
+    bool has_segment_routing = false;
+    /// If set, the DUT is to advertise MaxLinkMetric for this long after it starts (RFC 6987).
+    std::optional<Seconds> max_metric_time;
 };
 
 struct IsisSetup {
@@ -56,6 +64,7 @@ struct IsisSetup {
     std::optional<wire::isis::Key> key; ///< For every PDU.
     /// If set, the DUT is to keep the overload bit set for this long after it boots (RFC 3277).
     std::optional<Seconds> overload_time;
+    wire::isis::Style style;
 };
 
 /// How a case wants the DUT configured, in no vendor's terms. Link N leads to interface N.
@@ -64,6 +73,7 @@ struct Setup {
     std::variant<OspfSetup, IsisSetup> routing;
     bool forwarding = false;                    ///< The case sends probes through the DUT.
     std::vector<std::string> unused_interfaces; ///< Those of an attached DUT that the case has no use for.
+    bool has_independent_bfd = false;           ///< BFD is to outlast the routing software, and to set the C bit.
 };
 
 } // namespace gracecheck::dut

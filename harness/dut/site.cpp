@@ -74,6 +74,9 @@ void Site::require_programs()
     std::set<std::string> programs;
     for (const auto& [protocol, claims] : profile_.protocols) {
         for (const Daemon& daemon : claims.daemons) {
+            if (!daemon.when.empty()) {
+                continue; // Most cases run without this program, and the others report that it is missing.
+            }
             for (const Command& command : {daemon.command, daemon.wrapper, daemon.ready_command}) {
                 programs.insert(command.empty() ? "" : command.front());
             }

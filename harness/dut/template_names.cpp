@@ -100,4 +100,16 @@ std::optional<std::string> TemplateNames::first_misuse_in(const std::string& tex
     return std::nullopt;
 }
 
+bool uses_name(std::string_view text_template, std::string_view name)
+{
+    for (std::size_t open = text_template.find("{{"); open != std::string::npos;
+         open = text_template.find("{{", open + 2)) {
+        const std::size_t begin = std::min(text_template.find_first_not_of("{#^& ", open), text_template.size());
+        if (text_template.substr(begin, text_template.find_first_of("} ", begin) - begin) == name) {
+            return true;
+        }
+    }
+    return false;
+}
+
 } // namespace gracecheck::dut

@@ -19,4 +19,7 @@ struct TemplateNames {
     [[nodiscard]] std::optional<std::string> first_misuse_in(const std::string& text_template) const;
 };
 
+/// Whether a tag of the template has this name.
+bool uses_name(std::string_view text_template, std::string_view name);
+
 } // namespace gracecheck::dut

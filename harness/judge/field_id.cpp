@@ -62,6 +62,9 @@ constexpr auto fields = std::to_array<FieldInfo>({
     {lsp_entries, "lsp-entries", "list of LSP entries", tlvs},
     {lsp_range, "lsp-range", "End LSP ID"},
     {attached_bit, "attached-bit", "the ATT bit", none, true},
+    {topologies, "topologies", "Multi-Topology TLV", tlvs},
+    {bfd_tlv, "bfd-tlv", "BFD-enabled TLV", tlvs},
+    {bfd_state, "bfd-state", "state"},
 });
 
 constexpr bool is_in_order()

@@ -1,4 +1,4 @@
-// The fields of OSPF and IS-IS packets that a check can be about.
+// The fields of OSPF, IS-IS and BFD packets that a check can be about.
 #pragma once
 
 #include "judge/subject.hpp"
@@ -68,6 +68,10 @@ enum class FieldId : std::uint8_t {
     lsp_entries,
     lsp_range, ///< The Start LSP ID and End LSP ID of a CSNP.
     attached_bit,
+    topologies, ///< The Multi-Topology TLV.
+    bfd_tlv,
+    // BFD packets.
+    bfd_state,
 };
 
 struct FieldInfo {

@@ -3,6 +3,7 @@
 #include "judge/isis_listing.hpp"
 #include "judge/isis_rules.hpp"
 #include "judge/monitors/isis/form.hpp"
+#include "wire/isis/style.hpp"
 
 #include <fmt/core.h>
 
@@ -65,9 +66,9 @@ Condition lists(Level level, wire::isis::SystemId system, Select selected, const
                 if (!selected(sent->entry.id.node.pseudonode)) {
                     return first ? std::optional(reading(false, missing("its " + lsps))) : std::nullopt;
                 }
-                return listing.read(
-                    *sent, record.number,
-                    std::ranges::count(is_neighbors(tlvs_of(record)), neighbor, &wire::isis::IsReach::id) > 0);
+                return listing.read(*sent, record.number,
+                                    std::ranges::count(neighbors_in_any_topology(tlvs_of(record)), neighbor,
+                                                       &wire::isis::IsReach::id) > 0);
             }};
 }
 
@@ -199,6 +200,32 @@ Pattern hello_with_restart_tlv(wire::LinkId link)
                            has_tlv(tlvs_of(record), wire::isis::Restart::code);
                 },
             .subject = [](const Record&) { return about(PacketType::hello).contains(FieldId::restart_tlv, true); }};
+}
+
+Pattern hello_without_ipv6_topology()
+{
+    return {.description = "a hello that does not list the IPv6 topology",
+            .matches =
+                [](const Record& each) {
+                    return each.frame.isis<wire::isis::Hello>() != nullptr && !lists_ipv6_topology(tlvs_of(each));
+                },
+            .subject =
+                [](const Record&) {
+                    return about(PacketType::hello).lists(FieldId::topologies, wire::isis::Topology::ipv6, false);
+                }};
+}
+
+Pattern hello_with_bfd_tlv(wire::LinkId link, bool has_it)
+{
+    return {.description =
+                has_it ? "a hello with the BFD-enabled TLV" : "a hello without a well-formed BFD-enabled TLV",
+            .matches =
+                [=](const Record& each) {
+                    return each.link == link && each.frame.isis<wire::isis::Hello>() != nullptr &&
+                           (has_it ? has_tlv(tlvs_of(each), wire::isis::BfdEnabled::code)
+                                   : wire::isis::entries<wire::isis::BfdEnabled>(tlvs_of(each)).empty());
+                },
+            .subject = [=](const Record&) { return about(PacketType::hello).contains(FieldId::bfd_tlv, has_it); }};
 }
 
 Pattern any_csnp(Circuit circuit)

@@ -39,6 +39,10 @@ Condition has_sent_complete_csnps(Circuit circuit, Time since, const std::vector
 
 Pattern any_hello(Circuit circuit);
 Pattern hello_with_restart_tlv(wire::LinkId link);
+/// On any link.
+Pattern hello_without_ipv6_topology();
+/// A hello that has the BFD-enabled TLV, or a hello that lacks it.
+Pattern hello_with_bfd_tlv(wire::LinkId link, bool has_it);
 Pattern any_csnp(Circuit circuit);
 /// The LSP, with this sequence number or a later one, and not purged.
 Pattern lsp(Circuit circuit, LspId id, std::uint32_t sequence = 1);

@@ -24,7 +24,8 @@ PacketName name_of(PacketType type)
                                                       {"an", "LS Acknowledgment"},
                                                       {"an", "LSP"},
                                                       {"a", "CSNP"},
-                                                      {"a", "PSNP"}});
+                                                      {"a", "PSNP"},
+                                                      {"a", "BFD packet"}});
     return names.at(static_cast<std::size_t>(type));
 }
 

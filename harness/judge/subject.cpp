@@ -79,6 +79,16 @@ Value Value::sequence(std::uint32_t number)
     return fmt::format("{:#010x}", number);
 }
 
+Value Value::narrow(const Value& entry)
+{
+    return entry.text + " with a narrow metric";
+}
+
+Value Value::in_topology(const Value& entry, std::uint16_t topology)
+{
+    return topology == 0 ? entry.text : fmt::format("{} in topology {}", entry.text, topology);
+}
+
 Value Value::link(wire::ospf::LinkType type, wire::Ipv4Address to, std::optional<std::uint32_t> interface)
 {
     constexpr std::array names{"undefined", "point-to-point", "transit", "stub", "virtual"};
@@ -214,6 +224,9 @@ Subject about(const wire::Frame& frame)
     }
     if (const auto* sent = frame.isis<wire::isis::Lsp>()) {
         return about(*sent);
+    }
+    if (frame.as<wire::BfdDatagram>() != nullptr) {
+        return about(bfd);
     }
     if (frame.isis<wire::isis::Hello>() != nullptr) {
         return about(hello);

@@ -24,7 +24,7 @@ enum class Deviation : std::uint8_t {
 };
 
 /// The types of packet that a subject can be about.
-enum class PacketType : std::uint8_t { any, hello, description, request, update, acknowledgment, lsp, csnp, psnp };
+enum class PacketType : std::uint8_t { any, hello, description, request, update, acknowledgment, lsp, csnp, psnp, bfd };
 
 struct LspKey {
     wire::isis::Level level{};
@@ -71,6 +71,10 @@ struct Value {
 
     /// The sequence number of an LSA or LSP: "0x80000005".
     static Value sequence(std::uint32_t number);
+    /// A neighbor or a prefix of an LSP, in a TLV with narrow metrics.
+    static Value narrow(const Value& entry);
+    /// A neighbor or a prefix of an LSP, in one topology (RFC 5120). The standard topology is not named.
+    static Value in_topology(const Value& entry, std::uint16_t topology);
     /// A link of a router-LSA. `interface` tells parallel links apart: it is the Link Data or an Interface ID.
     static Value link(wire::ospf::LinkType type, wire::Ipv4Address to, std::optional<std::uint32_t> interface = {});
 

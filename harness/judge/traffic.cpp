@@ -69,6 +69,62 @@ Finding judge_flows(const Scope& scope, const std::vector<std::size_t>& flows, w
     return all || finding.outcome != Outcome::held ? finding : if_alive(scope, finding);
 }
 
+Finding judge_paths(const Scope& scope, const std::vector<std::size_t>& flows, const std::vector<wire::LinkId>& links,
+                    bool needs_each)
+{
+    const Trace& trace = *scope.trace;
+    const auto name_of = [&](wire::LinkId link) { return "'" + trace.link_names.at(index_of(link)) + "'"; };
+    const auto is_wanted = [&](std::optional<wire::LinkId> link) {
+        return link && std::ranges::count(links, *link) > 0;
+    };
+    Traffic sum;
+    std::set<wire::LinkId> steady;
+    std::size_t frame = 0;
+    for (const std::size_t position : flows) {
+        const Flow& flow = trace.flows.at(position);
+        const Traffic traffic = measure(flow, scope.window, scope.skips_intended_loss);
+        sum.sent += traffic.sent;
+        sum.lost += traffic.lost;
+        sum.longest_gap = std::max(sum.longest_gap, traffic.longest_gap);
+        for (const auto& [link, count] : traffic.delivered) {
+            sum.delivered[link] += count;
+        }
+        if (traffic.delivered.size() == 1) {
+            steady.insert(traffic.delivered.begin()->first);
+        }
+        if (frame == 0 || traffic.lost > 0 || traffic.delivered.size() > 1) {
+            frame = frame_near(flow, scope.window, [&](const Flow::Packet& packet) { return !is_wanted(packet.link); });
+        }
+    }
+    std::vector<std::string> names;
+    std::ranges::transform(links, std::back_inserter(names), name_of);
+    const auto unused =
+        std::ranges::find_if(links, [&](wire::LinkId link) { return needs_each && !steady.contains(link); });
+    const bool holds = sum.lost == 0 && unused == links.end() &&
+                       std::ranges::all_of(sum.delivered, [&](const auto& each) { return is_wanted(each.first); });
+    const std::string destinations = fmt::format("{} hosts", flows.size());
+    Finding finding =
+        expecting(scope,
+                  fmt::format("every probe to {} leaves the DUT on link {}{}", destinations, fmt::join(names, " or "),
+                              needs_each ? ", and each link keeps some flows" : ""),
+                  true);
+    finding.subject =
+        probes(destinations,
+               sum.str(trace) + (unused != links.end() ? ", and no flow stayed on link " + name_of(*unused) : ""))
+            .expecting(needs_each ? "no loss, and flows on each link" : "no loss")
+            .as(sum.lost > 0 ? Deviation::lost_traffic : Deviation::unexpected_traffic)
+            .at(frame);
+    finding.observed = finding.subject.sentence();
+    finding.frames.push_back(frame);
+    finding.outcome = holds ? Outcome::held : Outcome::violated;
+    if (trace.sessions.at(scope.stimulus->session).end < scope.window.end + trace.transit_limit) {
+        finding.outcome = Outcome::open;
+    } else if (sum.sent == 0) {
+        finding.outcome = Outcome::undecided;
+    }
+    return finding;
+}
+
 std::vector<Span> gaps_in(const Flow& flow, Window window, const Trace& trace)
 {
     constexpr std::size_t max_gaps = 100;
@@ -180,6 +236,17 @@ Finding forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire
 Finding never_forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link)
 {
     return judge_flows(scope, flows, link, false);
+}
+
+Finding forwards_on_any(const Scope& scope, const std::vector<std::size_t>& flows,
+                        const std::vector<wire::LinkId>& links)
+{
+    return judge_paths(scope, flows, links, false);
+}
+
+Finding shares(const Scope& scope, const std::vector<std::size_t>& flows, const std::vector<wire::LinkId>& links)
+{
+    return judge_paths(scope, flows, links, true);
 }
 
 } // namespace gracecheck::judge

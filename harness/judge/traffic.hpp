@@ -29,4 +29,10 @@ Finding forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire
 /// None of them does.
 Finding never_forwards(const Scope& scope, const std::vector<std::size_t>& flows, wire::LinkId link);
 
+/// Every packet comes out on one of these links.
+Finding forwards_on_any(const Scope& scope, const std::vector<std::size_t>& flows,
+                        const std::vector<wire::LinkId>& links);
+/// The same, and each of the links carries at least one flow from the beginning of the window to its end.
+Finding shares(const Scope& scope, const std::vector<std::size_t>& flows, const std::vector<wire::LinkId>& links);
+
 } // namespace gracecheck::judge

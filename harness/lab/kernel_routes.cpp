@@ -19,22 +19,25 @@ constexpr std::uint32_t priority = 2000;
 
 KernelRoutes::KernelRoutes() : socket_(libnl::connect()) {}
 
-void KernelRoutes::replace_all(const std::map<wire::IpPrefix, NextHop>& routes)
+void KernelRoutes::replace_all(const std::multimap<wire::IpPrefix, NextHop>& routes)
 {
     std::vector<Owned<nl_addr>> wanted;
-    for (const auto& [prefix, next_hop] : routes) {
+    for (auto entry = routes.begin(); entry != routes.end();) {
+        const wire::IpPrefix& prefix = entry->first;
         const auto route = own(rtnl_route_alloc(), rtnl_route_put);
         expect(rtnl_route_set_dst(route.get(), wanted.emplace_back(prefix_of(prefix)).get()),
                "use a route's destination");
         rtnl_route_set_protocol(route.get(), RTPROT_STATIC);
         rtnl_route_set_priority(route.get(), priority);
-        auto hop = own(rtnl_route_nh_alloc(), rtnl_route_nh_free);
-        rtnl_route_nh_set_ifindex(hop.get(), static_cast<int>(if_nametoindex(next_hop.interface.c_str())));
-        rtnl_route_nh_set_gateway(
-            hop.get(), std::visit([](const auto& address) { return address_of(address); }, next_hop.address).get());
-        rtnl_route_add_nexthop(route.get(), hop.release());
-        expect(rtnl_route_add(socket_.get(), route.get(), NLM_F_REPLACE),
-               "install a route through " + next_hop.interface);
+        for (; entry != routes.end() && entry->first == prefix; ++entry) {
+            const NextHop& next_hop = entry->second;
+            auto hop = own(rtnl_route_nh_alloc(), rtnl_route_nh_free);
+            rtnl_route_nh_set_ifindex(hop.get(), static_cast<int>(if_nametoindex(next_hop.interface.c_str())));
+            rtnl_route_nh_set_gateway(
+                hop.get(), std::visit([](const auto& address) { return address_of(address); }, next_hop.address).get());
+            rtnl_route_add_nexthop(route.get(), hop.release());
+        }
+        expect(rtnl_route_add(socket_.get(), route.get(), NLM_F_REPLACE), "install a route to " + to_string(prefix));
     }
 
     const auto precedes = [](const nl_addr* one, const nl_addr* other) { return nl_addr_cmp(one, other) < 0; };

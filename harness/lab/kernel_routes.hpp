@@ -21,8 +21,8 @@ public:
     KernelRoutes();
 
     /// Makes these the only ones, also in place of those that an earlier process left. A route that stays is never
-    /// absent.
-    void replace_all(const std::map<wire::IpPrefix, NextHop>& routes);
+    /// absent. A prefix has one entry for each of its equal-cost next hops.
+    void replace_all(const std::multimap<wire::IpPrefix, NextHop>& routes);
 
 private:
     std::unique_ptr<nl_sock, void (*)(nl_sock*)> socket_;

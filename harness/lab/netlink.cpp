@@ -53,11 +53,14 @@ std::string Netlink::add_veth(const Attachment& far_end, const Namespace& far_si
     return name;
 }
 
-void Netlink::add_address(const std::string& name, const wire::IpPrefix& address)
+void Netlink::add_address(const std::string& name, const wire::IpPrefix& address, std::optional<wire::Ipv4Address> peer)
 {
     const auto request = own(rtnl_addr_alloc(), rtnl_addr_put);
     rtnl_addr_set_ifindex(request.get(), rtnl_link_get_ifindex(find_link(socket_.get(), name).get()));
     expect(rtnl_addr_set_local(request.get(), prefix_of(address).get()), "use an address");
+    if (peer) {
+        expect(rtnl_addr_set_peer(request.get(), prefix_of(wire::Ipv4Prefix{*peer, 32}).get()), "use a peer's address");
+    }
     if (std::holds_alternative<wire::Ipv6Prefix>(address)) {
         rtnl_addr_set_flags(request.get(), IFA_F_NODAD); // It is usable at once.
     }

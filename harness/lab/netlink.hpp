@@ -26,7 +26,9 @@ public:
 
     /// Makes a veth pair with its far end in `far_side`, brings up the end that is here, and returns that end's name.
     std::string add_veth(const Attachment& far_end, const Namespace& far_side);
-    void add_address(const std::string& name, const wire::IpPrefix& address);
+    /// With a `peer`, the kernel gets a host route to the peer in place of a route to a subnet.
+    void add_address(const std::string& name, const wire::IpPrefix& address,
+                     std::optional<wire::Ipv4Address> peer = {});
     /// Brings an interface up with no IPv6 link-local address, so that the kernel sends nothing of its own accord.
     void set_up(const std::string& name);
 

@@ -5,6 +5,8 @@
 #include "wire/bytes.hpp"
 #include "wire/time.hpp"
 
+#include <optional>
+
 namespace gracecheck::lab {
 
 /// The DUT's end of a link.
@@ -13,6 +15,8 @@ struct Attachment {
     wire::MacAddress mac;
     wire::Ipv4Prefix address;
     std::vector<wire::Ipv6Prefix> ipv6_addresses; ///< The link-local one first, if there are any.
+    /// On an unnumbered link, the address of the far end. `address` is then a host address that links may share.
+    std::optional<wire::Ipv4Address> peer;
 };
 
 /// A frame from the DUT.

@@ -2,9 +2,11 @@
 #pragma once
 
 #include "reference/settings.hpp"
+#include "speaker/bfd/endpoint.hpp"
 #include "speaker/ospf/database.hpp"
 
 #include <memory>
+#include <set>
 
 namespace gracecheck::reference {
 
@@ -13,20 +15,24 @@ struct Route {
     wire::MacAddress mac;
     wire::IpAddress next_hop;
 
-    bool operator==(const Route&) const = default;
+    auto operator<=>(const Route&) const = default;
 };
 
-using Routes = std::map<wire::IpPrefix, Route>;
+/// The equal-cost next hops of each prefix.
+using Routes = std::map<wire::IpPrefix, std::set<Route>>;
 
 /// What outlasts the routing software (RFC 3623 2.1).
 struct Storage {
-    /// The database of an OSPF router that keeps it, by interface. Only the simulation stores this and the next two.
+    /// The database of an OSPF router that keeps it, by interface. Only the simulation stores this and the next three.
     std::map<std::pair<std::size_t, wire::ospf::LsaKey>, speaker::ospf::StoredLsa> lsas;
     std::uint32_t starts_in_restart = 0;
     bool was_aborted = false; ///< The last restart ended before all adjacencies were back.
+    bool was_helping = false; ///< The router was in helper mode when its software ended.
     Time grace_end = never;   ///< Of a restart that has been announced and is not over.
     std::uint32_t boots = 0;
     std::vector<wire::Bytes> lsps; ///< The database of an IS-IS router that keeps it. Only the simulation stores this.
+
+    Routes routes; ///< For an IS-IS fault that changes the forwarding table. Only the simulation stores this.
 
     bool operator==(const Storage&) const = default;
 };
@@ -50,6 +56,10 @@ public:
     virtual void begin(bool restart) = 0;
     virtual void plan_restart(bool planned) = 0;
     virtual void withdraw_external() {}
+    virtual void disable_helper() {}
+    /// The neighbors with which the router wants a BFD session, if their link has BFD.
+    [[nodiscard]] virtual std::vector<speaker::bfd::Peer> bfd_peers() const = 0;
+    virtual void on_bfd(const speaker::bfd::Change& change) = 0;
     /// The software is about to end.
     virtual void shut_down() {}
     /// The whole forwarding table, whenever that is to be replaced.

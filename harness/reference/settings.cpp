@@ -137,6 +137,46 @@ void read_helper(std::istream& words, dut::HelperPolicy& helper)
     }
 }
 
+/// It is about the circuit or the interface in the line before it.
+void read_link_options(std::istream& words, Settings& settings)
+{
+    std::vector<speaker::ospf::InterfaceConfig>& interfaces = settings.ospf.router.interfaces;
+    for (std::string word; words >> word;) {
+        if (settings.ports.empty()) {
+            throw std::invalid_argument("no circuit or interface comes before the line");
+        }
+        if (word == "bfd") {
+            settings.bfd_ports.push_back(interfaces.empty() ? settings.isis.circuits.back().port
+                                                            : interfaces.back().port);
+        } else if ((word == "passive" || word == "unnumbered") && !interfaces.empty()) {
+            (word == "passive" ? interfaces.back().is_passive : interfaces.back().is_unnumbered) = true;
+        } else {
+            throw std::invalid_argument("the option is unknown");
+        }
+    }
+}
+
+void read_features(std::istream& words, Settings& settings)
+{
+    for (std::string word; words >> word;) {
+        if (word == "independent-bfd") {
+            settings.has_independent_bfd = true;
+        } else if (word == "narrow" || word == "transition") {
+            settings.isis.style.metrics = word == "narrow" ? Metrics::narrow : Metrics::transition;
+        } else if (word == "multi-topology") {
+            settings.isis.style.has_ipv6_topology = true;
+        } else if (word == "segment-routing") {
+            settings.ospf.has_segment_routing = true;
+        } else if (word == "max-metric") {
+            settings.ospf.max_metric_time = Seconds(next<int>(words));
+        } else if (word == "range") {
+            settings.ospf.range = prefix_in(next<std::string>(words));
+        } else {
+            throw std::invalid_argument("the feature is unknown");
+        }
+    }
+}
+
 void read_ospf_line(const std::string& keyword, std::istream& words, Settings& settings)
 {
     OspfSettings& ospf = settings.ospf;
@@ -195,6 +235,10 @@ void read_line(const std::string& keyword, std::istream& words, Settings& settin
         const auto algorithm = static_cast<Algorithm>(next<int>(words));
         const auto id = next<std::uint16_t>(words);
         isis.key = {algorithm, next<std::string>(words), id};
+    } else if (keyword == "link") {
+        read_link_options(words, settings);
+    } else if (keyword == "features") {
+        read_features(words, settings);
     } else if (keyword == "circuit") {
         read_circuit(words, settings);
     } else {

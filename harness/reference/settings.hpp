@@ -15,6 +15,9 @@ struct OspfSettings {
     Seconds grace_period = 120s;
     std::vector<wire::IpPrefix> external_networks;
     wire::ospf::RouterId virtual_neighbor;
+    std::optional<wire::IpPrefix> range;
+    bool has_segment_routing = false;
+    Duration max_metric_time{};
 };
 
 struct Settings {
@@ -24,6 +27,8 @@ struct Settings {
     // The name and the addresses on each link.
     std::vector<std::string> interfaces;
     std::vector<speaker::Port> ports;
+    std::vector<speaker::Port> bfd_ports;
+    bool has_independent_bfd = false;
     Duration t1{};
     int t1_expirations = 0;
     Duration t2{};

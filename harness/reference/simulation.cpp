@@ -32,6 +32,7 @@ void Simulation::start(const dut::Setup& setup)
     keep_configuration(setup, {{file.path, text}});
     settings_ = parse_settings(text);
     settings_.seed = seed_;
+    bfd_ = std::make_unique<BfdService>(settings_);
     note("starting with no saved state");
     status_.death.reset();
     storage_ = {};
@@ -52,6 +53,8 @@ void Simulation::begin(std::string_view action)
         planned_restart_at_ = now_ + 2 * profile_.timers.hello_interval;
     } else if (router_ && action == "withdraw_external") {
         router_->withdraw_external();
+    } else if (router_ && action == "disable_helper") {
+        router_->disable_helper();
     } else if (router_) {
         router_->plan_restart(action == "prepare_restart");
     }
@@ -82,24 +85,17 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
                 if (auto forwarded = forward(*probe)) {
                     output.push_back(std::move(*forwarded));
                 }
+            } else if (frame.as<wire::BfdDatagram>() != nullptr) {
+                bfd_->receive(link, frame, now_);
             } else if (router_) {
-                Time due = now_ + handling_of(frame);
-                // A packet that is overtaken would look like a replay (RFC 2328 D.5.3).
-                if (const auto* ospf = frame.as<wire::OspfDatagram>();
-                    ospf != nullptr && sequence_of(ospf->packet) && !unhandled_.empty()) {
-                    due = std::max(due, unhandled_.rbegin()->first);
-                }
-                if (due > now_) {
-                    unhandled_.emplace(due, speaker::Transmission{link, frame});
-                } else {
-                    router_->node().receive(link, frame, now_);
-                }
+                hand_over(link, frame);
             }
         }
         while (router_ && !unhandled_.empty() && unhandled_.begin()->first <= now_) {
             const auto [link, frame] = std::move(unhandled_.extract(unhandled_.begin()).mapped());
             router_->node().receive(link, frame, now_);
         }
+        touched_ |= bfd_->run(router_.get(), now_, output);
         if (router_) {
             speaker::Node& node = router_->node();
             std::ranges::move(std::exchange(touched_, false) ? node.advance(now_) : node.advance_if_due(now_),
@@ -121,9 +117,24 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
     return output;
 }
 
+void Simulation::hand_over(wire::LinkId link, const wire::Frame& frame)
+{
+    Time due = now_ + handling_of(frame);
+    // A packet that is overtaken would look like a replay (RFC 2328 D.5.3).
+    if (const auto* ospf = frame.as<wire::OspfDatagram>();
+        ospf != nullptr && sequence_of(ospf->packet) && !unhandled_.empty()) {
+        due = std::max(due, unhandled_.rbegin()->first);
+    }
+    if (due > now_) {
+        unhandled_.emplace(due, speaker::Transmission{link, frame});
+    } else {
+        router_->node().receive(link, frame, now_);
+    }
+}
+
 Time Simulation::dut_wakeup() const
 {
-    return std::min({router_ ? router_->node().next_wakeup() : boot_at_,
+    return std::min({router_ ? router_->node().next_wakeup() : boot_at_, bfd_->next_wakeup(),
                      router_ && !unhandled_.empty() ? unhandled_.begin()->first : never,
                      uninstalled_.empty() ? never : uninstalled_.begin()->first});
 }
@@ -146,6 +157,7 @@ void Simulation::shut_down(bool restart, Duration outage)
         router_->shut_down();
     }
     unhandled_.clear();
+    bfd_->on_outage(restart);
     router_.reset();
     restarts_ = restart;
     boot_at_ = now_ + outage;
@@ -154,7 +166,7 @@ void Simulation::shut_down(bool restart, Duration outage)
 std::optional<speaker::Transmission> Simulation::forward(wire::Probe probe)
 {
     const auto [cached, is_new] = route_cache_.try_emplace(probe.destination);
-    const Route*& best = cached->second;
+    const std::set<Route>*& best = cached->second;
     if (is_new) {
         // Of the prefixes that contain one address, the longer comes later.
         for (const auto& [prefix, route] : routes_) {
@@ -164,7 +176,12 @@ std::optional<speaker::Transmission> Simulation::forward(wire::Probe probe)
     if (best == nullptr || --probe.hop_limit == 0) {
         return std::nullopt;
     }
-    return speaker::Transmission{best->link, {best->mac, settings_.ports.at(index_of(best->link)).mac, probe}};
+    // The hash of a flow is its host number, so the first host of a network takes the first next hop.
+    const auto* v4 = std::get_if<wire::Ipv4Address>(&probe.destination);
+    const std::size_t host =
+        v4 != nullptr ? v4->value & 0xffU : std::get<wire::Ipv6Address>(probe.destination).octets.back();
+    const Route& hop = *std::next(best->begin(), static_cast<std::ptrdiff_t>((host + best->size() - 1) % best->size()));
+    return speaker::Transmission{hop.link, {hop.mac, settings_.ports.at(index_of(hop.link)).mac, probe}};
 }
 
 void Simulation::note(std::string_view event)

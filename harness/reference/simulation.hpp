@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dut/device.hpp"
+#include "reference/bfd.hpp"
 #include "reference/routing.hpp"
 #include "reference/virtual_links.hpp"
 
@@ -30,6 +31,7 @@ public:
 private:
     [[nodiscard]] Time dut_wakeup() const override;
     std::vector<speaker::Transmission> run_dut(const std::vector<speaker::Transmission>& frames) override;
+    void hand_over(wire::LinkId link, const wire::Frame& frame);
     void shut_down(bool restart, Duration outage);
     [[nodiscard]] Duration handling_of(const wire::Frame& frame) const;
     [[nodiscard]] std::optional<speaker::Transmission> forward(wire::Probe probe);
@@ -40,6 +42,7 @@ private:
     Settings settings_;
     Storage storage_;
     std::unique_ptr<Routing> router_;
+    std::unique_ptr<BfdService> bfd_ = std::make_unique<BfdService>(settings_);
     bool restarts_ = false;
     Time boot_at_ = never;
     Time planned_restart_at_ = never;
@@ -47,7 +50,7 @@ private:
     std::multimap<Time, speaker::Transmission> unhandled_; ///< Each frame with the time at which the router handles it.
     std::multimap<Time, Routes> uninstalled_;
     Routes routes_;
-    std::map<wire::IpAddress, const Route*> route_cache_;
+    std::map<wire::IpAddress, const std::set<Route>*> route_cache_;
     Status status_;
 };
 

@@ -70,13 +70,15 @@ Duration value_of(std::string_view name, std::string_view text)
 std::vector<Fault> faults(wire::Protocol protocol)
 {
     if (protocol == wire::Protocol::ospfv2) {
-        return faults_in(ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospfv2_faults);
+        return faults_in(ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospf_feature_faults, bfd_faults,
+                         ospf_bfd_faults, ospfv2_faults);
     }
     if (protocol == wire::Protocol::ospfv3) {
-        return faults_in(ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospfv3_faults);
+        return faults_in(ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospf_feature_faults, bfd_faults,
+                         ospf_bfd_faults, ospfv3_faults);
     }
-    std::vector<Fault> all =
-        faults_in(isis_base_faults, isis_helper_faults, isis_restarter_faults, isis_starter_faults);
+    std::vector<Fault> all = faults_in(isis_base_faults, isis_helper_faults, isis_restarter_faults, isis_starter_faults,
+                                       isis_feature_faults, bfd_faults, isis_bfd_faults);
     for (const std::string_view phase : {"restarting", "starting"}) {
         for (const SwitchDeclaration& fault : isis_t1_faults) {
             all.push_back({fmt::format("{}-{}", phase, fault.name),

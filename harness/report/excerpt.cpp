@@ -25,7 +25,8 @@ struct Wish {
 bool is_of(std::string_view protocol, const wire::Frame& frame)
 {
     const wire::Protocol wanted = protocol == "ospfv3" ? wire::Protocol::ospfv3 : wire::Protocol::ospfv2;
-    return protocol.empty() || frame.protocol() == (protocol == "isis" ? wire::Protocol::isis : wanted);
+    return protocol.empty() || frame.as<wire::BfdDatagram>() != nullptr ||
+           frame.protocol() == (protocol == "isis" ? wire::Protocol::isis : wanted);
 }
 
 CapturedFrame read_frame(const capture::File& file, const capture::Packet& packet, capture::Fragments& fragments)

@@ -38,13 +38,16 @@ private:
     std::string key_;
 };
 
-/// Finds the frames that the page folds away: a hello or CSNP with the same summary as its sender's last one, and
-/// every frame that is not a routing packet.
+/// Finds the frames that the page folds away: a hello, CSNP or BFD packet with the same summary as its sender's last
+/// one, and every other frame that is not a routing packet.
 class Routine {
 public:
     bool has(const CapturedFrame& sighting, std::optional<std::size_t> sender, const std::string& summary)
     {
         const wire::Frame& frame = sighting.frame;
+        if (const auto* bfd = frame.as<wire::BfdDatagram>()) {
+            return std::exchange(last_bfd_[{sighting.link, bfd->source}], summary) == summary;
+        }
         const auto* hello = frame.isis<wire::isis::Hello>();
         const auto* csnp = frame.isis<wire::isis::Csnp>();
         if (hello == nullptr && csnp == nullptr && frame.ospf<wire::ospf::Hello>() == nullptr) {
@@ -58,6 +61,7 @@ public:
     }
 
 private:
+    std::map<std::pair<std::string, wire::IpAddress>, std::string> last_bfd_;
     std::map<std::tuple<std::string, std::optional<std::size_t>, bool, std::optional<wire::isis::Level>>, std::string>
         last_;
 };

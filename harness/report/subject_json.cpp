@@ -16,8 +16,9 @@ constexpr auto deviation_names =
 constexpr auto fact_names =
     std::to_array<std::string_view>({"none", "sent", "not-sent", "value", "present", "absent", "listed", "not-listed",
                                      "withdrawn", "malformed", "traffic", "stopped"});
-constexpr auto packet_names = std::to_array<std::string_view>(
-    {"any", "hello", "database-description", "ls-request", "ls-update", "ls-acknowledgment", "lsp", "csnp", "psnp"});
+constexpr auto packet_names =
+    std::to_array<std::string_view>({"any", "hello", "database-description", "ls-request", "ls-update",
+                                     "ls-acknowledgment", "lsp", "csnp", "psnp", "bfd"});
 
 constexpr auto text_keys =
     std::to_array<std::pair<const char*, std::string Subject::*>>({{"router", &Subject::router},

@@ -24,7 +24,7 @@ public:
 
     void begin(std::string_view action) override
     {
-        restarts = restarts || action != "withdraw_external";
+        restarts = restarts || (action != "withdraw_external" && action != "disable_helper");
         Simulation::begin(action);
     }
 

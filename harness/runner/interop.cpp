@@ -147,6 +147,13 @@ Task task_for(const Scenario& scenario, const Party& restarter, const Party& hel
         !task.unsupported && scenario.capability == "restarter.planned" && !actions.contains("prepare_restart")) {
         task.unsupported = fmt::format("{} has no action 'prepare_restart'", restarter.name);
     }
+    for (const Party* party : {&restarter, &helper}) {
+        const dut::ProtocolProfile& claims = party->profile().protocols.at(scenario.protocol);
+        if (!task.unsupported && scenario.has_bfd &&
+            (!claims.capabilities.contains("bfd") || claims.unconfigurable.contains("bfd"))) {
+            task.unsupported = fmt::format("{} does not claim the {} capability 'bfd'", party->name, protocol);
+        }
+    }
     task.body = [&, id = task.id](const std::filesystem::path& folder, std::size_t /*job*/) {
         return meet(scenario, {&restarter, &helper}, catalogue, {folder, id});
     };

@@ -125,6 +125,11 @@ std::optional<std::string> Case::unsupported_by(const dut::Profile& profile) con
         if (!found->second.capabilities.contains(capability)) {
             return fmt::format("the profile does not claim the {} capability '{}'", name, capability);
         }
+        if (const auto unused = found->second.unconfigurable.find(capability);
+            unused != found->second.unconfigurable.end()) {
+            return fmt::format("the profile claims the {} capability '{}', but does not use the template name '{}'",
+                               name, capability, unused->second);
+        }
     }
     for (const std::string& capability : needs.unclaimed) {
         if (found->second.capabilities.contains(capability)) {
@@ -204,6 +209,7 @@ judge::Judgement play(const Case& test, Lab& lab, const judge::Catalogue& catalo
 
     judge::Judgement judgement = judge::conclude(std::move(checks));
     judgement.observations = lab.observations();
+    std::ranges::copy(lab.closing_observations(), std::back_inserter(judgement.observations));
     std::ranges::move(monitored.observations, std::back_inserter(judgement.observations));
     if (!handicap) {
         judgement.set_up_flaws = judge::conclude(std::move(monitored.set_up_flaws)).checks;

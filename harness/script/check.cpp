@@ -96,6 +96,16 @@ bool Check::never_forwards(const std::vector<std::size_t>& flows, wire::LinkId l
     return decide([&] { return judge::never_forwards(scope_, flows, link); });
 }
 
+bool Check::forwards_on_any(const std::vector<std::size_t>& flows, const std::vector<wire::LinkId>& links) const
+{
+    return decide([&] { return judge::forwards_on_any(scope_, flows, links); });
+}
+
+bool Check::shares(const std::vector<std::size_t>& flows, const std::vector<wire::LinkId>& links) const
+{
+    return decide([&] { return judge::shares(scope_, flows, links); });
+}
+
 bool Check::finds(const judge::Record& record, std::string expected, const judge::Reading& reading) const
 {
     return this->record(judge::inspection(scope_, record, std::move(expected), reading), std::nullopt);

@@ -26,6 +26,9 @@ public:
     bool reaches(const judge::Condition& condition) const;
     bool forwards(const std::vector<std::size_t>& flows, wire::LinkId link) const;
     bool never_forwards(const std::vector<std::size_t>& flows, wire::LinkId link) const;
+    bool forwards_on_any(const std::vector<std::size_t>& flows, const std::vector<wire::LinkId>& links) const;
+    /// No packet of the flows is lost, and each of the links carries some of the flows throughout.
+    bool shares(const std::vector<std::size_t>& flows, const std::vector<wire::LinkId>& links) const;
     /// Judges a field of a frame that has already arrived. This check needs no window.
     bool finds(const judge::Record& record, std::string expected, const judge::Reading& reading) const;
     /// Records that this run cannot decide the requirement. `why` is a clause. Returns false.

@@ -111,7 +111,7 @@ void DutControl::begin_session()
     for (std::size_t i = 0; i < setup_.interfaces.size(); ++i) {
         // On a link without multicast, the DUT sends nothing until a neighbor has answered its address request. That
         // neighbor must know the MAC address of an attached DUT in advance, so the first session asks for it.
-        if (setup_.interfaces[i].neighbors.empty() || learns_addresses) {
+        if (!setup_.interfaces[i].is_passive && (setup_.interfaces[i].neighbors.empty() || learns_addresses)) {
             await_first_packet(static_cast<wire::LinkId>(i));
             set_started(true);
         }

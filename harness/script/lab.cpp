@@ -403,6 +403,11 @@ const std::vector<judge::Check>& Lab::closing_checks() const
     return parts_->results.closing_checks();
 }
 
+const std::vector<judge::Observation>& Lab::closing_observations() const
+{
+    return parts_->results.closing_observations();
+}
+
 const Journal& Lab::journal() const
 {
     return parts_->journal;

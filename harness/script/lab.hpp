@@ -168,8 +168,9 @@ public:
     void debug(const judge::Judgement& judgement, bool is_whole);
     [[nodiscard]] const std::vector<judge::Check>& checks() const;
     [[nodiscard]] const std::vector<judge::Observation>& observations() const;
-    /// What the epilogues have checked.
+    /// What the epilogues have checked and observed.
     [[nodiscard]] const std::vector<judge::Check>& closing_checks() const;
+    [[nodiscard]] const std::vector<judge::Observation>& closing_observations() const;
     /// The steps, checks and observations in the script's order.
     [[nodiscard]] const Journal& journal() const;
 

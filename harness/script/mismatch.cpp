@@ -92,7 +92,6 @@ public:
             padded + 1 < std::min<std::size_t>(interface_.mtu, 1500)) {
             expect("MTU", padded, interface_.mtu);
         }
-        compare_lsps(isis);
     }
 
     /// The last explanation, for a link on which no value differs.
@@ -104,24 +103,6 @@ public:
     }
 
 private:
-    void compare_lsps(const dut::IsisSetup& isis) const
-    {
-        using namespace wire::isis;
-        constexpr std::uint8_t multi_topology_ipv6_reach = 237; // RFC 5120 7.4.
-        const auto has_sent = [&](std::uint8_t code) {
-            return last([&](const Record& each) {
-                       const auto* lsp = each.frame.isis<Lsp>();
-                       return lsp != nullptr && lsp->entry.id.node.system == isis.system_id &&
-                              std::ranges::count(each.frame.as<Pdu>()->tlvs, code, &Tlv::code) > 0;
-                   }) != nullptr;
-        };
-        note_if((has_sent(NarrowIsReach::code) || has_sent(NarrowIpReach::code)) && !has_sent(IsReach::code) &&
-                    !has_sent(Ipv4Reach::code),
-                "the DUT's LSPs have only narrow metrics, but the cases need wide metrics");
-        note_if(has_sent(multi_topology_ipv6_reach) && !has_sent(Ipv6Reach::code),
-                "the DUT uses multi-topology for IPv6, but the cases need a single topology");
-    }
-
     const Record* last(const std::function<bool(const Record&)>& matches, Sender sender = Sender::dut) const
     {
         return trace_.last([&](const Record& each) {

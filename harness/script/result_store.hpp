@@ -27,16 +27,19 @@ public:
 
     void add(judge::Observation observation)
     {
-        observations_.push_back(std::move(observation));
-        journal_.push_back({Entry::Kind::observation});
+        (is_closing ? closing_observations_ : observations_).push_back(std::move(observation));
+        if (!is_closing) {
+            journal_.push_back({Entry::Kind::observation});
+        }
     }
 
     [[nodiscard]] const std::vector<judge::Check>& checks() const { return checks_; }
     [[nodiscard]] const std::vector<judge::Observation>& observations() const { return observations_; }
 
     [[nodiscard]] const std::vector<judge::Check>& closing_checks() const { return closing_checks_; }
+    [[nodiscard]] const std::vector<judge::Observation>& closing_observations() const { return closing_observations_; }
 
-    /// An epilogue is running. Its checks are the same in every case, and so not in the journal.
+    /// An epilogue is running. Its results are the same in every case, and so not in the journal.
     bool is_closing = false;
     /// Is called with each check that fails or warns, and may throw to end the case.
     std::function<void(const judge::Check&)> on_violation;
@@ -47,6 +50,7 @@ private:
     std::vector<judge::Check> checks_;
     std::vector<judge::Check> closing_checks_;
     std::vector<judge::Observation> observations_;
+    std::vector<judge::Observation> closing_observations_;
 };
 
 } // namespace gracecheck::script

@@ -1,5 +1,6 @@
 #include "script/scenario.hpp"
 
+#include "judge/bfd.hpp"
 #include "judge/field_id.hpp"
 #include "judge/monitor.hpp"
 #include "judge/ospf_restart.hpp"
@@ -279,6 +280,13 @@ private:
         return false;
     }
 
+    /// From then on, RFC 5882 decides whether the helper goes on helping.
+    [[nodiscard]] Time loss_of_bfd() const
+    {
+        const judge::Record* sign = lab_.await_dut(judge::bfd::packet(Pair::between, false), *course_.before, 0s);
+        return sign != nullptr ? sign->time : never;
+    }
+
     void judge_restart_traffic(const judge::Account& restart, Time end)
     {
         // The packets show the end of a restart slightly late, but the helper cannot learn of the end any sooner.
@@ -288,7 +296,8 @@ private:
                                                                                lab_.tolerance() / 20),
                                                                   end)};
         const Time helped_until =
-            std::min({exit, end, course_.change != nullptr ? course_.change->time : end}) - lab_.tolerance() / 20;
+            std::min({exit, end, course_.change != nullptr ? course_.change->time : end, loss_of_bfd()}) -
+            lab_.tolerance() / 20;
         // A helper is not blamed for dropped probes after the restarter has violated a requirement.
         const bool must_forward = !is_isis_ && lab_.assumed().willing_helpers &&
                                   !is_at_fault(Role::restarter, helped_until) && !note_late_announcement();

@@ -29,6 +29,7 @@ struct Scenario {
     std::string title;
     std::string capability; ///< What the restarter must claim.
     std::function<void(Lab&, Pair&, Course&)> script;
+    bool has_bfd = false; ///< Both DUTs must claim BFD.
 };
 
 /// The outcome of one scenario with one pair of DUTs.

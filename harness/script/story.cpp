@@ -46,6 +46,18 @@ Clauses clauses_of(const dut::OspfSetup& ospf, const dut::OspfSetup* earlier)
     if (!ospf.external_networks.empty()) {
         clauses.emplace_back("advertise external routes");
     }
+    if (ospf.has_default_route) {
+        clauses.emplace_back("originate a default route");
+    }
+    if (ospf.range) {
+        clauses.push_back("summarize the address range " + to_string(*ospf.range));
+    }
+    if (ospf.has_segment_routing) {
+        clauses.emplace_back("run segment routing");
+    }
+    if (ospf.max_metric_time) {
+        clauses.push_back("advertise the maximum metric for " + in_prose(*ospf.max_metric_time) + " after a start");
+    }
     if (ospf.key) {
         constexpr std::array names{"a simple password", "MD5", "HMAC-SHA-256"};
         clauses.push_back(fmt::format("authenticate with {}", names.at(static_cast<std::size_t>(ospf.key->algorithm))));
@@ -58,6 +70,13 @@ Clauses clauses_of(const dut::IsisSetup& isis)
     Clauses clauses;
     if (isis.overload_time) {
         clauses.push_back("keep the overload bit for " + in_prose(*isis.overload_time) + " after a boot");
+    }
+    if (isis.style.metrics != wire::isis::Metrics::wide) {
+        clauses.emplace_back(isis.style.metrics == wire::isis::Metrics::narrow ? "use narrow metrics"
+                                                                               : "use both narrow and wide metrics");
+    }
+    if (isis.style.has_ipv6_topology) {
+        clauses.emplace_back("route IPv6 in a topology of its own");
     }
     if (isis.key) {
         using enum wire::isis::Algorithm;
@@ -94,8 +113,23 @@ std::string in_prose(wire::isis::Levels levels)
 std::string settings_of(const dut::Setup& setup, const dut::Setup& earlier)
 {
     const auto* ospf = std::get_if<dut::OspfSetup>(&setup.routing);
-    return in_prose(ospf != nullptr ? clauses_of(*ospf, std::get_if<dut::OspfSetup>(&earlier.routing))
-                                    : clauses_of(std::get<dut::IsisSetup>(setup.routing)));
+    Clauses clauses = ospf != nullptr ? clauses_of(*ospf, std::get_if<dut::OspfSetup>(&earlier.routing))
+                                      : clauses_of(std::get<dut::IsisSetup>(setup.routing));
+    for (const dut::Interface& interface : setup.interfaces) {
+        if (interface.has_bfd) {
+            clauses.push_back(fmt::format("run {}BFD on the {} link",
+                                          setup.has_independent_bfd ? "control-plane independent " : "",
+                                          interface.link_name));
+        }
+        if (interface.is_passive) {
+            clauses.push_back(
+                fmt::format("treat the {} link as passive, in area {}", interface.link_name, interface.area.str()));
+        }
+        if (interface.attachment.peer) {
+            clauses.push_back(fmt::format("treat the {} link as unnumbered", interface.link_name));
+        }
+    }
+    return in_prose(clauses);
 }
 
 std::string effect_of(std::string_view action)
@@ -107,6 +141,7 @@ std::string effect_of(std::string_view action)
         {"planned_restart", "is told to announce a restart and to restart its routing software"},
         {"crash", "crashes: its routing software is killed and started again"},
         {"reboot", "is rebooted, and so loses its forwarding state"},
+        {"disable_helper", "is told to disable helper mode"},
         {"withdraw_external", "is told to withdraw its external routes"}};
     const auto found = effects.find(action);
     return found != effects.end() ? found->second : fmt::format("is told to run the action '{}'", action);

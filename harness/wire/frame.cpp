@@ -105,6 +105,23 @@ Bytes encode_probe(const Frame& frame, const Probe& probe)
     return in_ethernet(frame, ip, udp, numbers);
 }
 
+Bytes encode_bfd(const Frame& frame, const BfdDatagram& datagram)
+{
+    const Tins::UDP udp(bfd::control_port, datagram.source_port);
+    const Tins::RawPDU packet(bfd::encode(datagram.packet));
+    if (const auto* destination = std::get_if<Ipv4Address>(&datagram.destination)) {
+        Tins::IP ip(to_tins(*destination), to_tins(std::get<Ipv4Address>(datagram.source)));
+        ip.ttl(datagram.ttl);
+        ip.tos(internetwork_control);
+        return in_ethernet(frame, ip, udp, packet);
+    }
+    Tins::IPv6 ip(to_tins(std::get<Ipv6Address>(datagram.destination)),
+                  to_tins(std::get<Ipv6Address>(datagram.source)));
+    ip.hop_limit(datagram.ttl);
+    ip.traffic_class(internetwork_control);
+    return in_ethernet(frame, ip, udp, packet);
+}
+
 Bytes encode_arp(const Frame& frame, const Arp& arp)
 {
     Tins::ARP pdu(to_tins(arp.target), to_tins(arp.sender), to_tins(arp.target_mac), to_tins(arp.sender_mac));
@@ -156,9 +173,15 @@ Payload decode_arp(ByteView bytes)
 }
 
 template <class Ip>
-Payload decode_probe(const Ip& ip, std::uint8_t hop_limit)
+Payload decode_udp(const Ip& ip, std::uint8_t hop_limit)
 {
     const auto* udp = ip.template find_pdu<Tins::UDP>();
+    if (udp != nullptr && udp->dport() == bfd::control_port) {
+        const auto packet = bfd::decode_control(raw_payload(ip));
+        return packet ? Payload(BfdDatagram{from_tins(ip.src_addr()), from_tins(ip.dst_addr()), hop_limit, udp->sport(),
+                                            *packet})
+                      : OtherPayload{};
+    }
     const auto probe = decode_with(raw_payload(ip), [&](Reader& in) {
         return Probe{from_tins(ip.src_addr()), from_tins(ip.dst_addr()), in.u16("flow"), in.u32("sequence number"),
                      hop_limit};
@@ -210,7 +233,7 @@ Payload decode_ipv6(ByteView bytes)
         return NeighborDiscovery{solicits, from_tins(ip.src_addr()), from_tins(ip.dst_addr()),
                                  from_tins(icmp->target_addr())};
     }
-    return decode_probe(ip, ip.hop_limit());
+    return decode_udp(ip, ip.hop_limit());
 }
 
 Payload decode_ipv4(ByteView bytes)
@@ -221,7 +244,7 @@ Payload decode_ipv4(ByteView bytes)
     }
     const Tins::IP ip(bytes.data(), static_cast<std::uint32_t>(bytes.size()));
     if (protocol == ip_protocol_udp) {
-        return decode_probe(ip, ip.ttl());
+        return decode_udp(ip, ip.ttl());
     }
     if (ip.is_fragmented()) {
         return Undecodable{Protocol::ospfv2, {0, "IP fragments are not reassembled"}};
@@ -311,6 +334,9 @@ Bytes encode(const Frame& frame)
     }
     if (const auto* probe = frame.as<Probe>()) {
         return encode_probe(frame, *probe);
+    }
+    if (const auto* datagram = frame.as<BfdDatagram>()) {
+        return encode_bfd(frame, *datagram);
     }
     throw std::invalid_argument("the frame has no payload to encode");
 }

@@ -1,6 +1,7 @@
-// Encodes and decodes the Ethernet frames that carry OSPF, IS-IS, ARP, neighbor discovery and probes.
+// Encodes and decodes the Ethernet frames that carry OSPF, IS-IS, BFD, ARP, neighbor discovery and probes.
 #pragma once
 
+#include "wire/bfd.hpp"
 #include "wire/isis/pdu.hpp"
 #include "wire/ospf/packet.hpp"
 
@@ -55,6 +56,17 @@ struct OspfDatagram {
     bool operator==(const OspfDatagram&) const = default;
 };
 
+/// A single-hop BFD Control packet in UDP (RFC 5881). Both addresses are of one family.
+struct BfdDatagram {
+    IpAddress source;
+    IpAddress destination;
+    std::uint8_t ttl = bfd::single_hop_ttl;
+    std::uint16_t source_port = bfd::first_source_port;
+    bfd::Control packet;
+
+    bool operator==(const BfdDatagram&) const = default;
+};
+
 /// A routing protocol's packet that does not decode.
 struct Undecodable {
     Protocol protocol{};
@@ -67,7 +79,8 @@ struct Undecodable {
 struct Frame {
     MacAddress destination;
     MacAddress source;
-    std::variant<OtherPayload, Arp, OspfDatagram, isis::Pdu, Undecodable, NeighborDiscovery, Probe> payload;
+    std::variant<OtherPayload, Arp, OspfDatagram, isis::Pdu, Undecodable, NeighborDiscovery, Probe, BfdDatagram>
+        payload;
 
     template <class Payload>
     [[nodiscard]] const Payload* as() const
@@ -91,7 +104,7 @@ struct Frame {
         return pdu != nullptr ? pdu->as<Fixed>() : nullptr;
     }
 
-    /// The routing protocol that the frame belongs to, whether or not it decodes.
+    /// The routing protocol that the frame belongs to, whether or not it decodes. BFD is no routing protocol.
     [[nodiscard]] std::optional<Protocol> protocol() const;
     bool operator==(const Frame&) const = default;
 };

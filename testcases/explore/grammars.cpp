@@ -33,6 +33,27 @@ std::string any_router(Draft& draft)
     return names.at(draft.dice.below(names.size() - (draft.has("two") ? 0 : 1)));
 }
 
+bool draw_feature(Draft& draft, Options& list, const std::string& setting, const std::vector<std::string>& capabilities)
+{
+    constexpr std::size_t odds = 8;
+    const auto is_usable = [&](const std::string& each) {
+        return draft.can(each) && !draft.claims.unconfigurable.contains(each);
+    };
+    const bool is_drawn = draft.chance(odds) && std::ranges::all_of(capabilities, is_usable);
+    if (is_drawn) {
+        list.push_back(setting);
+    }
+    return is_drawn;
+}
+
+void draw_bfd(Draft& draft)
+{
+    if (draw_feature(draft, draft.walk.topology, option("bfd", "shared-fate"), {"bfd"}) ||
+        draw_feature(draft, draft.walk.topology, option("bfd", "independent"), {"bfd", "bfd.independent"})) {
+        draft.facts.insert("bfd");
+    }
+}
+
 void add_common_moves(Grammar& grammar, const std::vector<std::string>& packets)
 {
     const auto impairing = [packets](const std::string& verb) {
@@ -66,11 +87,26 @@ void add_common_moves(Grammar& grammar, const std::vector<std::string>& packets)
              timers.dead_interval + timers.origination_interval + 2 * timers.retransmit_interval + timers.spf_delay}));
         return true;
     };
+    const auto fail_bfd = [](Draft& draft) {
+        if (draft.has("bfd")) {
+            draft.add("neighbor:bfd", draft.dice.one_of({R"("silent")", R"("silent")", R"("admin-down")", R"("up")"}),
+                      {});
+        }
+        return draft.has("bfd");
+    };
+    const auto flap = [](Draft& draft) {
+        draft.add("link_down", R"("test")", {});
+        draft.wait(draft.dice.one_of<Duration>({1s, 2 * draft.claims.timers.dead_interval}));
+        draft.add("link_up", R"("test")", {});
+        return true;
+    };
     std::vector<std::string> others(grammar.states.begin() + 1, grammar.states.end());
     grammar.moves.insert(grammar.moves.end(),
                          {{"Packet is lost", {}, "", 1, impairing("drop")},
                           {"Packet is late", {}, "", 1, impairing("delay")},
                           {"Packet is repeated", {}, "", 1, impairing("duplicate")},
+                          {"BFD session changes", {}, "", 6, fail_bfd, claiming("bfd")},
+                          {"Link goes down and comes up", {}, "", 1, flap},
                           {"Route changes", {}, "", 2, change_route},
                           {"Time passes", others, "", 4, pause},
                           {"Network converges", others, grammar.states.front(), 3, just("converge")}});

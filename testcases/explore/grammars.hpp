@@ -33,7 +33,13 @@ std::function<bool(const dut::ProtocolProfile&)> claiming(const std::string& cap
 std::function<bool(Draft&)> just(const std::string& verb);
 /// The neighbor, the witness, or a second neighbor if there is one.
 std::string any_router(Draft& draft);
-/// Lost, late and repeated packets of these types, a change of routes, and the return to the first state.
+/// Now and then adds the setting to the list, if the profile has the capabilities. Returns whether it has done so.
+bool draw_feature(Draft& draft, Options& list, const std::string& setting,
+                  const std::vector<std::string>& capabilities);
+/// The fact is "bfd".
+void draw_bfd(Draft& draft);
+/// Lost, late and repeated packets of these types, a change of routes, of a link or of BFD, and the return to the first
+/// state.
 void add_common_moves(Grammar& grammar, const std::vector<std::string>& packets);
 
 } // namespace explore

@@ -425,6 +425,18 @@ void draw_isis_topology(Draft& draft)
         topology.emplace_back(draft.has("both levels") ? "other_area = true" : "remote_router = true");
         draft.facts.insert(draft.has("both levels") ? "" : "remote router");
     }
+    if (!draw_feature(draft, topology, option("metrics", "narrow"), {"metrics.narrow"})) {
+        draw_feature(draft, topology, option("metrics", "transition"), {"metrics.transition"});
+    }
+    draw_feature(draft, topology, "multi_topology = true", {"ipv6", "multi-topology"});
+    if (!draft.has("lan")) {
+        draw_feature(draft, topology, draft.has("two") ? "ecmp = true" : "unnumbered = true",
+                     {draft.has("two") ? "ecmp" : "unnumbered"});
+    }
+    if (!draft.has("remote router") && !draft.has("both levels")) {
+        draw_feature(draft, topology, "detour = true", {});
+    }
+    draw_bfd(draft);
     // A flaw that shows in every set-up would hide the other findings if every walk answered for the set-up.
     if (draft.chance(20)) {
         draft.walk.dut.emplace_back("judge_set_up = true");

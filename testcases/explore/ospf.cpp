@@ -320,6 +320,15 @@ std::vector<Move> restarts()
         draft.add("neighbor:withhold", R"("router-lsa")", {});
         return launch("restart")(draft);
     };
+    const auto without_grace_lsa = [launch](Draft& draft) {
+        draft.add("dut:announce");
+        draft.add("neighbor:withhold", R"("grace-lsa")", {});
+        draft.add("witness:withhold", R"("grace-lsa")", {});
+        return launch("restart")(draft);
+    };
+    const auto old_network_lsa = [](Draft& draft) {
+        return draft.has("dr") && just("witness:flood_old_network_lsa")(draft);
+    };
     const auto unacknowledged = [launch](Draft& draft) {
         draft.add("neighbor:withhold", R"("acknowledgments")", {});
         draft.add("dut:announce");
@@ -380,6 +389,8 @@ std::vector<Move> restarts()
             {"Unplanned outage", {hindered}, waiting, 4, launch("crash"), claiming("restarter.unplanned")},
             {"Unplanned outage", {waiting}, "", 2, launch("crash"), claiming("restarter.unplanned")},
             {"Planned restart, and a stalled helper gives up", {running, hindered}, exiting, 8, stalls_and_gives_up},
+            {"Grace-LSA not returned", {running}, exiting, 1, without_grace_lsa},
+            {"Old network-LSA comes back", {running, waiting, exiting}, "", 2, old_network_lsa},
             {"Grace-LSA not acknowledged", {running}, exiting, 1, unacknowledged},
             {"Adjacency is up without the pre-restart router-LSA", {hindered}, waiting, 3, without_own_lsa},
             {"LSA contradicts the pre-restart router-LSA", {waiting}, exiting, 10, gives_up},
@@ -390,6 +401,38 @@ std::vector<Move> restarts()
             {"Database changes", {waiting, exiting}, "", 2, [](Draft& draft) { return change_lsa(draft, "change"); }},
             {"Sequence number grows", {running}, "", 1, high_sequence},
             {"Neighbor restarts too", {waiting, exiting}, "", 2, neighbor_too, claiming("helper")}};
+}
+
+void draw_features(Draft& draft)
+{
+    Options& topology = draft.walk.topology;
+    Options& dut = draft.walk.dut;
+    const auto has = [&](const std::string& setting) { return std::ranges::count(topology, setting) > 0; };
+    const bool is_lan = has(option("network", "broadcast"));
+    const bool has_areas = draft.has("area") || has(option("area", "transit"));
+    const bool is_p2p =
+        !is_lan && !has_areas && !has(option("network", "nbma")) && !has(option("network", "point-to-multipoint"));
+    const bool has_spare_link =
+        (!draft.profile.is_attached() || draft.profile.links.size() > 2) && !draft.has("two") && !draft.has("twin");
+    const auto draw = [&](bool is_possible, Options& list, const char* key,
+                          const std::vector<std::string>& capabilities) {
+        return is_possible && draw_feature(draft, list, std::string(key) + " = true", capabilities);
+    };
+    draw(is_p2p, topology, "unnumbered", {"unnumbered"});
+    draw(is_p2p && draft.has("two"), topology, "ecmp", {"ecmp"});
+    draw(!has_areas, topology, "detour", {});
+    draw((is_p2p || is_lan) && has_spare_link, topology, "passive_area", {"areas", "passive-interface"});
+    draw(!has_areas, dut, "default_route", {"default-route"});
+    draw(!has_areas, dut, "max_metric", {"max-metric-on-startup"});
+    draw(has(option("area", "normal")), dut, "range", {"areas.range"});
+    draw(has(option("area", "nssa")), dut, "translator", {"areas.nssa.translator"});
+    draw(true, dut, "segment_routing", {"segment-routing"});
+    if (!(is_lan && draft.has("two")) && !has(option("area", "transit"))) {
+        draw_bfd(draft);
+    }
+    if (is_lan && !has(option("dut", "bdr")) && !has(option("dut", "drother"))) {
+        draft.facts.insert("dr");
+    }
 }
 
 } // namespace
@@ -439,6 +482,7 @@ void draw_ospf_topology(Draft& draft)
     if (draft.chance(6) && draft.can("asbr") && !draft.has("stub")) {
         draft.walk.dut.emplace_back("asbr = true");
     }
+    draw_features(draft);
 }
 
 Grammar ospf_helper(wire::Protocol protocol)

@@ -13,7 +13,7 @@ constexpr std::array witness_ids{system_id(0, 3), system_id(0, 4)};
 
 class IsisStage : public Stage {
 public:
-    IsisStage(Lab& lab, Pair& pair, Course& course, Network network) : lab_(lab), network_(network)
+    IsisStage(Lab& lab, Pair& pair, Course& course, Network network, bool with_bfd) : lab_(lab), network_(network)
     {
         const dut::Timers& timers = lab.timers();
         const isis::Timing timing(timers, lab.tolerance());
@@ -26,7 +26,7 @@ public:
         course.ids = {dut_ids[0].str(), dut_ids[1].str()};
         const wire::isis::AreaAddress area{{0x49, 0x00, 0x01}};
         const auto setup = [&](Role role) {
-            return dut::Setup{interfaces_of(role, network, false),
+            return dut::Setup{interfaces_of(role, network, false, with_bfd),
                               dut::IsisSetup{dut_ids.at(static_cast<std::size_t>(role)), area, wire::isis::Levels::two},
                               true};
         };
@@ -42,6 +42,7 @@ public:
                 .holding_time = timers.dead_interval,
                 .csnp_interval = timers.csnp_interval,
                 .retransmit_interval = timers.retransmit_interval});
+            witness.follow(dut_ids.at(side));
             witness.start();
             witnesses_.at(side) = &witness;
         }
@@ -81,9 +82,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<Stage> isis_stage(Lab& lab, Pair& pair, Course& course, Network network)
+std::unique_ptr<Stage> isis_stage(Lab& lab, Pair& pair, Course& course, Network network, bool with_bfd)
 {
-    return std::make_unique<IsisStage>(lab, pair, course, network);
+    return std::make_unique<IsisStage>(lab, pair, course, network, with_bfd);
 }
 
 } // namespace gracecheck::testcases::interop

@@ -16,7 +16,7 @@ constexpr std::uint32_t first_interface_id = 1001;
 
 class OspfStage : public Stage {
 public:
-    OspfStage(Lab& lab, Pair& pair, Course& course, Network network, bool planned)
+    OspfStage(Lab& lab, Pair& pair, Course& course, Network network, bool planned, bool with_bfd)
         : lab_(lab), network_(network), version_(lab.protocol() == wire::Protocol::ospfv2 ? Version::v2 : Version::v3)
     {
         const ospf::Timing timing(lab);
@@ -38,8 +38,8 @@ public:
                                        .restart =
                                            planned ? dut::RestartSupport::planned : dut::RestartSupport::unplanned,
                                        .grace_period = period};
-        pair.start_in(lab, {interfaces_of(Role::restarter, network, v3), restarter, true},
-                      {interfaces_of(Role::helper, network, v3),
+        pair.start_in(lab, {interfaces_of(Role::restarter, network, v3, with_bfd), restarter, true},
+                      {interfaces_of(Role::helper, network, v3, with_bfd),
                        dut::OspfSetup{.router_id = dut_ids[1], .version = version_}, true});
         for (const Role role : {Role::restarter, Role::helper}) {
             const auto side = static_cast<std::size_t>(role);
@@ -131,9 +131,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<Stage> ospf_stage(Lab& lab, Pair& pair, Course& course, Network network, bool planned)
+std::unique_ptr<Stage> ospf_stage(Lab& lab, Pair& pair, Course& course, Network network, bool planned, bool with_bfd)
 {
-    return std::make_unique<OspfStage>(lab, pair, course, network, planned);
+    return std::make_unique<OspfStage>(lab, pair, course, network, planned, with_bfd);
 }
 
 } // namespace gracecheck::testcases::interop

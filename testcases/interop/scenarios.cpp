@@ -1,5 +1,6 @@
 #include "testcases/interop/scenarios.hpp"
 
+#include "judge/bfd.hpp"
 #include "judge/monitor.hpp"
 #include "testcases/addresses.hpp"
 #include "testcases/interop/stage.hpp"
@@ -23,6 +24,7 @@ struct Plan {
     Network network;
     bool planned;
     bool changes;
+    bool has_bfd = false;
 };
 
 wire::IpPrefix prefix_of(const Lab& lab, std::uint8_t number)
@@ -58,6 +60,21 @@ bool is_quiet(const Lab& lab, Duration length)
     return last != nullptr && lab.now() - last->time >= length;
 }
 
+void require_bfd(Lab& lab, Duration limit)
+{
+    const judge::Pattern any = judge::bfd::any_packet(Pair::between);
+    const judge::Pattern up = judge::bfd::packet(Pair::between, true);
+    const auto reports_up = [&](std::uint8_t host) {
+        const Record* last = lab.last({"", [&](const Record& each) {
+                                           return each.frame.source == mac_on(Pair::between, host) && any.matches(each);
+                                       }});
+        return last != nullptr && up.matches(*last);
+    };
+    lab.require(
+        "the BFD session between the DUTs is Up", [&] { return reports_up(dut_host) && reports_up(neighbor_host); },
+        limit);
+}
+
 /// Leaves the helper time to answer, as an operator would.
 void prepare(Lab& lab, const Stage& stage, const Record& before)
 {
@@ -76,8 +93,8 @@ void prepare(Lab& lab, const Stage& stage, const Record& before)
 void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
 {
     const std::unique_ptr<Stage> stage = lab.protocol() == Protocol::isis
-                                             ? isis_stage(lab, pair, course, plan.network)
-                                             : ospf_stage(lab, pair, course, plan.network, plan.planned);
+                                             ? isis_stage(lab, pair, course, plan.network, plan.has_bfd)
+                                             : ospf_stage(lab, pair, course, plan.network, plan.planned, plan.has_bfd);
     constexpr std::array links{"is point-to-point", "is a LAN on which the restarting router has the higher priority",
                                "is a LAN on which the helper has the higher priority"};
     lab.step_in_setting("A witness starts next to each router, and advertises a network",
@@ -94,6 +111,9 @@ void run(Lab& lab, Pair& pair, Course& course, const Plan& plan)
         "probes cross both DUTs in both directions, and flooding has stopped",
         [&] { return is_quiet(lab, stage->quiet) && flows(lab, course, lab.tolerance()); }, stage->convergence);
     stage->require_roles();
+    if (plan.has_bfd) {
+        require_bfd(lab, stage->convergence);
+    }
     lab.step("Helper mode is enabled on the restarting router's witness.");
     stage->help();
 
@@ -142,20 +162,22 @@ script::Scenario scenario(Protocol protocol, const Plan& plan)
     const std::array places{"on a point-to-point link", isis ? "as DIS" : "as DR",
                             isis ? "on a LAN where the helper is DIS" : "as BDR"};
     const std::array capabilities{isis ? "restarter" : "restarter.unplanned", isis ? "restarter.planned" : "restarter"};
+    const char* unchanged = plan.has_bfd ? "bfd" : "quiet";
+    const char* calm = plan.has_bfd ? "runs BFD with the helper" : "the topology does not change";
     return {protocol,
             fmt::format("{}-{}-{}", names.at(network), plan.planned ? "planned" : "unplanned",
-                        plan.changes ? "change" : "quiet"),
+                        plan.changes ? "change" : unchanged),
             fmt::format("A router performs {} restart {}, and {}", plan.planned ? "a planned" : "an unplanned",
                         places.at(network),
-                        plan.changes ? "a new network appears behind the helper during the restart"
-                                     : "the topology does not change"),
+                        plan.changes ? "a new network appears behind the helper during the restart" : calm),
             capabilities.at(plan.planned ? 1 : 0),
-            [=](Lab& lab, Pair& pair, Course& course) { run(lab, pair, course, plan); }};
+            [=](Lab& lab, Pair& pair, Course& course) { run(lab, pair, course, plan); },
+            plan.has_bfd};
 }
 
 } // namespace
 
-std::vector<dut::Interface> interfaces_of(Role role, Network network, bool with_ipv6)
+std::vector<dut::Interface> interfaces_of(Role role, Network network, bool with_ipv6, bool with_bfd)
 {
     constexpr std::uint8_t high_priority = 100;
     const bool restarts = role == Role::restarter;
@@ -169,6 +191,7 @@ std::vector<dut::Interface> interfaces_of(Role role, Network network, bool with_
                               {is_between ? "eth0" : "eth1", mac_on(link, host), address_on(link, host)},
                               is_between && network != Network::point_to_point,
                               is_designated ? high_priority : std::uint8_t{1}});
+        interfaces.back().has_bfd = is_between && with_bfd;
         if (with_ipv6) {
             interfaces.back().attachment.ipv6_addresses = {{link_local_of(host), 64}, ipv6_address_on(link, host)};
         }
@@ -200,6 +223,9 @@ const std::vector<script::Scenario>& scenarios()
                     list.push_back(interop::scenario(protocol, {network, planned, false}));
                     list.push_back(interop::scenario(protocol, {network, planned, true}));
                 }
+            }
+            for (const bool planned : {true, false}) {
+                list.push_back(interop::scenario(protocol, {Network::point_to_point, planned, false, true}));
             }
         }
         return list;

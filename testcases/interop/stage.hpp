@@ -38,11 +38,12 @@ public:
 };
 
 /// The two interfaces of a DUT, with IPv6 addresses if they are wanted.
-std::vector<dut::Interface> interfaces_of(Role role, Network network, bool with_ipv6);
+std::vector<dut::Interface> interfaces_of(Role role, Network network, bool with_ipv6, bool with_bfd = false);
 speaker::Port witness_port(const Lab& lab, Role beside, bool with_ipv6);
 
 // Each starts both DUTs and both witnesses.
-std::unique_ptr<Stage> ospf_stage(Lab& lab, Pair& pair, Course& course, Network network, bool planned);
-std::unique_ptr<Stage> isis_stage(Lab& lab, Pair& pair, Course& course, Network network);
+std::unique_ptr<Stage> ospf_stage(Lab& lab, Pair& pair, Course& course, Network network, bool planned,
+                                  bool with_bfd = false);
+std::unique_ptr<Stage> isis_stage(Lab& lab, Pair& pair, Course& course, Network network, bool with_bfd = false);
 
 } // namespace gracecheck::testcases::interop

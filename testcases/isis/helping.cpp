@@ -9,6 +9,10 @@ Options for_helper(const Lab& lab, Options options)
 {
     options.capable = options.traffic = true;
     options.holding_time = Timing(lab.timers(), lab.tolerance()).long_holding_time;
+    if (options.bfd) {
+        // A drop that BFD causes must come well before the holding time expires.
+        *options.holding_time += std::chrono::ceil<Seconds>(3 * BfdEnd::usual_detection(lab));
+    }
     return options;
 }
 

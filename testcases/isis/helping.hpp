@@ -17,7 +17,7 @@ public:
 
     Helping(Lab& lab, const Network& network, Options options = {});
 
-    [[nodiscard]] Seconds holding_time() const { return timing().long_holding_time; }
+    [[nodiscard]] Seconds holding_time() const { return std::chrono::ceil<Seconds>(neighbor().config().holding_time); }
 
     /// Adds a third router to the LAN, and waits until the network is quiet again.
     Peer& add_third(std::uint8_t priority, bool capable = true, std::optional<wire::MacAddress> mac = {});

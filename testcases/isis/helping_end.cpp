@@ -100,6 +100,7 @@ void Helping::close(const Record& start) const
     if (!watched().empty()) {
         lab().check(helper_forwards, start).until(lab().now()).forwards(watched(), test_link);
     }
+    report_lost_route(start);
 }
 
 } // namespace gracecheck::testcases::isis

@@ -26,7 +26,7 @@ void attach_far_router(const Scene& scene, const std::vector<std::pair<Peer*, st
             append(far.tlvs, IsReach{{router->config().id}, cost});
             router->set_remote_neighbors({{{far_id}, cost}});
         }
-        routers.back().first->flood(sealed(far));
+        routers.back().first->flood(scene.in_style(far));
     }
 }
 
@@ -37,7 +37,7 @@ void attach_other_area(Scene& scene)
     append(pdu.tlvs, IsReach{{witness_id}, 10});
     scene.step(scene.witness(), "advertises a link to a level 2 router in another area");
     scene.witness().set_remote_neighbors({{{other_area_id}, 10}});
-    scene.witness().flood(sealed(pdu));
+    scene.witness().flood(scene.in_style(pdu));
     scene.lab().run_for(2 * scene.timing().completion);
     scene.settle();
 }

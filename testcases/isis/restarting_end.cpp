@@ -65,6 +65,9 @@ void Restarting::close() const
     judge_first_hellos();
     judge_end();
     judge_traffic();
+    if (!course_->restarts.empty()) {
+        report_lost_route(*course_->restarts.front().before_launch);
+    }
     course_->restarts.clear();
 }
 

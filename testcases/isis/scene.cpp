@@ -99,7 +99,7 @@ Scene::Scene(Lab& lab, Network network, Options options)
 {
     dut::Setup setup{
         {dut_interface(test_link, is_lan(), dut_priority), dut_interface(witness_link, false, dut_priority)},
-        dut::IsisSetup{dut_id, area(), network_.levels, options_.key, options_.overload_time},
+        dut::IsisSetup{dut_id, area(), network_.levels, options_.key, options_.overload_time, options_.style},
         options_.traffic};
     if (options_.second_link) {
         setup.interfaces.push_back(dut_interface(second_link, false, dut_priority));
@@ -108,6 +108,11 @@ Scene::Scene(Lab& lab, Network network, Options options)
         setup.interfaces[i].attachment.ipv6_addresses = {{link_local_of(dut_host), 64},
                                                          ipv6_address_on(static_cast<wire::LinkId>(i), dut_host)};
     }
+    if (options_.is_unnumbered) {
+        make_unnumbered(setup.interfaces.front());
+    }
+    setup.interfaces.front().has_bfd = options_.bfd.has_value();
+    setup.has_independent_bfd = options_.bfd && options_.bfd->is_dut_independent;
     lab.start_dut(setup, [&] { clear_leftovers(); });
     routers_->clear();
     neighbor_ = &add_router(neighbor_id, port(test_link, neighbor_host),
@@ -119,6 +124,12 @@ Scene::Scene(Lab& lab, Network network, Options options)
         lab.require(lsp_lists(level, {dut_id}, {witness_id}), timing_.election + timing_.reaction);
     }
     require_declared_holding_time();
+    require_style();
+    neighbor_->speak_as(*witness_);
+    if (options_.bfd) {
+        bfd_.emplace(lab, neighbor_->config().circuits.front().port, *options_.bfd);
+        neighbor_->repeat_bfd_tlv(); // Without that TLV, a router may do without BFD (RFC 6213 3.1).
+    }
     lab.dut_is_ready();
     if (!options_.judges_set_up) {
         lab.end_set_up();
@@ -159,6 +170,9 @@ speaker::Port Scene::port(wire::LinkId link, std::uint8_t host) const
 {
     // The links do not exist before the DUT does.
     speaker::Port result = port_on(link, host, host == dut_host ? 0 : lab_->mtu(link));
+    if (options_.is_unnumbered && link == test_link) {
+        result.address = borrowed_address(host);
+    }
     if (options_.traffic && lab_->claims().capabilities.contains("ipv6")) {
         result.link_local = link_local_on(link, host);
     }
@@ -184,6 +198,10 @@ Peer& Scene::add_router(SystemId id, const speaker::Port& port, std::uint8_t pri
         .key = options_.key,
         .first_sequence = sequence(1)});
     routers_->push_back(&peer);
+    peer.follow(dut_id);
+    if (witness_ != nullptr) {
+        peer.speak_as(*witness_);
+    }
     peer.help.capable = options_.capable;
     if (is(Edition::draft_01)) {
         // The draft's TLV always has three octets.
@@ -256,6 +274,9 @@ void Scene::converge()
         lab_->require(
             "the neighbor has received the witness's LSP",
             [&] { return neighbor_->find(level, {{witness_id}}) != nullptr; }, timing_.synchronization + starting);
+    }
+    if (bfd_) {
+        bfd_->require_up(timing_.election);
     }
 }
 

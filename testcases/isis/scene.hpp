@@ -6,6 +6,8 @@
 #include "script/story.hpp"
 #include "speaker/isis/peer.hpp"
 #include "testcases/addresses.hpp"
+#include "testcases/bfd.hpp"
+#include "testcases/paths.hpp"
 
 namespace gracecheck::testcases::isis {
 
@@ -117,7 +119,22 @@ struct Options {
     std::optional<Seconds> holding_time; ///< Of the tester's routers, in place of the DUT's.
     bool judges_set_up = false;          ///< The case answers for what the DUT does in its first start.
     bool has_own_ending = false;         ///< The script calls the fixture's `close` itself.
+    wire::isis::Style style;    ///< What the DUT is configured for. The tester's routers follow the DUT in any case.
+    bool is_unnumbered = false; ///< For a point-to-point test link.
+    std::optional<Bfd> bfd;     ///< On the test link.
 };
+
+/// A way to configure the DUT in which a restart must work as usual.
+struct Feature {
+    std::string name;
+    std::string words; ///< To follow "with".
+    Options options;
+    Needs needed;
+    std::vector<Network> networks;
+};
+
+/// Narrow and transition metrics, multi-topology, and an unnumbered link.
+std::vector<Feature> features();
 
 /// The flows of one destination: IPv4, and IPv6 if the DUT has it.
 using Flows = std::vector<std::size_t>;
@@ -140,6 +157,22 @@ public:
     [[nodiscard]] std::vector<Level> levels() const { return each_of(network_.levels); }
     /// The test link at each level that has hellos of its own: on a point-to-point link, one stands for both.
     [[nodiscard]] std::vector<Circuit> circuits() const;
+
+    /// The options must have BFD.
+    [[nodiscard]] const BfdEnd& bfd() const;
+    [[nodiscard]] bool has_bfd() const { return bfd_.has_value(); }
+    /// Writes an LSP with wide metrics and one topology as the DUT expects it, and seals the LSP.
+    [[nodiscard]] Pdu in_style(Pdu lsp) const;
+    /// Adds the third router on the second link, and waits until the DUT advertises that router.
+    Peer& add_third_on_second_link();
+    /// The neighbor and the third router advertise one network at the same cost. Starts the flows to that network.
+    Spread share_network(Peer& third);
+    /// The neighbor and the witness advertise a link between them, at a high cost.
+    void add_detour();
+    /// Reports what has become of the witness's route to the watched network since this frame.
+    void report_route(const Record& since) const;
+    /// Takes the second link down or up, and returns the last frame before that.
+    const Record& set_second_link(bool is_up) const; // NOLINT(modernize-use-nodiscard): the step is what counts.
 
     /// Adds a router to one of the links. It is not started.
     Peer& add_router(SystemId id, const speaker::Port& port, std::uint8_t priority);
@@ -225,9 +258,13 @@ protected:
     /// Ends the set-up with the network converged and quiet, and with probes running through the neighbor.
     void complete_set_up();
     [[nodiscard]] bool has_own_ending() const { return options_.has_own_ending; }
+    /// Reports it if the witness has lost its route since this frame, although the script has not disturbed the probes.
+    void report_lost_route(const Record& since) const;
 
 private:
     void require_declared_holding_time() const;
+    void require_style() const;
+    [[nodiscard]] judge::RouteQuery watched_route() const;
     void await_quiet(Duration limit);
     // leftovers.cpp
     void clear_leftovers();
@@ -240,6 +277,7 @@ private:
     Peer* witness_ = nullptr;
     bool has_network_ = false;
     Flows watched_;
+    std::optional<BfdEnd> bfd_;
     /// Shared with the copy of the scene that closes the case.
     std::shared_ptr<std::vector<Peer*>> routers_ = std::make_shared<std::vector<Peer*>>();
 };

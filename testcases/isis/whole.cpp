@@ -51,6 +51,9 @@ void Scene::restore_routers() const
         }
         router->greet();
     }
+    if (bfd_) {
+        bfd_->resume();
+    }
 }
 
 void Scene::await_recovery() const

@@ -86,6 +86,12 @@ bool expect_same_lsas(const Proceedings& so_far)
     Lab& lab = *so_far.lab;
     const Timing timing(lab);
     const bool restarts = !so_far.launches.empty();
+    // No RFC says whether the time with MaxLinkMetric applies after a graceful restart.
+    if (const std::optional<Seconds> time = std::get<dut::OspfSetup>(lab.setup().routing).max_metric_time;
+        time && restarts) {
+        const Record* first = lab.await_dut({"", &Record::shows_life}, *so_far.launches.back().last, 0s);
+        lab.run_until((first != nullptr ? first->time : lab.now()) + *time);
+    }
     Advertisements lsas(so_far);
     // The DUT has settled when neither MinLSInterval nor a routing calculation can be holding anything back.
     const Record* last_cause =

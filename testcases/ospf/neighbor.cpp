@@ -72,6 +72,13 @@ std::vector<Lsa> Neighbor::grace_lsas_of(RouterId origin) const
     return lsas;
 }
 
+void Neighbor::forget_grace_lsas() const
+{
+    for (const Lsa& lsa : grace_lsas_of(adjacency_.dut.id)) {
+        router_->forget(lsa.header.key, interface_);
+    }
+}
+
 bool Neighbor::is_known_by_address() const
 {
     return router_->config().version == Version::v2 &&

@@ -43,6 +43,9 @@ public:
     /// Another adjacency of the same router, which takes part in `restart`, `await_full` and `finish_restart`.
     void set_twin(Neighbor& twin) { twin_ = &twin; }
 
+    /// OSPFv2: the Link Data by which the DUT's router-LSA tells this link from a parallel link.
+    void set_link_data(std::uint32_t data) { adjacency_.parallel = data; }
+
     /// A sentence about this router, for a step: "The witness stops sending packets."
     [[nodiscard]] std::string says(const std::string& act) const { return "The " + name_ + " " + act + "."; }
     /// Records the step that this router takes next.
@@ -80,6 +83,8 @@ public:
 
     /// The flush of its last grace-LSA, which ends the DUT's duty to help.
     const Lsa& flushed_grace_lsa();
+    /// Deletes the DUT's grace-LSAs on this link from the router's database, and tells nobody.
+    void forget_grace_lsas() const;
     /// Floods an LSA on this adjacency's link, and does not wait.
     void flood(const Lsa& lsa) const { router_->flood(lsa, interface_); }
     /// What the router does by sending this grace-LSA, for a step.

@@ -19,7 +19,7 @@ Needs needs_of(const Network& network)
         constexpr std::array names{"authentication.simple", "authentication.md5", "authentication.hmac-sha-256"};
         needed = needed + needs(names.at(static_cast<std::size_t>(*network.authentication)));
     }
-    return needed;
+    return network.is_unnumbered ? needed + needs("unnumbered") : needed;
 }
 
 Networks operator+(Networks some, const Networks& more)
@@ -35,8 +35,8 @@ Networks everywhere()
 
 Networks in_every_layout()
 {
-    return everywhere() +
-           on(dut_only_dr, nbma_dr, nbma_bdr, p2mp, parallel_links, virtual_link, normal_area, stub_area, nssa_area);
+    return everywhere() + on(dut_only_dr, nbma_dr, nbma_bdr, p2mp, parallel_links, virtual_link, normal_area, stub_area,
+                             nssa_area, unnumbered, parallel_unnumbered);
 }
 
 Networks authenticated()
@@ -59,6 +59,9 @@ void add_ospf_cases(const std::string& name, const std::string& title, const Net
             continue;
         }
         for (const Network& network : networks) {
+            if (version == Version::v3 && network.is_unnumbered) {
+                continue;
+            }
             std::vector<std::string> checked = requirements;
             if (network.authentication) {
                 if (version == Version::v3 && network.authentication != Algorithm::hmac_sha_256) {

@@ -39,6 +39,7 @@ struct Network {
     bool third_router = false;
     Layout layout = Layout::plain;
     std::optional<Algorithm> authentication;
+    bool is_unnumbered = false; ///< OSPFv2: the links to the neighbor have no subnet.
 
     [[nodiscard]] bool has_dr() const { return role != Role::point_to_point; }
     [[nodiscard]] bool dut_is_dr() const { return role == Role::dr || role == Role::only_dr; }
@@ -64,6 +65,10 @@ inline constexpr Network nssa_area{"nssa-area", Role::point_to_point, true, Layo
 inline constexpr Network with_password{.name = "p2p-simple", .authentication = Algorithm::simple};
 inline constexpr Network with_md5{.name = "p2p-md5", .authentication = Algorithm::md5};
 inline constexpr Network with_hmac_sha{.name = "p2p-hmac-sha-256", .authentication = Algorithm::hmac_sha_256};
+
+inline constexpr Network unnumbered{.name = "p2p-unnumbered", .is_unnumbered = true};
+inline constexpr Network parallel_unnumbered{
+    .name = "parallel-unnumbered", .layout = Layout::parallel, .is_unnumbered = true};
 
 using Networks = std::vector<Network>;
 

@@ -4,6 +4,7 @@
 #include "judge/ospf_restart.hpp"
 #include "judge/traffic.hpp"
 #include "testcases/ospf/advertisements.hpp"
+#include "testcases/ospf/witness.hpp"
 
 #include <fmt/core.h>
 
@@ -59,6 +60,11 @@ public:
         } catch (const Inconclusive&) {
             // The script has its own verdict, which does not depend on what the tester could not arrange here.
             excuse_withdrawals();
+        }
+        if (so_far_.traffic_since && !so_far_.network.has_areas()) {
+            report_unintended_gaps(lab_, *so_far_.converged,
+                                   {witness_id, remote_prefix(neighbor().router().config().version, probed_network)},
+                                   so_far_.flow);
         }
     }
 
@@ -128,6 +134,9 @@ private:
     {
         for (const Neighbor& each : so_far_.neighbors) {
             each.release();
+        }
+        if (so_far_.bfd) {
+            so_far_.bfd->resume();
         }
     }
 

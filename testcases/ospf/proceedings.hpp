@@ -2,8 +2,10 @@
 #pragma once
 
 #include "judge/ospf_advertised.hpp"
+#include "testcases/bfd.hpp"
 #include "testcases/ospf/neighbor.hpp"
 #include "testcases/ospf/network.hpp"
+#include "testcases/paths.hpp"
 
 namespace gracecheck::testcases::ospf {
 
@@ -46,6 +48,8 @@ struct Proceedings {
     std::size_t flow = 0;
     std::optional<Time> traffic_since; ///< Since when the DUT has forwarded the probes, if it ever has.
     std::vector<Launch> launches;
+    std::optional<BfdEnd> bfd;
+    std::optional<Spread> spread;
     bool is_control = false;
     bool is_help_over = false; ///< The script has given the DUT a reason to stop helping.
     bool has_newcomer = false;

@@ -7,7 +7,7 @@ namespace gracecheck::testcases::ospf {
 
 void Scene::set_networks(const std::vector<std::uint8_t>& numbers)
 {
-    Contents remote;
+    Contents remote{.links = restarter().router().remote().links};
     std::vector<std::string> names;
     for (const std::uint8_t number : numbers) {
         remote.prefixes.push_back({remote_prefix(version_, number), 10});
@@ -51,6 +51,56 @@ judge::Condition Scene::sets_bit_v()
     return router_lsa_has_bit_v(dut_id, other_area);
 }
 
+const BfdEnd& Scene::bfd() const
+{
+    if (!so_far_->bfd) {
+        throw std::logic_error("the scene has no BFD");
+    }
+    return *so_far_->bfd;
+}
+
+const Spread& Scene::spread() const
+{
+    if (!so_far_->spread) {
+        throw std::logic_error("the scene has no equal-cost paths");
+    }
+    return *so_far_->spread;
+}
+
+void Scene::report_route(const Record& since) const
+{
+    testcases::report_route(*lab_, since, {witness_id, remote_prefix(version_, probed_network)}, flow());
+}
+
+const Record& Scene::flood_old_network_lsa()
+{
+    const std::vector<Lsa> held = witness().lsas_of(dut_id, LsaKind::network);
+    const std::optional<Contents> contents = held.empty() ? std::nullopt : contents_of(held.front());
+    // A router that has long left the network makes the difference.
+    for (std::uint32_t former = wire::ipv4(198, 18, 3, 0).value; contents && former < wire::ipv4(198, 19, 0, 0).value;
+         ++former) {
+        Contents older = *contents;
+        older.attached_routers.push_back({former});
+        const Lsa lsa = sealed({held.front().header, encode(held.front().header.key.type, older)});
+        if (lsa.header.checksum > held.front().header.checksum) {
+            witness().flood(lsa);
+            const Record& sent = lab_->next_sent(update_with(witness_link, lsa.header.key), timing_.tolerance);
+            lab_->step(
+                witness().says(
+                    "floods an old network-LSA of the DUT, with the present sequence number and a higher checksum"),
+                sent);
+            return sent;
+        }
+    }
+    throw Inconclusive("the DUT has no network-LSA that an instance with the same sequence number could replace");
+}
+
+void Scene::forget_grace_lsas()
+{
+    lab_->step("The emulated routers delete the DUT's grace-LSAs from their databases, and stay in helper mode.");
+    std::ranges::for_each(neighbors_, &Neighbor::forget_grace_lsas);
+}
+
 void Scene::expect_end_of_help(const std::string& reason, Time from)
 {
     so_far_->is_help_over = true;
@@ -66,6 +116,26 @@ void Scene::recover()
         lab_->expect_no_more_loss(lab_->now());
     }
     so_far_->is_help_over = false;
+}
+
+const Record& Scene::set_second_link(bool is_up)
+{
+    lab_->step(is_up ? "The second link comes up." : "The second link goes down.");
+    lab_->baffle_monitors(); // The capture lacks what the DUT sends on a link that is down.
+    lab_->set_link(second_link, is_up);
+    return lab_->trace().records.back();
+}
+
+void Scene::lose_third()
+{
+    set_second_link(false);
+    lab_->require(!third().advertised(), timing_.detection);
+    lab_->require(
+        "the third router has dropped the DUT", [&] { return third().state() == NeighborState::down; },
+        timing_.detection);
+    if (!await_quiet()) {
+        throw Inconclusive("the case could not be set up: flooding does not stop after the second link has gone down");
+    }
 }
 
 void Scene::withdraw_externals()

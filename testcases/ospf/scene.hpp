@@ -1,6 +1,7 @@
 // The base fixture of all OSPF cases: the DUT, its emulated neighbors and the witness.
 #pragma once
 
+#include "testcases/ospf/features.hpp"
 #include "testcases/ospf/proceedings.hpp"
 #include "testcases/ospf/witness.hpp"
 
@@ -34,6 +35,7 @@ struct Options {
     std::uint8_t more_neighbors = 0;
     /// The script calls `judge_whole_restart` itself.
     bool has_own_ending = false;
+    Features features;
 };
 
 inline Options as_control(Options options = {})
@@ -80,10 +82,28 @@ public:
     [[nodiscard]] judge::Condition summarizes(AreaId into, std::uint8_t number) const;
     [[nodiscard]] judge::Condition redistributes(std::uint8_t number) const;
     [[nodiscard]] static judge::Condition sets_bit_v();
+    /// The DUT's router-LSA gives a link MaxLinkMetric.
+    [[nodiscard]] judge::Condition has_max_metric();
+    // The features must have BFD or ECMP for these.
+    [[nodiscard]] const BfdEnd& bfd() const;
+    [[nodiscard]] const Spread& spread() const;
+    /// Reports what has become of the witness's route to the probed network since this frame.
+    void report_route(const Record& since) const;
+    /// The witness floods a network-LSA of the DUT that has the present sequence number and older contents. Its
+    /// checksum makes it the newer instance (RFC 2328 13.1). Returns the frame.
+    const Record& flood_old_network_lsa();
+    /// The helpers delete the DUT's grace-LSAs from their databases, and go on helping.
+    void forget_grace_lsas();
     /// Says that the DUT may stop helping from this time on, and so may drop the probes. `reason` is a clause.
     void expect_end_of_help(const std::string& reason, Time from);
+    /// Says that the restart need not take its usual course. The probes must still arrive.
+    void allow_early_end() { so_far_->is_help_over = true; }
     /// Takes that back, once the adjacency is Full again. Waits until the network has converged and traffic flows.
     void recover();
+    /// Takes the second link down or up, and returns the last frame before that.
+    const Record& set_second_link(bool is_up);
+    /// Takes the second link down, and waits until the network has converged without the third router.
+    void lose_third();
     /// Has the DUT withdraw its external routes.
     void withdraw_externals();
     /// Waits until no more LSAs are flooded.
@@ -142,6 +162,12 @@ private:
     void require_election();
     void converge();
     void start_probes();
+
+    // features.cpp
+    void configure_features(dut::Setup& setup) const;
+    void add_features();
+    void await_features();
+    void tell_parallel_links_apart();
 
     // leftovers.cpp
     void clear_leftovers();

@@ -33,6 +33,11 @@ Priorities priorities_in(const Network& network, const Options& options)
     return {static_cast<std::uint8_t>(network.role == Role::other ? 0 : 1), 200, 100};
 }
 
+bool is_unnumbered(const Network& network, wire::LinkId link)
+{
+    return network.is_unnumbered && (link == test_link || (link == second_link && network.layout == Layout::parallel));
+}
+
 wire::IpAddress speaking_address(Version version, wire::LinkId link, std::uint8_t host)
 {
     return version == Version::v2 ? wire::IpAddress(address_on(link, host).address) : link_local_of(host);
@@ -58,7 +63,9 @@ std::string setting_of(const Network& network)
 {
     const bool multicasts = network.layout != Layout::no_multicast;
     std::string text = multicasts ? "the test link is point-to-point" : "the test link is point-to-multipoint";
-    if (network.has_dr()) {
+    if (network.is_unnumbered) {
+        text += " and unnumbered";
+    } else if (network.has_dr()) {
         const std::map<Role, std::string> roles{{Role::dr, "the DUT as DR"},
                                                 {Role::only_dr, "the DUT as DR and no other router eligible"},
                                                 {Role::backup, "the neighbor as DR and the DUT as BDR"},
@@ -146,6 +153,7 @@ Scene::Scene(Lab& lab, const Network& network, const Options& options)
     }
     tell_routers(lab, network, options);
     add_neighbors();
+    add_features();
     if (options.skips_convergence) {
         return;
     }
@@ -184,6 +192,9 @@ void Scene::start_probes()
         so_far_->traffic_since = lab_->now();
     } else {
         lab_->expect_loss("the DUT did not forward the probes before the restart either", Time());
+    }
+    if (options_.features.has_ecmp) {
+        so_far_->spread.emplace(*lab_, remote_prefix(version_, shared_network), timing_.settling);
     }
 }
 
@@ -225,13 +236,16 @@ dut::Setup Scene::dut_setup() const
         }
     }
     std::vector interfaces{dut_interface(test_link, network_.has_dr(), priorities_in(network_, options_).dut),
-                           dut_interface(witness_link)};
-    if (has_second_link()) {
-        interfaces.push_back(dut_interface(second_link));
+                           dut_interface(witness_link), dut_interface(second_link)};
+    if (!has_second_link() && !options_.features.has_passive_area) {
+        interfaces.pop_back();
     }
     for (std::size_t i = 0; i < interfaces.size(); ++i) {
         const auto link = static_cast<wire::LinkId>(i);
         interfaces[i].area = area_on(link);
+        if (is_unnumbered(network_, link)) {
+            make_unnumbered(interfaces[i]);
+        }
         if (version_ == Version::v3) {
             interfaces[i].attachment.ipv6_addresses = {{link_local_of(dut_host), 64}, ipv6_address_on(link, dut_host)};
         }
@@ -239,7 +253,9 @@ dut::Setup Scene::dut_setup() const
     if (network_.layout == Layout::no_multicast) {
         interfaces.front().neighbors = {speaking_address(version_, test_link, neighbor_host)};
     }
-    return {interfaces, ospf, true};
+    dut::Setup setup{interfaces, ospf, true};
+    configure_features(setup);
+    return setup;
 }
 
 InterfaceConfig Scene::interface_on(wire::LinkId link, std::uint8_t host, std::uint8_t priority) const
@@ -249,6 +265,10 @@ InterfaceConfig Scene::interface_on(wire::LinkId link, std::uint8_t host, std::u
     if (version_ == Version::v3) {
         interface.port.link_local = link_local_on(link, host);
         interface.port.ipv6_address = ipv6_address_on(link, host);
+    }
+    if (is_unnumbered(network_, link)) {
+        interface.port.address = borrowed_address(host);
+        interface.is_unnumbered = true;
     }
     if (link == test_link && network_.layout == Layout::no_multicast) {
         interface.type = network_.has_dr() ? NetworkType::nbma : NetworkType::point_to_multipoint;
@@ -275,20 +295,22 @@ Router& Scene::add_router(RouterId id, std::vector<InterfaceConfig> interfaces)
         lab_->name_router(interface.port.link, name.ends_with(id.str()) ? name : name + " " + id.str());
     }
     const bool furnished = id == witness_id || (id == third_id && network_.layout >= Layout::border);
-    auto& router = lab_->add<Router>(speaker::ospf::Config{
-        .id = id,
-        .version = version_,
-        .interfaces = std::move(interfaces),
-        .hello_interval = timing_.hello,
-        .dead_interval = timing_.dead,
-        .retransmit_interval = lab_->timers().retransmit_interval,
-        .min_ls_interval = timing_.min_ls_interval,
-        .hello_lead = std::min(timing_.tolerance, timing_.hello) / 2,
-        .router_flags = static_cast<std::uint8_t>(furnished ? RouterLsa::bit_b | RouterLsa::bit_e : 0),
-        .key = key(),
-        .form = options_.form,
-        .first_interface_id = first_interface_id,
-        .first_sequence = first_sequence(*lab_)});
+    // A border router with a higher Router ID would be the translator in place of the DUT (RFC 3101 3.1).
+    const std::uint8_t bit_b = id == witness_id && options_.features.has_translation ? 0 : RouterLsa::bit_b;
+    auto& router = lab_->add<Router>(
+        speaker::ospf::Config{.id = id,
+                              .version = version_,
+                              .interfaces = std::move(interfaces),
+                              .hello_interval = timing_.hello,
+                              .dead_interval = timing_.dead,
+                              .retransmit_interval = lab_->timers().retransmit_interval,
+                              .min_ls_interval = timing_.min_ls_interval,
+                              .hello_lead = std::min(timing_.tolerance, timing_.hello) / 2,
+                              .router_flags = static_cast<std::uint8_t>(furnished ? bit_b | RouterLsa::bit_e : 0),
+                              .key = key(),
+                              .form = options_.form,
+                              .first_interface_id = first_interface_id,
+                              .first_sequence = first_sequence(*lab_)});
     if (furnished) {
         furnish(router);
     }
@@ -380,6 +402,10 @@ void Scene::converge()
     if (version_ == Version::v2 && !witness().interface().neighbors.at(dut_id).takes(LsType::link_opaque)) {
         throw Inconclusive("the case could not be set up: a grace-LSA is an opaque LSA");
     }
+    if (version_ == Version::v2 && network_.layout == Layout::parallel) {
+        restarter().await_full();
+        tell_parallel_links_apart();
+    }
     for (Neighbor& neighbor : neighbors_) {
         neighbor.await_full();
         if (so_far_->lists(neighbor)) {
@@ -387,8 +413,11 @@ void Scene::converge()
         }
     }
     adjacency_count_ = advertised_.size();
-    if (network_.has_areas()) {
+    await_features();
+    if (network_.has_areas() && !options_.features.has_range) {
         advertised_.push_back(summarizes(backbone, probed_network));
+    }
+    if (network_.has_areas()) {
 
         advertised_.push_back(network_.layout == Layout::virtual_link
                                   ? sets_bit_v()
@@ -436,7 +465,7 @@ bool Scene::await_quiet(const std::function<bool(const Neighbor&)>& is_ready)
 /// A border router's LSAs follow from others, so they can be held back twice.
 Duration Scene::quiet_time() const
 {
-    return (network_.has_areas() ? 2 : 1) *
+    return (network_.has_areas() || options_.features.has_passive_area ? 2 : 1) *
                (std::max<Duration>(timing_.min_ls_interval, lab_->timers().retransmit_interval) + timing_.calculation) +
            timing_.tolerance;
 }

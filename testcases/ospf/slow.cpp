@@ -85,19 +85,16 @@ void expect_ageing(Restarting& scene)
                                                                .previously(age_of(before), first.number)));
 }
 
-CASE("ospf/restarter/slow-refresh-and-ageing",
-     "In the hour after a restart, the DUT ages the LSAs in its database and refreshes its own LSAs", on(p2p, dut_dr),
-     needs("restarter") + script::on_request("slow", Seconds(max_age)),
-     covers(otherwise_normal, when_adjacent, aged, refreshed))
+void expect_refresh(Lab& lab, const Network& network, bool is_asbr)
 {
-    Restarting scene(lab, variant);
+    Restarting scene(lab, network, Restarting::planned(lab, {.dut_is_asbr = is_asbr}));
     if (scene.expect_completion(scene.begin()) == nullptr) {
         return;
     }
     lab.run_for(scene.timing().settling);
     const Record& hello = scene.witness().next_hello();
     std::vector<std::pair<LsaHeader, Time>> due;
-    for (const LsaKind kind : {LsaKind::router, LsaKind::network, LsaKind::prefixes}) {
+    for (const LsaKind kind : {LsaKind::router, LsaKind::network, LsaKind::prefixes, LsaKind::external}) {
         for (const Lsa& lsa : scene.witness().lsas_of(dut_id, kind)) {
             const Record* last =
                 lab.last({"", [&](const Record& each) {
@@ -118,6 +115,21 @@ CASE("ospf/restarter/slow-refresh-and-ageing",
     for (const auto& [header, expiry] : due) {
         lab.check(refreshed, hello).until(expiry - scene.timing().delivery).dut_sends(instance_after(header));
     }
+}
+
+CASE("ospf/restarter/slow-refresh-and-ageing",
+     "In the hour after a restart, the DUT ages the LSAs in its database and refreshes its own LSAs", on(p2p, dut_dr),
+     needs("restarter") + script::on_request("slow", Seconds(max_age)),
+     covers(otherwise_normal, when_adjacent, aged, refreshed))
+{
+    expect_refresh(lab, variant, false);
+}
+
+CASE("ospf/restarter/slow-refresh-as-asbr", "In the hour after a restart, the DUT refreshes its AS-external-LSAs",
+     on(p2p), needs("restarter", "asbr") + script::on_request("slow", Seconds(max_age)),
+     covers(otherwise_normal, when_adjacent, aged, refreshed))
+{
+    expect_refresh(lab, variant, true);
 }
 
 } // namespace

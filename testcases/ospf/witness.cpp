@@ -57,9 +57,10 @@ LsaKey refresh(Router& router, const LsaKey& key)
 LsaKey set_links(Router& router, std::uint16_t metric)
 {
     const wire::Ipv4Address lan = id_of(router, Remote::lan);
-    router.set_remote(
-        {.links = {{LinkType::transit, is_v2(router) ? lan : router.config().id, lan.value, lan.value, metric}},
-         .prefixes = {{stub_behind(router), 10}}});
+    std::vector<Link> links = router.remote().links;
+    links.resize(std::max<std::size_t>(links.size(), 1));
+    links.front() = {LinkType::transit, is_v2(router) ? lan : router.config().id, lan.value, lan.value, metric};
+    router.set_remote({.links = std::move(links), .prefixes = {{stub_behind(router), 10}}});
     return router_lsa_key(router.config().id, router.config().version);
 }
 

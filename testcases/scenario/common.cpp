@@ -33,6 +33,12 @@ PacketType type_of(const wire::Frame& frame)
     return pdu != nullptr ? std::array{hello, lsp, csnp, psnp}.at(pdu->fixed.index()) : any;
 }
 
+std::optional<Bfd> bfd_in(const Argument& kind)
+{
+    return kind ? std::optional(kind.one_of({"shared-fate", "independent"}) == 0 ? shared_fate : independent)
+                : std::nullopt;
+}
+
 void CommonStage::open(std::size_t routers, const wire::IpPrefix& usual, std::size_t usual_flow)
 {
     lab.allow_frames(routers * frames_per_router);
@@ -123,6 +129,27 @@ void CommonStage::add_link_verbs()
         down_links_.erase(link);
         lab.set_link(link, true);
     });
+    add_event("router", "bfd", {"state"}, {},
+              [this](std::size_t router, const Argument& given) { set_bfd(router, given["state"]); });
+}
+
+void CommonStage::set_bfd(std::size_t router, const Argument& state)
+{
+    const std::size_t wanted = state.one_of({"silent", "admin-down", "up"});
+    const BfdEnd* end = bfd_end();
+    if (router != the_neighbor || end == nullptr) {
+        throw Mistake("only the first neighbor runs BFD, and only in a topology with the key 'bfd'");
+    }
+    constexpr std::array acts{"stops sending BFD packets", "puts its BFD session in state AdminDown",
+                              "lets its BFD session come Up"};
+    lab.step(says(router, acts.at(wanted)));
+    if (wanted == 2) {
+        end->resume();
+        return;
+    }
+    disturb("the BFD session left state Up");
+    on_unsteady();
+    wanted == 0 ? end->endpoint().fall_silent() : end->endpoint().shut_down();
 }
 
 void CommonStage::run_action(const Argument& name)
@@ -250,7 +277,17 @@ void CommonStage::converge()
     for (std::size_t router = 0; router < impairments_.size(); ++router) {
         end_impairments(router);
     }
+    if (const BfdEnd* end = bfd_end()) {
+        // The DUT may still have to notice a failure, and would then drop an adjacency that has just come back.
+        const bool was_up = end->endpoint().is_up();
+        end->resume();
+        lab.run_for(was_up || calm_until == never ? 0s : BfdEnd::usual_detection(lab));
+    }
     restore();
+    if (spread) {
+        spread->report(lab, *round_began);
+    }
+    report_detour();
     has_open_round_ = false;
     losses_ = 0;
     calm_until = never;

@@ -4,6 +4,8 @@
 #include "script/stage.hpp"
 #include "script/story.hpp"
 #include "testcases/addresses.hpp"
+#include "testcases/bfd.hpp"
+#include "testcases/paths.hpp"
 
 namespace gracecheck::testcases::scenario {
 
@@ -23,6 +25,8 @@ inline constexpr std::size_t the_neighbor = 0;
 inline constexpr std::size_t the_witness = 1;
 
 PacketType type_of(const wire::Frame& frame);
+/// Reads the key `bfd` of a topology.
+std::optional<Bfd> bfd_in(const Argument& kind);
 
 /// A scenario is a series of rounds. Each round ends with `converge`, which undoes what the script has done to the
 /// network, and judges the round. A verb that lets the DUT lose traffic or stop helping must call `disturb`.
@@ -100,6 +104,10 @@ protected:
     /// Whether the DUT owes the same as before when such packets are lost. `count` is zero for all of them.
     [[nodiscard]] virtual bool bears_loss_of(PacketType packet, std::int64_t count) const = 0;
     virtual void set_prefix(std::size_t router, const wire::IpPrefix& prefix, bool is_advertised) = 0;
+    /// The neighbor's end of its BFD session, if the topology has BFD.
+    [[nodiscard]] virtual const BfdEnd* bfd_end() = 0;
+    /// Reports what the round has cost the witness's route, if the topology has a detour.
+    virtual void report_detour() = 0;
     /// Ends all that the router withholds.
     virtual void release(std::size_t router) = 0;
     /// Notes the deadlines that have passed.
@@ -119,6 +127,7 @@ protected:
     bool has_unknown_action = false; ///< The DUT has run an action whose effect only the user knows.
     bool is_out_of_shape = false;    ///< The network has converged on another DR.
     std::deque<Route> routes;
+    std::optional<Spread> spread; ///< The flows over equal-cost paths, if the topology has such paths.
 
 private:
     struct Forwarding {
@@ -143,6 +152,7 @@ private:
     void add_verb(Verb verb);
     void add_time_verbs();
     void add_link_verbs();
+    void set_bfd(std::size_t router, const Argument& state);
     void converge();
     void run_action(const Argument& name);
     // impairments.cpp

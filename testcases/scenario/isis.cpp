@@ -23,6 +23,12 @@ IsisStage::IsisStage(Lab& its_lab, const Outline& outline) : CommonStage(its_lab
     if (plan_.has_remote_router) {
         add_remote_router();
     }
+    if (plan_.has_detour) {
+        scene().add_detour();
+    }
+    if (plan_.has_ecmp) {
+        spread = scene().share_network(*scene().routers().back());
+    }
     for (const Peer* router : scene().routers()) {
         priorities_.push_back(router->config().circuits.front().priority);
     }
@@ -73,6 +79,13 @@ void IsisStage::add_neighbors()
         timing().election + timing().synchronization);
     lab.run_for(timing().election);
     scene().settle();
+}
+
+void IsisStage::report_detour()
+{
+    if (plan_.has_detour && !scene().watched().empty()) {
+        scene().report_route(*round_began);
+    }
 }
 
 bool IsisStage::bears_loss_of(PacketType packet, std::int64_t count) const

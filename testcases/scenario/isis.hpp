@@ -25,6 +25,8 @@ private:
     wire::LinkId link_of(std::size_t router) override { return at(router).config().circuits.front().port.link; }
     std::string says(std::size_t router, const std::string& act) override { return isis::Scene::says(at(router), act); }
     [[nodiscard]] bool bears_loss_of(PacketType packet, std::int64_t count) const override;
+    const BfdEnd* bfd_end() override { return scene().has_bfd() ? &scene().bfd() : nullptr; }
+    void report_detour() override;
     void on_unsteady() override
     {
         steady_until_ = std::min(steady_until_, lab.now());

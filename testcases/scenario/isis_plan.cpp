@@ -15,8 +15,8 @@ IsisPlan::IsisPlan(const Outline& outline)
     }
     read_dut({"dut", &outline.dut}, outline.role);
     const Argument topology("topology", &outline.topology);
-    topology.allow_only(
-        {"network", "dut", "neighbors", "levels", "authentication", "remote_router", "other_area", "equal_priority"});
+    topology.allow_only({"network", "dut", "neighbors", "levels", "authentication", "remote_router", "other_area",
+                         "equal_priority", "metrics", "multi_topology", "unnumbered", "bfd", "ecmp", "detour"});
 
     const bool is_lan = topology["network"] && topology["network"].one_of({"point-to-point", "broadcast"}) == 1;
     if (topology["dut"] && !is_lan) {
@@ -50,6 +50,35 @@ IsisPlan::IsisPlan(const Outline& outline)
         needed = needed + method.needed();
     }
     read_remote(topology);
+    read_features(topology);
+}
+
+void IsisPlan::read_features(const Argument& topology)
+{
+    const auto asks = [&](const char* key, bool is_possible, const char* otherwise, const Needs& more) {
+        const bool is_wanted = topology[key].flag(false);
+        if (is_wanted && !is_possible) {
+            topology[key].refuse(otherwise);
+        }
+        needed = is_wanted ? needed + more : needed;
+        return is_wanted;
+    };
+    const bool is_p2p = network.role == Role::point_to_point;
+    if (const std::size_t style =
+            topology["metrics"] ? topology["metrics"].one_of({"wide", "narrow", "transition"}) : 0;
+        style > 0) {
+        options.style.metrics = static_cast<wire::isis::Metrics>(style);
+        needed = needed + needs(style == 1 ? "metrics.narrow" : "metrics.transition");
+    }
+    options.style.has_ipv6_topology = asks("multi_topology", true, "", needs("ipv6", "multi-topology"));
+    options.is_unnumbered = asks("unnumbered", is_p2p, "needs a point-to-point network", needs("unnumbered"));
+    has_ecmp = asks("ecmp", is_p2p && neighbors == 2, "needs neighbors = 2 on point-to-point links", needs("ecmp"));
+    has_detour = asks("detour", !has_remote_router && !has_other_area,
+                      "cannot be combined with remote_router or other_area", {});
+    options.bfd = bfd_in(topology["bfd"]);
+    if (options.bfd) {
+        needed = needed + options.bfd->needed();
+    }
 }
 
 void IsisPlan::read_remote(const Argument& topology)

@@ -15,6 +15,8 @@ struct IsisPlan {
     std::size_t neighbors = 1;
     bool has_remote_router = false;
     bool has_other_area = false;
+    bool has_ecmp = false;
+    bool has_detour = false;
     /// The second neighbor has the DUT's priority, and a MAC address that is lower than the DUT's, or higher.
     std::optional<bool> is_rival_lower;
     std::string key_requirement; ///< The requirement that a DUT violates if it accepts a wrong key.
@@ -22,6 +24,7 @@ struct IsisPlan {
 
 private:
     void read_remote(const script::Argument& topology);
+    void read_features(const script::Argument& topology);
     void read_dut(const script::Argument& dut, std::string_view role);
 };
 

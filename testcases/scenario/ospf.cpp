@@ -23,6 +23,7 @@ OspfStage::OspfStage(Lab& its_lab, const Outline& outline)
         external.router = the_witness;
         external.is_advertised = true;
     }
+    spread = scene_.so_far().spread;
     lab.end_set_up();
     open(states_.size(), remote_prefix(scene_.version(), probed_network), scene_.flow());
     add_neighbor_verbs();
@@ -71,6 +72,13 @@ void OspfStage::release(std::size_t router)
         changing_until_ = lab.now() + timing_.settling;
     }
     state.has_pending_change = state.may_have_pending_refresh = false;
+}
+
+void OspfStage::report_detour()
+{
+    if (plan_.options.features.has_detour) {
+        scene_.report_route(*round_began);
+    }
 }
 
 void OspfStage::add_expectations()

@@ -56,6 +56,8 @@ private:
     std::string says(std::size_t router, const std::string& act) override { return at(router).says(act); }
     [[nodiscard]] bool bears_loss_of(PacketType packet, std::int64_t count) const override;
     void release(std::size_t router) override;
+    const BfdEnd* bfd_end() override { return plan_.options.features.bfd ? &scene_.bfd() : nullptr; }
+    void report_detour() override;
     void on_unsteady() override { is_witness_steady_ = false; }
     ospf::Neighbor& at(std::size_t router) { return scene_.neighbors().at(router); }
     /// The router's adjacencies with the DUT.
@@ -82,6 +84,7 @@ private:
     /// Makes the router originate, refresh or flush the LSA, and returns its key.
     ospf::LsaKey originate(std::size_t router, ospf::LsaKind kind, bool is_refresh, const Argument& flush);
     void flood_stale(std::size_t router);
+    void flood_old_network_lsa(std::size_t router);
 
     // ospf_packets.cpp: packets with any field overridden.
     void add_packet_verbs();

@@ -13,6 +13,8 @@ void OspfStage::add_database_verbs()
               [this](std::size_t router, const Argument& given) { change(router, given, true); });
     add_event("router", "flood_stale", {}, {},
               [this](std::size_t router, const Argument& /*given*/) { flood_stale(router); });
+    add_event("router", "flood_old_network_lsa", {}, {},
+              [this](std::size_t router, const Argument& /*given*/) { flood_old_network_lsa(router); });
     add_event("router", "echo", {}, {"sequence"}, [this](std::size_t router, const Argument& given) {
         std::optional<std::uint32_t> sequence;
         given["sequence"].store(sequence);
@@ -150,6 +152,32 @@ void OspfStage::flood_stale(std::size_t router)
     note_change(router, nullptr, true);
     if (!scene_.so_far().launches.empty()) {
         stale_lsas_.emplace_back(key, &before);
+    }
+}
+
+void OspfStage::flood_old_network_lsa(std::size_t router)
+{
+    if (router != the_witness || !plan_.network.dut_is_dr()) {
+        throw Mistake("only the witness can flood an old network-LSA, and only where the DUT is DR");
+    }
+    disturb("an old network-LSA of the DUT came back");
+    lab.baffle_monitors(); // The monitors take every instance for the DUT's own doing.
+    changing_until_ = lab.now() + 2 * timing_.settling;
+    const bool is_judged =
+        !is_prepared_ && !is_dut_restarting() && at(router).is_full() && is_witness_steady_ && bafflers.empty();
+    try {
+        const Record& old = scene_.flood_old_network_lsa();
+        happened(old);
+        const LsaHeader header = old.frame.ospf<LinkStateUpdate>()->lsas.at(0).header;
+        // The DUT may have a reason to flush the LSA instead.
+        if (is_judged && kind_of(header.key.type) == LsaKind::network &&
+            lab.await_dut(flush_of(header.key), old, timing_.aftermath) == nullptr) {
+            lab.check("rfc2328/13.4/newer-own-lsa-replaced", old)
+                .within(timing_.aftermath)
+                .dut_sends(instance_after(header));
+        }
+    } catch (const Inconclusive&) {
+        lab.step("The witness has no network-LSA of the DUT to flood.");
     }
 }
 

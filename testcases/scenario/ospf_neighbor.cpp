@@ -58,7 +58,13 @@ void OspfStage::add_neighbor_verbs()
         }
     });
     add_event("router", "withhold", {"what"}, {}, [this](std::size_t router, const Argument& given) {
-        if (given["what"].one_of({"acknowledgments", "router-lsa"}) == 0) {
+        const std::size_t what = given["what"].one_of({"acknowledgments", "router-lsa", "grace-lsa"});
+        if (what == 2) {
+            lab.step(says(router, "deletes the DUT's grace-LSA from its database, and stays in helper mode"));
+            std::ranges::for_each(adjacencies_of(router), &Neighbor::forget_grace_lsas);
+            return;
+        }
+        if (what == 0) {
             lab.step(says(router, "stops acknowledging LSAs"));
             at(router).router().withhold_acknowledgments(true);
             states_.at(router).withholds_acknowledgments = true;

@@ -13,7 +13,8 @@ OspfPlan::OspfPlan(const Outline& outline)
     const Value role{outline.role};
     const bool restarts = Argument("role", &role).one_of({"helper", "restarter"}) == 1;
     const Argument topology("topology", &outline.topology);
-    topology.allow_only({"network", "dut", "neighbors", "area", "parallel_links", "authentication", "split_lsas"});
+    topology.allow_only({"network", "dut", "neighbors", "area", "parallel_links", "authentication", "split_lsas",
+                         "unnumbered", "bfd", "ecmp", "detour", "passive_area"});
     read_link(topology);
     read_areas(topology);
     if (const Argument method = topology["authentication"]) {
@@ -25,7 +26,8 @@ OspfPlan::OspfPlan(const Outline& outline)
     }
     options.form.split = topology["split_lsas"].flag(false);
     options.restart = restarts ? dut::RestartSupport::planned : dut::RestartSupport::none;
-    needed = needs(outline.role) + ospf::needs_of(network);
+    read_features(topology, {"dut", &outline.dut}, outline.protocol);
+    needed = needs(outline.role) + ospf::needs_of(network) + options.features.needed();
     read_dut({"dut", &outline.dut});
 }
 
@@ -72,10 +74,42 @@ void OspfPlan::read_areas(const Argument& topology)
             kind);
 }
 
+void OspfPlan::read_features(const Argument& topology, const Argument& dut, wire::Protocol protocol)
+{
+    const auto asks = [](const Argument& key, bool is_possible, const char* otherwise) {
+        if (key.flag(false) && !is_possible) {
+            key.refuse(otherwise);
+        }
+        return key.flag(false);
+    };
+    const bool is_plain = network.layout == Layout::plain;
+    const bool is_p2p = !network.has_dr() && (is_plain || network.layout == Layout::parallel);
+    network.is_unnumbered = asks(topology["unnumbered"], is_p2p && protocol == wire::Protocol::ospfv2,
+                                 "needs OSPFv2 and point-to-point links in the backbone");
+    if (topology["bfd"] &&
+        (options.more_neighbors > 0 || network.third_is_backup() || network.layout == Layout::virtual_link)) {
+        topology["bfd"].refuse("needs a test link with one neighbor and no virtual link");
+    }
+    options.features = {
+        .bfd = bfd_in(topology["bfd"]),
+        .has_ecmp = asks(topology["ecmp"], is_p2p && is_plain && network.third_router,
+                         "needs neighbors = 2 on point-to-point links in the backbone"),
+        .has_detour = asks(topology["detour"], !network.has_areas(), "needs a topology with only the backbone"),
+        .has_default_route =
+            asks(dut["default_route"], !network.has_areas(), "needs a topology with only the backbone"),
+        .has_range = asks(dut["range"], network.layout == Layout::border, R"(needs area = "normal")"),
+        .has_translation = asks(dut["translator"], network.layout == Layout::nssa, R"(needs area = "nssa")"),
+        .has_segment_routing = dut["segment_routing"].flag(false),
+        .has_max_metric = asks(dut["max_metric"], !network.has_areas(), "needs a topology with only the backbone"),
+        .has_passive_area =
+            asks(topology["passive_area"], is_plain && (!network.third_router || network.third_is_backup()),
+                 "needs a topology that leaves the second link free")};
+}
+
 void OspfPlan::read_dut(const Argument& dut)
 {
-    dut.allow_only(
-        {"grace_period", "unplanned", "asbr", "helper", "planned_only", "max_period", "strict_lsa_checking"});
+    dut.allow_only({"grace_period", "unplanned", "asbr", "helper", "planned_only", "max_period", "strict_lsa_checking",
+                    "default_route", "range", "translator", "segment_routing", "max_metric"});
     const auto asks = [&](bool is_wanted, const char* capability) {
         needed = is_wanted ? needed + needs(capability) : needed;
         return is_wanted;

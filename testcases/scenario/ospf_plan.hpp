@@ -17,6 +17,7 @@ struct OspfPlan {
 private:
     void read_link(const script::Argument& topology);
     void read_areas(const script::Argument& topology);
+    void read_features(const script::Argument& topology, const script::Argument& dut, wire::Protocol protocol);
     void read_dut(const script::Argument& dut);
 };
 

@@ -8,7 +8,8 @@
 
 namespace gracecheck::judge::monitors {
 
-/// One frame of a routing protocol. Where the link has no MAC addresses, they are zero or stand for the tunnel's ends.
+/// One frame of a routing protocol or of BFD. Where the link has no MAC addresses, they are zero or stand for the
+/// tunnel's ends.
 struct Sighting {
     Mark mark;
     std::size_t link = 0; ///< As far as the capture tells links apart.
@@ -44,6 +45,9 @@ struct Context {
     Limit record_limit{"LSAs and LSPs", 2'000'000};
 };
 
+struct BfdEvent;
+class BfdSessions;
+
 /// Follows one instance of one protocol.
 class Monitor {
 public:
@@ -53,13 +57,14 @@ public:
     virtual ~Monitor() = default;
 
     virtual void see(const Sighting& sighting) = 0;
+    virtual void see_bfd(const BfdEvent& event) = 0;
     /// Casts doubt on the restarts that are under way. `why` is a clause.
     virtual void doubt(const std::string& why) = 0;
     /// No more frames come.
     virtual void finish() = 0;
 };
 
-std::unique_ptr<Monitor> ospf_monitor(Context& context, wire::ospf::Version version);
-std::unique_ptr<Monitor> isis_monitor(Context& context);
+std::unique_ptr<Monitor> ospf_monitor(Context& context, const BfdSessions& bfd, wire::ospf::Version version);
+std::unique_ptr<Monitor> isis_monitor(Context& context, const BfdSessions& bfd);
 
 } // namespace gracecheck::judge::monitors

@@ -61,6 +61,11 @@ std::size_t Observer::add_link(std::string name)
 void Observer::see(const Sighting& sighting, bool scripted)
 {
     const wire::Frame& frame = *sighting.frame;
+    for (const BfdEvent& event : bfd_.see(sighting)) {
+        for (const auto& [key, monitor] : monitors_) {
+            monitor->see_bfd(event);
+        }
+    }
     const std::optional<Protocol> protocol = frame.protocol();
     if (!protocol) {
         return;
@@ -76,8 +81,9 @@ void Observer::see(const Sighting& sighting, bool scripted)
     note_sender(frame, scripted);
     std::unique_ptr<Monitor>& monitor = monitors_[{*protocol, instance_of(frame)}];
     if (!monitor) {
-        monitor = protocol == Protocol::isis ? isis_monitor(context_)
-                                             : ospf_monitor(context_, frame.as<wire::OspfDatagram>()->packet.version);
+        monitor = protocol == Protocol::isis
+                      ? isis_monitor(context_, bfd_)
+                      : ospf_monitor(context_, bfd_, frame.as<wire::OspfDatagram>()->packet.version);
     }
     monitor->see(sighting);
 }
@@ -109,6 +115,7 @@ void Observer::begin_anew()
         monitor->finish();
     }
     monitors_.clear();
+    bfd_.clear();
     for (Limit* limit : {&context_.port_limit, &context_.neighbor_limit, &context_.record_limit}) {
         limit->used = 0;
     }

@@ -1,6 +1,7 @@
 // Feeds frames to every protocol's monitor, and collects the result for each restart and link.
 #pragma once
 
+#include "judge/monitors/bfd.hpp"
 #include "judge/monitors/monitor.hpp"
 
 #include <set>
@@ -52,6 +53,7 @@ private:
     void note_sender(const wire::Frame& frame, bool scripted);
 
     Context context_;
+    BfdSessions bfd_{context_};
     std::map<std::pair<wire::Protocol, std::uint16_t>, std::unique_ptr<Monitor>> monitors_;
     std::set<wire::ospf::RouterId> ospf_senders_;
     std::set<wire::isis::SystemId> isis_senders_;

@@ -1,6 +1,7 @@
 // The reference router's IS-IS faults: one for each requirement that a case can check.
 #pragma once
 
+#include "reference/bfd_faults.hpp"
 #include "reference/isis/variations.hpp"
 #include "reference/variations.hpp"
 
@@ -394,9 +395,43 @@ inline constexpr auto isis_starter_faults = std::to_array<SwitchDeclaration>({
      .violates = "sa-until-synchronized"},
 });
 
+/// These show only with a feature of the configuration, or after an event in the middle of a restart.
+inline constexpr auto isis_feature_faults = std::to_array<SwitchDeclaration>({
+    {.name = "ecmp-route-lost",
+     .description = "removes a route of which one equal-cost next hop is restarting",
+     .violates = "helper-forwards"},
+    {.name = "one-path-in-restart",
+     .description = "keeps one next hop of each route while it restarts",
+     .violates = "forwarding-unchanged"},
+    {.name = "metric-style-lost",
+     .description = "uses only wide metrics after a restart",
+     .also_breaks = "no-incomplete-lsps",
+     .violates = "same-information"},
+    {.name = "topology-lost",
+     .description = "leaves the IPv6 topology out of its LSPs after a restart",
+     .also_breaks = "no-incomplete-lsps",
+     .violates = "same-information"},
+    {.name = "topologies-in-hellos", .description = "leaves the Multi-Topology TLV out of its hellos with RR"},
+    {.name = "topology-overload-ignored",
+     .description = "ignores the overload bit of the IPv6 topology",
+     .also_breaks = "no-transit-through-overloaded no-black-hole",
+     .violates = "no-transit"},
+    {.name = "unnumbered-route-lost",
+     .description = "has no routes over an unnumbered circuit after a restart",
+     .violates = "routes-survive-update"},
+    {.name = "dead-link-advertised",
+     .description = "keeps advertising a neighbor that did not come back after its restart",
+     .violates = "lsp-follows-adjacency"},
+    {.name = "new-neighbor-ignored",
+     .description = "does not advertise an adjacency that came up in the middle of its restart",
+     .also_breaks = "same-information no-incomplete-lsps",
+     .violates = "lsp-follows-adjacency"},
+});
+
 /// The name of an IS-IS fault or variation.
-using IsisSwitch = NameIn<isis_base_faults, isis_helper_faults, isis_restarter_faults, isis_starter_faults,
-                          isis_variations, isis_quantities, common_quantities>;
+using IsisSwitch =
+    NameIn<isis_base_faults, isis_helper_faults, isis_restarter_faults, isis_starter_faults, isis_feature_faults,
+           bfd_faults, isis_bfd_faults, isis_variations, isis_quantities, common_quantities>;
 /// The name of one of `isis_t1_faults`, without the prefix.
 using IsisT1Fault = NameIn<isis_t1_faults>;
 

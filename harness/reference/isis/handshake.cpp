@@ -60,6 +60,9 @@ ThreeWay IsisRouter::three_way(const Circuit& circuit) const
 std::optional<AdjacencyState> IsisRouter::next_state(const Circuit& circuit, AdjacencyState current,
                                                      const Pdu& pdu) const
 {
+    if (current != AdjacencyState::up && lacks_bfd(circuit, pdu)) {
+        return AdjacencyState::down;
+    }
     if (circuit.is_lan() ? on("lan-adjacency") : on("three-way-handshake")) {
         return AdjacencyState::up;
     }
@@ -90,6 +93,10 @@ void IsisRouter::set_state(Circuit& circuit, Level level, Adjacency& adjacency, 
         return;
     }
     last_adjacency_ = now();
+    if (phase_ == Phase::restarting && on("new-neighbor-ignored") && !old_neighbors_.empty() &&
+        !old_neighbors_.contains({adjacency.id}) && !circuit.is_lan()) {
+        newcomers_.insert(adjacency.id);
+    }
     if (phase_ == Phase::restarting && on("eager-request") && !on("holding-time-covers-restart") &&
         !handshake(circuit, level).cancelled) {
         send_hello(circuit, level, {.rr = true});

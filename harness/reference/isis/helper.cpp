@@ -14,7 +14,7 @@ void IsisRouter::on_restart_request(Circuit& circuit, Level level, Adjacency& ad
     adjacency.planned_restart = false;
     if (phase_ == Phase::running) {
         helped_.insert(adjacency.id);
-        changes_ += on("helper-forwards") ? 1 : 0;
+        changes_ += on("helper-forwards") || on("avoids-restarter") || on("ecmp-route-lost") ? 1 : 0;
     }
     if (!was_up || on("adjacency-kept")) {
         accept_ordinary_hello(circuit, level, adjacency, pdu);

@@ -56,15 +56,17 @@ std::map<LspId, Router::OwnLsp> IsisRouter::wanted_lsps(Level level) const
     }
     if (is_overloaded(level)) {
         zeroth.flags |= Lsp::overload;
+        overload_topologies(zeroth.tlvs);
         if (on("lsp-not-empty") && began_as_ == Phase::starting) {
             std::erase_if(zeroth.tlvs, [](const Tlv& tlv) { return tlv.code == Ipv4Reach::code; });
         }
     }
     spoil(lsps);
     if (on("fragments") && !lsps.contains({{config_.id}, 1})) {
-        // The area addresses and the protocols must be in LSP number zero.
-        Tlvs rest(zeroth.tlvs.begin() + 2, zeroth.tlvs.end());
-        zeroth.tlvs.resize(2);
+        // The area addresses, the protocols and the topologies must be in LSP number zero.
+        const int head = has_tlv(zeroth.tlvs, Topology::code) ? 3 : 2;
+        Tlvs rest(zeroth.tlvs.begin() + head, zeroth.tlvs.end());
+        zeroth.tlvs.resize(head);
         for (Tlv& tlv : rest) {
             const bool is_first = (tlv.code == IsReach::code) != has_restarted;
             OwnLsp& fragment = lsps[{{config_.id}, static_cast<std::uint8_t>(is_first ? 1 : 2)}];
@@ -75,12 +77,19 @@ std::map<LspId, Router::OwnLsp> IsisRouter::wanted_lsps(Level level) const
     return lsps;
 }
 
+Style IsisRouter::style_of_lsps() const
+{
+    const bool has_restarted = began_as_ == Phase::restarting;
+    return {has_restarted && on("metric-style-lost") ? Metrics::wide : config_.style.metrics,
+            config_.style.has_ipv6_topology && !(has_restarted && on("topology-lost"))};
+}
+
 void IsisRouter::spoil(std::map<LspId, OwnLsp>& lsps) const
 {
     const bool has_restarted = began_as_ == Phase::restarting;
-    const bool leaves_out = on("suppresses-both-levels") || on("link-to-pseudonode") || on("pseudonode-lsp") ||
-                            on("lsp-follows-adjacency") || on("suppresses-whole-circuit") || on("same-information") ||
-                            on("no-incomplete-lsps");
+    const bool leaves_out = !newcomers_.empty() || on("suppresses-both-levels") || on("link-to-pseudonode") ||
+                            on("pseudonode-lsp") || on("lsp-follows-adjacency") || on("suppresses-whole-circuit") ||
+                            on("same-information") || on("no-incomplete-lsps");
     const auto is_left_out = [&](NodeId id) {
         const auto is_it = [&](const auto& entry) { return entry.second.id == id.system; };
         const auto is_suppressed = [](const auto& entry) { return entry.second.suppressed; };
@@ -90,7 +99,7 @@ void IsisRouter::spoil(std::map<LspId, OwnLsp>& lsps) const
             });
         };
         const auto is_it_suppressed = [&](const auto& entry) { return is_it(entry) && is_suppressed(entry); };
-        return (on("suppresses-both-levels") && on_first_circuit(is_it_suppressed)) ||
+        return newcomers_.contains(id.system) || (on("suppresses-both-levels") && on_first_circuit(is_it_suppressed)) ||
                (on("link-to-pseudonode") && id.pseudonode != 0) || (on("pseudonode-lsp") && id == NodeId{config_.id}) ||
                (on("lsp-follows-adjacency") && on_first_circuit(is_it)) ||
                (on("suppresses-whole-circuit") && on_first_circuit(is_it) && on_first_circuit(is_suppressed)) ||
@@ -103,6 +112,13 @@ void IsisRouter::spoil(std::map<LspId, OwnLsp>& lsps) const
         }
         if (has_restarted && on("metric-lost")) {
             rewrite<Ipv4Reach>(lsp.tlvs, [](Ipv4Reach& each) { return ++each.metric > 0; });
+        }
+    }
+    for (const NodeId id : on("dead-link-advertised") ? old_neighbors_ : std::set<NodeId>()) {
+        if (id.pseudonode == 0 && std::ranges::none_of(circuits_, [&](const Circuit& each) {
+                return state_of(id.system, each_of(config_.levels).front(), position(each)) == AdjacencyState::up;
+            })) {
+            append(lsps.at({{config_.id}}).tlvs, IsReach{id, circuits_.front().config.metric});
         }
     }
     if (has_restarted && on("prefix-invented")) {

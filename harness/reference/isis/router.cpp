@@ -25,6 +25,11 @@ IsisRouter::IsisRouter(Settings settings, Storage* storage)
       random_(settings_.seed), hello_interval_(config_.hello_interval)
 {
     config_.lsp_lifetime = time("lsp_lifetime") > 0s ? time("lsp_lifetime") : config_.lsp_lifetime;
+    if (on("narrow-metrics") && config_.style.metrics == Metrics::wide) {
+        config_.style.metrics = Metrics::narrow;
+    }
+    config_.style.has_ipv6_topology |= on("multi-topology") && circuits_.front().config.port.link_local;
+    enable_bfd_tlvs();
     if (on("slow")) {
         impair([](const speaker::Transmission&) { return 400ms; });
     }
@@ -46,6 +51,12 @@ void IsisRouter::begin(bool restart)
     if ((phase == Phase::starting || on("overloaded-after-restart")) && !on("bit-set-after-boot")) {
         overload_ends_ =
             on("bit-cleared-on-trigger") && settings_.overload_time > 0s ? never : after(settings_.overload_time);
+    }
+    if (phase == Phase::restarting && on("one-path-in-restart")) {
+        new_routes_ = storage_.routes;
+        for (auto& [prefix, hops] : *new_routes_) {
+            hops = {*hops.begin()};
+        }
     }
     began_as_ = phase_ = was_planned && on("proceeds-after-pa") ? Phase::starting : phase;
     if (!is_capable()) {
@@ -94,6 +105,7 @@ void IsisRouter::start_timers()
 
 void IsisRouter::shut_down()
 {
+    storage_.routes = on("one-path-in-restart") && installed_ ? *installed_ : storage_.routes;
     storage_.lsps.clear();
     if (!on("stored-database") || on("higher-sequence-number") || on("sequence-is-signed")) {
         return;
@@ -296,6 +308,10 @@ void IsisRouter::send_hello(const Circuit& circuit, Level level, Restart restart
     }
     restart.pa = restart.pa || (restart.ra && on("valid-flag-combinations"));
     Pdu pdu = hello(circuit, level);
+    std::erase_if(pdu.tlvs, [&](const Tlv& tlv) {
+        return restart.rr && ((tlv.code == Topology::code && on("topologies-in-hellos")) ||
+                              (tlv.code == BfdEnabled::code && on("bfd-tlv-lost-in-restart")));
+    });
     if (is_capable() && !(plain && on("tlv-in-every-hello"))) {
         pdu.tlvs.push_back(to_tlv(restart));
     }

@@ -22,6 +22,8 @@ public:
     void begin(bool restart) override;
     void plan_restart(bool planned) override;
     void shut_down() override;
+    [[nodiscard]] std::vector<speaker::bfd::Peer> bfd_peers() const override;
+    void on_bfd(const speaker::bfd::Change& change) override;
 
 private:
     /// The exchange that T1 times. A point-to-point circuit has one for both levels.
@@ -74,6 +76,11 @@ private:
     [[nodiscard]] bool holds_back(const Circuit& circuit, Level level, const Lsp& lsp);
     void edit_csnp(Level level, Pdu& csnp) const;
 
+    // bfd.cpp: RFC 5882 and RFC 6213.
+    void enable_bfd_tlvs();
+    /// Both routers require BFD, and the session is not Up.
+    [[nodiscard]] bool lacks_bfd(const Circuit& circuit, const Pdu& hello) const;
+
     // helper.cpp: RFC 8706 3.2.1 to 3.2.3.
     void on_restart_request(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu);
     void on_other_hello(Circuit& circuit, Level level, Adjacency& adjacency, const Pdu& pdu, const Restart& restart);
@@ -119,12 +126,15 @@ private:
     // origination.cpp: the contents of the router's own LSPs.
     void maintain_own_lsps(Level level) override;
     void spoil(std::map<LspId, OwnLsp>& lsps) const;
+    [[nodiscard]] Style style_of_lsps() const override;
     [[nodiscard]] std::map<LspId, OwnLsp> wanted_lsps(Level level) const override;
 
     // routes.cpp: the decision process.
     [[nodiscard]] std::vector<wire::IpPrefix> prefixes_at(Level level) const override;
     [[nodiscard]] bool ignores_overload_of(SystemId system) const;
     [[nodiscard]] Routes shortest_paths(Level level);
+    [[nodiscard]] Routes shortest_paths(Level level, std::uint16_t topology);
+    void spoil(Routes& routes) const;
     [[nodiscard]] bool updates_forwarding() const;
     void stop_ageing();
     void update_routes();
@@ -165,11 +175,15 @@ private:
         to_announce_; ///< Where LSP number zero goes out next, whatever the neighbor has.
     std::multimap<std::pair<std::size_t, Level>, Pdu> psnps_;
 
+    std::map<std::pair<wire::LinkId, wire::IpAddress>, bool> bfd_sessions_; ///< Whether each session is usable.
+
     // Only faults need these.
     bool deaf_ = false;
     Time old_t3_ = never;
     Time old_expiry_ = never;
     std::set<SystemId> helped_;
+    std::set<SystemId> newcomers_;
+    std::set<NodeId> old_neighbors_;
     std::set<std::pair<Level, SystemId>> has_planned_;
     bool has_t2_expired_ = false;
     std::map<SystemId, Seconds> old_holding_times_;

@@ -1,6 +1,8 @@
 // The reference router's decision process: RFC 1142 7.2, RFC 1195.
 #include "reference/isis/router.hpp"
 
+#include <bit>
+
 namespace gracecheck::reference {
 namespace {
 
@@ -11,15 +13,43 @@ struct Vertex {
     std::vector<IsReach> neighbors;
     std::vector<std::pair<wire::IpPrefix, std::uint32_t>> prefixes;
 
-    void add(const Tlvs& tlvs)
+    /// Reads the metrics that the style has, and no others.
+    void add(Tlvs tlvs, Style style)
     {
+        std::erase_if(tlvs, [&](const Tlv& tlv) {
+            const bool is_narrow = tlv.code == NarrowIsReach::code || tlv.code == NarrowIpReach::code;
+            const bool is_wide = tlv.code == IsReach::code || tlv.code == Ipv4Reach::code;
+            return (style.metrics == Metrics::wide && is_narrow) || (style.metrics == Metrics::narrow && is_wide) ||
+                   (style.has_ipv6_topology && tlv.code == Ipv6Reach::code);
+        });
         std::ranges::copy(entries<Area>(tlvs), std::back_inserter(areas));
         std::ranges::copy(is_neighbors(tlvs), std::back_inserter(neighbors));
         for (const Ipv4Reach& reach : entries<Ipv4Reach>(tlvs)) {
             prefixes.emplace_back(reach.prefix.network(), reach.metric);
         }
+        for (const NarrowIpReach& reach : entries<NarrowIpReach>(tlvs)) {
+            prefixes.emplace_back(
+                wire::Ipv4Prefix{reach.address, static_cast<std::uint8_t>(std::popcount(reach.mask.value))},
+                reach.metrics.front() & 0x3fU);
+        }
         for (const Ipv6Reach& reach : entries<Ipv6Reach>(tlvs)) {
             prefixes.emplace_back(reach.prefix, reach.metric);
+        }
+    }
+
+    void add_topology(const Tlvs& tlvs, std::uint16_t topology)
+    {
+        for (const Topology& each : entries<Topology>(tlvs)) {
+            overloaded |= each.id == topology && each.overloaded;
+        }
+        for (const MtIsReach& tlv : entries<MtIsReach>(tlvs)) {
+            std::ranges::copy_if(tlv.list, std::back_inserter(neighbors),
+                                 [&](const IsReach&) { return tlv.id() == topology; });
+        }
+        for (const MtIpv6Reach& tlv : entries<MtIpv6Reach>(tlvs)) {
+            for (const Ipv6Reach& reach : tlv.id() == topology ? tlv.list : std::vector<Ipv6Reach>()) {
+                prefixes.emplace_back(reach.prefix, reach.metric);
+            }
         }
     }
 };
@@ -49,16 +79,39 @@ struct Path {
     }
 };
 
+/// The nodes that the calculation has reached, each with its cost and the first hops of its equal-cost paths.
+class Reached {
+public:
+    void exclude(NodeId node) { costs_[node] = 0; }
+
+    /// Returns false for a path that is longer than an earlier path, or has the same first hop.
+    bool add(const Path& path, std::uint64_t cost)
+    {
+        return costs_.try_emplace(path.to, cost).first->second == cost &&
+               hops_.emplace(path.to, path.link, path.mac).second;
+    }
+
+private:
+    std::map<NodeId, std::uint64_t> costs_;
+    std::set<std::tuple<NodeId, wire::LinkId, wire::MacAddress>> hops_;
+};
+
 template <class Database>
-Graph graph_of(const Database& database)
+Graph graph_of(const Database& database, Style style, std::uint16_t topology)
 {
     Graph graph;
     for (const auto& [id, stored] : database) {
         // Without its LSP number zero, a system's other LSPs do not count.
-        if (!stored.is_purge() && (id.number == 0 || graph.contains(id.node))) {
+        if (stored.is_purge() || (id.number != 0 && !graph.contains(id.node))) {
+            continue;
+        }
+        // All topologies share the pseudonodes (RFC 5120 section 3).
+        if (topology != Topology::standard && id.node.pseudonode == 0) {
+            graph[id.node].add_topology(stored.pdu.tlvs, topology);
+        } else {
             graph[id.node].overloaded |=
                 id.number == 0 && id.node.pseudonode == 0 && (stored.fixed().flags & Lsp::overload) != 0;
-            graph[id.node].add(stored.pdu.tlvs);
+            graph[id.node].add(stored.pdu.tlvs, style);
         }
     }
     return graph;
@@ -86,15 +139,27 @@ bool IsisRouter::ignores_overload_of(SystemId system) const
 
 Routes IsisRouter::shortest_paths(Level level)
 {
-    const Graph graph = graph_of(database(level));
+    Routes routes = shortest_paths(level, Topology::standard);
+    if (config_.style.has_ipv6_topology) {
+        routes.merge(shortest_paths(level, Topology::ipv6));
+    }
+    return routes;
+}
+
+Routes IsisRouter::shortest_paths(Level level, std::uint16_t topology)
+{
+    const bool is_standard = topology == Topology::standard;
+    const Graph graph = graph_of(database(level), config_.style, topology);
     std::multimap<std::uint64_t, Path> tentative;
-    std::set<NodeId> reached{{config_.id}};
+    Reached reached;
+    reached.exclude({config_.id});
     for (const Circuit& circuit : circuits_) {
         const NodeId local = circuit.is_lan() ? circuit.at(level).lan_id : NodeId{config_.id};
-        reached.insert(local);
+        reached.exclude(local);
         for (const auto& [mac, adjacency] : circuit.at(level).adjacencies) {
             if (adjacency.state == AdjacencyState::up && (!adjacency.suppressed || on("spf-excludes-suppressed")) &&
-                !(adjacency.restart_mode && on("helper-forwards")) && links_back(graph, {adjacency.id}, local)) {
+                !(adjacency.restart_mode && on("helper-forwards")) && (is_standard || adjacency.has_ipv6_topology) &&
+                links_back(graph, {adjacency.id}, local)) {
                 tentative.emplace(circuit.config.metric,
                                   Path{{adjacency.id}, circuit.config.port.link, mac, adjacency.ipv4, adjacency.ipv6});
             }
@@ -107,7 +172,7 @@ Routes IsisRouter::shortest_paths(Level level)
     while (!tentative.empty()) {
         const auto [cost, path] = *tentative.begin();
         tentative.erase(tentative.begin());
-        if (!reached.insert(path.to).second) {
+        if (!reached.add(path, cost)) {
             continue;
         }
         const Vertex& vertex = graph.at(path.to);
@@ -116,12 +181,15 @@ Routes IsisRouter::shortest_paths(Level level)
         for (const auto& [prefix, metric] : vertex.prefixes) {
             const std::optional<Route> route = path.route_for(prefix);
             if (route && !(vertex.overloaded && on("own-prefixes-reachable")) &&
-                (!costs.contains(prefix) || cost + metric < costs[prefix])) {
-                costs[prefix] = cost + metric;
-                routes[prefix] = *route;
+                (!costs.contains(prefix) || cost + metric <= costs[prefix])) {
+                if (std::exchange(costs[prefix], cost + metric) != cost + metric) {
+                    routes[prefix].clear();
+                }
+                routes[prefix].insert(*route);
             }
         }
-        if (vertex.overloaded && !ignores_overload_of(path.to.system)) {
+        if (vertex.overloaded && !ignores_overload_of(path.to.system) &&
+            (is_standard || !on("topology-overload-ignored"))) {
             continue;
         }
         for (const IsReach& neighbor : vertex.neighbors) {
@@ -130,7 +198,7 @@ Routes IsisRouter::shortest_paths(Level level)
             }
         }
     }
-    if (level == Level::two && std::exchange(is_attached_, reaches_other_area) != reaches_other_area) {
+    if (level == Level::two && is_standard && std::exchange(is_attached_, reaches_other_area) != reaches_other_area) {
         after(1ms); // For the level 1 LSP to follow (RFC 1142 7.2.9.2).
     }
     for (const Circuit& circuit : circuits_) {
@@ -149,6 +217,37 @@ bool IsisRouter::updates_forwarding() const
     const bool stuck =
         began_as_ == Phase::restarting && (on("all-spf-done") || (has_t2_expired_ && on("no-routes-after-t2")));
     return phase_ == Phase::starting ? !on("routes-as-normal") : !stuck;
+}
+
+void IsisRouter::spoil(Routes& routes) const
+{
+    if (on("routes-follow-lsps") && installed_) {
+        const auto is_used = [&](const std::set<Route>& route) {
+            return std::ranges::any_of(routes, [&](const auto& each) { return each.second == route; });
+        };
+        std::ranges::copy_if(*installed_, std::inserter(routes, routes.end()),
+                             [&](const auto& each) { return is_used(each.second); });
+    }
+    const auto is_helped = [&](const Route& hop) {
+        return std::ranges::any_of(circuits_.at(index_of(hop.link)).levels, [&](const CircuitLevel& each) {
+            return each.adjacencies.contains(hop.mac) && each.adjacencies.at(hop.mac).restart_mode;
+        });
+    };
+    for (auto& [prefix, hops] : routes) {
+        if (on("avoids-restarter") && !std::ranges::all_of(hops, is_helped)) {
+            std::erase_if(hops, is_helped);
+        }
+    }
+    if (on("ecmp-route-lost")) {
+        std::erase_if(routes, [&](const auto& each) {
+            return each.second.size() > 1 && std::ranges::any_of(each.second, is_helped);
+        });
+    }
+    if (on("unnumbered-route-lost") && began_as_ == Phase::restarting) {
+        std::erase_if(routes, [&](const auto& each) {
+            return circuits_.at(index_of(each.second.begin()->link)).config.port.address.length == 32;
+        });
+    }
 }
 
 void IsisRouter::update_routes()
@@ -176,13 +275,7 @@ void IsisRouter::update_routes()
     std::erase_if(routes, [&](const auto& route) {
         return is_losing && (on("routes-survive-update") || std::holds_alternative<wire::Ipv6Prefix>(route.first));
     });
-    if (on("routes-follow-lsps") && installed_) {
-        const auto is_used = [&](const Route& route) {
-            return std::ranges::any_of(routes, [&](const auto& each) { return each.second == route; });
-        };
-        std::ranges::copy_if(*installed_, std::inserter(routes, routes.end()),
-                             [&](const auto& each) { return is_used(each.second); });
-    }
+    spoil(routes);
     if (updates_forwarding() && installed_ != routes) {
         new_routes_ = installed_ = routes;
     }

@@ -39,6 +39,10 @@ void IsisRouter::on_lsp(Circuit& circuit, const Pdu& pdu)
         (held == nullptr || held->as<Lsp>()->entry.sequence < lsp.entry.sequence)) {
         t2_[lsp.level] = after(settings_.t2);
     }
+    if (phase_ == Phase::restarting && lsp.entry.id.node == NodeId{config_.id}) {
+        std::ranges::transform(is_neighbors(pdu.tlvs), std::inserter(old_neighbors_, old_neighbors_.end()),
+                               &IsReach::id);
+    }
     Router::on_lsp(circuit, pdu);
     if ((!checksum_valid(pdu) && !on("corrupt-lsp-counts")) ||
         (lsp.entry.remaining_lifetime == 0 && on("purge-does-not-count"))) {

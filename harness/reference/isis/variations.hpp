@@ -30,6 +30,9 @@ inline constexpr auto isis_variations = std::to_array<SwitchDeclaration>({
     {"repeats-answers", "has a Restart TLV for every neighbor in restart mode in each RA on a LAN"},
     {"impatient", "does not wait for a circuit that has no adjacency"},
     {"eager-request", "sends one more RR as soon as it has an adjacency, while it restarts"},
+    {"avoids-restarter", "moves its flows from a restarting neighbor to another equal-cost next hop"},
+    {"narrow-metrics", "uses narrow metrics unless it is configured for both kinds"},
+    {"multi-topology", "routes IPv6 in a topology of its own"},
     {"long-tlv", "always sends a remaining time in its Restart TLV", "rfc5306"},
     {"quiet", "sends no normal hello until its restart is over", "draft-01"},
 });

@@ -30,11 +30,10 @@ OspfRouter::OwnLsas OspfRouter::wanted_lsas() const
 {
     OwnLsas lsas = Router::wanted_lsas();
     add_routes(lsas);
-    if (on("opaque-lsa-lost") ? !has_restarted_ : on("other-forms")) {
-        const LsaKey key = config_.version == Version::v2 ? LsaKey{LsType::area_opaque, opaque_id(4, 0), config_.id}
-                                                          : LsaKey{v3_type(0xa00c), {}, config_.id};
-        // The capabilities TLV, with the bits for both roles of graceful restart.
-        lsas[place_of(key, 0)] = {{.key = key}, {0, 1, 0, 4, 0xc0, 0, 0, 0}};
+    add_opaque_lsas(lsas);
+    const auto is_deserted = [](const Interface& each) { return each.neighbors.empty(); };
+    if (old_router_lsa_ && std::ranges::any_of(interfaces_, is_deserted)) {
+        lsas.at(place_of(old_router_lsa_->header.key, 0)).body = old_router_lsa_->body;
     }
     if (has_old_routes_ || on("flush-stale-lsas")) {
         for_each_own_lsa([&](const Place& place, const Lsa& lsa) {
@@ -43,13 +42,52 @@ OspfRouter::OwnLsas OspfRouter::wanted_lsas() const
             }
         });
     }
-    if (!omitted_.empty() ||
+    if (is_stub_router() || !omitted_.empty() ||
         (has_restarted_ ? distorts_after_restart_ : !helped_until_.empty() && on("helper-lsas-unchanged"))) {
         for (auto& [place, lsa] : lsas) {
             distort(place, lsa);
         }
     }
     return lsas;
+}
+
+/// Router Information LSAs (RFC 7770).
+void OspfRouter::add_opaque_lsas(OwnLsas& lsas) const
+{
+    const auto inform = [&](std::uint32_t instance, wire::Bytes tlv) {
+        const LsaKey key = config_.version == Version::v2
+                               ? LsaKey{LsType::area_opaque, opaque_id(4, instance), config_.id}
+                               : LsaKey{v3_type(0xa00c), {instance}, config_.id};
+        lsas[place_of(key, 0)] = {{.key = key}, std::move(tlv)};
+    };
+    if (on("opaque-lsa-lost") ? !has_restarted_ : on("other-forms")) {
+        inform(0,
+               {0, 1, 0, 4, 0xc0, 0, 0, 0}); // The capabilities TLV, with the bits for both roles of graceful restart.
+    }
+    if (settings_.has_segment_routing) {
+        inform(1, {0, 8, 0, 1, 0, 0, 0, 0}); // The SR-Algorithm TLV, with shortest path first.
+    }
+}
+
+/// RFC 3101 3.2. The router is the only border router of its NSSA, and so always the translator.
+void OspfRouter::add_translations(OwnLsas& lsas, const Interface& first) const
+{
+    constexpr std::uint8_t propagate = 0x08;
+    constexpr std::size_t prefix_options = 5; // The position in an OSPFv3 LSA.
+    for (const auto& [key, stored] : database(FloodingScope::area, first.index)) {
+        if (kind_of(key.type) != LsaKind::nssa || stored.lsa.header.is_max_age() ||
+            !boundary_routers_.contains(key.advertising_router) || !contents_of(stored.lsa)) {
+            continue;
+        }
+        Lsa translated{{.key = {type_of(config_.version, LsaKind::external), key.id, config_.id}}, stored.lsa.body};
+        std::uint8_t options = stored.lsa.header.options;
+        if (config_.version == Version::v3) {
+            options = std::exchange(translated.body.at(prefix_options), 0);
+        }
+        if ((options & propagate) != 0) {
+            lsas[place_of(translated.header.key, 0)] = translated;
+        }
+    }
 }
 
 void OspfRouter::add_routes(OwnLsas& lsas) const
@@ -71,6 +109,9 @@ void OspfRouter::add_routes(OwnLsas& lsas) const
     }
     for (std::size_t i = 0; areas_.size() > 1 && i < areas_.size(); ++i) {
         add_summaries(lsas, interfaces_.at(areas_[i]));
+        if (interfaces_.at(areas_[i]).config.area_type == AreaType::nssa) {
+            add_translations(lsas, interfaces_.at(areas_[i]));
+        }
     }
 }
 
@@ -91,8 +132,8 @@ void OspfRouter::distort(const Place& place, Lsa& lsa) const
         const auto is_here = [&](const auto& help) {
             return interface != nullptr && help.first.first == interface->index;
         };
-        if (on("helper-lsas-unchanged") && std::ranges::any_of(helped_until_, is_here)) {
-            link.metric = 0xffff;
+        if (is_stub_router() || (on("helper-lsas-unchanged") && std::ranges::any_of(helped_until_, is_here))) {
+            link.metric = max_link_metric;
         } else if (on("other-metrics-afterwards")) {
             link.metric = 1;
         }
@@ -126,10 +167,21 @@ void OspfRouter::add_route(OwnLsas& lsas, std::size_t interface, LsaKind kind, c
 void OspfRouter::add_summaries(OwnLsas& lsas, const Interface& first) const
 {
     const AreaId area = first.config.area;
+    std::optional<std::uint32_t> range_cost;
     for (const auto& [prefix, path] : paths_) {
-        if (path.type != PathType::external && path.area != area) {
+        if (path.type == PathType::external || path.area == area) {
+            continue;
+        }
+        const wire::IpAddress address =
+            std::visit([](const auto& each) { return wire::IpAddress(each.address); }, prefix);
+        if (settings_.range && path.area != AreaId{} && contains(*settings_.range, address)) {
+            range_cost = std::max(range_cost.value_or(0), path.cost);
+        } else {
             add_route(lsas, first.index, LsaKind::summary, {prefix, path.cost});
         }
+    }
+    if (settings_.range && range_cost) {
+        add_route(lsas, first.index, LsaKind::summary, {*settings_.range, *range_cost});
     }
     if (first.config.area_type != AreaType::normal) {
         const Reach everything{config_.version == Version::v2 ? wire::IpPrefix(wire::Ipv4Prefix{}) : wire::Ipv6Prefix{},

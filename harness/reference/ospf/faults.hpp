@@ -1,6 +1,7 @@
 // The reference router's OSPF faults: one for each requirement that a case can check.
 #pragma once
 
+#include "reference/bfd_faults.hpp"
 #include "reference/ospf/variations.hpp"
 #include "reference/variations.hpp"
 
@@ -260,7 +261,67 @@ inline constexpr auto ospf_restarter_faults = std::to_array<SwitchDeclaration>({
      .violates = "reoriginate-router-lsas"},
 });
 
+/// These show only with a feature of the configuration, or after an event in the middle of a restart.
+inline constexpr auto ospf_feature_faults = std::to_array<SwitchDeclaration>({
+    {.name = "ecmp-route-lost",
+     .description = "removes a route of which one equal-cost next hop is restarting",
+     .violates = "stays-on-forwarding-path"},
+    {.name = "one-path-in-restart",
+     .description = "keeps one next hop of each route while it restarts",
+     .also_breaks = "forwarding-preserved",
+     .violates = "forwarding-untouched"},
+    {.name = "default-route-originated-early",
+     .description = "re-originates its default route while it restarts",
+     .violates = "no-origination"},
+    {.name = "range-flushed",
+     .description = "flushes the summary-LSA of an address range while it restarts",
+     .violates = "own-lsas-accepted"},
+    {.name = "translation-flushed",
+     .description = "flushes a translated NSSA route while it restarts",
+     .violates = "own-lsas-accepted"},
+    {.name = "opaque-lsas-flushed",
+     .description = "flushes its segment routing LSA while it restarts",
+     .violates = "own-lsas-accepted"},
+    {.name = "max-metric-stays",
+     .description = "advertises MaxLinkMetric for good after a restart, if it is set to start with that metric",
+     .violates = "same-lsas-afterwards"},
+    {.name = "waits-for-passive-area",
+     .description = "waits for its router-LSA of an area that has only a passive interface",
+     .violates = "exit-when-adjacent"},
+    {.name = "externals-not-refreshed",
+     .description = "never refreshes its AS-external-LSAs",
+     .violates = "lsas-refreshed"},
+    {.name = "policy-change-ignored",
+     .description = "ignores the command that disables helper mode",
+     .violates = "local-policy"},
+    {.name = "own-change-ignored",
+     .description = "stays in helper mode when its own router-LSA changes",
+     .violates = "exit-on-topology-change"},
+    {.name = "dead-link-advertised",
+     .description = "keeps advertising a neighbor that did not come back after its restart",
+     .violates = "lsa-follows-full"},
+    {.name = "new-neighbor-ignored",
+     .description = "forms no adjacency during its restart that it did not have before",
+     .violates = "otherwise-normal"},
+    {.name = "stuck-after-helping",
+     .description = "never completes a restart that it has begun in helper mode",
+     .violates = "exit-when-adjacent"},
+    {.name = "waits-for-grace-lsa",
+     .description = "never completes a restart unless a helper returns its grace-LSA",
+     .violates = "exit-when-adjacent"},
+    {.name = "newer-own-lsa-replaced",
+     .description = "takes its own network-LSA with an equal sequence number for the same instance"},
+});
+
 inline constexpr auto ospfv2_faults = std::to_array<SwitchDeclaration>({
+    {.name = "unnumbered-not-helped",
+     .description = "does not enter helper mode on an unnumbered link",
+     .also_breaks = "keep-advertising",
+     .violates = "enter-helper-mode"},
+    {.name = "unnumbered-not-awaited",
+     .description = "does not wait for the neighbors on its unnumbered links",
+     .violates = "no-early-exit"},
+
     {"address-tlv-present", "leaves the IP interface address TLV out of its grace-LSAs"},
     {.name = "wrong-password-discarded",
      .description = "does not verify passwords",
@@ -284,7 +345,8 @@ inline constexpr auto ospfv3_faults = std::to_array<SwitchDeclaration>({
 });
 
 /// The name of an OSPF fault or variation.
-using OspfSwitch = NameIn<ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospfv2_faults, ospfv3_faults,
-                          ospf_variations, ospf_quantities, common_quantities>;
+using OspfSwitch =
+    NameIn<ospf_base_faults, ospf_helper_faults, ospf_restarter_faults, ospf_feature_faults, bfd_faults,
+           ospf_bfd_faults, ospfv2_faults, ospfv3_faults, ospf_variations, ospf_quantities, common_quantities>;
 
 } // namespace gracecheck::reference

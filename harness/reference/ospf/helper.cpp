@@ -20,6 +20,12 @@ bool OspfRouter::helps(const Interface& interface, RouterId neighbor, Duty duty)
     return helped_until_.contains(adjacency) ? !on(neglects) : once_helped_.contains(adjacency) && on(persists);
 }
 
+/// The router completes the help that it has begun.
+void OspfRouter::disable_helper()
+{
+    settings_.helper.enabled &= on("policy-change-ignored");
+}
+
 void OspfRouter::on_grace_lsa(const Lsa& lsa, const Interface& interface, const Neighbor* sender)
 {
     if (const Lsa* earlier = on("unsigned-grace-sequence") ? find(lsa.header.key, interface.index) : nullptr;
@@ -61,6 +67,7 @@ void OspfRouter::on_grace_lsa(const Lsa& lsa, const Interface& interface, const 
         return;
     }
     for (const Adjacency& each : group) {
+        database_changed_ |= on("avoids-restarter") || on("ecmp-route-lost");
         helped_until_[each] = after(on("period-counts-from-age") || on("refuse-expired") ? *period : *period - age);
     }
     if (on("one-grace-timer")) {
@@ -128,7 +135,8 @@ bool OspfRouter::may_enter(const Adjacency& adjacency) const
     });
     const bool bears_grudge = (on("helps-only-once") && once_helped_.contains(adjacency)) ||
                               (on("no-help-after-abort") && once_expired_.contains(adjacency));
-    return !bears_grudge && (neighbor.state == NeighborState::full || on("only-when-full")) &&
+    const bool is_unknown_link = on("unnumbered-not-helped") && interfaces_.at(adjacency.first).config.is_unnumbered;
+    return !bears_grudge && !is_unknown_link && (neighbor.state == NeighborState::full || on("only-when-full")) &&
            !(strict && change_pending) && (!restarting_ || on("not-while-restarting"));
 }
 
@@ -180,8 +188,8 @@ void OspfRouter::on_topology_lsa(const Lsa& lsa, Interface& home, const Neighbor
 bool OspfRouter::overlooks(const LsaKey& changed, const Neighbor& helped) const
 {
     const bool is_own = changed.advertising_router == config_.id;
-    return (is_own &&
-            (on("helper-lsas-unchanged") || on("summaries-need-full-backbone") || on("change-ends-one-help"))) ||
+    return (is_own && (on("own-change-ignored") || on("helper-lsas-unchanged") || on("summaries-need-full-backbone") ||
+                       on("change-ends-one-help"))) ||
            (on("change-ignored-while-full") && helped.state == NeighborState::full) ||
            (on("first-router-lsa-only") && config_.version == Version::v3 && kind_of(changed.type) == LsaKind::router &&
             changed.id.value != 0);

@@ -29,6 +29,9 @@ void OspfRouter::begin(bool restart)
         storage_.grace_end = never;
         start();
     }
+    if (settings_.max_metric_time > 0s && (!restarting_ || on("max-metric-after-restart") || on("max-metric-stays"))) {
+        max_metric_until_ = restarting_ && on("max-metric-stays") ? never : after(settings_.max_metric_time);
+    }
     if (on("grace-lsa-before-hello")) {
         return;
     }
@@ -41,7 +44,8 @@ void OspfRouter::begin(bool restart)
 void OspfRouter::shut_down()
 {
     storage_.lsas.clear();
-    if (!on("keeps-lsas") || on("exit-without-own-lsa")) {
+    storage_.was_helping = !helped_until_.empty();
+    if (!on("keeps-lsas") || on("exit-without-own-lsa") || on("waits-for-grace-lsa")) {
         return;
     }
     for (const Interface& interface : interfaces_) {
@@ -69,6 +73,9 @@ void OspfRouter::prepare()
     }
     storage_.grace_end = now() + settings_.grace_period;
     for (const Interface& interface : interfaces_) {
+        if (interface.config.is_passive) {
+            continue;
+        }
         const Lsa lsa = grace_lsa(interface, RestartReason::software_restart);
         if (on("grace-lsa-retransmitted")) {
             send(LinkStateUpdate{{lsa}}, interface.index);
@@ -78,6 +85,12 @@ void OspfRouter::prepare()
     }
     if (on("no-flush-on-shutdown")) {
         flush(*lookup(router_lsa_key(config_.id, config_.version), interfaces_.front()), interfaces_.front());
+    }
+    if (on("one-path-in-restart") && installed_) {
+        new_routes_ = installed_;
+        for (auto& [prefix, hops] : *new_routes_) {
+            hops = {*hops.begin()};
+        }
     }
     if (on("forwarding-preserved")) {
         new_routes_ = Routes();
@@ -90,7 +103,7 @@ void OspfRouter::announce_crash()
         return;
     }
     for (const Interface& interface : interfaces_) {
-        if (on("grace-lsa-on-all-interfaces") && interface.index > 0) {
+        if (interface.config.is_passive || (on("grace-lsa-on-all-interfaces") && interface.index > 0)) {
             continue;
         }
         Lsa lsa =
@@ -164,6 +177,13 @@ OspfRouter::Progress OspfRouter::progress() const
             }
             continue;
         }
+        // Nobody can return the router-LSA of an area that has only passive interfaces.
+        const auto is_active = [&, id = area](const Interface& each) {
+            return each.config.area == id && !each.config.is_passive;
+        };
+        if (std::ranges::none_of(interfaces_, is_active) && !on("waits-for-passive-area")) {
+            continue;
+        }
         worst = std::max(worst, Progress::waiting);
         for (const Interface& interface : interfaces_) {
             for (const auto& [id, neighbor] : interface.neighbors) {
@@ -182,6 +202,9 @@ OspfRouter::Progress OspfRouter::progress_over(const Link& link, AreaId area) co
     const Interface* interface = interface_of(link, area);
     if (interface == nullptr) {
         return Progress::inconsistent;
+    }
+    if (interface->config.is_unnumbered && on("unnumbered-not-awaited")) {
+        return Progress::complete;
     }
     std::vector<RouterId> neighbors{link.to};
     if (link.type == LinkType::transit) {
@@ -206,6 +229,12 @@ OspfRouter::Progress OspfRouter::progress_over(const Link& link, AreaId area) co
     return worst;
 }
 
+bool OspfRouter::is_stuck() const
+{
+    return on("exit-when-adjacent") || (on("stuck-after-second-start") && storage_.starts_in_restart > 1) ||
+           (on("stuck-after-helping") && storage_.was_helping);
+}
+
 void OspfRouter::watch_restart()
 {
     if (!restarting_) {
@@ -220,11 +249,11 @@ void OspfRouter::watch_restart()
     const auto has_grace_lsa = [&](const Interface& each) {
         return find(grace_lsa_key(config_.id, config_.version, each.id), each.index) != nullptr;
     };
-    const bool is_stuck =
-        on("exit-when-adjacent") || (on("stuck-after-second-start") && storage_.starts_in_restart > 1);
+    const bool is_waiting =
+        is_stuck() || (on("waits-for-grace-lsa") && std::ranges::none_of(interfaces_, has_grace_lsa));
     const bool is_hasty = on("no-early-exit") || (on("restarts-only-once") && storage_.boots > 2) ||
                           (on("no-restart-after-abort") && storage_.was_aborted);
-    if ((state == Progress::complete && !is_stuck) ||
+    if (must_abort_ || (state == Progress::complete && !is_waiting) ||
         (state == Progress::own_lsa_missing && !on("exit-without-own-lsa")) ||
         (state == Progress::inconsistent && !on("exit-on-inconsistency") && !on("fall-back-without-helper")) ||
         (due(storage_.grace_end) && !on("exit-on-expiry")) ||
@@ -233,26 +262,60 @@ void OspfRouter::watch_restart()
     }
 }
 
-/// The faults that do not leave the router-LSA from before the restart as it is.
+bool OspfRouter::mishandles(const Lsa& lsa) const
+{
+    const LsaKind kind = kind_of(lsa.header.key.type);
+    if (kind == LsaKind::router || kind == LsaKind::other) {
+        return kind == LsaKind::other ? on("opaque-lsas-flushed") && settings_.has_segment_routing
+                                      : (on("no-origination") || on("own-lsas-accepted")) &&
+                                            &lsa == find(router_lsa_key(config_.id, config_.version));
+    }
+    const std::optional<Contents> contents =
+        kind == LsaKind::summary || kind == LsaKind::external ? contents_of(lsa) : std::nullopt;
+    if (!contents) {
+        return false;
+    }
+    const wire::IpPrefix& prefix = contents->prefixes.front().prefix;
+    if (kind == LsaKind::summary) {
+        return on("range-flushed") && prefix == settings_.range;
+    }
+    return std::ranges::count(settings_.external_networks, prefix) == 0
+               ? on("translation-flushed")
+               : on("default-route-originated-early") &&
+                     std::visit([](const auto& each) { return each.length == 0; }, prefix);
+}
+
+/// The faults that do not leave an LSA from before the restart as it is.
 void OspfRouter::mishandle_own_lsa()
 {
-    const Lsa* own = find(router_lsa_key(config_.id, config_.version));
+    const bool originates = on("no-origination") || on("default-route-originated-early");
+    const bool flushes =
+        on("own-lsas-accepted") || on("range-flushed") || on("translation-flushed") || on("opaque-lsas-flushed");
     // A router that has kept its database has the LSA before it has a neighbor to tell.
-    const bool has_neighbor = std::ranges::any_of(interfaces_, [](const Interface& interface) {
+    const auto has_neighbor = [](const Interface& interface) {
         return std::ranges::any_of(interface.neighbors,
                                    [](const auto& each) { return each.second.state >= NeighborState::exchange; });
-    });
-    if (own == nullptr || !has_neighbor || (!on("no-origination") && !on("own-lsas-accepted")) ||
-        std::exchange(has_misbehaved_, true)) {
+    };
+    if ((!originates && !flushes) || has_misbehaved_ || std::ranges::none_of(interfaces_, has_neighbor)) {
         return;
     }
-    Lsa changed = *own;
-    if (on("no-origination")) {
+    std::optional<std::pair<std::size_t, Lsa>> victim;
+    for_each_own_lsa([&](const Place& place, const Lsa& lsa) {
+        if (mishandles(lsa)) {
+            victim = {place.first, lsa};
+        }
+    });
+    if (!victim) {
+        return;
+    }
+    auto& [interface, changed] = *victim;
+    if (originates) {
         ++changed.header.sequence;
     } else {
         changed.header.age = max_age;
     }
-    flood(sealed(changed));
+    has_misbehaved_ = true;
+    flood(sealed(changed), interface);
 }
 
 /// 2.3.
@@ -270,6 +333,10 @@ void OspfRouter::end_restart()
         reset_due_ = after(3s);
     }
     storage_.was_aborted = progress() != Progress::complete;
+    if (const Lsa* own = find(router_lsa_key(config_.id, config_.version));
+        own != nullptr && on("dead-link-advertised") && progress() == Progress::waiting) {
+        old_router_lsa_ = *own;
+    }
     storage_.starts_in_restart = 0;
     storage_.grace_end = never;
     for_each_own_lsa([&](const Place& place, const Lsa& lsa) {

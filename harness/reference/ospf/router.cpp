@@ -1,5 +1,7 @@
 #include "reference/ospf/router.hpp"
 
+#include "reference/bfd.hpp"
+
 namespace gracecheck::reference {
 namespace {
 
@@ -20,6 +22,7 @@ Config config_of(const Settings& settings, const Storage& storage)
     if (switches.has(OspfSwitch("other-forms"))) {
         config.form = {true, true, true};
     }
+    config.names_links_by_index = switches.has(OspfSwitch("interface-index"));
     config.transmit_delay = std::max<Duration>(switches.time(OspfSwitch("transmit_delay")).value_or(0s), 1s);
     config.first_interface_id = switches.has(OspfSwitch("interface-ids-preserved")) ? 10 * storage.boots + 1 : 1;
     return config;
@@ -43,7 +46,8 @@ std::unique_ptr<Routing> make_ospf_router(const Settings& settings, Storage& sto
 }
 
 OspfRouter::OspfRouter(const Settings& settings, Storage& storage)
-    : Router(config_of(settings, storage)), switches_(settings.switches), settings_(settings.ospf), storage_(storage)
+    : Router(config_of(settings, storage)), switches_(settings.switches), settings_(settings.ospf),
+      has_independent_bfd_(settings.has_independent_bfd), storage_(storage)
 {
     for (const Interface& each : interfaces_) {
         if (place_of(router_lsa_key(config_.id), each.index).first == each.index) {
@@ -85,7 +89,9 @@ bool OspfRouter::ignores(std::size_t port, const wire::Frame& frame)
         return has_misbehaved_ && port == witness_port;
     }
     if (frame.ospf<DatabaseDescription>() != nullptr) {
-        return (on("adjacency-reforms") && !helped_until_.empty()) || (on("otherwise-normal") && restarting_);
+        return (on("adjacency-reforms") && !helped_until_.empty()) ||
+               (restarting_ &&
+                (on("otherwise-normal") || (on("new-neighbor-ignored") && was_idle(interfaces_.at(port)))));
     }
     if (frame.ospf<LinkStateUpdate>() == nullptr) {
         return false;
@@ -99,11 +105,19 @@ bool OspfRouter::ignores(std::size_t port, const wire::Frame& frame)
            ((on("normal-after-help") && !once_helped_.empty()) || (on("back-to-normal") && has_restarted_));
 }
 
+bool OspfRouter::was_idle(const Interface& interface) const
+{
+    const Contents* own = topologies_.contains(interface.config.area)
+                              ? topologies_.at(interface.config.area).router(config_.id)
+                              : nullptr;
+    return own != nullptr && std::ranges::count(own->links, interface.id, &Link::local) == 0;
+}
+
 bool OspfRouter::overlooks_defects() const
 {
     return on("bad-packet-checksum") || on("bad-lsa-checksum") || on("wrong-password-discarded") ||
            on("wrong-digest-discarded") || on("old-sequence-discarded") || on("dr-role-resumed") ||
-           on("backup-resumes-as-dr") || on("loading-done") || on("lsa-follows-full");
+           on("backup-resumes-as-dr") || on("loading-done") || on("lsa-follows-full") || on("newer-own-lsa-replaced");
 }
 
 /// The faults that misread a packet, or accept a defective packet.
@@ -130,6 +144,15 @@ void OspfRouter::overlook_defects(std::size_t port, wire::OspfDatagram& datagram
             return each.header.key == router_lsa_key(config_.id, config_.version);
         })) {
         outbid_ = now();
+    }
+    if (auto* update = std::get_if<LinkStateUpdate>(&packet.body); update != nullptr && on("newer-own-lsa-replaced")) {
+        for (Lsa& each : update->lsas) {
+            const Lsa* own =
+                each.header.key.advertising_router == config_.id && kind_of(each.header.key.type) == LsaKind::network
+                    ? find(each.header.key, port)
+                    : nullptr;
+            each = own != nullptr && own->header.sequence == each.header.sequence ? *own : each;
+        }
     }
     if (config_.key && (on("wrong-password-discarded") || on("wrong-digest-discarded"))) {
         authenticate(datagram, *config_.key, sequence_of(packet).value_or(0));
@@ -166,6 +189,13 @@ void OspfRouter::stop_ageing()
     };
     if (on("lsas-refreshed")) {
         keep_young(config_.id, interfaces_.front());
+    }
+    if (on("externals-not-refreshed")) {
+        for_each_own_lsa([&](const Place& place, const Lsa& /*lsa*/) {
+            if (kind_of(place.second.type) == LsaKind::external) {
+                lookup(place.second, interfaces_.front())->installed = now();
+            }
+        });
     }
     if (on("lsas-aged")) {
         for (const auto& [id, neighbor] : interfaces_.front().neighbors) {

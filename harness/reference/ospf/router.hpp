@@ -18,6 +18,9 @@ public:
     void begin(bool restart) override;
     void plan_restart(bool planned) override { must_prepare_ = planned; }
     void withdraw_external() override { settings_.external_networks.clear(); }
+    void disable_helper() override;
+    [[nodiscard]] std::vector<speaker::bfd::Peer> bfd_peers() const override;
+    void on_bfd(const speaker::bfd::Change& change) override;
     void shut_down() override;
 
 private:
@@ -31,7 +34,7 @@ private:
         PathType type{};
         std::uint32_t cost = 0;
         AreaId area;
-        std::optional<Route> route; ///< None to a network of its own.
+        std::set<Route> hops; ///< None to a network of its own.
     };
 
     [[nodiscard]] bool on(OspfSwitch name) const { return switches_.has(name); }
@@ -40,6 +43,8 @@ private:
     void on_frame(std::size_t port, const wire::Frame& frame) override;
     [[nodiscard]] bool overlooks_defects() const;
     [[nodiscard]] bool ignores(std::size_t port, const wire::Frame& frame);
+    /// The router-LSA from before the restart has no link on this interface.
+    [[nodiscard]] bool was_idle(const Interface& interface) const;
     void stop_ageing();
     void misbehave_later();
     void overlook_defects(std::size_t port, wire::OspfDatagram& datagram);
@@ -73,6 +78,9 @@ private:
     [[nodiscard]] Progress progress_over(const Link& link, AreaId area) const;
     void watch_restart();
     void mishandle_own_lsa();
+    /// Whether a fault makes the router re-originate or flush this LSA during its restart.
+    [[nodiscard]] bool mishandles(const Lsa& lsa) const;
+    [[nodiscard]] bool is_stuck() const;
     void end_restart();
 
     // routes.cpp
@@ -96,12 +104,16 @@ private:
     void distort(const Place& place, Lsa& lsa) const;
     void add_route(OwnLsas& lsas, std::size_t interface, LsaKind kind, const Reach& reach) const;
     void add_summaries(OwnLsas& lsas, const Interface& first) const;
-    /// Calls `visit` with each of its own LSAs of area or AS scope that is not flushed.
+    void add_translations(OwnLsas& lsas, const Interface& first) const;
+    void add_opaque_lsas(OwnLsas& lsas) const;
+    [[nodiscard]] bool is_stub_router() const { return !due(max_metric_until_); }
     void watch_flaps();
+    /// Calls `visit` with each of its own LSAs of area or AS scope that is not flushed.
     void for_each_own_lsa(const std::function<void(const Place&, const Lsa&)>& visit) const;
 
     Switches switches_;
     OspfSettings settings_;
+    bool has_independent_bfd_;
     Storage& storage_;
     bool overlooks_defects_ = overlooks_defects();
     bool distorts_after_restart_ = on("same-lsas-afterwards") || on("other-metrics-afterwards") ||
@@ -121,7 +133,10 @@ private:
     bool has_misbehaved_ = false; ///< For the faults that strike once, or that last from then on.
 
     Time restart_ended_ = never;
-    Time reset_due_ = never; ///< For the fault that starts its adjacencies anew.
+    Time max_metric_until_{};
+    bool must_abort_ = false;           ///< A BFD session has shown that forwarding has stopped.
+    std::optional<Lsa> old_router_lsa_; ///< For the fault that keeps the contents from before the restart.
+    Time reset_due_ = never;            ///< For the fault that starts its adjacencies anew.
     /// For the faults that have no routes for a time.
     Time routeless_from_ = never;
     Time routeless_until_ = never;

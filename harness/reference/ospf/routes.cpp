@@ -10,6 +10,13 @@ void offer(std::map<Destination, Path>& table, const Destination& destination, c
     Path& best = table.try_emplace(destination, path).first->second;
     if (std::pair(path.type, path.cost) < std::pair(best.type, best.cost)) {
         best = path;
+    } else if (std::tie(path.type, path.cost, path.area) == std::tie(best.type, best.cost, best.area) &&
+               !best.hops.empty()) {
+        // A network of its own needs no next hop.
+        if (path.hops.empty()) {
+            best.hops.clear();
+        }
+        best.hops.insert(path.hops.begin(), path.hops.end());
     }
 }
 
@@ -43,6 +50,12 @@ void OspfRouter::calculate()
     boundary_routers_.clear();
     for (Interface& interface : interfaces_) {
         interface.config.peer.reset();
+        // During a restart, the router has no router-LSA for an area without neighbors.
+        if (const speaker::Port& port = interface.config.port; interface.config.is_passive) {
+            const wire::IpPrefix subnet =
+                config_.version == Version::v2 ? wire::IpPrefix(port.address.network()) : port.ipv6_address.network();
+            offer(paths_, subnet, {PathType::intra_area, interface.config.cost, interface.config.area});
+        }
     }
     for (const std::size_t first : areas_) {
         add_paths(interfaces_.at(first));
@@ -64,13 +77,14 @@ void OspfRouter::add_paths(const Interface& first)
     const Topology& topology = topologies_.at(area);
     std::map<RouterId, Path> borders;
     for (const auto& [id, reached] : topology.shortest_paths(config_.id)) {
-        const Path path{PathType::intra_area, reached.cost, area, route_by(reached, area)};
-        if (!path.route && id != config_.id) {
+        const std::optional<Route> route = route_by(reached, area);
+        const Path path{PathType::intra_area, reached.cost, area, route ? std::set{*route} : std::set<Route>()};
+        if (!route && id != config_.id) {
             continue;
         }
         const auto offer_all = [&](const Contents& vertex, std::uint32_t cost) {
             for (const auto& [prefix, metric] : vertex.prefixes) {
-                offer(paths_, prefix, {path.type, cost + metric, area, path.route});
+                offer(paths_, prefix, {path.type, cost + metric, area, path.hops});
             }
         };
         const Contents& router = *topology.router(id);
@@ -80,15 +94,15 @@ void OspfRouter::add_paths(const Interface& first)
                 offer_all(network->second, path.cost + link.metric);
             }
         }
-        if (!path.route) {
+        if (!route) {
             continue;
         }
-        borders.emplace(id, path);
+        offer(borders, id, path);
         if ((router.flags & RouterLsa::bit_e) != 0) {
             offer(boundary_routers_, id, path);
         }
         if (id == settings_.virtual_neighbor && !(restarting_ && on("calculates-routes"))) {
-            find_virtual_neighbor(first, router, *path.route);
+            find_virtual_neighbor(first, router, *route);
         }
     }
     // 16.2: a border router goes by the backbone's summaries only.
@@ -100,7 +114,7 @@ void OspfRouter::add_paths(const Interface& first)
             (areas_.size() == 1 || area == AreaId{})) {
             const Reach& reach = summary->prefixes.front();
             offer(paths_, reach.prefix,
-                  {PathType::inter_area, border->second.cost + reach.metric, area, border->second.route});
+                  {PathType::inter_area, border->second.cost + reach.metric, area, border->second.hops});
         }
     }
 }
@@ -113,7 +127,7 @@ void OspfRouter::add_external_paths(const Database& database, LsaKind kind)
         const auto boundary = boundary_routers_.find(key.advertising_router);
         if (external && !stored.lsa.header.is_max_age() && boundary != boundary_routers_.end()) {
             const Reach& reach = external->prefixes.front();
-            offer(paths_, reach.prefix, {PathType::external, reach.metric, {}, boundary->second.route});
+            offer(paths_, reach.prefix, {PathType::external, reach.metric, {}, boundary->second.hops});
         }
     }
 }
@@ -155,16 +169,29 @@ void OspfRouter::find_virtual_neighbor(const Interface& transit, const Contents&
 
 bool OspfRouter::is_operational(const Interface& interface) const
 {
-    return !interface.is(NetworkType::virtual_link) || interface.config.peer;
+    return Router::is_operational(interface) && (!interface.is(NetworkType::virtual_link) || interface.config.peer);
 }
 
 void OspfRouter::install_routes()
 {
     Routes routes;
     for (const auto& [prefix, path] : paths_) {
-        if (path.route && (path.type != PathType::external || !has_restarted_ || !on("external-routes-lost"))) {
-            routes[prefix] = ever_known_[prefix] = *path.route;
+        if (!path.hops.empty() && (path.type != PathType::external || !has_restarted_ || !on("external-routes-lost"))) {
+            routes[prefix] = ever_known_[prefix] = path.hops;
         }
+    }
+    if (on("avoids-restarter") && !helped_until_.empty()) {
+        const auto is_helped = [&](const Route& hop) {
+            return index_of(hop.link) == helped_until_.begin()->first.first;
+        };
+        for (auto& [prefix, hops] : routes) {
+            std::erase_if(hops, [&, is_shared = !std::ranges::all_of(hops, is_helped)](const Route& hop) {
+                return is_shared && is_helped(hop);
+            });
+        }
+    }
+    if (on("ecmp-route-lost") && !helped_until_.empty()) {
+        std::erase_if(routes, [](const auto& each) { return each.second.size() > 1; });
     }
     if (on("remove-stale-routes")) {
         routes = ever_known_;
@@ -222,6 +249,9 @@ void OspfRouter::number_prefixes()
     }
     for (const wire::IpPrefix& prefix : settings_.external_networks) {
         lsa_ids_.emplace(prefix, ++last);
+    }
+    if (settings_.range) {
+        lsa_ids_.emplace(*settings_.range, ++last);
     }
     for (const auto& [prefix, path] : paths_) {
         lsa_ids_.emplace(prefix, ++last);

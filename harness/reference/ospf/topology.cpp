@@ -73,18 +73,24 @@ std::vector<RouterId> Topology::far_ends(RouterId from, const Link& link) const
     return ends;
 }
 
-std::map<RouterId, Topology::Reached> Topology::shortest_paths(RouterId root) const
+std::multimap<RouterId, Topology::Reached> Topology::shortest_paths(RouterId root) const
 {
-    std::map<RouterId, Reached> tree;
+    std::multimap<RouterId, Reached> tree;
     std::multimap<std::uint32_t, std::pair<RouterId, Reached>> candidates;
     if (router(root) != nullptr) {
         candidates.insert({0, {root, {}}});
     }
     while (!candidates.empty()) {
         const auto [id, reached] = candidates.extract(candidates.begin()).mapped();
-        if (!tree.emplace(id, reached).second) {
+        const auto [first, last] = tree.equal_range(id);
+        const auto is_as_good = [&, path = reached](const auto& known) {
+            return known.second.cost < path.cost ||
+                   (known.second.first_hop == path.first_hop && known.second.first_link.local == path.first_link.local);
+        };
+        if (std::any_of(first, last, is_as_good)) {
             continue;
         }
+        tree.emplace(id, reached);
         for (const Link& link : routers_.at(id).links) {
             for (const RouterId next : far_ends(id, link)) {
                 Reached further = id == root ? Reached{0, link, next} : reached;

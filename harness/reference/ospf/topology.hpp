@@ -25,7 +25,8 @@ public:
         RouterId first_hop; ///< and the router there. It is zero for the root itself.
     };
 
-    [[nodiscard]] std::map<RouterId, Reached> shortest_paths(RouterId root) const;
+    /// A router comes once for each first hop of its equal-cost paths.
+    [[nodiscard]] std::multimap<RouterId, Reached> shortest_paths(RouterId root) const;
 
 private:
     [[nodiscard]] std::vector<RouterId> far_ends(RouterId from, const Link& link) const;

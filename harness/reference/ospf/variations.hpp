@@ -17,6 +17,10 @@ inline constexpr auto ospf_variations = std::to_array<SwitchDeclaration>({
     {"restless", "repeats its grace-LSAs after a crash, and re-originates its LSAs whenever it exits helper mode"},
     {"forgetful", "resets its OSPFv2 cryptographic sequence numbers after a planned restart"},
     {"keeps-lsas", "keeps its whole database across a restart, and adds optional TLVs to its grace-LSAs"},
+    {"avoids-restarter", "moves its flows from a restarting neighbor to another equal-cost next hop"},
+    {"interface-index", "gives the interface index as the Link Data of every OSPFv2 point-to-point link"},
+    {"max-metric-after-restart",
+     "also advertises MaxLinkMetric after a graceful restart, if it is set to start with that metric"},
 });
 
 /// Switches that take a number of seconds.

@@ -34,6 +34,12 @@ Pdu Router::hello(const Circuit& circuit, Level level) const
     if (const std::optional<wire::Ipv6Address> link_local = circuit.config.port.link_local) {
         tlvs.front().value.push_back(ProtocolSupported::ipv6);
         tlvs.push_back(to_tlv(Ipv6Interface{*link_local}));
+        if (config_.style.has_ipv6_topology) {
+            tlvs.push_back(both_topologies());
+        }
+    }
+    for (const BfdEnabled& each : circuit.config.bfd) {
+        append(tlvs, each);
     }
     if (circuit.is_lan()) {
         fixed.lan = {level, circuit.config.priority, circuit.at(level).lan_id};
@@ -105,6 +111,11 @@ void Router::accept_hello(Circuit& circuit, Level level, Adjacency& adjacency, c
     if (const auto address = first<Ipv6Interface>(pdu.tlvs)) {
         adjacency.ipv6 = address->address;
     }
+    if (const bool has_it = lists_ipv6_topology(pdu.tlvs);
+        std::exchange(adjacency.has_ipv6_topology, has_it) != has_it) {
+        ++changes_;
+    }
+    adjacency.has_bfd_tlv = has_tlv(pdu.tlvs, BfdEnabled::code);
     set_state(circuit, level, adjacency, *state);
 }
 

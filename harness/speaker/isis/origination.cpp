@@ -50,7 +50,10 @@ void Router::maintain_own_lsps(Level level)
 std::map<LspId, Router::OwnLsp> Router::wanted_lsps(Level level) const
 {
     std::map<LspId, OwnLsp> lsps;
-    const auto add_fragments = [&](NodeId node, const Tlvs& tlvs) {
+    const auto add_fragments = [&](NodeId node, Tlvs& tlvs) {
+        if (const Style style = style_of_lsps(); style != Style()) {
+            tlvs = restyled(tlvs, style, node.pseudonode != 0);
+        }
         LspId id{node};
         for (Tlvs& fragment : batches(tlvs, tlv_space, [](const Tlv& tlv) { return 2 + tlv.value.size(); })) {
             if (id.node != node) {
@@ -94,6 +97,7 @@ std::map<LspId, Router::OwnLsp> Router::wanted_lsps(Level level) const
     add_fragments({config_.id}, own);
     if (overload_) {
         lsps.at({{config_.id}}).flags |= Lsp::overload;
+        overload_topologies(lsps.at({{config_.id}}).tlvs);
     }
     return lsps;
 }

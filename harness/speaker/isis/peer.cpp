@@ -51,8 +51,35 @@ void Peer::synchronize()
 
 void Peer::on_frame(std::size_t port, const wire::Frame& frame)
 {
+    if (const auto* pdu = frame.as<Pdu>()) {
+        learn_style(circuits_.at(port), *pdu);
+    }
     if (!paused_) {
         Router::on_frame(port, frame);
+    }
+}
+
+void Peer::speak_as(const Peer& other)
+{
+    config_.style = other.config_.style;
+    has_seen_narrow_ = other.has_seen_narrow_;
+    has_seen_wide_ = other.has_seen_wide_;
+}
+
+/// The peer never unlearns a style, because one fragment or one hello may show only a part of it.
+void Peer::learn_style(Circuit& circuit, const Pdu& pdu)
+{
+    if (const auto* hello = pdu.as<Hello>(); hello != nullptr && hello->source == leader_) {
+        config_.style.has_ipv6_topology |= lists_ipv6_topology(pdu.tlvs);
+        if (repeats_bfd_tlv_ && has_tlv(pdu.tlvs, BfdEnabled::code)) {
+            circuit.config.bfd = entries<BfdEnabled>(pdu.tlvs);
+        }
+    } else if (const auto* lsp = pdu.as<Lsp>(); lsp != nullptr && lsp->entry.id.node.system == leader_) {
+        has_seen_narrow_ |= has_tlv(pdu.tlvs, NarrowIsReach::code) || has_tlv(pdu.tlvs, NarrowIpReach::code);
+        has_seen_wide_ |= has_tlv(pdu.tlvs, IsReach::code) || has_tlv(pdu.tlvs, Ipv4Reach::code);
+        if (has_seen_narrow_) {
+            config_.style.metrics = has_seen_wide_ ? Metrics::transition : Metrics::narrow;
+        }
     }
 }
 

@@ -37,6 +37,13 @@ public:
     /// The Restart TLV of its regular hellos.
     Restart signal;
 
+    /// From now on, the peer uses the metrics and the topologies that this system's PDUs show.
+    void follow(SystemId system) { leader_ = system; }
+    /// Takes over the style that another peer has learned.
+    void speak_as(const Peer& other);
+    /// The peer's hellos also repeat that system's BFD-enabled TLV.
+    void repeat_bfd_tlv() { repeats_bfd_tlv_ = true; }
+
     /// While set, no adjacency times out.
     void keep_adjacencies(bool keep) { keeps_adjacencies_ = keep; }
     /// Neither sends nor receives, but forgets nothing: as though it restarted and lost no state.
@@ -72,9 +79,14 @@ private:
     void send(const Circuit& circuit, Level level, Pdu pdu) override;
     void acknowledge(const Circuit& circuit, Level level, const Adjacency& adjacency, bool plan);
 
+    void learn_style(Circuit& circuit, const Pdu& pdu);
     void hold_for_restart(Adjacency& adjacency, const Pdu& hello, const Restart& received);
     void send_pieces(const Circuit& circuit, Level level, const Pdu& csnp);
 
+    std::optional<SystemId> leader_;
+    bool repeats_bfd_tlv_ = false;
+    bool has_seen_narrow_ = false;
+    bool has_seen_wide_ = false;
     std::map<Level, Time> repeats_;
     Time last_timeout_ = never;
     bool keeps_adjacencies_ = false;

@@ -3,6 +3,7 @@
 
 #include "speaker/node.hpp"
 #include "wire/isis/authentication.hpp"
+#include "wire/isis/style.hpp"
 
 namespace gracecheck::speaker::isis {
 
@@ -17,6 +18,7 @@ struct CircuitConfig {
     CircuitType type = CircuitType::point_to_point;
     std::uint8_t priority = 64;
     std::uint32_t metric = 10;
+    std::vector<BfdEnabled> bfd; ///< What the BFD-enabled TLV of its hellos lists. Empty for no such TLV.
 };
 
 struct Config {
@@ -31,10 +33,11 @@ struct Config {
     Duration lsp_lifetime = 1200s;
     std::optional<Key> key;           ///< For every PDU.
     std::uint32_t first_sequence = 1; ///< Of its LSPs.
+    Style style;
 };
 
-/// An IS-IS router with wide metrics (RFC 1142 7.3, 8.2 and 8.4, RFC 5303). It computes no routes, and knows
-/// nothing of restart signaling.
+/// An IS-IS router (RFC 1142 7.3, 8.2 and 8.4, RFC 5303). It computes no routes, and knows nothing of restart
+/// signaling.
 ///
 /// So that it never holds a DUT up, it sends each PDU as soon as it has reason to. Only a large database is paced.
 class Router : public Node {
@@ -93,6 +96,8 @@ protected:
         std::optional<std::uint32_t> circuit_id;
         std::optional<wire::Ipv4Address> ipv4;
         std::optional<wire::Ipv6Address> ipv6;
+        bool has_ipv6_topology = false;
+        bool has_bfd_tlv = false;
 
         // For restart signaling, which subclasses add.
         bool capable = false;
@@ -193,6 +198,7 @@ protected:
     virtual void maintain_own_lsps(Level level);
     [[nodiscard]] virtual std::map<LspId, OwnLsp> wanted_lsps(Level level) const;
     [[nodiscard]] virtual std::vector<wire::IpPrefix> prefixes_at(Level /*level*/) const { return prefixes_; }
+    [[nodiscard]] virtual Style style_of_lsps() const { return config_.style; }
 
     Config config_;
     std::vector<Circuit> circuits_;

@@ -29,6 +29,9 @@ struct InterfaceConfig {
     AreaId transit_area;
     /// Where there is no multicast: who gets hellos until it has heard a neighbour.
     std::optional<Peer> peer;
+    /// OSPFv2, point-to-point: the interface borrows its address, and has no subnet to advertise (RFC 2328 12.4.1.1).
+    bool is_unnumbered = false;
+    bool is_passive = false; ///< The router advertises the subnet, and sends and receives nothing.
 };
 
 /// Legal ways to write the same router-LSA and network-LSA.
@@ -56,6 +59,8 @@ struct Config {
     Form form;
     std::uint32_t first_interface_id = 11;                 ///< OSPFv3: the others follow on.
     std::int32_t first_sequence = initial_sequence_number; ///< Of its LSAs.
+    /// OSPFv2: the Link Data of a numbered point-to-point link is the interface's index too.
+    bool names_links_by_index = false;
 };
 
 } // namespace gracecheck::speaker::ospf

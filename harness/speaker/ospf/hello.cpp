@@ -17,7 +17,8 @@ Candidate candidate_of(const wire::OspfDatagram& datagram, const Hello& hello)
 
 void Router::send_hello(Interface& interface)
 {
-    Hello hello{.network_mask = interface.config.port.address.mask(),
+    Hello hello{.network_mask =
+                    interface.config.is_unnumbered ? wire::Ipv4Address() : interface.config.port.address.mask(),
                 .hello_interval = seconds_field<std::uint16_t>(config_.hello_interval),
                 .options = packet_options(interface),
                 .priority = interface.config.priority,

@@ -50,7 +50,7 @@ struct Interface {
     std::size_t index = 0;
     /// How hellos name this router here: by its address, or in OSPFv3 by its Router ID.
     wire::Ipv4Address name;
-    /// How LSAs name the interface: by its address, or in OSPFv3 by its Interface ID.
+    /// How LSAs name the interface: by its address or its index, or in OSPFv3 by its Interface ID.
     std::uint32_t id = 0;
     wire::IpAddress address;
 

@@ -192,6 +192,7 @@ void Router::describe_area(const Interface& first, OwnLsas& lsas) const
 /// RFC 2328 12.4.1.1 to 12.4.1.4.
 void Router::describe(const Interface& interface, Contents& router) const
 {
+
     const std::uint16_t cost = interface.config.cost;
     const bool is_virtual = interface.is(NetworkType::virtual_link);
     std::optional<Link> transit;
@@ -209,7 +210,7 @@ void Router::describe(const Interface& interface, Contents& router) const
     }
     if (transit) {
         router.links.push_back(*transit);
-    } else if (!is_virtual) {
+    } else if (!is_virtual && !interface.config.is_unnumbered) {
         const bool host = interface.is(NetworkType::point_to_multipoint);
         router.prefixes.push_back(subnet_of(interface, host ? 0 : cost, host));
     }

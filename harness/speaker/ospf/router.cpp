@@ -18,6 +18,8 @@ Router::Router(Config config) : Node(ports_of(config.interfaces)), config_(std::
             interface.name = config_.id;
             interface.id = config_.first_interface_id + static_cast<std::uint32_t>(interface.index);
             interface.address = interface.is(NetworkType::virtual_link) ? port.ipv6_address.address : *port.link_local;
+        } else if (each.is_unnumbered || (config_.names_links_by_index && interface.is(NetworkType::point_to_point))) {
+            interface.id = config_.first_interface_id + static_cast<std::uint32_t>(interface.index);
         }
         interfaces_.push_back(std::move(interface));
         area_databases_.try_emplace(each.area);

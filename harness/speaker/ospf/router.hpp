@@ -103,7 +103,7 @@ protected:
     /// Those that follow from its state, without what it was told to originate.
     [[nodiscard]] virtual OwnLsas wanted_lsas() const;
     virtual void adjust(Hello& /*hello*/) const {}
-    [[nodiscard]] virtual bool is_operational(const Interface& /*interface*/) const { return true; }
+    [[nodiscard]] virtual bool is_operational(const Interface& interface) const { return !interface.config.is_passive; }
 
     // router.cpp
     [[nodiscard]] Place place_of(const LsaKey& key, std::size_t interface) const;

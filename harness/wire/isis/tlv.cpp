@@ -148,6 +148,28 @@ void Ipv4Reach::write(Writer& out) const
     }
 }
 
+BfdEnabled BfdEnabled::read(Reader& in)
+{
+    return {in.u16("MT ID"), in.u8("NLPID")};
+}
+
+void BfdEnabled::write(Writer& out) const
+{
+    out.u16(topology).u8(nlpid);
+}
+
+Topology Topology::read(Reader& in)
+{
+    const unsigned field = in.u16("MT ID");
+    return {static_cast<std::uint16_t>(field & id_bits), (field & 0x8000U) != 0, (field & 0x4000U) != 0,
+            static_cast<std::uint8_t>(field >> 12U & 3U)};
+}
+
+void Topology::write(Writer& out) const
+{
+    out.u16(bit(overloaded, 0x8000) | bit(attached, 0x4000) | static_cast<unsigned>(reserved) << 12U | id);
+}
+
 std::uint8_t Restart::flags() const
 {
     return static_cast<std::uint8_t>(bit(rr, 0x01) | bit(ra, 0x02) | bit(sa, 0x04) | bit(pr, 0x08) | bit(pa, 0x10) |
@@ -264,6 +286,17 @@ std::vector<IsReach> is_neighbors(const Tlvs& tlvs)
     for (const NarrowIsReach& narrow : entries<NarrowIsReach>(tlvs)) {
         for (const NarrowIsReach::Neighbor& neighbor : narrow.neighbors) {
             all.push_back({neighbor.id, neighbor.metrics[0] & 0x3fU});
+        }
+    }
+    return all;
+}
+
+std::vector<IsReach> neighbors_in_any_topology(const Tlvs& tlvs)
+{
+    std::vector<IsReach> all = is_neighbors(tlvs);
+    for (const MtIsReach& each : entries<MtIsReach>(tlvs)) {
+        if (each.id() != Topology::standard) {
+            all.insert(all.end(), each.list.begin(), each.list.end());
         }
     }
     return all;

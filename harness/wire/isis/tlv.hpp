@@ -140,6 +140,17 @@ struct Ipv4Reach {
     bool operator==(const Ipv4Reach&) const = default;
 };
 
+/// RFC 6213 6: BFD is enabled for one protocol in one topology.
+struct BfdEnabled {
+    static constexpr std::uint8_t code = 148;
+    std::uint16_t topology = 0; ///< With the four reserved bits.
+    std::uint8_t nlpid = 0;
+
+    static BfdEnabled read(Reader& in);
+    void write(Writer& out) const;
+    bool operator==(const BfdEnabled&) const = default;
+};
+
 /// RFC 8706 3.2. The fields after the flags are there as far as the TLV's length reaches.
 struct Restart {
     static constexpr std::uint8_t code = 211;
@@ -183,6 +194,45 @@ struct Ipv6Reach {
     void write(Writer& out) const;
     bool operator==(const Ipv6Reach&) const = default;
 };
+
+/// RFC 5120 7.1: a topology in which the router takes part.
+struct Topology {
+    static constexpr std::uint8_t code = 229;
+    static constexpr std::uint16_t id_bits = 0x0fff;
+    static constexpr std::uint16_t standard = 0;
+    static constexpr std::uint16_t ipv6 = 2;
+    std::uint16_t id = standard;
+    bool overloaded = false;
+    bool attached = false;
+    std::uint8_t reserved = 0;
+
+    static Topology read(Reader& in);
+    void write(Writer& out) const;
+    bool operator==(const Topology&) const = default;
+};
+
+/// RFC 5120 7.2 to 7.4. The whole TLV, because the topology precedes its list.
+template <class Reach, std::uint8_t its_code>
+struct InTopology {
+    static constexpr std::uint8_t code = its_code;
+    std::uint16_t topology = 0; ///< With the four reserved bits.
+    std::vector<Reach> list;
+
+    [[nodiscard]] std::uint16_t id() const { return topology & Topology::id_bits; }
+    static InTopology read(Reader& in) { return {in.u16("MT ID"), in.repeat(Reach::read)}; }
+    void write(Writer& out) const
+    {
+        out.u16(topology);
+        for (const Reach& each : list) {
+            each.write(out);
+        }
+    }
+    bool operator==(const InTopology&) const = default;
+};
+
+using MtIsReach = InTopology<IsReach, 222>;
+using MtIpv4Reach = InTopology<Ipv4Reach, 235>;
+using MtIpv6Reach = InTopology<Ipv6Reach, 237>;
 
 enum class ThreeWayState : std::uint8_t { up = 0, initializing = 1, down = 2 };
 
@@ -251,7 +301,9 @@ std::optional<Entry> first(const Tlvs& tlvs)
 
 bool has_tlv(const Tlvs& tlvs, std::uint8_t code);
 
-/// The neighbours in an LSP, from TLVs of either metric style.
+/// The neighbors in an LSP's standard topology, from TLVs of either metric style.
 std::vector<IsReach> is_neighbors(const Tlvs& tlvs);
+/// The neighbors in all topologies of an LSP. A neighbor comes once for each topology.
+std::vector<IsReach> neighbors_in_any_topology(const Tlvs& tlvs);
 
 } // namespace gracecheck::wire::isis

@@ -5,6 +5,8 @@
 
 namespace gracecheck::wire::ospf {
 
+inline constexpr std::uint16_t max_link_metric = 0xffff; ///< RFC 6987 section 3.
+
 /// A link of a router-LSA to a router or a transit network.
 struct Link {
     LinkType type{};

@@ -98,9 +98,10 @@ std::vector<Network> single_levels(const std::vector<Role>& roles)
     return networks;
 }
 
-void expect_no_transit(Lab& lab, const Network& network, const char* requirement)
+void expect_no_transit(Lab& lab, const Network& network, const char* requirement, Options options = {})
 {
-    Scene scene(lab, network, {.traffic = true});
+    options.traffic = true;
+    Scene scene(lab, network, options);
     scene.converge();
     scene.set_network(attached_network);
     attach_far_router(scene, {{&scene.neighbor(), 10}});
@@ -124,6 +125,16 @@ CASE("isis/overload/overloaded-neighbor",
      single_levels(all_roles()), needs(), covers(no_transit, own_prefixes))
 {
     expect_no_transit(lab, variant, no_transit);
+}
+
+CASES
+{
+    for (const Feature& each : features()) {
+        add_cases("isis/overload/overloaded-neighbor-with-" + each.name,
+                  "With " + each.words + ", the DUT sends no transit traffic through an overloaded neighbor",
+                  each.networks, each.needed, covers(no_transit, own_prefixes),
+                  [=](Lab& lab, const Network& network) { expect_no_transit(lab, network, no_transit, each.options); });
+    }
 }
 
 // What RFC 3277 recommends, RFC 8706 requires.
@@ -157,6 +168,7 @@ CASE("isis/overload/four-routers",
     scene.require_traffic(flows, second_link);
     Pdu overloaded = *scene.neighbor().find(level, {{neighbor_id}});
     std::get<wire::isis::Lsp>(overloaded.fixed).flags |= wire::isis::Lsp::overload;
+    overload_topologies(overloaded.tlvs);
     std::get<wire::isis::Lsp>(overloaded.fixed).entry.sequence += 10;
     scene.step(detour, "floods a new version of the neighbor's LSP, with the overload bit set");
     detour.flood(sealed(overloaded));

@@ -10,6 +10,7 @@ namespace {
 constexpr const char* rr_on_restart = "rfc8706/4.2/rr-on-restart";
 constexpr const char* no_incomplete_lsps = "rfc8706/3.4.1.1/no-incomplete-lsps";
 constexpr const char* t3_cancelled = "rfc8706/3.4.1.1/t3-cancelled";
+constexpr const char* topologies_in_hellos = "rfc5120/7.1/topologies-in-hellos";
 constexpr const char* higher_sequence = "rfc1142/7.3.16.1/higher-sequence-number";
 
 /// Restarts the DUT, and checks that it signals the restart and ends it. Returns the first hello if it does.
@@ -68,6 +69,27 @@ CASES
                   std::vector<Network>{{Role::point_to_point, Levels::two}, {Role::dis, Levels::both}},
                   restarter() + method.needed(), whole(),
                   [=](Lab& lab, const Network& network) { whole_restart(lab, network, {.key = method.key}, 100); });
+    }
+}
+
+CASES
+{
+    for (const Feature& each : features()) {
+        add_cases("isis/restarter/restart-with-" + each.name, "The DUT restarts gracefully with " + each.words,
+                  each.networks, restarter() + each.needed, whole(),
+                  [=](Lab& lab, const Network& network) { whole_restart(lab, network, each.options, 100); });
+    }
+}
+
+// A helper that misses a topology in a hello stops advertising the DUT in that topology (RFC 5120 2.1).
+CASE("isis/restarter/topologies-in-hellos", "The DUT's hellos list the IPv6 topology throughout the restart",
+     at_some_levels({Role::point_to_point}), restarter() + needs("ipv6", "multi-topology"),
+     covers(rr_on_restart, synchronized, topologies_in_hellos))
+{
+    Restarting scene(lab, variant, Phase::restarting, {.style = {.has_ipv6_topology = true}});
+    const Record& before = scene.next_hello();
+    if (expect_restart(scene) != nullptr) {
+        lab.check(topologies_in_hellos, before).until(lab.now()).dut_never_sends(hello_without_ipv6_topology());
     }
 }
 

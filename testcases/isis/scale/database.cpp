@@ -43,7 +43,7 @@ Pdu lsp_of(const Scene& scene, std::size_t number, std::size_t size)
     }
     append(tlvs, Ipv4Reach{std::get<wire::Ipv4Prefix>(bulk_prefix(number, false)), 1});
     const LspEntry entry{seconds_field<std::uint16_t>(lifetime), {{remote_system(number)}}, scene.sequence(1)};
-    return sealed({Lsp{circuit.level, entry}, tlvs});
+    return scene.in_style({Lsp{circuit.level, entry}, tlvs});
 }
 
 /// To flood an LSP or to list it in a CSNP shows as well as an acknowledgment that the DUT has it.

@@ -30,7 +30,7 @@ bool expect_help_on_both(Scene& scene)
 
 CASE("ospf/helper/grace-lsa-on-one-link",
      "The DUT enters helper mode on the link that carries the grace-LSA when the neighbor has two links",
-     on(parallel_links), needs("helper"), covers(enters))
+     on(parallel_links, parallel_unnumbered), needs("helper"), covers(enters))
 {
     Scene scene(lab, variant);
     const Record& grace = scene.restarter().announce();

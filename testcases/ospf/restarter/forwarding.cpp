@@ -34,7 +34,7 @@ void expect_no_loss(Restarting& scene, const std::vector<std::size_t>& flows, wi
 
 CASE("ospf/restarter/traffic",
      "The DUT loses no traffic when it shuts down, while it restarts or when it exits graceful restart",
-     everywhere() + on(dut_only_dr, nbma_dr, p2mp, virtual_link, normal_area), needs("restarter"),
+     everywhere() + on(dut_only_dr, nbma_dr, p2mp, virtual_link, normal_area, unnumbered), needs("restarter"),
      covers(otherwise_normal, when_adjacent, forwarding_preserved, forwarding_untouched, installs))
 {
     Restarting scene(lab, variant, Restarting::planned(lab, {.judges_traffic = true}));

@@ -86,7 +86,7 @@ CASES
     add_wait("ospf/restarter/waits-for-other-link", "until the neighbor on the other link is Full",
              everywhere() + on(nbma_dr, p2mp, parallel_links, normal_area), &Scene::witness);
     add_wait("ospf/restarter/waits-for-neighbor", "until the neighbor on the test link is Full",
-             everywhere() + on(nbma_dr, p2mp), &Scene::restarter);
+             everywhere() + on(nbma_dr, p2mp, unnumbered), &Scene::restarter);
     add_wait("ospf/restarter/waits-for-silent-neighbor", "while a neighbor sends no packets", on(p2p, dut_dr, dut_bdr),
              &Scene::restarter, Stall::silent);
     add_wait("ospf/restarter/waits-for-third", "until a third neighbor is Full", on(two_p2p_links, dut_dr_of_three),
@@ -113,7 +113,8 @@ CASES
 
 CASE("ospf/restarter/waits-for-parallel-link",
      "The DUT stays in graceful restart until both adjacencies with one neighbor are Full",
-     on(parallel_links, virtual_link), needs("restarter"), covers_waiting(when_adjacent, back_to_normal))
+     on(parallel_links, parallel_unnumbered, virtual_link), needs("restarter"),
+     covers_waiting(when_adjacent, back_to_normal))
 {
     Restarting scene(lab, variant);
     scene.prepare();

@@ -38,18 +38,30 @@ void Contents::add(Level level, const Version& version)
     };
     const auto note_narrow = [&](const NarrowIpReach& reach) {
         note(FieldId::prefixes,
-             wire::Ipv4Prefix{reach.address, static_cast<std::uint8_t>(std::popcount(reach.mask.value))},
+             Value::narrow(wire::Ipv4Prefix{reach.address, static_cast<std::uint8_t>(std::popcount(reach.mask.value))}),
              reach.metrics.front() & narrow_metric_bits, (reach.metrics.front() & narrow_down_bit) != 0);
     };
     const Tlvs& tlvs = version.reachability;
-    for (const IsReach& reach : is_neighbors(tlvs)) {
-        note(FieldId::neighbors, reach.id, reach.metric, false);
-    }
-    for (const Ipv4Reach& reach : entries<Ipv4Reach>(tlvs)) {
-        note(FieldId::prefixes, reach.prefix, reach.metric, reach.down);
-    }
-    for (const Ipv6Reach& reach : entries<Ipv6Reach>(tlvs)) {
-        note(FieldId::prefixes, reach.prefix, reach.metric, reach.down);
+    const auto note_neighbors = [&](const std::vector<IsReach>& list, std::uint16_t topology) {
+        for (const IsReach& reach : list) {
+            note(FieldId::neighbors, Value::in_topology(reach.id, topology), reach.metric, false);
+        }
+    };
+    const auto note_prefixes = [&](const auto& list, std::uint16_t topology) {
+        for (const auto& reach : list) {
+            note(FieldId::prefixes, Value::in_topology(reach.prefix, topology), reach.metric, reach.down);
+        }
+    };
+    note_neighbors(entries<IsReach>(tlvs), Topology::standard);
+    note_prefixes(entries<Ipv4Reach>(tlvs), Topology::standard);
+    note_prefixes(entries<Ipv6Reach>(tlvs), Topology::standard);
+    std::ranges::for_each(entries<MtIsReach>(tlvs), [&](const auto& tlv) { note_neighbors(tlv.list, tlv.id()); });
+    std::ranges::for_each(entries<MtIpv4Reach>(tlvs), [&](const auto& tlv) { note_prefixes(tlv.list, tlv.id()); });
+    std::ranges::for_each(entries<MtIpv6Reach>(tlvs), [&](const auto& tlv) { note_prefixes(tlv.list, tlv.id()); });
+    for (const NarrowIsReach& tlv : entries<NarrowIsReach>(tlvs)) {
+        for (const NarrowIsReach::Neighbor& each : tlv.neighbors) {
+            note(FieldId::neighbors, Value::narrow(each.id), each.metrics.front() & narrow_metric_bits, false);
+        }
     }
     std::ranges::for_each(entries<NarrowIpReach>(tlvs), note_narrow);
     std::ranges::for_each(entries<NarrowExternalIpReach>(tlvs), note_narrow);

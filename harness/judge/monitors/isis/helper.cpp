@@ -58,6 +58,13 @@ void Helper::see_neighbors_hello()
     is_up_ &= neighbor_.hears(own_);
 }
 
+void Helper::see_bfd(bool is_up, bool is_neighbor_restarting)
+{
+    has_lost_bfd_ = !is_up;
+    dropped_ &= is_neighbor_restarting;
+    is_sure_ &= is_up || mode_ != Mode::normal;
+}
+
 void Helper::see_request()
 {
     const Mark mark = neighbor_.last_hello;
@@ -126,6 +133,7 @@ void Helper::see_own_hello(Ledger& ledger, Phase phase, Mark launch)
     if (phase != Phase::running && phase != Phase::planning && !own_.keeps(neighbor_)) {
         kept_ = is_up_ = false; // The helper has restarted too.
     }
+    dropped_ |= has_lost_bfd_ && !own_.keeps(neighbor_);
     if (own_.is_odd) {
         pending_ = {};
     } else if (mode_ != Mode::normal && is_answer() && (pending_ || missed_)) {
@@ -354,7 +362,7 @@ void Helper::judge_adjacency(Ledger& ledger)
     owed_ = {};
     ledger.note(now, fmt::format("{} drops its adjacency {}", own_.key.system.str(), context_.on(own_.key.link)));
     const Time due = end_of_promise();
-    if (!own_.is_capable || now.time >= windows_.earliest_end(due) ||
+    if (!own_.is_capable || has_lost_bfd_ || now.time >= windows_.earliest_end(due) ||
         (!promise_ && (planned || own_.is_authenticated))) {
         return;
     }

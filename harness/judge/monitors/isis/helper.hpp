@@ -25,6 +25,9 @@ public:
     /// A new version of one of the router's own LSPs.
     void see_own_lsp(Ledger& ledger);
 
+    /// The BFD session of the adjacency has entered or left state Up.
+    void see_bfd(bool is_up, bool is_neighbor_restarting);
+
     /// The router has acknowledged the present request with the adjacency up.
     [[nodiscard]] bool has_helped() const { return helped_; }
     /// The router has dropped the adjacency since the neighbor asked for help.
@@ -117,6 +120,7 @@ private:
     Time promised_ = never;
     bool helped_ = false;
     bool dropped_ = false;
+    bool has_lost_bfd_ = false; ///< The router may drop the adjacency for that reason at any time.
     std::optional<EarlyDrop> early_drop_;
 
     Mark owed_; ///< The request that obliges the router to send its database.

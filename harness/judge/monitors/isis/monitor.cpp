@@ -1,4 +1,5 @@
 // Hands IS-IS PDUs to the view, the adjacencies and the restarts under way, and judges the form of Restart TLVs.
+#include "judge/monitors/bfd.hpp"
 #include "judge/monitors/isis/base.hpp"
 #include "judge/monitors/isis/continuity.hpp"
 
@@ -15,7 +16,10 @@ Rule always_has_tlv(SystemId system)
 
 class IsisMonitor : public Monitor {
 public:
-    explicit IsisMonitor(Context& context) : context_(context), view_(context), base_(context, view_) {}
+    IsisMonitor(Context& context, const BfdSessions& bfd)
+        : context_(context), bfd_(bfd), view_(context), base_(context, view_)
+    {
+    }
 
     void see(const Sighting& sighting) override
     {
@@ -33,6 +37,27 @@ public:
         } else {
             see_snp(sighting, pdu.as<Psnp>()->level, pdu.as<Psnp>()->source.system);
         }
+    }
+
+    void see_bfd(const BfdEvent& event) override
+    {
+        const bool is_up = event.kind == BfdEvent::Kind::up;
+        for (auto& [system, restart] : restarts_) {
+            if (!has_end_at(event, system)) {
+                continue;
+            }
+            restart.ledger().note(event.mark, event.text);
+            if (!is_up && restart.launch()) {
+                restart.ledger().doubt(fmt::format("a BFD session left state Up in frame {}", event.mark.frame));
+            }
+        }
+        for (auto& [ports, each] : helpers_) {
+            const auto& [own, neighbor] = ports;
+            if (event.has_end(own->key.link, own->key.mac) && event.has_end(neighbor->key.link, neighbor->key.mac)) {
+                each.see_bfd(is_up, restarts_.contains(neighbor->key.system));
+            }
+        }
+        std::erase_if(continuities_, [&](const auto& each) { return !is_up && has_end_at(event, each.first); });
     }
 
     void doubt(const std::string& why) override
@@ -96,6 +121,22 @@ private:
         return restarts_.erase(position);
     }
 
+    bool has_end_at(const BfdEvent& event, SystemId system)
+    {
+        return std::ranges::any_of(view_.ports_of(system),
+                                   [&](const Port* each) { return event.has_end(each->key.link, each->key.mac); });
+    }
+
+    void note_earlier_bfd_failures(SystemId system, Mark now)
+    {
+        for (const BfdEvent& each : bfd_.failures()) {
+            if (has_end_at(each, system)) {
+                restarts_.at(system).ledger().note(
+                    now, fmt::format("{} earlier, in frame {}, {}", span(each.mark, now), each.mark.frame, each.text));
+            }
+        }
+    }
+
     Helper& helper(const Port& own, const Port& neighbor)
     {
         return helpers_.try_emplace({&own, &neighbor}, context_, view_, own, neighbor).first->second;
@@ -115,6 +156,9 @@ private:
 
     void involve(SystemId system, const Restarter& restart, Mark now)
     {
+        if (std::ranges::any_of(bfd_.failures(), [&](const BfdEvent& each) { return has_end_at(each, system); })) {
+            return;
+        }
         continuities_.try_emplace(system, context_, view_, system, now).first->second.involve(restart.ledger(), now);
     }
 
@@ -129,6 +173,7 @@ private:
         if ((port.flags.rr || port.flags.sa || port.flags.pr) &&
             restarts_.try_emplace(system, context_, view_, port).second) {
             std::erase_if(continuities_, [&](const auto& each) { return each.second.is_settled(sighting.mark.time); });
+            note_earlier_bfd_failures(system, sighting.mark);
         }
         Restarter* own = restart_of(port);
         if (own != nullptr) {
@@ -311,6 +356,7 @@ private:
     }
 
     Context& context_;
+    const BfdSessions& bfd_;
     View view_;
     Base base_;
     Restarts restarts_;
@@ -324,9 +370,9 @@ private:
 
 namespace gracecheck::judge::monitors {
 
-std::unique_ptr<Monitor> isis_monitor(Context& context)
+std::unique_ptr<Monitor> isis_monitor(Context& context, const BfdSessions& bfd)
 {
-    return std::make_unique<isis::IsisMonitor>(context);
+    return std::make_unique<isis::IsisMonitor>(context, bfd);
 }
 
 } // namespace gracecheck::judge::monitors

@@ -78,8 +78,9 @@ void update_standing(Port& port, const Before& before, std::optional<std::uint32
 
 Tlvs reachability_in(const Tlvs& tlvs)
 {
-    constexpr std::array codes{NarrowIsReach::code,         IsReach::code,   NarrowIpReach::code,
-                               NarrowExternalIpReach::code, Ipv4Reach::code, Ipv6Reach::code};
+    constexpr std::array codes{NarrowIsReach::code, IsReach::code,   NarrowIpReach::code, NarrowExternalIpReach::code,
+                               Ipv4Reach::code,     Ipv6Reach::code, MtIsReach::code,     MtIpv4Reach::code,
+                               MtIpv6Reach::code};
     Tlvs found;
     std::ranges::copy_if(tlvs, std::back_inserter(found),
                          [&](const Tlv& tlv) { return std::ranges::count(codes, tlv.code) > 0; });
@@ -293,7 +294,7 @@ bool View::take_lsp(const Pdu& pdu, Mark mark)
         last_refresh_ = !is_new && lsp.entry.sequence > known.entry.sequence + 1 ? mark : last_refresh_;
     }
     position->second = {lsp.entry, mark, {}, lsp.flags, std::move(reachability)};
-    for (const IsReach& reach : is_neighbors(pdu.tlvs)) {
+    for (const IsReach& reach : neighbors_in_any_topology(pdu.tlvs)) {
         position->second.neighbors.push_back(reach.id);
     }
     last_news_ = mark;

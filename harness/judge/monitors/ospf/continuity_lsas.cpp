@@ -107,7 +107,9 @@ void Continuity::judge_result(Mark now)
     }
     has_result_ = true;
     for (const auto& [entry, difference] : advertised_.differences()) {
-        if (is_owed(entry)) {
+        // A router may be set to advertise MaxLinkMetric for a time after its software starts (RFC 6987).
+        const bool is_stub_router = difference.before && difference.now && difference.now->metric == max_link_metric;
+        if (is_owed(entry) && !is_stub_router) {
             report(entry.is_route() ? same_routes : same_lsas, difference, true, now);
         }
     }

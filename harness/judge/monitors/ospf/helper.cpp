@@ -156,6 +156,10 @@ void Helper::judge_withdrawal(const Subject& sign, bool is_dr_change, Mark mark)
     if (request == nullptr || may_stop(*request, mark.time)) {
         return;
     }
+    if (help_.bfd_loss) {
+        judge_withdrawal_for_bfd(*request, *help_.bfd_loss, sign, mark);
+        return;
+    }
     Ledger& ledger = restart_.ledger;
     const bool is_willing = restart_.context.assumed.willing_helpers;
     if (const Mark change = restart_.change) {
@@ -184,6 +188,31 @@ void Helper::judge_withdrawal(const Subject& sign, bool is_dr_change, Mark mark)
     ledger.broken(never_helped ? rule("rfc3623/3.1/enter-helper-mode", "enters helper mode for " + restart_.name)
                                : keeps,
                   Proof::completeness, observed, {request->sent, mark});
+}
+
+/// RFC 5882 4.2 and 4.3.
+void Helper::judge_withdrawal_for_bfd(const Request& request, const BfdEvent& loss, const Subject& sign, Mark mark)
+{
+    const bool is_shutdown = loss.kind == BfdEvent::Kind::shutdown;
+    const bool is_planned =
+        request.is_planned && restart_.ledger.account && restart_.ledger.account->kind != "unplanned-restart";
+    const Duration tolerance = restart_.windows.tolerance;
+    // The helper may have handled the failure before a grace-LSA that came just ahead of it.
+    if (restart_.change || !help_.acknowledged || loss.mark.time < request.sent.time + tolerance / 2 ||
+        (!is_shutdown && (loss.is_independent || !is_planned))) {
+        return;
+    }
+    const Rule keeps =
+        is_shutdown ? rule("rfc5882/4.2/admin-down-ignored", "stays in helper mode when the BFD session is shut down")
+                    : rule("rfc5882/4.3.2.1/planned-restart-continues",
+                           "stays in helper mode when a BFD session that shares fate with a control plane fails");
+    const Subject observed = Subject(sign).when(span(loss.mark, mark) + " after the BFD session left state Up");
+    if (restart_.context.assumed.willing_helpers) {
+        restart_.ledger.broken(keeps, Proof::completeness, observed, {request.sent, loss.mark, mark});
+    } else {
+        restart_.ledger.cannot_tell(keeps, "the helper's policy may explain why " + observed.sentence(),
+                                    {request.sent, loss.mark, mark});
+    }
 }
 
 void Helper::judge_exchange(Mark now)

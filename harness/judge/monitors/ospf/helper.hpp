@@ -37,6 +37,7 @@ private:
     // helper.cpp: what the helper must keep up in helper mode.
     /// `sign` is the LSA or the hello that shows that the helper has left helper mode.
     void judge_withdrawal(const Subject& sign, bool is_dr_change, Mark mark);
+    void judge_withdrawal_for_bfd(const Request& request, const BfdEvent& loss, const Subject& sign, Mark mark);
     [[nodiscard]] bool may_stop(const Request& request, Time now) const;
     void judge_exchange(Mark now);
     void judge_transit_bit(Mark now);

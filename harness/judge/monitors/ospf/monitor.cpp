@@ -10,8 +10,8 @@ namespace {
 
 class OspfMonitor : public Monitor {
 public:
-    OspfMonitor(Context& context, Version version)
-        : context_(context), view_(context, version), protocol_(view_.protocol())
+    OspfMonitor(Context& context, const BfdSessions& bfd, Version version)
+        : context_(context), bfd_(bfd), view_(context, version), protocol_(view_.protocol())
     {
     }
 
@@ -37,6 +37,13 @@ public:
             for (auto& [router, restart] : restarts_) {
                 restart.see_description(port, *contact, mark);
             }
+        }
+    }
+
+    void see_bfd(const BfdEvent& event) override
+    {
+        for (auto& [router, restart] : restarts_) {
+            restart.see_bfd(event);
         }
     }
 
@@ -152,6 +159,7 @@ private:
         const RouterId router = lsa.header.key.advertising_router;
         const Time birth = birth_of(lsa.header, mark.time);
         const bool is_own = router == port.key.router;
+        bool is_new = false;
         auto position = restarts_.find(router);
         if (!lsa.header.is_max_age()) {
             if (position != restarts_.end() && is_own && position->second.is_superseded_by(port, lsa.header, birth)) {
@@ -165,10 +173,14 @@ private:
                     restart.see_restart_of(router);
                 }
                 position = restarts_.try_emplace(router, context_, view_, router, port, mark).first;
+                is_new = true;
             }
         }
         if (position != restarts_.end()) {
             position->second.see_grace_lsa(port, datagram, lsa, mark);
+            for (const BfdEvent& earlier : is_new ? bfd_.failures() : std::vector<BfdEvent>()) {
+                position->second.see_bfd(earlier);
+            }
             if (!is_own && is_grace_lsa(lsa.header.key)) {
                 judge_scope(port, lsa.header, position->second.ledger(), mark);
             }
@@ -248,6 +260,7 @@ private:
     }
 
     Context& context_;
+    const BfdSessions& bfd_;
     View view_;
     wire::Protocol protocol_;
     /// The last grace-LSA that has come only with a wrong LSA checksum or a wrong packet checksum.
@@ -267,9 +280,9 @@ private:
 
 namespace gracecheck::judge::monitors {
 
-std::unique_ptr<Monitor> ospf_monitor(Context& context, wire::ospf::Version version)
+std::unique_ptr<Monitor> ospf_monitor(Context& context, const BfdSessions& bfd, wire::ospf::Version version)
 {
-    return std::make_unique<ospf::OspfMonitor>(context, version);
+    return std::make_unique<ospf::OspfMonitor>(context, bfd, version);
 }
 
 } // namespace gracecheck::judge::monitors

@@ -101,11 +101,12 @@ void Restart::see_grace_lsa(const Port& sender, const wire::OspfDatagram& datagr
             request.may_last = std::max(known->second.expiry, known->second.may_last);
         }
     }
+    const std::optional<RestartReason> reason = restart_reason_of(lsa);
+    request.is_planned = reason == RestartReason::software_restart || reason == RestartReason::software_upgrade;
     requests[&sender] = request;
     birth_ = birth_of(lsa.header, mark.time);
     state_.expiry =
         std::ranges::max_element(requests, {}, [](const auto& each) { return each.second.expiry; })->second.expiry;
-    const std::optional<RestartReason> reason = restart_reason_of(lsa);
     ledger().note(
         mark, fmt::format("{} sends a grace-LSA {}: {}, {}", state_.name, state_.on(sender),
                           period ? fmt::format("grace period {} s", period->count()) : "no grace period",
@@ -257,6 +258,36 @@ void Restart::see_description(const Port& sender, const Contact& contact, Mark m
     }
     for (Continuity& continuity : continuities_) {
         continuity.see_description(sender, contact, mark);
+    }
+}
+
+void Restart::see_bfd(const BfdEvent& event)
+{
+    const auto is_end = [&](const Port* port) { return event.has_end(port->key.link, port->key.address); };
+    const bool is_own = std::ranges::any_of(state_.view.ports_of(state_.router), is_end);
+    const bool is_earlier = state_.announced.is_after(event.mark);
+    if (is_own) {
+        ledger().note(is_earlier ? state_.announced : event.mark,
+                      is_earlier ? fmt::format("{} earlier, in frame {}, {}", span(event.mark, state_.announced),
+                                               event.mark.frame, event.text)
+                                 : event.text);
+    }
+    if (event.kind == BfdEvent::Kind::up) {
+        return;
+    }
+    for (Help& help : state_.helps) {
+        if (!help.bfd_loss && is_end(help.adjacency.own) && is_end(help.adjacency.peer)) {
+            help.bfd_loss = event;
+        }
+    }
+    // RFC 5882 decides what the restarting router does about a failure that it can have seen.
+    if (is_own && (event.is_independent || state_.back) && !state_.exit && !state_.disturbance) {
+        state_.disturbance = event.mark;
+    }
+    for (Continuity& continuity : continuities_) {
+        if (std::ranges::any_of(state_.view.ports_of(continuity.router()), is_end)) {
+            continuity.retire();
+        }
     }
 }
 

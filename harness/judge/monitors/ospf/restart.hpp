@@ -28,6 +28,8 @@ public:
     void see_hello(const Port& sender, const Restart* senders, Mark mark);
     void see_description(const Port& sender, const Contact& contact, Mark mark);
 
+    /// Any session, and also a failure from before the restart.
+    void see_bfd(const BfdEvent& event);
     /// For a hello of the restarting router. This comes before the view takes the hello.
     void see_sequence_number(const Port& sender, std::uint64_t sequence, Mark mark)
     {

@@ -1,6 +1,7 @@
 // What has happened so far in one OSPF graceful restart. The monitors of both roles share this state.
 #pragma once
 
+#include "judge/monitors/bfd.hpp"
 #include "judge/monitors/ospf/adjacency.hpp"
 
 namespace gracecheck::judge::monitors::ospf {
@@ -17,6 +18,7 @@ struct Request {
     Mark repeated;
     Mark flushed;
     LsaHeader flush;
+    bool is_planned = false; ///< By its restart reason.
 };
 
 /// One adjacency from before the restart, and what has become of the adjacency.
@@ -29,7 +31,8 @@ struct Help {
     bool was_flooding = false; ///< The two routers were flooding to each other when that LSA came.
     Mark noticed;              ///< The restarting router has shown that it has that LSA.
     Mark full;
-    Mark dr_changed; ///< The helper's first hello that does not name the restarting router as DR.
+    std::optional<BfdEvent> bfd_loss; ///< The first time that the BFD session of the adjacency left state Up.
+    Mark dr_changed;                  ///< The helper's first hello that does not name the restarting router as DR.
 };
 
 /// One interface of the restarting router, before the restart.

@@ -67,7 +67,7 @@ wire::Ipv4Address Port::name() const
 std::uint32_t Port::local_id() const
 {
     const auto* address = std::get_if<wire::Ipv4Address>(&key.address);
-    return address != nullptr ? address->value : hello.interface_id;
+    return address != nullptr ? index.value_or(address->value) : hello.interface_id;
 }
 
 Place place_of(const LsaKey& key, AreaId area)
@@ -301,6 +301,9 @@ View::News View::install(const Port& port, const Lsa& lsa, Mark mark)
     }
     const Instance earlier = std::exchange(known, instance_of(lsa, mark));
     known.first_sender = port.key.router;
+    if (version_ == Version::v2 && known.contents) {
+        learn_indexes(key.advertising_router, port.key.area, *known.contents);
+    }
     if (is_new) {
         known.is_change = (lsa.header.age & ~do_not_age) <= 2;
         return News::first_seen;
@@ -309,6 +312,24 @@ View::News View::install(const Port& port, const Lsa& lsa, Mark mark)
                       known.header.is_max_age() == earlier.header.is_max_age();
     known.is_change = !same;
     return same ? News::refresh : News::change;
+}
+
+/// No packet but the router-LSA has an interface's index, so parallel links cannot be told apart.
+void View::learn_indexes(RouterId router, AreaId area, const Contents& contents)
+{
+    for (const Link& link : contents.links) {
+        // No interface has an address in 0.0.0.0/8.
+        if (link.type != LinkType::point_to_point || link.local >> 24U != 0 ||
+            std::ranges::count(contents.links, link.to, &Link::to) > 1) {
+            continue;
+        }
+        std::vector<Port*> ports = ports_of(router);
+        std::erase_if(ports,
+                      [&](const Port* each) { return each->key.area != area || !each->contacts.contains(link.to); });
+        if (ports.size() == 1 && !ports.front()->index) {
+            ports.front()->index = link.local;
+        }
+    }
 }
 
 std::vector<Port*> View::ports_of(RouterId router)

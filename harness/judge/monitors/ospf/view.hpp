@@ -51,7 +51,7 @@ struct Port {
 
     /// How hellos name this interface as DR.
     [[nodiscard]] wire::Ipv4Address name() const;
-    /// The address or Interface ID of this interface in its router's LSAs.
+    /// The address, index or Interface ID of this interface in its router's LSAs.
     [[nodiscard]] std::uint32_t local_id() const;
     [[nodiscard]] bool is_dr() const { return hello.designated_router == name(); }
     [[nodiscard]] bool lists(RouterId neighbor) const { return std::ranges::count(hello.neighbors, neighbor) > 0; }
@@ -76,6 +76,7 @@ struct Port {
     bool blended = false;
     /// A multicast hello of this interface has named a DR. NBMA networks have unicast hellos, and the others no DR.
     bool is_broadcast = false;
+    std::optional<std::uint32_t> index; ///< OSPFv2: the Link Data, if that is an interface index (RFC 2328 12.4.1.1).
     Mark id_changed;
     bool uses_checksums = false;
     Seconds least_age{max_age};            ///< Among the router's own LSAs that this interface has sent.
@@ -154,6 +155,7 @@ public:
 private:
     News install(const Port& port, const Lsa& lsa, Mark mark);
     void install_other(const Port& port, const Lsa& lsa, Mark mark);
+    void learn_indexes(RouterId router, AreaId area, const Contents& contents);
     static void settle(const Port& port, const LsaKey& key);
     void pair(Port& port, RouterId neighbor, Contact& contact);
 

@@ -106,7 +106,8 @@ void report_unintended_gaps(script::Lab& lab, const judge::Record& since, const 
     std::vector<judge::RouteGap> gaps = route_gaps(lab.trace(), since, query).value_or(std::vector<judge::RouteGap>());
     std::erase_if(
         gaps, [&](const judge::RouteGap& each) { return lab.trace().flows.at(flow).is_excused(each.window.begin); });
-    if (!gaps.empty()) {
+    const bool is_reported = std::ranges::count(lab.observations(), route_beyond, &judge::Observation::requirement) > 0;
+    if (!gaps.empty() && !is_reported) {
         report(lab, since, query, flow, gaps);
     }
 }

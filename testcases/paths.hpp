@@ -29,7 +29,7 @@ struct Spread {
 /// Reports for how long after `since` the witness had no route to the probed network, or a longer route than before.
 /// `flow` has the probes to that network.
 void report_route(script::Lab& lab, const judge::Record& since, const judge::RouteQuery& query, std::size_t flow);
-/// The same, but only if there was a gap that the script has not caused.
+/// The same, but only if there was a gap that the script has neither caused nor reported.
 void report_unintended_gaps(script::Lab& lab, const judge::Record& since, const judge::RouteQuery& query,
                             std::size_t flow);
 

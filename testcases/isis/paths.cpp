@@ -64,8 +64,8 @@ CASE("isis/helper/detour",
         return;
     }
     lab.run_for(scene.timing().next_hello + scene.timing().completion);
+    scene.neighbor().resume();
     scene.start_neighbor();
-    scene.resume(scene.neighbor());
     lab.run_for(scene.timing().recovery);
     scene.report_route(last);
 }

@@ -401,7 +401,8 @@ const Record& Scene::flood(Peer& from, Level level, SystemId system, std::uint32
 Flows Scene::probe(std::uint8_t network, int per_second)
 {
     Flows flows{lab_->probe(stream_to(*lab_, remote_network(network), per_second))};
-    if (port(test_link, dut_host).link_local) {
+    // Some routers calculate IPv6 routes only from wide metrics.
+    if (port(test_link, dut_host).link_local && witness_->config().style.metrics != wire::isis::Metrics::narrow) {
         flows.push_back(lab_->probe(stream_to(*lab_, remote_ipv6_network(network), per_second)));
     }
     return flows;

@@ -159,21 +159,23 @@ void Scene::await_features()
 void Scene::tell_parallel_links_apart()
 {
     const auto link_data = [&] {
-        std::set<std::uint32_t> found;
+        std::vector<std::uint32_t> found;
         for (const Lsa& lsa : witness().lsas_of(dut_id, LsaKind::router)) {
             for (const Link& link : contents_of(lsa).value_or(Contents()).links) {
                 if (link.to == restarter().id()) {
-                    found.insert(link.local);
+                    found.push_back(link.local);
                 }
             }
         }
         return found;
     };
     lab_->require(
-        "the DUT advertises two links to the neighbor, with different Link Data",
-        [&] { return link_data().size() == 2; }, timing_.settling);
-    std::set<std::uint32_t> both = link_data();
-    if (!network_.is_unnumbered && both.contains(address_on(test_link, dut_host).address.value)) {
+        "the DUT advertises two links to the neighbor", [&] { return link_data().size() == 2; }, timing_.settling);
+    const std::vector<std::uint32_t> both = link_data();
+    if (both.front() == both.back()) {
+        throw Unsupported("the case needs a DUT whose router-LSA has different Link Data for two parallel links");
+    }
+    if (!network_.is_unnumbered && std::ranges::count(both, address_on(test_link, dut_host).address.value) > 0) {
         return;
     }
     restarter().step("is silent on the second link for a time, which shows the DUT's Link Data for each link");
@@ -183,10 +185,9 @@ void Scene::tell_parallel_links_apart()
     lab_->require(
         "the DUT advertises only the test link", [&] { return link_data().size() == 1; },
         timing_.detection + timing_.delivery);
-    const std::uint32_t first = *link_data().begin();
-    both.erase(first);
+    const std::uint32_t first = link_data().front();
     restarter().set_link_data(first);
-    twin().set_link_data(*both.begin());
+    twin().set_link_data(first == both.front() ? both.back() : both.front());
     lab_->require(
         "the neighbor has dropped the adjacency on the second link", [&] { return !twin().is_full(); },
         timing_.adjacency);

@@ -61,7 +61,7 @@ public:
             // The script has its own verdict, which does not depend on what the tester could not arrange here.
             excuse_withdrawals();
         }
-        if (so_far_.traffic_since && !so_far_.network.has_areas()) {
+        if (so_far_.traffic_since && !so_far_.is_help_over && !so_far_.network.has_areas()) {
             report_unintended_gaps(lab_, *so_far_.converged,
                                    {witness_id, remote_prefix(neighbor().router().config().version, probed_network)},
                                    so_far_.flow);

@@ -21,6 +21,12 @@ std::vector<speaker::bfd::Peer> IsisRouter::bfd_peers() const
 {
     std::vector<speaker::bfd::Peer> peers;
     for (const Circuit& circuit : circuits_) {
+        // RFC 5882 4.3.2.2: the first packet of a new session waits until the neighbor knows of the restart.
+        const auto exchange = handshakes_.find({position(circuit), each_of(config_.levels).front()});
+        if (phase_ == Phase::restarting && exchange != handshakes_.end() && !exchange->second.acknowledged &&
+            !exchange->second.cancelled) {
+            continue;
+        }
         for (const CircuitLevel& level : circuit.levels) {
             for (const auto& [mac, adjacency] : level.adjacencies) {
                 if (adjacency.ipv4 && (adjacency.state == AdjacencyState::up || adjacency.has_bfd_tlv)) {

@@ -68,6 +68,8 @@ CASE("isis/base/bfd-tlv", "The DUT's hellos have the BFD-enabled TLV on a circui
 /// The neighbor repeats the DUT's BFD-enabled TLV, and so must have heard that TLV before its own first hello.
 void require_bfd(const Scene& scene)
 {
+    // A router that is still starting may have other rules for its hellos.
+    scene.lab().require(!is_starting(scene.circuits().front()), scene.t2() + scene.timing().next_hello);
     scene.step(scene.neighbor(), "has the same BFD-enabled TLV in its hellos as the DUT");
 
     scene.lab().require_dut(hello_with_bfd_tlv(test_link, true), scene.lab().trace().records.back(),
@@ -107,9 +109,15 @@ CASE("isis/base/adjacency-follows-bfd",
     scene.converge();
     scene.settle();
     if (const BfdEnd::Failure failure = scene.bfd().fail(); scene.bfd().expect_detection(failure)) {
-        const Check check = lab.check(follows_bfd, *failure.last).from(failure.detected);
-        if (check.within(scene.timing().next_hello).reaches(shuns_neighbor(scene))) {
-            check.from(lab.now()).within(scene.timing().election).keeps(shuns_neighbor(scene));
+        const Check check = lab.check(follows_bfd, *failure.last);
+        if (!check.until(failure.detected + scene.timing().next_hello).reaches(shuns_neighbor(scene))) {
+            return;
+        }
+        for (const judge::Sample& each : sample(lab.trace(), failure.last->session, shuns_neighbor(scene))) {
+            if (each.record->number > failure.last->number && each.reading.holds) {
+                check.from(each.record->time + 1ms).within(scene.timing().election).keeps(shuns_neighbor(scene));
+                return;
+            }
         }
     }
 }

@@ -109,6 +109,11 @@ void Restarter::see_own_hello(const Port& port, const Before& before)
     if (port.is_odd) {
         ledger_.doubt(fmt::format("the Restart TLV in frame {} is malformed", now.frame));
     }
+    const auto is_kept_waiting = [&](const Port* each) { return each->asks_for_bfd && !port.keeps(*each); };
+    if (port.asks_for_bfd && circuits_.contains(&port) && std::ranges::any_of(port.peers, is_kept_waiting)) {
+        ledger_.doubt(
+            fmt::format("in frame {}, an adjacency may be waiting for its BFD session (RFC 6213 3.2)", now.frame));
+    }
     if (is_relaunch(port, before)) {
         relaunch(port);
     } else if (!launch_ && (flags.rr || flags.sa)) {

@@ -203,6 +203,7 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
     port.three_way = first<ThreeWay>(tlvs);
     port.lan_neighbors = entries<LanNeighbor>(tlvs);
     port.is_authenticated = has_tlv(tlvs, authentication_code);
+    port.asks_for_bfd = has_tlv(tlvs, BfdEnabled::code);
     if (const Edition shown = edition_shown_by(port.flags); shown != Edition::draft_01) {
         editions_[key.system] = std::max(editions_[key.system], shown);
     }

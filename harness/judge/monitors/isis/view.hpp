@@ -77,6 +77,7 @@ struct Port {
     std::optional<ThreeWay> three_way;
     std::vector<LanNeighbor> lan_neighbors;
     bool is_authenticated = false;
+    bool asks_for_bfd = false; ///< The last hello had the BFD-enabled TLV.
 
     Standing standing;
     Mark changed; ///< The last hello that changed the standing, was malformed, or came after the holding time.

@@ -284,8 +284,13 @@ void Restart::see_bfd(const BfdEvent& event)
     if (is_own && (event.is_independent || state_.back) && !state_.exit && !state_.disturbance) {
         state_.disturbance = event.mark;
     }
+    // A failure during the outage is gone from the new software's memory, and explains nothing that this software does.
+    const bool is_side_effect =
+        is_own && !event.is_independent && !state_.exit &&
+        std::ranges::none_of(state_.helps, [](const Help& each) { return static_cast<bool>(each.full); });
     for (Continuity& continuity : continuities_) {
-        if (std::ranges::any_of(state_.view.ports_of(continuity.router()), is_end)) {
+        if (!(is_side_effect && continuity.router() == state_.router) &&
+            std::ranges::any_of(state_.view.ports_of(continuity.router()), is_end)) {
             continuity.retire();
         }
     }

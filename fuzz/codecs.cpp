@@ -91,7 +91,8 @@ void view(const isis::Pdu& pdu)
     using namespace isis;
     for (const Tlv& tlv : pdu.tlvs) {
         view_entries<Area, NarrowIsReach, LanNeighbor, LspEntry, IsReach, NarrowIpReach, NarrowExternalIpReach,
-                     ProtocolSupported, Ipv4Interface, Ipv4Reach, Restart, Ipv6Interface, Ipv6Reach, ThreeWay>(tlv);
+                     ProtocolSupported, Ipv4Interface, Ipv4Reach, Restart, Ipv6Interface, Ipv6Reach, ThreeWay,
+                     BfdEnabled, Topology, MtIsReach, MtIpv4Reach, MtIpv6Reach>(tlv);
     }
     std::ignore = is_neighbors(pdu.tlvs);
     if (pdu.as<Lsp>() != nullptr) {

@@ -59,8 +59,6 @@ TEST_F(Doctor, ChecksTimersForwardingAndEachAction)
         {"bird", "ospfv2", "export all;", "export none;", "problem ospfv2 forwarding: "},
         {"bird", "ospfv2", R"("disable","outside")", R"("show","status")", "still advertises its external routes"},
         {"frr", "ospfv2", "graceful-restart prepare ip ospf", "show version", "did not make the DUT send a grace-LSA"},
-        {"frr", "isis", " log-adjacency-changes", " topology ipv6-unicast", "uses multi-topology for IPv6"},
-        {"frr", "isis", " log-adjacency-changes", " metric-style narrow", "have only narrow metrics"},
         {"frr", "isis", R"({"kill":"isisd"},{"stop":"zebra"},{"start":"zebra"},{"start":"isisd"})",
          R"({"run":["true"],"starts":true})", "has not been restarted"},
     };

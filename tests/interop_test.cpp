@@ -38,7 +38,7 @@ TEST_F(Interop, LegalRoutersPassEveryScenarioAndLoseNothingInAQuietNetwork)
 {
     const Outcome outcome = interop({"sim", "sim:jitter"});
     EXPECT_EQ(outcome.status, 0) << outcome.output;
-    EXPECT_THAT(outcome.output, HasSubstr("\n144 pass in"));
+    EXPECT_THAT(outcome.output, HasSubstr("\n168 pass in"));
     for (const Json& result : Json(report()["cases"])) {
         const std::string id = result["id"];
         const bool aborts = id.starts_with("ospf") && id.ends_with("change");

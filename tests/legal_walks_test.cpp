@@ -153,6 +153,15 @@ const std::vector<Situation> situations{
     {"a helper flushes one of its router-LSAs unseen", 0, "ospfv3", "restarter", "area = 'normal', split_lsas = true",
      "witness:drop { packet = 'description' } dut:restart() neighbors[2]:hold('loading') neighbors[2]:help(false) "
      "wait(23)"},
+    {"a helper does not return the grace-LSA", 4, "ospfv2", "restarter", "",
+     "dut:announce() witness:withhold('grace-lsa') dut:restart() wait(121)"},
+    {"BFD has ended an adjacency just before the restart", 41, "ospfv2", "restarter", "bfd = 'shared-fate'",
+     "neighbor:bfd('silent') neighbor:drop { packet = 'description' } dut:restart()"},
+    {"the far end of a virtual link has left the transit area", 40, "ospfv2", "restarter", "area = 'transit'",
+     "dut:restart() neighbor:hold('loading') neighbor:help(false) wait(80)"},
+    {"an adjacency that was held back ends the help for another router", 49, "ospfv3", "restarter", "neighbors = 2",
+     "neighbors[2]:drop { packet = 'description' } dut:restart() wait(81.5) neighbor:announce() neighbor:stop()",
+     "grace_period = 73"},
     {"an LSA comes over a virtual link that is down", 0, "ospfv3", "restarter", "area = 'transit'",
      "neighbor:drop { packet = 'update', count = 5 } dut:restart() neighbor:hold('loading') neighbor:help(false) "
      "wait(23)"}};

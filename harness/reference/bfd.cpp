@@ -68,6 +68,8 @@ void BfdService::on_outage(bool keeps_forwarding)
     if (!keeps_forwarding || !config_.parameters.is_independent ||
         switches_.has(BfdSwitch("session-survives-restart"))) {
         endpoint_.reset();
+    } else if (endpoint_) {
+        endpoint_->repeat_changes();
     }
 }
 

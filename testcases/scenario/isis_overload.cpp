@@ -93,7 +93,7 @@ void IsisStage::judge_overload_time()
             lab.check("rfc3277/2/lsp-not-empty", *first)
                 .from(until - timing().tolerance)
                 .until(until)
-                .reaches(lsp_has_prefix(level, dut_id, address_on(test_link, dut_host).network()));
+                .reaches(lsp_has_prefix(level, dut_id, address_on(witness_link, dut_host).network()));
         }
     }
 }

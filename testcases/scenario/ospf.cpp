@@ -67,6 +67,10 @@ void OspfStage::release(std::size_t router)
     Router& released = at(router).router();
     released.withhold_acknowledgments(false);
     released.hold(NeighborState::full);
+    // An adjacency that comes up changes the DUT's LSAs, which ends the help for every other router.
+    if (!helps_.empty() && help_for(router) == nullptr && released.is_running() && !is_adjacent(router)) {
+        disturb("an adjacency that was held back came up");
+    }
     State& state = states_.at(router);
     if (std::exchange(state.withholds_acknowledgments, false) && changing_until_ > round_began->time) {
         changing_until_ = lab.now() + timing_.settling;

@@ -361,7 +361,7 @@ inline constexpr auto isis_starter_faults = std::to_array<SwitchDeclaration>({
     {"rr-only-after-t1", "runs T1 before there is an adjacency"},
     {.name = "starting-ra-is-noted",
      .description = "cancels T1 on an RA alone",
-     .also_breaks = "starting-retry-after-ra starting-csnp-of-restarter"},
+     .also_breaks = "starting-retry-after-ra starting-csnp-of-restarter starting-partial-csnps"},
     {.name = "starting-adjacency-up",
      .description = "sends its overloaded LSP only after its CSNPs",
      .also_breaks = "lsp-at-each-adjacency"},

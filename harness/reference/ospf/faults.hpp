@@ -162,7 +162,7 @@ inline constexpr auto ospf_restarter_faults = std::to_array<SwitchDeclaration>({
     {"forwarding-untouched", "installs routes while it restarts"},
     {"dr-role-resumed", "does not resume the DR role when a hello names it as DR"},
     {"otherwise-normal", "ignores Database Description packets while it restarts"},
-    {"period-limit", "asks for a grace period of 3600 s"},
+    {.name = "period-limit", .description = "asks for a grace period of 3600 s", .also_breaks = "no-early-exit"},
     {"no-flush-on-shutdown", "flushes its router-LSA before it restarts"},
     {"forwarding-preserved", "removes its routes before it restarts"},
     {"grace-lsa-contents", "originates its grace-LSAs with age 60"},

@@ -45,7 +45,7 @@ void OspfRouter::shut_down()
 {
     storage_.lsas.clear();
     storage_.was_helping = !helped_until_.empty();
-    if (!on("keeps-lsas") || on("exit-without-own-lsa") || on("waits-for-grace-lsa")) {
+    if (!on("keeps-lsas") || on("exit-without-own-lsa") || on("waits-for-grace-lsa") || on("waits-for-passive-area")) {
         return;
     }
     for (const Interface& interface : interfaces_) {

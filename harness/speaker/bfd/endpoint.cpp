@@ -58,6 +58,14 @@ void Endpoint::resume()
     }
 }
 
+void Endpoint::repeat_changes()
+{
+    for (auto& [peer, entry] : sessions_) {
+        entry.was_up = false;
+        note_state(peer, entry);
+    }
+}
+
 bool Endpoint::is_up() const
 {
     return !is_silent_ && !sessions_.empty() && std::ranges::all_of(sessions_, [](const auto& each) {

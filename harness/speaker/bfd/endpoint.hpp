@@ -54,6 +54,8 @@ public:
     [[nodiscard]] bool is_up() const;
     [[nodiscard]] const Parameters& parameters() const { return parameters_; }
     std::vector<Change> take_changes() { return std::exchange(changes_, {}); }
+    /// Reports each session that is Up once more, for a client that has lost its state.
+    void repeat_changes();
 
 private:
     struct Entry {

@@ -84,6 +84,14 @@ judge::Condition shuns_neighbor(const Scene& scene)
                           : reports_three_way(circuit, ThreeWayState::down, neighbor_id);
 }
 
+judge::Pattern acknowledges_neighbor(const Scene& scene)
+{
+    const auto read = shuns_neighbor(scene).observe;
+    return {.description = "a hello that acknowledges the neighbor",
+            .matches = [=](const Record& each) { return !read(each).value_or(judge::Reading{true}).holds; },
+            .subject = [=](const Record& each) { return read(each).value_or(judge::Reading{}).subject; }};
+}
+
 CASE("isis/base/adjacency-waits-for-bfd",
      "If both routers send the BFD-enabled TLV, the adjacency comes up only after the BFD session", networks(),
      needs("bfd", "bfd.tlv"), covers(waits_for_bfd))
@@ -109,13 +117,16 @@ CASE("isis/base/adjacency-follows-bfd",
     scene.converge();
     scene.settle();
     if (const BfdEnd::Failure failure = scene.bfd().fail(); scene.bfd().expect_detection(failure)) {
-        const Check check = lab.check(follows_bfd, *failure.last);
-        if (!check.until(failure.detected + scene.timing().next_hello).reaches(shuns_neighbor(scene))) {
+        if (!lab.check(follows_bfd, *failure.last)
+                 .until(failure.detected + scene.timing().next_hello)
+                 .reaches(shuns_neighbor(scene))) {
             return;
         }
         for (const judge::Sample& each : sample(lab.trace(), failure.last->session, shuns_neighbor(scene))) {
             if (each.record->number > failure.last->number && each.reading.holds) {
-                check.from(each.record->time + 1ms).within(scene.timing().election).keeps(shuns_neighbor(scene));
+                lab.check(follows_bfd, *each.record)
+                    .within(scene.timing().election)
+                    .dut_never_sends(acknowledges_neighbor(scene));
                 return;
             }
         }

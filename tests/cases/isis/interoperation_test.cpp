@@ -26,7 +26,7 @@ void exchange_routes(Lab& lab, const Network& network)
 
     reference::Routes routes;
     const auto routes_through_frr = [&](const wire::IpPrefix& prefix) {
-        return routes.contains(prefix) && routes.at(prefix).mac == mac_on(test_link, dut_host);
+        return routes.contains(prefix) && routes.at(prefix).begin()->mac == mac_on(test_link, dut_host);
     };
     lab.require(
         "the reference router has its routes",

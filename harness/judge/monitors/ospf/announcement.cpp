@@ -206,7 +206,7 @@ void Announcement::judge_reach(Mark mark, bool is_last_chance)
         const auto before = restart_.before.find(&own);
         // The capture must have the interface's updates, and must have begun before the grace-LSA was due.
         const std::optional<bool> takes_it = help.adjacency.from_peer().takes_opaque_lsas;
-        if (restart_.request_for(help) == nullptr && takes_it != false && own.last_update &&
+        if (restart_.request_for(help) == nullptr && !help.bfd_loss && takes_it != false && own.last_update &&
             before != restart_.before.end() &&
             before->second.steady_since <= restart_.announced.time - restart_.windows.aftermath / 2 &&
             own.last_hello.time >= restart_.back.time + (is_last_chance ? 0s : restart_.windows.tolerance)) {

@@ -286,7 +286,7 @@ void Restart::see_bfd(const BfdEvent& event)
     }
     // A failure during the outage is gone from the new software's memory, and explains nothing that this software does.
     const bool is_side_effect =
-        is_own && !event.is_independent && !state_.exit &&
+        is_own && !is_earlier && !event.is_independent && !state_.exit &&
         std::ranges::none_of(state_.helps, [](const Help& each) { return static_cast<bool>(each.full); });
     for (Continuity& continuity : continuities_) {
         if (!(is_side_effect && continuity.router() == state_.router) &&

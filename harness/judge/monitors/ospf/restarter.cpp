@@ -213,7 +213,8 @@ void Restarter::judge_virtual_links(Mark now)
                 transit = own.key.area != AreaId{} && !help.withdrawn ? help.full : transit;
             }
         }
-        if (transit && hello && !hello.is_after(restart_.back) &&
+        // A topology change may have cut the path through the transit area.
+        if (transit && hello && !restart_.change && !hello.is_after(restart_.back) &&
             now.time > transit.time + restart_.windows.aftermath) {
             restart_.ledger.untimely(
                 restart_.rule("rfc3623/2/calculates-routes",

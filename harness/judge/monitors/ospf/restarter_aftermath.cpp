@@ -33,7 +33,9 @@ void Restarter::judge_aftermath(Mark now)
         const bool has_kept_it = peer.is_steady(restart_.announced.time, now.time) &&
                                  (!peer.forgot.is_after(restart_.announced) ||
                                   peer.forgot.time > restart_.announced.time + peer.dead_interval() / 2);
-        judge_flush(help, has_kept_it ? late : Mark{});
+        const Contact& exchange = help.adjacency.from_peer();
+        const bool has_withheld_it = exchange.described.is_after(restart_.back) && !exchange.described_grace_lsa;
+        judge_flush(help, has_kept_it && !has_withheld_it ? late : Mark{});
     }
     judge_stale_networks(now);
 }

@@ -171,6 +171,7 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
         if (!contact->described || offered.is_after(contact->answered)) {
             contact->answered = mark;
             contact->described_router_lsa = false;
+            contact->described_grace_lsa = false;
             contact->own_router_lsas.clear();
         }
         contact->described = mark;
@@ -179,6 +180,8 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
         for (const LsaHeader& each : description.headers) {
             const bool is_router_lsa = kind_of(each.key.type) == LsaKind::router;
             contact->described_router_lsa |= is_router_lsa && each.key.advertising_router == contact->peer->key.router;
+            contact->described_grace_lsa |=
+                is_meant_as_grace_lsa(each.key) && each.key.advertising_router == contact->peer->key.router;
             if (is_router_lsa && each.key.advertising_router == port.key.router &&
                 contact->own_router_lsas.size() < most_router_lsas) {
                 contact->own_router_lsas.insert(each.key.id);

@@ -28,6 +28,7 @@ struct Contact {
     std::uint32_t sequence = 0;                  ///< The DD sequence number in `described`.
     std::optional<bool> takes_opaque_lsas;       ///< Whether this router supports opaque LSAs.
     bool described_router_lsa = false;           ///< This router has described the neighbor's router-LSA.
+    bool described_grace_lsa = false;            ///< The same for a grace-LSA of the neighbor.
     std::set<wire::Ipv4Address> own_router_lsas; ///< The IDs of its own router-LSAs that this router has described.
     Mark asked;                                  ///< The last request.
     std::set<LsaKey> requested;                  ///< The requested LSAs that have not come yet.

@@ -76,10 +76,11 @@ void Spread::report(script::Lab& lab, const judge::Record& since) const
     std::size_t moved = 0;
     std::size_t lossy = 0;
     for (const std::size_t flow : flows) {
-        const judge::Traffic traffic =
-            measure(lab.trace().flows.at(flow), {since.time, lab.now() - lab.trace().transit_limit});
-        moved += traffic.delivered.size() > 1 ? 1 : 0;
-        lossy += traffic.lost > 0 ? 1 : 0;
+        const judge::Flow& probes = lab.trace().flows.at(flow);
+        const Time end = lab.now() - lab.trace().transit_limit;
+        // The last probes before the event show which next hop the flow had.
+        moved += measure(probes, {since.time - lab.tolerance(), end}).delivered.size() > 1 ? 1 : 0;
+        lossy += measure(probes, {since.time, end}).lost > 0 ? 1 : 0;
     }
     lab.observe(
         flows_moved,

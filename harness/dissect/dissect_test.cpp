@@ -122,7 +122,8 @@ std::vector<Frame> frames()
                                  to_tlv(ThreeWay{ThreeWayState::up, 1, system, 2})}),
                      Algorithm::hmac_sha_256),
             isis_frame({Hello{.lan = Hello::Lan{}},
-                        {to_tlv(LanNeighbor{mac}), to_tlv(Ipv4Interface{dut}), to_tlv(Ipv6Interface{})}}),
+                        {to_tlv(LanNeighbor{mac}), to_tlv(Ipv4Interface{dut}), to_tlv(Ipv6Interface{}),
+                         to_tlv(Topology{}), to_tlv(BfdEnabled{})}}),
             lsp({to_tlv(Area{{{0x49, 0, 1}}}),
                  to_tlv(NarrowIsReach{0, {{}}}),
                  to_tlv(IsReach{}),
@@ -136,6 +137,7 @@ std::vector<Frame> frames()
             isis_frame({Psnp{}, entry}),
             {mac, mac, Arp{}},
             {mac, mac, NeighborDiscovery{}},
+            {mac, mac, BfdDatagram{.source = dut, .destination = peer}},
             {mac, mac, Probe{dut, peer}}};
 }
 

@@ -71,10 +71,10 @@ TEST_F(Extension, ADaemonIsChangedWithoutRestatingIt)
         "daemons": {"mgmtd": null, "ospfd": {"wrapper": ["valgrind"], "env": {"A": "{{router_id}}"}}},
         "protocols": {"isis": {"daemons": {"isisd": {"ready": ["true"]}}}})");
     const std::vector<Daemon>& daemons = profile.protocols.at(wire::Protocol::ospfv2).daemons;
-    ASSERT_EQ(daemons.size(), 2);
-    EXPECT_EQ(daemons[1].command.front(), "/usr/lib/frr/ospfd");
-    EXPECT_THAT(daemons[1].wrapper, ElementsAre("valgrind"));
-    EXPECT_EQ(daemons[1].environment.at("A"), "{{router_id}}");
+    ASSERT_EQ(daemons.size(), 3);
+    EXPECT_EQ(daemons[2].command.front(), "/usr/lib/frr/ospfd");
+    EXPECT_THAT(daemons[2].wrapper, ElementsAre("valgrind"));
+    EXPECT_EQ(daemons[2].environment.at("A"), "{{router_id}}");
     EXPECT_THAT(profile.protocols.at(wire::Protocol::isis).daemons.back().ready_command, ElementsAre("true"));
     EXPECT_THAT(error_in(R"("extends": "frr", "daemons": {"opsfd": {}})"), HasSubstr("did you mean 'ospfd'?"));
 }

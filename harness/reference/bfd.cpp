@@ -32,12 +32,13 @@ void BfdService::start(Time now)
     }
 }
 
-void BfdService::receive(wire::LinkId link, const wire::Frame& frame, Time now)
+bool BfdService::receive(wire::LinkId link, const wire::Frame& frame, Routing* routing, Time now)
 {
     if (endpoint_) {
         endpoint_->receive(link, frame, now);
         last_frames_[{link, frame.source, frame.as<wire::BfdDatagram>()->source}] = frame;
     }
+    return report_changes(routing);
 }
 
 bool BfdService::run(Routing* routing, Time now, std::vector<speaker::Transmission>& output)
@@ -55,7 +56,12 @@ bool BfdService::run(Routing* routing, Time now, std::vector<speaker::Transmissi
         }
     }
     std::ranges::move(endpoint_->advance_if_due(now), std::back_inserter(output));
-    if (routing == nullptr) {
+    return report_changes(routing);
+}
+
+bool BfdService::report_changes(Routing* routing)
+{
+    if (!endpoint_ || routing == nullptr) {
         return false;
     }
     const std::vector<speaker::bfd::Change> changes = endpoint_->take_changes();

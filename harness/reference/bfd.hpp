@@ -9,8 +9,9 @@ class BfdService {
 public:
     explicit BfdService(const Settings& settings);
 
-    /// Takes a BFD packet.
-    void receive(wire::LinkId link, const wire::Frame& frame, Time now);
+    /// Takes a BFD packet. The routing software learns of a change before it gets a later frame.
+    /// Returns whether the routing software has been told anything.
+    bool receive(wire::LinkId link, const wire::Frame& frame, Routing* routing, Time now);
     /// Opens the sessions that the routing software wants, and tells it of their changes. `routing` is null during an
     /// outage. Appends the frames to send, and returns whether the routing software has been told anything.
     bool run(Routing* routing, Time now, std::vector<speaker::Transmission>& output);
@@ -23,6 +24,7 @@ public:
     void restore(const std::string& saved, Time now);
 
 private:
+    bool report_changes(Routing* routing);
     void start(Time now);
 
     Switches switches_;

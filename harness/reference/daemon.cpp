@@ -143,7 +143,7 @@ void run_daemon(const std::string& configuration_path, bool restart)
                 if (const wire::Frame frame = wire::decode_frame(bytes); frame.protocol()) {
                     router.receive(static_cast<wire::LinkId>(i), frame, now());
                 } else if (frame.as<wire::BfdDatagram>() != nullptr) {
-                    bfd.receive(static_cast<wire::LinkId>(i), frame, now());
+                    touched |= bfd.receive(static_cast<wire::LinkId>(i), frame, routing.get(), now());
                 }
             });
         }

@@ -86,7 +86,7 @@ std::vector<speaker::Transmission> Simulation::run_dut(const std::vector<speaker
                     output.push_back(std::move(*forwarded));
                 }
             } else if (frame.as<wire::BfdDatagram>() != nullptr) {
-                bfd_->receive(link, frame, now_);
+                touched_ |= bfd_->receive(link, frame, router_.get(), now_);
             } else if (router_) {
                 hand_over(link, frame);
             }

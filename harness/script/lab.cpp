@@ -256,7 +256,8 @@ void Lab::baffle_monitors()
 {
     if (trace().first_baffling_frame == 0) {
         parts_->trace.first_baffling_frame = trace().records.size() + 1;
-        step("gracecheck cannot tell what the DUT must do in this situation, so from here on fewer rules are checked.");
+        step("From here on fewer rules are checked, because gracecheck cannot tell what the DUT must do in this "
+             "situation.");
     }
 }
 

@@ -120,7 +120,11 @@ void Scene::await_features()
     const Features& features = options_.features;
     const bool is_v2 = version_ == Version::v2;
     if (features.has_max_metric) {
-        lab_->require(has_max_metric(), timing_.reaction);
+        if (lab_->dut_is_attached()) {
+            lab_->run_for(timing_.reaction); // The router may have started long ago.
+        } else {
+            lab_->require(has_max_metric(), timing_.reaction);
+        }
         lab_->require(!has_max_metric(),
                       std::get<dut::OspfSetup>(lab_->setup().routing).max_metric_time.value_or(0s) + timing_.settling);
     }

@@ -37,7 +37,7 @@ public:
 
     void begin(std::string_view action) override
     {
-        configuration_ = action == "withdraw_external" ? "" : configuration_;
+        configuration_ = action == "withdraw_external" || action == "disable_helper" ? "" : configuration_;
         if (action == "restart" || action == "crash") {
             restarts.push_back(now());
             late_ = {now() + delay, std::string(action)};

@@ -85,8 +85,8 @@ TEST(Cases, NoHelperCasePassesARouterThatNeverHelps)
 TEST(Cases, TheIsisSpeakerPassesTheBaseCases)
 {
     for (const Case& test : supported("isis/base/")) {
-        if (names_any(test, {"routes-follow-lsps"})) {
-            continue; // The bench does not forward.
+        if (names_any(test, {"routes-follow-lsps", "detection-time-expires", "admin-down-ignored"})) {
+            continue; // The bench does not forward, and runs no BFD.
         }
         const judge::Judgement judgement = Bench().play(test);
         EXPECT_EQ(judgement.verdict, Verdict::pass) << test.id << ": " << judgement.reason;

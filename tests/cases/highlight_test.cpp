@@ -155,7 +155,10 @@ TEST_P(Highlights, EachFaultThatAFrameShowsHasOne)
         ASSERT_THAT(failures, Not(IsEmpty()));
         std::set<std::string> seen;
         for (const Failure& failure : failures) {
-            if (seen.insert(failure.check.observed).second) {
+            // This DUT lets an LSA stand that the tester has flooded in its name, so the tester's frame shows the LSA.
+            const bool is_the_testers = fault.name == "newer-own-lsa-replaced" &&
+                                        failure.check.requirement.id.ends_with("/same-lsas-afterwards");
+            if (seen.insert(failure.check.observed).second && !is_the_testers) {
                 expect_a_whole_subject(failure);
             }
         }

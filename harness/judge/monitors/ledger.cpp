@@ -50,7 +50,7 @@ void Ledger::broken(const Rule& rule, Proof proof, const Subject& subject, const
         enter(rule, Standing::suspected, fmt::format("undecided, because {}: {}", why, observed), marks, placed);
     };
     if (assumed_->has_mutants) {
-        suspect("the tester sent mutated packets");
+        suspect("the tester sent mutated packets, or made a situation for which there is no rule");
         return;
     }
     if (proof != Proof::form && is_in_doubt()) {

@@ -93,7 +93,7 @@ void IsisRouter::set_state(Circuit& circuit, Level level, Adjacency& adjacency, 
         return;
     }
     last_adjacency_ = now();
-    if (phase_ == Phase::restarting && on("new-neighbor-ignored") && !old_neighbors_.empty() &&
+    if (phase_ == Phase::restarting && on("new-neighbor-not-advertised") && !old_neighbors_.empty() &&
         !old_neighbors_.contains({adjacency.id}) && !circuit.is_lan()) {
         newcomers_.insert(adjacency.id);
     }

@@ -100,6 +100,9 @@ CASE("isis/base/adjacency-waits-for-bfd",
     require_bfd(scene);
     lab.step("The neighbor does not answer BFD packets.");
     scene.bfd().endpoint().fall_silent();
+    if (lab.dut_is_attached()) {
+        lab.run_for(BfdEnd::usual_detection(lab) + lab.tolerance()); // An earlier session may still be Up.
+    }
     const Record& hello = scene.start_neighbor();
     if (lab.check(waits_for_bfd, hello).within(scene.timing().election).keeps(shuns_neighbor(scene))) {
         lab.step("The neighbor starts to answer BFD packets.");

@@ -17,12 +17,13 @@ inline const std::set<std::string>& isis_faults_without_a_frame()
         "stale-lsps-purged", "stale-lsps-should-be-purged", "stale-pseudonode-purged", "csnps-while-restarting",
         "pseudonodes-as-normal", "restarting-retry", "restarting-retry-after-ra", "restarting-retry-after-csnp",
         "restarting-t2-expires", "answers-repeat-without-csnps", "floods-only-zeroth", "t3-from-first-ra",
-        "purge-does-not-count", "restarting-t2-starts-again",
+        "purge-does-not-count", "restarting-t2-starts-again", "restarter-aborts",
         // Traffic is lost or misdirected.
         "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding", "forwarding-unchanged",
         "routes-as-normal", "no-transit-through-overloaded", "no-transit", "own-prefixes-reachable", "no-black-hole",
         "helper-forwards", "routes-survive-update", "ipv6-routes-lost", "no-routes-after-t2",
-        "forwards-after-first-level", "routes-follow-lsps"};
+        "forwards-after-first-level", "routes-follow-lsps", "ecmp-route-lost", "one-path-in-restart",
+        "topology-overload-ignored", "unnumbered-route-lost"};
     return names;
 }
 
@@ -42,15 +43,35 @@ inline Sights isis_exceptions()
         list[name] = {"no-own-lsps-early"};
     }
     // These need probes, or a look at the process.
-    add_unseen(list, {"dut-survives", "spf-excludes-suppressed", "pr-needs-forwarding", "t3-expiry-forwarding",
-                      "forwarding-unchanged", "routes-as-normal", "no-transit-through-overloaded", "no-transit",
-                      "own-prefixes-reachable", "no-black-hole", "helper-forwards", "routes-survive-update",
-                      "ipv6-routes-lost", "no-routes-after-t2", "forwards-after-first-level", "routes-follow-lsps"});
+    add_unseen(list, {"dut-survives",
+                      "spf-excludes-suppressed",
+                      "pr-needs-forwarding",
+                      "t3-expiry-forwarding",
+                      "forwarding-unchanged",
+                      "routes-as-normal",
+                      "no-transit-through-overloaded",
+                      "no-transit",
+                      "own-prefixes-reachable",
+                      "no-black-hole",
+                      "helper-forwards",
+                      "routes-survive-update",
+                      "ipv6-routes-lost",
+                      "no-routes-after-t2",
+                      "forwards-after-first-level",
+                      "routes-follow-lsps",
+                      "ecmp-route-lost",
+                      "one-path-in-restart",
+                      "topology-overload-ignored",
+                      "unnumbered-route-lost"});
     // The monitors have no rule for these. Only the cases judge them.
     add_unseen(list, {"one-remaining-time", "suppresses-both-levels", "t3-from-others-ra", "t3-is-signed",
-                      "overload-ends-by-level"});
+                      "overload-ends-by-level", "topologies-in-hellos", "dead-link-advertised",
+                      "session-survives-restart", "helper-aborts", "restarter-aborts", "failure-before-restart",
+                      "no-early-bfd-packet", "bfd-tlv-lost-in-restart"});
     // These are not part of a restart.
-    add_unseen(list, {"lsps-refreshed", "lifetime-counts-down"});
+    add_unseen(list, {"lsps-refreshed", "lifetime-counts-down", "detection-time-expires", "failure-signaled",
+                      "admin-down-ignored", "bfd-tlv-in-hellos", "no-bfd-tlv-without-bfd", "adjacency-waits-for-bfd",
+                      "adjacency-follows-bfd"});
     // This needs a control, because dropping a neighbor is not a fault in itself.
     add_unseen(list, {"serves-other-neighbors"});
     // These need the authentication key.

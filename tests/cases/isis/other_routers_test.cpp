@@ -84,7 +84,10 @@ TEST(OtherIsisRouters, TypicalTimersPassEveryRestarterAndStarterCaseOfTheirEditi
     const dut::Profile usual = reference::Switches().profile();
     for (const char* role : {"restarter/", "starter/"}) {
         for (const auto& [id, judgement] : play(typical_timers(), role)) {
-            if (!std::ranges::find(script::all_cases(), id, &script::Case::id)->unsupported_by(usual)) {
+            if (id.find("/independent-bfd-fails-in-restart/") != std::string::npos) {
+                // The end of T2 could not be told from the effect of the BFD failure.
+                EXPECT_THAT(judgement.reason, testing::HasSubstr("needs a T2 of at least")) << id;
+            } else if (!std::ranges::find(script::all_cases(), id, &script::Case::id)->unsupported_by(usual)) {
                 EXPECT_EQ(judgement.verdict, Verdict::pass) << id << ": " << judgement.reason;
             }
         }

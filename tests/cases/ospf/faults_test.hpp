@@ -13,11 +13,12 @@ inline const std::set<std::string>& ospf_faults_without_a_frame()
         // A packet does not come.
         "normal-after-help", "calculates-routes", "grace-lsa-per-interface", "grace-lsa-retransmitted",
         "exit-when-adjacent", "exit-on-inconsistency", "exit-without-own-lsa", "fall-back-without-helper",
-        "grace-lsa-on-all-interfaces", "consistency-in-one-area", "stuck-after-second-start",
+        "grace-lsa-on-all-interfaces", "consistency-in-one-area", "stuck-after-second-start", "waits-for-passive-area",
+        "stuck-after-helping", "waits-for-grace-lsa", "restarter-aborts", "newer-own-lsa-replaced",
         // Traffic is lost or misdirected.
         "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved", "install-routes",
         "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit", "external-routes-lost",
-        "old-restart-timer-runs", "late-route-not-reinstalled"};
+        "old-restart-timer-runs", "late-route-not-reinstalled", "ecmp-route-lost", "one-path-in-restart"};
     return names;
 }
 
@@ -32,6 +33,7 @@ inline Sights ospf_exceptions()
                 {"refresh-is-no-change", {"keep-advertising", true}},
                 {"unsigned-grace-sequence", {"keep-advertising", true}},
                 {"restarts-only-once", {"no-origination"}},
+                {"unnumbered-not-awaited", {"no-origination"}},
                 {"no-restart-after-abort", {"no-origination"}}};
     // A helper's policy can explain these further faults too.
     list.insert({{"helps-only-once", {"enter-helper-mode", true}},
@@ -39,12 +41,15 @@ inline Sights ospf_exceptions()
                  {"second-outage-ends-help", {"keep-advertising", true}},
                  {"old-grace-timer-runs", {"keep-advertising", true}},
                  {"change-ignored-while-full", {"exit-on-topology-change", true}},
+                 {"unnumbered-not-helped", {"enter-helper-mode", true}},
+                 {"own-c-bit-ignored", {"planned-restart-continues", true}},
+                 {"neighbor-c-bit-ignored", {"planned-restart-continues", true}},
                  {"any-area-ends-help-unseen", {"unseen-change-ignored", true}}});
     // A capture proves a change only if the helper floods it to the restarting router, which is down in these cases.
     add_unseen(list, {"change-ends-one-help", "first-router-lsa-only"});
     // A helper's policy can explain these faults.
     for (const char* name : {"enter-helper-mode", "keep-advertising", "keep-dr", "unseen-change-ignored",
-                             "exit-on-topology-change", "refuse-on-pending-change"}) {
+                             "exit-on-topology-change", "refuse-on-pending-change", "planned-restart-continues"}) {
         list[name] = {name, true};
     }
     // No neighbor shows whether the router is still in helper mode.
@@ -52,11 +57,17 @@ inline Sights ospf_exceptions()
     // These need probes, or a look at the process.
     add_unseen(list, {"dut-survives", "stays-on-forwarding-path", "forwarding-untouched", "forwarding-preserved",
                       "install-routes", "remove-stale-routes", "routes-need-full-neighbor", "route-gap-at-exit",
-                      "external-routes-lost", "old-restart-timer-runs", "late-route-not-reinstalled"});
+                      "external-routes-lost", "old-restart-timer-runs", "late-route-not-reinstalled", "ecmp-route-lost",
+                      "one-path-in-restart"});
     // The monitors have no rule for this. Only the case judges it.
-    add_unseen(list, {"backup-resumes-as-dr"});
+    add_unseen(list, {"backup-resumes-as-dr", "max-metric-stays", "own-change-ignored", "dead-link-advertised",
+                      "new-neighbor-ignored", "stuck-after-helping", "newer-own-lsa-replaced",
+                      "session-survives-restart", "helper-aborts", "restarter-aborts", "restarter-continues"});
+    // The cases keep a neighbor in Loading, and the restart ends so soon that a late LSA could explain the capture.
+    add_unseen(list, {"default-route-originated-early", "range-flushed", "opaque-lsas-flushed"});
     // These are not part of a restart.
-    add_unseen(list, {"lsas-refreshed", "lsas-aged", "dr-elected", "loading-done", "lsa-follows-full"});
+    add_unseen(list, {"lsas-refreshed", "lsas-aged", "dr-elected", "loading-done", "lsa-follows-full",
+                      "externals-not-refreshed", "detection-time-expires", "failure-signaled", "admin-down-ignored"});
     // This needs a control, because dropping a neighbor is not a fault in itself.
     add_unseen(list, {"serves-other-neighbors"});
     // These need the authentication key.
@@ -64,7 +75,8 @@ inline Sights ospf_exceptions()
                       "wrong-password-discarded"});
     // These need the configuration, or the operator's commands.
     add_unseen(list, {"local-policy", "strict-checking-parameter", "per-segment", "aggregated-exit",
-                      "unplanned-can-be-disabled", "restart-support-parameter", "restart-interval-parameter"});
+                      "unplanned-can-be-disabled", "restart-support-parameter", "restart-interval-parameter",
+                      "policy-change-ignored"});
     return list;
 }
 

@@ -187,6 +187,10 @@ void Restarter::judge_exit(const char* forbidden_by, const Subject& sign)
                std::ranges::any_of(lsas_of(view.database(), peer.key.router, type_of(view.version(), LsaKind::router)),
                                    is_undescribed);
     });
+    const auto is_dropped = [&](const Help& each) {
+        const Adjacency reverse(restart_.view, *each.adjacency.peer, *each.adjacency.own);
+        return each.full && each.adjacency.is_listed() && reverse.is_advertised() == false;
+    };
     const auto pass = [&](const ExitRule& rule, Mark cause) {
         ledger.judge(restart_.rule(rule.requirement, rule.expected), true, Proof::form, sign, {cause, exit});
     };
@@ -200,6 +204,9 @@ void Restarter::judge_exit(const char* forbidden_by, const Subject& sign)
         ledger.cannot_tell(waits, "the capture does not show the end of each database exchange", {exit});
     } else if (absent == helps.end()) {
         pass(when_adjacent, back);
+    } else if (!restart_.context.assumed.complete && std::ranges::any_of(helps, is_dropped)) {
+        ledger.cannot_tell(waits, "the router has dropped a neighbor, perhaps for a BFD failure that the capture lacks",
+                           {exit});
     } else if (!restart_.disturbance && !lacks_own_lsa && !has_lost_part) {
         // A link that has gone down also ends the restart. The only sign of that is a link without hellos.
         const Adjacency& adjacency = absent->adjacency;

@@ -18,10 +18,17 @@
 ---@field neighbors? integer
 ---@field dut? "dr"|"bdr"|"drother"|"dis"|"non-dis"
 ---@field authentication? "simple"|"md5"|"cleartext"|"hmac-md5"|"hmac-sha-256"
+---@field bfd? "shared-fate"|"independent"
+---@field ecmp? boolean
+---@field detour? boolean
+---@field unnumbered? boolean OSPFv2 and IS-IS only.
+---@field passive_area? boolean OSPF only.
 ---@field area? "backbone"|"normal"|"stub"|"nssa"|"transit" OSPF only.
 ---@field parallel_links? boolean OSPF only.
 ---@field split_lsas? boolean OSPFv3 only.
 ---@field levels? Level|"1-2" IS-IS only.
+---@field metrics? "wide"|"narrow"|"transition" IS-IS only.
+---@field multi_topology? boolean IS-IS only.
 ---@field equal_priority? "lower-mac"|"higher-mac" IS-IS only.
 ---@field remote_router? boolean IS-IS only.
 ---@field other_area? boolean IS-IS only.
@@ -32,6 +39,11 @@
 ---@field grace_period? integer
 ---@field unplanned? boolean
 ---@field asbr? boolean
+---@field default_route? boolean
+---@field segment_routing? boolean
+---@field max_metric? boolean
+---@field range? boolean
+---@field translator? boolean
 ---@field helper? boolean
 ---@field planned_only? boolean
 ---@field max_period? integer
@@ -193,11 +205,12 @@ function scenario(declaration) end
 ---@field start fun(self: Router, options?: { state?: State, rr?: boolean, sa?: boolean }) The router comes back.
 ---@field finish fun(self: Router) Completes the restart.
 ---@field help fun(self: Router, helps?: boolean, options?: Help) Sets how the router helps the DUT.
----@field withhold fun(self: Router, what: "acknowledgments"|"router-lsa"|"lsp", options?: WithheldLsp)
+---@field withhold fun(self: Router, what: "acknowledgments"|"router-lsa"|"grace-lsa"|"lsp", options?: WithheldLsp)
 ---@field drop fun(self: Router, options?: Impairment)
 ---@field delay fun(self: Router, seconds: number, options?: Impairment)
 ---@field duplicate fun(self: Router, options?: Impairment)
 ---@field release fun(self: Router) Ends drop, delay, duplicate, withhold and hold.
+---@field bfd fun(self: Router, state: "silent"|"admin-down"|"up") Changes the neighbor's end of the BFD session.
 ---@field advertise fun(self: Router, prefix: Prefix)
 ---@field withdraw fun(self: Router, prefix: Prefix)
 ---@field change fun(self: Router, lsa?: LsaKind|"opaque"|Change, options?: { flush?: boolean }) Changes LSAs or LSPs.
@@ -206,6 +219,7 @@ function scenario(declaration) end
 ---@field flush fun(self: Router) OSPF: flushes the grace-LSA at once.
 ---@field hold fun(self: Router, state: State) OSPF: keeps the adjacency at or below that state.
 ---@field refresh fun(self: Router, lsa?: LsaKind|"opaque") OSPF.
+---@field flood_old_network_lsa fun(self: Router) OSPF: floods an old network-LSA of the DUT.
 ---@field echo fun(self: Router, options?: { sequence?: integer }) Floods a newer copy of the DUT's LSA or LSP.
 ---@field send_lsa fun(self: Router, options: SentLsa) OSPF.
 ---@field signal fun(self: Router, options?: { rr?: boolean, sa?: boolean }) IS-IS: sets the flags of later hellos.

@@ -95,6 +95,13 @@ TEST_F(Features, InteropNamesTheHelperThatGivesUpForBfd)
     EXPECT_THAT(result["reason"], HasSubstr("rfc5882/4.3.2.1/planned-restart-continues"));
 }
 
+TEST_F(Features, InteropWatchesTheHelpersTrafficAfterBfdHasFailed)
+{
+    const Outcome outcome = gracecheck({"interop", "sim:outage=10", "sim:stays-on-forwarding-path", "--out", out(),
+                                        "--only", "ospfv2/interop/sim-outage*/sim-stays*/p2p-planned-bfd"});
+    EXPECT_THAT(outcome.output, HasSubstr("forwards every probe after the BFD session has failed"));
+}
+
 TEST_F(Features, AScenarioCanCombineThem)
 {
     const std::string ospf = measured(

@@ -4,6 +4,7 @@
 #include "judge/field_id.hpp"
 #include "judge/monitor.hpp"
 #include "judge/ospf_restart.hpp"
+#include "judge/ospf_rules.hpp"
 #include "judge/traffic.hpp"
 #include "script/story.hpp"
 
@@ -287,6 +288,26 @@ private:
         return sign != nullptr ? sign->time : never;
     }
 
+    /// RFC 5882 4.3.2.1: the helper knew of a planned restart before the failure, and the session shared fate.
+    [[nodiscard]] bool outlasts_bfd(const judge::Account& restart, Time loss) const
+    {
+        using wire::ospf::RestartReason;
+        bool is_planned = false;
+        bool shares_fate = false;
+        for (const judge::Record& each : trace_.records) {
+            if (each.link != Pair::between || each.time > loss - lab_.tolerance() / 2) {
+                continue;
+            }
+            if (const auto* datagram = each.frame.as<wire::BfdDatagram>()) {
+                shares_fate |= datagram->packet.state == wire::bfd::State::up && !datagram->packet.is_independent;
+            } else if (const wire::ospf::Lsa* grace = judge::ospf::own_grace_lsa(each)) {
+                const std::optional<RestartReason> reason = judge::ospf::restart_reason_of(*grace);
+                is_planned = reason == RestartReason::software_restart || reason == RestartReason::software_upgrade;
+            }
+        }
+        return is_planned && shares_fate && restart.kind != "unplanned-restart";
+    }
+
     void judge_restart_traffic(const judge::Account& restart, Time end)
     {
         // The packets show the end of a restart slightly late, but the helper cannot learn of the end any sooner.
@@ -296,16 +317,21 @@ private:
                                                                                lab_.tolerance() / 20),
                                                                   end)};
         const Time helped_until =
-            std::min({exit, end, course_.change != nullptr ? course_.change->time : end, loss_of_bfd()}) -
-            lab_.tolerance() / 20;
+            std::min({exit, end, course_.change != nullptr ? course_.change->time : end}) - lab_.tolerance() / 20;
+        const Time loss = loss_of_bfd();
+        const Time with_bfd_until = std::min(helped_until, loss - lab_.tolerance() / 20);
         // A helper is not blamed for dropped probes after the restarter has violated a requirement.
         const bool must_forward = !is_isis_ && lab_.assumed().willing_helpers &&
                                   !is_at_fault(Role::restarter, helped_until) && !note_late_announcement();
         judge_forwarding(is_isis_ ? "rfc8706/3.4.1.1/forwarding-unchanged" : "rfc3623/2/forwarding-untouched",
                          Role::restarter, window, "while it restarts", true);
         if (must_forward) {
-            judge_forwarding("rfc3623/1/stays-on-forwarding-path", Role::helper, {window.begin, helped_until},
+            judge_forwarding("rfc3623/1/stays-on-forwarding-path", Role::helper, {window.begin, with_bfd_until},
                              "while it is in helper mode", true);
+        }
+        if (must_forward && loss < helped_until && outlasts_bfd(restart, loss)) {
+            judge_forwarding("rfc5882/4.3.2.1/planned-restart-continues", Role::helper, {with_bfd_until, helped_until},
+                             "after the BFD session has failed", true);
         }
     }
 

@@ -66,7 +66,9 @@ std::array<lab::Descriptor, 3> claim_protocols()
     lab::Descriptor bfd(socket(AF_INET6, SOCK_DGRAM, 0));
     const sockaddr_in6 any{.sin6_family = AF_INET6, .sin6_port = htons(wire::bfd::control_port)};
     // The router works without the port too.
-    std::ignore = bind(bfd.get(), reinterpret_cast<const sockaddr*>(&any), sizeof any);
+    if (bfd.get() >= 0) {
+        std::ignore = bind(bfd.get(), reinterpret_cast<const sockaddr*>(&any), sizeof any);
+    }
     return {lab::Descriptor(socket(AF_INET, SOCK_RAW, wire::ospf::ip_protocol)),
             lab::Descriptor(socket(AF_INET6, SOCK_RAW, wire::ospf::ip_protocol)), std::move(bfd)};
 }

@@ -117,6 +117,18 @@ Graph graph_of(const Database& database, Style style, std::uint16_t topology)
     return graph;
 }
 
+/// Keeps the next hops of least cost.
+void offer(std::set<Route>& hops, std::uint64_t& least, const Route& hop, std::uint64_t cost)
+{
+    if (cost < least) {
+        hops.clear();
+        least = cost;
+    }
+    if (cost == least) {
+        hops.insert(hop);
+    }
+}
+
 } // namespace
 
 /// What it has learned at level 1, it advertises at level 2.
@@ -180,12 +192,8 @@ Routes IsisRouter::shortest_paths(Level level, std::uint16_t topology)
             !vertex.areas.empty() && std::ranges::count(vertex.areas, config_.area, &Area::address) == 0;
         for (const auto& [prefix, metric] : vertex.prefixes) {
             const std::optional<Route> route = path.route_for(prefix);
-            if (route && !(vertex.overloaded && on("own-prefixes-reachable")) &&
-                (!costs.contains(prefix) || cost + metric <= costs[prefix])) {
-                if (std::exchange(costs[prefix], cost + metric) != cost + metric) {
-                    routes[prefix].clear();
-                }
-                routes[prefix].insert(*route);
+            if (route && !(vertex.overloaded && on("own-prefixes-reachable"))) {
+                offer(routes[prefix], costs.try_emplace(prefix, cost + metric).first->second, *route, cost + metric);
             }
         }
         if (vertex.overloaded && !ignores_overload_of(path.to.system) &&

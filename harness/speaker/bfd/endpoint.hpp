@@ -32,8 +32,8 @@ public:
         bool answers_anybody = false; ///< A first packet opens a session. Otherwise only `open` does.
     };
 
-    explicit Endpoint(const Config& config)
-        : Node(config.ports), own_ports_(config.ports), parameters_(config.parameters),
+    explicit Endpoint(Config config)
+        : Node(config.ports), own_ports_(std::move(config.ports)), parameters_(config.parameters),
           answers_anybody_(config.answers_anybody)
     {
     }

@@ -7,6 +7,13 @@ namespace {
 
 constexpr std::size_t tlv_space = 1492 - 27 - 37; // The default LSP buffer size, less the header and authentication.
 
+void restyle(Tlvs& tlvs, const Style& style, NodeId node)
+{
+    if (style != Style()) {
+        tlvs = restyled(tlvs, style, node.pseudonode != 0);
+    }
+}
+
 void append_prefix(Tlvs& tlvs, const wire::IpPrefix& prefix, std::uint32_t metric)
 {
     if (const auto* v4 = std::get_if<wire::Ipv4Prefix>(&prefix)) {
@@ -51,9 +58,7 @@ std::map<LspId, Router::OwnLsp> Router::wanted_lsps(Level level) const
 {
     std::map<LspId, OwnLsp> lsps;
     const auto add_fragments = [&](NodeId node, Tlvs& tlvs) {
-        if (const Style style = style_of_lsps(); style != Style()) {
-            tlvs = restyled(tlvs, style, node.pseudonode != 0);
-        }
+        restyle(tlvs, style_of_lsps(), node);
         LspId id{node};
         for (Tlvs& fragment : batches(tlvs, tlv_space, [](const Tlv& tlv) { return 2 + tlv.value.size(); })) {
             if (id.node != node) {

@@ -23,7 +23,10 @@ std::optional<BfdEnd::Failure> fail(const Helping& scene)
 void expect_drop(const Helping& scene, const char* requirement)
 {
     const std::optional<BfdEnd::Failure> failure = fail(scene);
-    for (const Level level : failure ? scene.levels() : std::vector<Level>()) {
+    if (!failure) {
+        return;
+    }
+    for (const Level level : scene.levels()) {
         scene.lab()
             .check(requirement, *failure->last)
             .until(failure->detected + scene.timing().reaction)

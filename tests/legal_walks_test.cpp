@@ -164,7 +164,11 @@ const std::vector<Situation> situations{
      "grace_period = 73"},
     {"an LSA comes over a virtual link that is down", 0, "ospfv3", "restarter", "area = 'transit'",
      "neighbor:drop { packet = 'update', count = 5 } dut:restart() neighbor:hold('loading') neighbor:help(false) "
-     "wait(23)"}};
+     "wait(23)"},
+    {"BFD fails while the DUT announces its restart", 77, "ospfv2", "restarter", "bfd = 'shared-fate'",
+     "neighbor:bfd('silent') dut:announce()"},
+    {"BFD fails just before a DR restarts", 209, "ospfv3", "restarter", "network = 'nbma', bfd = 'independent'",
+     "neighbor:bfd('silent') dut:restart()"}};
 
 using LegalWalks = InFolder;
 

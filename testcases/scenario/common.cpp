@@ -149,6 +149,11 @@ void CommonStage::set_bfd(std::size_t router, const Argument& state)
     }
     disturb("the BFD session left state Up");
     on_unsteady();
+    if (is_role("restarter")) {
+        // The DUT may drop the adjacency at any moment of its announcement or its restart.
+        bafflers.insert(router);
+        lab.baffle_monitors();
+    }
     wanted == 0 ? end->endpoint().fall_silent() : end->endpoint().shut_down();
 }
 

@@ -5,6 +5,7 @@
 #include <grp.h>
 
 #include <iostream>
+#include <map>
 
 namespace gracecheck::tests {
 namespace {
@@ -93,6 +94,20 @@ private:
         }
         EXPECT_THAT(tshark(capture, valid + " && ospf.v2.grace.period", {"frame.number"}),
                     testing::Not(testing::IsEmpty()));
+        expect_no_duplicate_address_on_a_link(capture);
+    }
+
+    static void expect_no_duplicate_address_on_a_link(const fs::path& capture)
+    {
+        std::map<std::string, std::string> owners;
+        for (const std::string& line :
+             tshark(capture, "arp",
+                    {"frame.section_number", "frame.interface_id", "arp.src.proto_ipv4", "arp.src.hw_mac"})) {
+            const std::size_t last = line.rfind('|');
+            const std::string mac = line.substr(last + 1);
+            EXPECT_EQ(owners.emplace(line.substr(0, last), mac).first->second, mac) << line;
+        }
+        EXPECT_THAT(owners, testing::Not(testing::IsEmpty()));
     }
 };
 

@@ -64,8 +64,14 @@ Words split(const std::string& text, char separator)
 
 Words tshark(const fs::path& capture, const std::string& filter, const Words& fields)
 {
-    Words command{"tshark", "-n", "-o",         "ip.check_checksum:TRUE", "-r", capture, "-Y", filter, "-T",
-                  "fields", "-E", "separator=|"};
+    // tshark looks for duplicate addresses across all links of a file. Unnumbered links share an address by design.
+    Words command{"tshark", "-n",
+                  "-o",     "ip.check_checksum:TRUE",
+                  "-o",     "arp.detect_duplicate_ips:FALSE",
+                  "-r",     capture,
+                  "-Y",     filter,
+                  "-T",     "fields",
+                  "-E",     "separator=|"};
     for (const std::string& field : fields) {
         command.insert(command.end(), {"-e", field});
     }

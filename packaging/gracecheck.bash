@@ -34,11 +34,12 @@ _gracecheck() {
     --from) _gracecheck_words 'process container node interface manual frr bird ceos crpd srlinux xrd'; return ;;
     --baseline) _filedir json; return ;;
     --cases) _filedir lua; return ;;
+    --sign | --key) _filedir; return ;;
     --edition) _gracecheck_words 'rfc8706 rfc5306 rfc3847 draft-01'; return ;;
     --suite) _gracecheck_words 'smoke core full'; return ;;
     --out | --findings) _filedir -d; return ;;
     --exclude) _gracecheck_cases; return ;;
-    --budget | --requirement | --walks | --fault) return ;;
+    --budget | --requirement | --walks | --fault | --tester | --model | --serial) return ;;
     -j | --jobs | --repeat | --shard | --seed | --size | --speed | --only | --router | --routers | --first-router | --sample) return ;;
     esac
 
@@ -49,13 +50,13 @@ _gracecheck() {
         ;;
     explore) options='--dut --walks --budget --seed --baseline --out --jobs --speed' ;;
     interop) options='--only --exclude --out --jobs --repeat' ;;
-    analyze) options='--edition --router --complete --willing-helpers --out' ;;
-    report) options='--out --baseline --update-baseline' ;;
+    analyze) options='--edition --router --complete --willing-helpers --merge --out' ;;
+    report) options='--out --baseline --update-baseline --sign --tester --model --serial --all-evidence' ;;
     init) options='--from' ;;
     doctor) options='--dut --out' ;;
     list) options='--cases --exclude --suite --requirement --json' ;;
     plan) options='--cases --exclude --suite --requirement' ;;
-    verify) options='' ;;
+    verify) options='--key' ;;
     coverage) options='--json' ;;
     selftest)
         options='--exclude --list --thorough --attribution --routers --first-router --sample --findings --choose-core'

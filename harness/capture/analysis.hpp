@@ -21,8 +21,15 @@ struct Analysis {
     std::set<std::string> routers; ///< All that have spoken, but for the tester's.
 };
 
-/// Reads the file to its end, and runs the monitors over it.
+/// Reads the file to its end, and runs the monitors over it. It takes the links and the clocks as the file has them.
 /// Throws std::runtime_error or std::length_error if it is beyond a limit.
 Analysis analyze(File& file, const Hints& hints, const judge::Catalogue& catalogue);
+
+/// Opens the same capture again, at its beginning.
+using Reopen = std::function<std::unique_ptr<File>()>;
+
+/// The same, but it joins the interfaces that are one link and corrects for clocks that differ. For that it reads the
+/// capture again, after it has read `file` to its end.
+Analysis analyze(File& file, const Reopen& reopen, const Hints& hints, const judge::Catalogue& catalogue);
 
 } // namespace gracecheck::capture

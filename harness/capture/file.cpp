@@ -1,5 +1,7 @@
 #include "capture/file.hpp"
 
+#include "capture/pcapng_format.hpp"
+
 #include <fmt/core.h>
 
 #include <cmath>
@@ -7,6 +9,7 @@
 namespace gracecheck::capture {
 namespace {
 
+using namespace pcapng;
 using wire::ByteView;
 
 constexpr std::uint32_t pcap_microseconds = 0xa1b2c3d4;
@@ -14,22 +17,8 @@ constexpr std::uint32_t pcap_nanoseconds = 0xa1b23c4d;
 constexpr std::uint32_t pcap_with_interfaces = 0xa1b2cd34;
 constexpr std::size_t pcap_header_size = 24;
 
-constexpr std::uint32_t section_header_block = 0x0a0d0d0a;
-constexpr std::uint32_t byte_order_magic = 0x1a2b3c4d;
-constexpr std::uint32_t interface_description_block = 1;
-constexpr std::uint32_t obsolete_packet_block = 2;
-constexpr std::uint32_t simple_packet_block = 3;
-constexpr std::uint32_t enhanced_packet_block = 6;
 /// Wireshark gives a number to journal entries and custom blocks too.
 constexpr std::array<std::uint32_t, 3> numbered_blocks{9, 0xbad, 0x40000bad};
-
-constexpr std::uint16_t opt_comment = 1;
-constexpr std::uint16_t shb_userappl = 4;
-constexpr std::uint16_t if_name = 2;
-constexpr std::uint16_t if_tsresol = 9;
-constexpr std::uint16_t if_tsoffset = 14;
-constexpr std::uint16_t epb_flags = 2;
-constexpr std::uint16_t epb_packetid = 5;
 
 constexpr std::size_t max_block_size = 16U << 20U;
 constexpr std::size_t max_interfaces = 10'000;
@@ -134,7 +123,7 @@ File::File(const std::string& path) : source_(path)
 
 std::string File::extension() const
 {
-    return std::string(is_pcapng_ ? "pcapng" : "pcap") + (source_.is_compressed() ? ".gz" : "");
+    return std::string(is_pcapng_ ? "pcapng" : "pcap") + source_.compression();
 }
 
 void File::read_pcap_header()
@@ -144,8 +133,8 @@ void File::read_pcap_header()
     Fields fields(header, is_little_endian_);
     const std::uint32_t magic = fields.u32();
     if (magic != pcap_microseconds && magic != pcap_nanoseconds && magic != pcap_with_interfaces) {
-        throw std::runtime_error(
-            "the file is neither pcap nor pcapng (plain or gzip-compressed); convert it with editcap");
+        throw std::runtime_error("the file is neither pcap nor pcapng (plain, or compressed with gzip, zstd, lz4 or "
+                                 "xz); convert it with editcap");
     }
     record_header_size_ += magic == pcap_with_interfaces ? 8 : 0;
     fields.take(16);
@@ -156,6 +145,7 @@ void File::read_pcap_header()
 
 const Packet* File::next()
 {
+    source_.forgo_copy();
     if (!damage_.empty()) {
         return nullptr;
     }
@@ -198,6 +188,7 @@ bool File::read_pcap_record()
     packet_.time = std::min(seconds, latest_date) + fraction;
     packet_.bytes = bytes;
     packet_.is_cut_short = size < original_size;
+    packet_.original_size = original_size;
     return true;
 }
 
@@ -294,11 +285,13 @@ void File::read_packet(std::uint32_t type, Fields& body)
         const std::size_t original_size = body.u32();
         packet.bytes = body.take(std::min(original_size, body.remaining()));
         packet.is_cut_short = packet.bytes.size() < original_size;
+        packet.original_size = original_size;
     } else {
         const std::uint64_t high = body.u32();
         packet.time = time_of(high << 32U | body.u32(), interfaces_[packet.interface]);
         const std::size_t size = body.u32();
-        packet.is_cut_short = size < body.u32();
+        packet.original_size = body.u32();
+        packet.is_cut_short = size < packet.original_size;
         packet.bytes = body.take_padded(size);
         body.each_option([&](std::uint16_t code, ByteView value, Fields fields) {
             if (code == epb_flags && value.size() == 4) {

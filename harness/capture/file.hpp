@@ -27,6 +27,7 @@ struct Packet {
     Direction direction = Direction::unknown;
     std::uint64_t id = 0; ///< What the writer has numbered it, if anything.
     std::vector<std::string> comments;
+    std::size_t original_size = 0; ///< On the wire.
 };
 
 /// A pcap or pcapng file. Not by libpcap, which does not tell a packet's interface and refuses several link types.
@@ -39,7 +40,7 @@ public:
     const Packet* next();
 
     [[nodiscard]] Source& source() { return source_; }
-    /// "pcap" or "pcapng", with ".gz" if it is compressed.
+    /// "pcap" or "pcapng", with ".gz" or the like if it is compressed.
     [[nodiscard]] std::string extension() const;
     /// Why reading ended before the file did, if so.
     [[nodiscard]] const std::string& damage() const { return damage_.empty() ? source_.damage() : damage_; }

@@ -20,7 +20,7 @@ std::optional<wire::Bytes> Fragments::add(const Key& key, const Piece& piece)
     if (datagrams_.size() == max_datagrams && !datagrams_.contains(key)) {
         give_up_oldest();
     }
-    Datagram& datagram = datagrams_.try_emplace(key, Datagram{piece.frame}).first->second;
+    Datagram& datagram = datagrams_.try_emplace(key, Datagram{piece.frame, piece.may_be_other_traffic}).first->second;
     const std::size_t end = piece.offset + piece.bytes.size();
     if (end > max_datagram_size) {
         return std::nullopt;
@@ -42,9 +42,12 @@ std::optional<wire::Bytes> Fragments::add(const Key& key, const Piece& piece)
 
 void Fragments::give_up_oldest()
 {
-    const auto oldest =
-        std::ranges::min_element(datagrams_, {}, [](const auto& each) { return each.second.first_frame; });
-    first_given_up_ = given_up_++ == 0 ? oldest->second.first_frame : first_given_up_;
+    const auto oldest = std::ranges::min_element(datagrams_, {}, [](const auto& each) {
+        return std::pair(!each.second.may_be_other_traffic, each.second.first_frame);
+    });
+    if (!oldest->second.may_be_other_traffic) {
+        first_given_up_ = given_up_++ == 0 ? oldest->second.first_frame : first_given_up_;
+    }
     datagrams_.erase(oldest);
 }
 

@@ -26,6 +26,7 @@ public:
         std::size_t offset = 0;
         bool is_last = false;
         wire::ByteView bytes;
+        bool may_be_other_traffic = false; ///< Its datagram is then not counted if it stays incomplete.
     };
 
     /// Returns the whole payload if this piece completes it.
@@ -36,6 +37,7 @@ public:
 private:
     struct Datagram {
         std::size_t first_frame = 0;
+        bool may_be_other_traffic = false;
         wire::Bytes bytes;
         std::vector<bool> is_known; ///< For each eight octets.
         std::optional<std::size_t> size;

@@ -1,15 +1,15 @@
 #include "capture/source.hpp"
 
+#include <poll.h>
 #include <unistd.h>
-#include <zlib.h>
 
+#include <array>
 #include <system_error>
 
 namespace gracecheck::capture {
 namespace {
 
 constexpr std::size_t chunk_size = 1U << 16U;
-constexpr int gzip_only = 16;
 
 std::FILE* open_file(const std::string& path)
 {
@@ -27,88 +27,71 @@ std::FILE* open_file(const std::string& path)
 
 Source::Source(const std::string& path) : file_(open_file(path), std::fclose)
 {
-    read_stored();
-    if (stored_.size() < 2 || stored_[0] != 0x1f || stored_[1] != 0x8b) {
-        buffer_ = stored_;
-        return;
-    }
-    inflater_ = std::make_unique<z_stream>();
-    if (inflateInit2(inflater_.get(), MAX_WBITS + gzip_only) != Z_OK) {
-        throw std::bad_alloc();
-    }
-    inflater_->next_in = stored_.data();
-    inflater_->avail_in = static_cast<uInt>(stored_.size());
-}
-
-Source::~Source()
-{
-    if (inflater_) {
-        inflateEnd(inflater_.get());
+    refill(Decompressor::magic_size);
+    decompressor_ = Decompressor::open(wire::ByteView(buffer_).first(end_));
+    if (decompressor_) {
+        stored_.swap(buffer_);
+        compressed_ = wire::ByteView(stored_).first(std::exchange(end_, 0));
     }
 }
 
-bool Source::read_stored()
+Source::~Source() = default;
+
+std::size_t Source::read_stored(std::span<std::uint8_t> room)
 {
-    stored_.resize(chunk_size);
-    stored_.resize(std::feof(file_.get()) == 0 ? std::fread(stored_.data(), 1, stored_.size(), file_.get()) : 0);
-    if (std::ferror(file_.get()) != 0) {
-        throw std::runtime_error(std::generic_category().message(errno));
+    ssize_t count = -1;
+    while (count < 0 && !is_at_end_) {
+        std::array<pollfd, 2> watched{{{fileno(file_.get()), POLLIN, 0}, {stop_, POLLIN, 0}}};
+        if (poll(watched.data(), watched.size(), -1) > 0 && watched[1].revents != 0) {
+            damage_ = "the analysis was interrupted";
+            is_at_end_ = true;
+        } else if (count = read(watched[0].fd, room.data(), room.size());
+                   count < 0 && errno != EINTR && errno != EAGAIN) {
+            throw std::runtime_error(std::generic_category().message(errno));
+        }
     }
+    is_at_end_ = count <= 0;
+    const wire::ByteView bytes = room.first(is_at_end_ ? 0 : count);
     if (copy_) {
-        copy_(stored_);
-    } else {
-        uncopied_.insert(uncopied_.end(), stored_.begin(), stored_.end());
+        copy_(bytes);
+    } else if (keeps_start_) {
+        uncopied_.insert(uncopied_.end(), bytes.begin(), bytes.end());
     }
-    return !stored_.empty();
+    return bytes.size();
 }
 
 bool Source::fill()
 {
-    if (!inflater_) {
-        read_stored();
-        buffer_.insert(buffer_.end(), stored_.begin(), stored_.end());
-        return !stored_.empty();
+    buffer_.resize(std::max(buffer_.size(), end_ + chunk_size));
+    const std::span room = std::span(buffer_).subspan(end_, chunk_size);
+    if (!decompressor_) {
+        end_ += read_stored(room);
+        return !is_at_end_;
     }
-    if (!damage_.empty()) {
+    if (compressed_.empty()) {
+        compressed_ = wire::ByteView(stored_).first(read_stored(stored_));
+    }
+    if (!damage_.empty() || (compressed_.empty() && !in_frame_)) {
         return false;
     }
-    if (inflater_->avail_in == 0 && read_stored()) {
-        inflater_->next_in = stored_.data();
-        inflater_->avail_in = static_cast<uInt>(stored_.size());
-    }
-    if (inflater_->avail_in == 0 && !in_member_) {
-        return false;
-    }
-    const std::size_t used = buffer_.size();
-    buffer_.resize(used + chunk_size);
-    inflater_->next_out = &buffer_[used];
-    inflater_->avail_out = chunk_size;
-    const int result = inflate(inflater_.get(), Z_NO_FLUSH);
-    buffer_.resize(buffer_.size() - inflater_->avail_out);
-    in_member_ = result != Z_STREAM_END;
-    if (result == Z_STREAM_END) {
-        inflateReset(inflater_.get());
-    } else if (result != Z_OK) {
-        damage_ = result == Z_BUF_ERROR ? "the compressed data is truncated" : "the compressed data is damaged";
+    const Decompressor::Step step = decompressor_->run(compressed_, room);
+    compressed_ = compressed_.subspan(step.consumed);
+    end_ += step.produced;
+    in_frame_ = !step.ends_frame;
+    if (step.is_damaged || (step.consumed + step.produced == 0 && in_frame_)) {
+        damage_ = step.is_damaged ? "the compressed data is damaged" : "the compressed data is truncated";
     }
     return true;
 }
 
-wire::ByteView Source::peek(std::size_t count)
+void Source::refill(std::size_t count)
 {
-    if (buffer_.size() - position_ < count) {
-        buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(std::exchange(position_, 0)));
-        while (buffer_.size() < count && fill()) {
-        }
+    if (position_ > 0) {
+        std::copy(buffer_.data() + position_, buffer_.data() + end_, buffer_.data());
+        end_ -= std::exchange(position_, 0);
     }
-    return wire::ByteView(buffer_).subspan(position_, std::min(count, buffer_.size() - position_));
-}
-
-wire::ByteView Source::take(std::size_t count)
-{
-    const wire::ByteView bytes = peek(count);
-    position_ += bytes.size();
-    return bytes;
+    while (end_ < count && fill()) {
+    }
 }
 
 void Source::copy_to(std::function<void(wire::ByteView)> copy)
@@ -119,7 +102,8 @@ void Source::copy_to(std::function<void(wire::ByteView)> copy)
 
 void Source::drain()
 {
-    while (copy_ && read_stored()) {
+    wire::Bytes room(chunk_size);
+    while (copy_ && read_stored(room) > 0) {
     }
 }
 

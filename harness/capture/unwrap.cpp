@@ -1,6 +1,8 @@
 // Not by libtins, which knows few of these link types, and throws a packet away that a snap length has cut short.
 #include "capture/unwrap.hpp"
 
+#include "capture/encapsulation.hpp"
+
 #include <fmt/core.h>
 
 namespace gracecheck::capture {
@@ -31,14 +33,14 @@ enum class LinkType : std::uint16_t {
 };
 
 constexpr std::uint16_t max_802_3_length = 1500;
-constexpr std::uint16_t type_osi = 0x00fe;
-constexpr std::uint16_t type_ipv4 = 0x0800;
-constexpr std::uint16_t type_bridged = 0x6558;
-constexpr std::uint16_t type_ipv6 = 0x86dd;
-constexpr std::uint16_t type_mpls = 0x8847;
+constexpr std::uint16_t type_erspan_3 = 0x22eb;
+constexpr std::uint16_t type_mpls_multicast = 0x8848;
 constexpr std::uint16_t type_pppoe = 0x8864;
 constexpr std::uint16_t type_jumbo_llc = 0x8870;
 constexpr std::uint16_t type_erspan = 0x88be;
+constexpr std::uint16_t type_macsec = 0x88e5;
+constexpr std::uint16_t type_cisco_metadata = 0x8909;
+constexpr std::uint16_t type_vn_tag = 0x8926;
 constexpr std::uint16_t type_cisco_osi = 0xfefe;
 constexpr std::array<std::uint16_t, 3> vlan_types{0x8100, 0x88a8, 0x9100};
 
@@ -56,8 +58,8 @@ constexpr int max_layers = 16;
 /// Takes one layer off at a time.
 class Unwrapper {
 public:
-    Unwrapper(const Packet& packet, Fragments& fragments, Unwrapped& result)
-        : packet_(packet), fragments_(fragments), rest_(packet.bytes), result_(result)
+    Unwrapper(const Packet& packet, Fragments& fragments, HelloCache* hellos, Unwrapped& result)
+        : packet_(packet), fragments_(fragments), hellos_(hellos), rest_(packet.bytes), result_(result)
     {
     }
 
@@ -79,17 +81,18 @@ public:
 
     void take_digest()
     {
-        if (!result_.frame.protocol() || result_.frame.as<wire::Undecodable>() != nullptr) {
+        const wire::Frame& frame = result_.content();
+        if (!frame.protocol() || frame.as<wire::Undecodable>() != nullptr) {
             return;
         }
         const auto hash = [](ByteView bytes) {
             return std::hash<std::string_view>{}({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
         };
         // The same packet to another neighbour is no copy.
-        const auto* datagram = result_.frame.as<wire::OspfDatagram>();
+        const auto* datagram = frame.as<wire::OspfDatagram>();
         const auto* v4 = datagram != nullptr ? std::get_if<wire::Ipv4Address>(&datagram->destination) : nullptr;
         const auto* v6 = datagram != nullptr ? std::get_if<wire::Ipv6Address>(&datagram->destination) : nullptr;
-        result_.digest = hash(rest_) ^ hash(result_.frame.source.octets) ^ (v4 != nullptr ? v4->value : 0) ^
+        result_.digest = hash(rest_) ^ hash(frame.source.octets) ^ (v4 != nullptr ? v4->value : 0) ^
                          (v6 != nullptr ? hash(v6->octets) : 0);
     }
 
@@ -161,11 +164,7 @@ private:
 
     void by_type(std::uint16_t type, bool may_be_length = false)
     {
-        for (int tags = 0; std::ranges::count(vlan_types, type) > 0 && tags < max_layers; ++tags) {
-            // A tag with no number gives a priority only.
-            if (const unsigned vlan = u16() & 0xfffU; vlan != 0) {
-                result_.path += fmt::format(" vlan {}", vlan);
-            }
+        for (int tags = 0; tags < max_layers && take_tag(type); ++tags) {
             type = u16();
             may_be_length = !result_.is_cooked;
         }
@@ -182,10 +181,47 @@ private:
             next_ = &Unwrapper::typed;
         } else if (type == type_osi && !may_be_length) {
             next_ = &Unwrapper::osi;
-        } else if (type == type_mpls || type == type_pppoe) {
-            result_.obstacle = Obstacle{type == type_mpls ? Kind::mpls : Kind::pppoe};
+        } else if (type == type_mpls || type == type_mpls_multicast) {
+            next_ = &Unwrapper::mpls;
+        } else if (type == type_bridged) {
+            next_ = &Unwrapper::ethernet;
+        } else if (type == type_pppoe || type == type_macsec) {
+            result_.obstacle = Obstacle{type == type_pppoe ? Kind::pppoe : Kind::encrypted_macsec};
         }
     }
+
+    /// Returns whether the type is that of a tag, which another type follows.
+    bool take_tag(std::uint16_t type)
+    {
+        constexpr unsigned has_channel_id = 0x20;
+        constexpr unsigned is_encrypted_or_changed = 0x0c;
+        if (std::ranges::count(vlan_types, type) > 0) {
+            // A tag with no number gives a priority only.
+            if (const unsigned vlan = u16() & 0xfffU; vlan != 0) {
+                result_.path += fmt::format(" vlan {}", vlan);
+            }
+        } else if (type == type_vn_tag || type == type_cisco_metadata) {
+            take(type == type_vn_tag ? 4 : 6);
+        } else if (type == type_macsec && !rest_.empty() && (rest_[0] & is_encrypted_or_changed) == 0) {
+            take((rest_[0] & has_channel_id) != 0 ? 14 : 6);
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    void enter(const Inner& inner, Kind if_unknown)
+    {
+        rest_ = inner.bytes;
+        result_.path += inner.path;
+        if (inner.type) {
+            by_type(*inner.type);
+        } else {
+            result_.obstacle = Obstacle{if_unknown};
+        }
+    }
+
+    void mpls() { enter(inside_mpls(rest_), Kind::mpls); }
 
     void typed() { by_type(u16()); }
 
@@ -319,12 +355,13 @@ private:
             return;
         }
         std::optional<wire::Bytes> whole;
-        if (std::ranges::count(wanted, protocol_) > 0 && packet_.is_cut_short) {
+        const bool is_wanted = std::ranges::count(wanted, protocol_) > 0;
+        if (is_wanted && packet_.is_cut_short) {
             result_.obstacle = Obstacle{Kind::truncated_fragment};
-        } else if (std::ranges::count(wanted, protocol_) > 0) {
+        } else if (is_wanted || (protocol_ == protocol_udp && !packet_.is_cut_short)) {
             whole = fragments_.add(
                 {fmt::format("{}{}", packet_.interface, result_.path), source_, destination_, identification},
-                {packet_.number, offset, is_last, rest_});
+                {packet_.number, offset, is_last, rest_, !is_wanted});
         }
         next_ = whole ? next_ : nullptr;
         reassembled_ = std::move(whole).value_or(wire::Bytes());
@@ -359,7 +396,8 @@ private:
         }
     }
 
-    /// Only BFD is of interest. A BFD packet that does not decode says nothing about the routing protocols.
+    /// Only BFD and tunnels are of interest. A BFD packet that does not decode says nothing about the routing
+    /// protocols.
     void udp()
     {
         constexpr std::size_t header_size = 8;
@@ -368,10 +406,11 @@ private:
         }
         Reader in = header(header_size);
         const std::uint16_t source_port = in.u16("");
-        if (in.u16("") != wire::bfd::control_port) {
-            return;
-        }
-        if (const auto packet = wire::bfd::decode_control(rest_)) {
+        if (const std::uint16_t port = in.u16(""); port != wire::bfd::control_port) {
+            if (const std::optional<Inner> inner = inside_udp(port, rest_)) {
+                enter(*inner, Kind::other_tunnel);
+            }
+        } else if (const auto packet = wire::bfd::decode_control(rest_)) {
             result_.frame.payload = wire::BfdDatagram{source_, destination_, ttl_, source_port, *packet};
         }
     }
@@ -391,8 +430,12 @@ private:
         take((flags & 0x8000U) != 0 ? 4 : 0);
         enter_tunnel((flags & 0x2000U) != 0 ? fmt::format(" key {}", header(4).u32("")) : "");
         take(has_sequence ? 4 : 0);
-        if (type == type_bridged || type == type_erspan) {
-            take(type == type_erspan && has_sequence ? 8 : 0);
+        if (type == type_erspan_3) {
+            enter(inside_erspan_3(rest_), Kind::other_tunnel);
+            return;
+        }
+        if (type == type_erspan) {
+            take(has_sequence ? 8 : 0);
             next_ = &Unwrapper::ethernet;
             return;
         }
@@ -402,7 +445,32 @@ private:
         }
     }
 
+    /// Takes a hello from the cache if it is a repeat, and otherwise decodes the hello and puts it there.
+    void hello(std::uint8_t type, void (Unwrapper::*decode)())
+    {
+        HelloCache::Entry& entry = (*hellos_)[{packet_.interface, result_.path, result_.frame.source, source_, type}];
+        result_.is_repeat = entry.frame && entry.destination == destination_ && std::ranges::equal(entry.bytes, rest_);
+        if (!result_.is_repeat) {
+            entry.frame.reset();
+            (this->*decode)();
+            if (result_.obstacle) {
+                return;
+            }
+            entry.bytes.assign(rest_.begin(), rest_.end());
+            entry.destination = destination_;
+            entry.frame = std::make_shared<const wire::Frame>(std::exchange(result_.frame, {}));
+        }
+        result_.hello = &entry;
+    }
+
     void ospf()
+    {
+        constexpr std::uint8_t hello_type = 1;
+        hellos_ != nullptr&& rest_.size() > 1 && rest_[1] == hello_type ? hello(hello_type, &Unwrapper::decode_ospf)
+                                                                        : decode_ospf();
+    }
+
+    void decode_ospf()
     {
         const auto* from = std::get_if<wire::Ipv6Address>(&source_);
         auto packet = from != nullptr ? wire::ospf::decode_packet(rest_, wire::ospf::Version::v3,
@@ -420,13 +488,19 @@ private:
         if (!begins_with({wire::isis::protocol_discriminator})) {
             return;
         }
+        const bool is_hello = rest_.size() > 4 && rest_[4] >= 15 && rest_[4] <= 17;
+        hellos_ != nullptr&& is_hello ? hello(rest_[4], &Unwrapper::decode_isis) : decode_isis();
+    }
+
+    void decode_isis()
+    {
         auto pdu = wire::isis::decode_pdu(rest_);
         if (pdu) {
             result_.frame.payload = std::move(*pdu);
             return;
         }
-        if (const auto hello = wire::isis::decode_padded_hello(rest_); hello && packet_.is_cut_short) {
-            result_.frame.payload = *hello;
+        if (const auto padded = wire::isis::decode_padded_hello(rest_); padded && packet_.is_cut_short) {
+            result_.frame.payload = *padded;
             return;
         }
         give_up(Protocol::isis, pdu.error());
@@ -442,6 +516,7 @@ private:
 
     const Packet& packet_;
     Fragments& fragments_;
+    HelloCache* hellos_;
     ByteView rest_;
     void (Unwrapper::*next_)() = nullptr;
     std::uint8_t protocol_ = 0;
@@ -461,7 +536,7 @@ std::string Obstacle::str() const
                                              "packets whose headers are truncated by the snap length",
                                              "packets with a malformed link-layer or IP header",
                                              "packets of link type ",
-                                             "MPLS packets",
+                                             "MPLS packets that carry neither IP, OSI nor Ethernet",
                                              "PPPoE packets",
                                              "IP fragments truncated by the snap length",
                                              "ESP packets",
@@ -469,7 +544,9 @@ std::string Obstacle::str() const
                                              "IS-IS packets truncated by the snap length",
                                              "OSPF packets truncated by the snap length",
                                              "malformed IS-IS packets",
-                                             "malformed OSPF packets"};
+                                             "malformed OSPF packets",
+                                             "encrypted MACsec frames",
+                                             "mirrored packets that are neither IP nor Ethernet"};
     return descriptions.at(static_cast<std::size_t>(kind)) + (kind == Kind::link_type ? std::to_string(link_type) : "");
 }
 
@@ -479,10 +556,11 @@ bool is_cooked(const Interface& interface)
     return type == LinkType::cooked || type == LinkType::cooked_v2;
 }
 
-Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments, bool takes_digest)
+Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments, bool takes_digest,
+                 HelloCache* hellos)
 {
     Unwrapped result;
-    Unwrapper unwrapper(packet, fragments, result);
+    Unwrapper unwrapper(packet, fragments, hellos, result);
     unwrapper.run(interface.link_type);
     if (takes_digest) {
         unwrapper.take_digest();

@@ -3,6 +3,7 @@
 
 #include "capture/file.hpp"
 #include "capture/fragments.hpp"
+#include "capture/hello_cache.hpp"
 #include "wire/frame.hpp"
 
 namespace gracecheck::capture {
@@ -22,13 +23,15 @@ struct Obstacle {
         truncated_isis,
         truncated_ospf,
         malformed_isis,
-        malformed_ospf
+        malformed_ospf,
+        encrypted_macsec,
+        other_tunnel
     };
 
     Kind kind{};
     std::uint16_t link_type = 0; ///< Only with Kind::link_type.
 
-    /// A plural noun phrase: "MPLS packets".
+    /// A plural noun phrase: "ESP packets".
     [[nodiscard]] std::string str() const;
     auto operator<=>(const Obstacle&) const = default;
 };
@@ -42,11 +45,17 @@ struct Unwrapped {
     bool is_cooked = false;
     std::optional<Obstacle> obstacle;
     std::size_t digest = 0; ///< Of the routing packet and its sender, or zero.
+    /// With a cache, the entry of a hello. The entry then has the frame, and `frame` has no payload.
+    HelloCache::Entry* hello = nullptr;
+    bool is_repeat = false;
+
+    [[nodiscard]] const wire::Frame& content() const { return hello != nullptr ? *hello->frame : frame; }
 };
 
 /// It is Linux's interface "any", or looks like it.
 bool is_cooked(const Interface& interface);
 
-Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments, bool takes_digest = true);
+Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fragments, bool takes_digest = true,
+                 HelloCache* hellos = nullptr);
 
 } // namespace gracecheck::capture

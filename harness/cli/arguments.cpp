@@ -23,7 +23,8 @@ constexpr const char* examples = R"(Examples:
   gracecheck run --dut my-router.json --shard 1/2 --out shard-1
   gracecheck report shard-1 shard-2 --out report --baseline known.json
   gracecheck report last-release this-build --out changes
-  gracecheck verify report
+  gracecheck report report --out signed --sign key.pem
+  gracecheck verify signed --key public.pem
   gracecheck run --dut sim:rfc5306 'isis/helper/*'
   gracecheck run --dut bird --speed 20 '*/slow-*'
   gracecheck interop frr bird --only 'ospfv3/*'
@@ -31,6 +32,7 @@ constexpr const char* examples = R"(Examples:
   gracecheck run --dut frr --cases ticket.lua
   gracecheck explore --dut frr 'ospf*/helper' --budget 1h
   gracecheck analyze outage.pcapng
+  gracecheck analyze --merge link-1.pcap link-2.pcap
   gracecheck list 'ospfv2/malformed/*'
 
 Exit status (the first line that applies):
@@ -43,9 +45,7 @@ match the baseline, and 1 if they differ.)";
 
 void define_analyze(CLI::App& analyze, Arguments& given)
 {
-    analyze
-        .add_option("CAPTURE", given.captures,
-                    "pcap or pcapng files, optionally gzip-compressed; - reads standard input")
+    analyze.add_option("CAPTURE", given.captures, "pcap or pcapng files, plain or compressed; - reads standard input")
         ->type_name("")
         ->required();
     std::vector<std::string> editions(wire::isis::edition_names.size());
@@ -64,10 +64,34 @@ void define_analyze(CLI::App& analyze, Arguments& given)
     analyze.add_option("--router", given.hints.routers, "Judge only this Router ID or system ID; may be repeated")
         ->type_name("ID")
         ->allow_extra_args(false);
+    analyze.add_flag("--merge", given.merges, "Take the files as one event, and correct for their clocks");
     analyze.add_flag("--complete", given.hints.complete,
                      "Assume that the capture has every frame that the routers sent or received");
     analyze.add_flag("--willing-helpers", given.hints.willing_helpers,
                      "Assume that every OSPF router is configured to help any neighbor, with strict LSA checking");
+}
+
+void define_report(CLI::App& report, CLI::App& verify, Arguments& given)
+{
+    const auto is_named = [](const std::string& path) { return path.empty() ? "the name is empty" : ""; };
+    runner::ReportOptions& options = given.report;
+    report.add_option("--sign", options.signing_key, "Sign the report with this private key, in PEM format")
+        ->type_name("FILE")
+        ->check(is_named);
+    report.add_option("--tester", options.attestation.tester, "Who ran the test, for the conformance statement")
+        ->type_name("TEXT");
+    report.add_option("--model", options.attestation.model, "The router's model, for the conformance statement")
+        ->type_name("TEXT");
+    report
+        .add_option("--serial", options.attestation.serial_number,
+                    "The router's serial number, for the conformance statement")
+        ->type_name("TEXT");
+    report.add_flag("--all-evidence", options.keeps_all_evidence,
+                    "In a comparison, keep the captures and logs of every case");
+    verify.add_option("DIR", given.file, "The report's folder")->type_name("")->required();
+    verify.add_option("--key", given.key, "Require a signature by this public key or certificate, in PEM format")
+        ->type_name("FILE")
+        ->check(is_named);
 }
 
 /// The options that plan, continue and debug a run.
@@ -158,11 +182,9 @@ void define_commands(CLI::App& app, Arguments& given)
     CLI::App* init = app.add_subcommand("init", "Write a starter profile for a router, or a starting scenario");
     CLI::App* doctor =
         app.add_subcommand("doctor", "Check this host's set-up, or check a profile and measure the router's timers");
-    CLI::App* merge = app.add_subcommand("report", "Rebuild a report, merge shards, or compare runs");
-    app.add_subcommand("verify", "Check a report's files against their SHA-256 digests")
-        ->add_option("DIR", given.file, "The report's folder")
-        ->type_name("")
-        ->required();
+    CLI::App* merge = app.add_subcommand("report", "Rebuild or sign a report, merge shards, or compare runs");
+    CLI::App* verify =
+        app.add_subcommand("verify", "Check a report's files against their SHA-256 digests, and check its signature");
     CLI::App* plan = app.add_subcommand("plan", "Write the test plan, in Markdown");
     CLI::App* list = app.add_subcommand("list", "List the test cases");
     CLI::App* coverage = app.add_subcommand("coverage", "List each requirement and the cases that test it");
@@ -197,6 +219,7 @@ void define_commands(CLI::App& app, Arguments& given)
         ->type_name("")
         ->check(CLI::IsMember({"ospfv2", "ospfv3", "isis"}));
     define_analyze(*analyze, given);
+    define_report(*merge, *verify, given);
     define_run(*run, given);
     define_explore(*explore, given);
     define_walk_trials(*selftest, given);

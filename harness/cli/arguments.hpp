@@ -2,6 +2,7 @@
 #pragma once
 
 #include "capture/analysis.hpp"
+#include "runner/merge_reports.hpp"
 #include "runner/schedule.hpp"
 #include "runner/selftest.hpp"
 
@@ -21,6 +22,8 @@ struct Arguments {
     std::vector<std::string> captures;
     capture::Hints hints;
     runner::SelftestOptions selftest;
+    runner::ReportOptions report;
+    std::string key; ///< For `verify`.
     std::string file;
     std::string model = "process";
     std::string suite;
@@ -32,6 +35,7 @@ struct Arguments {
     std::vector<std::string> faults;
     bool chooses_core = false;
     bool json = false;
+    bool merges = false;
     bool list_switches = false;
     bool restart = false;
 };

@@ -80,18 +80,19 @@ int dispatch(Arguments& given)
                                given.run, std::cout);
     }
     if (given.command == "analyze") {
-        return runner::analyze({given.run.program, given.captures, given.run.out, given.hints, given.run.command},
-                               catalogue, std::cout);
+        return runner::analyze(
+            {given.run.program, given.captures, given.run.out, given.hints, given.run.command, given.merges}, catalogue,
+            std::cout);
     }
     if (given.command == "doctor") {
         return runner::doctor(testcases::examinations(), given.protocols, catalogue, given.run, std::cout);
     }
     if (given.command == "report") {
         return merge_reports(given.folders, given.run.out, runner::BaselineGate(given.run.baseline, catalogue),
-                             catalogue, std::cout);
+                             catalogue, std::cout, given.report);
     }
     if (given.command == "verify") {
-        return runner::verify_report(given.file, std::cout);
+        return runner::verify_report(given.file, std::cout, given.key);
     }
     if (given.command == "reference-router") {
         reference::run_daemon(given.file, given.restart);

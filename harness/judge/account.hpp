@@ -36,12 +36,14 @@ struct Event {
 
 /// The story of one restart, as the frames tell it.
 struct Account {
-    std::string kind; ///< restart, planned-restart, unplanned-restart or start
+    std::string kind; ///< restart, planned-restart, unplanned-restart, start or restart-signaling
     std::string router;
     std::vector<std::string> helpers; ///< The neighbours that were seen to help.
     Ending ending = Ending::unknown;
     std::optional<Duration> duration; ///< From its first sign to its end.
     std::vector<Event> timeline;
+    std::string cause;             ///< Why the restart ended as it did. A clause.
+    std::optional<Duration> began; ///< Since 1970, by the capture's time stamp. Only an analysis has it.
 };
 
 } // namespace gracecheck::judge

@@ -4,6 +4,26 @@
 #include <nlohmann/json.hpp>
 
 namespace gracecheck::judge {
+namespace {
+
+Table::Entry entry_of(const nlohmann::json& json)
+{
+    Table::Entry entry{json.at("event"), json.at("state"), json.at("action"), json.at("requirements"),
+                       json.value("where_applicable", std::vector<std::string>())};
+    entry.requirements.insert(entry.requirements.end(), entry.where_applicable.begin(), entry.where_applicable.end());
+    return entry;
+}
+
+Harm parse_harm(std::string_view name)
+{
+    const auto* found = std::ranges::find(harm_names, name);
+    if (found == harm_names.end()) {
+        throw std::invalid_argument(fmt::format("unknown harm '{}'", name));
+    }
+    return static_cast<Harm>(found - harm_names.begin());
+}
+
+} // namespace
 
 std::string_view name_of(Level level)
 {
@@ -34,8 +54,7 @@ void Catalogue::add(std::string_view json)
             Table& added =
                 known->tables.emplace_back(Table{table.at("title"), table.at("protocols"), table.at("states")});
             for (const auto& entry : table.at("entries")) {
-                added.entries.push_back(
-                    {entry.at("event"), entry.at("state"), entry.at("action"), entry.at("requirements")});
+                added.entries.push_back(entry_of(entry));
             }
         }
         for (const auto& entry : document.contains("tables") ? nlohmann::json::array() : document.at("requirements")) {
@@ -46,6 +65,8 @@ void Catalogue::add(std::string_view json)
             }
             requirements_.push_back({id, parse_level(text("level")), text("text"), entry.value("untestable", "")});
             requirements_.back().presupposes = entry.value("presupposes", std::vector<std::string>());
+            requirements_.back().violation = entry.value("violation", "");
+            requirements_.back().harm = parse_harm(entry.value("harm", "advertisement"));
             if (entry.contains("cell")) {
                 const auto& cell = entry.at("cell");
                 requirements_.back().cell = {cell.at("table"), cell.at("event"), cell.at("state")};

@@ -1,6 +1,7 @@
 // The catalogue of requirements and state tables that checks refer to.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -23,6 +24,17 @@ std::string_view name_of(Level level);
 /// Throws std::invalid_argument for any other text than `name_of` gives.
 Level parse_level(std::string_view name);
 
+/// What a violation costs, the worst first.
+enum class Harm : std::uint8_t { crash, traffic, not_graceful, advertisement, form };
+/// Their names in the catalogue and in report.json, in the same order.
+inline constexpr std::array<std::string_view, 5> harm_names{"crash", "traffic", "not-graceful", "advertisement",
+                                                            "form"};
+
+constexpr std::string_view name_of(Harm harm)
+{
+    return harm_names.at(static_cast<std::size_t>(harm));
+}
+
 /// A cell of one of a specification's state tables.
 struct Cell {
     std::string table;
@@ -38,6 +50,10 @@ struct Requirement {
     std::optional<Cell> cell;
     /// A router that has violated one of these requirements cannot be judged on this requirement.
     std::vector<std::string> presupposes;
+    /// What a router does that violates the requirement: "The router refuses a grace-LSA that ...".
+    std::string violation;
+    /// The harm of a violation, unless a case measures a greater harm.
+    Harm harm = Harm::advertisement;
 };
 
 /// A state machine, drawn as events against states.
@@ -47,6 +63,8 @@ struct Table {
         std::string state;
         std::string action;
         std::vector<std::string> requirements;
+        /// Those of `requirements` that only some versions, editions or features have. The cell can pass without them.
+        std::vector<std::string> where_applicable;
     };
 
     std::string title;

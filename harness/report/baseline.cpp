@@ -114,7 +114,12 @@ Comparison Baseline::compare(const CaseResult& result) const
     }
     if (!unexplained.empty()) {
         const auto& [breach, observed] = *unexplained.begin();
-        return {Change::new_failure, fmt::format("{} {}: {}", name_of(breach.second), breach.first, observed)};
+        Comparison comparison{Change::new_failure,
+                              fmt::format("{} {}: {}", name_of(breach.second), breach.first, observed)};
+        for (const auto& each : unexplained) {
+            comparison.new_violations.insert(each.first.first);
+        }
+        return comparison;
     }
     if (!is_decided(result.judgement)) {
         return {Change::undecided, result.judgement.reason};

@@ -3,14 +3,16 @@
 
 #include "report/report.hpp"
 
+#include <functional>
+
 namespace gracecheck::report {
 
 /// How the last run stands to the first.
 enum class Trend : std::uint8_t {
-    worse,    ///< It breaks what the first did not.
+    worse,    ///< It breaks what the first kept.
     better,   ///< It keeps what the first broke, and breaks nothing new.
     between,  ///< They agree, but a run between them does not.
-    coverage, ///< Not all runs judged it.
+    coverage, ///< Not all runs judged it, or reached the same checks.
 };
 
 inline constexpr std::array<std::string_view, 4> trend_names{"worse", "better", "between", "coverage"};
@@ -35,6 +37,13 @@ struct SideBySide {
     std::vector<std::string> labels;     ///< All different.
     std::vector<Difference> differences; ///< By trend, and then by id.
     std::size_t alike = 0;
+    /// The runs are of one router, so the last run can be called better or worse than the first.
+    bool is_one_router = true;
+
+    /// `quoted` is applied to each label.
+    [[nodiscard]] std::string heading_of(Trend trend,
+                                         const std::function<std::string(std::string_view)>& quoted = printable) const;
+    [[nodiscard]] const char* heading_of_alike() const { return is_one_router ? "Unchanged" : "The same result"; }
 };
 
 } // namespace gracecheck::report

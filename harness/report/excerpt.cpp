@@ -99,10 +99,9 @@ private:
     std::multimap<std::size_t, Excerpt*> cited_;
 };
 
-void collect(capture::File& file, Collector& collector)
+void collect(capture::File& file, Collector& collector, std::optional<Duration>& zero)
 {
     capture::Fragments fragments;
-    std::optional<Duration> zero;
     Duration time{};
     for (std::size_t wanted = collector.next_after(0); wanted != no_frame;) {
         const capture::Packet* packet = file.next();
@@ -149,15 +148,17 @@ std::vector<Excerpt> read_excerpts(const std::filesystem::path& capture, const s
     std::vector<Excerpt> excerpts(results.size());
     Collector collector(results, excerpts, is_analysis);
     std::string problem;
+    std::optional<Duration> start;
     try {
         capture::File file(capture);
-        collect(file, collector);
+        collect(file, collector, start);
         problem = file.damage();
     } catch (const std::runtime_error& error) {
         problem = error.what();
     }
     for (Excerpt& excerpt : excerpts) {
         excerpt.problem = problem;
+        excerpt.start = start.value_or(0s);
     }
     return excerpts;
 }

@@ -25,6 +25,7 @@ struct Excerpt {
     std::vector<std::shared_ptr<const CapturedFrame>> frames;
     bool is_abridged = false; ///< From some frame on, it has only those that are cited.
     std::string problem;      ///< Why the capture could not be read to the end, if so.
+    Duration start{};         ///< The time stamp of the first frame, since 1970.
 };
 
 /// Every frame that a result's checks, notes, steps or timeline name, in order.

@@ -1,9 +1,12 @@
 #include "report/folder.hpp"
 
+#include "report/bug_report.hpp"
 #include "report/folder_contents.hpp"
 #include "report/integrity.hpp"
 #include "report/markdown.hpp"
+#include "report/overview.hpp"
 #include "report/page.hpp"
+#include "report/statement.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -131,7 +134,7 @@ bool is_disk_full(const std::system_error& error)
            error.code() == std::error_condition(EDQUOT, std::generic_category());
 }
 
-Folder::Folder(const fs::path& path, Earlier earlier) : path_(fs::absolute(path))
+Folder::Folder(const fs::path& path, Earlier earlier) : path_(fs::absolute(path)), name_(path)
 {
     make_directories(path_);
     lock_ = {std::fopen(path_.c_str(), "re"), std::fclose};
@@ -175,8 +178,8 @@ std::optional<std::string> Folder::clear(std::string_view spared) const
             fs::remove(path_ / file);
         }
     }
-    for (const std::string_view name :
-         {std::string_view("cases"), std::string_view("pages"), std::string_view("runs"), not_judged_folder}) {
+    for (const std::string_view name : {std::string_view("cases"), std::string_view("pages"), std::string_view("runs"),
+                                        problems_folder, not_judged_folder}) {
         remove_empty_directories(path_ / name);
     }
     return kept;
@@ -185,10 +188,12 @@ std::optional<std::string> Folder::clear(std::string_view spared) const
 void Folder::remove_renderings() const
 {
     for (const fs::path& file : contents_of(path_).own) {
-        if (*file.begin() == "pages" || file == "index.html" || file == "summary.md") {
+        if (*file.begin() == "pages" || *file.begin() == problems_folder || file == "index.html" ||
+            file == "summary.md" || file == statement_name || file == signature_name || file == signer_name) {
             fs::remove(path_ / file);
         }
     }
+    remove_empty_directories(path_ / problems_folder);
 }
 
 void Folder::reserve(const Report& report, std::size_t size)
@@ -217,6 +222,7 @@ fs::path Folder::reserve_path() const
 void Folder::give_up(const Report& report, std::string_view cause) const
 {
     Report results = report;
+    results.statement_digest.clear();
     std::erase_if(results.digests, [](const auto& each) { return !each.first.starts_with("cases/"); });
     std::string kept = "the files that were written earlier are kept";
     for (const bool is_indented : {true, false}) {
@@ -258,14 +264,26 @@ void Folder::write(const Report& report) const
     });
 }
 
-void Folder::finish(Report& report) const
+void Folder::finish(Report& report, bool is_indented) const
 {
     guarded(report, [&] {
         report.digests.merge(finish_cases(path_, report));
+        const std::vector<Problem> problems = problems_of(report);
+        for (std::size_t i = 0; i < problems.size(); ++i) {
+            for (const std::string& path : write_bug_report(report, problems[i], i, path_)) {
+                report.digests[path] = digest_of_file(path_ / path);
+            }
+        }
         render(path_, "junit.xml", to_junit(report), report.digests);
-        render(path_, "summary.md", to_markdown(report), report.digests);
+        render(path_, "summary.md", to_markdown(report, name_), report.digests);
         render(path_, "index.html", to_html(report), report.digests);
-        write_file(path_ / "report.json", to_json(report));
+        const std::string statement = is_conformance_run(report) ? to_blank_statement(report) : "";
+        report.statement_digest = statement.empty() ? "" : digest_of(statement);
+        const std::string json = to_json(report, is_indented);
+        if (const std::optional<std::string> whole = with_digest_replaced(statement, blank_digest, digest_of(json))) {
+            write_file(path_ / statement_name, *whole);
+        }
+        write_file(path_ / "report.json", json);
     });
     fs::remove_all(path_ / scratch_folder);
 }

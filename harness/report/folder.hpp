@@ -50,7 +50,7 @@ public:
     /// std::runtime_error.
     void write(const Report& report) const;
     /// Writes every format, and adds the digests of all files to the report.
-    void finish(Report& report) const;
+    void finish(Report& report, bool is_indented = true) const;
     /// The same for a report that compares others, which have been finished in their folders.
     void finish(Report& report, const SideBySide& comparison) const;
     /// Keeps the results after a write has failed for a full disk, and throws std::runtime_error to say so.
@@ -63,6 +63,7 @@ private:
     [[nodiscard]] std::filesystem::path reserve_path() const;
 
     std::filesystem::path path_;
+    std::string name_; ///< As the user gave it.
     File lock_{nullptr, std::fclose};
     std::size_t reserved_ = 0;
 };

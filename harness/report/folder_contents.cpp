@@ -2,7 +2,10 @@
 
 #include "input/document.hpp"
 #include "input/text.hpp"
+#include "report/bug_report.hpp"
 #include "report/folder.hpp"
+#include "report/signature.hpp"
+#include "report/statement.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -18,6 +21,7 @@ struct Outline {
     bool is_report = false;
     bool has_results = false;
     bool is_interrupted = false;
+    bool is_signed = false;
     std::set<std::string> names; ///< The paths that the report names, and the ids of the cases that did not run.
 };
 
@@ -48,8 +52,16 @@ Outline outline_of(const fs::path& folder)
         outline.is_report = nlohmann::json::parse(std::ifstream(folder / "report.json"), take, false).is_object() &&
                             keys.contains("format") && keys.contains("dut") && keys.contains("cases");
     }
+    outline.is_signed = fs::exists(folder / signature_name, error);
     outline.is_interrupted &= !keys.contains("out_of_budget");
     return outline;
+}
+
+/// Whether a case's directory would have this part of a path.
+bool is_name_of_evidence(const std::string& name, bool is_last)
+{
+    return name == "capture.pcapng" || name == "dut.log" || name == "on_failure.txt" || name == "container.log" ||
+           name == "scenario.lua" || name.starts_with("crash-") || (name.starts_with("config-") && !is_last);
 }
 
 /// A run that was killed may have stored a case's evidence, and not yet the result.
@@ -57,15 +69,21 @@ bool is_evidence_of_unfinished_case(const fs::path& path, const Outline& outline
 {
     std::string id;
     for (auto part = std::next(path.begin()); part != path.end(); ++part) {
-        const std::string name = *part;
         if (outline.names.contains(id)) {
-            return name == "capture.pcapng" || name == "dut.log" || name == "on_failure.txt" ||
-                   name == "container.log" || name == "scenario.lua" || name.starts_with("crash-") ||
-                   (name.starts_with("config-") && std::next(part) != path.end());
+            return is_name_of_evidence(*part, std::next(part) == path.end());
         }
-        id += (id.empty() ? "" : "/") + name;
+        id += (id.empty() ? "" : "/") + part->string();
     }
     return false;
+}
+
+/// The same for a bug report, which is written before report.json lists its files.
+bool is_part_of_bug_report(const fs::path& path)
+{
+    const std::vector<std::string> parts(path.begin(), path.end());
+    return parts.size() > 2 && parts[0] == problems_folder &&
+           parts[1].find_first_not_of("0123456789") == std::string::npos &&
+           (parts[2] == bug_report_name || is_name_of_evidence(parts[2], parts.size() == 3));
 }
 
 bool belongs_to(const Outline& outline, fs::path path)
@@ -78,8 +96,10 @@ bool belongs_to(const Outline& outline, fs::path path)
     const bool is_page = path.parent_path() == "pages" && path.extension() == ".js" &&
                          path.stem().string().find_first_not_of("0123456789") == std::string::npos;
     const bool is_evidence = *path.begin() == "cases" && (is_partial || is_evidence_of_unfinished_case(path, outline));
-    return outline.is_report && (path == "report.json" || path == "index.html" || path == "summary.md" ||
-                                 path == "junit.xml" || is_page || is_evidence || outline.names.contains(path));
+    return outline.is_report &&
+           (path == "report.json" || path == "index.html" || path == "summary.md" || path == "junit.xml" ||
+            path == statement_name || path == signature_name || (path == signer_name && outline.is_signed) ||
+            is_part_of_bug_report(path) || is_page || is_evidence || outline.names.contains(path));
 }
 
 bool is_baseline(const fs::path& file)

@@ -1,7 +1,10 @@
 #include "report/integrity.hpp"
 
+#include "input/text.hpp"
+#include "report/folder.hpp"
 #include "report/merge.hpp"
 #include "report/sha256.hpp"
+#include "report/statement.hpp"
 
 #include <fmt/format.h>
 
@@ -13,6 +16,34 @@ namespace {
 
 namespace fs = std::filesystem;
 using Kind = Verification::Problem::Kind;
+
+constexpr std::size_t max_mebibytes = 256;
+
+bool is_statement_intact(const fs::path& folder, const Report& report)
+{
+    const std::optional<std::string> blank = with_digest_replaced(
+        input::read_file(folder / statement_name, max_mebibytes), digest_of_file(folder / "report.json"), blank_digest);
+    return blank && digest_of(*blank) == report.statement_digest;
+}
+
+void verify_signature(const fs::path& folder, std::optional<SigningKey> key, Verification& found)
+{
+    if (!fs::exists(fs::symlink_status(folder / signature_name))) {
+        return;
+    }
+    found.signature = Verification::Signature::invalid;
+    try {
+        key = key || !has_plain_file(folder, signer_name) ? key : SigningKey::read_public(folder / signer_name);
+    } catch (const std::runtime_error&) {
+        found.problems.push_back({signer_name, Kind::changed});
+    }
+    found.fingerprint = key ? key->fingerprint() : "";
+    if (key && has_plain_file(folder, signature_name) &&
+        key->has_signed(input::read_file(folder / "report.json", max_mebibytes),
+                        input::read_file(folder / signature_name))) {
+        found.signature = Verification::Signature::valid;
+    }
+}
 
 /// Returns the report that lies at `prefix` in the folder.
 Report verify_files(const fs::path& folder, const fs::path& prefix, Verification& found, std::set<fs::path>& known)
@@ -28,6 +59,16 @@ Report verify_files(const fs::path& folder, const fs::path& prefix, Verification
         if (!has_plain_file(folder, path)) {
             found.problems.push_back({path, Kind::missing});
         } else if (digest_of_file(folder / path) != digest) {
+            found.problems.push_back({path, Kind::changed});
+        } else {
+            ++found.intact;
+        }
+    }
+    if (const fs::path path = prefix / statement_name; !report.statement_digest.empty()) {
+        known.insert(path);
+        if (!has_plain_file(folder, path)) {
+            found.problems.push_back({path, Kind::missing});
+        } else if (!is_statement_intact(folder / prefix, report)) {
             found.problems.push_back({path, Kind::changed});
         } else {
             ++found.intact;
@@ -86,10 +127,10 @@ bool has_plain_file(const fs::path& folder, const fs::path& path)
     return !error && is_inside(path) && fs::is_regular_file(file, error) && fs::canonical(file, error) == file;
 }
 
-Verification verify(const fs::path& folder)
+Verification verify(const fs::path& folder, const std::optional<SigningKey>& key)
 {
     Verification found;
-    std::set<fs::path> known{"report.json"};
+    std::set<fs::path> known{"report.json", signature_name, signer_name};
     for (const std::string& run : verify_files(folder, "", found, known).compared) {
         // One that has been changed is a problem already, and its digests prove nothing.
         if (const fs::path path = fs::path(run) / "report.json";
@@ -105,8 +146,15 @@ Verification verify(const fs::path& folder)
         }
     }
     std::ranges::sort(found.unknown_files);
+    verify_signature(folder, key, found);
     found.digest = digest_of_file(folder / "report.json");
     return found;
+}
+
+void sign(const fs::path& folder, const SigningKey& key)
+{
+    write_file(folder / signature_name, key.sign(input::read_file(folder / "report.json", max_mebibytes)));
+    write_file(folder / signer_name, key.public_pem());
 }
 
 } // namespace gracecheck::report

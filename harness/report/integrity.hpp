@@ -1,10 +1,12 @@
 // Verifies the files of a report folder against the SHA-256 digests in report.json.
 #pragma once
 
+#include "report/signature.hpp"
 #include "wire/bytes.hpp"
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -35,10 +37,17 @@ struct Verification {
     std::vector<Problem> problems;
     std::vector<std::string> unknown_files; ///< Files that the report does not know.
     std::string digest;                     ///< Of report.json, which vouches for the rest.
+    enum class Signature : std::uint8_t { none, valid, invalid };
+    Signature signature = Signature::none;
+    std::string fingerprint; ///< Of the key with which the signature was checked.
 };
 
 /// Holds each file against its digest in report.json, in a comparison those of its runs too.
 /// Throws std::runtime_error if the folder has no report, or one with no digests.
-Verification verify(const std::filesystem::path& folder);
+/// A signature is checked with `key`, or else with the public key in the folder.
+Verification verify(const std::filesystem::path& folder, const std::optional<SigningKey>& key = std::nullopt);
+
+/// Adds the signature of report.json and the public key to a finished report.
+void sign(const std::filesystem::path& folder, const SigningKey& key);
 
 } // namespace gracecheck::report

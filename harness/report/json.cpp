@@ -1,6 +1,8 @@
 // report.json, written. docs/reports.md describes the format.
 #include "report/json.hpp"
 
+#include "report/problems.hpp"
+
 namespace gracecheck::report {
 namespace {
 
@@ -72,18 +74,28 @@ Json json_of(const judge::Table& table)
                            {"state", each.state},
                            {"action", each.action},
                            {"requirements", each.requirements}});
+        if (!each.where_applicable.empty()) {
+            entries.back()["where_applicable"] = each.where_applicable;
+        }
     }
     return {{"title", table.title}, {"protocols", table.protocols}, {"states", table.states}, {"entries", entries}};
 }
 
 Json json_of(const judge::Account& restart)
 {
-    return {{"kind", restart.kind},
-            {"router", restart.router},
-            {"helpers", restart.helpers},
-            {"outcome", name_of(restart.ending)},
-            {"duration_s", seconds_or_null(restart.duration)},
-            {"timeline", json_of(restart.timeline)}};
+    Json json = object_of({{"kind", restart.kind},
+                           {"router", restart.router},
+                           {"helpers", restart.helpers},
+                           {"outcome", name_of(restart.ending)},
+                           {"duration_s", seconds_or_null(restart.duration)},
+                           {"timeline", json_of(restart.timeline)}});
+    if (!restart.cause.empty()) {
+        json["cause"] = printable(restart.cause);
+    }
+    if (restart.began) {
+        json["began_ms"] = *restart.began / 1ms;
+    }
+    return json;
 }
 
 Json packets_of(const judge::CaptureStatistics& statistics)
@@ -106,6 +118,26 @@ void add_captures(Json& json, const std::vector<judge::CaptureStatistics>& captu
         json["packets"] = packets_of(sum);
         json["captures"] = list_of(captures);
     }
+}
+
+Json json_of_problems(const Report& report)
+{
+    Json problems = Json::array();
+    for (const Problem& each : problems_of(report)) {
+        Json cases = Json::array();
+        std::ranges::for_each(each.cases, [&](std::size_t position) { cases.push_back(report.cases[position].id); });
+        problems.push_back(object_of({{"title", printable(each.title)},
+                                      {"verdict", name_of(each.verdict)},
+                                      {"harm", name_of(each.harm)},
+                                      {"traffic_lost_s", seconds_or_null(each.traffic_lost)},
+                                      {"requirements", each.requirements},
+                                      {"cases", std::move(cases)},
+                                      {"example", report.cases[each.example].id}}));
+        if (!report.baseline.empty()) {
+            problems.back()["new"] = !each.new_cases.empty();
+        }
+    }
+    return problems;
 }
 
 std::string dump(const Json& json, int indent)
@@ -157,6 +189,10 @@ Json json_of(const judge::Requirement& requirement)
     if (!requirement.untestable.empty()) {
         json["untestable"] = requirement.untestable;
     }
+    if (!requirement.violation.empty()) {
+        json["violation"] = requirement.violation;
+        json["harm"] = name_of(requirement.harm);
+    }
     return json;
 }
 
@@ -171,7 +207,7 @@ Json json_of(const judge::Document& document)
 
 Json object_of(Json::initializer_list_t members)
 {
-    constexpr std::size_t room = 8;
+    constexpr std::size_t room = 16;
     Json::object_t object;
     object.reserve(members.size() + room);
     for (const auto& member : members) {
@@ -230,6 +266,9 @@ Json json_of(const CaseResult& result)
     if (result.comparison) {
         comparison = {{"change", change_names.at(static_cast<std::size_t>(result.comparison->change))},
                       {"detail", printable(result.comparison->detail)}};
+        if (!result.comparison->new_violations.empty()) {
+            comparison["new_violations"] = result.comparison->new_violations;
+        }
     }
     Json json = object_of({{"id", result.id},
                            {"title", printable(result.title)},
@@ -318,9 +357,18 @@ std::string to_json(const Report& report, bool is_indented)
     if (!report.compared.empty()) {
         json["compared"] = report.compared;
     }
+    if (const auto& [tester, model, serial_number] = report.attestation; report.attestation != Attestation()) {
+        json["attestation"] = {{"tester", text_or_null(tester)},
+                               {"model", text_or_null(model)},
+                               {"serial_number", text_or_null(serial_number)}};
+    }
+    json["problems"] = json_of_problems(report);
     json["cases"] = list_of(report.cases);
     json["requirements"] = list_of(report.requirements);
     json["documents"] = list_of(report.documents);
+    if (!report.statement_digest.empty()) {
+        json["statement_sha256"] = report.statement_digest;
+    }
     // Adding thousands of members one by one to an ordered object takes quadratic time.
     json["sha256"] = Json::object_t(report.digests.begin(), report.digests.end());
     return dump(json, is_indented ? 2 : -1);

@@ -100,12 +100,18 @@ std::vector<judge::Check> checks_of(const Json& list)
 
 judge::Account account_of(const Json& value)
 {
-    return {text(value, "kind"),
-            text(value, "router"),
-            texts(value, "helpers"),
-            named<judge::Ending>(judge::ending_names, value, "outcome"),
-            duration_if_any(value, "duration_s"),
-            events_of(value.at("timeline"))};
+    judge::Account account{text(value, "kind"),
+                           text(value, "router"),
+                           texts(value, "helpers"),
+                           named<judge::Ending>(judge::ending_names, value, "outcome"),
+                           duration_if_any(value, "duration_s"),
+                           events_of(value.at("timeline")),
+                           value.value("cause", "")};
+    if (value.contains("began_ms")) {
+        constexpr std::size_t year_2096 = 4'000'000'000'000;
+        account.began = std::chrono::milliseconds(std::min(number(value, "began_ms"), year_2096));
+    }
+    return account;
 }
 
 judge::CaptureStatistics statistics_of(const Json& value)
@@ -145,7 +151,8 @@ CaseResult case_of(const Json& value)
     }
     result.judgement.steps = events_of(value.value("steps", Json::array()));
     if (const Json comparison = value.value("baseline", Json()); !comparison.is_null()) {
-        result.comparison = {named<Change>(change_names, comparison, "change"), text(comparison, "detail")};
+        result.comparison = {named<Change>(change_names, comparison, "change"), text(comparison, "detail"),
+                             comparison.value("new_violations", std::set<std::string>())};
     }
     for (const Json& each : value.value("repeats", Json::array())) {
         result.repeats.push_back({judge::parse_verdict(text(each, "verdict")),
@@ -203,14 +210,19 @@ void read_catalogue(const Json& value, Report& report)
     for (const Json& each : value.value("requirements", Json::array())) {
         report.requirements.push_back({text(each, "id"), judge::parse_level(text(each, "level")),
                                        text(each, "statement"), each.value("untestable", "")});
+        if (each.contains("violation")) {
+            report.requirements.back().violation = text(each, "violation");
+            report.requirements.back().harm = named<judge::Harm>(judge::harm_names, each, "harm");
+        }
     }
     for (const Json& each : value.value("documents", Json::array())) {
         judge::Document document{text(each, "name"), text(each, "title")};
         for (const Json& table : each.at("tables")) {
             document.tables.push_back({text(table, "title"), texts(table, "protocols"), texts(table, "states")});
             for (const Json& entry : table.at("entries")) {
-                document.tables.back().entries.push_back(
-                    {text(entry, "event"), text(entry, "state"), text(entry, "action"), texts(entry, "requirements")});
+                document.tables.back().entries.push_back({text(entry, "event"), text(entry, "state"),
+                                                          text(entry, "action"), texts(entry, "requirements"),
+                                                          texts(entry, "where_applicable")});
             }
         }
         report.documents.push_back(std::move(document));
@@ -261,6 +273,11 @@ Report report_from_json(std::string_view json)
         for (const Json& each : value.value("explored", Json::array())) {
             report.explorations.push_back(exploration_of(each));
         }
+        if (const Json said = value.value("attestation", Json()); !said.is_null()) {
+            report.attestation = {text_or_empty(said.at("tester")), text_or_empty(said.at("model")),
+                                  text_or_empty(said.at("serial_number"))};
+        }
+        report.statement_digest = value.value("statement_sha256", "");
         read_catalogue(value, report);
         for (const Json& each : value.value("made", Json::array())) {
             report.origins.push_back(origin_of(each));

@@ -125,6 +125,7 @@ Json ladder_of(const CaseResult& result, const Excerpt& excerpt)
                       {"fields", pool.take()},
                       {"frames", std::move(frames)},
                       {"marks", marks_of(result, excerpt)},
+                      {"start_s", rounded_seconds(excerpt.start % 24h)},
                       {"abridged", excerpt.is_abridged},
                       {"problem", printable(excerpt.problem)}});
 }

@@ -1,5 +1,8 @@
 #include "report/markdown.hpp"
 
+#include "input/quoting.hpp"
+#include "report/bug_report.hpp"
+#include "report/markdown_text.hpp"
 #include "report/overview.hpp"
 
 #include <fmt/format.h>
@@ -11,35 +14,14 @@ namespace gracecheck::report {
 namespace {
 
 using judge::Verdict;
+using markdown::code;
+using markdown::prose;
 using Row = std::vector<std::string>;
 
-// A summary has ten tables at most.
-constexpr std::size_t max_table_size = 60'000;
-constexpr std::size_t max_text_size = 400;
+// A summary has fifteen tables at most.
+constexpr std::size_t max_table_size = 45'000;
+
 constexpr std::size_t max_columns = 20;
-
-/// In a code span nothing is markup, a link or a mention, but for the span's own end and that of a table's cell.
-std::string code(std::string_view text)
-{
-    std::string span;
-    for (const char each : printable(text.substr(0, max_text_size))) {
-        span += each == '`' || each == '|' ? fmt::format("\\x{:02x}", each) : std::string(1, each);
-    }
-    return span.empty() ? "" : fmt::format("`{}{}`", span, text.size() > max_text_size ? "..." : "");
-}
-
-/// For a sentence of the catalogue's. A report may come from anybody, so any other text is a code span.
-std::string prose(const std::string& text)
-{
-    const auto is_plain = [](char each) {
-        return std::isalnum(static_cast<unsigned char>(each)) != 0 ||
-               std::string_view(" .,;:'-()").find(each) != std::string_view::npos;
-    };
-    const bool has_domain = std::ranges::adjacent_find(text, [](char a, char b) {
-                                return a == '.' && std::isalpha(static_cast<unsigned char>(b)) != 0;
-                            }) != text.end();
-    return text.size() <= max_text_size && !has_domain && std::ranges::all_of(text, is_plain) ? text : code(text);
-}
 
 std::string line(Row row)
 {
@@ -106,7 +88,64 @@ std::string tally(const Report& report)
     return counts.empty() ? "No result" : fmt::format("{}", fmt::join(counts, ", "));
 }
 
-std::string against_baseline(const Report& report)
+/// The problems that `is_wanted` picks, under the numbers that they have in the whole list.
+std::string problem_table(const Report& report, const std::vector<Problem>& problems, std::string_view heading,
+                          const std::function<bool(const Problem&)>& is_wanted)
+{
+    std::vector<Row> rows;
+    for (std::size_t i = 0; i < problems.size(); ++i) {
+        if (const Problem& each = problems[i]; is_wanted(each)) {
+            rows.push_back({std::to_string(i + 1), each.harm_in_words(),
+                            fmt::format("{}<br>{}", prose(each.title),
+                                        code(fmt::format("{}", fmt::join(each.requirements, ", ")))),
+                            std::string(name_of(each.verdict)),
+                            each.new_cases.empty() || each.new_cases == each.cases
+                                ? std::to_string(each.cases.size())
+                                : fmt::format("{} new of {}", each.new_cases.size(), each.cases.size()),
+                            code(report.cases[each.example].id)});
+        }
+    }
+    return section(heading, {"No.", "Harm", "Problem", "Verdict", "Cases", "Example"}, rows);
+}
+
+std::string commands_for_differences(const Report& report, const std::vector<Problem>& problems,
+                                     const std::string& folder)
+{
+    constexpr std::size_t max_commands = 10;
+    std::vector<std::string> reruns;
+    const auto add = [&](const CaseResult& result) {
+        if (reruns.size() < max_commands && !result.rerun.empty() &&
+            std::ranges::count(reruns, printable(result.rerun)) == 0) {
+            reruns.push_back(printable(result.rerun));
+        }
+    };
+    for (const Problem& each : problems) {
+        if (!each.new_cases.empty()) {
+            add(report.cases[each.example]);
+        }
+    }
+    for (const CaseResult& result : report.cases) {
+        if (result.change() != Change::none && result.change() != Change::new_failure) {
+            add(result);
+        }
+    }
+    std::string text =
+        reruns.empty() ? "" : "\nTo reproduce:\n" + markdown::block(fmt::format("{}", fmt::join(reruns, "\n")));
+    // A baseline does not take in walks, undecided cases, or the results of an interrupted run.
+    const auto is_acceptable = [](const CaseResult& each) {
+        return each.change() != Change::none && each.change() != Change::undecided;
+    };
+    if (report.explorations.empty() && !report.was_interrupted() && !report.shard &&
+        std::ranges::any_of(report.cases, is_acceptable)) {
+        text += "\nTo accept these results as the baseline:\n" +
+                markdown::block(printable(
+                    fmt::format("gracecheck report {} --out gracecheck-accepted --baseline {} --update-baseline",
+                                input::shell_word(folder), input::shell_word(report.baseline))));
+    }
+    return text;
+}
+
+std::string against_baseline(const Report& report, const std::vector<Problem>& problems, const std::string& folder)
 {
     std::map<Change, std::vector<Row>> lists;
     for (const CaseResult& result : report.cases) {
@@ -114,13 +153,37 @@ std::string against_baseline(const Report& report)
             lists[result.change()].push_back({code(result.id), code(result.comparison->detail)});
         }
     }
-    std::string text =
-        fmt::format("\nThe results {}**{}** the baseline {}.\n", report.not_run.empty() ? "" : "of the finished cases ",
-                    lists.empty() ? "match" : "differ from", code(report.baseline));
+    const auto is_new = [](const Problem& each) { return !each.new_cases.empty(); };
+    const std::size_t new_count = std::ranges::count_if(problems, is_new);
+    std::string text = fmt::format("\n**{}.** The results {}**{}** the baseline {}.\n",
+                                   new_count > 0 ? counted(new_count, "new problem") : "No new problem",
+                                   report.not_run.empty() ? "" : "of the finished cases ",
+                                   lists.empty() ? "match" : "differ from", code(report.baseline));
+    text += problem_table(report, problems, "New problems, the worst first", is_new) +
+            commands_for_differences(report, problems, folder);
     for (const auto& [change, rows] : lists) {
         text += section(change_headings.at(static_cast<std::size_t>(change)), {"Case", "Difference"}, rows);
     }
     return text;
+}
+
+std::string known_problems(const Report& report, const std::vector<Problem>& problems)
+{
+    const auto is_known = [](const Problem& each) { return each.new_cases.empty(); };
+    const std::size_t count = std::ranges::count_if(problems, is_known);
+    return count == 0 ? ""
+                      : fmt::format("\n<details><summary>{} in the baseline</summary>\n{}\n</details>\n",
+                                    counted(count, "known problem"),
+                                    problem_table(report, problems, "Known problems, the worst first", is_known));
+}
+
+std::string unsupported(const Report& report)
+{
+    std::vector<Row> rows;
+    for (const auto& [reason, cases] : unsupported_of(report)) {
+        rows.push_back({std::to_string(cases.size()), prose(reason), code(report.cases[cases.front()].id)});
+    }
+    return section("Unsupported cases", {"Cases", "Reason", "Example"}, rows);
 }
 
 std::string counts(const Report& report)
@@ -145,10 +208,10 @@ std::string findings(const Report& report, const std::string& heading, const std
     rows.reserve(all.size());
     for (const Finding& each : all) {
         rows.push_back({std::string(name_of(each.check->verdict)),
-                        prose(each.check->requirement.text) + " " + code(each.check->requirement.id),
+                        code(each.check->observed) + " " + code(each.check->requirement.id),
                         std::to_string(each.cases.size()), code(report.cases[each.example].id)});
     }
-    return section(heading, {"Verdict", "Requirement", "Cases", "Example"}, rows);
+    return section(heading, {"Verdict", "Observed", "Cases", "Example"}, rows);
 }
 
 std::string undecided(const Report& report)
@@ -198,16 +261,28 @@ Row row_of(const Difference& difference)
 
 } // namespace
 
-std::string to_markdown(const Report& report)
+std::string to_markdown(const Report& report, const std::string& folder)
 {
-    return fmt::format("## gracecheck: {}{}\n\n**{}**{}\n", code(report.dut_name + " " + report.dut_version),
-                       report.shard ? fmt::format(", only shard {} of {}", report.shard->index, report.shard->count)
-                                    : "",
-                       tally(report), report.judged_anything() ? "" : ". Nothing was judged.") +
-           (report.baseline.empty() ? undecided(report) : against_baseline(report)) + unstable(report) +
-           matrix(report) + findings(report, "Violated requirements", findings_of(report)) +
+    const std::vector<Problem> problems = problems_of(report);
+    const std::string untested = untested_of(report);
+    const std::string scope =
+        fmt::format("\n{}Cases: {}.{}\n", untested.empty() ? "" : untested + " ", tally(report),
+                    report.judged_anything() || report.baseline.empty() ? "" : " Nothing was judged.");
+    std::string text =
+        fmt::format("## gracecheck: {}{}\n", code(report.dut_name + " " + report.dut_version),
+                    report.shard ? fmt::format(", only shard {} of {}", report.shard->index, report.shard->count) : "");
+    if (report.baseline.empty()) {
+        text += fmt::format("\n**{}**\n", headline_of(report, problems)) + scope +
+                problem_table(report, problems, "Problems, the worst first", [](const Problem&) { return true; });
+    } else {
+        text += against_baseline(report, problems, folder) + scope + known_problems(report, problems);
+    }
+    text += problems.empty()
+                ? ""
+                : fmt::format("\nThe directory `{}` has a bug report for each problem.\n", problems_folder);
+    return text + (report.baseline.empty() ? undecided(report) : "") + unstable(report) + matrix(report) +
            findings(report, "Violations during the set-up, which do not affect the verdicts", set_up_flaws_of(report)) +
-           daemon_notes(report) + explorations(report) + counts(report);
+           daemon_notes(report) + explorations(report) + unsupported(report) + counts(report);
 }
 
 std::string to_markdown(const SideBySide& comparison)
@@ -218,16 +293,17 @@ std::string to_markdown(const SideBySide& comparison)
         columns.push_back(code(comparison.labels[i]));
         runs.push_back({columns.back(), tally(comparison.runs->at(i))});
     }
-    std::string text = fmt::format("## gracecheck: from {} to {}\n\n**Cases that differ: {}.** Unchanged: {}.\n",
-                                   columns[1], columns.back(), comparison.differences.size(), comparison.alike);
+    std::string text = fmt::format("## gracecheck: {}{} {} {}\n\n**Cases that differ: {}.** {}: {}.\n",
+                                   comparison.is_one_router ? "from " : "", columns[1],
+                                   comparison.is_one_router ? "to" : "compared with", columns.back(),
+                                   comparison.differences.size(), comparison.heading_of_alike(), comparison.alike);
     columns.emplace_back("Requirements");
     std::map<Trend, std::vector<Row>> lists;
     for (const Difference& each : comparison.differences) {
         lists[each.trend].push_back(row_of(each));
     }
     for (const auto& [trend, rows] : lists) {
-        text += section(fmt::format("{}: {}", trend_headings.at(static_cast<std::size_t>(trend)), rows.size()), columns,
-                        rows);
+        text += section(fmt::format("{}: {}", comparison.heading_of(trend, code), rows.size()), columns, rows);
     }
     return text + section("Verdicts", {"DUT", "Cases"}, runs);
 }

@@ -6,7 +6,8 @@
 /// summary.md, for a pull request or a CI step. However long the report is, it stays under 1 MiB.
 namespace gracecheck::report {
 
-std::string to_markdown(const Report& report);
+/// `folder` is the report's, as the user named it.
+std::string to_markdown(const Report& report, const std::string& folder = "gracecheck-report");
 std::string to_markdown(const SideBySide& comparison);
 
 } // namespace gracecheck::report

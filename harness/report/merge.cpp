@@ -96,7 +96,8 @@ Report merge(const std::vector<StoredReport>& parts)
                  .dut_version = first.dut_version,
                  .baseline = first.baseline,
                  .requirements = first.requirements,
-                 .documents = first.documents};
+                 .documents = first.documents,
+                 .attestation = first.attestation};
     std::map<std::string, const StoredReport*> owners;
     for (const StoredReport& part : parts) {
         require_same_run(parts.front(), part);

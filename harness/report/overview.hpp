@@ -43,4 +43,19 @@ std::map<std::pair<std::string, std::string>, Counts> counts_of(const Report& re
 /// Each note, with the ids of the cases that have the note.
 std::map<std::string, std::vector<std::string>> notes_of(const Report& report);
 
+/// The cases that are unsupported, by their reason. The commonest reason comes first.
+std::vector<std::pair<std::string, std::vector<std::size_t>>> unsupported_of(const Report& report);
+
+/// The report is that of test cases against one router.
+bool is_conformance_run(const Report& report);
+/// One sentence on the roles in which no case was judged. Empty if there is none, or for another kind of report.
+std::string untested_of(const Report& report);
+
+/// The violated requirements that no cell of a state table stands for.
+std::vector<Finding> findings_outside_tables(const Report& report);
+
+/// "IS-IS" for "isis", and "RFC 3623" for "rfc3623".
+std::string protocol_name(std::string_view id);
+std::string document_name(std::string_view id);
+
 } // namespace gracecheck::report

@@ -1,12 +1,14 @@
 // The data that the page shows. page/types.d.ts gives its shape.
 #include "report/page.hpp"
 
+#include "report/bug_report.hpp"
 #include "report/integrity.hpp"
 #include "report/ladder.hpp"
 #include "report/overview.hpp"
 #include "report/router_label.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <openssl/evp.h>
 
 #include <fstream>
@@ -100,8 +102,20 @@ Json entry_of(const CaseResult& result)
             }
         }
         entry["culprits"] = culprits;
+        entry["loss_cause"] = printable(cause_of_loss(result));
     }
-    if (result.capture.empty()) {
+    if (result.restart && !result.pairing) {
+        const judge::Account& restart = *result.restart;
+        entry["story"] = {{"router", printable(restart.router)},
+                          {"date", restart.began ? date_of(*restart.began) : ""},
+                          {"helpers", printable(fmt::format("{}", fmt::join(restart.helpers, ", ")))},
+                          {"outcome", outcome_of(result)},
+                          {"cause", printable(restart.cause)}};
+    }
+    // A comparison leaves out the evidence of most cases.
+    if (result.capture.empty() && result.is_judged()) {
+        entry["rerun"] = printable(result.rerun);
+    } else if (result.capture.empty()) {
         entry["result"] = json_of(result);
         entry["result"].erase("title");
     }
@@ -121,6 +135,28 @@ std::set<std::string> culprits_of(const Finding& finding, const Report& report)
     return routers;
 }
 
+Json problems_for_page(const Report& report, const std::vector<Problem>& problems)
+{
+    Json list = Json::array();
+    for (const Problem& each : problems) {
+        list.push_back(
+            {{"title", printable(each.title)},
+             {"verdict", name_of(each.verdict)},
+             {"harm", name_of(each.harm)},
+             {"cost", each.harm_in_words()},
+             {"requirements", each.requirements},
+             {"level", name_of(each.check->requirement.level)},
+             {"routers", report.captures.empty() ? std::set<std::string>()
+                                                 : culprits_of({each.example, each.check, each.cases}, report)},
+             {"observed", printable(each.check->observed)},
+             {"example", each.example},
+             {"cases", each.cases},
+             {"is_new", !each.new_cases.empty()},
+             {"bug_report", path_of_bug_report(list.size())}});
+    }
+    return list;
+}
+
 Json requirements_of(const Report& report)
 {
     const auto standings = statuses_of(report);
@@ -137,9 +173,10 @@ Json requirements_of(const Report& report)
 }
 
 /// Null if there is no such file.
-Json end_of_log(const fs::path& folder, const std::string& path)
+Json end_of_log(const fs::path& folder, const CaseResult& result)
 {
-    constexpr std::uintmax_t max_size = 16'384;
+    const std::string& path = result.log;
+    const std::uintmax_t max_size = result.judgement.verdict == judge::Verdict::pass ? 16'384 : 262'144;
     if (!has_plain_file(folder, path)) {
         return {};
     }
@@ -168,15 +205,16 @@ std::string to_html(const Report& report)
     }
     Json findings = Json::array();
     for (const Finding& each : findings_of(report)) {
-        findings.push_back({{"requirement", each.check->requirement.id},
-                            {"statement", each.check->requirement.text},
-                            {"level", name_of(each.check->requirement.level)},
-                            {"verdict", name_of(each.check->verdict)},
-                            {"routers", culprits_of(each, report)},
-                            {"example", each.example},
-                            {"observed", printable(each.check->observed)},
-                            {"cases", each.cases}});
+        findings.push_back({{"requirement", each.check->requirement.id}, {"routers", culprits_of(each, report)}});
     }
+    Json outside = Json::array();
+    for (const Finding& each : findings_outside_tables(report)) {
+        outside.push_back({{"requirement", each.check->requirement.id},
+                           {"verdict", name_of(each.check->verdict)},
+                           {"observed", printable(each.check->observed)},
+                           {"cases", each.cases}});
+    }
+    const std::vector<Problem> problems = problems_of(report);
     return frame({{"kind", "run"},
                   {"run", heading_of(report)},
                   {"baseline", printable(report.baseline)},
@@ -185,7 +223,12 @@ std::string to_html(const Report& report)
                   {"out_of_budget", report.is_out_of_budget},
                   {"captures", list_of(report.captures)},
                   {"standings", status_names},
+                  {"headline", headline_of(report, problems)},
+                  {"untested", untested_of(report)},
+                  {"has_statement", is_conformance_run(report)},
+                  {"problems", problems_for_page(report, problems)},
                   {"findings", std::move(findings)},
+                  {"outside_tables", std::move(outside)},
                   {"documents", list_of(report.documents)},
                   {"requirements", requirements_of(report)},
                   {"cases", std::move(cases)}});
@@ -200,6 +243,8 @@ std::string to_html(const SideBySide& comparison, const std::vector<std::string>
         runs.push_back(heading_of(run));
         runs.back()["label"] = comparison.labels[i];
         runs.back()["folder"] = folders[i];
+        runs.back()["headline"] = headline_of(run, problems_of(run));
+        runs.back()["untested"] = untested_of(run);
         const auto standings = statuses_of(run);
         for (const judge::Requirement& requirement : run.requirements) {
             Json& entry = requirements.try_emplace(requirement.id, json_of(requirement)).first->second;
@@ -229,9 +274,15 @@ std::string to_html(const SideBySide& comparison, const std::vector<std::string>
     for (auto& [id, entry] : requirements) {
         all.push_back(std::move(entry));
     }
+    Json headings{{"alike", comparison.heading_of_alike()}};
+    for (std::size_t i = 0; i < trend_names.size(); ++i) {
+        headings[std::string(trend_names.at(i))] = comparison.heading_of(static_cast<Trend>(i));
+    }
     return frame({{"kind", "comparison"},
                   {"runs", std::move(runs)},
                   {"alike", comparison.alike},
+                  {"is_one_router", comparison.is_one_router},
+                  {"headings", std::move(headings)},
                   {"requirements", std::move(all)},
                   {"differences", std::move(differences)}});
 }
@@ -247,7 +298,7 @@ std::string to_page(const Report& report, std::size_t position, const Excerpt& e
     return fmt::format("receivePage({}, {});\n", position,
                        as_script(object_of({{"result", json_of(result)},
                                             {"ladder", ladder_of(result, excerpt)},
-                                            {"log", end_of_log(folder, result.log)}})));
+                                            {"log", end_of_log(folder, result)}})));
 }
 
 } // namespace gracecheck::report

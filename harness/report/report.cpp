@@ -78,13 +78,27 @@ std::size_t Report::count(Verdict verdict) const
 
 bool Report::judged_anything() const
 {
-    return std::ranges::any_of(cases, &CaseResult::is_judged);
+    return std::ranges::any_of(cases, [&](const CaseResult& each) {
+        return each.is_judged() || (!captures.empty() && std::ranges::count(each.judgement.checks, Verdict::pass,
+                                                                            &judge::Check::verdict) > 0);
+    });
 }
 
 void Report::adopt(const judge::Catalogue& catalogue)
 {
     requirements = catalogue.all();
     documents = catalogue.documents();
+}
+
+void Report::supplement(const judge::Catalogue& catalogue)
+{
+    for (judge::Requirement& each : requirements) {
+        const auto known = std::ranges::find(catalogue.all(), each.id, &judge::Requirement::id);
+        if (each.violation.empty() && known != catalogue.all().end()) {
+            each.violation = known->violation;
+            each.harm = known->harm;
+        }
+    }
 }
 
 int exit_status_of(const Report& report)
@@ -117,97 +131,6 @@ int bisect_status_of(const Report& report)
     return is_decided ? exit_status::ok : exit_status::cannot_be_tested;
 }
 
-std::string describe(const CaseResult& result)
-{
-    if (!result.restart) {
-        return "";
-    }
-    const judge::Account& restart = *result.restart;
-    std::string text = fmt::format("  {:<12} {}", "outcome", name_of(restart.ending));
-    text += restart.duration ? fmt::format(", {:.1f} s after the restart began", in_seconds(*restart.duration)) : "";
-    text += restart.helpers.empty()
-                ? "\n"
-                : fmt::format("; helpers: {}\n", printable(fmt::format("{}", fmt::join(restart.helpers, ", "))));
-    for (const judge::Event& event : restart.timeline) {
-        text +=
-            fmt::format("  {:>10.3f} s {} (frame {})\n", in_seconds(event.time), printable(event.text), event.frame);
-    }
-    for (const judge::Observation& each : result.judgement.observations) {
-        text += fmt::format("  {:<12} {}\n", "note", printable(each.requirement + ", " + each.observed));
-    }
-    return text;
-}
-
-std::string describe(const judge::CaptureStatistics& statistics)
-{
-    std::string text = fmt::format("{}: {} {}, {} IS-IS, {} OSPF\n", printable(statistics.capture), statistics.total,
-                                   statistics.total == 1 ? "packet" : "packets", statistics.isis, statistics.ospf);
-    for (const judge::CaptureStatistics::Unread& each : statistics.unread) {
-        text += fmt::format("  Not decoded: {} ({}, first in frame {}).\n", printable(each.what), each.count,
-                            each.first_frame);
-    }
-    for (const std::string& remark : statistics.remarks) {
-        text += "  " + printable(remark) + "\n";
-    }
-    return text;
-}
-
-std::string explain(const CaseResult& result, const std::filesystem::path& folder)
-{
-    std::string text = describe(result);
-    const auto line = [&](std::string_view label, std::string_view value) {
-        text += fmt::format("  {:<12} {}\n", label, printable(value));
-    };
-    bool reason_shown = false;
-    for (const judge::Check& check : result.judgement.checks) {
-        if (is_broken(check)) {
-            line("requirement", fmt::format("{} ({})", check.requirement.id, name_of(check.requirement.level)));
-            line("", check.requirement.text);
-            if (!check.router.empty()) {
-                line("violated by", check.router);
-            }
-            line("expected", check.expected);
-            line("observed", check.observed);
-            line("frames", fmt::format("{}", fmt::join(check.frames, ", ")));
-            reason_shown = reason_shown || check.verdict == result.judgement.verdict;
-        }
-    }
-    if (!reason_shown) {
-        line("reason", result.judgement.reason);
-    }
-    // An analysis takes no time. The reason for its inconclusive verdict is its first undecided check.
-    bool is_reason = result.judgement.verdict == Verdict::inconclusive && result.duration == Duration::zero();
-    for (const judge::Check& check : result.judgement.checks) {
-        if (check.verdict == Verdict::inconclusive && !std::exchange(is_reason, false) && !check.router.empty()) {
-            line("undecided", fmt::format("{}: {}", check.requirement.id, check.observed));
-        }
-    }
-    if (const std::string counts = result.instability(); !counts.empty()) {
-        line("unstable", counts);
-    }
-    for (const judge::Loss& each : result.judgement.traffic) {
-        line("traffic", fmt::format("to {}: {} sent, {} lost, longest gap {:.0f} ms", each.destination, each.sent,
-                                    each.lost, 1000 * in_seconds(each.longest_gap)));
-        for (const judge::IntendedLoss& intended : each.intended) {
-            line("", fmt::format("the loss of {} of the probes was intended: {}", intended.lost, intended.reason));
-        }
-    }
-    if (!result.capture.empty()) {
-        line("capture", (folder / result.capture).string());
-    }
-    if (!reason_shown && !result.log.empty()) {
-        line("DUT's log", (folder / result.log).string());
-    }
-    for (const std::string& path : result.attachments) {
-        line("saved", (folder / path).string());
-    }
-    for (const std::string& note : result.notes) {
-        line("note", note);
-    }
-    line("rerun", result.rerun);
-    return text;
-}
-
 std::vector<std::string> evidence_of(const CaseResult& result)
 {
     std::vector<std::string> paths = result.configuration;
@@ -218,6 +141,11 @@ std::vector<std::string> evidence_of(const CaseResult& result)
     }
     std::erase(paths, "");
     return paths;
+}
+
+std::string counted(std::size_t count, std::string_view noun)
+{
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 std::string printable(std::string_view text)

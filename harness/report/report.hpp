@@ -36,7 +36,8 @@ inline constexpr std::array<std::string_view, 6> change_headings{"",
 
 struct Comparison {
     Change change = Change::none;
-    std::string detail; ///< What differs, or else the baseline's notes on what the case breaks.
+    std::string detail;                   ///< What differs, or else the baseline's notes on what the case breaks.
+    std::set<std::string> new_violations; ///< The requirements, for a new failure.
 };
 
 /// One of `count` parts of a run, counted from 1.
@@ -159,6 +160,15 @@ struct Exploration {
     std::vector<Finding> findings;
 };
 
+/// What only the user knows, for the conformance statement. Each may be empty.
+struct Attestation {
+    std::string tester;
+    std::string model;
+    std::string serial_number;
+
+    bool operator==(const Attestation&) const = default;
+};
+
 struct Report {
     std::string dut_name;
     std::string dut_version;
@@ -178,11 +188,16 @@ struct Report {
     /// The cases in `not_run` did not fit into `--budget`. The run then has the exit status of its results.
     bool is_out_of_budget = false;
     std::vector<Exploration> explorations;
+    Attestation attestation;
+    /// The statement shows the digest of report.json. This is the statement's digest with zeros in that place.
+    std::string statement_digest;
 
     void adopt(const judge::Catalogue& catalogue);
+    /// Gives a report from an earlier version the titles and harms of violations, which that version did not store.
+    void supplement(const judge::Catalogue& catalogue);
 
     [[nodiscard]] std::size_t count(judge::Verdict verdict) const;
-    /// Whether any case ended as pass, fail or warn.
+    /// Whether any case ended as pass, fail or warn, or any check of a captured restart held.
     [[nodiscard]] bool judged_anything() const;
     [[nodiscard]] bool was_interrupted() const { return !not_run.empty() && !is_out_of_budget; }
 };
@@ -209,6 +224,14 @@ Report report_from_json(std::string_view json);
 std::string to_json(const CaseResult& result);
 CaseResult case_from_json(std::string_view json);
 
+/// "Completed in 13.1 s; 13 checks held, 1 undecided". Empty if the result is not that of a restart.
+std::string outcome_of(const CaseResult& result);
+/// "2026-03-01 14:22:07.123 UTC"
+std::string date_of(Duration since_1970);
+/// Why an interoperability scenario loses traffic although it passes. Empty for any other result.
+std::string cause_of_loss(const CaseResult& result);
+/// "1 case" or "3 cases".
+std::string counted(std::size_t count, std::string_view noun);
 /// How a restart went, and its timeline. Empty if the result is not that of one.
 std::string describe(const CaseResult& result);
 /// What a capture holds, and what of it could not be read.

@@ -1,6 +1,7 @@
 #include "report/terminal.hpp"
 
 #include "report/overview.hpp"
+#include "report/problems.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -23,7 +24,7 @@ std::string_view environment(const char* name)
 
 std::string cases(std::size_t count)
 {
-    return fmt::format("{} {}", count, count == 1 ? "case" : "cases");
+    return counted(count, "case");
 }
 
 std::string differences(const Report& report)
@@ -114,8 +115,9 @@ void Terminal::show(const CaseResult& result)
     const Verdict verdict = result.judgement.verdict;
     const std::string label = paint(verdict, fmt::format("{:<5}", name_of(verdict)));
     if (verdict == Verdict::unsupported) {
-        print(fmt::format("{} {}: {}\n", label, printable(result.id), printable(result.judgement.reason)));
-    } else if (result.comparison && result.is_known_failure()) {
+        return; // `end` has a line for each reason.
+    }
+    if (result.comparison && result.is_known_failure()) {
         print(fmt::format("{} {} is in the baseline: {}\n", label, printable(result.id),
                           printable(result.comparison->detail)));
     } else if (result.duration == Duration::zero() && verdict != Verdict::error) {
@@ -157,12 +159,13 @@ void Terminal::end(const Report& report)
                                      report.is_out_of_budget ? "out of budget" : "interrupted"));
     }
     const char* nothing = report.captures.empty() ? "No case was judged.\n" : "Nothing was judged.\n";
-    print(to_matrix(report) + unstable_cases(report) + set_up_flaws(report) + daemon_notes(report));
+    print(unsupported(report) + to_matrix(report) + unstable_cases(report) + set_up_flaws(report) +
+          daemon_notes(report));
     for (const Exploration& each : report.explorations) {
         print((&each == &report.explorations.front() ? "\n" : "") + describe(each));
     }
     print(fmt::format("{}\n{} in {:.0f} s\n{}Report: {}\nIn a browser: {}\n",
-                      report.baseline.empty() ? findings(report) : differences(report),
+                      problems(report) + (report.baseline.empty() ? "" : differences(report)),
                       counts.empty() ? "No result" : fmt::format("{}", fmt::join(counts, ", ")),
                       in_seconds(report.wall), report.judged_anything() ? "" : nothing,
                       printable((folder_ / "report.json").string()), printable((folder_ / "index.html").string())));
@@ -174,11 +177,12 @@ void Terminal::end(const SideBySide& comparison)
     for (const Difference& each : comparison.differences) {
         ++counts[each.trend];
     }
-    print(fmt::format("From {} to {}\n", comparison.labels.front(), comparison.labels.back()));
+    print(fmt::format("{}{} {} {}\n", comparison.is_one_router ? "From " : "", comparison.labels.front(),
+                      comparison.is_one_router ? "to" : "compared with", comparison.labels.back()));
     for (const auto& [trend, count] : counts) {
-        print(fmt::format("  {}: {}\n", trend_headings.at(static_cast<std::size_t>(trend)), cases(count)));
+        print(fmt::format("  {}: {}\n", comparison.heading_of(trend), cases(count)));
     }
-    print(fmt::format("  Unchanged: {}\nIn a browser: {}\n", cases(comparison.alike),
+    print(fmt::format("  {}: {}\nIn a browser: {}\n", comparison.heading_of_alike(), cases(comparison.alike),
                       printable((folder_ / "index.html").string())));
 }
 
@@ -194,15 +198,45 @@ std::string Terminal::paint(Verdict verdict, const std::string& text) const
     return style_.colour ? fmt::format("\033[{}m{}\033[0m", colours.at(static_cast<std::size_t>(verdict)), text) : text;
 }
 
-std::string Terminal::findings(const Report& report) const
+std::string Terminal::unsupported(const Report& report) const
 {
     std::string text;
-    for (const Finding& each : findings_of(report)) {
-        text += fmt::format("{}  {} {} in {}\n", text.empty() ? "\nFindings\n" : "",
-                            paint(each.check->verdict, std::string(name_of(each.check->verdict))),
-                            printable(each.check->requirement.id), cases(each.cases.size()));
+    for (const auto& [reason, positions] : unsupported_of(report)) {
+        const std::string first = printable(report.cases[positions.front()].id);
+        text += fmt::format("{} {}: {}\n", paint(Verdict::unsupported, "unsupported"),
+                            positions.size() == 1 ? first : fmt::format("{} and {} more", first, positions.size() - 1),
+                            printable(reason));
     }
     return text;
+}
+
+std::string Terminal::problems(const Report& report) const
+{
+    const std::vector<Problem> all = problems_of(report);
+    std::string list;
+    std::size_t known = 0;
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        const Problem& each = all[i];
+        if (!report.baseline.empty() && each.new_cases.empty()) {
+            ++known;
+            continue;
+        }
+        const std::size_t count = report.baseline.empty() ? each.cases.size() : each.new_cases.size();
+        list += fmt::format("{:>4}. {}\n      {}; {} {} in {}{}\n", i + 1, printable(each.title), each.harm_in_words(),
+                            paint(each.verdict, std::string(name_of(each.verdict))),
+                            printable(fmt::format("{}", fmt::join(each.requirements, ", "))),
+                            count > 1 ? cases(count) + ", such as " : "", printable(report.cases[each.example].id));
+    }
+    std::string text = list.empty() ? ""
+                                    : fmt::format("\n{}, the worst first\n{}",
+                                                  report.baseline.empty() ? "Problems" : "New problems", list);
+    if (known > 0) {
+        text += fmt::format("\nThe baseline knows {}.\n", counted(known, list.empty() ? "problem" : "further problem"));
+    } else if (all.size() > 1) {
+        text += "\n" + headline_of(report, all) + "\n";
+    }
+    const std::string untested = untested_of(report);
+    return text + (untested.empty() ? "" : (text.empty() || all.size() == 1 ? "\n" : "") + untested + "\n");
 }
 
 } // namespace gracecheck::report

@@ -48,7 +48,8 @@ public:
 private:
     void print(const std::string& text);
     [[nodiscard]] std::string paint(judge::Verdict verdict, const std::string& text) const;
-    [[nodiscard]] std::string findings(const Report& report) const;
+    [[nodiscard]] std::string unsupported(const Report& report) const;
+    [[nodiscard]] std::string problems(const Report& report) const;
 
     std::ostream& out_;
     Style style_;

@@ -40,6 +40,7 @@ RunRecord::RunRecord(const fs::path& folder, Folder::Earlier earlier, report::Re
     if (earlier == Folder::Earlier::amend) {
         folder_.remove_renderings();
         report_.digests.clear();
+        report_.statement_digest.clear();
     } else if (earlier == Folder::Earlier::replace_later && report::contents_of(folder_.path()).has_results) {
         provisional_.emplace(folder_.path() / report::not_judged_folder);
     } else {

@@ -8,6 +8,7 @@ if(GRACECHECK_SANITIZE)
 endif()
 add_executable(testcases_test ${sources})
 target_link_libraries(testcases_test PRIVATE testcases runner GTest::gmock_main)
+set_property(SOURCE damaged_captures_test.cpp PROPERTY COMPILE_DEFINITIONS SOURCE_PATH="${PROJECT_SOURCE_DIR}")
 target_precompile_headers(testcases_test PRIVATE ${common_headers} <gmock/gmock.h> <script/case.hpp>)
 set_target_properties(testcases_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 

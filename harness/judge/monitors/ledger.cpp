@@ -6,6 +6,7 @@ namespace gracecheck::judge::monitors {
 namespace {
 
 constexpr std::size_t max_events = 200;
+constexpr std::size_t max_gaps = 50;
 
 /// With its router and its frame.
 Subject located(Subject subject, const Rule& rule, const std::vector<Mark>& marks)
@@ -17,6 +18,15 @@ Subject located(Subject subject, const Rule& rule, const std::vector<Mark>& mark
         }
     }
     return subject;
+}
+
+std::pair<Time, Time> times_of(const std::vector<Mark>& marks)
+{
+    std::pair times{never, Time{}};
+    for (const Mark& mark : marks) {
+        times = mark ? std::pair(std::min(times.first, mark.time), std::max(times.second, mark.time)) : times;
+    }
+    return times;
 }
 
 } // namespace
@@ -37,6 +47,46 @@ void Ledger::doubt(const std::string& why)
     }
 }
 
+void Ledger::note_gap(Mark from, Mark to, const std::string& what)
+{
+    if (assumed_->complete) {
+        return;
+    }
+    if (gaps_.size() < max_gaps) {
+        gaps_.push_back({from.time, to.time, what});
+    } else {
+        gaps_.back().to = to.time;
+    }
+}
+
+std::set<Violation> Ledger::timed_violations() const
+{
+    std::set<Violation> found;
+    for (const auto& [violation, entry] : entries_) {
+        if (entry.evidence) {
+            found.insert(violation);
+        }
+    }
+    return found;
+}
+
+void Ledger::suspect(const std::set<Violation>& violations, const std::string& why)
+{
+    for (auto& [violation, entry] : entries_) {
+        if (entry.evidence && violations.contains(violation)) {
+            suspect(entry, why);
+        }
+    }
+}
+
+void Ledger::suspect(Entry& entry, const std::string& why)
+{
+    entry.standing = Standing::suspected;
+    entry.evidence.reset();
+    entry.finding.outcome = Outcome::undecided;
+    entry.finding.observed = fmt::format("undecided, because {}: {}", why, entry.finding.observed);
+}
+
 void Ledger::held(const Rule& rule, std::string observed, const std::vector<Mark>& marks)
 {
     enter(rule, Standing::held, std::move(observed), marks);
@@ -46,15 +96,15 @@ void Ledger::broken(const Rule& rule, Proof proof, const Subject& subject, const
 {
     const Subject placed = located(subject, rule, marks);
     const std::string observed = placed.sentence();
-    const auto suspect = [&](std::string_view why) {
+    const auto leave_undecided = [&](std::string_view why) {
         enter(rule, Standing::suspected, fmt::format("undecided, because {}: {}", why, observed), marks, placed);
     };
     if (assumed_->has_mutants) {
-        suspect("the tester sent mutated packets, or made a situation for which there is no rule");
+        leave_undecided("the tester sent mutated packets, or made a situation for which there is no rule");
         return;
     }
     if (proof != Proof::form && is_in_doubt()) {
-        suspect(doubt_);
+        leave_undecided(doubt_);
         return;
     }
     const auto earlier = entries_.find({rule.router, rule.requirement});
@@ -62,9 +112,13 @@ void Ledger::broken(const Rule& rule, Proof proof, const Subject& subject, const
     const bool repeated = earlier != entries_.end() && earlier->second.standing == Standing::suspected &&
                           earlier->second.finding.frames.front() != marks.front().frame;
     if (proof <= Proof::frames || assumed_->complete || (proof == Proof::repetition && repeated)) {
+        const bool is_first = earlier == entries_.end() || earlier->second.standing != Standing::broken;
         enter(rule, Standing::broken, observed, marks, placed);
+        if (is_first && proof != Proof::form) {
+            entries_.at({rule.router, rule.requirement}).evidence = times_of(marks);
+        }
     } else {
-        suspect("the capture may lack a frame");
+        leave_undecided("the capture may lack a frame");
     }
 }
 
@@ -137,10 +191,15 @@ Judgement Ledger::conclude(const Catalogue& catalogue, const std::function<bool(
 {
     std::vector<Check> checks;
     std::vector<Observation> observations = remarks(is_judged);
-    for (const auto& [key, entry] : entries_) {
+    for (auto [key, entry] : entries_) {
         const auto& [router, id] = key;
         if (!is_judged(router)) {
             continue;
+        }
+        for (const Gap& gap : gaps_) {
+            if (entry.evidence && gap.from <= entry.evidence->second && gap.to >= entry.evidence->first) {
+                suspect(entry, "the capture lacks " + gap.what);
+            }
         }
         const Requirement& requirement = catalogue.at(id);
         if (entry.standing == Standing::untold) {
@@ -158,6 +217,9 @@ Judgement Ledger::conclude(const Catalogue& catalogue, const std::function<bool(
     if (account && account->ending == Ending::unknown) {
         judgement.verdict = checked ? judgement.verdict : Verdict::pass;
         judgement.raise(Verdict::inconclusive, "the capture does not show how the restart ended: " + unfinished);
+    }
+    if (!gaps_.empty() && judgement.verdict == Verdict::pass) {
+        judgement.raise(Verdict::inconclusive, "no violation is visible, but the capture lacks " + gaps_.front().what);
     }
     return judgement;
 }

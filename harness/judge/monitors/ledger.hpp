@@ -8,6 +8,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 
 namespace gracecheck::judge::monitors {
 
@@ -39,6 +40,9 @@ struct Rule {
     std::string expected;
 };
 
+/// A router, and a requirement that the router has violated.
+using Violation = std::pair<std::string, std::string_view>;
+
 /// What the monitors have found about one restart or one link. Of each rule it keeps the worst finding.
 class Ledger {
 public:
@@ -51,6 +55,14 @@ public:
     /// From now on only the form of a frame proves a violation. `why` is a clause.
     void doubt(const std::string& why);
     [[nodiscard]] bool is_in_doubt() const { return !doubt_.empty(); }
+    /// The capture lacks a frame between these two. Unless the capture is known to be complete, the result is then no
+    /// pass, and a violation whose evidence spans that time is undecided. `what` is a noun phrase.
+    void note_gap(Mark from, Mark to, const std::string& what);
+
+    /// The violations whose evidence is more than the form of one frame.
+    [[nodiscard]] std::set<Violation> timed_violations() const;
+    /// Makes those of them undecided that are in `violations`. `why` is a clause.
+    void suspect(const std::set<Violation>& violations, const std::string& why);
 
     void held(const Rule& rule, std::string observed, const std::vector<Mark>& marks);
     // The observed text is the subject's sentence. The subject's frame is the last of the marks unless it names one.
@@ -81,7 +93,17 @@ private:
     struct Entry {
         Standing standing = Standing::untold;
         Finding finding;
+        /// For a violation that is more than the form of one frame, the times of its first and its last frame.
+        std::optional<std::pair<Time, Time>> evidence;
     };
+
+    struct Gap {
+        Time from;
+        Time to;
+        std::string what;
+    };
+
+    static void suspect(Entry& entry, const std::string& why);
 
     void enter(const Rule& rule, Standing standing, std::string observed, const std::vector<Mark>& marks,
                const Subject& subject = {});
@@ -89,6 +111,7 @@ private:
     const Assumptions* assumed_;
     bool judges_deadlines_;
     std::string doubt_;
+    std::vector<Gap> gaps_;
     std::map<std::pair<std::string, std::string_view>, Entry> entries_;
     std::map<std::pair<std::string, std::string_view>, Observation> remarks_;
 };

@@ -14,6 +14,7 @@ struct Sighting {
     Mark mark;
     std::size_t link = 0; ///< As far as the capture tells links apart.
     const wire::Frame* frame = nullptr;
+    bool is_repeat = false; ///< A hello that is the same as its sender's last hello on this link.
 };
 
 /// How much the monitors keep of one capture, which bounds their memory.

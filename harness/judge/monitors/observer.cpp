@@ -78,7 +78,9 @@ void Observer::see(const Sighting& sighting, bool scripted)
         }
         return;
     }
-    note_sender(frame, scripted);
+    if (!sighting.is_repeat) {
+        note_sender(frame, scripted);
+    }
     std::unique_ptr<Monitor>& monitor = monitors_[{*protocol, instance_of(frame)}];
     if (!monitor) {
         monitor = protocol == Protocol::isis
@@ -121,6 +123,36 @@ void Observer::begin_anew()
     }
 }
 
+void Observer::date(std::size_t position, Duration began)
+{
+    if (std::optional<Account>& account = context_.restarts.at(position).account) {
+        account->began = began;
+    }
+}
+
+std::set<Violation> Observer::timed_violations()
+{
+    begin_anew();
+    std::set<Violation> all;
+    for (const Ledger& ledger : context_.restarts) {
+        all.merge(ledger.timed_violations());
+    }
+    for (const auto& [key, ledger] : context_.links) {
+        all.merge(ledger.timed_violations());
+    }
+    return all;
+}
+
+void Observer::suspect(const std::set<Violation>& violations, const std::string& why)
+{
+    for (Ledger& ledger : context_.restarts) {
+        ledger.suspect(violations, why);
+    }
+    for (auto& [key, ledger] : context_.links) {
+        ledger.suspect(violations, why);
+    }
+}
+
 std::vector<Episode> Observer::finish(const Catalogue& catalogue, const std::set<std::string>& only)
 {
     begin_anew();
@@ -139,6 +171,8 @@ std::vector<Episode> Observer::finish(const Catalogue& catalogue, const std::set
     for (Ledger& ledger : context_.restarts) {
         if (ledger.account) {
             std::ranges::sort(ledger.account->helpers);
+            ledger.account->cause =
+                ledger.account->ending == Ending::unknown ? ledger.unfinished : ledger.account->cause;
         }
         add(ledger, ledger.account && is_judged(ledger.account->router));
     }

@@ -46,6 +46,14 @@ public:
     [[nodiscard]] const std::set<std::string>& routers() const { return routers_; }
     /// Restarts that are still in progress have no ending yet.
     [[nodiscard]] const std::deque<Ledger>& restarts() const { return context_.restarts; }
+    /// Says when the restart at this position in `restarts` began, since 1970.
+    void date(std::size_t position, Duration began);
+
+    /// The violations that depend on the order and the times of frames. No more frames may come.
+    std::set<Violation> timed_violations();
+    /// Makes these violations undecided. `why` is a clause.
+    void suspect(const std::set<Violation>& violations, const std::string& why);
+
     /// Restarts in the order of their beginning, then links. With names in `only`, no other router is judged.
     std::vector<Episode> finish(const Catalogue& catalogue, const std::set<std::string>& only = {});
 

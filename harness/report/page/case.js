@@ -74,6 +74,12 @@ function outcomeFacts(result) {
         restart.helpers.length > 0 && `, with help from ${restart.helpers.join(", ")}`,
       ],
     ],
+    ["Because", restart?.cause],
+    [
+      "Began",
+      restart?.began_ms !== undefined &&
+        new Date(restart.began_ms).toISOString().replace("T", " ").replace("Z", " UTC"),
+    ],
     [
       "Traffic",
       traffic.length > 0 &&
@@ -189,6 +195,20 @@ async function caseView(run, id, parameters) {
     entry.unstable &&
       html("p", { class: "notice warn" }, `Unstable: ${entry.unstable}. This page shows the worst round.`),
   ];
+  if (entry.rerun !== undefined) {
+    const notice =
+      "This comparison has left out the evidence of this case. The report that the run itself wrote has the evidence. The option --all-evidence of gracecheck report keeps all evidence in a comparison.";
+    return {
+      view: [
+        heading,
+        facts([
+          ["Reason", entry.reason],
+          ["Rerun command", entry.rerun && copyable(entry.rerun)],
+        ]),
+        html("p", { class: "notice" }, notice),
+      ],
+    };
+  }
   const page = entry.result ? undefined : await loadPage(position);
   const result = entry.result ?? page?.result;
   if (result?.id !== id) {

@@ -2,6 +2,9 @@
 
 const casesAtOnce = 300;
 
+/** @type {(run: Run, parameters: URLSearchParams) => Problem | undefined} */
+const problemIn = (run, parameters) => run.problems[Number(parameters.get("problem")) - 1];
+
 /** @type {(run: Run, parameters: URLSearchParams) => Entry[]} All but the verdict's filter, the worst first. */
 function matchingCases(run, parameters) {
   const ids = parameters.get("requirement")?.split(" ");
@@ -13,23 +16,18 @@ function matchingCases(run, parameters) {
     }
   }
   const group = parameters.get("group");
-  const words = (parameters.get("q") ?? "").toLowerCase().split(/\s+/);
-  const broken = run.cases.map(() => "");
-  for (const finding of run.findings) {
-    for (const position of finding.cases) {
-      broken[position] += ` ${finding.requirement}`;
-    }
-  }
+  const matches = matcherOf(parameters.get("q"));
+  const index = searchableCases(run);
+  const problem = problemIn(run, parameters);
   return run.cases
     .map((entry, position) => ({ entry, position, rank: ranks.get(position) ?? 0 }))
     .filter(({ entry, position }) => {
-      const text =
-        `${entry.id} ${entry.title} ${entry.reason} ${entry.unstable ? "unstable" : ""} ${broken[position]}`.toLowerCase();
       return (
         (!ids || ranks.has(position)) &&
         (!group || entry.id.startsWith(`${group}/`)) &&
         (!parameters.has("changed") || entry.change !== "none") &&
-        words.every((word) => text.includes(word))
+        (!problem || problem.cases.includes(position)) &&
+        matches(index[position])
       );
     })
     .sort((a, b) => a.rank - b.rank || verdictOrder.indexOf(a.entry.verdict) - verdictOrder.indexOf(b.entry.verdict))
@@ -69,7 +67,8 @@ function casesView(run, parameters) {
   const requirement = parameters.get("requirement") ?? "";
   const chips = html("p", { class: "tally" });
   const list = html("div", {});
-  const draw = (limit = casesAtOnce) => {
+  const draw = () => {
+    const limit = parameters.has("all") ? Infinity : casesAtOnce;
     const verdict = parameters.get("verdict");
     const matching = matchingCases(run, parameters);
     const shown = matching.filter((each) => !verdict || each.verdict === verdict);
@@ -99,27 +98,22 @@ function casesView(run, parameters) {
             ["Verdict", "Case", "Reason"],
             shown.slice(0, limit).map((each) => caseRow(each, requirement)),
           ),
-      shown.length > limit &&
-        html("button", { type: "button", onclick: () => draw(Infinity) }, `Show all ${shown.length}`),
+      shown.length > limit && html("button", { type: "button", onclick: showAll }, `Show all ${shown.length}`),
     );
   };
-  const search = html("input", {
-    id: "search",
-    type: "search",
-    value: parameters.get("q") ?? "",
-    placeholder: "Search ids, titles and reasons  ( / )",
-    "aria-label": "Search the cases",
-  });
-  search.addEventListener("input", () => {
-    parameters.set("q", search.value);
-    history.replaceState(null, "", hashOf("cases", Object.fromEntries(parameters)));
+  const showAll = () => {
+    parameters.set("all", "yes");
+    replaceHash(hashOf("cases", Object.fromEntries(parameters)));
     draw();
-  });
+  };
+  const search = searchField("cases", parameters, "Search the cases", draw);
   draw();
   const about = run.requirements.filter((each) => requirement.split(" ").includes(each.id));
   const narrowed = [
     parameters.get("group"),
     parameters.has("changed") && "cases that differ from the baseline",
+    problemIn(run, parameters) &&
+      `cases with problem ${parameters.get("problem")}: ${problemIn(run, parameters)?.title}`,
     about.length > 0 && `cases that ${parameters.has("broken") ? "violate" : "test"}:`,
   ].filter(Boolean);
   return [

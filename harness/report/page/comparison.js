@@ -1,18 +1,25 @@
 // Several runs side by side, led by what changed.
 
-/** @type {[trend: string, heading: string, meaning: string][]} */
-const trends = [
-  ["worse", "Worse", "The last run violates a requirement that the first run did not violate."],
-  ["better", "Better", "The last run fixes a violation of the first run, and has no new violation."],
-  ["between", "Different only in an intermediate run", "The first and the last run agree."],
-  ["coverage", "Not judged in every run", "In at least one run, the case was missing, unsupported or undecided."],
-];
+const trends = ["worse", "better", "between", "coverage"];
+
+/** @type {(comparison: Comparison) => Record<string, string>} "New" and "fixed" suit only two versions of one router. */
+function changeHeadings({ runs, is_one_router }) {
+  const [first, last] = [runs[0].label, runs[runs.length - 1].label];
+  return {
+    newly: is_one_router ? "New violations" : `Violated by ${last}, and met by ${first}`,
+    fixed: is_one_router ? "Fixed violations" : `Violated by ${first}, and met by ${last}`,
+    "first-judged": `Violated by ${last}, and not checked there for ${first}`,
+    unknown: `Violated by ${first}, and not checked there for ${last}`,
+    between: is_one_router ? "Violations only in an intermediate run" : "Violated only by another router",
+    still: is_one_router ? "Remaining violations" : `Violated by both ${first} and ${last}`,
+  };
+}
 
 /** @type {(run: Comparison["runs"][0], hash: string, label: Child) => Child} */
 const linkInto = (run, hash, label) => html("a", { href: `${encodedPath(run.folder)}/index.html${hash}` }, label);
 
 /** @type {(comparison: Comparison, difference: Difference) => Child} */
-const differenceRow = ({ runs }, { id, title, verdicts, newly_broken, fixed }) =>
+const differenceRow = ({ runs, is_one_router }, { id, title, verdicts, newly_broken, fixed }) =>
   html(
     "tr",
     {},
@@ -21,8 +28,12 @@ const differenceRow = ({ runs }, { id, title, verdicts, newly_broken, fixed }) =
       {},
       title,
       html("div", { class: "aside" }, html("code", {}, id)),
-      newly_broken.map((each) => html("div", { class: "aside" }, `now violates ${each}`)),
-      fixed.map((each) => html("div", { class: "aside" }, `no longer violates ${each}`)),
+      newly_broken.map((each) =>
+        html("div", { class: "aside" }, `${is_one_router ? "now" : runs[runs.length - 1].label} violates ${each}`),
+      ),
+      fixed.map((each) =>
+        html("div", { class: "aside" }, `${is_one_router ? "no longer" : runs[0].label} violates ${each}`),
+      ),
     ),
     verdicts.map((verdict, i) =>
       html("td", {}, verdict ? linkInto(runs[i], hashOf(`case/${id}`), badge(verdict)) : badge("not-run")),
@@ -51,7 +62,7 @@ const requirementsSideBySide = ({ runs }, heading, requirements) =>
 
 /** @type {(comparison: Comparison) => Child} */
 function comparisonView(comparison) {
-  const { runs, differences, requirements, alike } = comparison;
+  const { runs, differences, requirements, alike, headings, is_one_router } = comparison;
   const last = runs.length - 1;
   const byTrend = grouped(differences, (each) => each.trend);
   // Only a case that both runs have judged can show a change.
@@ -66,33 +77,45 @@ function comparisonView(comparison) {
     }
     return standings.some(isBroken) ? "between" : "";
   });
-  const listed = (/** @type {string} */ change, /** @type {string} */ heading) =>
-    requirementsSideBySide(comparison, heading, byChange.get(change) ?? []);
+  const listed = (/** @type {string} */ change) =>
+    requirementsSideBySide(comparison, changeHeadings(comparison)[change], byChange.get(change) ?? []);
   const shown = verdictOrder.filter((verdict) => runs.some((each) => each.counts[verdict] > 0));
   return [
     html("p", { class: "kicker" }, "Comparison of graceful restart results"),
-    html("h1", {}, `From ${runs[0].label} to ${runs[last].label}`),
+    html(
+      "h1",
+      {},
+      is_one_router
+        ? `From ${runs[0].label} to ${runs[last].label}`
+        : `${runs[0].label} compared with ${runs[last].label}`,
+    ),
     html(
       "p",
       { class: "lead" },
       trends.map(
-        ([trend, heading]) => byTrend.has(trend) && `${heading}: ${counted(byTrend.get(trend)?.length ?? 0, "case")}. `,
+        (trend) => byTrend.has(trend) && `${headings[trend]}: ${counted(byTrend.get(trend)?.length ?? 0, "case")}. `,
       ),
-      differences.length > 0 ? `Unchanged: ${alike}.` : "Nothing changed.",
+      `${headings.alike}: ${counted(alike, "case")}.`,
     ),
-    listed("newly", "New violations"),
-    listed("fixed", "Fixed violations"),
-    listed("first-judged", "Violations in cases that only the last run judged"),
-    listed("unknown", "Earlier violations in cases that the last run did not judge"),
-    listed("between", "Violations only in an intermediate run"),
+    runs.map((run) => html("p", {}, linkInto(run, "", run.label), `: ${run.headline} ${run.untested}`)),
+    ["newly", "fixed", "first-judged", "unknown", "between"].map(listed),
     trends.map(
-      ([trend, heading, meaning]) =>
+      (trend) =>
         byTrend.has(trend) &&
         html(
           "details",
-          { open: trend === "worse" || trend === "better" },
-          html("summary", {}, html("h2", {}, `${heading}: ${counted(byTrend.get(trend)?.length ?? 0, "case")}`)),
-          html("p", { class: "aside" }, meaning),
+          { open: is_one_router && (trend === "worse" || trend === "better") },
+          html(
+            "summary",
+            {},
+            html("h2", {}, `${headings[trend]}: ${counted(byTrend.get(trend)?.length ?? 0, "case")}`),
+          ),
+          trend === "coverage" &&
+            html(
+              "p",
+              { class: "aside" },
+              "In at least one run, the case was missing, unsupported or undecided, or ended before the check that differs.",
+            ),
           table(
             "list side-by-side",
             ["Case", ...runs.map((each) => each.label)],
@@ -100,7 +123,7 @@ function comparisonView(comparison) {
           ),
         ),
     ),
-    listed("still", "Remaining violations"),
+    listed("still"),
     html("h2", {}, "The reports"),
     table(
       "counts",

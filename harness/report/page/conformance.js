@@ -1,7 +1,7 @@
-// The results by requirement: the state tables and the conformance statement.
+// The results by requirement: the standing of each, and the list of all.
 
-/** @type {(run: Run, requirements: Requirement[], protocol?: string) => { standing: Standing, cases: number }} */
-function standingOf(run, requirements, protocol) {
+/** @type {(run: Run, requirements: Requirement[], protocol?: string, dispensable?: string[]) => { standing: Standing, cases: number }} */
+function standingOf(run, requirements, protocol, dispensable = []) {
   const casesOf = (/** @type {Requirement} */ requirement) =>
     requirement.cases.filter(([position]) => !protocol || protocolOf(run.cases[position].id) === protocol);
   const each = requirements.map(casesOf).filter((cases) => cases.length > 0);
@@ -16,76 +16,13 @@ function standingOf(run, requirements, protocol) {
       .map(([position]) => position),
   );
   const hasHeld = (/** @type {Requirement} */ one) => casesOf(one).some(([, rank]) => run.standings[rank] === "pass");
-  const isPartial = run.standings[worst] === "pass" && !requirements.every(hasHeld);
+  const isPartial =
+    run.standings[worst] === "pass" && !requirements.every((one) => hasHeld(one) || dispensable.includes(one.id));
   return { standing: isPartial ? "partly" : run.standings[worst], cases: cases.size };
 }
 
 /** @type {(run: Run) => Standing[]} The worst first. */
 const allStandings = (run) => [...run.standings, "partly", "not-run", "untestable"];
-
-/** @type {(run: Run, entry: StateTable["entries"][0]) => Requirement[]} */
-const requirementsOf = (run, entry) => run.requirements.filter((each) => entry.requirements.includes(each.id));
-
-/** @type {(run: Run, stateTable: StateTable, entry: StateTable["entries"][0]) => Child} */
-function stateCell(run, stateTable, entry) {
-  const requirements = requirementsOf(run, entry);
-  const requirement = entry.requirements.join(" ");
-  return html(
-    "td",
-    {
-      class: `cell ${standingOf(run, requirements).standing}`,
-      title: requirements.map((each) => each.statement).join("\n"),
-    },
-    html("div", {}, entry.action),
-    stateTable.protocols.map((group) => {
-      const { standing, cases } = standingOf(run, requirements, group);
-      const label = [stateTable.protocols.length > 1 && html("small", {}, `${group.slice(-2)} `), badge(standing)];
-      return cases > 0 ? html("a", { href: hashOf("cases", { requirement, group }) }, label) : html("span", {}, label);
-    }),
-  );
-}
-
-/** @type {(run: Run) => Child} */
-function tablesView(run) {
-  const drawn = run.documents
-    .flatMap((each) => each.tables)
-    .map((stateTable) => {
-      const cells = grouped(stateTable.entries, (entry) => standingOf(run, requirementsOf(run, entry)).standing);
-      const present = allStandings(run).filter((each) => cells.has(each));
-      const rows = [...grouped(stateTable.entries, (each) => each.event)].map(([event, entries]) =>
-        html(
-          "tr",
-          {},
-          html("th", { scope: "row" }, event),
-          stateTable.states.map((state) => {
-            const entry = entries.find((each) => each.state === state);
-            return entry ? stateCell(run, stateTable, entry) : html("td", {});
-          }),
-        ),
-      );
-      return html(
-        "details",
-        { class: "state-table", open: present.some((each) => each !== "unsupported" && each !== "not-run") },
-        html(
-          "summary",
-          {},
-          html("h2", {}, stateTable.title),
-          present.map((each) => [" ", badge(each, cells.get(each)?.length)]),
-        ),
-        table("states", ["Event", ...stateTable.states], rows),
-      );
-    });
-  return [
-    html("h1", {}, "State tables"),
-    html(
-      "p",
-      {},
-      "Rows are events and columns are states. Each cell says what a router must do, shows the worst verdict of the checks for that action, and links to the cases.",
-    ),
-    drawn,
-    key(["partly", "not-reached", "unsupported", "not-run"]),
-  ];
-}
 
 /** @type {(run: Run, requirement: Requirement) => Child} */
 function statementRow(run, requirement) {
@@ -130,34 +67,58 @@ function statementRow(run, requirement) {
 
 /** @type {(run: Run, parameters: URLSearchParams) => Child} */
 function conformanceView(run, parameters) {
-  const wanted = parameters.get("standing");
-  const all = grouped(run.requirements, (each) => standingOf(run, [each]).standing);
-  const present = allStandings(run).filter((each) => all.has(each));
-  const shown = wanted ? (all.get(wanted) ?? []) : run.requirements;
-  return [
-    html("h1", {}, "Conformance statement"),
+  const chips = html("div", {});
+  const list = html("div", {});
+  const standings = new Map(run.requirements.map((each) => [each, standingOf(run, [each]).standing]));
+  const index = new Map(run.requirements.map((each) => [each, searchableRequirement(run, each)]));
+  /** @type {(name: string, value: string, label: Child) => Child} */
+  const chip = (name, value, label) =>
     html(
-      "p",
-      {},
-      "This page lists every requirement that gracecheck knows, with the worst result from any case. The wording is gracecheck's, not the RFC's.",
-      run.cases.some((each) => each.pair) && " The results of all routers are combined.",
-    ),
-    html(
-      "p",
-      { class: "tally" },
-      html("a", { href: hashOf("conformance"), "aria-current": !wanted }, `All ${run.requirements.length}`),
-      present.map((standing) =>
-        html(
-          "a",
-          { href: hashOf("conformance", { standing }), "aria-current": standing === wanted },
-          badge(standing, all.get(standing)?.length),
+      "a",
+      {
+        href: hashOf("conformance", { ...Object.fromEntries(parameters), [name]: value }),
+        "aria-current": value === (parameters.get(name) ?? ""),
+      },
+      label,
+    );
+  const byDocument = (/** @type {Requirement[]} */ requirements) => {
+    const judged = (/** @type {Requirement[]} */ some) =>
+      some.filter((each) => each.cases.some(([, rank]) => run.standings[rank] !== "unsupported")).length;
+    return [...grouped(requirements, (each) => protocolOf(each.id))].sort((a, b) => judged(b[1]) - judged(a[1]));
+  };
+  const draw = () => {
+    const matches = matcherOf(parameters.get("q"));
+    const found = [...index].filter(([, each]) => matches(each)).map(([requirement]) => requirement);
+    const inDocument = found.filter((each) => [null, protocolOf(each.id)].includes(parameters.get("document")));
+    const all = grouped(inDocument, (each) => standings.get(each) ?? "");
+    const present = allStandings(run).filter((each) => all.has(each));
+    const shown = parameters.has("standing") ? (all.get(parameters.get("standing") ?? "") ?? []) : inDocument;
+    const violated = (/** @type {Requirement[]} */ some) => some.filter((each) => isBroken(standings.get(each))).length;
+    fill(
+      chips,
+      html(
+        "p",
+        { class: "tally documents" },
+        chip("document", "", "All specifications"),
+        byDocument(found).map(([name, some]) =>
+          chip("document", name, [
+            documentName(name),
+            violated(some) > 0 && html("small", { class: "fail" }, ` ${violated(some)} violated`),
+          ]),
         ),
       ),
-    ),
-    key(present),
-    [...grouped(shown, (each) => protocolOf(each.id))]
-      .sort((a, b) => b[1].length - a[1].length)
-      .map(([name, requirements]) => [
+      html(
+        "p",
+        { class: "tally" },
+        chip("standing", "", `All ${inDocument.length}`),
+        present.map((each) => chip("standing", each, badge(each, all.get(each)?.length))),
+      ),
+      key(present),
+    );
+    fill(
+      list,
+      shown.length === 0 && html("p", {}, "No requirement matches."),
+      byDocument(shown).map(([name, requirements]) => [
         html("h2", {}, `${documentName(name)}: ${run.documents.find((each) => each.name === name)?.title ?? ""}`),
         table(
           "list statement-table",
@@ -165,5 +126,24 @@ function conformanceView(run, parameters) {
           requirements.map((each) => statementRow(run, each)),
         ),
       ]),
+    );
+  };
+  draw();
+  return [
+    html("h1", {}, "Conformance"),
+    html(
+      "p",
+      {},
+      "This page lists every requirement that gracecheck knows, with the worst result from any case. The wording is gracecheck's, not the RFC's.",
+      run.cases.some((each) => each.pair) && " The results of all routers are combined.",
+      run.has_statement && [
+        " To print and sign the results, open the ",
+        html("a", { href: "statement.html" }, "conformance statement"),
+        ".",
+      ],
+    ),
+    searchField("conformance", parameters, "Search the requirements", draw),
+    chips,
+    list,
   ];
 }

@@ -29,8 +29,13 @@ class LadderDiagram {
     /** @type {Set<number>} */
     this.unfolded = new Set();
     this.showsAll = false;
+    this.showsLog = false;
     this.selected = 0;
-    this.rows = html("div", { class: "rungs", onkeydown: (/** @type {KeyboardEvent} */ event) => this.move(event) });
+    this.rows = html("div", {
+      class: "rungs",
+      onkeydown: (/** @type {KeyboardEvent} */ event) => this.move(event),
+      onfocusin: (/** @type {FocusEvent} */ event) => this.makeTabStop(/** @type {HTMLElement} */ (event.target)),
+    });
     this.panel = html("aside", { class: "packet", "aria-label": "The selected packet", "aria-live": "polite" });
     const toggle = html("input", { type: "checkbox" });
     toggle.addEventListener("change", () => {
@@ -38,14 +43,20 @@ class LadderDiagram {
       this.unfolded.clear();
       this.draw();
     });
+    const logToggle = html("input", { type: "checkbox" });
+    logToggle.addEventListener("change", () => {
+      this.showsLog = logToggle.checked;
+      this.draw();
+    });
     this.element = html(
       "div",
-      {},
+      { onkeydown: (/** @type {KeyboardEvent} */ event) => this.leavePanel(event) },
       html(
         "p",
         { class: "aside controls" },
         html("label", {}, toggle, " Unfold all packets"),
-        " · A click on a packet shows its fields; ↑ and ↓ move on.",
+        timedLog(page).length > 0 && [" · ", html("label", {}, logToggle, " Show the DUT's log")],
+        " · A click on a packet shows its fields. Keys: ↑ and ↓ move on, → goes to the fields, Esc closes them.",
       ),
       html(
         "div",
@@ -195,6 +206,8 @@ class LadderDiagram {
         return note("step", html("b", {}, `Step ${rung.number}: `), rung.text);
       case "seen":
         return note("remark", "↳ ", rung.text);
+      case "log":
+        return note("logged", html("code", {}, rung.text));
       case "gap":
         return note(
           "gap",
@@ -232,8 +245,45 @@ class LadderDiagram {
   draw() {
     fill(
       this.rows,
-      foldedRungs(this.page, (number) => this.showsAll || this.unfolded.has(number)).map((each) => this.row(each)),
+      foldedRungs(this.page, (number) => this.showsAll || this.unfolded.has(number), this.showsLog).map((each) =>
+        this.row(each),
+      ),
     );
+    this.makeTabStop(this.rowOf(this.selected) ?? this.rows.querySelector("button"));
+  }
+
+  /** @param {number} number */
+  rowOf(number) {
+    return /** @type {HTMLElement | null} */ (this.rows.querySelector(`#frame-${number}`));
+  }
+
+  /** @param {HTMLElement | null} row The whole ladder is one stop for the Tab key, so the panel is the next stop. */
+  makeTabStop(row) {
+    for (const each of this.rows.querySelectorAll("button")) {
+      each.tabIndex = each === row ? 0 : -1;
+    }
+  }
+
+  close() {
+    const row = this.rowOf(this.selected);
+    this.select(0, true);
+    row?.focus();
+  }
+
+  /** @param {KeyboardEvent} event */
+  leavePanel(event) {
+    if (event.key === "Escape") {
+      this.close();
+    } else if (event.key === "ArrowLeft" && !event.altKey && this.panel.contains(/** @type {Node} */ (event.target))) {
+      this.rowOf(this.selected)?.focus();
+    }
+  }
+
+  enterPanel() {
+    const field = this.panel.querySelector(".offending") ?? this.panel.querySelector("mark, summary");
+    if (field instanceof HTMLElement) {
+      field.focus();
+    }
   }
 
   /** @param {Frame[]} frames */
@@ -242,7 +292,8 @@ class LadderDiagram {
       this.unfolded.add(number);
     }
     this.draw();
-    byId(`frame-${frames[0][0]}`).focus();
+    this.rowOf(frames[0][0])?.focus();
+    this.uncover(this.rowOf(frames[0][0]));
   }
 
   /**
@@ -252,7 +303,7 @@ class LadderDiagram {
   select(number, isAsked = false) {
     const frame = this.page.ladder.frames.find((each) => each[0] === number);
     this.selected = number;
-    if (frame && !this.rows.querySelector(`#frame-${number}`)) {
+    if (frame && !this.rowOf(number)) {
       this.unfolded.add(number);
       this.draw();
     }
@@ -263,11 +314,15 @@ class LadderDiagram {
     fill(
       this.panel,
       frame
-        ? packetPanel(this.page, frame, () => this.select(0, true))
+        ? packetPanel(this.page, frame, () => this.close())
         : html("p", { class: "aside" }, "No packet is selected."),
     );
     if (isAsked) {
-      history.replaceState(null, "", hashOf(`case/${this.page.result.id}`, { frame: frame ? String(number) : "" }));
+      replaceHash(hashOf(`case/${this.page.result.id}`, { frame: frame ? String(number) : "" }));
+      this.uncover(this.rowOf(number));
+    }
+    if (frame) {
+      this.makeTabStop(this.rowOf(number));
     }
     const mark = this.panel.querySelector(".offending") ?? this.panel.querySelector("mark");
     this.panel.scrollTop = 0;
@@ -275,6 +330,17 @@ class LadderDiagram {
       this.panel.scrollTop =
         mark.getBoundingClientRect().bottom - this.panel.getBoundingClientRect().top - 0.8 * this.panel.clientHeight;
     }
+  }
+
+  /** @param {Element | null} row On a narrow screen, the panel lies over the lower part of the ladder. */
+  uncover(row) {
+    const floor =
+      getComputedStyle(this.panel).position === "fixed" && this.panel.classList.contains("asked")
+        ? this.panel.getBoundingClientRect().top
+        : innerHeight;
+    const ceiling = this.element.querySelector(".heading")?.getBoundingClientRect().height ?? 0;
+    const { top = ceiling, bottom = floor } = row?.getBoundingClientRect() ?? {};
+    scrollBy(0, Math.min(Math.max(bottom - floor, 0), top - ceiling));
   }
 
   /** @param {number} number */
@@ -290,11 +356,19 @@ class LadderDiagram {
     const buttons = [...this.rows.querySelectorAll("button")];
     const direction = Number(event.key === "ArrowDown") - Number(event.key === "ArrowUp");
     const next = buttons[buttons.indexOf(/** @type {HTMLButtonElement} */ (event.target)) + direction];
-    if (event.key === "Escape") {
-      this.select(0, true);
+    if (
+      event.key === "ArrowRight" &&
+      !event.altKey &&
+      event.target instanceof HTMLElement &&
+      event.target.matches(".frame")
+    ) {
+      event.preventDefault();
+      event.target.click();
+      this.enterPanel();
     } else if (direction !== 0 && next) {
       event.preventDefault();
-      next.focus();
+      next.focus({ preventScroll: true });
+      this.uncover(next);
       if (next.classList.contains("frame")) {
         next.click();
       }

@@ -27,6 +27,8 @@ function place() {
 /** @type {(run: Run) => Promise<void>} */
 async function route(run) {
   const { hash } = location;
+  /** @type {Spot | null} */
+  const spot = history.state;
   const [path, parameters] = place();
   const views = viewsOf(run);
   const [current, , draw] = views.find((each) => each[0] === (path.startsWith("case/") ? "cases" : path)) ?? views[0];
@@ -39,18 +41,44 @@ async function route(run) {
   fill(
     byId("views"),
     views.map(([each, title]) => html("a", { href: hashOf(each), "aria-current": each === current && "page" }, title)),
+    run.has_statement && html("a", { href: "statement.html" }, "Statement"),
   );
   fill(byId("main"), current !== "" && gaps(run), view);
   document.title = `${document.querySelector("h1")?.lastChild?.textContent} · gracecheck`;
   scrollTo(0, 0);
   (parameters.has("focus") ? byId("search") : byId("main"))?.focus({ preventScroll: true });
   afterwards?.();
+  if (spot || !parameters.has("frame")) {
+    returnTo(spot);
+  }
+  drawnHash = location.hash;
+}
+
+const themeKey = "gracecheck-theme";
+
+/** @type {(use: (storage: Storage) => void) => void} */
+function withStorage(use) {
+  try {
+    use(localStorage);
+  } catch {
+    // The browser refuses to store anything, so the theme lasts only as long as the page.
+  }
 }
 
 function switchTheme() {
   const { dataset } = document.documentElement;
   const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   dataset.theme = isDark ? "light" : "dark";
+  withStorage((storage) => storage.setItem(themeKey, String(dataset.theme)));
+}
+
+function recallTheme() {
+  withStorage((storage) => {
+    const theme = storage.getItem(themeKey);
+    if (theme) {
+      document.documentElement.dataset.theme = theme;
+    }
+  });
 }
 
 /** @type {(run: Run) => void} On paper the summary is followed by all the other views, but for the list of cases. */
@@ -74,8 +102,10 @@ function printWhole(run) {
 function searchOnSlash(event) {
   if (event.key === "/" && !event.ctrlKey && !event.metaKey && event.target !== document.getElementById("search")) {
     event.preventDefault();
-    document.getElementById("search")?.focus();
-    if (place()[0] !== "cases") {
+    const field = document.getElementById("search");
+    field?.focus();
+    if (!field) {
+      rememberSpot();
       location.hash = hashOf("cases", { focus: "search" });
     }
   }
@@ -84,6 +114,8 @@ function searchOnSlash(event) {
 addEventListener("DOMContentLoaded", () => {
   /** @type {Run | Comparison} */
   const report = JSON.parse(byId("data").textContent ?? "");
+  recallTheme();
+  keepSpots();
   fill(
     byId("top"),
     html(
@@ -100,6 +132,7 @@ addEventListener("DOMContentLoaded", () => {
   );
   if (report.kind === "comparison") {
     fill(byId("main"), comparisonView(report));
+    returnTo(history.state);
     return;
   }
   addEventListener("hashchange", () => route(report));

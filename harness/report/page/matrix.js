@@ -3,6 +3,9 @@
 /** @type {(run: Run) => Entry[]} */
 const scenarios = (run) => run.cases.filter((each) => each.pair && each.verdict !== "unsupported");
 
+/** @type {(entries: Entry[]) => number} */
+const totalLoss = (entries) => entries.reduce((sum, each) => sum + (each.pair?.lost_s ?? 0), 0);
+
 /** @type {(run: Run, entries: Entry[], restarter: string, helper: string) => Child} */
 function matrixCell(run, entries, restarter, helper) {
   const own = entries.filter((each) => each.pair?.restarter === restarter && each.pair.helper === helper);
@@ -18,7 +21,7 @@ function matrixCell(run, entries, restarter, helper) {
       ),
     );
   }
-  const lost = Math.max(...own.map((each) => each.pair?.lost_s ?? 0));
+  const lost = totalLoss(own);
   const unmeasured = own.filter((each) => each.pair?.lost_s === null).length;
   return html(
     "td",
@@ -29,7 +32,11 @@ function matrixCell(run, entries, restarter, helper) {
       badge(worst),
       html("div", {}, `${own.filter((each) => each.clean).length} of ${own.length} clean`),
     ),
-    html("div", { class: "aside" }, lost > 0 ? `up to ${lasting(lost)} lost` : unmeasured === 0 && "no traffic lost"),
+    html(
+      "div",
+      { class: "aside" },
+      lost > 0 ? `${lasting(lost)} lost in total` : unmeasured === 0 && "no traffic lost",
+    ),
     html("div", { class: "aside" }, unmeasured > 0 && `traffic not measured in ${counted(unmeasured, "scenario")}`),
   );
 }
@@ -88,6 +95,7 @@ const scenarioRow = (entry) =>
       "td",
       { class: "aside" },
       entry.culprits?.map((each) => html("div", {}, each)),
+      entry.loss_cause,
     ),
   );
 
@@ -96,14 +104,31 @@ function matrixView(run, parameters) {
   const isWanted = (/** @type {Entry} */ { pair }) =>
     !parameters.has("helper") ||
     (pair?.restarter === parameters.get("restarter") && pair.helper === parameters.get("helper"));
+  const isByName = parameters.has("by-name");
+  const order = (/** @type {Entry[]} */ a, /** @type {Entry[]} */ b) => (isByName ? 0 : totalLoss(b) - totalLoss(a));
+  const pairs = [
+    ...grouped(scenarios(run).filter(isWanted), ({ pair }) => `${pair?.restarter} restarts, ${pair?.helper} helps`),
+  ].sort((a, b) => order(a[1], b[1]));
+  const chip = (/** @type {string} */ value, /** @type {string} */ label) =>
+    html(
+      "a",
+      {
+        href: hashOf("matrix", { ...Object.fromEntries(parameters), "by-name": value }),
+        "aria-current": isByName === Boolean(value),
+      },
+      label,
+    );
   return [
     html("h1", {}, "Interoperability matrix"),
     matrixOverview(run),
-    [
-      ...grouped(scenarios(run).filter(isWanted), ({ pair }) => `${pair?.restarter} restarts, ${pair?.helper} helps`),
-    ].map(([title, entries]) => [
-      html("h2", {}, title),
-      table("list", ["Verdict", "Scenario", "Restart", "Traffic", "Violated by"], entries.map(scenarioRow)),
+    html("p", { class: "tally" }, "Sort by", chip("", "traffic lost"), chip("yes", "name")),
+    pairs.map(([title, entries]) => [
+      html("h2", {}, title, totalLoss(entries) > 0 && `: ${lasting(totalLoss(entries))} lost in total`),
+      table(
+        "list scenarios",
+        ["Verdict", "Scenario", "Restart", "Traffic", "Violations, or the cause of the loss"],
+        entries.sort((a, b) => order([a], [b])).map(scenarioRow),
+      ),
     ]),
   ];
 }

@@ -36,7 +36,7 @@ const originView = ({ made, wall_s }) => [
     "p",
     {},
     "gracecheck judges a router by the packets that it sends and forwards, never by its logs. ",
-    "report.json has every result and the SHA-256 of every other file. This command checks the files against those digests:",
+    "report.json has every result and the SHA-256 of every other file. This command checks the files against those digests, and checks the signature of a signed report:",
   ),
   html("p", {}, copyable("gracecheck verify FOLDER")),
   html(

@@ -19,7 +19,7 @@ function fieldItem(page, field, path, marks) {
   const label =
     here.length > 0
       ? [
-          html("mark", { class: violating ? "offending" : "at-issue" }, line, html("b", {}, verdict)),
+          html("mark", { class: violating ? "offending" : "at-issue", tabindex: -1 }, line, html("b", {}, verdict)),
           [...notes].map((note) => html("span", { class: "field-note" }, note)),
         ]
       : line;

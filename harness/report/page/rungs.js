@@ -16,8 +16,22 @@ const citedFrames = (result) =>
     ...(result.restart?.timeline ?? []).map((each) => each.frame),
   ]);
 
-/** @type {(page: CasePage) => Rung[]} */
-function allRungs({ result, ladder: { frames } }) {
+/** @type {(page: CasePage) => { time: number, text: string }[]} Each line begins with the time of day and the case's time. */
+function timedLog({ log, ladder }) {
+  const day = 86400;
+  let dut = "";
+  return (log ?? []).flatMap((line) => {
+    dut = line.startsWith("== ") ? `${line.slice("== ".length)}: ` : dut;
+    const [, hours, minutes, seconds, text] = line.match(/^(\d\d):(\d\d):(\d\d\.\d+) +[\d.]+ (.*)/) ?? [];
+    const time = (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds) - ladder.start_s + 1.5 * day) % day;
+    return text === undefined ? [] : [{ time: time - day / 2, text: dut + text }];
+  });
+}
+
+/** @type {(page: CasePage, showsLog: boolean) => Rung[]} */
+function allRungs(page, showsLog) {
+  const { result } = page;
+  const { frames } = page.ladder;
   const end = frames.at(-1)?.[1] ?? 0;
   // A place is a frame's number, or a fraction that lies between two.
   const placeAt = (/** @type {number} */ time) =>
@@ -48,11 +62,14 @@ function allRungs({ result, ladder: { frames } }) {
       placed.push([placeAt(gap.from_s), { kind: "gap", time: gap.from_s, flow, gap }]);
     }
   }
+  for (const { time, text } of showsLog ? timedLog(page) : []) {
+    placed.push([placeAt(time), { kind: "log", time, text }]);
+  }
   return placed.sort((a, b) => a[0] - b[0] || a[1].time - b[1].time).map(([, rung]) => rung);
 }
 
-/** @type {(page: CasePage, isUnfolded: (number: number) => boolean) => Rung[]} */
-function foldedRungs(page, isUnfolded) {
+/** @type {(page: CasePage, isUnfolded: (number: number) => boolean, showsLog: boolean) => Rung[]} */
+function foldedRungs(page, isUnfolded, showsLog) {
   const cited = citedFrames(page.result);
   const firstCited = Math.min(...cited);
   /** @type {Rung[]} */
@@ -83,7 +100,7 @@ function foldedRungs(page, isUnfolded) {
     }
     pending = [];
   };
-  for (const rung of allRungs(page)) {
+  for (const rung of allRungs(page, showsLog)) {
     if (rung.kind === "frame" && !cited.has(rung.frame[0]) && !isUnfolded(rung.frame[0])) {
       pending.push(rung.frame);
     } else {

@@ -2,20 +2,11 @@
 
 /** @type {(run: Run) => string} */
 function headline(run) {
-  const musts = run.findings.filter((each) => each.verdict === "fail").length;
-  const shoulds = run.findings.length - musts;
-  const { pass, fail, warn, error, inconclusive } = run.run.counts;
-  if (pass + fail + warn === 0) {
-    return "Nothing was judged.";
-  }
-  const broken = [
-    musts > 0 && counted(musts, "MUST requirement"),
-    shoulds > 0 && counted(shoulds, "SHOULD requirement"),
-  ].filter(Boolean);
-  const open = error + inconclusive > 0 ? ` ${counted(error + inconclusive, "case")} could not be decided.` : "";
-  return broken.length > 0
-    ? `${broken.join(" and ")} ${run.findings.length === 1 ? "was" : "were"} violated.${open}`
-    : `No violation was found.${open}`;
+  const { error, inconclusive } = run.run.counts;
+  const noun = run.captures.length > 0 ? "result" : "case";
+  return (
+    run.headline + (error + inconclusive > 0 ? ` ${counted(error + inconclusive, noun)} could not be decided.` : "")
+  );
 }
 
 /** @type {(run: Run) => Child} */
@@ -85,39 +76,106 @@ function countsTable(run) {
   return table("counts", ["Protocol and role", ...shown], rows);
 }
 
-/** @type {(run: Run, finding: Finding) => Child} */
-function findingItem(run, finding) {
-  const protocols = new Set(finding.cases.map((each) => protocolName(protocolOf(run.cases[each].id))));
-  const { requirement } = finding;
+/** @type {(run: Run, problem: Problem) => Child} */
+function problemItem(run, problem) {
+  const protocols = new Set(problem.cases.map((each) => protocolName(protocolOf(run.cases[each].id))));
+  const requirement = problem.requirements.join(" ");
+  const number = String(run.problems.indexOf(problem) + 1);
+  const { routers } = problem;
   return html(
     "li",
-    { class: `finding ${finding.verdict}` },
-    badge(finding.verdict),
+    { class: `finding ${problem.verdict}`, value: number },
+    html("b", { class: "rank" }, `${number}.`),
     html(
       "div",
       {},
       html(
         "a",
-        { class: "statement", href: hashOf(`case/${run.cases[finding.example].id}`, { requirement }) },
-        `Requirement not met: ${finding.statement}`,
+        { class: "statement", href: hashOf(`case/${run.cases[problem.example].id}`, { requirement }) },
+        problem.title,
       ),
-      html("p", { class: "seen" }, `Observed: ${finding.observed}`),
-      finding.routers.length > 0 &&
+      html("p", {}, html("b", { class: `harm ${problem.harm}` }, problem.cost), " ", badge(problem.verdict)),
+      html("p", { class: "seen" }, `Observed: ${problem.observed}`),
+      routers.length > 0 &&
         html(
           "p",
           { class: "seen" },
-          `Violated by: ${finding.routers.slice(0, 10).join(", ")}${finding.routers.length > 10 ? " and others" : ""}`,
+          `Routers: ${routers.slice(0, 10).join(", ")}${routers.length > 10 ? " and others" : ""}`,
         ),
       html(
         "p",
         { class: "aside" },
-        `${finding.level} · `,
-        sourceLink(requirement),
-        ` · ${[...protocols].join(", ")} · `,
-        html("a", { href: hashOf("cases", { requirement, broken: "yes" }) }, counted(finding.cases.length, "case")),
-        finding.cases.every((each) => run.cases[each].known) && " · listed in the baseline",
+        `${problem.level} · `,
+        problem.requirements.map((each) => [sourceLink(each), " · "]),
+        `${[...protocols].join(", ")} · `,
+        html("a", { href: hashOf("cases", { problem: number }) }, counted(problem.cases.length, "case")),
+        " · ",
+        html("a", { href: problem.bug_report }, "Bug report"),
       ),
     ),
+  );
+}
+
+/** @type {(run: Run) => Child} With a baseline, the new problems come first. */
+function problemLists(run) {
+  /** @type {(heading: string, problems: Problem[]) => Child} */
+  const list = (heading, problems) => [
+    html("h2", {}, heading),
+    problems.length > 0
+      ? html(
+          "ol",
+          { class: "findings" },
+          problems.map((each) => problemItem(run, each)),
+        )
+      : html("p", {}, "None."),
+  ];
+  const known = run.problems.filter((each) => !each.is_new);
+  return run.baseline
+    ? [
+        list(
+          "New problems, the worst first",
+          run.problems.filter((each) => each.is_new),
+        ),
+        known.length > 0 && list("Known problems, which the baseline lists", known),
+      ]
+    : list("Problems, the worst first", run.problems);
+}
+
+const restartsAtOnce = 20;
+
+/** @type {(run: Run) => Child} Who restarted in the captures, when, with whose help, and how that ended. */
+function restartsSeen(run) {
+  const entries = run.cases.filter((each) => each.story);
+  const row = (/** @type {Entry} */ { id, verdict, story }) =>
+    html(
+      "tr",
+      {},
+      html(
+        "td",
+        {},
+        html("a", { href: hashOf(`case/${id}`) }, story?.router),
+        html("div", { class: "aside" }, protocolName(protocolOf(id))),
+      ),
+      html("td", {}, story?.date),
+      html("td", {}, story?.helpers || "no helper was seen"),
+      html(
+        "td",
+        {},
+        story?.outcome,
+        Boolean(story?.cause) && html("div", { class: "aside" }, `because ${story?.cause}`),
+      ),
+      html("td", {}, badge(verdict)),
+    );
+  return (
+    entries.length > 0 && [
+      table(
+        "list restarts",
+        ["Restarting router", "Began", "Helpers", "Outcome", "Verdict"],
+        entries.slice(0, restartsAtOnce).map(row),
+      ),
+      entries.length > restartsAtOnce &&
+        html("p", {}, html("a", { href: hashOf("cases") }, `All ${entries.length} restarts`)),
+    ]
   );
 }
 
@@ -169,10 +227,13 @@ function summaryView(run) {
         ? `The routers in ${run.captures.length === 1 ? run.captures[0].name : counted(run.captures.length, "capture")}`
         : subject,
     ),
+    restartsSeen(run),
     html("p", { class: "lead" }, headline(run)),
+    Boolean(run.untested) && html("p", { class: "untested" }, run.untested),
     html(
       "p",
       { class: "tally" },
+      run.captures.length === 0 && html("span", { class: "aside" }, "Cases:"),
       verdictOrder.map(
         (verdict) =>
           counts[verdict] > 0 && html("a", { href: hashOf("cases", { verdict }) }, badge(verdict, counts[verdict])),
@@ -183,18 +244,7 @@ function summaryView(run) {
     html(
       "div",
       { class: "columns" },
-      html(
-        "section",
-        {},
-        html("h2", {}, "Violated requirements"),
-        run.findings.length > 0
-          ? html(
-              "ol",
-              { class: "findings" },
-              run.findings.map((each) => findingItem(run, each)),
-            )
-          : html("p", {}, "None."),
-      ),
+      html("section", {}, problemLists(run)),
       html(
         "section",
         {},

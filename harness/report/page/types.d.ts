@@ -63,7 +63,15 @@ interface Result {
   checks: Check[];
   observations: { requirement: string; observed: string; frames: number[] }[];
   traffic: Flow[];
-  restart?: { router: string; helpers: string[]; outcome: string; duration_s: number | null; timeline: Step[] };
+  restart?: {
+    router: string;
+    helpers: string[];
+    outcome: string;
+    duration_s: number | null;
+    timeline: Step[];
+    cause?: string;
+    began_ms?: number;
+  };
   pair?: Pair;
 }
 
@@ -101,6 +109,8 @@ interface Ladder {
   fields: Field[];
   frames: Frame[];
   marks: Mark[];
+  /** The time of day of the first frame, in UTC. */
+  start_s: number;
   abridged: boolean;
   problem: string;
 }
@@ -126,6 +136,12 @@ interface Entry {
   outcome?: string | null;
   took_s?: number | null;
   culprits?: string[];
+  /** Why it loses traffic although it passes. */
+  loss_cause?: string;
+  /** Of a restart in a capture. */
+  story?: { router: string; date: string; helpers: string; outcome: string; cause: string };
+  /** If a comparison has left out its evidence. */
+  rerun?: string;
   /** If it has no capture, and so no page. */
   result?: Result;
 }
@@ -158,6 +174,7 @@ interface Statement {
   level: string;
   statement: string;
   untestable?: string;
+  violation?: string;
 }
 
 interface Requirement extends Statement {
@@ -169,20 +186,25 @@ interface StateTable {
   title: string;
   protocols: string[];
   states: string[];
-  entries: { event: string; state: string; action: string; requirements: string[] }[];
+  entries: { event: string; state: string; action: string; requirements: string[]; where_applicable?: string[] }[];
 }
 
-interface Finding {
-  requirement: string;
-  statement: string;
-  level: string;
+interface Problem {
+  title: string;
   verdict: Verdict;
-  /** Who broke it, where there are several routers. */
+  harm: string;
+  /** The harm in words. */
+  cost: string;
+  requirements: string[];
+  level: string;
+  /** In a capture, who has the problem. */
   routers: string[];
   example: number;
   /** What the example case observed. */
   observed: string;
   cases: number[];
+  is_new: boolean;
+  bug_report: string;
 }
 
 interface Run {
@@ -200,7 +222,13 @@ interface Run {
   }[];
   /** The worst first. */
   standings: Standing[];
-  findings: Finding[];
+  headline: string;
+  untested: string;
+  has_statement: boolean;
+  problems: Problem[];
+  /** Each violated requirement, and who violated it where there are several routers. */
+  findings: { requirement: string; routers: string[] }[];
+  outside_tables: { requirement: string; verdict: Verdict; observed: string; cases: number[] }[];
   documents: { name: string; title: string; tables: StateTable[] }[];
   requirements: Requirement[];
   cases: Entry[];
@@ -217,7 +245,10 @@ interface Difference {
 
 interface Comparison {
   kind: "comparison";
-  runs: (Heading & { label: string; folder: string })[];
+  runs: (Heading & { label: string; folder: string; headline: string; untested: string })[];
+  is_one_router: boolean;
+  /** For each trend, and for "alike". */
+  headings: Record<string, string>;
   alike: number;
   requirements: (Statement & { standings?: (Standing | null)[] })[];
   differences: Difference[];
@@ -229,6 +260,7 @@ type Rung = { time: number } & (
   | { kind: "fold"; frames: Frame[]; routine: boolean }
   | { kind: "step"; number: number; text: string }
   | { kind: "seen"; text: string }
+  | { kind: "log"; text: string }
   | { kind: "check"; check: number }
   | { kind: "gap"; flow: Flow; gap: Span }
 );

@@ -11,6 +11,8 @@ class Base {
 public:
     Base(Context& context, View& view) : context_(context), view_(view), windows_(context.assumed) {}
 
+    [[nodiscard]] bool applies() const;
+
     // Each comes after the view has taken the PDU in.
     void see_hello(const Port& port, bool is_restarting);
     void see_lsp(const Port& sender, const Pdu& pdu, Mark mark);
@@ -43,7 +45,7 @@ private:
     };
 
     // base.cpp: adjacencies, the DIS, and what LSPs say of them.
-    [[nodiscard]] bool applies() const;
+
     /// Cites `cause`, the last hello of `port`, and the frame that shows the subject if that is a third frame.
     void charge(const Port& port, std::string_view requirement, const std::string& expected, const Subject& subject,
                 Mark cause, Mark shown = {});

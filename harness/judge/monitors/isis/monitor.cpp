@@ -24,10 +24,10 @@ public:
     void see(const Sighting& sighting) override
     {
         const Pdu& pdu = *sighting.frame->as<Pdu>();
-        for (auto each = restarts_.begin(); each != restarts_.end();) {
-            each = each->second.is_over(sighting.mark.time) ? close(each) : std::next(each);
+        if (restarts_.empty() && continuities_.empty() && !base_.applies() && see_routine_hello(sighting)) {
+            return;
         }
-        std::erase_if(continuities_, [&](const auto& each) { return each.second.is_over(sighting.mark.time); });
+        close_those_over(sighting.mark.time);
         if (pdu.as<Hello>() != nullptr) {
             see_hello(sighting);
         } else if (const auto* lsp = pdu.as<Lsp>()) {
@@ -121,6 +121,62 @@ private:
         return restarts_.erase(position);
     }
 
+    /// With many restarts under way, only every so many packets look at them all.
+    void close_those_over(Time now)
+    {
+        constexpr std::size_t few = 16;
+        if (++packets_since_sweep_ * few < restarts_.size() + continuities_.size()) {
+            return;
+        }
+        packets_since_sweep_ = 0;
+        for (auto each = restarts_.begin(); each != restarts_.end();) {
+            each = each->second.is_over(now) ? close(each) : std::next(each);
+        }
+        std::erase_if(continuities_, [&](const auto& each) { return each.second.is_over(now); });
+    }
+
+    bool see_routine_hello(const Sighting& sighting)
+    {
+        const Port* port = view_.take_routine_hello(sighting);
+        if (port == nullptr) {
+            return false;
+        }
+        Form& form = forms_[port->key];
+        ++(port->is_capable ? form.with_tlv : form.without_tlv);
+        form.without = port->is_capable ? form.without : sighting.mark;
+        for (const Port* peer : port->peers) {
+            helper(*peer, *port).see_neighbors_hello();
+        }
+        return true;
+    }
+
+    /// The routers that may receive an LSP. Several links can lie behind one link of the capture.
+    std::set<SystemId> receivers_of(const Sighting& sighting, const Port* sender) const
+    {
+        std::set<SystemId> found;
+        if (sender != nullptr && !sender->peers.empty()) {
+            for (const Port* peer : sender->peers) {
+                found.insert(peer->key.system);
+                std::ranges::for_each(peer->peers, [&](const Port* each) { found.insert(each->key.system); });
+            }
+        } else if (sender != nullptr) {
+            std::ranges::for_each(view_.ports_on(sighting.link),
+                                  [&](const Port* each) { found.insert(each->key.system); });
+        } else {
+            std::ranges::for_each(restarts_, [&](const auto& each) { found.insert(each.first); });
+        }
+        return found;
+    }
+
+    static void find_missing_hello(const Port& sender, const Restarter& restart)
+    {
+        if (sender.paused) {
+            restart.ledger().note_gap(sender.paused, sender.last_hello,
+                                      fmt::format("a hello of {} between frames {} and {}", sender.key.system.str(),
+                                                  sender.paused.frame, sender.last_hello.frame));
+        }
+    }
+
     bool has_end_at(const BfdEvent& event, SystemId system)
     {
         return std::ranges::any_of(view_.ports_of(system),
@@ -162,6 +218,21 @@ private:
         continuities_.try_emplace(system, context_, view_, system, now).first->second.involve(restart.ledger(), now);
     }
 
+    /// A new restart is compared with the present state of the router and of its neighbors.
+    void forget_settled(SystemId system, Time now)
+    {
+        const auto forget = [&](SystemId each) {
+            if (const auto found = continuities_.find(each);
+                found != continuities_.end() && found->second.is_settled(now)) {
+                continuities_.erase(found);
+            }
+        };
+        forget(system);
+        for (const Port* port : view_.ports_of(system)) {
+            std::ranges::for_each(port->peers, [&](const Port* peer) { forget(peer->key.system); });
+        }
+    }
+
     void see_hello(const Sighting& sighting)
     {
         const auto& [port, before] = view_.take_hello(sighting);
@@ -172,12 +243,15 @@ private:
         }
         if ((port.flags.rr || port.flags.sa || port.flags.pr) &&
             restarts_.try_emplace(system, context_, view_, port).second) {
-            std::erase_if(continuities_, [&](const auto& each) { return each.second.is_settled(sighting.mark.time); });
+            forget_settled(system, sighting.mark.time);
             note_earlier_bfd_failures(system, sighting.mark);
         }
         Restarter* own = restart_of(port);
         if (own != nullptr) {
             own->see_own_hello(port, before);
+            if (own->launch() && !before.was_restarting && !port.is_restarting && port.paused.is_after(own->launch())) {
+                find_missing_hello(port, *own);
+            }
         }
         if (own != nullptr && (own->phase() != Phase::running || port.is_restarting)) {
             involve(system, *own, port.last_hello);
@@ -196,6 +270,9 @@ private:
                                own != nullptr ? own->launch() : Mark{});
             if (Restarter* restart = restart_of(*peer)) {
                 restart->see_neighbors_hello(*peer, port);
+                if (own == nullptr) {
+                    find_missing_hello(port, *restart);
+                }
             }
         }
     }
@@ -220,13 +297,19 @@ private:
         if (sender != nullptr) {
             base_.see_lsp(*sender, pdu, sighting.mark);
         }
-        for (auto& [system, restart] : restarts_) {
-            restart.see_lsp(sighting, sender, earlier);
+        const SystemId owner = lsp.entry.id.node.system;
+        std::set<SystemId> concerned = restarts_.empty() ? std::set<SystemId>() : receivers_of(sighting, sender);
+        concerned.insert(owner);
+        for (const SystemId system : concerned) {
+            const auto restart = restarts_.find(system);
+            if (restart == restarts_.end()) {
+                continue;
+            }
+            restart->second.see_lsp(sighting, sender, earlier);
             for (const Port* port : view_.ports_of(system)) {
                 deliver(*port, port->key.link == sighting.link ? std::vector{key} : std::vector<LspKey>());
             }
         }
-        const SystemId owner = lsp.entry.id.node.system;
         if (const auto continuity = continuities_.find(owner); continuity != continuities_.end()) {
             const auto own = restarts_.find(owner);
             continuity->second.see_lsp(lsp, sighting.mark, sender != nullptr && sender->key.system == owner,
@@ -363,6 +446,7 @@ private:
     std::map<SystemId, Continuity> continuities_;
     std::map<std::pair<const Port*, const Port*>, Helper> helpers_;
     std::map<Port::Key, Form> forms_;
+    std::size_t packets_since_sweep_ = 0;
 };
 
 } // namespace

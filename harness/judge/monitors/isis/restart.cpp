@@ -314,16 +314,28 @@ bool Restarter::is_over(Time now) const
     return calm_ && now > calm_.time + patience;
 }
 
+std::string Restarter::cause_of(Ending ending) const
+{
+    if (ending == Ending::cancelled) {
+        return name_ + " cleared PR without restarting";
+    }
+    if (ending == Ending::expired) {
+        return fmt::format("T3 expired, and {} set the overload bit", name_);
+    }
+    return name_ + (phase_ == Phase::starting ? " cleared SA" : " cleared RR and flooded its new LSP");
+}
+
 void Restarter::close(const std::vector<std::pair<SystemId, const Helper*>>& helpers)
 {
     if (!ledger_.account) {
         return;
     }
     Account& account = *ledger_.account;
-    bool dropped =
+    const bool has_met_incapable =
         std::ranges::any_of(circuits_, [](const auto& each) { return static_cast<bool>(each.second.incapable); });
+    std::string failure = has_met_incapable ? "a neighbor answered without a Restart TLV" : "";
     for (const auto& [system, helper] : helpers) {
-        dropped |= helper->has_dropped();
+        failure = helper->has_dropped() ? fmt::format("{} dropped its adjacency to {}", system.str(), name_) : failure;
         if (helper->has_helped() && std::ranges::count(account.helpers, system.str()) == 0) {
             account.helpers.push_back(system.str());
         }
@@ -333,8 +345,10 @@ void Restarter::close(const std::vector<std::pair<SystemId, const Helper*>>& hel
         ending_ = ending_by_t3();
     }
     account.ending = ending_;
-    if (phase_ != Phase::starting && ending_ != Ending::cancelled && dropped && (end_ || calm_)) {
+    account.cause = cause_of(ending_);
+    if (phase_ != Phase::starting && ending_ != Ending::cancelled && !failure.empty() && (end_ || calm_)) {
         account.ending = Ending::aborted;
+        account.cause = failure;
     } else if (phase_ == Phase::restarting && ending_ == Ending::completed && account.helpers.empty()) {
         account.ending = Ending::unknown;
         ledger_.unfinished = "the capture shows no neighbor that acts as a helper";

@@ -88,6 +88,7 @@ private:
         return overloaded_ && overloaded_.time + windows_.slack >= t3_ ? Ending::expired : Ending::completed;
     }
     [[nodiscard]] bool is_signaling() const;
+    [[nodiscard]] std::string cause_of(Ending ending) const;
     [[nodiscard]] Rule rule(std::string_view requirement, const std::string& expected) const;
     [[nodiscard]] const char* by_phase(const char* restarting, const char* starting) const
     {

@@ -76,6 +76,28 @@ void update_standing(Port& port, const Before& before, std::optional<std::uint32
     }
 }
 
+constexpr int repeats_of_routine = 3;
+
+Port::Key key_of(const Sighting& sighting)
+{
+    const Hello& hello = *sighting.frame->isis<Hello>();
+    return {hello.source, sighting.link, sighting.frame->source,
+            hello.lan ? std::optional(hello.lan->level) : std::nullopt};
+}
+
+/// Comes before the circuit takes the hello in. Jitter shortens a hello interval by up to a quarter (RFC 1142 10.1).
+void follow_pauses(Port& port, const Sighting& sighting)
+{
+    const Duration pause = sighting.mark.time - port.last_hello.time;
+    const auto [shorter, longer] = std::minmax({port.pauses[0], port.pauses[1]});
+    const bool is_alike = port.last_hello && port.hello == *sighting.frame->isis<Hello>();
+    const bool is_regular = shorter > 0s && shorter * 3 > longer * 2 && longer * 20 > Seconds(port.hello.holding_time);
+    port.paused = is_alike && is_regular && pause > longer * 8 / 5 ? port.last_hello : Mark{};
+    port.pauses = {is_alike ? pause : 0s, port.pauses[0]};
+    port.repeats =
+        sighting.is_repeat && sighting.mark.time < port.expiry ? std::min(port.repeats + 1, repeats_of_routine) : 0;
+}
+
 Tlvs reachability_in(const Tlvs& tlvs)
 {
     constexpr std::array codes{NarrowIsReach::code, IsReach::code,   NarrowIpReach::code, NarrowExternalIpReach::code,
@@ -166,8 +188,7 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
 {
     const Tlvs& tlvs = sighting.frame->as<Pdu>()->tlvs;
     const Hello& hello = *sighting.frame->isis<Hello>();
-    const Port::Key key{hello.source, sighting.link, sighting.frame->source,
-                        hello.lan ? std::optional(hello.lan->level) : std::nullopt};
+    const Port::Key key = key_of(sighting);
     const auto [position, is_new] = ports_.try_emplace(key);
     Port& port = position->second;
     if (is_new) {
@@ -187,6 +208,7 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
     // Before RFC 8706, a starting router's RA has SA beside it.
     Restart plain = restarts.empty() ? Restart{} : restarts.front();
     plain.sa &= !plain.ra || follows(key.system, Edition::rfc8706);
+    follow_pauses(port, sighting);
     port.last_hello = sighting.mark;
     port.lan_id_changes +=
         before.lan_id && hello.lan && hello.lan->lan_id.system == key.system && hello.lan->lan_id != before.lan_id ? 1
@@ -212,6 +234,29 @@ std::pair<const Port&, Before> View::take_hello(const Sighting& sighting)
     return {port, before};
 }
 
+const Port* View::take_routine_hello(const Sighting& sighting)
+{
+    const auto found = sighting.is_repeat ? ports_.find(key_of(sighting)) : ports_.end();
+    if (found == ports_.end()) {
+        return nullptr;
+    }
+    Port& port = found->second;
+    const Mark now = sighting.mark;
+    const auto is_routine = [&](const Port* each) {
+        return each->repeats == repeats_of_routine && now.time < each->expiry && each->flags.flags() == 0 &&
+               !each->is_odd;
+    };
+    const auto is_partner = [&](const Port* each) { return is_routine(each) && port.standing.partners.contains(each); };
+    if (!is_routine(&port) || port.peers.empty() || !std::ranges::all_of(port.peers, is_partner)) {
+        return nullptr;
+    }
+    follow_pauses(port, sighting);
+    port.interval = std::max(port.interval, now.time - port.last_hello.time);
+    port.last_hello = now;
+    port.expiry = now.time + Seconds(port.hello.holding_time);
+    return &port;
+}
+
 void View::meet(Port& port)
 {
     const std::size_t link = port.key.link;
@@ -226,19 +271,27 @@ void View::meet(Port& port)
         return;
     }
     // Several links can lie behind one of the capture's, so the neighbor must be the only one that fits.
-    std::vector<Port*> candidates;
     const ThreeWay said = port.three_way.value_or(ThreeWay{});
-    for (auto each = by_address_.lower_bound({link, {}});
-         each != by_address_.end() && each->first.first == link && candidates.size() < 2; ++each) {
-        Port& other = *each->second;
+    const bool is_named = said.neighbor || !port.three_way || !said.circuit_id;
+    if (!is_named || (port.three_way && said.state == ThreeWayState::down)) {
+        return;
+    }
+    std::vector<Port*> candidates;
+    const auto consider = [&](Port& other) {
         const SystemId named_by_other = other.three_way.value_or(ThreeWay{}).neighbor.value_or(port.key.system);
-        if (!other.is_lan() && other.key.system != port.key.system && named_by_other == port.key.system &&
-            said.neighbor.value_or(other.key.system) == other.key.system) {
+        if (!other.is_lan() && other.key.link == link && other.key.system != port.key.system &&
+            named_by_other == port.key.system) {
             candidates.push_back(&other);
         }
+    };
+    if (said.neighbor) {
+        std::ranges::for_each(ports_of(*said.neighbor), [&](Port* each) { consider(*each); });
     }
-    const bool is_named = said.neighbor || !port.three_way || !said.circuit_id;
-    if (candidates.size() == 1 && is_named && (!port.three_way || said.state != ThreeWayState::down)) {
+    for (auto each = by_address_.lower_bound({link, {}});
+         !said.neighbor && each != by_address_.end() && each->first.first == link && candidates.size() < 2; ++each) {
+        consider(*each->second);
+    }
+    if (candidates.size() == 1) {
         join(port, *candidates.front());
     }
 }
@@ -302,13 +355,6 @@ bool View::take_lsp(const Pdu& pdu, Mark mark)
     return true;
 }
 
-void View::Latest::note(SystemId system, Mark mark)
-{
-    second_ = system != system_ ? first_ : second_;
-    system_ = system;
-    first_ = mark;
-}
-
 Mark View::last_update_beside(SystemId system) const
 {
     const Mark change = changes_.beside(system);
@@ -364,6 +410,16 @@ std::vector<Port*> View::ports_of(SystemId system)
     std::vector<Port*> found;
     for (auto each = ports_.lower_bound({system}); each != ports_.end() && each->first.system == system; ++each) {
         found.push_back(&each->second);
+    }
+    return found;
+}
+
+std::vector<const Port*> View::ports_on(std::size_t link) const
+{
+    std::vector<const Port*> found;
+    for (auto each = by_address_.lower_bound({link, {}}); each != by_address_.end() && each->first.first == link;
+         ++each) {
+        found.push_back(each->second);
     }
     return found;
 }

@@ -4,6 +4,7 @@
 #include "judge/isis_listing.hpp"
 #include "judge/isis_rules.hpp"
 #include "judge/monitors/isis/form.hpp"
+#include "judge/monitors/latest.hpp"
 #include "judge/monitors/monitor.hpp"
 
 #include <set>
@@ -87,9 +88,13 @@ struct Port {
     bool was_capable = false; ///< Some hello has had a Restart TLV.
     Time expiry{};            ///< Until then, every neighbor keeps its adjacency to the circuit.
     Duration interval{};      ///< The longest time between two regular hellos.
-    Mark last_update;         ///< The last LSP or sequence numbers PDU.
-    Mark requested;           ///< The last hello with RR.
-    Mark planned;             ///< The last hello with PR.
+    std::array<Duration, 2>
+        pauses{};     ///< Before the last hello and before the previous one, if those hellos were alike.
+    Mark paused;      ///< The hello before the last hello, if the time between the two shows that a hello is missing.
+    int repeats = 0;  ///< How many of the latest hellos were the same as the hello before, up to a few.
+    Mark last_update; ///< The last LSP or sequence numbers PDU.
+    Mark requested;   ///< The last hello with RR.
+    Mark planned;     ///< The last hello with PR.
 
     /// The circuits that this circuit has listed as neighbors, or that have listed this circuit.
     std::vector<Port*> peers;
@@ -136,6 +141,9 @@ public:
 
     /// Returns the circuit that sent it, and what was known of that circuit's hellos until then.
     std::pair<const Port&, Before> take_hello(const Sighting& sighting);
+    /// The same for a hello that can change nothing, because all circuits of the link have only repeated their regular
+    /// hellos in time. Returns null and does nothing for any other hello.
+    const Port* take_routine_hello(const Sighting& sighting);
     /// The circuit that sent an LSP or SNP, if that can be told.
     const Port* sender_of(const Sighting& sighting, Level level, std::optional<SystemId> source);
     /// Returns whether it is the newest so far.
@@ -147,6 +155,7 @@ public:
     /// Nothing if the node has no fragment that is not purged.
     [[nodiscard]] std::optional<Advertised> advertised(Level level, NodeId node, NodeId neighbor) const;
     [[nodiscard]] std::vector<Port*> ports_of(SystemId system);
+    [[nodiscard]] std::vector<const Port*> ports_on(std::size_t link) const;
     /// The last LSP that replaced another.
     [[nodiscard]] Mark last_news() const { return last_news_; }
     /// The last new LSP that is no reaction of this system: a refresh, or an LSP of another system.
@@ -163,17 +172,6 @@ public:
     [[nodiscard]] bool follows(SystemId system, Edition edition) const { return edition_of(system) >= edition; }
 
 private:
-    /// The latest events of two different systems.
-    struct Latest {
-        void note(SystemId system, Mark mark);
-        [[nodiscard]] Mark beside(SystemId other) const { return other == system_ ? second_ : first_; }
-
-    private:
-        SystemId system_;
-        Mark first_;
-        Mark second_;
-    };
-
     void meet(Port& port);
     void join(Port& one, Port& other);
 
@@ -184,7 +182,7 @@ private:
     std::map<LspKey, Version> database_;
     Mark last_news_;
     Mark last_refresh_;
-    Latest changes_;
+    Latest<SystemId> changes_;
 };
 
 } // namespace gracecheck::judge::monitors::isis

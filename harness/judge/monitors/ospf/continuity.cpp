@@ -88,6 +88,12 @@ void Continuity::meet(const Port& port)
     }
 }
 
+void Continuity::catch_up()
+{
+    const Mark news = restart_.view.last_news_beside(router_);
+    others_changed_ = news.is_after(restart_.announced) ? news : others_changed_;
+}
+
 void Continuity::retire()
 {
     is_retired_ = true;
@@ -179,6 +185,7 @@ void Continuity::follow_restart(Mark now)
 
 void Continuity::see_description(const Port& sender, const Contact& contact, Mark mark)
 {
+    catch_up();
     const bool is_own = sender.key.router == router_;
     const auto found = ties_.find(is_own ? contact.peer : &sender);
     if (is_retired_ || (found == ties_.end() && !is_own)) {
@@ -267,6 +274,7 @@ void Continuity::see_hello(const Port& sender, Mark mark)
     if (is_retired_) {
         return;
     }
+    catch_up();
     if (const auto found = ties_.find(&sender); found != ties_.end()) {
         see_peers_hello(found->second, mark);
     }
@@ -293,6 +301,7 @@ void Continuity::see_lsa(const Port& sender, const Lsa& lsa, View::News news, Ma
     if (is_retired_) {
         return;
     }
+    catch_up();
     const LsaKey& key = lsa.header.key;
     const bool is_news = news == View::News::change || news == View::News::first_seen;
     if (key.advertising_router != router_) {

@@ -40,6 +40,8 @@ private:
 
     [[nodiscard]] bool restarts() const { return router_ == restart_.router; }
     void meet(const Port& port);
+    /// This monitor gets only the packets of nearby routers, so the view tells it of the LSAs on other links.
+    void catch_up();
     void follow_restart(Mark now);
     static void lose(Tie& tie, Mark mark);
     void blame(Tie& tie, const Subject& sign, Mark mark);

@@ -1,6 +1,7 @@
 // Hands OSPF packets to the view and to the restarts under way, and judges what belongs to no restart.
 #include "judge/monitors/ospf/form.hpp"
-#include "judge/monitors/ospf/restart.hpp"
+#include "judge/monitors/ospf/restart_signaling.hpp"
+#include "judge/monitors/ospf/restarts.hpp"
 #include "wire/ospf/authentication.hpp"
 
 #include <fmt/core.h>
@@ -11,7 +12,8 @@ namespace {
 class OspfMonitor : public Monitor {
 public:
     OspfMonitor(Context& context, const BfdSessions& bfd, Version version)
-        : context_(context), bfd_(bfd), view_(context, version), protocol_(view_.protocol())
+        : context_(context), bfd_(bfd), view_(context, version), protocol_(view_.protocol()),
+          signaling_(context, protocol_)
     {
     }
 
@@ -21,8 +23,8 @@ public:
         const Packet& packet = datagram.packet;
         const Mark mark = sighting.mark;
         now_ = mark.time;
-        close_those_over();
         Port& port = view_.sender_of(sighting);
+        restarts_.close_those_over(port, now_);
         if (const auto* hello = std::get_if<Hello>(&packet.body)) {
             see_hello(port, datagram, *hello, mark);
         } else if (const auto* update = std::get_if<LinkStateUpdate>(&packet.body)) {
@@ -34,23 +36,24 @@ public:
         } else if (std::holds_alternative<LinkStateRequest>(packet.body)) {
             view_.take_request(port, datagram, mark);
         } else if (const Contact* contact = View::take_description(port, datagram, mark)) {
-            for (auto& [router, restart] : restarts_) {
-                restart.see_description(port, *contact, mark);
+            for (const auto& [router, restart] : restarts_.near(port)) {
+                restart->see_description(port, *contact, mark);
             }
         }
+        signaling_.see(port, packet, mark);
     }
 
     void see_bfd(const BfdEvent& event) override
     {
-        for (auto& [router, restart] : restarts_) {
-            restart.see_bfd(event);
+        for (const auto& [router, restart] : restarts_.all()) {
+            restart->see_bfd(event);
         }
     }
 
     void doubt(const std::string& why) override
     {
-        for (auto& [router, restart] : restarts_) {
-            restart.ledger().doubt(why);
+        for (const auto& [router, restart] : restarts_.all()) {
+            restart->ledger().doubt(why);
         }
         doubted_ = now_;
     }
@@ -68,36 +71,15 @@ public:
                 judge_outage(port, contact, last_hellos.at(key.router));
             }
         }
-        for (auto& [router, restart] : restarts_) {
-            restart.close(now_);
-        }
-        restarts_.clear();
+        restarts_.close_all(now_);
+        signaling_.finish(now_);
     }
 
 private:
-    [[nodiscard]] bool has_restarted(RouterId router) const
-    {
-        return restarts_.contains(router) || last_births_.contains(router);
-    }
-
     [[nodiscard]] bool is_corrupt(const LsaHeader& header) const
     {
         return corrupt_.mark && header.key == corrupt_.header.key && header.sequence == corrupt_.header.sequence &&
                !header.is_max_age();
-    }
-
-    void close_those_over()
-    {
-        for (auto each = restarts_.begin(); each != restarts_.end();) {
-            each = each->second.is_over(now_) ? close(each) : std::next(each);
-        }
-    }
-
-    std::map<RouterId, Restart>::iterator close(std::map<RouterId, Restart>::iterator position)
-    {
-        position->second.close(now_);
-        last_births_[position->first] = position->second.last_birth();
-        return restarts_.erase(position);
     }
 
     void see_hello(Port& port, const wire::OspfDatagram& datagram, const Hello& hello, Mark mark)
@@ -105,8 +87,9 @@ private:
         const Packet& packet = datagram.packet;
         const std::optional<std::uint64_t> sequence =
             (hello.options & v3::option_at) != 0 ? sequence_of(packet) : std::nullopt;
-        if (const auto own = restarts_.find(port.key.router); own != restarts_.end() && sequence) {
-            own->second.see_sequence_number(port, *sequence, mark);
+        Restart* own = restarts_.find(port.key.router);
+        if (own != nullptr && sequence) {
+            own->see_sequence_number(port, *sequence, mark);
         }
         port.sequence = sequence;
         if (const std::optional<std::uint64_t> number = sequence_of(packet);
@@ -116,9 +99,12 @@ private:
         // An anonymized capture has wrong checksums throughout, and authentication does without them.
         port.uses_checksums = !packet.checksum && !sequence_of(packet);
         view_.take_hello(port, datagram, mark);
-        const auto senders = restarts_.find(port.key.router);
-        for (auto& [router, restart] : restarts_) {
-            restart.see_hello(port, senders != restarts_.end() ? &senders->second : nullptr, mark);
+        for (const auto& [router, restart] : restarts_.near(port)) {
+            const std::size_t helpers = restart->helper_count();
+            restart->see_hello(port, own, mark);
+            if (restart->helper_count() != helpers) {
+                restarts_.follow(router);
+            }
         }
         for (const auto& [neighbor, contact] : port.contacts) {
             judge_outage(port, contact, mark);
@@ -129,7 +115,7 @@ private:
     {
         // Routers discard an LSA with a wrong checksum.
         const bool is_first_grace_lsa =
-            is_meant_as_grace_lsa(lsa.header.key) && !restarts_.contains(lsa.header.key.advertising_router);
+            is_meant_as_grace_lsa(lsa.header.key) && restarts_.find(lsa.header.key.advertising_router) == nullptr;
         if (!checksum_valid(lsa)) {
             doubt(fmt::format("frame {} has an LSA with a wrong checksum", mark.frame));
             if (is_first_grace_lsa) {
@@ -149,8 +135,8 @@ private:
             see_grace_lsa(port, datagram, lsa, mark);
         }
         const View::News news = view_.take_lsa(port, lsa, mark);
-        for (auto& [router, restart] : restarts_) {
-            restart.see_lsa(port, lsa, news, mark);
+        for (const auto& [router, restart] : restarts_.concerned_by(port, lsa.header, news, mark.time)) {
+            restart->see_lsa(port, lsa, news, mark);
         }
     }
 
@@ -160,29 +146,28 @@ private:
         const Time birth = birth_of(lsa.header, mark.time);
         const bool is_own = router == port.key.router;
         bool is_new = false;
-        auto position = restarts_.find(router);
+        Restart* restart = restarts_.find(router);
         if (!lsa.header.is_max_age()) {
-            if (position != restarts_.end() && is_own && position->second.is_superseded_by(port, lsa.header, birth)) {
-                close(position);
-                position = restarts_.end();
+            if (restart != nullptr && is_own && restart->is_superseded_by(port, lsa.header, birth)) {
+                restarts_.close(router, now_);
+                restart = nullptr;
             }
-            const auto last = last_births_.find(router);
-            if (position == restarts_.end() &&
-                (last == last_births_.end() || (is_own && birth > last->second + 2 * Windows::age_step))) {
-                for (auto& [other, restart] : restarts_) {
-                    restart.see_restart_of(router);
+            const std::optional<Time> last = restarts_.last_birth(router);
+            if (restart == nullptr && (!last || (is_own && birth > *last + 2 * Windows::age_step))) {
+                for (const auto& [other, earlier] : restarts_.involving(router)) {
+                    earlier->see_restart_of(router);
                 }
-                position = restarts_.try_emplace(router, context_, view_, router, port, mark).first;
+                restart = &restarts_.begin(context_, view_, router, port, mark);
                 is_new = true;
             }
         }
-        if (position != restarts_.end()) {
-            position->second.see_grace_lsa(port, datagram, lsa, mark);
+        if (restart != nullptr) {
+            restart->see_grace_lsa(port, datagram, lsa, mark);
             for (const BfdEvent& earlier : is_new ? bfd_.failures() : std::vector<BfdEvent>()) {
-                position->second.see_bfd(earlier);
+                restart->see_bfd(earlier);
             }
             if (!is_own && is_grace_lsa(lsa.header.key)) {
-                judge_scope(port, lsa.header, position->second.ledger(), mark);
+                judge_scope(port, lsa.header, restart->ledger(), mark);
             }
         }
     }
@@ -206,7 +191,7 @@ private:
     void see_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark)
     {
         view_.take_acknowledgment(port, acknowledgment, mark);
-        const auto own = restarts_.find(port.key.router);
+        Restart* own = restarts_.find(port.key.router);
         for (const LsaHeader& header : acknowledgment.headers) {
             if (is_corrupt(header)) {
                 context_.ledger_of(protocol_, port.key.link)
@@ -219,12 +204,17 @@ private:
                             .when(fmt::format("although frame {} had a wrong checksum", corrupt_.mark.frame)),
                         {corrupt_.mark, mark});
             }
-            if (own != restarts_.end()) {
-                own->second.see_receipt(header, mark);
+            if (own != nullptr) {
+                own->see_receipt(header, mark);
             }
-            const auto restart = restarts_.find(header.key.advertising_router);
-            if (restart != restarts_.end() && is_meant_as_grace_lsa(header.key)) {
-                restart->second.see_acknowledgment(port, header, mark);
+            Restart* restart = restarts_.find(header.key.advertising_router);
+            if (restart != nullptr && is_meant_as_grace_lsa(header.key)) {
+                restart->see_acknowledgment(port, header, mark);
+            }
+        }
+        if (view_.gap().frame == mark.frame) {
+            for (const auto& [router, restart] : restarts_.near(port)) {
+                restart->ledger().note_gap(mark, mark, fmt::format("an LSA that frame {} acknowledges", mark.frame));
             }
         }
     }
@@ -242,7 +232,8 @@ private:
         const Duration silence = now.time - gone->last_hello.time;
         const bool on_demand = (port.hello.options & gone->hello.options & option_dc) != 0;
         if (silence < windows.detection || silence > 2 * windows.detection || on_demand || port.blended ||
-            has_restarted(router) || has_restarted(port.key.router) || doubted_ > contact.opened.time) {
+            restarts_.has_restarted(router) || restarts_.has_restarted(port.key.router) ||
+            doubted_ > contact.opened.time) {
             return;
         }
         const Adjacency adjacency(view_, *gone, port);
@@ -271,8 +262,8 @@ private:
     } corrupt_;
     Time now_{};
     Time doubted_ = Time::min();
-    std::map<RouterId, Restart> restarts_;
-    std::map<RouterId, Time> last_births_; ///< When each router originated the grace-LSA of its last finished restart.
+    Restarts restarts_;
+    RestartSignaling signaling_;
 };
 
 } // namespace

@@ -24,13 +24,24 @@ Restart::Restart(Context& context, View& view, RouterId router, const Port& firs
     if (first_sender.key.router != router) {
         ledger().doubt("the capture lacks the beginning of the restart");
     }
-    std::set<RouterId> routers{router};
-    for (const Help& help : state_.helps) {
-        routers.insert(help.adjacency.peer->key.router);
-    }
-    for (const RouterId each : routers) {
+    for (const RouterId each : routers()) {
         continuities_.emplace_back(state_, each);
     }
+}
+
+std::vector<RouterId> Restart::routers() const
+{
+    std::set<RouterId> all{state_.router};
+    for (const Help& help : state_.helps) {
+        all.insert(help.adjacency.peer->key.router);
+    }
+    return {all.begin(), all.end()};
+}
+
+bool Restart::awaits_change() const
+{
+    return !state_.exit && (!state_.change || !state_.disturbance ||
+                            std::ranges::any_of(state_.helps, [](const Help& each) { return !each.change; }));
 }
 
 void Restart::see_restart_of(RouterId router)
@@ -147,7 +158,7 @@ void Restart::see_lsa(const Port& sender, const Lsa& lsa, View::News news, Mark 
         restarter_.see_own_lsa(sender, header, news, mark);
     }
     // An LSA that the capture has not shown before may be old, and part of the database exchange.
-    const bool is_recent = birth_of(header, mark.time) > state_.announced.time - state_.windows.aftermath;
+    const bool is_recent = birth_of(header, mark.time) > oldest_change();
     const bool is_change =
         news == View::News::change || (news == View::News::first_seen && (is_recent || header.is_max_age()));
     if (is_change && !state_.exit && !state_.disturbance) {
@@ -207,6 +218,7 @@ void Restart::see_receipt(const LsaHeader& header, Mark mark)
 
 void Restart::see_hello(const Port& sender, const Restart* senders, Mark mark)
 {
+    find_missing_hello(sender, mark);
     if (!state_.exit && mark.time > state_.expiry && !std::exchange(noted_expiry_, true)) {
         ledger().note(mark, "the grace period has expired");
     }
@@ -237,6 +249,29 @@ void Restart::see_hello(const Port& sender, const Restart* senders, Mark mark)
     }
     for (Continuity& continuity : continuities_) {
         continuity.see_hello(sender, mark);
+    }
+}
+
+void Restart::find_missing_hello(const Port& sender, Mark mark)
+{
+    const auto is_its = [&](const Help& each) { return each.adjacency.peer == &sender; };
+    const bool is_due = sender.key.router == state_.router ? state_.back && sender.paused.is_after(state_.back)
+                                                           : std::ranges::any_of(state_.helps, is_its);
+    if (sender.paused && is_due) {
+        ledger().note_gap(sender.paused, mark,
+                          fmt::format("a hello of {} between frames {} and {}", sender.key.router.str(),
+                                      sender.paused.frame, mark.frame));
+    }
+}
+
+void Restart::find_missing_neighbors()
+{
+    for (const auto& [port, earlier] : state_.before) {
+        for (const RouterId neighbor : earlier.hello.neighbors) {
+            if (port->contacts.at(neighbor).peer == nullptr && !port->blended) {
+                ledger().note_gap({}, {}, fmt::format("the packets of {} {}", neighbor.str(), state_.on(*port)));
+            }
+        }
     }
 }
 
@@ -395,6 +430,7 @@ void Restart::close(Time now)
 {
     restarter_.close();
     announcement_.close();
+    find_missing_neighbors();
     for (Helper& helper : helpers_) {
         helper.close();
     }
@@ -409,6 +445,7 @@ void Restart::close(Time now)
         account->ending = Ending::expired;
         account->duration = std::max(state_.expiry - state_.announced.time, Duration::zero());
     }
+    account->cause = state_.cause_of(account->ending);
     ledger().unfinished = state_.exit ? "the capture does not show the router's hellos and database exchanges"
                                       : "the capture ends during the grace period, before the end of the restart";
 }

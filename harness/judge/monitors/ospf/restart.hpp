@@ -42,6 +42,13 @@ public:
     [[nodiscard]] bool is_superseded_by(const Port& port, const LsaHeader& header, Time birth) const;
     /// No packet from now on belongs to this restart.
     [[nodiscard]] bool is_over(Time now) const;
+    /// The restarting router, and the neighbors that may help it.
+    [[nodiscard]] std::vector<RouterId> routers() const;
+    [[nodiscard]] std::size_t helper_count() const { return helpers_.size(); }
+    /// A changed LSA anywhere in the network may still matter.
+    [[nodiscard]] bool awaits_change() const;
+    /// An LSA that the capture shows for the first time is a change only if it was originated after this time.
+    [[nodiscard]] Time oldest_change() const { return state_.announced.time - state_.windows.aftermath; }
     /// When the router originated its last grace-LSA.
     [[nodiscard]] Time last_birth() const { return birth_; }
     [[nodiscard]] Ledger& ledger() const { return state_.ledger; }
@@ -49,6 +56,8 @@ public:
 
 private:
     void meet_neighbors(Port& port);
+    void find_missing_hello(const Port& sender, Mark mark);
+    void find_missing_neighbors();
     void see_flush(const Port& sender, const LsaHeader& header, Mark mark);
     void see_change(const Port& sender, const LsaHeader& header, bool is_noted, Mark mark);
     void come_back(Mark mark, const char* sign);

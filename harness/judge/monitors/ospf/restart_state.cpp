@@ -51,4 +51,39 @@ void RestartState::enter(const RuleCheck& check, Proof needed, const std::vector
     ledger.judge({check.requirement, name, check.expected}, check.holds, needed, check.subject, marks);
 }
 
+std::string RestartState::cause_of(Ending ending) const
+{
+    if (ending == Ending::completed) {
+        return "every adjacency in the capture was Full again";
+    }
+    if (ending == Ending::expired) {
+        return fmt::format("{} had not ended the restart when the grace period expired", name);
+    }
+    if (ending == Ending::cancelled) {
+        return fmt::format("{} ended the restart without going down", name);
+    }
+    const auto trigger = [&](Mark end, const Help& help) {
+        if (help.bfd_loss && !help.bfd_loss->mark.is_after(end)) {
+            return " after the BFD session had left state Up";
+        }
+        return change && end.is_after(change) ? " after a topology change" : "";
+    };
+    const auto stop_of = [](const Help& help) { return help.withdrawn ? help.withdrawn : help.dr_changed; };
+    const Help* first = nullptr;
+    for (const Help& help : helps) {
+        first = stop_of(help) && (first == nullptr || stop_of(*first).is_after(stop_of(help))) ? &help : first;
+    }
+    if (first != nullptr) {
+        return fmt::format("{} stopped helping{}", first->adjacency.peer->key.router.str(),
+                           trigger(stop_of(*first), *first));
+    }
+    for (const Help& help : helps) {
+        if (help.adjacency.is_listed() && (!help.full || help.full.is_after(exit))) {
+            return fmt::format("{} ended the restart{} while the adjacency to {} was not Full", name,
+                               trigger(exit, help), help.adjacency.peer->key.router.str());
+        }
+    }
+    return fmt::format("{} ended the restart while an adjacency was not Full", name);
+}
+
 } // namespace gracecheck::judge::monitors::ospf

@@ -70,6 +70,8 @@ struct RestartState {
     }
     /// What it takes to rely on the absence of an LSA during this restart.
     [[nodiscard]] Proof proof() const { return view.proof_of_absence(announced); }
+    /// Why the restart has ended in this way, as a clause.
+    [[nodiscard]] std::string cause_of(Ending ending) const;
     /// "on eth0"
     [[nodiscard]] std::string on(const Port& port) const { return context.on(port.key.link); }
     /// A rule for the restarting router. `expected` is the sentence without that router's name.

@@ -112,6 +112,9 @@ void View::take_hello(Port& port, const wire::OspfDatagram& datagram, Mark mark)
         port.id_changed = other_id ? mark : port.id_changed;
         port.forgot = hello.neighbors.empty() && !port.hello.neighbors.empty() ? mark : port.forgot;
     }
+    // Jitter and a late timer do not lengthen a HelloInterval by this much.
+    const Duration one_interval = Duration(Seconds(port.hello.hello_interval)) * 8 / 5;
+    port.paused = one_interval > 0s && mark.time - port.last_hello.time > one_interval ? port.last_hello : Mark{};
     if (!port.is_steady(mark.time, mark.time)) {
         port.steady_since = mark.time;
     }
@@ -210,7 +213,7 @@ void View::take_request(Port& port, const wire::OspfDatagram& datagram, Mark mar
             }
         }
         contact->asked = mark;
-        requesting_[contact] = port.key.router;
+        requesting_[port.key.router].insert(contact);
     }
 }
 
@@ -230,12 +233,13 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
 {
     const LsaKey& key = lsa.header.key;
     // A router that gets an LSA on one link stops asking for it on the others.
-    for (auto each = requesting_.begin(); each != requesting_.end();) {
-        auto& [contact, router] = *each;
-        if (port.contacts.contains(router) && contact->requested.erase(key) > 0) {
-            contact->progress = mark;
+    for (const auto& [router, unused] : port.contacts) {
+        if (const auto found = requesting_.find(router); found != requesting_.end()) {
+            std::erase_if(found->second, [&](Contact* contact) {
+                contact->progress = contact->requested.erase(key) > 0 ? mark : contact->progress;
+                return contact->requested.empty();
+            });
         }
-        each = contact->requested.empty() ? requesting_.erase(each) : std::next(each);
     }
     port.last_lsa = mark;
     if (key.advertising_router == port.key.router) {
@@ -249,6 +253,9 @@ View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
     port.last_update = mark;
     const News news = install(port, lsa, mark);
     settle(port, key);
+    if (news == News::change || (news == News::first_seen && context_.assumed.complete)) {
+        news_.note(key.advertising_router, mark);
+    }
     // A changed LSA is flooded at once, so a later copy is a retransmission, an answer, or an implied acknowledgment.
     Instance& newest = database_.at(place_of(key, port.key.area));
     newest.last_sent = mark.time;

@@ -1,6 +1,7 @@
 // The OSPF interfaces, neighbors and LSAs that the monitors learn from captured packets.
 #pragma once
 
+#include "judge/monitors/latest.hpp"
 #include "judge/monitors/monitor.hpp"
 #include "judge/ospf_rules.hpp"
 #include "judge/ospf_windows.hpp"
@@ -72,6 +73,7 @@ struct Port {
     Hello hello; ///< The last hello.
     Mark last_hello;
     Time steady_since{};
+    Mark paused; ///< The hello before the last hello, if the time between the two shows that a hello is missing.
     Mark forgot; ///< The last hello with an empty neighbor list that followed a hello with neighbors.
     /// Several interfaces look alike in the capture, so no check of their link is possible.
     bool blended = false;
@@ -135,6 +137,8 @@ public:
     enum class News : std::uint8_t { none, first_seen, refresh, change };
     News take_lsa(Port& port, const Lsa& lsa, Mark mark);
     void note_gap(Mark mark) { gap_ = mark; }
+    /// The last acknowledgment of an LSA that the capture lacks.
+    [[nodiscard]] Mark gap() const { return gap_; }
 
     [[nodiscard]] Version version() const { return version_; }
     [[nodiscard]] wire::Protocol protocol() const
@@ -146,6 +150,8 @@ public:
     [[nodiscard]] const Database& other_lsas() const { return other_lsas_; }
     /// The last LSA in `database` that was changed, or new and young.
     [[nodiscard]] Mark last_change() const { return last_change_; }
+    /// The last LSA of another router that was changed. In a complete capture, a new LSA counts too.
+    [[nodiscard]] Mark last_news_beside(RouterId router) const { return news_.beside(router); }
     [[nodiscard]] std::vector<Port*> ports_of(RouterId router);
     [[nodiscard]] std::map<Port::Key, Port>& ports() { return ports_; }
     /// The interface is in the backbone, and shares its link with an interface of its router in another area.
@@ -166,7 +172,8 @@ private:
     Database database_;
     Database other_lsas_;
     Mark last_change_;
-    std::map<Contact*, RouterId> requesting_; ///< The contacts with open requests, and the requesting routers.
+    Latest<RouterId> news_;
+    std::map<RouterId, std::set<Contact*>> requesting_; ///< The contacts of each router that have open requests.
     bool shows_acknowledgments_ = false;
     bool shows_lsas_ = false;
     Mark gap_;

@@ -1,6 +1,9 @@
-// bench_large_capture CAPTURE COUNT OUTPUT: a pcap file of COUNT routing packets. It has those of a recorded OSPF
-// restart on its first link, and then the same two routers going on for as long as it takes: each second a hello from
-// both, and the last update and the last acknowledgment again. Half of the packets thus carry LSAs or their headers.
+// bench_large_capture KIND CAPTURE COUNT OUTPUT: a large pcap file, made of the first link of a recorded restart.
+//   busy      COUNT packets: the restart, and then each second a hello from both routers, and the last OSPF update and
+//             the last acknowledgment again. Half of the packets thus carry LSAs or their headers.
+//   quiet     COUNT packets: the restart, and then only the hellos.
+//   unpadded  The same, without the padding of IS-IS hellos.
+//   many      COUNT copies of the restart at the same time, each with its own routers. All links share one interface.
 #include "capture/file.hpp"
 #include "wire/frame.hpp"
 
@@ -8,7 +11,6 @@
 
 #include <iostream>
 #include <map>
-#include <memory>
 
 namespace gracecheck::bench {
 namespace {
@@ -45,41 +47,96 @@ private:
     std::size_t count_ = 0;
 };
 
-/// Packets of one kind replace each other. Empty for those that do not go on.
-std::string kind_of(const wire::Frame& frame)
-{
-    if (frame.ospf<wire::ospf::Hello>() != nullptr) {
-        return "hello from " + frame.source.str();
-    }
-    if (frame.ospf<wire::ospf::LinkStateAck>() != nullptr) {
-        return "acknowledgment";
-    }
-    return frame.ospf<wire::ospf::LinkStateUpdate>() != nullptr ? "update" : "";
-}
-
-void write(const std::string& recorded, std::size_t count, Output output)
-{
-    capture::File file(recorded);
-    std::map<std::string, wire::Bytes> last;
+struct Recorded {
     Duration time{};
+    wire::Bytes bytes;
+};
+
+std::vector<Recorded> first_link_of(const std::string& path)
+{
+    capture::File file(path);
+    std::vector<Recorded> all;
     while (const capture::Packet* packet = file.next()) {
-        const wire::Frame frame = wire::decode_frame(packet->bytes);
-        if (packet->interface == 0 && frame.protocol()) {
-            time = packet->time.value_or(time);
-            output.add(time, packet->bytes);
-            last[kind_of(frame)].assign(packet->bytes.begin(), packet->bytes.end());
+        if (packet->interface == 0 && wire::decode_frame(packet->bytes).protocol()) {
+            all.push_back({packet->time.value_or(0s), {packet->bytes.begin(), packet->bytes.end()}});
         }
     }
-    last.erase("");
-    if (last.empty()) {
-        throw std::runtime_error("the capture has no OSPF packets");
+    if (all.empty()) {
+        throw std::runtime_error("the capture has no routing packets");
     }
-    while (output.count() < count) {
-        for (const auto& [kind, bytes] : last) {
+    return all;
+}
+
+/// Packets of one kind replace each other. Empty for those that do not go on.
+std::string kind_of(const wire::Frame& frame, bool is_busy)
+{
+    if (frame.ospf<wire::ospf::Hello>() != nullptr || frame.isis<wire::isis::Hello>() != nullptr) {
+        return "hello from " + frame.source.str();
+    }
+    if (is_busy && frame.ospf<wire::ospf::LinkStateAck>() != nullptr) {
+        return "acknowledgment";
+    }
+    return is_busy && frame.ospf<wire::ospf::LinkStateUpdate>() != nullptr ? "update" : "";
+}
+
+void write_long(const std::vector<Recorded>& recorded, const std::string& kind, std::size_t count, Output& output)
+{
+    std::map<std::string, wire::Bytes> last;
+    for (const auto& [time, bytes] : recorded) {
+        wire::Frame frame = wire::decode_frame(bytes);
+        if (auto* pdu = std::get_if<wire::isis::Pdu>(&frame.payload); pdu != nullptr && kind == "unpadded") {
+            std::erase_if(pdu->tlvs, [](const wire::isis::Tlv& each) { return each.code == wire::isis::padding_code; });
+        }
+        output.add(time, last[kind_of(frame, kind == "busy")] = kind == "unpadded" ? encode(frame) : bytes);
+    }
+    last.erase("");
+    for (Duration time = recorded.back().time; output.count() < count && !last.empty();) {
+        for (const auto& [name, bytes] : last) {
             if (output.count() < count) {
                 output.add(time += Duration(1s) / last.size(), bytes);
             }
         }
+    }
+}
+
+/// The Router IDs, system IDs and MAC addresses of gracecheck's lab have two octets that can take a number.
+wire::Bytes renumbered(wire::Bytes bytes, std::size_t number)
+{
+    const auto replace = [&](const wire::Bytes& start, std::size_t offset, std::size_t value) {
+        for (auto at = bytes.begin(); (at = std::search(at, bytes.end(), start.begin(), start.end())) != bytes.end();
+             at += std::ssize(start)) {
+            at[static_cast<std::ptrdiff_t>(offset)] = static_cast<std::uint8_t>(value >> 8U);
+            at[static_cast<std::ptrdiff_t>(offset) + 1] = static_cast<std::uint8_t>(value);
+        }
+    };
+    replace({0x19, 0x80, 0x18, 0, 0}, 3, number);
+    replace({2, 0, 0, 0, 0}, 1, number);
+    // 198.18.0.0/15 has room for 16,384 groups of eight routers.
+    const wire::Bytes lab{198, 18, 0};
+    for (auto at = bytes.begin(); (at = std::search(at, bytes.end() - 1, lab.begin(), lab.end())) != bytes.end() - 1;
+         at += 3) {
+        const std::size_t id = (18U << 16U) + 8 * number + at[3] % 8;
+        std::ranges::copy(wire::Writer().u24(id).view(), at + 1);
+    }
+    wire::Frame frame = wire::decode_frame(bytes);
+    if (auto* datagram = std::get_if<wire::OspfDatagram>(&frame.payload)) {
+        datagram->packet.checksum.reset();
+        if (auto* update = std::get_if<wire::ospf::LinkStateUpdate>(&datagram->packet.body)) {
+            std::ranges::transform(update->lsas, update->lsas.begin(), wire::ospf::sealed);
+        }
+    } else if (frame.isis<wire::isis::Lsp>() != nullptr) {
+        frame.payload = sealed(std::get<wire::isis::Pdu>(frame.payload));
+    }
+    return encode(frame);
+}
+
+void write(const std::string& kind, const std::vector<Recorded>& recorded, std::size_t count, Output output)
+{
+    if (kind != "many") {
+        write_long(recorded, kind, count, output);
+    }
+    for (std::size_t i = 0; kind == "many" && i < recorded.size() * count; ++i) {
+        output.add(recorded[i / count].time, renumbered(recorded[i / count].bytes, i % count));
     }
     output.finish();
 }
@@ -90,8 +147,9 @@ void write(const std::string& recorded, std::size_t count, Output output)
 int main(int count, char** arguments)
 {
     try {
+        using namespace gracecheck::bench;
         const std::vector<std::string> words(arguments + 1, arguments + count);
-        gracecheck::bench::write(words.at(0), std::stoul(words.at(1)), gracecheck::bench::Output(words.at(2)));
+        write(words.at(0), first_link_of(words.at(1)), std::stoul(words.at(2)), Output(words.at(3)));
         return 0;
     } catch (const std::exception& error) {
         std::cerr << "bench_large_capture: " << error.what() << '\n';

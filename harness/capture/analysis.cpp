@@ -41,10 +41,11 @@ std::vector<std::string> remarks_on(const Layout& layout, const Pass& first)
                            routers.size() > 3 ? " and others" : "");
     };
     for (std::size_t clock = 0; clock < shifts.size(); ++clock) {
-        if (shifts[clock] >= 1ms && layout.estimate.is_measured[clock]) {
+        if (shifts[clock] > 0s && layout.estimate.is_measured[clock]) {
             clocks.push_back(fmt::format(
-                "The clock of {} is about {:.3f} s behind the clock of {}. The analysis corrects for that.",
-                place(clock), in_seconds(shifts[clock]), place(std::ranges::min_element(shifts) - shifts.begin())));
+                "The clock of {} is about {:.{}f} s behind the clock of {}. The analysis corrects for that.",
+                place(clock), in_seconds(shifts[clock]), shifts[clock] < 1ms ? 6 : 3,
+                place(std::ranges::min_element(shifts) - shifts.begin())));
         }
     }
     std::vector<std::string> remarks;

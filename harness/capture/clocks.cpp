@@ -11,6 +11,8 @@ using Order = SharedPacket::Order;
 
 /// A router sends one packet on all its links within this time, unless it paces its packets.
 constexpr Duration precision = 2ms;
+/// Two interfaces of one host may stamp a cause and its effect this much out of order.
+constexpr Duration stamp_error = 200us;
 /// Two packets count as one only if their ages are about equal, so they were at most this far apart.
 constexpr Duration longest_delay = 3s;
 constexpr Duration margin_of_few = 100ms;
@@ -28,8 +30,11 @@ struct Offset {
 bool contradicts(const SharedPacket& packet, Duration offset)
 {
     const Duration delay = packet.difference - offset;
-    return delay < -(packet.order == Order::second_is_cause ? longest_delay : precision) ||
-           delay > (packet.order == Order::first_is_cause ? longest_delay : precision);
+    if (packet.order == Order::together) {
+        return abs(delay) > precision;
+    }
+    const Duration reaction = packet.order == Order::first_is_cause ? delay : -delay;
+    return reaction < -stamp_error || reaction > longest_delay;
 }
 
 Offset offset_of(const std::vector<SharedPacket>& packets)
@@ -58,7 +63,8 @@ Offset offset_of(const std::vector<SharedPacket>& packets)
     std::ranges::transform(packets, misfits.begin(), misfit);
     const Duration likely = packets[std::ranges::min_element(misfits) - misfits.begin()].difference;
     const Duration spread = distances(likely)[(packets.size() - 1) / 2];
-    return {contradictions(0s) <= contradictions(likely) ? 0s : likely, likely,
+    // One packet alone may belong to two different events.
+    return {packets.size() == 1 || contradictions(0s) <= contradictions(likely) ? 0s : likely, likely,
             packets.size() < 3 ? margin_of_few : precision + 2 * spread};
 }
 

@@ -75,10 +75,10 @@ std::optional<std::pair<bool, Duration>> misfit_of(const Outline& last, const Ou
 /// Returns the first file of each recorder.
 std::vector<std::size_t> find_rings(std::vector<Outline>& outlines)
 {
-    std::multimap<Duration, std::size_t> by_time;
+    std::multimap<std::pair<Duration, Duration>, std::size_t> by_time;
     for (std::size_t i = 0; i < outlines.size(); ++i) {
         if (outlines[i].first <= outlines[i].last) {
-            by_time.emplace(outlines[i].first, i);
+            by_time.emplace(std::pair(outlines[i].first, outlines[i].last), i);
         }
     }
     std::vector<std::size_t> firsts;
@@ -110,17 +110,18 @@ std::vector<std::size_t> find_rings(std::vector<Outline>& outlines)
 void write_in_order(const std::vector<MergedFile>& files, const std::vector<Outline>& outlines,
                     const std::vector<std::size_t>& firsts, const Shifts& shifts, Writer& writer)
 {
-    using Next = std::pair<Duration, std::size_t>;
+    // Of two packets with one time stamp, that of the earlier file comes first.
+    using Next = std::tuple<Duration, Duration, Duration, std::size_t>;
     std::priority_queue<Next, std::vector<Next>, std::greater<>> queue;
     std::map<std::tuple<std::size_t, std::size_t, std::uint16_t, std::string>, std::size_t> interfaces;
     std::vector<std::pair<std::unique_ptr<File>, const Packet*>> open(files.size());
     for (std::size_t i = 0; i < files.size(); ++i) {
         if (outlines[i].first <= outlines[i].last) {
-            queue.emplace(outlines[i].first + shifts.at(outlines[i].recorder), i);
+            queue.emplace(outlines[i].first + shifts.at(outlines[i].recorder), outlines[i].first, outlines[i].last, i);
         }
     }
     while (!queue.empty()) {
-        const auto [time, position] = queue.top();
+        const auto [time, first, last, position] = queue.top();
         queue.pop();
         const std::size_t recorder = outlines[position].recorder;
         auto& [file, next] = open[position];
@@ -142,7 +143,7 @@ void write_in_order(const std::vector<MergedFile>& files, const std::vector<Outl
             file = files[position].open();
         }
         if (next = file->next(); next != nullptr) {
-            queue.emplace(next->time ? *next->time + shifts[recorder] : time, position);
+            queue.emplace(next->time ? *next->time + shifts[recorder] : time, first, last, position);
         } else {
             file.reset();
         }

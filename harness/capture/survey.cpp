@@ -119,8 +119,6 @@ void Survey::see_isis(const Sender& sender, Duration time, const wire::isis::Pdu
         port->circuit = Id{1} + said->circuit_id.value_or(0);
         port->neighbor_circuit = said->neighbor_circuit_id ? Id{1} + *said->neighbor_circuit_id : 0;
         list(number_of(said->neighbor->octets));
-    } else if (!said || !said->circuit_id) {
-        list(any_neighbor);
     }
 }
 
@@ -185,16 +183,13 @@ void Survey::join_neighbors(Groups<std::size_t>& links, Groups<Sender>& clocks) 
         std::erase_if(found, [&](const auto* each) { return has_partner_nearby(*each, port.first.name); });
         return found;
     };
-    std::map<std::size_t, std::vector<Sender>> unnamed;
+    std::set<Sender> partnered;
     for (const Ports::value_type& port : ports_) {
         for (const Id neighbor : port.second.neighbors) {
-            if (neighbor == any_neighbor) {
-                unnamed[port.first.link].push_back(sender_of(port));
-                clocks.join(sender_of(port), unnamed[port.first.link].front());
-            }
             for (const auto* partner : partners_of(port, neighbor)) {
                 if (partner->first.link == port.first.link) {
                     clocks.join(sender_of(port), sender_of(*partner));
+                    partnered.insert(sender_of(port));
                 }
             }
             // With parallel links that look alike, nothing says which halves belong together.
@@ -202,7 +197,18 @@ void Survey::join_neighbors(Groups<std::size_t>& links, Groups<Sender>& clocks) 
                                                                      : lone_partners_of(port, neighbor);
                 lone.size() == 1 && lone_partners_of(*lone.front(), port.first.name).size() == 1) {
                 halves.emplace_back(sender_of(port), sender_of(*lone.front()));
+                partnered.insert(sender_of(port));
             }
+        }
+    }
+    // A sender without a partner has nothing in common with other links, and so stays with a sender on its own link.
+    std::map<std::size_t, Sender> firsts;
+    for (const Sender& each : partnered) {
+        firsts.try_emplace(each.first, each);
+    }
+    for (const Ports::value_type& port : ports_) {
+        if (!partnered.contains(sender_of(port))) {
+            clocks.join(sender_of(port), firsts.try_emplace(port.first.link, sender_of(port)).first->second);
         }
     }
     for (const auto& [one, other] : halves) {

@@ -21,8 +21,7 @@ public:
 private:
     /// A Router ID, a system ID or a MAC address.
     using Id = std::uint64_t;
-    /// What a point-to-point hello lists if it has no room for a system ID.
-    static constexpr Id any_neighbor = ~Id{0};
+
     using Sender = std::pair<std::size_t, wire::MacAddress>;
 
     /// One router's interface, as its hellos describe it.

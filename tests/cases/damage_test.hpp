@@ -116,12 +116,16 @@ inline capture::Analysis analyze(const Frames& frames, const Damage& damage, con
     for (Frames& each : files_of(frames, damage)) {
         parts.push_back({"part", [file = &files.emplace_back(as_file(std::move(each)))] { return file->open(); }});
     }
+    std::vector<std::string> remarks;
     if (parts.size() > 1) {
         std::string merged;
-        capture::merge(parts, [&](wire::ByteView bytes) { merged.append(bytes.begin(), bytes.end()); });
+        remarks = capture::merge(parts, [&](wire::ByteView bytes) { merged.append(bytes.begin(), bytes.end()); });
         files.emplace_back(merged);
     }
-    return capture::analyze(*files.back().open(), [&] { return files.back().open(); }, hints, catalogue());
+    capture::Analysis analysis =
+        capture::analyze(*files.back().open(), [&] { return files.back().open(); }, hints, catalogue());
+    std::ranges::copy(remarks, std::back_inserter(analysis.statistics.remarks));
+    return analysis;
 }
 
 /// From a millisecond to 10 s, with as many small offsets as large ones.

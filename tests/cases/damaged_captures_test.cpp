@@ -30,16 +30,21 @@ struct Reading {
                 if (is_broken(check)) {
                     violations += fmt::format("{}: {} {}\n", check.requirement.id, check.observed,
                                               testing::PrintToString(check.frames));
+                }
+                if (check.verdict != Verdict::pass) {
                     cited.insert(check.frames.begin(), check.frames.end());
                 }
             }
         }
         is_pass &= !analysis.episodes.empty();
+        has_note_on_clocks = std::ranges::any_of(
+            analysis.statistics.remarks, [](const std::string& each) { return each.starts_with("The clock of"); });
     }
 
     bool is_pass = true;
+    bool has_note_on_clocks = false;
     std::string violations;
-    std::set<std::size_t> cited;
+    std::set<std::size_t> cited; ///< By the violations, and by the checks that suspect one.
     std::set<std::size_t> events;
 };
 
@@ -50,6 +55,7 @@ struct Tally {
     std::size_t trials = 0;
     std::size_t lost_evidence = 0; ///< Trials that lost a frame which the violation cites.
     std::size_t hidden = 0;        ///< Those of them in which the rest looked like a good restart.
+    std::size_t blurred = 0;       ///< Trials in which a bad restart passed with a note on the clocks.
     std::size_t whole = 0;         ///< Trials that lost no frame.
     std::size_t undecided = 0;     ///< Those of them that lost their verdict.
 
@@ -57,13 +63,17 @@ struct Tally {
     {
         std::cout << fmt::format("{} good and {} bad captures, {} trials. {} of {} trials that lost cited frames "
                                  "passed. {} of {} trials without loss became undecided.\n",
-                                 good, bad, trials, hidden, lost_evidence, undecided, whole);
+                                 good, bad, trials, hidden, lost_evidence, undecided, whole)
+                  << blurred << " trials of bad restarts passed with a note on the clocks.\n";
     }
 };
 
-/// Empty for a capture of several DUTs, one after the other.
+/// Empty for a capture of several DUTs, one after the other, or of a situation for which there is no rule.
 Frames routing_frames_of(capture::File& file)
 {
+    if (judge::Assumptions::parse(file.comments().at(0)).value_or(judge::Assumptions()).has_mutants) {
+        return {};
+    }
     Frames frames;
     while (const capture::Packet* packet = file.next()) {
         if (std::ranges::find_first_of(packet->comments, judge::session_comments) != packet->comments.end()) {
@@ -92,9 +102,22 @@ std::vector<Damage> damages_for(const Frames& frames, const Reading& whole, std:
     };
     const std::size_t links = std::ranges::max(frames, {}, &Frame::link).link + 1;
     std::vector<Damage> all{{.form = Form::by_direction},
-                            {.form = Form::ring_files, .cut = first + random() % (last - first + 1)}};
+                            {.form = Form::ring_files, .cut = margin + first + random() % (last - first + 1)}};
     for (std::size_t frame = first; frame <= last && rounds > 50; ++frame) {
         all.push_back({.lost = {frame}});
+    }
+    // An acknowledgment shows that an LSA is missing, unless the acknowledgment is missing too.
+    for (std::size_t update = first; update <= last; ++update) {
+        const auto answers = [&](const Frame& each) {
+            return each.link == frames[update - 1].link &&
+                   wire::decode_frame(each.bytes).ospf<wire::ospf::LinkStateAck>() != nullptr;
+        };
+        if (wire::decode_frame(frames[update - 1].bytes).ospf<wire::ospf::LinkStateUpdate>() != nullptr &&
+            (rounds > 50 || random() % 3 == 0)) {
+            const auto answer =
+                std::find_if(frames.begin() + static_cast<std::ptrdiff_t>(update), frames.end(), answers);
+            all.push_back({.lost = {update, answer != frames.end() ? answer->number : 0}});
+        }
     }
     for (std::size_t round = 0; round < rounds; ++round) {
         const std::size_t one = pick();
@@ -121,7 +144,7 @@ void try_damages(const capture::Reopen& open, std::size_t rounds, std::mt19937& 
     const Reading whole(analyze(frames, {}, hints));
     const bool is_good = Reading(own).violations.empty();
     // Some violations show only to a reader who knows that no frame is missing.
-    if (whole.events.empty() || (!is_good && whole.violations.empty())) {
+    if (whole.events.empty() || (!is_good && whole.cited.empty())) {
         return;
     }
     EXPECT_TRUE(!is_good || whole.violations.empty()) << whole.violations;
@@ -130,8 +153,9 @@ void try_damages(const capture::Reopen& open, std::size_t rounds, std::mt19937& 
         const Reading seen(analyze(frames, damage, hints));
         const bool has_lost_evidence = std::ranges::find_first_of(damage.lost, whole.cited) != damage.lost.end();
         ++tally.trials;
-        tally.lost_evidence += has_lost_evidence ? 1 : 0;
-        tally.hidden += has_lost_evidence && seen.is_pass ? 1 : 0;
+        tally.lost_evidence += !is_good && has_lost_evidence ? 1 : 0;
+        tally.hidden += !is_good && has_lost_evidence && seen.is_pass ? 1 : 0;
+        tally.blurred += !is_good && seen.is_pass && seen.has_note_on_clocks ? 1 : 0;
         tally.whole += damage.lost.empty() ? 1 : 0;
         tally.undecided += damage.lost.empty() && (whole.is_pass || !whole.violations.empty()) && !seen.is_pass &&
                                    seen.violations.empty()
@@ -139,8 +163,8 @@ void try_damages(const capture::Reopen& open, std::size_t rounds, std::mt19937& 
                                : 0;
         if (is_good && !seen.violations.empty()) {
             ADD_FAILURE() << "a good restart fails with " << damage.str() << ": " << seen.violations;
-        } else if (!whole.violations.empty() && seen.is_pass && !has_lost_evidence) {
-            ADD_FAILURE() << "a bad restart passes with " << damage.str() << ": " << whole.violations;
+        } else if (!is_good && seen.is_pass && !seen.has_note_on_clocks && !has_lost_evidence) {
+            ADD_FAILURE() << "a bad restart passes with " << damage.str() << ": " << Reading(own).violations;
         }
     }
 }
@@ -170,7 +194,7 @@ TEST(DamagedCaptures, OfRealRouters)
     const char* folder = std::getenv("GRACECHECK_CAPTURES"); // NOLINT(concurrency-mt-unsafe)
     const Tally tally = folder != nullptr ? try_files(folder, 4) : try_files(fs::path(SOURCE_PATH) / "pcaps", 60);
     EXPECT_GT(tally.good, 4);
-    EXPECT_GT(tally.bad, 2);
+    EXPECT_GT(tally.bad, 4);
     EXPECT_LT(tally.undecided * 10, tally.whole);
 }
 
@@ -219,7 +243,7 @@ TEST_P(DamagedCases, OfALegalRouter)
         }
     }
     for (const auto& [name, cases] : variants) {
-        try_case(*cases[random() % cases.size()], {}, 2);
+        try_case(*cases[random() % cases.size()], {}, 4);
     }
     tally.print();
     EXPECT_GT(tally.good, 50);
@@ -231,13 +255,13 @@ TEST_P(DamagedCases, OfEachFault)
         for (const script::Case& test : script::all_cases()) {
             const auto is_its = [&](const std::string& id) { return id.ends_with("/" + fault.violates); };
             if (test.protocol() == GetParam() && std::ranges::any_of(test.requirements, is_its) &&
-                try_case(test, {fault.name}, 3)) {
+                try_case(test, {fault.name}, 6)) {
                 break;
             }
         }
     }
     tally.print();
-    EXPECT_GT(tally.bad, 3);
+    EXPECT_GT(tally.bad, 10);
 }
 
 INSTANTIATE_TEST_SUITE_P(In, DamagedCases, testing::ValuesIn(dut::all_protocols),

@@ -196,7 +196,7 @@ void Announcement::judge_first_copies()
 void Announcement::judge_reach(Mark mark, bool is_last_chance)
 {
     // After an outage, links may come up one by one.
-    if (!restart_.back || is_last_chance != is_unplanned() || (restart_.exit && !is_last_chance)) {
+    if (!restart_.back || (is_unplanned() && !is_last_chance) || (restart_.exit && !is_last_chance)) {
         return;
     }
     const char* requirement =
@@ -209,9 +209,17 @@ void Announcement::judge_reach(Mark mark, bool is_last_chance)
         if (restart_.request_for(help) == nullptr && !help.bfd_loss && takes_it != false && own.last_update &&
             before != restart_.before.end() &&
             before->second.steady_since <= restart_.announced.time - restart_.windows.aftermath / 2 &&
-            own.last_hello.time >= restart_.back.time + (is_last_chance ? 0s : restart_.windows.tolerance)) {
+            own.last_hello.time >= restart_.back.time + (is_unplanned() ? 0s : restart_.windows.tolerance)) {
+            // The capture may lack the grace-LSA and its acknowledgment. The neighbor then helps, or describes the LSA.
+            const Contact& exchange = help.adjacency.from_peer();
+            const bool is_confirmed =
+                is_last_chance && !is_unplanned() && takes_it && !restart_.context.assumed.complete && help.withdrawn &&
+                exchange.described.is_after(restart_.back) && exchange.finished && !exchange.described_grace_lsa;
+            if (is_last_chance && !is_unplanned() && !is_confirmed) {
+                continue;
+            }
             restart_.ledger.broken(restart_.rule(requirement, "sends a grace-LSA on each of its interfaces"),
-                                   is_unplanned() || !takes_it ? Proof::completeness : restart_.proof(),
+                                   is_confirmed ? restart_.proof() : Proof::completeness,
                                    missing("a grace-LSA " + restart_.on(own)),
                                    {restart_.announced, mark ? mark : own.last_hello});
         }

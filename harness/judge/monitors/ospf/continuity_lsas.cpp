@@ -68,7 +68,7 @@ void Continuity::report(const char* requirement, const Difference& difference, b
     const Subject subject = difference.subject();
     const std::vector<Mark> marks{restarts() ? restart_.exit : restart_.announced, cause, now};
     if (is_deadline) {
-        restart_.ledger.untimely(rule, restart_.proof(), subject, marks);
+        restart_.ledger.untimely(rule, restart_.proof_of_silence(entry.area), subject, marks);
     } else {
         restart_.ledger.broken(rule, Proof::completeness, subject, marks);
     }

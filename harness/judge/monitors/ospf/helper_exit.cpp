@@ -75,7 +75,10 @@ void Helper::judge_end(const Request& request, Mark now)
     if (is_one_way || is_stalled) {
         since = std::max(end.time, is_one_way ? back.time : exchange.opened.time);
     }
-    const auto report = [&](const char* requirement, const std::string& expected, Subject sign, Mark evidence) {
+    // On one link, the capture may lack a renewed grace-LSA together with its acknowledgment.
+    const bool may_be_renewed = end.frame.frame == request.sent.frame && restart_.requests.size() < 2;
+    const auto report = [&](const char* requirement, const std::string& expected, Subject sign, Mark evidence,
+                            Proof proof) {
         std::string state = "although the adjacency is in ExStart";
         if (is_one_way) {
             state = fmt::format("although the hellos of {} do not list {}", restart_.name, peer.key.router.str());
@@ -83,7 +86,7 @@ void Helper::judge_end(const Request& request, Mark now)
             state = fmt::format("although {} has sent no hello for {}", restart_.name, span(own.last_hello, now));
         }
         restart_.ledger.untimely(rule(requirement, expected + " " + end.when),
-                                 is_stalled ? Proof::completeness : restart_.proof(),
+                                 is_stalled || may_be_renewed ? Proof::completeness : proof,
                                  std::move(sign).still().at(evidence.frame).when(state), {end.frame, evidence, now});
     };
     if (adjacency.own_is_dr() && !is_stalled && peer.hello.designated_router == own.name() &&
@@ -91,19 +94,22 @@ void Helper::judge_end(const Request& request, Mark now)
         report(
             "rfc3623/3.2/exit-recalculates-dr", "elects another DR",
             about(PacketType::hello).has(FieldId::designated_router, own.name()).expecting("not " + own.name().str()),
-            peer.last_hello);
+            peer.last_hello, restart_.proof());
     }
     if (now.time <= since + restart_.windows.reaction || adjacency.is_advertised() != true ||
         !adjacency.is_on_own_link() || !would_show(restart_.view, peer, restart_.router, end.time, now.time)) {
         return;
     }
+    const Proof proof =
+        restart_.view.proof_of_absence(restart_.announced, peer.key.router, peer.key.area, restart_.router);
     if (is_one_way || is_stalled) {
         report(adjacency.peer_is_dr() ? "rfc3623/3.2/exit-reoriginates-network-lsa"
                                       : "rfc3623/3.2/exit-reoriginates-router-lsa",
                "re-originates its LSAs without an adjacency that is not Full", adjacency.listing(),
-               adjacency.advertisement());
+               adjacency.advertisement(), proof);
     } else {
-        report(end.requirement, "stops advertising " + restart_.name, adjacency.listing(), adjacency.advertisement());
+        report(end.requirement, "stops advertising " + restart_.name, adjacency.listing(), adjacency.advertisement(),
+               proof);
     }
 }
 

@@ -36,6 +36,7 @@ public:
         } else if (std::holds_alternative<LinkStateRequest>(packet.body)) {
             view_.take_request(port, datagram, mark);
         } else if (const Contact* contact = View::take_description(port, datagram, mark)) {
+            view_.take_headers(port, std::get<DatabaseDescription>(packet.body), mark);
             for (const auto& [router, restart] : restarts_.near(port)) {
                 restart->see_description(port, *contact, mark);
             }
@@ -188,7 +189,7 @@ private:
         }
     }
 
-    void see_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark)
+    void see_acknowledgment(Port& port, const LinkStateAck& acknowledgment, Mark mark)
     {
         view_.take_acknowledgment(port, acknowledgment, mark);
         Restart* own = restarts_.find(port.key.router);
@@ -214,7 +215,10 @@ private:
         }
         if (view_.gap().frame == mark.frame) {
             for (const auto& [router, restart] : restarts_.near(port)) {
-                restart->ledger().note_gap(mark, mark, fmt::format("an LSA that frame {} acknowledges", mark.frame));
+                // An acknowledgment may be delayed.
+                const Mark earliest{mark.frame, mark.time - windows_of(context_.assumed, port).retransmission};
+                restart->ledger().note_gap(earliest, mark,
+                                           fmt::format("an LSA that frame {} acknowledges", mark.frame));
             }
         }
     }

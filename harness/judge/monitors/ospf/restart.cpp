@@ -53,6 +53,15 @@ void Restart::see_restart_of(RouterId router)
     }
 }
 
+/// A router retransmits its Database Description for as long as the exchange is unfinished.
+bool Restart::may_lack_its_end(const Adjacency& adjacency) const
+{
+    const Time last = std::max(adjacency.from_own().progress.time, adjacency.from_peer().progress.time);
+    return !state_.context.assumed.complete &&
+           (adjacency.from_own().skipped ||
+            state_.announced.time - last > state_.windows.retransmission + state_.windows.tolerance);
+}
+
 void Restart::meet_neighbors(Port& port)
 {
     for (const auto& [neighbor, contact] : port.contacts) {
@@ -65,8 +74,9 @@ void Restart::meet_neighbors(Port& port)
         }
         const Adjacency adjacency(state_.view, port, *peer);
         // An adjacency that was still forming gets no help.
-        const bool forming = adjacency.is_advertised() == false ||
-                             (adjacency.from_peer().opened && !adjacency.from_peer().finished && !state_.back);
+        const bool forming =
+            adjacency.is_advertised() == false || (adjacency.from_peer().opened && !adjacency.from_peer().finished &&
+                                                   !state_.back && !may_lack_its_end(adjacency));
         if (adjacency.is_wanted() && !forming) {
             helpers_.emplace_back(state_, state_.helps.emplace_back(Help{adjacency}));
         } else if (adjacency.is_advertised() == false && !state_.back && !state_.before.empty()) {
@@ -277,6 +287,10 @@ void Restart::find_missing_neighbors()
 
 void Restart::see_description(const Port& sender, const Contact& contact, Mark mark)
 {
+    if (contact.skipped.frame == mark.frame && contact.peer != nullptr &&
+        (sender.key.router == state_.router || contact.peer->key.router == state_.router)) {
+        ledger().note_gap(mark, mark, fmt::format("the Database Description that frame {} answers", mark.frame));
+    }
     if (sender.key.router == state_.router && !state_.back && !state_.exit && !contact.described) {
         come_back(mark, "it starts a database exchange");
     }
@@ -288,6 +302,9 @@ void Restart::see_description(const Port& sender, const Contact& contact, Mark m
         }
     }
     state_.shows_exchanges |= sender.key.router == state_.router;
+    if (sender.key.router == state_.router) {
+        restarter_.see_own_description(contact);
+    }
     for (Helper& helper : helpers_) {
         helper.follow({}, mark);
     }

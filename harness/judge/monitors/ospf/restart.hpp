@@ -56,6 +56,7 @@ public:
 
 private:
     void meet_neighbors(Port& port);
+    [[nodiscard]] bool may_lack_its_end(const Adjacency& adjacency) const;
     void find_missing_hello(const Port& sender, Mark mark);
     void find_missing_neighbors();
     void see_flush(const Port& sender, const LsaHeader& header, Mark mark);

@@ -70,6 +70,11 @@ struct RestartState {
     }
     /// What it takes to rely on the absence of an LSA during this restart.
     [[nodiscard]] Proof proof() const { return view.proof_of_absence(announced); }
+    /// The same for an LSA of the restarting router, in any area or in this area.
+    [[nodiscard]] Proof proof_of_silence(std::optional<AreaId> area = {}) const
+    {
+        return view.proof_of_absence(announced, router, area);
+    }
     /// Why the restart has ended in this way, as a clause.
     [[nodiscard]] std::string cause_of(Ending ending) const;
     /// "on eth0"

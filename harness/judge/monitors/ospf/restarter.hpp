@@ -14,6 +14,7 @@ public:
     /// The restarting router flushes one of its grace-LSAs.
     void see_grace_lsa_flush(const LsaHeader& header, Mark mark);
     void see_own_hello(const Port& sender, Mark mark);
+    void see_own_description(const Contact& contact);
     /// Comes before the view takes the hello.
     void see_sequence_number(const Port& sender, std::uint64_t sequence, Mark mark);
     void close();
@@ -59,6 +60,13 @@ private:
     Database earlier_; ///< The router-LSAs, network-LSAs and numbered prefixes from before the restart.
     std::map<std::tuple<LsType, AreaId, wire::IpPrefix>, wire::Ipv4Address> earlier_ids_;
     std::set<std::string_view> passed_;
+    /// An early exit that one lost LSA could explain, until the router describes its database.
+    struct EarlyExit {
+        Rule rule;
+        Subject subject;
+        Mark exit;
+    };
+    std::optional<EarlyExit> early_exit_;
 };
 
 } // namespace gracecheck::judge::monitors::ospf

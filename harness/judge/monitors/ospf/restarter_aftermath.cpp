@@ -63,7 +63,7 @@ void Restarter::judge_new_lsa(const Port& port, LsaKind kind, std::string_view r
     }
     if (now && old != nullptr) {
         const Value sequence = Value::sequence(static_cast<std::uint32_t>(old->header.sequence));
-        restart_.ledger.untimely(rule(), restart_.proof(),
+        restart_.ledger.untimely(rule(), restart_.proof_of_silence(port.key.area),
                                  about(old->header.key)
                                      .has(FieldId::sequence_number, sequence)
                                      .still()
@@ -87,8 +87,10 @@ void Restarter::judge_flush(const Help& help, Mark now)
     if (request->flushed && is_news(requirement, true)) {
         restart_.ledger.judge(rule(), true, Proof::form, about(request->flush).is_withdrawn(), {request->flushed});
     } else if (!request->flushed && help.acknowledged && now) {
+        // The capture may lack one link's flush together with its acknowledgment.
+        const auto is_unflushed = [&](const auto& each) { return !each.second.flushed; };
         restart_.ledger.untimely(
-            rule(), restart_.proof(),
+            rule(), std::ranges::count_if(restart_.requests, is_unflushed) > 1 ? restart_.proof() : Proof::completeness,
             about_unflushed(request->header)
                 .at(request->sent.frame)
                 .as(Deviation::missing_packet)
@@ -127,7 +129,7 @@ void Restarter::judge_stale_networks(Mark now)
             restart_.ledger.untimely(
                 restart_.rule("rfc3623/2.3/flush-stale-lsas",
                               "flushes the network-LSA of a network that its router-LSA does not list"),
-                restart_.proof(),
+                restart_.proof_of_silence(place.area),
                 about_unflushed(network.header)
                     .at(network.seen.frame)
                     .as(Deviation::missing_packet)

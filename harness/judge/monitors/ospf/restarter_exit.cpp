@@ -202,24 +202,43 @@ void Restarter::judge_exit(const char* forbidden_by, const Subject& sign)
         ledger.cannot_tell(waits, *unseen, {exit});
     } else if (absent == helps.end() && !restart_.is_adjacent()) {
         ledger.cannot_tell(waits, "the capture does not show the end of each database exchange", {exit});
+        ledger.note_gap(exit, exit, "the end of a database exchange");
     } else if (absent == helps.end()) {
         pass(when_adjacent, back);
-    } else if (!restart_.context.assumed.complete && std::ranges::any_of(helps, is_dropped)) {
-        ledger.cannot_tell(waits, "the router has dropped a neighbor, perhaps for a BFD failure that the capture lacks",
-                           {exit});
     } else if (!restart_.disturbance && !lacks_own_lsa && !has_lost_part) {
         // A link that has gone down also ends the restart. The only sign of that is a link without hellos.
         const Adjacency& adjacency = absent->adjacency;
         const bool is_up = adjacency.own->last_hello.is_after(back) || adjacency.peer->last_hello.is_after(back);
         // The capture may lack a unicast exchange, or the last LSA of the exchange.
         const bool is_plain = is_up && adjacency.from_own().opened && adjacency.from_own().requested.empty();
-        ledger.untimely(waits, is_plain ? proof_of_all_links() : Proof::completeness,
-                        Subject(sign)
-                            .as(Deviation::early_packet)
-                            .when(fmt::format("before the adjacency to {} {} was Full",
-                                              adjacency.peer->key.router.str(), restart_.on(*adjacency.own))),
-                        {back, exit});
+        const Subject early = Subject(sign)
+                                  .as(Deviation::early_packet)
+                                  .when(fmt::format("before the adjacency to {} {} was Full",
+                                                    adjacency.peer->key.router.str(), restart_.on(*adjacency.own)));
+        // A router may also drop a neighbor for a BFD failure that the capture lacks.
+        const Proof proof =
+            is_plain && std::ranges::none_of(helps, is_dropped) ? proof_of_all_links() : Proof::completeness;
+        // With one link that floods, the capture may lack a changed LSA together with its acknowledgment.
+        const bool has_one_source =
+            std::ranges::count_if(helps, [&](const Help& each) { return each.adjacency.floods(back); }) == 1;
+        if (proof == Proof::frames && has_one_source && !restart_.context.assumed.complete) {
+            early_exit_ = {waits, early, exit};
+        }
+        ledger.untimely(waits, has_one_source ? Proof::completeness : proof, early, {back, exit});
     }
+}
+
+void Restarter::see_own_description(const Contact& contact)
+{
+    if (!early_exit_ || !contact.finished || !contact.answered.is_after(early_exit_->exit)) {
+        return;
+    }
+    // The router has no LSA that the capture lacks, so no change has ended the restart.
+    if (!contact.skipped && restart_.view.last_unseen_instance().time < restart_.back.time) {
+        restart_.ledger.untimely(early_exit_->rule, restart_.proof(), early_exit_->subject,
+                                 {restart_.back, early_exit_->exit});
+    }
+    early_exit_.reset();
 }
 
 void Restarter::judge_staying(Mark now)
@@ -268,17 +287,18 @@ void Restarter::judge_staying(Mark now)
 
     if (withdrawn != helps.end() && has_own_lsa) {
         const Mark cause = withdrawn->was_flooding ? withdrawn->withdrawn : withdrawn->noticed;
-        demand(on_inconsistency, restart_.proof(), cause, cause.time + aftermath, &*withdrawn);
+        demand(on_inconsistency, restart_.proof_of_silence(), cause, cause.time + aftermath, &*withdrawn);
         if (!withdrawn->was_flooding && !(restart_.change && withdrawn->withdrawn.is_after(restart_.change))) {
-            demand(without_helper, restart_.proof(), cause, cause.time + aftermath, &*withdrawn);
+            demand(without_helper, restart_.proof_of_silence(), cause, cause.time + aftermath, &*withdrawn);
         }
     } else if (without_lsa != helps.end() && !got_own_lsa_) {
         demand(without_own_lsa, Proof::completeness, without_lsa->full, without_lsa->full.time + aftermath);
     } else if (all_full && !restart_.has_lost_a_helper() && !unseen_adjacency() &&
                all_full.time + aftermath < restart_.expiry) {
-        demand(when_adjacent, proof_of_all_links(), all_full, all_full.time + aftermath);
+        demand(when_adjacent, std::max(proof_of_all_links(), restart_.proof_of_silence()), all_full,
+               all_full.time + aftermath);
     } else {
-        demand(on_expiry, restart_.proof(), restart_.announced,
+        demand(on_expiry, restart_.proof_of_silence(), restart_.announced,
                restart_.windows.exit_deadline(restart_.expiry, restart_.transmit_delay()));
     }
 }

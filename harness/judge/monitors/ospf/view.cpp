@@ -168,6 +168,11 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
     }
     constexpr std::size_t most_router_lsas = 64; // This bounds the memory for a capture.
     const auto& description = std::get<DatabaseDescription>(datagram.packet.body);
+    // The slave echoes each sequence number, and the master then counts on (RFC 2328 10.8).
+    const std::optional<std::uint32_t> heard = contact->peer->contacts[port.key.router].last_sequence;
+    const bool is_in_step = description.has(DatabaseDescription::initialize) || heard == description.sequence ||
+                            (description.has(DatabaseDescription::master) && heard == description.sequence - 1) ||
+                            contact->last_sequence == description.sequence;
     if (!description.has(DatabaseDescription::initialize)) {
         // A slave may answer an offer with no offer of its own before.
         const Mark offered = contact->peer->contacts[port.key.router].opened;
@@ -197,8 +202,20 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
         ++contact->offers;
     }
     contact->progress = mark;
+    contact->last_sequence = description.sequence;
+    contact->skipped = is_in_step ? contact->skipped : mark;
     contact->takes_opaque_lsas = datagram.packet.version == Version::v3 || (description.options & option_o) != 0;
     return contact;
+}
+
+void View::take_headers(const Port& port, const DatabaseDescription& description, Mark mark)
+{
+    for (const LsaHeader& header : description.headers) {
+        const auto known = database_.find(place_of(header.key, port.key.area));
+        if (describes_topology(header.key) && (known == database_.end() || is_newer(header, known->second.header))) {
+            unseen_instance_ = mark;
+        }
+    }
 }
 
 void View::take_request(Port& port, const wire::OspfDatagram& datagram, Mark mark)
@@ -217,11 +234,16 @@ void View::take_request(Port& port, const wire::OspfDatagram& datagram, Mark mar
     }
 }
 
-void View::take_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark)
+void View::take_acknowledgment(Port& port, const LinkStateAck& acknowledgment, Mark mark)
 {
     shows_acknowledgments_ = true;
     for (const LsaHeader& header : acknowledgment.headers) {
         settle(port, header.key);
+        for (auto& [neighbor, contact] : port.contacts) {
+            if (!context_.assumed.complete && contact.requested.erase(header.key) > 0) {
+                gap_ = contact.progress = mark;
+            }
+        }
         const auto known = database_.find(place_of(header.key, port.key.area));
         if (describes_topology(header.key) && (known == database_.end() || is_newer(header, known->second.header))) {
             gap_ = mark;
@@ -311,6 +333,13 @@ View::News View::install(const Port& port, const Lsa& lsa, Mark mark)
     }
     const Instance earlier = std::exchange(known, instance_of(lsa, mark));
     known.first_sender = port.key.router;
+    // An instance that comes from elsewhere than its originator may have been on an earlier frame that the capture
+    // lacks.
+    const bool is_second_hand =
+        key.advertising_router != port.key.router && age_of(lsa.header) > 2 * port.transmit_delay() + 1s;
+    if (!is_new && (std::int64_t{lsa.header.sequence} > std::int64_t{earlier.header.sequence} + 1 || is_second_hand)) {
+        unseen_instance_ = mark;
+    }
     if (version_ == Version::v2 && known.contents) {
         learn_indexes(key.advertising_router, port.key.area, *known.contents);
     }
@@ -361,6 +390,20 @@ bool View::may_be_virtual(const Port& port)
 Proof View::proof_of_absence(Mark since) const
 {
     return shows_acknowledgments_ && shows_lsas_ && !gap_.is_after(since) ? Proof::frames : Proof::completeness;
+}
+
+Proof View::proof_of_absence(Mark since, RouterId router, std::optional<AreaId> area, RouterId absent)
+{
+    const auto would_show_it = [&](const Port* each) {
+        const auto takes_lsas = [&](const auto& entry) {
+            const auto& [neighbor, contact] = entry;
+            return neighbor != absent && contact.peer != nullptr && contact.peer->last_hello.is_after(since) &&
+                   each->lists(neighbor) && (contact.finished || !contact.opened);
+        };
+        return area.value_or(each->key.area) == each->key.area && each->last_lsa &&
+               std::ranges::any_of(each->contacts, takes_lsas);
+    };
+    return std::ranges::count_if(ports_of(router), would_show_it) > 1 ? proof_of_absence(since) : Proof::completeness;
 }
 
 } // namespace gracecheck::judge::monitors::ospf

@@ -36,6 +36,9 @@ struct Contact {
     /// The changed LSAs that this interface has flooded and the neighbor has not acknowledged.
     std::map<LsaKey, Mark> unacknowledged;
     Mark progress; ///< The last Database Description, or answer to a request.
+
+    std::optional<std::uint32_t> last_sequence; ///< Of the last Database Description, with or without the I bit.
+    Mark skipped; ///< The last Database Description that answers one which the capture lacks.
 };
 
 /// One router's interface in one area. One link of a capture can carry several real links, so interfaces are paired
@@ -132,13 +135,16 @@ public:
     /// Returns the neighbor to which the packet is sent, if that neighbor is known.
     static Contact* take_description(Port& port, const wire::OspfDatagram& datagram, Mark mark);
     void take_request(Port& port, const wire::OspfDatagram& datagram, Mark mark);
-    void take_acknowledgment(const Port& port, const LinkStateAck& acknowledgment, Mark mark);
+    void take_acknowledgment(Port& port, const LinkStateAck& acknowledgment, Mark mark);
 
     enum class News : std::uint8_t { none, first_seen, refresh, change };
     News take_lsa(Port& port, const Lsa& lsa, Mark mark);
     void note_gap(Mark mark) { gap_ = mark; }
     /// The last acknowledgment of an LSA that the capture lacks.
     [[nodiscard]] Mark gap() const { return gap_; }
+    /// The last frame whose sequence numbers show that some LSA has an instance which the capture lacks.
+    [[nodiscard]] Mark last_unseen_instance() const { return unseen_instance_; }
+    void take_headers(const Port& port, const DatabaseDescription& description, Mark mark);
 
     [[nodiscard]] Version version() const { return version_; }
     [[nodiscard]] wire::Protocol protocol() const
@@ -158,6 +164,9 @@ public:
     [[nodiscard]] bool may_be_virtual(const Port& port);
     /// What it takes to rely on the absence of an LSA since then. Every LSA is acknowledged, so a lost LSA shows.
     [[nodiscard]] Proof proof_of_absence(Mark since) const;
+    /// The same for an LSA that the router would flood, in this area if one is given, to any neighbor but `absent`.
+    /// One link is not enough for that, because the capture may lack both the LSA and its acknowledgment.
+    [[nodiscard]] Proof proof_of_absence(Mark since, RouterId router, std::optional<AreaId> area, RouterId absent = {});
 
 private:
     News install(const Port& port, const Lsa& lsa, Mark mark);
@@ -177,6 +186,7 @@ private:
     bool shows_acknowledgments_ = false;
     bool shows_lsas_ = false;
     Mark gap_;
+    Mark unseen_instance_;
 };
 
 } // namespace gracecheck::judge::monitors::ospf

@@ -3,7 +3,7 @@
 //             the last acknowledgment again. Half of the packets thus carry LSAs or their headers.
 //   quiet     COUNT packets: the restart, and then only the hellos.
 //   unpadded  The same, without the padding of IS-IS hellos.
-//   many      COUNT copies of the restart at the same time, each with its own routers. All links share one interface.
+//   many      COUNT copies of the restart at the same time, each with its own routers and its own VLAN.
 #include "capture/file.hpp"
 #include "wire/frame.hpp"
 
@@ -81,36 +81,67 @@ std::string kind_of(const wire::Frame& frame, bool is_busy)
 
 void write_long(const std::vector<Recorded>& recorded, const std::string& kind, std::size_t count, Output& output)
 {
-    std::map<std::string, wire::Bytes> last;
+    std::map<std::string, Recorded> last;
     for (const auto& [time, bytes] : recorded) {
         wire::Frame frame = wire::decode_frame(bytes);
         if (auto* pdu = std::get_if<wire::isis::Pdu>(&frame.payload); pdu != nullptr && kind == "unpadded") {
             std::erase_if(pdu->tlvs, [](const wire::isis::Tlv& each) { return each.code == wire::isis::padding_code; });
         }
-        output.add(time, last[kind_of(frame, kind == "busy")] = kind == "unpadded" ? encode(frame) : bytes);
+        Recorded& kept = last[kind_of(frame, kind == "busy")] = {time, kind == "unpadded" ? encode(frame) : bytes};
+        output.add(time, kept.bytes);
     }
     last.erase("");
-    for (Duration time = recorded.back().time; output.count() < count && !last.empty();) {
-        for (const auto& [name, bytes] : last) {
-            if (output.count() < count) {
-                output.add(time += Duration(1s) / last.size(), bytes);
-            }
+    // Each packet keeps its place within the second, so no hello seems to be lost.
+    std::vector<Recorded> round;
+    for (auto& [name, each] : last) {
+        each.time += ((recorded.back().time - each.time) / 1s + 1) * 1s;
+        round.push_back(each);
+    }
+    std::ranges::sort(round, {}, &Recorded::time);
+    for (std::size_t i = 0; output.count() < count && !round.empty(); ++i) {
+        Recorded& next = round[i % round.size()];
+        output.add(std::exchange(next.time, next.time + 1s), next.bytes);
+    }
+}
+
+/// The checksums of the renumbered LSAs, for the packets that carry only their headers.
+using Checksums = std::map<std::pair<wire::ospf::LsaKey, std::int64_t>, std::uint16_t>;
+
+void reseal(wire::ospf::Packet& packet, Checksums& checksums)
+{
+    using namespace wire::ospf;
+    const auto correct = [&](std::vector<LsaHeader>& headers) {
+        for (LsaHeader& header : headers) {
+            header.checksum = checksums[{header.key, header.sequence}];
         }
+    };
+    packet.checksum.reset();
+    if (auto* update = std::get_if<LinkStateUpdate>(&packet.body)) {
+        for (Lsa& lsa : update->lsas) {
+            lsa = sealed(lsa);
+            checksums[{lsa.header.key, lsa.header.sequence}] = lsa.header.checksum;
+        }
+    } else if (auto* acknowledgment = std::get_if<LinkStateAck>(&packet.body)) {
+        correct(acknowledgment->headers);
+    } else if (auto* description = std::get_if<DatabaseDescription>(&packet.body)) {
+        correct(description->headers);
     }
 }
 
 /// The Router IDs, system IDs and MAC addresses of gracecheck's lab have two octets that can take a number.
-wire::Bytes renumbered(wire::Bytes bytes, std::size_t number)
+wire::Bytes renumbered(wire::Bytes bytes, std::size_t number, Checksums& checksums)
 {
-    const auto replace = [&](const wire::Bytes& start, std::size_t offset, std::size_t value) {
-        for (auto at = bytes.begin(); (at = std::search(at, bytes.end(), start.begin(), start.end())) != bytes.end();
-             at += std::ssize(start)) {
-            at[static_cast<std::ptrdiff_t>(offset)] = static_cast<std::uint8_t>(value >> 8U);
-            at[static_cast<std::ptrdiff_t>(offset) + 1] = static_cast<std::uint8_t>(value);
+    const wire::Bytes system{0x19, 0x80, 0x18, 0, 0};
+    for (auto at = bytes.begin(); (at = std::search(at, bytes.end(), system.begin(), system.end())) != bytes.end();
+         at += std::ssize(system)) {
+        std::ranges::copy(wire::Writer().u16(number).view(), at + 3);
+    }
+    for (const std::ptrdiff_t mac : {0, 6}) {
+        if (bytes.at(mac) == 2) {
+            std::ranges::copy(wire::Writer().u16(number).view(), bytes.begin() + mac + 1);
         }
-    };
-    replace({0x19, 0x80, 0x18, 0, 0}, 3, number);
-    replace({2, 0, 0, 0, 0}, 1, number);
+    }
+
     // 198.18.0.0/15 has room for 16,384 groups of eight routers.
     const wire::Bytes lab{198, 18, 0};
     for (auto at = bytes.begin(); (at = std::search(at, bytes.end() - 1, lab.begin(), lab.end())) != bytes.end() - 1;
@@ -120,14 +151,14 @@ wire::Bytes renumbered(wire::Bytes bytes, std::size_t number)
     }
     wire::Frame frame = wire::decode_frame(bytes);
     if (auto* datagram = std::get_if<wire::OspfDatagram>(&frame.payload)) {
-        datagram->packet.checksum.reset();
-        if (auto* update = std::get_if<wire::ospf::LinkStateUpdate>(&datagram->packet.body)) {
-            std::ranges::transform(update->lsas, update->lsas.begin(), wire::ospf::sealed);
-        }
+        reseal(datagram->packet, checksums);
     } else if (frame.isis<wire::isis::Lsp>() != nullptr) {
         frame.payload = sealed(std::get<wire::isis::Pdu>(frame.payload));
     }
-    return encode(frame);
+    bytes = encode(frame);
+    const wire::Bytes tag = wire::Writer().u16(0x8100).u16(number % 4094 + 1).take();
+    bytes.insert(bytes.begin() + 12, tag.begin(), tag.end());
+    return bytes;
 }
 
 void write(const std::string& kind, const std::vector<Recorded>& recorded, std::size_t count, Output output)
@@ -135,8 +166,15 @@ void write(const std::string& kind, const std::vector<Recorded>& recorded, std::
     if (kind != "many") {
         write_long(recorded, kind, count, output);
     }
-    for (std::size_t i = 0; kind == "many" && i < recorded.size() * count; ++i) {
-        output.add(recorded[i / count].time, renumbered(recorded[i / count].bytes, i % count));
+    // The first round only learns the checksums.
+    Checksums checksums;
+    const std::size_t packets = kind == "many" ? recorded.size() * count : 0;
+    for (std::size_t i = 0; i < 2 * packets; ++i) {
+        const auto& [time, original] = recorded[i % packets / count];
+        const wire::Bytes bytes = renumbered(original, i % count, checksums);
+        if (i >= packets) {
+            output.add(time, bytes);
+        }
     }
     output.finish();
 }

@@ -9,6 +9,7 @@ if(NOT CMAKE_BUILD_TYPE AND NOT GRACECHECK_SANITIZE)
     target_compile_options(wire PRIVATE -O2)
     target_compile_options(capture PRIVATE -O2)
     set_source_files_properties(judge/monitors/observer.cpp judge/monitors/ospf/monitor.cpp judge/monitors/ospf/view.cpp
+                                judge/monitors/ospf/restarts.cpp judge/monitors/isis/monitor.cpp
                                 PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
 endif()
 gracecheck_module(lab PUBLIC wire PRIVATE PkgConfig::pcap PkgConfig::netlink)

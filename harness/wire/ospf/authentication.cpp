@@ -89,6 +89,9 @@ std::optional<std::uint64_t> sequence_of(const Packet& packet)
                    ? std::optional(Reader(ByteView(packet.authentication).subspan(4)).u32("sequence number"))
                    : std::nullopt;
     }
+    if (packet.trailer.empty()) {
+        return std::nullopt;
+    }
     const auto sequence = decode_with(packet.trailer, [&](Reader& in) {
         in.bytes(signalling_size(packet) + 8, "trailer header");
         const std::uint64_t high = in.u32("sequence number");

@@ -86,19 +86,18 @@ private:
     void see_hello(Port& port, const wire::OspfDatagram& datagram, const Hello& hello, Mark mark)
     {
         const Packet& packet = datagram.packet;
-        const std::optional<std::uint64_t> sequence =
-            (hello.options & v3::option_at) != 0 ? sequence_of(packet) : std::nullopt;
+        const std::optional<std::uint64_t> number = sequence_of(packet);
+        const std::optional<std::uint64_t> sequence = (hello.options & v3::option_at) != 0 ? number : std::nullopt;
         Restart* own = restarts_.find(port.key.router);
         if (own != nullptr && sequence) {
             own->see_sequence_number(port, *sequence, mark);
         }
         port.sequence = sequence;
-        if (const std::optional<std::uint64_t> number = sequence_of(packet);
-            number < std::exchange(port.last_number, number)) {
+        if (number < std::exchange(port.last_number, number)) {
             port.number_fell = mark;
         }
         // An anonymized capture has wrong checksums throughout, and authentication does without them.
-        port.uses_checksums = !packet.checksum && !sequence_of(packet);
+        port.uses_checksums = !packet.checksum && !number;
         view_.take_hello(port, datagram, mark);
         for (const auto& [router, restart] : restarts_.near(port)) {
             const std::size_t helpers = restart->helper_count();

@@ -90,12 +90,16 @@ Port& View::sender_of(const Sighting& sighting)
     const auto& datagram = *sighting.frame->as<wire::OspfDatagram>();
     const Port::Key key{datagram.packet.router_id, sighting.link, datagram.packet.area_id, datagram.source,
                         sighting.frame->source};
-    const auto [position, is_new] = ports_.try_emplace(key);
-    if (is_new) {
-        context_.port_limit.take();
-        position->second.key = key;
+    Port*& recent = recent_ports_.at((key.router.value + key.link * 31) % recent_ports_.size());
+    if (recent == nullptr || recent->key != key) {
+        const auto [position, is_new] = ports_.try_emplace(key);
+        if (is_new) {
+            context_.port_limit.take();
+            position->second.key = key;
+        }
+        recent = &position->second;
     }
-    return position->second;
+    return *recent;
 }
 
 void View::take_hello(Port& port, const wire::OspfDatagram& datagram, Mark mark)

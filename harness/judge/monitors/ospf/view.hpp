@@ -178,6 +178,7 @@ private:
     Context& context_;
     Version version_;
     std::map<Port::Key, Port> ports_;
+    std::array<Port*, 64> recent_ports_{}; ///< Saves most searches of `ports_`.
     Database database_;
     Database other_lsas_;
     Mark last_change_;

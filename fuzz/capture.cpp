@@ -43,7 +43,8 @@ std::vector<judge::monitors::Episode> episodes_in(const std::string& path, const
 {
     try {
         capture::File file(path);
-        return capture::analyze(file, hints, testcases::catalogue()).episodes;
+        const auto reopen = [&] { return std::make_unique<capture::File>(path); };
+        return capture::analyze(file, reopen, hints, testcases::catalogue()).episodes;
     } catch (const std::runtime_error&) {
         return {};
     } catch (const std::length_error&) {

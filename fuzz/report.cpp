@@ -2,6 +2,7 @@
 #include "fuzz/target.hpp"
 #include "report/markdown.hpp"
 #include "report/page.hpp"
+#include "report/statement.hpp"
 
 #include <tuple>
 
@@ -30,7 +31,8 @@ void test(std::string_view text)
     } catch (const std::runtime_error&) {
         return;
     }
-    std::ignore = std::tuple(to_junit(run), to_markdown(run), to_html(run), exit_status_of(run));
+    std::ignore =
+        std::tuple(to_junit(run), to_markdown(run), to_html(run), to_blank_statement(run), exit_status_of(run));
     const std::vector<Report> runs{report::report_from_json(to_json(run)), with_results_moved(run)};
     require(runs.front().cases.size() == run.cases.size(), "a report keeps its cases when it is read back");
     const report::SideBySide comparison(runs);

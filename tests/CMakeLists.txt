@@ -59,5 +59,6 @@ gracecheck_tests(end_to_end "SelfStarting.*Docker*" LABELS end-to-end COST 300)
 gracecheck_tests(end_to_end "-${baselines}:${alone}:Containers.*:SelfStarting.*" LABELS end-to-end COST 100)
 
 add_test(NAME page.InChromium COMMAND node "${CMAKE_CURRENT_SOURCE_DIR}/page_test.mjs")
-set_tests_properties(page.InChromium PROPERTIES LABELS end-to-end PROCESSORS ${busy_slots} TIMEOUT 600
-                                                ENVIRONMENT "GRACECHECK=$<TARGET_FILE:gracecheck>")
+add_test(NAME page.ForEachReader COMMAND node "${CMAKE_CURRENT_SOURCE_DIR}/page_readers_test.mjs")
+set_tests_properties(page.InChromium page.ForEachReader PROPERTIES LABELS end-to-end PROCESSORS ${busy_slots} TIMEOUT 600
+                     ENVIRONMENT "GRACECHECK=$<TARGET_FILE:gracecheck>")

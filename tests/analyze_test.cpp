@@ -1,6 +1,5 @@
 // `analyze`, on the recorded examples, on other forms of them, and on bad input.
-#include "capture_forms.hpp"
-#include "report/folder.hpp"
+#include "analyze_fixture.hpp"
 
 #include <fmt/format.h>
 
@@ -10,60 +9,6 @@ namespace gracecheck::tests {
 namespace {
 
 using testing::Not;
-
-const fs::path examples = fs::path(GRACECHECK_SOURCE_DIR) / "pcaps";
-const fs::path good = examples / "ospfv2-planned-good.pcapng";
-
-class Analyze : public InFolder {
-protected:
-    [[nodiscard]] Outcome analyze(Words arguments) const
-    {
-        arguments.insert(arguments.begin(), {"analyze", "--out", out()});
-        return gracecheck(arguments);
-    }
-
-    [[nodiscard]] fs::path saved(const std::string& content, const std::string& name = "a capture.pcap") const
-    {
-        report::write_file(folder / name, content);
-        return folder / name;
-    }
-
-    /// For each restart: "restart of 192.0.2.1: completed, warn, rfc3623/2.1/period-limit".
-    [[nodiscard]] Words restarts() const
-    {
-        Words all;
-        for (const Json& result : Json(report()["cases"])) {
-            if (!result.contains("restart")) {
-                continue;
-            }
-            const Json& restart = result["restart"];
-            std::string text = fmt::format("{} of {}: {}, {}", restart["kind"].get<std::string>(),
-                                           restart["router"].get<std::string>(), restart["outcome"].get<std::string>(),
-                                           result["verdict"].get<std::string>());
-            for (const Json& check : result["checks"]) {
-                // A check that another fault has left undecided is no finding of its own.
-                text += check["verdict"] != "pass" && !check.contains("blocked_by")
-                            ? ", " + check["requirement"].get<std::string>()
-                            : "";
-            }
-            all.push_back(text);
-        }
-        return all;
-    }
-
-    void expect_counts_of_tshark(const fs::path& capture) const
-    {
-        const Words stacks = tshark(capture, "", {"frame.protocols"});
-        const auto count = [&](const char* protocol) {
-            return std::ranges::count_if(
-                stacks, [&](const std::string& each) { return each.find(protocol) != std::string::npos; });
-        };
-        const Json packets = report()["packets"];
-        EXPECT_EQ(
-            packets,
-            (Json{{"total", stacks.size()}, {"isis", count(":isis")}, {"ospf", count(":ospf")}, {"malformed", 0}}));
-    }
-};
 
 TEST_F(Analyze, EachExampleGivesWhatItsIndexSays)
 {
@@ -116,7 +61,10 @@ TEST_P(AnalyzeForms, GiveTheSameVerdictsAndTheCountsOfTshark)
             SCOPED_TRACE(form.name);
             const fs::path capture = saved(form.file(packets));
             EXPECT_EQ(restarts_in(capture), expected);
-            if (GetParam().ends_with("-planned-good")) {
+            // In these forms, tshark 4.0 finds neither IPv6 multicast in a pseudowire nor LLC behind a tag.
+            const bool puzzles_tshark =
+                form.name == "MPLS pseudowire" || form.name == "Cisco MetaData" || form.name.starts_with("MACsec");
+            if (GetParam().ends_with(puzzles_tshark ? "ospfv2-planned-good" : "-planned-good")) {
                 expect_counts_of_tshark(capture);
             }
         }
@@ -138,7 +86,7 @@ TEST_F(Analyze, OtherRoutersCapturesGiveTheCountsOfTsharkAndNoFinding)
         if (file.path().extension().string().starts_with(".pcap")) {
             SCOPED_TRACE(file);
             EXPECT_THAT(analyze({file.path()}).output,
-                        Not(testing::AnyOf(HasSubstr("Findings"), HasSubstr("Not decoded"))));
+                        Not(testing::AnyOf(HasSubstr("Problems"), HasSubstr("Not decoded"))));
             expect_counts_of_tshark(file);
         }
     }
@@ -192,7 +140,7 @@ TEST_F(Analyze, SaysWhatItCannotTellOrDecode)
         packet.bytes.resize(packet.bytes.size() - packet.cut);
     }
     EXPECT_THAT(analyze({saved(as_pcap(packets, 1)), "--complete"}).output,
-                testing::AllOf(HasSubstr("OSPF packets truncated by the snap length"), Not(HasSubstr("Findings"))));
+                testing::AllOf(HasSubstr("OSPF packets truncated by the snap length"), Not(HasSubstr("Problems"))));
     EXPECT_GT(report()["packets"]["malformed"], 0);
 }
 

@@ -141,6 +141,82 @@ Frames in_gre(const Parts& parts)
     return {frame_with(parts, {}, type_ipv4, out.view())};
 }
 
+/// From a switch to a collector. The direction of the outer packet says nothing about the inner frame.
+Frames mirrored(const Parts& parts, std::uint8_t protocol, const Writer& header)
+{
+    const Bytes inner = frame_with(parts, {}, parts.type, parts.payload);
+    Writer out;
+    out.bytes(Bytes{2, 0, 0, 0, 9, 2, 2, 0, 0, 0, 9, 1}).u16(type_ipv4);
+    out.u16(0x4500).u16(20 + header.view().size() + inner.size()).u32(0).u8(64).u8(protocol).u16(0);
+    return {out.u32(0xcb007101).u32(0xcb007102).bytes(header.view()).bytes(inner).take()};
+}
+
+Frames in_udp(const Parts& parts, std::uint16_t port, const Writer& header)
+{
+    const std::size_t size = 8 + header.view().size() + 14 + parts.payload.size();
+    return mirrored(parts, 17, Writer().u16(50'000).u16(port).u16(size).u16(0).bytes(header.view()));
+}
+
+std::vector<Form> mirror_forms()
+{
+    const auto tagged = [](const std::string& name, const Bytes& tag, const Bytes& trailer = {}) {
+        return blended(name, ethernet, [=](const Parts& parts) {
+            return Frames{frame_with(parts, tag, parts.type, Writer().bytes(parts.payload).bytes(trailer).view())};
+        });
+    };
+    const auto labels = [](const Parts& parts) {
+        return Writer().u32(0x00064040).u32((200 + parts.interface) << 12U | 0x140U);
+    };
+    return {
+        blended("VXLAN", ethernet,
+                [](const Parts& parts) {
+                    return in_udp(parts, 4789, Writer().u32(0x08000000).u24(100 + parts.interface).u8(0));
+                }),
+        blended("Geneve with an option", ethernet,
+                [](const Parts& parts) {
+                    return in_udp(parts, 6081,
+                                  Writer().u32(0x02006558).u24(100 + parts.interface).u8(0).u32(0xff000101).u32(7));
+                }),
+        blended("TZSP with tags", ethernet,
+                [](const Parts& parts) {
+                    return in_udp(parts, 37008, Writer().u32(0x01000001).bytes(Bytes{0, 10, 1, 200, 1}));
+                }),
+        blended("ERSPAN III", ethernet,
+                [](const Parts& parts) {
+                    return mirrored(parts, 47,
+                                    Writer().u32(0x100022eb).u32(1).u32(0x20000001 + parts.interface).u32(0).u32(0));
+                }),
+        blended("ERSPAN III with a platform header", ethernet,
+                [](const Parts& parts) {
+                    return mirrored(parts, 47,
+                                    Writer()
+                                        .u32(0x100022eb)
+                                        .u32(1)
+                                        .u32(0x20000001 + parts.interface)
+                                        .u32(0)
+                                        .u32(1)
+                                        .u32(0x04000000)
+                                        .u32(0));
+                }),
+        blended("MPLS pseudowire", ethernet,
+                [=](const Parts& parts) {
+                    return Frames{frame_with(
+                        parts, {}, 0x8847,
+                        labels(parts).u32(0).bytes(frame_with(parts, {}, parts.type, parts.payload)).view())};
+                }),
+        blended(
+            "IP in MPLS", ethernet,
+            [=](const Parts& parts) {
+                return parts.is_ip() ? Frames{frame_with(parts, {}, 0x8847, labels(parts).bytes(parts.payload).view())}
+                                     : Frames{};
+            },
+            false),
+        tagged("VN-Tag", {0x89, 0x26, 0x80, 1, 0, 2}),
+        tagged("Cisco MetaData", {0x89, 0x09, 1, 1, 0, 1, 0, 9}),
+        tagged("MACsec without encryption", {0x88, 0xe5, 0x20, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 1, 0, 1}, Bytes(16, 0xaa)),
+    };
+}
+
 Bytes cooked(const Parts& parts, std::optional<std::uint32_t> index)
 {
     const std::uint16_t type = parts.is_isis() ? 4 : parts.type;
@@ -276,6 +352,7 @@ std::vector<Form> capture_forms()
         };
     };
     std::vector<Form> forms = ethernet_forms();
+    std::ranges::copy(mirror_forms(), std::back_inserter(forms));
     forms.insert(
         forms.end(),
         {blended("Linux cooked, each frame twice", 113,

@@ -1,58 +1,16 @@
-// Drives reports in headless Chromium, as their readers would. GRACECHECK is the program's path.
+// Drives reports in headless Chromium, as their readers would: from a finding to its packet.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { appendFileSync, existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { appendFileSync, existsSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-
-const { chromium } = createRequire(new URL("../tools/page/package.json", import.meta.url))("playwright-core");
-
-const folder = mkdtempSync(join(tmpdir(), "gracecheck pagé #"));
-const faultyCase = "isis/restarter/t3-expires/p2p-l2";
-let browser;
-
-/** Returns the folder of the report. */
-function gracecheck(name, status, ...words) {
-  const out = join(folder, name);
-  const outcome = spawnSync(process.env.GRACECHECK, [...words, "--out", out], { encoding: "utf8" });
-  assert.equal(outcome.status, status, outcome.stdout + outcome.stderr);
-  return out;
-}
-
-/** Fails if the page writes to the console, opens a dialog, or asks for anything but a file of its folder. */
-async function reading(report, hash, body, options = {}) {
-  const context = await browser.newContext({ viewport: { width: 1300, height: 800 }, ...options });
-  const page = await context.newPage();
-  const mishaps = [];
-  page.on("console", (message) => mishaps.push(message.text()));
-  page.on("pageerror", (error) => mishaps.push(error.stack));
-  page.on("dialog", (dialog) => mishaps.push(dialog.message()));
-  page.on("request", (request) => request.url().startsWith(pathToFileURL(report)) || mishaps.push(request.url()));
-  await page.goto(pathToFileURL(join(report, "index.html")) + hash);
-  await body(page);
-  await context.close();
-  assert.deepEqual(mishaps, []);
-}
-
-const textOf = (page, selector) => page.locator(selector).first().innerText();
-
-async function isOnScreen(page, selector) {
-  const { y, height } = await page.locator(selector).first().boundingBox();
-  return y >= 0 && y + height <= page.viewportSize().height;
-}
+import { fileURLToPath } from "node:url";
+import { edit, faultyCase, finish, gracecheck, isOnScreen, jsonOf, launch, reading, textOf } from "./page_support.mjs";
 
 describe("the page", () => {
   let faulty;
 
   before(async () => {
-    const executablePath = process.env.PATH.split(delimiter)
-      .map((each) => join(each, "chromium"))
-      .find(existsSync);
-    assert.ok(executablePath, "chromium is not on PATH");
-    browser = await chromium.launch({ executablePath });
+    await launch();
     faulty = gracecheck(
       "faulty",
       1,
@@ -65,10 +23,7 @@ describe("the page", () => {
     );
   });
 
-  after(async () => {
-    await browser?.close();
-    rmSync(folder, { recursive: true });
-  });
+  after(finish);
 
   for (const width of [1300, 390]) {
     it(`leads from the summary to the offending field in two clicks, ${width} pixels wide`, () =>
@@ -76,7 +31,7 @@ describe("the page", () => {
         faulty,
         "",
         async (page) => {
-          assert.match(await textOf(page, ".lead"), /^1 MUST requirement was violated/);
+          assert.match(await textOf(page, ".lead"), /^1 problem: /);
           assert.match(await textOf(page, ".finding .seen"), /^Observed: \S/);
           await page.click(".finding .statement");
           await page.getByText("Show the faulty packet").click();
@@ -84,9 +39,7 @@ describe("the page", () => {
           assert.ok(await isOnScreen(page, "mark.offending"));
           assert.equal(await textOf(page, ".field-note"), "expected: set");
           assert.ok(await isOnScreen(page, ".rung.violating"));
-          const { checks } = JSON.parse(readFileSync(join(faulty, "report.json"))).cases.find(
-            (each) => each.id === faultyCase,
-          );
+          const { checks } = jsonOf(faulty).cases.find((each) => each.id === faultyCase);
           assert.ok(
             checks
               .find((each) => each.verdict === "fail")
@@ -175,12 +128,15 @@ describe("the page", () => {
   it("shows markup in a DUT's version and log as text", async () => {
     const markup = `</script><img src=x onerror=alert(1)><!-- "DATA" $& \u202e\u0007`;
     const source = gracecheck("source", 1, "run", "--dut", "sim:t3-expires", faultyCase);
-    const report = JSON.parse(readFileSync(join(source, "report.json")));
-    report.dut.version = markup;
-    report.cases[0].title = markup;
-    report.sha256 = {};
-    writeFileSync(join(source, "report.json"), JSON.stringify(report));
-    appendFileSync(join(source, report.cases[0].log), Buffer.concat([Buffer.from(markup), Buffer.from([0xff])]));
+    edit(source, (report) => {
+      report.dut.version = markup;
+      report.cases[0].title = markup;
+      report.sha256 = {};
+    });
+    appendFileSync(
+      join(source, jsonOf(source).cases[0].log),
+      Buffer.concat([Buffer.from(markup), Buffer.from([0xff])]),
+    );
     const shown = `</script><img src=x onerror=alert(1)><!-- "DATA" $& \\xe2\\x80\\xae\\x07`;
     await reading(gracecheck("marked", 1, "report", source), "", async (page) => {
       assert.equal(await textOf(page, "h1"), `sim:t3-expires ${shown}`);
@@ -204,7 +160,7 @@ describe("the page", () => {
   it("does not count a failure as fixed if its case was not run again", () => {
     const rest = gracecheck("rest", 0, "run", "--dut", "sim:t3-expires", "isis/restarter/restart/*-l2");
     return reading(gracecheck("less", 1, "report", faulty, rest), "", async (page) => {
-      assert.match(await textOf(page, "h2"), /that the last run did not judge: 1/);
+      assert.match(await textOf(page, "h2"), /^Violated by sim:t3-expires .*, and not checked there for .*: 1/);
     });
   });
 

@@ -124,7 +124,7 @@ TEST_F(Sim, TheMonitorsFailACaseThatIsAboutSomethingElse)
     EXPECT_THAT(gracecheck({"list", "--json", id}).output, testing::Not(HasSubstr("no-do-not-age")));
     const Outcome outcome = run_cases("sim:no-do-not-age", {id});
     EXPECT_EQ(outcome.status, 1);
-    EXPECT_THAT(outcome.output, HasSubstr("fail rfc3623/A/no-do-not-age in 1 case"));
+    EXPECT_THAT(outcome.output, HasSubstr("fail rfc3623/A/no-do-not-age in ospfv2/restarter/restart/p2p"));
 }
 
 TEST_F(Sim, AnOspfResultGivesTheTrafficThatWasLost)

@@ -238,7 +238,7 @@ TEST_F(ReleasedReports, TheSampleIsComparedWithANewRun)
     ASSERT_NE(failed, cases.end());
     ASSERT_EQ(gracecheck({"run", "--dut", "sim", "--out", folder / "new", failed->at("id")}).status, 0);
     const Outcome outcome = gracecheck({"report", sample, folder / "new", "--out", out()});
-    EXPECT_THAT(outcome.output, HasSubstr("Better: 1 case\n"));
+    EXPECT_THAT(outcome.output, HasSubstr("meets: 1 case\n"));
     EXPECT_EQ(gracecheck({"verify", out()}).status, 0);
     expect_rebuilt(sample, out() / report()["compared"].at(0).get<std::string>());
 }

@@ -135,6 +135,37 @@ TEST_F(Evidence, RunsAreComparedAndTheComparisonIsEvidenceToo)
     EXPECT_THAT(gracecheck({"report", good, good, "--out", out()}).output, HasSubstr("overlap"));
 }
 
+TEST_F(Evidence, TwoRoutersAreComparedByNameAndNotAsAnUpgrade)
+{
+    const fs::path other = made("other", faulty);
+    Json json = Json::parse(read_file(other / "report.json"));
+    json["dut"] = {{"name", "acme"}, {"version", "7"}};
+    report::write_file(other / "report.json", json.dump());
+    const std::string screen = gracecheck({"report", made("good", "sim"), other, "--out", out()}).output;
+    EXPECT_THAT(screen, HasSubstr("acme 7 violates what sim"));
+    for (const std::string& text : {screen, read_file(out() / "summary.md")}) {
+        EXPECT_THAT(text, Not(testing::ContainsRegex("Worse|Better|[Nn]ewly|[Ff]ixed|Unchanged")));
+    }
+}
+
+TEST_F(Evidence, ALargeComparisonKeepsOnlyTheEvidenceThatTellsADifference)
+{
+    const auto captures = [&](const Words& options) {
+        Words words{"report", folder / "good", folder / "bad", "--out", out()};
+        words.insert(words.end(), options.begin(), options.end());
+        EXPECT_EQ(gracecheck(words).status, 1);
+        EXPECT_EQ(gracecheck({"verify", out()}).status, 0);
+        return std::ranges::count_if(fs::recursive_directory_iterator(out()), [](const fs::path& each) {
+            return each.filename() == "capture.pcapng" && each.string().find("/cases/") != std::string::npos;
+        });
+    };
+    for (const auto& [name, dut] : {std::pair("good", "sim"), {"bad", faulty}}) {
+        gracecheck({"run", "--dut", dut, "--out", folder / name, failing, "ospfv2/helper"});
+    }
+    EXPECT_EQ(captures({}), 2);
+    EXPECT_GT(captures({"--all-evidence"}), 500);
+}
+
 TEST_F(Evidence, EachKindOfReportFitsTheSchema)
 {
     gracecheck({"run", "--dut", faulty, "--shard", "1/1", "--baseline", folder / "known.json", "--update-baseline",
@@ -157,7 +188,7 @@ TEST_F(Evidence, ARepeatedCaseIsOneResultWithOneCapture)
     EXPECT_THAT(outcome.output, HasSubstr("had the same result in all rounds"));
     EXPECT_EQ(report()["cases"].at(0)["repeats"],
               Json::parse(R"([{"verdict": "fail", "broken": ["rfc8706/4.2/t3-expires"], "count": 3}])"));
-    EXPECT_THAT(gracecheck({"verify", out()}).output, testing::StartsWith("7 of 7 files"));
+    EXPECT_THAT(gracecheck({"verify", out()}).output, testing::StartsWith("12 of 12 files"));
     expect_valid(out());
 }
 

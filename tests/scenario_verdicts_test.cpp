@@ -61,7 +61,7 @@ TEST_F(ScenarioVerdicts, EventsAloneShowTheFault)
             << fmt::format("scenario {{ {}, run = function() {} end }}", each.keys, each.events);
         EXPECT_THAT(run_cases("sim", cases).output, HasSubstr("\n1 pass")) << each.fault;
         EXPECT_THAT(run_cases(fmt::format("sim:{}", each.fault), cases).output,
-                    HasSubstr(fmt::format("{} in 1 case", each.requirement)))
+                    HasSubstr(fmt::format("{} in user/", each.requirement)))
             << each.fault;
     }
 }

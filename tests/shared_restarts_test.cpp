@@ -1,5 +1,4 @@
-// Holds `analyze` against the IS-IS restarts of another router, where a folder of such captures lies beside the
-// checkout.
+// Holds `analyze` against a folder of difficult captures, where that folder lies beside the checkout.
 #include "support.hpp"
 
 namespace gracecheck::tests {
@@ -56,6 +55,41 @@ TEST_F(SharedRestarts, OneHelloMayAnswerTwoRouters)
     EXPECT_THAT(output, HasSubstr("has 2 Restart TLVs"));
     // One second after its answer, the helper empties its pseudonode LSP. The two TLVs themselves violate nothing.
     EXPECT_THAT(violations(), testing::ElementsAre(testing::Pair("rfc8706/4.1/adjacency-kept", "fail")));
+}
+
+TEST_F(SharedRestarts, ALostHelloIsNoViolation)
+{
+    EXPECT_EQ(analyze("whole.pcapng").status, 0);
+    EXPECT_THAT(analyze("one-hello-lost.pcapng").output, HasSubstr("the capture lacks a hello of 198.18.0.2"));
+    EXPECT_THAT(violations(), testing::IsEmpty());
+}
+
+TEST_F(SharedRestarts, AnOffsetClockIsCorrectedAndNamed)
+{
+    const Outcome outcome = analyze("clock-offset.pcapng");
+    EXPECT_EQ(outcome.status, 0);
+    EXPECT_THAT(outcome.output, HasSubstr("is about 0.100 s behind"));
+}
+
+TEST_F(SharedRestarts, TheTwoPortsOfATapAreOneLink)
+{
+    EXPECT_EQ(analyze("one-interface-per-direction.pcapng").status, 1);
+    EXPECT_THAT(violations(), ElementsAre(Pair("rfc3623/2/dr-role-resumed", "fail")));
+}
+
+TEST_F(SharedRestarts, OneUndecidedCheckLeavesTheRestartJudged)
+{
+    const Outcome outcome = analyze("completed-restart.pcap");
+    EXPECT_EQ(outcome.status, 3);
+    EXPECT_THAT(outcome.output, HasSubstr("Completed in 13.1 s; 14 checks held, 1 undecided"));
+    EXPECT_THAT(outcome.output, testing::Not(HasSubstr("Nothing was judged")));
+}
+
+TEST_F(SharedRestarts, AGoodRestartPassesInEachEncapsulation)
+{
+    for (const char* name : {"vxlan.pcapng", "vn-tag.pcapng", "macsec.pcapng"}) {
+        EXPECT_EQ(analyze(name).status, 0) << name;
+    }
 }
 
 } // namespace

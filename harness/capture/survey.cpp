@@ -19,6 +19,8 @@ constexpr Duration largest_offset_in_file = 60s;
 /// Each hop adds a second to the age of an LSA, and takes a second off the lifetime of an LSP.
 constexpr int age_of_two_hops = 2;
 constexpr std::uint64_t restart_signal = ~std::uint64_t{0};
+/// The sender of an LSP on a link without MAC addresses.
+constexpr std::uint64_t either_router = ~std::uint64_t{0};
 
 std::uint64_t number_of(const std::array<std::uint8_t, 6>& octets)
 {
@@ -31,7 +33,12 @@ std::uint64_t number_of(const std::array<std::uint8_t, 6>& octets)
 void Survey::see(std::size_t link, Duration time, const wire::Frame& frame)
 {
     if (const auto* datagram = frame.as<wire::OspfDatagram>()) {
-        see_ospf({link, frame.source}, time, *datagram, frame.protocol().value_or(wire::Protocol::ospfv2));
+        // A link without MAC addresses does not tell its senders apart, but OSPF packets do.
+        wire::MacAddress sender = frame.source;
+        if (sender == wire::MacAddress()) {
+            std::ranges::copy(wire::Writer().u32(datagram->packet.router_id.value).view(), sender.octets.begin() + 2);
+        }
+        see_ospf({link, sender}, time, *datagram, frame.protocol().value_or(wire::Protocol::ospfv2));
     } else if (const auto* pdu = frame.as<wire::isis::Pdu>()) {
         see_isis({link, frame.source}, time, *pdu);
     }
@@ -260,10 +267,15 @@ SharedPackets Survey::shared_packets(const std::map<Sender, std::size_t>& clocks
     SharedPackets shared;
     std::map<std::pair<Sender, wire::Protocol>, Id> routers;
     std::map<std::pair<wire::Protocol, Id>, std::set<std::size_t>> clocks_of_routers;
+
     for (const auto& [key, port] : ports_) {
-        routers[{{key.link, key.mac}, key.protocol}] = port.router;
+        if (const auto known = routers.try_emplace({{key.link, key.mac}, key.protocol}, port.router).first;
+            known->second != port.router) {
+            known->second = either_router;
+        }
         clocks_of_routers[{key.protocol, port.router}].insert(clocks.at({key.link, key.mac}));
     }
+
     for (const auto& [router, its_clocks] : clocks_of_routers) {
         std::for_each(std::next(its_clocks.begin()), its_clocks.end(),
                       [&, first = *its_clocks.begin()](std::size_t each) { shared[{first, each}]; });
@@ -282,8 +294,9 @@ SharedPackets Survey::shared_packets(const std::map<Sender, std::size_t>& clocks
             const auto& [first, first_router] = one.second;
             const auto& [second, second_router] = other.second;
             // A router that is on both links has received the packet on one link, and sent it on the other.
-            const bool forwards = clocks_of_routers.at({protocol, second_router}).contains(one.first);
-            const bool returns = clocks_of_routers.at({protocol, first_router}).contains(other.first);
+            const bool is_unknown = first_router == either_router || second_router == either_router;
+            const bool forwards = is_unknown || clocks_of_routers.at({protocol, second_router}).contains(one.first);
+            const bool returns = is_unknown || clocks_of_routers.at({protocol, first_router}).contains(other.first);
             const Duration difference = second->time - first->time;
             const bool is_near =
                 abs(difference) <= largest_offset_in_file || (!is_one_file && std::get<2>(token) != restart_signal);

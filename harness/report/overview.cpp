@@ -137,9 +137,8 @@ std::vector<std::pair<std::string, std::vector<std::size_t>>> unsupported_of(con
 
 bool is_conformance_run(const Report& report)
 {
-    const auto is_other = [](const CaseResult& each) {
-        return each.pairing || each.role() == "doctor" || each.protocol() == "doctor";
-    };
+    // Only `doctor` has measurements.
+    const auto is_other = [](const CaseResult& each) { return each.pairing || !each.measurements.empty(); };
     return !report.cases.empty() && report.captures.empty() && report.explorations.empty() &&
            std::ranges::none_of(report.cases, is_other);
 }

@@ -2,6 +2,7 @@
 
 #include "judge/monitor.hpp"
 #include "report/json.hpp"
+#include "report/overview.hpp"
 #include "report/router_label.hpp"
 
 #include <fmt/format.h>
@@ -139,6 +140,31 @@ bool is_new_in(const Problem& problem, const CaseResult& result)
                                 [&](const std::string& id) { return result.comparison->new_violations.contains(id); }));
 }
 
+/// " (only in the variant virtual-link)", if the router keeps the rule in other variants and mostly breaks it in these.
+std::string scope_of(const Problem& problem, const Report& report)
+{
+    constexpr std::size_t max_variants = 3;
+    const auto variant_of = [](const CaseResult& result) { return result.id.substr(result.id.rfind('/') + 1); };
+    std::set<std::string> variants;
+    for (const std::size_t position : problem.cases) {
+        variants.insert(variant_of(report.cases[position]));
+    }
+    if (variants.size() > max_variants || !is_conformance_run(report)) {
+        return "";
+    }
+    std::size_t kept_there = 0;
+    std::size_t kept_elsewhere = 0;
+    for (const CaseResult& result : report.cases) {
+        if (result.judgement.verdict == Verdict::pass &&
+            std::ranges::find_first_of(result.requirements, problem.requirements) != result.requirements.end()) {
+            ++(variants.contains(variant_of(result)) ? kept_there : kept_elsewhere);
+        }
+    }
+    return kept_elsewhere > problem.cases.size() && kept_there < problem.cases.size()
+               ? fmt::format(" (only in the variant{} {})", variants.size() > 1 ? "s" : "", fmt::join(variants, ", "))
+               : "";
+}
+
 void assess(Problem& problem, const Report& report)
 {
     std::map<std::size_t, Duration> losses;
@@ -167,6 +193,7 @@ void assess(Problem& problem, const Report& report)
     if (problem.title.empty()) {
         problem.title = "Observed: " + problem.check->observed;
     }
+    problem.title += scope_of(problem, report);
 }
 
 } // namespace

@@ -192,12 +192,14 @@ TEST(SideBySide, AFailureThatIsNoLongerJudgedHasNotBeenMended)
 
 TEST(Markdown, ForeignTextStaysInCodeSpans)
 {
-    Report report = report_with({Verdict::fail, Verdict::error});
+    Report report = report_with({Verdict::fail, Verdict::warn, Verdict::error});
+    report.cases[1].judgement.checks[0].requirement.id = "rfc0/2/without-a-title";
     report.dut_version = "` <b>@all | \n";
-    report.cases[0].judgement.checks[0].requirement.text = "See www.example.com";
+    report.requirements = {{.id = "rfc0/1/rule"}};
+    report.requirements[0].violation = "See www.example.com";
     EXPECT_THAT(to_markdown(report),
                 testing::AllOf(HasSubstr(R"(`dut \x60 <b>@all \x7c \x0a`)"), HasSubstr("`See www.example.com`"),
-                               HasSubstr(R"(`that <\x1b\xff>`)")));
+                               HasSubstr(R"(`Observed: that <\x1b\xff>`)")));
 }
 
 TEST(Markdown, StaysUnderAMebibyteAndSaysWhatItLeavesOut)

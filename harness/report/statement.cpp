@@ -89,7 +89,9 @@ Values result_of(const judge::Document& document, const std::vector<const Standi
     } else if (count(Status::pass) == 0) {
         result = {"none", count(Status::inconclusive) > 0 ? "Undecided" : "Not tested"};
     } else if (count(Status::inconclusive) > 0 || std::ranges::any_of(standings, is_open)) {
-        result = {"partly", "Partly tested, no violation"};
+        const bool is_mostly_open = std::ranges::count_if(standings, is_open) > count(Status::pass);
+        result = is_mostly_open ? std::pair("none", "Mostly not tested")
+                                : std::pair("partly", "Partly tested, no violation");
     }
     return {{"name", text(document_name(document.name))},
             {"title", text(document.title)},

@@ -116,7 +116,7 @@ void copy_evidence(const Whole& whole, const report::Folder& folder)
 /// The cases that a reader of the comparison will open: the example of each problem, and the first that differ.
 std::set<std::string> telling_cases(const std::vector<report::Report>& runs)
 {
-    constexpr std::size_t max_of_a_trend = 20;
+    constexpr std::size_t max_of_a_trend = 5;
     std::set<std::string> ids;
     for (const report::Report& run : runs) {
         std::ranges::for_each(report::problems_of(run),
@@ -153,6 +153,16 @@ void keep_only_evidence_of(const std::set<std::string>& ids, Whole& whole)
 
 void slim_down(std::vector<Whole>& wholes)
 {
+    constexpr std::uintmax_t small_enough = 10'000'000;
+    std::uintmax_t size = 0;
+    for (const Whole& whole : wholes) {
+        for (const auto& [path, owner] : whole.evidence) {
+            size += fs::file_size(owner / path);
+        }
+    }
+    if (size <= small_enough) {
+        return;
+    }
     std::vector<report::Report> runs(wholes.size());
     std::ranges::transform(wholes, runs.begin(), &Whole::report);
     const std::set<std::string> ids = telling_cases(runs);

@@ -265,7 +265,8 @@ std::optional<std::string> Lab::handicap()
 {
     if (const std::size_t lost = parts_->loop.lost_frames(); lost > 0) {
         assumed().complete = false;
-        return fmt::format("the kernel dropped {} of the tester's frames", lost);
+        // The kernel also drops the frames for a link that has no carrier.
+        return parts_->dut.lost_carrier().value_or(fmt::format("the kernel dropped {} of the tester's frames", lost));
     }
     // The other half of the tolerance is for the DUT.
     if (const Duration lag = parts_->loop.worst_lag(); lag > tolerance() / 2) {
@@ -273,6 +274,7 @@ std::optional<std::string> Lab::handicap()
         return fmt::format("the tester ran {:.1f} s late; the machine is too busy, so try fewer --jobs",
                            in_seconds(lag));
     }
+
     if (parts_->dut.lost_carrier()) {
         return parts_->dut.lost_carrier();
     }

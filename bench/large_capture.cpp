@@ -100,6 +100,11 @@ void write_long(const std::vector<Recorded>& recorded, const std::string& kind, 
     std::ranges::sort(round, {}, &Recorded::time);
     for (std::size_t i = 0; output.count() < count && !round.empty(); ++i) {
         Recorded& next = round[i % round.size()];
+        // As from a real router, each IPv4 packet has another identification.
+        if (next.bytes.at(12) == 0x08 && next.bytes.at(13) == 0) {
+            next.bytes.at(19) = static_cast<std::uint8_t>(i);
+        }
+
         output.add(std::exchange(next.time, next.time + 1s), next.bytes);
     }
 }
@@ -128,7 +133,7 @@ void reseal(wire::ospf::Packet& packet, Checksums& checksums)
     }
 }
 
-/// The Router IDs, system IDs and MAC addresses of gracecheck's lab have two octets that can take a number.
+/// The Router IDs and system IDs of gracecheck's lab have two octets that can take a number.
 wire::Bytes renumbered(wire::Bytes bytes, std::size_t number, Checksums& checksums)
 {
     const wire::Bytes system{0x19, 0x80, 0x18, 0, 0};
@@ -136,12 +141,6 @@ wire::Bytes renumbered(wire::Bytes bytes, std::size_t number, Checksums& checksu
          at += std::ssize(system)) {
         std::ranges::copy(wire::Writer().u16(number).view(), at + 3);
     }
-    for (const std::ptrdiff_t mac : {0, 6}) {
-        if (bytes.at(mac) == 2) {
-            std::ranges::copy(wire::Writer().u16(number).view(), bytes.begin() + mac + 1);
-        }
-    }
-
     // 198.18.0.0/15 has room for 16,384 groups of eight routers.
     const wire::Bytes lab{198, 18, 0};
     for (auto at = bytes.begin(); (at = std::search(at, bytes.end() - 1, lab.begin(), lab.end())) != bytes.end() - 1;

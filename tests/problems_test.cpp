@@ -74,7 +74,8 @@ TEST_F(Problems, TheLossIsThatOfTheProbes)
 TEST_F(Problems, WhatWasNotTestedTakesOneSentenceAndALineForEachReason)
 {
     const Outcome outcome = run_cases("sim:none", {"isis/*", "ospf*/*/traffic/p2p"});
-    EXPECT_THAT(outcome.output, HasSubstr("Not tested at all: IS-IS graceful restart (unsupported by the profile)."));
+    EXPECT_THAT(outcome.output,
+                HasSubstr("Not tested at all: IS-IS graceful restart (the router's profile does not claim it)."));
     std::set<std::string> reasons;
     std::size_t cases = 0;
     for (const Json& result : Json(report()["cases"])) {

@@ -3,6 +3,7 @@
 
 #include "wire/frame.hpp"
 
+#include <cstring>
 #include <memory>
 #include <unordered_map>
 
@@ -38,7 +39,43 @@ public:
         return entries_[sender];
     }
 
-    void clear() { entries_.clear(); }
+    /// An Ethernet frame that has held a hello. Knowing the frame saves taking its layers off.
+    struct Shortcut {
+        std::size_t interface = 0;
+        wire::Bytes bytes;
+        std::string path;
+        Entry* entry = nullptr;
+        std::shared_ptr<const wire::Frame> frame; ///< The shortcut holds as long as the entry has this frame.
+
+        /// Apart from the identification and the checksum of IPv4, which differ in each packet.
+        [[nodiscard]] bool fits(std::size_t its_interface, wire::ByteView other) const
+        {
+            if (entry == nullptr || entry->frame != frame || interface != its_interface ||
+                bytes.size() != other.size()) {
+                return false;
+            }
+            const auto same = [&](std::size_t from, std::size_t to) {
+                return std::memcmp(bytes.data() + from, other.data() + from, to - from) == 0;
+            };
+            const bool is_ipv4 = bytes[12] == 0x08 && bytes[13] == 0;
+            return is_ipv4 ? same(0, 18) && same(20, 24) && same(26, bytes.size()) : same(0, bytes.size());
+        }
+    };
+
+    static constexpr std::size_t shortest_frame = 34;
+
+    /// The one place where a shortcut for this frame can be. The frame has at least `shortest_frame` octets.
+    Shortcut& shortcut_for(std::size_t interface, wire::ByteView frame)
+    {
+        // The end of the source address, and the ID of any VLAN.
+        return shortcuts_.at((interface * 7 + frame[10] * 31U + frame[11] + frame[15] * 13U) % shortcuts_.size());
+    }
+
+    void clear()
+    {
+        entries_.clear();
+        shortcuts_.fill({});
+    }
 
 private:
     struct Hash {
@@ -54,6 +91,7 @@ private:
     };
 
     std::unordered_map<Sender, Entry, Hash> entries_;
+    std::array<Shortcut, 64> shortcuts_;
 };
 
 } // namespace gracecheck::capture

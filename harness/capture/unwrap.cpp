@@ -79,6 +79,8 @@ public:
         }
     }
 
+    [[nodiscard]] bool has_reassembled() const { return !reassembled_.empty(); }
+
     void take_digest()
     {
         const wire::Frame& frame = result_.content();
@@ -466,8 +468,11 @@ private:
     void ospf()
     {
         constexpr std::uint8_t hello_type = 1;
-        hellos_ != nullptr&& rest_.size() > 1 && rest_[1] == hello_type ? hello(hello_type, &Unwrapper::decode_ospf)
-                                                                        : decode_ospf();
+        if (hellos_ != nullptr && rest_.size() > 1 && rest_[1] == hello_type) {
+            hello(hello_type, &Unwrapper::decode_ospf);
+        } else {
+            decode_ospf();
+        }
     }
 
     void decode_ospf()
@@ -489,7 +494,11 @@ private:
             return;
         }
         const bool is_hello = rest_.size() > 4 && rest_[4] >= 15 && rest_[4] <= 17;
-        hellos_ != nullptr&& is_hello ? hello(rest_[4], &Unwrapper::decode_isis) : decode_isis();
+        if (hellos_ != nullptr && is_hello) {
+            hello(rest_[4], &Unwrapper::decode_isis);
+        } else {
+            decode_isis();
+        }
     }
 
     void decode_isis()
@@ -560,8 +569,26 @@ Unwrapped unwrap(const Packet& packet, const Interface& interface, Fragments& fr
                  HelloCache* hellos)
 {
     Unwrapped result;
+    const bool is_plain = hellos != nullptr && !takes_digest && !packet.is_cut_short &&
+                          static_cast<LinkType>(interface.link_type) == LinkType::ethernet &&
+                          packet.bytes.size() >= HelloCache::shortest_frame;
+    HelloCache::Shortcut* shortcut = is_plain ? &hellos->shortcut_for(packet.interface, packet.bytes) : nullptr;
+    if (shortcut != nullptr && shortcut->fits(packet.interface, packet.bytes)) {
+        result.path = shortcut->path;
+        result.hello = shortcut->entry;
+        result.is_repeat = true;
+        return result;
+    }
     Unwrapper unwrapper(packet, fragments, hellos, result);
     unwrapper.run(interface.link_type);
+    if (shortcut != nullptr && result.is_repeat && !unwrapper.has_reassembled()) {
+        shortcut->interface = packet.interface;
+        shortcut->bytes.assign(packet.bytes.begin(), packet.bytes.end());
+        shortcut->path = result.path;
+        shortcut->entry = result.hello;
+        shortcut->frame = result.hello->frame;
+    }
+
     if (takes_digest) {
         unwrapper.take_digest();
     }

@@ -3,7 +3,7 @@
 namespace gracecheck::report {
 namespace {
 
-constexpr std::size_t block_size = 1U << 20U;
+constexpr std::size_t block_size = 1U << 21U;
 
 } // namespace
 
@@ -43,10 +43,11 @@ void BackgroundFile::hand_over()
 
 void BackgroundFile::write()
 {
+    auto digested = std::async(std::launch::async | std::launch::deferred, [this] { digest_.add(writing_); });
     if (!stream_.write(writing_.data(), std::ssize(writing_)).flush()) {
         throw std::system_error(errno, std::generic_category(), "cannot write " + name_);
     }
-    digest_.add(writing_);
+    digested.get();
 }
 
 } // namespace gracecheck::report

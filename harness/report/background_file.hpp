@@ -9,7 +9,7 @@
 
 namespace gracecheck::report {
 
-/// Writes a large file, and takes its digest, in another thread. A call throws std::system_error if a write has failed.
+/// Writes a large file, and takes its digest, in other threads. A call throws std::system_error if a write has failed.
 class BackgroundFile {
 public:
     /// An error calls the file `name`.

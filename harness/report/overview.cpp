@@ -159,7 +159,7 @@ std::string untested_of(const Report& report)
             return "";
         }
         return count(Verdict::inconclusive) + count(Verdict::error) > 0 ? "no case could be decided"
-                                                                        : "unsupported by the profile";
+                                                                        : "the router's profile does not claim it";
     };
     std::vector<std::string> parts;
     for (const std::string protocol : {"isis", "ospfv2", "ospfv3"}) {

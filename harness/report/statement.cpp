@@ -37,7 +37,7 @@ struct Standing {
 std::string reason_for_absence(const Report& report, const Requirement& requirement)
 {
     if (!requirement.untestable.empty()) {
-        return "Packets cannot show it. " + requirement.untestable;
+        return "Packets cannot show it: " + requirement.untestable;
     }
     return report.not_run.empty() && !report.shard ? "No selected case tests it." : "No case that ran tests it.";
 }

@@ -168,7 +168,17 @@ const std::vector<Situation> situations{
     {"BFD fails while the DUT announces its restart", 77, "ospfv2", "restarter", "bfd = 'shared-fate'",
      "neighbor:bfd('silent') dut:announce()"},
     {"BFD fails just before a DR restarts", 209, "ospfv3", "restarter", "network = 'nbma', bfd = 'independent'",
-     "neighbor:bfd('silent') dut:restart()"}};
+     "neighbor:bfd('silent') dut:restart()"},
+    {"the RA with the shortest time names no system", 170, "isis", "restarter", "network = 'broadcast', neighbors = 2",
+     "witness:withhold('lsp') neighbor:help { addressee = 'none', remaining_time = 6 } dut:restart() wait(104)"},
+    {"BFD comes back in the middle of a restart", 270, "isis", "restarter", "bfd = 'shared-fate'",
+     "witness:help { ra = false } dut:restart()"},
+    {"a hello arrives just when an earlier packet is handled", 127, "ospfv2", "helper", "authentication = 'md5'",
+     "neighbor:stop()"},
+    {"the DUT loses its cryptographic sequence number", 116, "ospfv2", "restarter",
+     "authentication = 'hmac-sha-256', bfd = 'shared-fate'", "dut:restart() neighbor:bfd('admin-down')"},
+    {"a restart in the middle of a restart lasts long", 110, "ospfv3", "restarter", lan,
+     "dut:restart() neighbor:advertise(30) witness:flood_old_network_lsa() dut:restart()"}};
 
 using LegalWalks = InFolder;
 

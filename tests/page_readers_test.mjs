@@ -203,11 +203,11 @@ describe("the page", () => {
         await target.evaluate((each) => each.scrollIntoView({ block: "center" }));
         const place = await page.evaluate(() => scrollY);
         assert.ok(place > 300, hash);
-        const heading = await textOf(page, "h1");
+        const heading = await page.textContent("h1");
         await target.click();
-        await page.waitForFunction((old) => document.querySelector("h1").innerText !== old, heading);
+        await page.waitForFunction((old) => document.querySelector("h1").textContent !== old, heading);
         await page.goBack();
-        await page.waitForFunction((old) => document.querySelector("h1").innerText === old, heading);
+        await page.waitForFunction((old) => document.querySelector("h1").textContent === old, heading);
         assert.equal(await page.evaluate(() => scrollY), place, hash);
       });
     }

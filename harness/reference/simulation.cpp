@@ -121,11 +121,12 @@ void Simulation::hand_over(wire::LinkId link, const wire::Frame& frame)
 {
     Time due = now_ + handling_of(frame);
     // A packet that is overtaken would look like a replay (RFC 2328 D.5.3).
-    if (const auto* ospf = frame.as<wire::OspfDatagram>();
-        ospf != nullptr && sequence_of(ospf->packet) && !unhandled_.empty()) {
+    const auto* ospf = frame.as<wire::OspfDatagram>();
+    const bool must_queue = ospf != nullptr && sequence_of(ospf->packet) && !unhandled_.empty();
+    if (must_queue) {
         due = std::max(due, unhandled_.rbegin()->first);
     }
-    if (due > now_) {
+    if (due > now_ || must_queue) {
         unhandled_.emplace(due, speaker::Transmission{link, frame});
     } else {
         router_->node().receive(link, frame, now_);

@@ -287,7 +287,8 @@ int verify_report(const std::string& folder, std::ostream& out, const std::strin
                        found.intact + found.problems.size(), found.digest);
     using Signature = report::Verification::Signature;
     if (found.signature == Signature::none) {
-        out << "The report is not signed.\n";
+        out << (key.empty() ? "The report is not signed.\n"
+                            : "The report is not signed, but --key requires a signature.\n");
     } else if (found.signature == Signature::invalid) {
         out << "The signature is not valid: report.json has been changed, or another key has signed the report.\n";
     } else {

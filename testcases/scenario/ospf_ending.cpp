@@ -106,6 +106,12 @@ bool OspfStage::heal()
     }
     // An adjacency that looks Full may still be about to fall, and to form again.
     const Duration limit = 2 * timing_.adjacency_on(plan_.network) + timing_.settling;
+    // The neighbors discard the packets of a DUT that has lost its cryptographic sequence number, until they drop the
+    // DUT.
+    if (const std::vector<Launch>& launches = scene_.so_far().launches;
+        plan_.network.authentication && !launches.empty()) {
+        lab.run_until(std::max(lab.now(), launches.back().last->time + timing_.detection));
+    }
     lab.wait_until(are_adjacent, limit);
     lab.run_for(timing_.hello + timing_.tolerance);
     return lab.wait_until(are_adjacent, limit);
@@ -168,7 +174,11 @@ void OspfStage::judge_recovery(bool has_restarted)
         scene_.await_quiet();
     }
     judge_service(the_witness, normal);
-    if (scene_.so_far().traffic_since && !has_unknown_action) {
+    // A router installs no routes while it restarts, and only the flush shows that an undefined restart is over.
+    const bool may_be_restarting =
+        has_restarted && is_restart_undefined_ &&
+        lab.await_dut(judge::ospf::flush_of_any_grace_lsa(), *scene_.so_far().launches.back().last, 0s) == nullptr;
+    if (scene_.so_far().traffic_since && !has_unknown_action && !may_be_restarting) {
         if (plan_.network.layout != Layout::parallel) {
             expect_traffic(has_dut_restarted_ ? installs : normal, scene_.flow(), test_link, 2 * timing_.settling);
         }

@@ -215,6 +215,12 @@ private:
         if (std::ranges::any_of(bfd_.failures(), [&](const BfdEvent& each) { return has_end_at(each, system); })) {
             return;
         }
+        // In the middle of its restart, the router's LSPs no longer show what was before.
+        if (const auto own = restarts_.find(system); !continuities_.contains(system) && own != restarts_.end() &&
+                                                     &own->second == &restart && restart.launch() &&
+                                                     now.is_after(restart.launch())) {
+            return;
+        }
         continuities_.try_emplace(system, context_, view_, system, now).first->second.involve(restart.ledger(), now);
     }
 

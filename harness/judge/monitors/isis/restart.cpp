@@ -248,7 +248,8 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
     circuit.first_answer = circuit.first_answer ? circuit.first_answer : now;
     // On a LAN, RFC 8706 lets the router ignore an RA that names no system.
     const bool must_accept = context_.assumed.edition.value_or(Edition::rfc8706) != Edition::rfc8706;
-    if (!circuit.acknowledged && (!own.is_lan() || flags.neighbor || must_accept)) {
+    const bool may_ignore = own.is_lan() && !flags.neighbor && !must_accept;
+    if (!circuit.acknowledged && !may_ignore) {
         circuit.acknowledged = now;
         circuit.is_acknowledged_by_name = flags.neighbor || !own.is_lan();
     }
@@ -267,6 +268,9 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
         prompt_helpers_.try_emplace(&neighbor, now.time - circuit.request.time);
     }
     circuit.confirmed = circuit.confirmed ? circuit.confirmed : now;
+    if (may_ignore) {
+        return;
+    }
     if (const Time expiry = now.time + Seconds(flags.remaining_time.value_or(0xffff)); expiry < t3_) {
         t3_ = expiry;
         t3_set_ = now;

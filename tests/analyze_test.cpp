@@ -105,6 +105,15 @@ TEST_F(Analyze, ReadsGzipFromAPipeAndKeepsTheCapture)
     EXPECT_EQ(read_file(folder / "again/report.json"), read_file(out() / "report.json"));
 }
 
+TEST_F(Analyze, AnOlderInstanceFromAnotherNeighborDoesNotEndLoading)
+{
+    const std::string id = "ospfv2/restarter/waits-with-default-route/p2p";
+    ASSERT_EQ(gracecheck({"run", "--dut", "sim:default-route-originated-early", "--out", folder / "run", id}).status,
+              1);
+    EXPECT_THAT(analyze({folder / "run/cases" / id / "capture.pcapng"}).output,
+                testing::AllOf(HasSubstr("while an adjacency was not Full"), HasSubstr("no-origination")));
+}
+
 TEST_F(Analyze, AuthenticatedPacketsNeedNoKey)
 {
     ASSERT_EQ(

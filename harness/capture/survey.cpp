@@ -262,10 +262,24 @@ ClockEstimate Survey::estimate_for(const std::vector<std::size_t>& clocks) const
     return estimate_clocks(clocks.empty() ? 0 : std::ranges::max(clocks) + 1, shared_packets(of_senders, false));
 }
 
+std::map<std::size_t, std::pair<const Survey::Stamp*, Survey::Id>>
+Survey::earliest_of(const std::vector<Stamp>& stamps, wire::Protocol protocol, const Routers& routers,
+                    const std::map<Sender, std::size_t>& clocks)
+{
+    std::map<std::size_t, std::pair<const Stamp*, Id>> earliest;
+    for (const Stamp& each : stamps) {
+        if (const auto router = routers.find({each.sender, protocol}); router != routers.end()) {
+            auto& known = earliest[clocks.at(each.sender)];
+            known = known.first == nullptr || each.time < known.first->time ? std::pair(&each, router->second) : known;
+        }
+    }
+    return earliest;
+}
+
 SharedPackets Survey::shared_packets(const std::map<Sender, std::size_t>& clocks, bool is_one_file) const
 {
     SharedPackets shared;
-    std::map<std::pair<Sender, wire::Protocol>, Id> routers;
+    Routers routers;
     std::map<std::pair<wire::Protocol, Id>, std::set<std::size_t>> clocks_of_routers;
 
     for (const auto& [key, port] : ports_) {
@@ -282,14 +296,7 @@ SharedPackets Survey::shared_packets(const std::map<Sender, std::size_t>& clocks
     }
     for (const auto& [token, stamps] : stamps_) {
         const wire::Protocol protocol = std::get<0>(token);
-        std::map<std::size_t, std::pair<const Stamp*, Id>> earliest;
-        for (const Stamp& each : stamps) {
-            if (const auto router = routers.find({each.sender, protocol}); router != routers.end()) {
-                auto& known = earliest[clocks.at(each.sender)];
-                known =
-                    known.first == nullptr || each.time < known.first->time ? std::pair(&each, router->second) : known;
-            }
-        }
+        const auto earliest = earliest_of(stamps, protocol, routers, clocks);
         const auto compare = [&](const auto& one, const auto& other) {
             const auto& [first, first_router] = one.second;
             const auto& [second, second_router] = other.second;

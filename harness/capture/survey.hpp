@@ -66,6 +66,12 @@ private:
     /// Neighbors have one clock. If they are on different links of the capture, those links are two directions of one
     /// link.
     void join_neighbors(Groups<std::size_t>& links, Groups<Sender>& clocks) const;
+    using Routers = std::map<std::pair<Sender, wire::Protocol>, Id>;
+    /// For each clock, its first stamp, and the router that sent that packet.
+    static std::map<std::size_t, std::pair<const Stamp*, Id>> earliest_of(const std::vector<Stamp>& stamps,
+                                                                          wire::Protocol protocol,
+                                                                          const Routers& routers,
+                                                                          const std::map<Sender, std::size_t>& clocks);
     [[nodiscard]] SharedPackets shared_packets(const std::map<Sender, std::size_t>& clocks, bool is_one_file) const;
 
     Ports ports_;

@@ -35,6 +35,12 @@ std::optional<Seconds> grace_period_of(const Lsa& lsa)
     return body ? body->period() : std::nullopt;
 }
 
+bool announces_planned_restart(const Lsa& lsa)
+{
+    const std::optional<RestartReason> reason = restart_reason_of(lsa);
+    return reason == RestartReason::software_restart || reason == RestartReason::software_upgrade;
+}
+
 std::optional<RestartReason> restart_reason_of(const Lsa& lsa)
 {
     const auto body = decode_body<GraceLsa>(lsa);

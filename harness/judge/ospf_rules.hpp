@@ -31,6 +31,8 @@ bool is_flush_of(const LsaHeader& sent, const LsaHeader& instance);
 /// Nothing if the grace-LSA has no such TLV, or does not decode.
 std::optional<Seconds> grace_period_of(const Lsa& lsa);
 std::optional<RestartReason> restart_reason_of(const Lsa& lsa);
+/// The reason is a software restart or a software upgrade.
+bool announces_planned_restart(const Lsa& lsa);
 /// The grace period of a grace-LSA, or the absence of that TLV.
 Subject about_grace_period(const Lsa& lsa);
 /// The restart reason of a grace-LSA, or the absence of that TLV.

@@ -175,7 +175,8 @@ void add_origin(Values& values, const Report& report)
     List claims;
     for (const Origin& origin : std::span(report.origins).first(std::min<std::size_t>(report.origins.size(), 1))) {
         if (origin.speed > 1) {
-            cautions.push_back(text(fmt::format("The router ran on a clock at {} times real speed.", *origin.speed)));
+            cautions.push_back(
+                text(fmt::format("The router ran on a clock at {} times real speed.", origin.speed.value_or(1))));
         }
         for (const ProfileSummary& profile : origin.profiles) {
             profiles.emplace_back(Values{{"name", text(profile.name)},

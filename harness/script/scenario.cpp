@@ -301,8 +301,7 @@ private:
             if (const auto* datagram = each.frame.as<wire::BfdDatagram>()) {
                 shares_fate |= datagram->packet.state == wire::bfd::State::up && !datagram->packet.is_independent;
             } else if (const wire::ospf::Lsa* grace = judge::ospf::own_grace_lsa(each)) {
-                const std::optional<RestartReason> reason = judge::ospf::restart_reason_of(*grace);
-                is_planned = reason == RestartReason::software_restart || reason == RestartReason::software_upgrade;
+                is_planned = judge::ospf::announces_planned_restart(*grace);
             }
         }
         return is_planned && shares_fate && restart.kind != "unplanned-restart";

@@ -52,8 +52,7 @@ void OspfStage::note_request(std::size_t router, const Record& grace, const Lsa&
     const dut::HelperPolicy& policy = plan_.options.policy;
     State& state = states_.at(router);
     const Seconds period = grace_period_of(lsa).value_or(0s);
-    const RestartReason reason = restart_reason_of(lsa).value_or(RestartReason::unknown);
-    const bool is_planned = reason == RestartReason::software_restart || reason == RestartReason::software_upgrade;
+    const bool is_planned = announces_planned_restart(lsa);
     const Time expiry = at(router).expiry(grace);
     // The DUT has surely handled the grace-LSA only by the time of its acknowledgment.
     catch_up();

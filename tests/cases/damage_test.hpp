@@ -7,6 +7,8 @@
 #include "lab/descriptor.hpp"
 #include "testcases/catalogue.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/mman.h>
 
 #include <random>
@@ -81,8 +83,8 @@ inline std::vector<Frames> files_of(const Frames& frames, const Damage& damage)
 {
     using enum Damage::Form;
     std::map<std::size_t, Frames> files;
-    for (std::size_t i = 0; i < frames.size(); ++i) {
-        Frame frame = frames[i];
+    for (Frame frame : frames) {
+
         const std::size_t link = frame.link;
         frame.time += 1000h + (damage.offsets.empty() ? 0s : damage.offsets.at(link));
         frame.link = damage.form == one_interface || damage.form == file_for_each_link ? 0 : link;

@@ -35,8 +35,8 @@ public:
             see_acknowledgment(port, *acknowledgment, mark);
         } else if (std::holds_alternative<LinkStateRequest>(packet.body)) {
             view_.take_request(port, datagram, mark);
-        } else if (const Contact* contact = View::take_description(port, datagram, mark)) {
-            view_.take_headers(port, std::get<DatabaseDescription>(packet.body), mark);
+        } else if (Contact* contact = View::take_description(port, datagram, mark)) {
+            view_.take_headers(port, *contact, std::get<DatabaseDescription>(packet.body), mark);
             for (const auto& [router, restart] : restarts_.near(port)) {
                 restart->see_description(port, *contact, mark);
             }

@@ -122,8 +122,8 @@ void Restart::see_grace_lsa(const Port& sender, const wire::OspfDatagram& datagr
             request.may_last = std::max(known->second.expiry, known->second.may_last);
         }
     }
+    request.is_planned = announces_planned_restart(lsa);
     const std::optional<RestartReason> reason = restart_reason_of(lsa);
-    request.is_planned = reason == RestartReason::software_restart || reason == RestartReason::software_upgrade;
     requests[&sender] = request;
     birth_ = birth_of(lsa.header, mark.time);
     state_.expiry =

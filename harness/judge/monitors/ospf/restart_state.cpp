@@ -1,5 +1,7 @@
 #include "judge/monitors/ospf/restart_state.hpp"
 
+#include <fmt/core.h>
+
 namespace gracecheck::judge::monitors::ospf {
 
 RestartState::RestartState(Context& its_context, View& its_view, RouterId restarting, const Port& first_sender,

@@ -212,12 +212,15 @@ Contact* View::take_description(Port& port, const wire::OspfDatagram& datagram, 
     return contact;
 }
 
-void View::take_headers(const Port& port, const DatabaseDescription& description, Mark mark)
+void View::take_headers(const Port& port, Contact& contact, const DatabaseDescription& description, Mark mark)
 {
     for (const LsaHeader& header : description.headers) {
         const auto known = database_.find(place_of(header.key, port.key.area));
         if (describes_topology(header.key) && (known == database_.end() || is_newer(header, known->second.header))) {
             unseen_instance_ = mark;
+            if (known != database_.end() && contact.unseen.size() < max_requests) {
+                contact.unseen[header.key] = header;
+            }
         }
     }
 }
@@ -258,11 +261,20 @@ void View::take_acknowledgment(Port& port, const LinkStateAck& acknowledgment, M
 View::News View::take_lsa(Port& port, const Lsa& lsa, Mark mark)
 {
     const LsaKey& key = lsa.header.key;
-    // A router that gets an LSA on one link stops asking for it on the others.
+    const auto has_newer = [&](const Port* other, RouterId requester) {
+        if (other == nullptr || other == &port || !other->contacts.contains(requester)) {
+            return false;
+        }
+        const std::map<LsaKey, LsaHeader>& unseen = other->contacts.at(requester).unseen;
+        return unseen.contains(key) && is_newer(unseen.at(key), lsa.header);
+    };
+    // A router that gets an LSA on one link stops asking for it on the others, unless a newer instance is there.
     for (const auto& [router, unused] : port.contacts) {
         if (const auto found = requesting_.find(router); found != requesting_.end()) {
             std::erase_if(found->second, [&](Contact* contact) {
-                contact->progress = contact->requested.erase(key) > 0 ? mark : contact->progress;
+                if (!has_newer(contact->peer, found->first) && contact->requested.erase(key) > 0) {
+                    contact->progress = mark;
+                }
                 return contact->requested.empty();
             });
         }

@@ -33,6 +33,7 @@ struct Contact {
     std::set<wire::Ipv4Address> own_router_lsas; ///< The IDs of its own router-LSAs that this router has described.
     Mark asked;                                  ///< The last request.
     std::set<LsaKey> requested;                  ///< The requested LSAs that have not come yet.
+    std::map<LsaKey, LsaHeader> unseen;          ///< The described instances that the capture had not shown.
     /// The changed LSAs that this interface has flooded and the neighbor has not acknowledged.
     std::map<LsaKey, Mark> unacknowledged;
     Mark progress; ///< The last Database Description, or answer to a request.
@@ -144,7 +145,7 @@ public:
     [[nodiscard]] Mark gap() const { return gap_; }
     /// The last frame whose sequence numbers show that some LSA has an instance which the capture lacks.
     [[nodiscard]] Mark last_unseen_instance() const { return unseen_instance_; }
-    void take_headers(const Port& port, const DatabaseDescription& description, Mark mark);
+    void take_headers(const Port& port, Contact& contact, const DatabaseDescription& description, Mark mark);
 
     [[nodiscard]] Version version() const { return version_; }
     [[nodiscard]] wire::Protocol protocol() const

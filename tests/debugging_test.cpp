@@ -89,7 +89,7 @@ TEST_F(Debugging, APauseAtAFailureKeepsTheVerdictAndTheNeighbors)
     keyboard.writer.write_all("\n");
     const Outcome outcome = outcome_of(process);
     EXPECT_EQ(outcome.status, 1);
-    EXPECT_THAT(outcome.output, AllOf(HasSubstr("1 problem: 1 "), Not(HasSubstr("died"))));
+    EXPECT_THAT(outcome.output, AllOf(HasSubstr("unknown-tlv-ignored in ospfv2/"), Not(HasSubstr("died"))));
 }
 
 TEST_F(Debugging, OnFailureSavesItsOutputAndDecidesNothing)

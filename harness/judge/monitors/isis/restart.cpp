@@ -268,10 +268,14 @@ void Restarter::see_neighbors_hello(const Port& own, const Port& neighbor)
         prompt_helpers_.try_emplace(&neighbor, now.time - circuit.request.time);
     }
     circuit.confirmed = circuit.confirmed ? circuit.confirmed : now;
-    if (may_ignore) {
-        return;
+    if (!may_ignore) {
+        shorten_t3(now.time + Seconds(flags.remaining_time.value_or(0xffff)), now, is_stray);
     }
-    if (const Time expiry = now.time + Seconds(flags.remaining_time.value_or(0xffff)); expiry < t3_) {
+}
+
+void Restarter::shorten_t3(Time expiry, Mark now, bool is_stray)
+{
+    if (expiry < t3_) {
         t3_ = expiry;
         t3_set_ = now;
         t3_was_outbid_ = false;

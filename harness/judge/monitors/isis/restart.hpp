@@ -79,6 +79,7 @@ private:
     // restart.cpp: what happened.
     void begin_phase(const Port& port);
     [[nodiscard]] bool is_relaunch(const Port& port, const Before& before) const;
+    void shorten_t3(Time expiry, Mark now, bool is_stray);
     void relaunch(const Port& port);
     void end(Mark mark, Ending ending, const std::string& sign);
     void follow_hellos(const Port& port, Circuit& circuit);
